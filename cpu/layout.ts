@@ -1,0 +1,278 @@
+/**
+ * Structures in shared memory. A layout is declared once, with 32-bit C alignment, and gives typed
+ * accessors as well as the offsets that headers and debuggers need.
+ *
+ * @module
+ */
+import { mem, REGIONS } from "./memory.ts";
+
+/** A structure at an address. Two views of one structure are the same object. */
+export interface View {
+  readonly addr: number;
+}
+
+type ScalarKind = "i8" | "u8" | "i16" | "u16" | "i32" | "u32";
+
+/** The type of a field, whose values in TypeScript are `T`. */
+export interface FieldType<T = unknown> {
+  readonly kind: ScalarKind | "bool" | "address" | "pointer" | "array" | "struct";
+  readonly size: number;
+  readonly align: number;
+  /** What a pointer points at. */
+  readonly target?: () => Layout;
+  /** What an array holds. */
+  readonly element?: FieldType;
+  /** Only carries `T` for the type checker. */
+  readonly value?: T;
+}
+
+/** A field's place in its structure. */
+export interface Field {
+  readonly name: string;
+  readonly offset: number;
+  readonly type: FieldType;
+}
+
+/** A structure's shape. As a field type it embeds the structure. */
+export interface Layout<T extends View = View> extends FieldType<T> {
+  readonly name: string;
+  readonly fields: readonly Field[];
+  /** The prototype of the views, for accessors that are not plain fields. */
+  readonly prototype: object;
+  /** The view of the structure at an address. */
+  at(address: number): T;
+  /** Whether a value is a view of this structure. */
+  is(value: unknown): value is T;
+  offsetOf(field: keyof T & string): number;
+}
+
+/** A fixed-length array inside a structure. */
+export interface ArrayView<T> extends View {
+  readonly length: number;
+  get(index: number): T;
+  set(index: number, value: T): void;
+}
+
+/** The TypeScript values of a set of fields. */
+export type Values<F> = { -readonly [K in keyof F]: F[K] extends FieldType<infer T> ? T : never };
+
+/** The view type of a layout: `type Unit = ViewOf<typeof Unit>`. */
+export type ViewOf<L> = L extends Layout<infer T> ? T : never;
+
+/** Sees each access to a watched structure just before it happens, while `on` is set. */
+export const watch = {
+  on: false,
+  access(_address: number, _size: number, _isWrite: boolean): void {},
+  misaligned(address: number, name: string): void {
+    throw new RangeError(`Cannot view a ${name} at the misaligned address ${address}`);
+  },
+};
+
+function scalar<T = number>(kind: FieldType["kind"], size: number): FieldType<T> {
+  return { kind, size, align: size };
+}
+
+/** A signed byte. */
+export const i8: FieldType<number> = scalar("i8", 1);
+/** An unsigned byte. */
+export const u8: FieldType<number> = scalar("u8", 1);
+/** A signed 16-bit integer. */
+export const i16: FieldType<number> = scalar("i16", 2);
+/** An unsigned 16-bit integer. */
+export const u16: FieldType<number> = scalar("u16", 2);
+/** A signed 32-bit integer. */
+export const i32: FieldType<number> = scalar("i32", 4);
+/** An unsigned 32-bit integer. */
+export const u32: FieldType<number> = scalar("u32", 4);
+/** A flag held in one byte. */
+export const bool: FieldType<boolean> = scalar("bool", 1);
+/** A pointer of no particular type, as a number. */
+export const address: FieldType<number> = scalar("address", 4);
+
+/** A pointer to a structure, or null. Pass a function if the layout is declared further down. */
+export function pointer<T extends View>(
+  target: Layout<T> | (() => Layout<T>),
+): FieldType<T | null> {
+  const resolve = typeof target === "function" ? target : (): Layout<T> => target;
+  return { kind: "pointer", size: 4, align: 4, target: resolve as () => Layout };
+}
+
+/** A fixed-length array, read and written with `get` and `set`. */
+export function array<T>(element: FieldType<T>, length: number): FieldType<ArrayView<T>> {
+  return { kind: "array", size: element.size * length, align: element.align, element };
+}
+
+/** Every layout declared on this thread. Threads that load the same files agree on the order. */
+export const layouts: Layout[] = [];
+
+/** Declares a structure that modules share. The checkers see each access that a module makes. */
+export function struct<F extends Record<string, FieldType>>(
+  name: string,
+  fields: F,
+): Layout<View & Values<F>> {
+  return declare(name, fields, true);
+}
+
+/** Declares a structure of the machine's or the kernel's own, whose accesses nobody sees. */
+export function unwatchedStruct<F extends Record<string, FieldType>>(
+  name: string,
+  fields: F,
+): Layout<View & Values<F>> {
+  return declare(name, fields, false);
+}
+
+function declare<T extends View>(
+  name: string,
+  types: Record<string, FieldType>,
+  watched: boolean,
+): Layout<T> {
+  const fields: Field[] = [];
+  let size = 0;
+  let align = 1;
+  for (const [field, type] of Object.entries(types)) {
+    if (field === "addr" || typeof type?.size !== "number") {
+      throw new TypeError(
+        `Cannot declare ${name}.${field}: ` +
+          (field === "addr" ? "that name is reserved" : "its type is not a field type such as i32"),
+      );
+    }
+    const offset = roundUp(size, type.align);
+    fields.push({ name: field, offset, type });
+    size = offset + type.size;
+    align = Math.max(align, type.align);
+  }
+  size = roundUp(Math.max(size, 1), align);
+  const layout = {
+    kind: "struct",
+    name,
+    size,
+    align,
+    fields,
+    offsetOf: (field: string): number => fields.find((each) => each.name === field)!.offset,
+    ...compileViews(name, fields, size, align, watched),
+  } as Layout<T>;
+  layouts.push(layout as Layout);
+  return layout;
+}
+
+function roundUp(value: number, multiple: number): number {
+  return Math.ceil(value / multiple) * multiple;
+}
+
+/**
+ * Accessors are compiled from source text, so that each has its offset as a constant and an inline
+ * cache of its own. Closures over the offset would all share one cache, and could not be inlined.
+ */
+function compileViews(
+  name: string,
+  fields: Field[],
+  size: number,
+  align: number,
+  watched: boolean,
+): object {
+  const links: unknown[] = [];
+  const accessors = fields.map(({ name, offset, type }) => {
+    const { load, store } = accessorSource(type, links, watched);
+    const key = JSON.stringify(name);
+    return `get ${key}() { const a = this.addr + ${offset}; ${load} }
+      set ${key}(v) { const a = this.addr + ${offset}; ${store} }`;
+  });
+  // Live structures of one type cannot overlap, so the address over the size picks one slot each.
+  const shift = Math.floor(Math.log2(size));
+  return compile(
+    `class View {
+      constructor(addr) { this.addr = addr; ${watched ? "Object.preventExtensions(this);" : ""} }
+      valueOf() { return this.addr; }
+      ${accessors.join("\n")}
+    }
+    const pages = new Array(${(REGIONS.heap.end >>> shift >>> 10) + 1}).fill(undefined);
+    function miss(a) {
+      if (a & ${align - 1}) watch.misaligned(a, ${JSON.stringify(name)});
+      if (!(a >= 0 && a < ${REGIONS.heap.end})) return new View(a | 0);
+      const slot = a >>> ${shift};
+      const page = pages[slot >>> 10] ??= new Array(1024).fill(undefined);
+      return page[slot & 1023] = new View(a | 0);
+    }
+    return {
+      prototype: View.prototype,
+      is: (v) => v instanceof View,
+      at(a) {
+        const slot = a >>> ${shift};
+        const view = pages[slot >>> 10]?.[slot & 1023];
+        return view !== undefined && view.addr === a ? view : miss(a);
+      },
+    };`,
+    links,
+  );
+}
+
+function compileArray(type: FieldType, watched: boolean): object {
+  const element = type.element!;
+  const length = type.size / element.size;
+  const links: unknown[] = [];
+  const { load, store } = accessorSource(element, links, watched);
+  const locate = `if (!(i >= 0 && i < ${length})) {
+      throw new RangeError("Index " + i + " is outside an array of ${length}");
+    }
+    const a = this.addr + i * ${element.size};`;
+  return compile(
+    `return class {
+      constructor(addr) { this.addr = addr; ${watched ? "Object.preventExtensions(this);" : ""} }
+      get length() { return ${length}; }
+      get(i) { ${locate} ${load} }
+      set(i, v) { ${locate} ${store} }
+    };`,
+    links,
+  );
+}
+
+function compile(body: string, links: unknown[]): object {
+  const names = links.map((_, index) => `link${index}`);
+  return new Function("mem", "watch", ...names, `"use strict"; ${body}`)(mem, watch, ...links);
+}
+
+/** The statements that load from, and store `v` at, address `a`. */
+function accessorSource(
+  type: FieldType,
+  links: unknown[],
+  watched: boolean,
+): { load: string; store: string } {
+  const link = (value: unknown): string => `link${links.push(value) - 1}`;
+  const seen = (isWrite: boolean): string =>
+    watched ? `if (watch.on) watch.access(a, ${type.size}, ${isWrite});` : "";
+  const plain = (value: string, cell: string, stored: string): { load: string; store: string } => ({
+    load: `${seen(false)} return ${value};`,
+    store: `${seen(true)} ${cell} = ${stored};`,
+  });
+  const whole = `throw new TypeError("Cannot assign a whole ${type.kind}: assign its parts");`;
+  switch (type.kind) {
+    case "struct":
+      return { load: `return ${link(type)}.at(a);`, store: whole };
+    case "array":
+      return { load: `return new ${link(compileArray(type, watched))}(a);`, store: whole };
+    case "bool":
+      return plain("mem.u8[a] !== 0", "mem.u8[a]", "v ? 1 : 0");
+    case "pointer": {
+      const target = link({ layout: null, resolve: type.target });
+      const view = `(${target}.layout ??= ${target}.resolve()).at(p)`;
+      return {
+        load: `${seen(false)} const p = mem.i32[a >> 2]; return p === 0 ? null : ${view};`,
+        store: `${seen(true)} mem.i32[a >> 2] = v == null ? 0 : v.addr;`,
+      };
+    }
+    default: {
+      const cell = `mem.${type.kind === "address" ? "i32" : type.kind}[a >> ${type.size >> 1}]`;
+      return plain(cell, cell, "v");
+    }
+  }
+}
+
+/** Names the field at an offset, such as `unit.tail` or `table.slots[3]`. */
+export function fieldPath(type: FieldType, offset: number, prefix: string): string {
+  if (type.kind === "array") {
+    const index = Math.floor(offset / type.element!.size);
+    return fieldPath(type.element!, offset % type.element!.size, `${prefix}[${index}]`);
+  }
+  const field = (type as Layout).fields?.findLast((each) => each.offset <= offset);
+  return field ? fieldPath(field.type, offset - field.offset, `${prefix}.${field.name}`) : prefix;
+}
