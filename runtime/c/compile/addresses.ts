@@ -1,0 +1,94 @@
+import { parseOperand, sourceName, splitOutside } from "./ir.ts";
+import type { Unit } from "./unit.ts";
+
+/** One `getelementptr`: a step from an address to an element or member. */
+interface Step {
+  readonly type: string;
+  readonly base: string;
+  readonly indexes: readonly { type: string; value: string }[];
+}
+
+/** Reads a `getelementptr`, be it an instruction or a constant. */
+function parseStep(text: string): Step | undefined {
+  const match = /^getelementptr (?:(?:inbounds|nuw|nusw) )*(?:\((.*)\)|(.*))$/.exec(text);
+  if (!match) return undefined;
+  const [type, base, ...indexes] = splitOutside(match[1] ?? match[2], ",");
+  return { type, base: parseOperand(base).value, indexes: indexes.map(parseOperand) };
+}
+
+/** Works out, within one function, where each address comes from and what the source calls it. */
+export class Addresses {
+  readonly #unit: Unit;
+  readonly #instructions = new Map<string, string>();
+
+  constructor(unit: Unit) {
+    this.#unit = unit;
+  }
+
+  /** Notes the instruction that computes a value. */
+  define(value: string, instruction: string): void {
+    this.#instructions.set(value, instruction);
+  }
+
+  /** If an address is in an element of an array variable, local or global: which element. */
+  element(address: string): { array: string; index: string; length: number } | undefined {
+    const step = this.#step(address);
+    if (!step) return undefined;
+    const { type, base, indexes } = step;
+    if (type.startsWith("%struct.") && indexes.length === 2) return this.element(base);
+    const declared = base.startsWith("@")
+      ? this.#unit.ir.variables.get(base.slice(1))?.line
+      : this.#instructions.get(base);
+    // A path to a first member is left out, so the array must be the variable's own type.
+    const isWhole = ["alloca", "global", "constant"].some((word) =>
+      declared?.includes(`${word} ${type}`)
+    );
+    const length = Number(/^\[(\d+) x /.exec(type)?.[1]);
+    if (!isWhole || !length || indexes[1]?.type !== "i32") return undefined;
+    return { array: base, index: indexes[1].value, length };
+  }
+
+  /** Whether no other thread can write there: it is in a local variable or a constant. */
+  isPrivate(address: string): boolean {
+    const root = this.#root(address);
+    if (!root.startsWith("@")) return this.#isLocal(root);
+    return this.#unit.ir.variables.get(root.slice(1))?.isConstant ?? false;
+  }
+
+  /** A name such as `count`, `units.tail` for a global, or `unit.tail` through a pointer. */
+  name(address: string, isScalar: boolean): string | undefined {
+    const steps: { struct: string; member: number; name?: string }[] = [];
+    for (let step; (step = this.#step(address)); address = step.base) {
+      const struct = /^%struct\.(\w+)/.exec(step.type)?.[1];
+      if (!struct || step.indexes.length !== 2) continue;
+      const name = this.#unit.debug.memberNamed(struct, address.slice(1));
+      steps.unshift({ struct, member: Number(step.indexes[1].value), name });
+    }
+    const members = steps.flatMap(({ name }) => name ? `.${name}` : []).join("");
+    if (address.startsWith("@")) {
+      const { debug, ir } = this.#unit;
+      const variable = debug.variable(ir.variables.get(address.slice(1))?.debugId);
+      const path = debug.memberPath(variable.type, steps, isScalar);
+      const name = variable.name ?? sourceName(address.slice(1));
+      return name + (path.length > members.length ? path : members);
+    }
+    if (members) return steps[0].struct + members;
+    if (this.#isLocal(address)) return address.slice(1).replace(/\.addr$/, "");
+    const load = /^load (?:volatile )?ptr, (.*)/.exec(this.#instructions.get(address) ?? "");
+    const pointer = load && this.name(parseOperand(splitOutside(load[1], ",")[0]).value, true);
+    return pointer ? `*${pointer}` : undefined;
+  }
+
+  #root(address: string): string {
+    const step = this.#step(address);
+    return step ? this.#root(step.base) : address;
+  }
+
+  #step(address: string): Step | undefined {
+    return parseStep(this.#instructions.get(address) ?? address);
+  }
+
+  #isLocal(value: string): boolean {
+    return this.#instructions.get(value)?.startsWith("alloca ") ?? false;
+  }
+}

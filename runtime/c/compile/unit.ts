@@ -1,0 +1,56 @@
+import type { CSite } from "../image.ts";
+import { DebugInfo } from "./debug_info.ts";
+import { displayPath, isBuiltInPath } from "./front_end.ts";
+import { type IrFunction, type IrModule, parseIr } from "./ir.ts";
+import type { Source } from "./sources.ts";
+
+/** One C file on its way from the compiler to the linker. */
+export class Unit {
+  readonly source: Source;
+  readonly ir: IrModule;
+  readonly debug: DebugInfo;
+  readonly #sites = new Map<number | undefined, CSite | undefined>();
+
+  constructor(source: Source, irText: string) {
+    this.source = source;
+    this.ir = parseIr(irText);
+    this.debug = new DebugInfo(this.ir.metadata);
+  }
+
+  /** The file's `main`, which the compiler renames if it has parameters. */
+  get main(): IrFunction | undefined {
+    return this.ir.functions.get("main") ?? this.ir.functions.get("__main_argc_argv");
+  }
+
+  /** Whether the file is a program. */
+  get hasMain(): boolean {
+    return this.main !== undefined;
+  }
+
+  /** The user's line that a debug record stands for. Lines of qsafe's own headers have none. */
+  site(debugId: number | undefined): CSite | undefined {
+    if (!this.#sites.has(debugId)) {
+      const location = this.debug.location(debugId) ?? this.debug.variable(debugId).location;
+      const site = location && !isBuiltInPath(location.path)
+        ? { file: displayPath(location.path, this.source), line: location.line }
+        : undefined;
+      this.#sites.set(debugId, site);
+    }
+    return this.#sites.get(debugId);
+  }
+}
+
+/** Numbers the sites of an image. */
+export class SiteTable {
+  readonly sites: CSite[] = [];
+  readonly #numbers = new Map<string, number>();
+
+  /** The number of a site, the same for equal sites. */
+  number({ file, line }: CSite, name?: string): number {
+    const key = `${line}:${name ?? ""}:${file}`;
+    if (!this.#numbers.has(key)) {
+      this.#numbers.set(key, this.sites.push(name ? { file, line, name } : { file, line }) - 1);
+    }
+    return this.#numbers.get(key)!;
+  }
+}

@@ -1,0 +1,83 @@
+/**
+ * What the C build hands to every CPU: plain data that survives a structured clone.
+ *
+ * Compiled code follows one calling convention, modelled on a native stack. Every function takes
+ * the address of its arguments and the site of the call, and returns 32 bits. A 64-bit result
+ * also overwrites the arguments. So a call works whatever prototype the caller believed in.
+ *
+ * @module
+ */
+
+/** The platforms whose entry points C code can have. */
+export type CPlatform = "aix" | "hpux" | "solaris" | "tru64";
+
+/** Function pointers from here on name routines that the image uses and does not define. */
+export const FIRST_EXTERNAL = 0x80000;
+
+/** What a host routine returns when its real result may have to be waited for. */
+export const MAY_SLEEP = 0x5ee9ca11;
+
+/** A line of C, with the variable or field that it touches, if that is known. */
+export interface CSite {
+  readonly file: string;
+  readonly line: number;
+  readonly name?: string;
+}
+
+/** A function or variable that an image defines. */
+export interface CSymbol {
+  /** Its name in the source. */
+  readonly name: string;
+  /** Its name among the WebAssembly exports. */
+  readonly symbol: string;
+  /** Where it is defined, as an index into {@link CImage.sites}. */
+  readonly site: number;
+}
+
+/** A variable that an image defines. */
+export interface CVariable extends CSymbol {
+  readonly sizeBytes: number;
+}
+
+/** How one module or driver is installed, or how a program starts. */
+export interface CEntryPoint extends CSymbol {
+  readonly kind: "aix-module" | "aix-driver" | "hpux" | "solaris" | "streamtab" | "main";
+}
+
+/** A name that an image uses and does not define. */
+export interface CExternal {
+  readonly name: string;
+  /** Its first use, as an index into {@link CImage.sites}. */
+  readonly site: number;
+}
+
+/** Linked C code: all the kernel files together, or one program. */
+export interface CImage {
+  readonly files: readonly string[];
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** The memory that its variables need, the alignment of that, and its function table's size. */
+  readonly dataBytes: number;
+  readonly dataAlignment: number;
+  readonly tableSize: number;
+  readonly sites: readonly CSite[];
+  readonly functions: readonly CSymbol[];
+  readonly variables: readonly CVariable[];
+  readonly entryPoints: readonly CEntryPoint[];
+  /** Routine `i` has the address `FIRST_EXTERNAL + i`. */
+  readonly externalRoutines: readonly CExternal[];
+  readonly externalVariables: readonly CExternal[];
+}
+
+/** The result of building a set of C files. */
+export interface CBuild {
+  /** The platform that the entry points belong to, if there are any. */
+  readonly platform?: CPlatform;
+  /** The files without a `main`, linked together. */
+  readonly kernel?: CImage;
+  /** One image for each file with a `main`, in the order given. */
+  readonly programs: readonly CImage[];
+  /** A hash of every source, header and flag that went into the build. */
+  readonly digest: string;
+  /** Whether the compiler was spared. */
+  readonly cached: boolean;
+}

@@ -1,0 +1,9 @@
+/* Error numbers. Those that the kernel itself returns come from its own table. */
+#pragma once
+#include <qsafe/errno.h>
+
+#define EWOULDBLOCK EAGAIN
+
+#ifndef _KERNEL
+extern int errno;
+#endif

@@ -1,0 +1,20 @@
+/* Byte order. */
+#pragma once
+#include <sys/types.h>
+
+#define BSWAP_8(value) ((uint8_t)(value))
+#define BSWAP_16(value) __builtin_bswap16(value)
+#define BSWAP_32(value) __builtin_bswap32(value)
+#define BSWAP_64(value) __builtin_bswap64(value)
+#define BE_16(value) BSWAP_16(value)
+#define BE_32(value) BSWAP_32(value)
+#define BE_64(value) BSWAP_64(value)
+#define LE_16(value) ((uint16_t)(value))
+#define LE_32(value) ((uint32_t)(value))
+#define LE_64(value) ((uint64_t)(value))
+#define htons(value) BSWAP_16(value)
+#define ntohs(value) BSWAP_16(value)
+#define htonl(value) BSWAP_32(value)
+#define ntohl(value) BSWAP_32(value)
+#define htonll(value) BSWAP_64(value)
+#define ntohll(value) BSWAP_64(value)

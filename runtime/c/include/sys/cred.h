@@ -1,0 +1,25 @@
+/* Credentials, and the checks of privilege. */
+#pragma once
+#include <sys/types.h>
+
+struct cred { uid_t cr_uid; gid_t cr_gid; uid_t cr_ruid; gid_t cr_rgid; };
+
+#define GLOBAL_ZONEID 0
+#define MIN_ZONEID 0
+#define MAX_ZONEID 9999
+#define ALL_ZONES (-1)
+#define CRED() ddi_get_cred()
+
+typedef struct zone zone_t;
+
+extern cred_t *kcred;
+extern cred_t *ddi_get_cred(void);
+extern uid_t crgetuid(const cred_t *);
+extern gid_t crgetgid(const cred_t *);
+extern uid_t crgetruid(const cred_t *);
+extern gid_t crgetrgid(const cred_t *);
+extern zoneid_t crgetzoneid(const cred_t *);
+extern zoneid_t getzoneid(void);
+extern void crhold(cred_t *);
+extern void crfree(cred_t *);
+extern int drv_priv(cred_t *);

@@ -1,0 +1,11 @@
+/* The commands of an AIX configuration routine. */
+#pragma once
+#include <sys/types.h>
+#include <sys/uio.h>
+
+#define CFG_INIT 1
+#define CFG_TERM 2
+#define CFG_QVPD 3
+
+extern int pincode(int (*)());
+extern int unpincode(int (*)());

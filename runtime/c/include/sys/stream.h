@@ -1,0 +1,308 @@
+/* Messages, queues and the STREAMS utilities. */
+#pragma once
+#include <stropts.h>
+#include <poll.h>
+#include <sys/cred.h>
+#include <sys/param.h>
+#include <sys/uio.h>
+#include <qsafe/sizes.h>
+
+typedef struct free_rtn { void (*free_func)(); caddr_t free_arg; } frtn_t;
+
+typedef struct datab {
+	frtn_t *db_frtnp;
+	unsigned char *db_base;
+	unsigned char *db_lim;
+	unsigned char db_ref;
+	unsigned char db_type;
+	unsigned short db_flags;
+	unsigned int db_size;
+	cred_t *db_credp;
+	char __private[__QSAFE_SIZEOF_datab - 24];
+} dblk_t;
+
+typedef struct msgb {
+	struct msgb *b_next;
+	struct msgb *b_prev;
+	struct msgb *b_cont;
+	unsigned char *b_rptr;
+	unsigned char *b_wptr;
+	struct datab *b_datap;
+	unsigned char b_band;
+	unsigned char b_pad1;
+	unsigned short b_flag;
+	int b_pad2;
+	char __private[__QSAFE_SIZEOF_msgb - 32];
+} mblk_t;
+
+typedef struct qband {
+	struct qband *qb_next;
+	size_t qb_count;
+	mblk_t *qb_first;
+	mblk_t *qb_last;
+	size_t qb_hiwat;
+	size_t qb_lowat;
+	unsigned int qb_flag;
+	size_t qb_mblkcnt;
+} qband_t;
+
+typedef struct queue {
+	struct qinit *q_qinfo;
+	mblk_t *q_first;
+	mblk_t *q_last;
+	struct queue *q_next;
+	struct queue *q_link;
+	void *q_ptr;
+	size_t q_count;
+	unsigned int q_flag;
+	ssize_t q_minpsz;
+	ssize_t q_maxpsz;
+	size_t q_hiwat;
+	size_t q_lowat;
+	qband_t *q_bandp;
+	unsigned char q_nband;
+	unsigned char q_pad1[3];
+	struct queue *q_other;
+	size_t q_mblkcnt;
+	struct stdata *q_stream; /* The build makes a call of a use of this. */
+	char __private[__QSAFE_SIZEOF_queue - 68];
+} queue_t;
+
+struct module_info {
+	unsigned short mi_idnum;
+	char *mi_idname;
+	ssize_t mi_minpsz;
+	ssize_t mi_maxpsz;
+	size_t mi_hiwat;
+	size_t mi_lowat;
+};
+
+struct module_stat {
+	long ms_pcnt;
+	long ms_scnt;
+	long ms_ocnt;
+	long ms_ccnt;
+	long ms_acnt;
+	char *ms_xptr;
+	short ms_xsize;
+	unsigned int ms_flags;
+};
+
+struct qinit {
+	int (*qi_putp)();
+	int (*qi_srvp)();
+	int (*qi_qopen)();
+	int (*qi_qclose)();
+	int (*qi_qadmin)();
+	struct module_info *qi_minfo;
+	struct module_stat *qi_mstat;
+};
+
+struct streamtab {
+	struct qinit *st_rdinit;
+	struct qinit *st_wrinit;
+	struct qinit *st_muxrinit;
+	struct qinit *st_muxwinit;
+};
+
+struct iocblk {
+	int ioc_cmd;
+	cred_t *ioc_cr;
+	unsigned int ioc_id;
+	size_t ioc_count;
+	int ioc_error;
+	int ioc_rval;
+	int ioc_fill;
+	unsigned int ioc_flag;
+};
+
+struct copyreq {
+	int cq_cmd;
+	cred_t *cq_cr;
+	unsigned int cq_id;
+	caddr_t cq_addr;
+	size_t cq_size;
+	int cq_fill;
+	mblk_t *cq_private;
+	unsigned int cq_flag;
+};
+
+struct copyresp {
+	int cp_cmd;
+	cred_t *cp_cr;
+	unsigned int cp_id;
+	caddr_t cp_rval;
+	int cp_pad1;
+	int cp_pad2;
+	mblk_t *cp_private;
+	unsigned int cp_flag;
+};
+
+union ioctypes { struct iocblk iocblk; struct copyreq copyreq; struct copyresp copyresp; };
+
+typedef struct cmdblk { int cb_cmd; cred_t *cb_cr; unsigned int cb_len; int cb_error; } cmdblk_t;
+
+struct linkblk { queue_t *l_qtop; queue_t *l_qbot; int l_index; };
+
+struct stroptions {
+	unsigned int so_flags;
+	short so_readopt;
+	unsigned short so_wroff;
+	ssize_t so_minpsz;
+	ssize_t so_maxpsz;
+	size_t so_hiwat;
+	size_t so_lowat;
+	unsigned char so_band;
+	unsigned short so_erropt;
+	ssize_t so_maxblk;
+	unsigned short so_copyopt;
+};
+
+typedef int qfields_t;
+typedef int (*qi_putp_t)();
+typedef int (*qi_srvp_t)();
+typedef int (*qi_qopen_t)();
+typedef int (*qi_qclose_t)();
+typedef void (*bufcall_fcn_t)();
+typedef long bufcall_arg_t;
+typedef void (*weld_fcn_t)();
+typedef void *weld_arg_t;
+typedef void (*streams_put_t)();
+
+#define ioc_uid ioc_cr->cr_uid
+#define ioc_gid ioc_cr->cr_gid
+#define IOC_MODELS 0x0ff00000
+#define IOC_NONE 0
+#define IOC_ILP32 0x00100000
+#define IOC_LP64 0x00200000
+#define IOC_NATIVE IOC_ILP32
+#define IOC_CONVERT_FROM(iocp) IOC_NONE
+
+/* Solaris's own message types, which this kernel never sends. */
+#define M_MULTIDATA 0x03
+#define M_EVENT 0x0a
+#define M_PCEVENT 0x95
+#define M_CMD 0x96
+
+#define QNORM 0
+#define NBAND 256
+#define STRHIGH 5120
+#define STRLOW 1024
+#define STRMSGSZ 8192
+#define STRCTLSZ 1024
+#define MAXIOCBSZ 1024
+#define BPRI_FT BPRI_HI
+#define STRUIOT_NONE (-1)
+#define STRUIOT_DONTCARE 0
+#define STRUIOT_STANDARD 1
+#define SO_ALL (SO_READOPT | SO_WROFF | SO_MINPSZ | SO_MAXPSZ | SO_HIWAT | SO_LOWAT)
+
+#define datamsg(type) ((type) == M_DATA || (type) == M_PROTO || (type) == M_PCPROTO || (type) == M_DELAY)
+#define pcmsg(type) ((type) >= QPCTL)
+#define queclass(mp) ((mp)->b_datap->db_type >= QPCTL ? QPCTL : QNORM)
+#define DB_TYPE(mp) ((mp)->b_datap->db_type)
+#define DB_CRED(mp) ((mp)->b_datap->db_credp)
+#define _RD(q) RD(q)
+#define _WR(q) WR(q)
+#define _OTHERQ(q) OTHERQ(q)
+
+#ifdef _KERNEL
+#include <sys/cmn_err.h>
+#include <sys/kmem.h>
+#include <sys/ksynch.h>
+#include <sys/spl.h>
+
+extern mblk_t *allocb(size_t, unsigned int);
+extern mblk_t *allocb_wait(size_t, unsigned int, unsigned int, int *);
+extern mblk_t *allocb_tmpl(size_t, const mblk_t *);
+extern mblk_t *allocb_cred();
+extern mblk_t *esballoc(unsigned char *, size_t, unsigned int, frtn_t *);
+extern mblk_t *desballoc(unsigned char *, size_t, unsigned int, frtn_t *);
+extern mblk_t *reallocb(mblk_t *, size_t, unsigned int);
+extern int testb(size_t, unsigned int);
+extern void freeb(mblk_t *);
+extern void freemsg(mblk_t *);
+extern void freemsgchain(mblk_t *);
+extern mblk_t *dupb(mblk_t *);
+extern mblk_t *dupmsg(mblk_t *);
+extern mblk_t *copyb(mblk_t *);
+extern mblk_t *copymsg(mblk_t *);
+extern void linkb(mblk_t *, mblk_t *);
+extern mblk_t *unlinkb(mblk_t *);
+extern mblk_t *rmvb(mblk_t *, mblk_t *);
+extern int adjmsg(mblk_t *, ssize_t);
+extern int pullupmsg(mblk_t *, ssize_t);
+extern mblk_t *msgpullup(mblk_t *, ssize_t);
+extern size_t msgdsize(mblk_t *);
+extern size_t xmsgsize(mblk_t *);
+extern mblk_t *mkiocb(unsigned int);
+extern cred_t *msg_getcred(const mblk_t *, pid_t *);
+
+extern int putq(queue_t *, mblk_t *);
+extern int putbq(queue_t *, mblk_t *);
+extern mblk_t *getq(queue_t *);
+extern int insq(queue_t *, mblk_t *, mblk_t *);
+extern void rmvq(queue_t *, mblk_t *);
+extern void flushq(queue_t *, int);
+extern void flushband(queue_t *, unsigned char, int);
+extern int qsize(queue_t *);
+extern int canput(queue_t *);
+extern int bcanput(queue_t *, unsigned char);
+extern int canputnext(queue_t *);
+extern int bcanputnext(queue_t *, unsigned char);
+extern void qenable(queue_t *);
+extern void noenable(queue_t *);
+extern void enableok(queue_t *);
+extern int canenable(queue_t *);
+extern queue_t *RD(queue_t *);
+extern queue_t *WR(queue_t *);
+extern queue_t *OTHERQ(queue_t *);
+extern queue_t *backq(queue_t *);
+extern int SAMESTR(queue_t *);
+extern int strqget(queue_t *, qfields_t, unsigned char, void *);
+extern int strqset(queue_t *, qfields_t, unsigned char, intptr_t);
+extern pl_t freezestr(queue_t *);
+extern void unfreezestr();
+
+extern void put(queue_t *, mblk_t *);
+extern int putnext(queue_t *, mblk_t *);
+extern void qreply(queue_t *, mblk_t *);
+extern int putctl(queue_t *, int);
+extern int putctl1(queue_t *, int, int);
+extern int putctl2(queue_t *, int, int, int);
+extern int putnextctl(queue_t *, int);
+extern int putnextctl1(queue_t *, int, int);
+extern int putnextctl2(queue_t *, int, int, int);
+extern void streams_put(streams_put_t, queue_t *, mblk_t *, void *);
+extern int weldq(queue_t *, queue_t *, queue_t *, queue_t *, weld_fcn_t, weld_arg_t, queue_t *);
+extern int unweldq(queue_t *, queue_t *, queue_t *, queue_t *, weld_fcn_t, weld_arg_t, queue_t *);
+
+extern timeout_id_t timeout(void (*)(), void *, clock_t);
+extern clock_t untimeout();
+extern timeout_id_t streams_timeout(void (*)(), void *, clock_t);
+extern int streams_untimeout(timeout_id_t);
+extern bufcall_id_t bufcall(size_t, unsigned int, void (*)(), void *);
+extern bufcall_id_t esbbcall(unsigned int, void (*)(), void *);
+extern void unbufcall(bufcall_id_t);
+
+extern void qprocson(queue_t *);
+extern void qprocsoff(queue_t *);
+extern timeout_id_t qtimeout(queue_t *, void (*)(), void *, clock_t);
+extern clock_t quntimeout(queue_t *, timeout_id_t);
+extern bufcall_id_t qbufcall(queue_t *, size_t, unsigned int, void (*)(), void *);
+extern void qunbufcall(queue_t *, bufcall_id_t);
+extern void qwriter(queue_t *, mblk_t *, void (*)(), int);
+extern void qwait(queue_t *);
+extern int qwait_sig(queue_t *);
+extern int qassociate(queue_t *, int);
+
+/* Code relies on what its own system's version of this header brings with it. */
+#include <errno.h>
+#ifdef __sun
+#include <sys/vnode.h>
+#else
+#include <sys/lock_def.h>
+#include <sys/spinlock.h>
+#include <sys/strconf.h>
+#endif
+#endif

@@ -1,0 +1,13 @@
+/* The STREAMS log. */
+#pragma once
+
+#define SL_FATAL 0x01
+#define SL_NOTIFY 0x02
+#define SL_ERROR 0x04
+#define SL_TRACE 0x08
+#define SL_CONSOLE 0x10
+#define SL_WARN 0x20
+#define SL_NOTE 0x40
+#define STRLOG strlog
+
+extern int strlog(short, short, char, unsigned short, char *, ...);

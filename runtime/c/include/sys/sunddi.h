@@ -1,0 +1,85 @@
+/* The Solaris part of the DDI. */
+#pragma once
+#include <sys/atomic.h>
+#include <sys/ddi.h>
+#include <sys/devops.h>
+#include <sys/file.h>
+#include <sys/list.h>
+#include <signal.h>
+
+#define DDI_SUCCESS 0
+#define DDI_FAILURE (-1)
+#define DDI_IDENTIFIED (-1)
+#define DDI_NOT_IDENTIFIED (-2)
+#define DDI_PROBE_DONTCARE 0
+#define DDI_PROBE_FAILURE 6
+#define DDI_PROBE_SUCCESS 9
+#define DDI_INTR_UNCLAIMED 0
+#define DDI_INTR_CLAIMED 1
+#define DDI_SOFTINT_LOW 1
+#define DDI_SOFTINT_MED 2
+#define DDI_SOFTINT_HIGH 3
+#define DDI_SLEEP KM_SLEEP
+#define DDI_NOSLEEP KM_NOSLEEP
+
+#define CLONE_DEV 1
+#define DDI_PSEUDO "ddi_pseudo"
+#define DDI_NT_NET "ddi_network"
+#define DDI_NT_SERIAL "ddi_serial"
+#define DDI_DEV_T_NONE ((dev_t)-1)
+#define DDI_DEV_T_ANY ((dev_t)-2)
+#define DDI_MAJOR_T_NONE ((major_t)-1)
+#define DDI_MODEL_MASK FMODELS
+#define DDI_MODEL_NONE 0
+#define DDI_MODEL_ILP32 FILP32
+#define DDI_MODEL_NATIVE FNATIVE
+
+#define DDI_PROP_SUCCESS 0
+#define DDI_PROP_NOT_FOUND 1
+#define DDI_PROP_DONTPASS 0x1
+#define DDI_PROP_CANSLEEP 0x2
+#define DDI_PROP_NOTPROM 0x8
+#define DDI_NO_AUTODETACH "ddi-no-autodetach"
+#define DDI_FORCEATTACH "ddi-forceattach"
+
+typedef struct ddi_softintr *ddi_softintr_t;
+typedef struct { unsigned short idev_vector; unsigned short idev_priority; } ddi_idevice_cookie_t;
+
+extern int ddi_create_minor_node(dev_info_t *, const char *, int, minor_t, const char *, int);
+extern void ddi_remove_minor_node(dev_info_t *, const char *);
+extern int ddi_get_instance(dev_info_t *);
+extern char *ddi_get_name(dev_info_t *);
+extern char *ddi_node_name(dev_info_t *);
+extern char *ddi_binding_name(dev_info_t *);
+extern const char *ddi_driver_name(dev_info_t *);
+extern major_t ddi_driver_major(dev_info_t *);
+extern major_t ddi_name_to_major(char *);
+extern void *ddi_get_driver_private(dev_info_t *);
+extern void ddi_set_driver_private(dev_info_t *, void *);
+extern void ddi_report_dev(dev_info_t *);
+extern dev_info_t *ddi_root_node(void);
+
+extern int ddi_soft_state_init(void **, size_t, size_t);
+extern void ddi_soft_state_fini(void **);
+extern int ddi_soft_state_zalloc(void *, int);
+extern void *ddi_get_soft_state(void *, int);
+extern void ddi_soft_state_free(void *, int);
+
+extern int ddi_getprop(dev_t, dev_info_t *, int, char *, int);
+extern int ddi_prop_get_int(dev_t, dev_info_t *, unsigned int, char *, int);
+extern int ddi_prop_exists(dev_t, dev_info_t *, unsigned int, char *);
+extern int ddi_prop_update_int(dev_t, dev_info_t *, char *, int);
+extern int ddi_prop_lookup_string(dev_t, dev_info_t *, unsigned int, char *, char **);
+extern void ddi_prop_remove_all(dev_info_t *);
+extern void ddi_prop_free(void *);
+
+extern int ddi_copyin(const void *, void *, size_t, int);
+extern int ddi_copyout(const void *, void *, size_t, int);
+extern int ddi_model_convert_from(unsigned int);
+extern int ddi_strtol(const char *, char **, int, long *);
+extern int ddi_strtoul(const char *, char **, int, unsigned long *);
+extern char *ddi_strdup(const char *, int);
+extern void strfree(char *);
+extern pid_t ddi_get_pid(void);
+extern int ddi_ffs(long);
+extern int ddi_fls(long);

@@ -1,0 +1,91 @@
+/* The basic types of all three systems. */
+#pragma once
+#include <stddef.h>
+#include <sys/int_types.h>
+#include <sys/isa_defs.h>
+
+typedef unsigned char uchar_t;
+typedef unsigned short ushort_t;
+typedef unsigned int uint_t;
+typedef unsigned long ulong_t;
+typedef unsigned char u_char;
+typedef unsigned short u_short;
+typedef unsigned int u_int;
+typedef unsigned long u_long;
+typedef unsigned char uchar;
+typedef unsigned char unchar;
+typedef unsigned short ushort;
+typedef unsigned int uint;
+typedef unsigned long ulong;
+typedef uint8_t u_int8_t;
+typedef uint16_t u_int16_t;
+typedef uint32_t u_int32_t;
+typedef uint64_t u_int64_t;
+typedef long long longlong_t;
+typedef unsigned long long u_longlong_t;
+typedef int t_scalar_t;
+typedef unsigned int t_uscalar_t;
+typedef int int32long64_t;
+typedef unsigned int uint32long64_t;
+
+typedef char *caddr_t;
+typedef int ssize_t;
+typedef long off_t;
+typedef long long offset_t;
+typedef unsigned long long u_offset_t;
+typedef long daddr_t;
+typedef long time_t;
+typedef long clock_t;
+typedef long suseconds_t;
+typedef unsigned int useconds_t;
+typedef long long hrtime_t;
+typedef unsigned long dev_t;
+typedef unsigned int major_t;
+typedef unsigned int minor_t;
+typedef unsigned int mode_t;
+typedef unsigned long ino_t;
+typedef int pid_t;
+typedef unsigned int uid_t;
+typedef unsigned int gid_t;
+typedef unsigned short o_uid_t;
+typedef unsigned short o_gid_t;
+typedef short o_pid_t;
+typedef short o_dev_t;
+typedef int id_t;
+typedef int key_t;
+typedef int zoneid_t;
+typedef int processorid_t;
+typedef short pri_t;
+typedef short cnt_t;
+typedef short index_t;
+typedef int pl_t;
+typedef int spl_t;
+typedef int toid_t;
+typedef uint32_t datalink_id_t;
+typedef struct cred cred_t;
+typedef struct dev_info dev_info_t;
+
+/* What a 32-bit process passes, which here is what the kernel uses too. */
+typedef uint32_t caddr32_t;
+typedef uint32_t size32_t;
+typedef int32_t ssize32_t;
+typedef int32_t time32_t;
+typedef int32_t clock32_t;
+typedef uint32_t dev32_t;
+typedef int32_t pid32_t;
+struct timeval32 { time32_t tv_sec; int32_t tv_usec; };
+
+#ifdef __sun
+typedef enum { B_FALSE, B_TRUE } boolean_t;
+typedef void *timeout_id_t;
+typedef void *bufcall_id_t;
+#else
+typedef int boolean_t;
+typedef int timeout_id_t;
+typedef int bufcall_id_t;
+enum { B_FALSE, B_TRUE };
+#ifndef TRUE
+#define TRUE 1
+#define FALSE 0
+#endif
+#endif

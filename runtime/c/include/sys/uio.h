@@ -1,0 +1,23 @@
+/* Scattered buffers. */
+#pragma once
+#include <sys/types.h>
+
+typedef struct iovec { caddr_t iov_base; size_t iov_len; } iovec_t;
+typedef enum uio_rw { UIO_READ, UIO_WRITE } uio_rw_t;
+typedef enum uio_seg { UIO_USERSPACE, UIO_SYSSPACE } uio_seg_t;
+
+typedef struct uio {
+	iovec_t *uio_iov;
+	int uio_iovcnt;
+	off_t uio_offset;
+	uio_seg_t uio_segflg;
+	int uio_fmode;
+	ssize_t uio_resid;
+} uio_t;
+
+#ifdef _KERNEL
+extern int uiomove(void *, size_t, int, uio_t *);
+#else
+extern ssize_t readv(int, const struct iovec *, int);
+extern ssize_t writev(int, const struct iovec *, int);
+#endif

@@ -1,0 +1,11 @@
+/* The little that a module sees of files, and what Solaris includes along with it. */
+#pragma once
+#include <sys/kstat.h>
+#include <sys/list.h>
+#include <sys/systm.h>
+#include <signal.h>
+
+typedef struct vnode { dev_t v_rdev; struct stdata *v_stream; } vnode_t;
+typedef struct file file_t;
+typedef struct proc proc_t;
+typedef struct pollhead { int __private; } pollhead_t;
