@@ -19,6 +19,7 @@ export const MAY_SLEEP = 0x5ee9ca11;
 
 /** A line of C, with the variable or field that it touches, if that is known. */
 export interface CSite {
+  /** An absolute path. */
   readonly file: string;
   readonly line: number;
   readonly name?: string;

@@ -70,10 +70,16 @@ export function isBuiltInPath(path: string): boolean {
   return path.startsWith(BUILT_IN);
 }
 
+/** The absolute path on the disk of a path in the compiler's output. */
+export function realPath(path: string): string {
+  return resolve(
+    path.startsWith(`${DISK}/`) ? path.slice(DISK.length + (sep === "/" ? 0 : 1)) : path,
+  );
+}
+
 /** A path in the compiler's output, spelled as the user spelled the source. */
-export function displayPath(path: string, source: Source): string {
-  if (!path.startsWith(`${DISK}/`)) return path;
-  const real = resolve(path.slice(DISK.length + (sep === "/" ? 0 : 1)));
+function displayPath(path: string, source: Source): string {
+  const real = realPath(path);
   if (real === source.path) return source.name;
   const near = relative(".", real);
   return isAbsolute(source.name) || near.length > real.length ? real : near;

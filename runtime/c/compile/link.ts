@@ -131,7 +131,7 @@ class ImageWriter {
   }
 
   #site(unit: Unit, debugId: number | undefined): number {
-    return this.#sites.number(unit.site(debugId) ?? { file: unit.source.name, line: 1 });
+    return this.#sites.number(unit.site(debugId) ?? { file: unit.source.path, line: 1 });
   }
 }
 

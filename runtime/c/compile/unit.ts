@@ -1,6 +1,6 @@
 import type { CSite } from "../image.ts";
 import { DebugInfo } from "./debug_info.ts";
-import { displayPath, isBuiltInPath } from "./front_end.ts";
+import { isBuiltInPath, realPath } from "./front_end.ts";
 import { type IrFunction, type IrModule, parseIr } from "./ir.ts";
 import type { Source } from "./sources.ts";
 
@@ -32,7 +32,7 @@ export class Unit {
     if (!this.#sites.has(debugId)) {
       const location = this.debug.location(debugId) ?? this.debug.variable(debugId).location;
       const site = location && !isBuiltInPath(location.path)
-        ? { file: displayPath(location.path, this.source), line: location.line }
+        ? { file: realPath(location.path), line: location.line }
         : undefined;
       this.#sites.set(debugId, site);
     }

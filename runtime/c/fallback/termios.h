@@ -1,0 +1,3 @@
+/* Terminal modes. */
+#pragma once
+#include <sys/termios.h>
