@@ -34,7 +34,7 @@ export interface Field {
 }
 
 /** A structure's shape. As a field type it embeds the structure. */
-export interface Layout<T extends View = View> extends FieldType<T> {
+export interface Layout<T = View> extends FieldType<T> {
   readonly name: string;
   readonly fields: readonly Field[];
   /** The prototype of the views, for accessors that are not plain fields. */
@@ -43,7 +43,7 @@ export interface Layout<T extends View = View> extends FieldType<T> {
   at(address: number): T;
   /** Whether a value is a view of this structure. */
   is(value: unknown): value is T;
-  offsetOf(field: keyof T & string): number;
+  offsetOf(field: string): number;
 }
 
 /** A fixed-length array inside a structure. */
@@ -90,11 +90,11 @@ export const bool: FieldType<boolean> = scalar("bool", 1);
 export const address: FieldType<number> = scalar("address", 4);
 
 /** A pointer to a structure, or null. Pass a function if the layout is declared further down. */
-export function pointer<T extends View>(
+export function pointer<T>(
   target: Layout<T> | (() => Layout<T>),
 ): FieldType<T | null> {
   const resolve = typeof target === "function" ? target : (): Layout<T> => target;
-  return { kind: "pointer", size: 4, align: 4, target: resolve as () => Layout };
+  return { kind: "pointer", size: 4, align: 4, target: resolve as unknown as () => Layout };
 }
 
 /** A fixed-length array, read and written with `get` and `set`. */
@@ -150,8 +150,8 @@ function declare<T extends View>(
     fields,
     offsetOf: (field: string): number => fields.find((each) => each.name === field)!.offset,
     ...compileViews(name, fields, size, align, watched),
-  } as Layout<T>;
-  layouts.push(layout as Layout);
+  } as unknown as Layout<T>;
+  layouts.push(layout as unknown as Layout);
   return layout;
 }
 

@@ -165,6 +165,8 @@ const Control = unwatchedStruct("control", {
   stepLimit: i32,
   /** Source lines are recorded, at the price of a stack trace for each event. */
   tracing: bool,
+  /** For the kernel: what becomes of text that the run prints. */
+  outputMode: i32,
   inputVersion: i32,
   shutdown: bool,
 });

@@ -21,10 +21,11 @@ import {
 import { REGIONS } from "../cpu/memory.ts";
 import { MAX_CPUS, Task } from "../cpu/state.ts";
 import type { Stream } from "./head/stream.ts";
+import type { Process } from "./process.ts";
 import type { Message, Queue, StreamTab } from "./structs.ts";
 
 /** A pointer to a structure whose own file imports this one, and so is found by name. */
-function later<T extends View>(name: string): FieldType<T | null> {
+function later<T>(name: string): FieldType<T | null> {
   return pointer(() => layouts.find((each) => each.name === name) as Layout<T>);
 }
 
@@ -68,10 +69,10 @@ export const Syncq = unwatchedStruct("syncq", {
   name: i32,
   writer: pointer(Task),
   readers: i32,
-  /** How many deferred entries need it. */
-  deferred: i32,
-  /** How many of those, and of waiting opens and closes, need it exclusively. */
+  /** How many deferred entries need it exclusively. Newcomers go behind them. */
   writersWaiting: i32,
+  /** A service procedure, open or close sleeps on it. */
+  wanted: bool,
 });
 export type Syncq = ViewOf<typeof Syncq>;
 
@@ -98,6 +99,8 @@ export enum Trait {
   OpenCloseExclusive = 0x800,
   /** It ships with qsafe: no override applies to it, and it keeps every platform's rules. */
   Stock = 0x1000,
+  /** It follows Solaris: open calls qprocson, and close calls qprocsoff. */
+  OwnProcs = 0x2000,
 }
 
 const moduleFields = {
@@ -123,6 +126,7 @@ const moduleFields = {
   /** Its interrupt handler, if it has one. */
   handler: i32,
   handlerArgument: address,
+  handlerArgumentLayout: i32,
   handlerLevel: i32,
 };
 /** An entry of the module switch or the driver switch. */
@@ -152,13 +156,17 @@ const instanceFields = {
   wasOn: bool,
   /** The module's outer perimeter, or the gate that keeps open and close from its procedures. */
   outer: pointer(Syncq),
+  /** Its open or close sleeps in qwait. */
+  awaited: bool,
+  /** Its inner perimeters are its alone. */
+  ownsSyncqs: bool,
   /** How many of its put and service procedures and protected callbacks are running. */
   active: i32,
-  /** How many pending mi_bufcalls keep the queues allocated. */
+  /** What keeps the queues allocated: the stream, and each pending mi_bufcall. */
   holds: i32,
   /** The state that the kernel allocated for it. */
   state: address,
-  /** The data from mi_open_comm, the list that it is on, and its minor there. */
+  /** The data from mi_open_comm, the list that it is on until mi_close_comm, and its minor there. */
   miData: address,
   miList: address,
   miMinor: i32,
@@ -200,14 +208,16 @@ const calloutFields = {
   queue: later<Queue>("queue"),
   /** It enters that queue's perimeter. */
   protected: bool,
+  /** The kernel armed it for its own ends, and close need not cancel it. */
+  internal: bool,
   /** It came from qtimeout or qbufcall. */
   queued: bool,
   /** Its queue closed before it started. */
   orphaned: bool,
   /** The level that its function runs at. */
   spl: i32,
-  /** The bytes that a bufcall waits for. */
-  bytes: i32,
+  /** The ticks of a timeout, or the bytes that a bufcall waits for. */
+  amount: i32,
 };
 /** A function that the kernel owes a call: a timeout, bufcall, interrupt or the like. */
 export interface Callout extends View, Values<typeof calloutFields> {}
@@ -278,8 +288,13 @@ export const Kernel = unwatchedStruct("kernel", {
   streams: later<Stream>("stdata"),
   instances: pointer(Instance),
   instanceSerial: i32,
-  /** The stream head's own tables. */
+  /** The procedures of every stream head. */
+  headTab: later<StreamTab>("streamtab"),
+  /** The stream head's other tables. */
   head: address,
+  processes: later<Process>("proc"),
+  /** The symbol of the JSON that the scenario's setup returned. */
+  setupResult: i32,
   // Deferred work.
   callouts: pointer(Callout),
   calloutSerial: i32,

@@ -21,7 +21,7 @@ import {
   type ViewOf,
 } from "../cpu/layout.ts";
 import { Task } from "../cpu/state.ts";
-import { Instance, Syncq } from "./kernel_structs.ts";
+import { Instance, Module, Syncq } from "./kernel_structs.ts";
 
 /** How esballoc gives a buffer back. `free_func` is a routine's number. */
 export const FreeRoutine = struct("free_rtn", { free_func: address, free_arg: address });
@@ -40,8 +40,9 @@ export const DataBlock = struct("datab", {
   // private
   freeRoutine: i32,
   freeArgument: address,
-  lender: pointer((): Layout<Instance> => Instance),
-  lenderSerial: i32,
+  freeArgumentLayout: i32,
+  /** The module that lent the buffer to esballoc. */
+  lender: pointer((): Layout<Module> => Module),
   /** Set once dupb has given the block a second reference. */
   duplicated: bool,
 });
@@ -154,6 +155,8 @@ const queueFields = {
   syncq: pointer((): Layout<Syncq> => Syncq),
   /** The task that runs the service procedure, from when it is enabled until it returns. */
   server: pointer(Task),
+  /** How many such tasks there have been. */
+  servers: i32,
   /** How many puts and callbacks are deferred for this queue. */
   backlog: i32,
   /** A canput was refused because of the backlog. */
@@ -161,8 +164,10 @@ const queueFields = {
   /** A deferred entry is running, which later ones must not overtake. */
   draining: bool,
   inService: bool,
+  /** A close sleeps on the queue until it is empty. */
+  drainWanted: bool,
   /** Pads the structure to its HP-UX size. */
-  reserved: array(i32, 8),
+  reserved: array(i32, 7),
 };
 /** A queue, `queue_t`. The write queue of a pair directly follows the read queue. */
 // deno-lint-ignore no-explicit-any

@@ -1,0 +1,63 @@
+/**
+ * What can run, and where.
+ *
+ * @module
+ */
+import {
+  ANY_CPU,
+  control,
+  local,
+  type Processor,
+  processors,
+  type Task,
+  TaskState,
+} from "./state.ts";
+import type { Candidates } from "./strategies/strategy.ts";
+
+const candidates: Candidates = { tasks: [], count: 0, current: null, timer: null };
+
+/** Whether a task that is on no CPU could start on this one now. */
+export function fitsOn(task: Task, index: number): boolean {
+  if (task.affinity !== ANY_CPU && task.affinity !== index) return false;
+  const cpu: Processor = processors[index];
+  return cpu.top === null || (task.level > cpu.spl && cpu.masked === 0);
+}
+
+function fitsSomewhere(task: Task): boolean {
+  if (task.affinity !== ANY_CPU) return fitsOn(task, task.affinity);
+  for (let index = 0; index < local.cpuCount; index++) if (fitsOn(task, index)) return true;
+  return false;
+}
+
+/** Finds the tasks that can run now. The result is good until the next call. */
+export function findCandidates(current: Task | null): Candidates {
+  const tasks = candidates.tasks;
+  let count = 0;
+  let timer: Task | null = null;
+  for (let task = control.tasks; task !== null; task = task.next) {
+    const state = task.state;
+    if (state === TaskState.Running) {
+      if (processors[task.cpu].top === task) tasks[count++] = task;
+    } else if (state === TaskState.Ready) {
+      if (fitsSomewhere(task)) tasks[count++] = task;
+    } else if (state === TaskState.Timed && (timer === null || task.deadline < timer.deadline)) {
+      timer = task;
+    }
+  }
+  candidates.timer = timer !== null && fitsSomewhere(timer) ? tasks[count++] = timer : null;
+  candidates.count = count;
+  candidates.current = current?.state === TaskState.Running ? current : null;
+  return candidates;
+}
+
+/** Whether nothing can run but, perhaps, a timer. */
+export function isIdle({ count, timer }: Candidates): boolean {
+  return count === (timer === null ? 0 : 1);
+}
+
+/** Of the first `count` tasks, the one that has waited longest. */
+export function longestWaiting(tasks: Task[], count: number): Task {
+  let best = tasks[0];
+  for (let i = 1; i < count; i++) if (tasks[i].since < best.since) best = tasks[i];
+  return best;
+}

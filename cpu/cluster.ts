@@ -1,0 +1,76 @@
+/**
+ * The Workers of one machine, seen from the thread that controls them through comlink.
+ *
+ * @module
+ */
+import { type Remote, wrap } from "comlink";
+import { createMemory, REGIONS } from "./memory.ts";
+
+/** How long a machine may go without a step before it counts as stuck. */
+export const STUCK_AFTER_MS = 5000;
+
+const WATCH_EVERY_MS = 250;
+
+/** A call into a machine ended because a CPU stopped reaching scheduling points. */
+export class MachineStuck extends Error {}
+
+/** A call into a machine ended because a Worker died. */
+export class WorkerDied extends Error {}
+
+/** One memory and a Worker for each CPU. `Api` is what the Workers' module exposes. */
+export class Cluster<Api> {
+  readonly memory: WebAssembly.Memory = createMemory();
+  readonly cpus: readonly Remote<Api>[];
+  readonly #workers: Worker[];
+  readonly #pending = new Set<(error: Error) => void>();
+  #death: Error | undefined;
+
+  /** Starts `count` Workers, each made by `spawn`. */
+  constructor(count: number, spawn: (name: string) => Worker) {
+    this.#workers = Array.from({ length: count }, (_, index) => {
+      const worker = spawn(`cpu${index}`);
+      worker.addEventListener("error", (event: ErrorEvent) => {
+        event.preventDefault();
+        this.#fail(new WorkerDied(`CPU ${index} died: ${event.message}`));
+      });
+      return worker;
+    });
+    this.cpus = this.#workers.map((worker) => wrap<Api>(worker));
+  }
+
+  #fail(error: Error): void {
+    this.#death ??= error;
+    for (const reject of this.#pending) reject(error);
+  }
+
+  /**
+   * Waits for a call into the machine. It rejects if a Worker dies, or if for `stuckAfterMs` the
+   * machine neither takes a step nor starts a run; the machine is then of no further use.
+   */
+  async supervise<T>(call: Promise<T>, stuckAfterMs: number = STUCK_AFTER_MS): Promise<T> {
+    const { promise: failure, reject } = Promise.withResolvers<never>();
+    if (this.#death) reject(this.#death);
+    this.#pending.add(reject);
+    const registers = new Int32Array(this.memory.buffer, REGIONS.control.start, 64);
+    let last = "";
+    let stillMs = 0;
+    // Counting looks, not wall time, keeps a suspended or overloaded host from looking stuck.
+    const watchdog = setInterval(() => {
+      const seen = registers.join();
+      stillMs = seen === last ? stillMs + WATCH_EVERY_MS : 0;
+      last = seen;
+      if (stillMs >= stuckAfterMs) this.#fail(new MachineStuck("A CPU has stopped taking steps"));
+    }, WATCH_EVERY_MS);
+    try {
+      return await Promise.race([call, failure]);
+    } finally {
+      clearInterval(watchdog);
+      this.#pending.delete(reject);
+    }
+  }
+
+  /** Ends the Workers, whatever they are doing. */
+  terminate(): void {
+    for (const worker of this.#workers) worker.terminate();
+  }
+}

@@ -1,0 +1,146 @@
+/**
+ * The event log: fixed-size records that the machine and the kernel append and the checkers read.
+ * Beside it run notes, which carry the rare things that need text. When either fills, the leader
+ * (CPU 0's thread) hands the contents to its reader, so a run of any length needs bounded memory.
+ *
+ * @module
+ */
+import { ringForDrain } from "./baton.ts";
+import { loadText, mem, REGIONS, storeText } from "./memory.ts";
+import { control, local, WORDS } from "./state.ts";
+
+/** The words of one record: kind, CPU and level packed together; task; site; step; a; b; c; d. */
+export const EVENT_WORDS = 8;
+/** Where in a record its site is. */
+export const SITE_WORD = 2;
+
+const FIRST_WORD = REGIONS.log.start >> 2;
+const CAPACITY = (REGIONS.log.end - REGIONS.log.start) / 4 / EVENT_WORDS;
+const LONGEST_NOTE = (REGIONS.notes.end - REGIONS.notes.start) / 4;
+
+/** The machine's events. A kernel numbers its own from 16. */
+export enum MachineEvent {
+  /** A task came onto this CPU. a: its key; b: its interrupt level; c: the task's address. */
+  TaskBegin = 1,
+  /** The task left this CPU. a: the TaskState that it left in. */
+  TaskEnd,
+  /** The baton leaves this CPU. a: 1 if its task could have gone on; b: the CPU that gets it. */
+  Switch,
+  /** This CPU's level changed. a: the old level; b: the new. */
+  Level,
+  /** The clock moved. a: the tick that it shows now. */
+  Clock,
+  /** The task starts to spin. a: the channel. */
+  Spin,
+}
+
+/** A cursor over records. */
+export class LogEvent {
+  /** The record's number in its run. */
+  index: number = 0;
+  kind: number = 0;
+  cpu: number = 0;
+  spl: number = 0;
+  /** The serial of the task that was running. */
+  task: number = 0;
+  /** A site symbol, or 0. */
+  site: number = 0;
+  step: number = 0;
+  a: number = 0;
+  b: number = 0;
+  c: number = 0;
+  d: number = 0;
+
+  /** Moves to record `position` of `words`, whose first record is number `base` of the run. */
+  load(words: Int32Array, position: number, base: number = 0): this {
+    const at = position * EVENT_WORDS;
+    const packed = words[at];
+    this.index = base + position;
+    this.kind = packed & 0xff;
+    this.cpu = packed >> 8 & 0xff;
+    this.spl = packed >> 16;
+    this.task = words[at + 1];
+    this.site = words[at + SITE_WORD];
+    this.step = words[at + 3];
+    this.a = words[at + 4];
+    this.b = words[at + 5];
+    this.c = words[at + 6];
+    this.d = words[at + 7];
+    return this;
+  }
+}
+
+/** Takes records, the first of which is number `base`, and notes. The array is good only for the call. */
+export type LogReader = (records: Int32Array, base: number, notes: string[]) => void;
+
+let reader: LogReader = () => {};
+
+/** Sets who reads the log. Only the leader calls it. */
+export function setLogReader(next: LogReader): void {
+  reader = next;
+}
+
+/** Appends a record. The caller holds the baton or the machine lock. */
+export function emit(kind: number, a: number, b: number, c: number, d: number): void {
+  if (!local.logging) return;
+  if (control.logLength === CAPACITY) makeRoom();
+  const words = mem.i32;
+  const at = FIRST_WORD + control.logLength++ * EVENT_WORDS;
+  words[at] = kind | local.index << 8 | local.cpu.spl << 16;
+  words[at + 1] = local.taskSerial;
+  words[at + SITE_WORD] = local.site;
+  words[at + 3] = control.step;
+  words[at + 4] = a;
+  words[at + 5] = b;
+  words[at + 6] = c;
+  words[at + 7] = d;
+}
+
+/** How many records this run has appended. */
+export function eventCount(): number {
+  return control.logBase + control.logLength;
+}
+
+/** Appends a note. The caller holds the baton or the machine lock. */
+export function note(text: string): void {
+  if (text.length > LONGEST_NOTE) throw new RangeError(`A note of ${text.length} is too long`);
+  const store = (): number =>
+    storeText(REGIONS.notes.start + control.noteBytes, REGIONS.notes.end, text);
+  const used = store() || (makeRoom(), store());
+  control.noteBytes += used;
+}
+
+/** The notes that the reader has not had yet. */
+export function pendingNotes(): string[] {
+  const notes: string[] = [];
+  for (let at = REGIONS.notes.start; at < REGIONS.notes.start + control.noteBytes;) {
+    notes.push(loadText(at));
+    at += (mem.i32[at >> 2] + 7) & ~3;
+  }
+  return notes;
+}
+
+/** Hands everything in the log to the reader and empties it. Only the leader calls it. */
+export function drainLog(): void {
+  const records = mem.i32.subarray(FIRST_WORD, FIRST_WORD + control.logLength * EVENT_WORDS);
+  reader(records, control.logBase, pendingNotes());
+  control.logBase += control.logLength;
+  control.logLength = control.noteBytes = 0;
+}
+
+/** Drains the log if another CPU waits for that. The leader calls it wherever it waits. */
+export function serveDrain(): void {
+  if (local.index !== 0 || Atomics.load(mem.i32, WORDS.drainRequest) === 0) return;
+  drainLog();
+  Atomics.store(mem.i32, WORDS.drainRequest, 0);
+  Atomics.notify(mem.i32, WORDS.drainRequest);
+}
+
+function makeRoom(): void {
+  if (local.index === 0) return drainLog();
+  Atomics.store(mem.i32, WORDS.drainRequest, 1);
+  ringForDrain();
+  while (Atomics.load(mem.i32, WORDS.drainRequest) !== 0) {
+    Atomics.wait(mem.i32, WORDS.drainRequest, 1);
+  }
+}

@@ -1,0 +1,170 @@
+/**
+ * Booting the kernel, and running it. Boot installs the modules once; each run then starts from a
+ * copy of the memory that boot left.
+ *
+ * @module
+ */
+import { endRun, HALT } from "../cpu/halt.ts";
+import { watch } from "../cpu/layout.ts";
+import { becomeCpu, type MachineOptions, type Plan, runInput, runMachine } from "../cpu/machine.ts";
+import { mem, REGIONS } from "../cpu/memory.ts";
+import type { Host } from "../cpu/processor.ts";
+import { control, Ending, local, type Task } from "../cpu/state.ts";
+import { resetAccesses } from "./access.ts";
+import { runCallout } from "./callout.ts";
+import { refuseInput, resetComplaints } from "./complaint.ts";
+import { kernelThrew, userThrew } from "./crossing.ts";
+import { runDrainer } from "./deferral.ts";
+import { type Definition, installDefinition } from "./definition.ts";
+import { EEXIST } from "./errno.ts";
+import { running } from "./frame.ts";
+import { bootHead } from "./head/stream.ts";
+import { BlockKind, create } from "./heap.ts";
+import { holds, Kernel, kernel, TaskKind } from "./kernel_structs.ts";
+import { OutputMode } from "./output.ts";
+import { createSyncq } from "./perimeter.ts";
+import { type PlatformName, PLATFORMS } from "./platform.ts";
+import { type Process, resetProcesses, runProcess, spawn } from "./process.ts";
+import { type Cast, runCastMember, startCast } from "./scenario.ts";
+import { runService } from "./service.ts";
+import { type KernelOptions, settings } from "./settings.ts";
+import { allocateStatics } from "./statics.ts";
+import { Credentials, Lock } from "./structs.ts";
+import { restartCallouts } from "./timeout.ts";
+import "./ddi/kmem.ts";
+
+/** Everything that the kernel is to run, as loaded on one thread. */
+export interface Program {
+  /** The platform that the code implies, if it does. */
+  platform?: PlatformName;
+  /** Modules that ship with qsafe. */
+  stock: readonly Definition[];
+  /** The user's TypeScript modules. */
+  definitions: readonly Definition[];
+  /** Installs the user's compiled modules. It runs once, in the kernel, as the boot process. */
+  installCompiled?(): Promise<void>;
+  /** The processes for a run whose plan has this input. */
+  cast(input: string): Cast;
+}
+
+/** How many times timers may expire, while every process waits for good, before the run is a hang. */
+const PATIENCE = 10_000;
+const BOOT_PID = 0xffff;
+
+let program: Program;
+let lastCast: { input: string; cast: Cast } | undefined;
+let snapshot: { roots: Int32Array; heap: Int32Array };
+
+function currentCast(): Cast {
+  const input = runInput();
+  if (lastCast?.input !== input) lastCast = { input, cast: program.cast(input) };
+  return lastCast.cast;
+}
+
+function main(process: Process): Promise<void> {
+  return process.pid === BOOT_PID ? installAll() : runCastMember(currentCast(), process);
+}
+
+const host: Host = {
+  reset(): void {
+    watch.on = false;
+    running.frame = null;
+    running.inKernel = true;
+    settings.booted = kernel.bootTop !== 0;
+    resetAccesses();
+    resetComplaints();
+    resetProcesses(main);
+  },
+  run(task: Task): void | Promise<void> {
+    switch (task.kind) {
+      case TaskKind.Process:
+        return runProcess(task);
+      case TaskKind.Service:
+        return runService(task);
+      case TaskKind.Callout:
+        return runCallout(task);
+      default:
+        return runDrainer();
+    }
+  },
+  crashed(error: unknown): void {
+    if (kernelThrew(error) === HALT) return;
+    try {
+      userThrew(error);
+    } catch {
+      // That was only the halt, and this CPU has unwound already.
+    }
+  },
+};
+
+/** Makes this thread CPU `index` of a kernel. */
+export function joinKernel(
+  memory: WebAssembly.Memory,
+  index: number,
+  machine: MachineOptions,
+  options: KernelOptions,
+): void {
+  becomeCpu(memory, index, machine, host);
+  settings.options = options;
+}
+
+/** Tells this thread what the kernel runs. Every CPU must have loaded the same before boot. */
+export function setProgram(loaded: Program): void {
+  program = loaded;
+  lastCast = undefined;
+  settings.platform = PLATFORMS[settings.options.platform ?? loaded.platform ?? "aix"];
+}
+
+async function installAll(): Promise<void> {
+  for (const definition of program.stock) installDefinition(definition, true);
+  for (const definition of program.definitions) {
+    if (installDefinition(definition) === EEXIST) {
+      refuseInput(
+        `Two ${definition.isDriver ? "drivers" : "modules"} are named ${definition.name}`,
+      );
+    }
+  }
+  await program.installCompiled?.();
+  endRun(Ending.Quiet);
+}
+
+function words(start: number, end: number): Int32Array {
+  return mem.i32.slice(start >> 2, end >> 2);
+}
+
+/** Boots the kernel, on the leader. What went wrong, if anything did, is in the log's notes. */
+export async function boot(output: OutputMode = OutputMode.Drop): Promise<void> {
+  control.outputMode = output;
+  await runMachine({ strategy: "replay", seed: 0, tracing: true }, () => {
+    control.patience = PATIENCE;
+    kernel.heapTop = REGIONS.heap.start;
+    allocateStatics();
+    kernel.globalSyncq = createSyncq("global");
+    kernel.openSyncq = createSyncq("open and close");
+    kernel.emulationSyncq = createSyncq("uniprocessor emulation");
+    kernel.splLock = create(Lock).addr;
+    kernel.sleepLock = create(Lock, BlockKind.ReadOnly).addr;
+    kernel.credentials = create(Credentials, BlockKind.ReadOnly).addr;
+    bootHead();
+    spawn(BOOT_PID, "boot", 0);
+  });
+  kernel.bootTop = kernel.heapTop;
+  kernel.processes = null;
+  snapshot = {
+    roots: words(kernel.addr, kernel.addr + Kernel.size),
+    heap: words(REGIONS.heap.start, kernel.heapTop),
+  };
+}
+
+/** Runs the kernel once, on the leader, from the state that boot left. */
+export async function runKernel(plan: Plan, output: OutputMode): Promise<void> {
+  mem.i32.set(snapshot.roots, kernel.addr >> 2);
+  mem.i32.set(snapshot.heap, REGIONS.heap.start >> 2);
+  for (let index = 0; index < local.cpuCount; index++) holds[index].count = 0;
+  control.outputMode = output;
+  await runMachine(plan, () => {
+    control.patience = PATIENCE;
+    restartCallouts();
+    startCast(currentCast());
+  });
+}

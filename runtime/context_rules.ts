@@ -1,0 +1,171 @@
+/**
+ * Which utilities each context may call.
+ *
+ * @module
+ */
+import { currentTask } from "../cpu/processor.ts";
+import { local } from "../cpu/state.ts";
+import { complain, fault } from "./complaint.ts";
+import { INTOFFL3, QREADR, SPLSTR } from "./constants.ts";
+import { placeName, queueName } from "./describe.ts";
+import { LockKind, RoutineFlag } from "./events.ts";
+import { contextName, type Frame, hasProcess, isCallback, running, who } from "./frame.ts";
+import { Context, type Hold, holds, Trait } from "./kernel_structs.ts";
+import { settings } from "./settings.ts";
+import type { Queue } from "./structs.ts";
+
+/** Whether a frame is a module's own callback or handler, running outside STREAMS. */
+function isOutsider({ context, flags, module }: Frame): boolean {
+  return (isCallback(context) || context === Context.Interrupt) &&
+    !(flags & RoutineFlag.Protected) && isAccountable(module?.traits);
+}
+
+function isAccountable(traits: number | undefined): boolean {
+  return traits !== undefined && !(traits & (Trait.Stock | Trait.Emulated));
+}
+
+function wrongContext(problem: string, help: string): void {
+  const context = contextName(running.frame!.context);
+  const article = /^[aeiou]/.test(context) ? "an" : "a";
+  complain("wrong-context", `${who()}, ${article} ${context}, ${problem}`, {
+    notes: [`${settings.platform.title} does not allow that.`],
+    help,
+  });
+}
+
+/** For a utility that HP-UX confines to the procedures of the queue's own pair. */
+export function checkConfined(q: Queue): void {
+  const frame = running.frame;
+  if (!settings.platform.confinesUtilities || frame === null) return;
+  if (isOutsider(frame)) {
+    wrongContext(
+      `calls ${running.utility}()`,
+      "call qenable and let the service procedure do it, or enter STREAMS with streams_put",
+    );
+  } else if (
+    frame.queue !== null && frame.queue.instance !== q.instance &&
+    isAccountable(frame.module?.traits)
+  ) {
+    wrongContext(
+      `calls ${running.utility}() on ${queueName(q)}, outside its own pair`,
+      "use put or streams_put to reach another pair",
+    );
+  }
+}
+
+/** For putq, which anyone may use on a driver's read queue or a lower multiplexor's write queue. */
+export function checkPutq(q: Queue, band: number): void {
+  if (!settings.platform.confinesUtilities) return;
+  const { module, stream } = q.instance;
+  const isLower = stream.head === q.instance;
+  const isReadSide = (q.q_flag & QREADR) !== 0;
+  if (!module || !(module.traits & Trait.Driver) || isLower === isReadSide) checkConfined(q);
+  if (
+    band > q.q_nband && running.frame?.context === Context.Interrupt && isOutsider(running.frame)
+  ) {
+    wrongContext(
+      `queues a message in band ${band}, which does not exist yet`,
+      "create the band in open, with strqget",
+    );
+  }
+}
+
+/** For any use of a queue: a callback outside STREAMS cannot keep another module's queue alive. */
+export function checkForeignQueue(q: Queue): void {
+  const frame = running.frame;
+  if (!settings.platform.guardsNextPointer || frame === null || !isOutsider(frame)) return;
+  if (q.instance.module === frame.module) return;
+  wrongContext(
+    "follows q_next",
+    "the next module may be popped meanwhile: " +
+      (settings.platform.confinesUtilities
+        ? "call qenable and let the service procedure do it"
+        : "use canputnext, putnext and their kin"),
+  );
+}
+
+/** For any STREAMS utility: HP-UX allows none in an interrupt above the framework's own level. */
+export function checkInterruptLevel(): void {
+  if (!settings.platform.confinesUtilities || running.frame?.context !== Context.Interrupt) return;
+  const { level } = currentTask();
+  if (level > SPLSTR) {
+    wrongContext(
+      `calls ${running.utility}() at level ${level}`,
+      "register the handler at level 5 or below",
+    );
+  }
+}
+
+/** For a utility that Solaris allows only once open has called qprocson. */
+export function checkProcsOn(q: Queue): void {
+  if (!q.instance.wasOn && running.frame?.queue?.instance === q.instance) {
+    wrongContext(`calls ${running.utility}() before qprocson()`, "call qprocson first");
+  }
+}
+
+/** For a call that needs a user process, such as copyin. */
+export function checkUserContext(): void {
+  if (running.frame !== null && !hasProcess(running.frame.context)) {
+    wrongContext(
+      `calls ${running.utility}(), which needs a user process`,
+      "only open and close have one; use M_COPYIN and M_COPYOUT elsewhere",
+    );
+  }
+}
+
+/** For a call that only some contexts may make. */
+export function checkContextIn(allowed: readonly Context[], help: string): void {
+  if (running.frame !== null && !allowed.includes(running.frame.context)) {
+    wrongContext(`calls ${running.utility}()`, help);
+  }
+}
+
+/** Whether a frame is a service procedure that its module has asked to run in process context. */
+export function isSleepingService({ context, module }: Frame): boolean {
+  return context === Context.Service && (module!.traits & Trait.ServiceMaySleep) !== 0;
+}
+
+/** The first lock that the running task holds, among those that `counts`. */
+export function findHold(counts: (hold: Hold) => boolean): Hold | undefined {
+  const { count, entries } = holds[local.index];
+  for (let i = 0; i < count; i++) {
+    const hold = entries.get(i);
+    if (hold.task === currentTask() && counts(hold)) return hold;
+  }
+  return undefined;
+}
+
+/**
+ * Stops the run unless the caller may sleep. `dropped` is a lock that the sleep itself gives up,
+ * along with the level that came with it.
+ */
+export function checkMaySleep(dropped: number = 0, levelIsDropped: boolean = dropped !== 0): void {
+  const frame = running.frame;
+  if (frame === null) return;
+  const call = `${running.utility}(), which may sleep`;
+  if (!hasProcess(frame.context) && !isSleepingService(frame)) {
+    const isAixService = frame.context === Context.Service && local.cpu.spl >= INTOFFL3 &&
+      settings.platform.serviceIsInterrupt;
+    fault("illegal-sleep", `${who()} calls ${call}, but no ${contextName(frame.context)} may`, {
+      help: "use the form that does not wait, and retry from a bufcall or timeout" +
+        (isAixService ? "; or install with STR_Q_NOTTOSPEC" : ""),
+    });
+  }
+  const spinlock = findHold(({ lock, kind }) =>
+    lock !== dropped &&
+    (kind === LockKind.Simple || kind === LockKind.Spin || kind === LockKind.Freeze)
+  );
+  if (spinlock) {
+    const what = spinlock.kind === LockKind.Freeze ? "a frozen stream" : placeName(spinlock.lock);
+    fault("illegal-sleep", `${who()} calls ${call}, while it holds ${what}`, {
+      related: [[spinlock.site, "taken here"]],
+      help: "release the lock first",
+    });
+  }
+  if (local.cpu.spl > 0 && !levelIsDropped) {
+    fault("illegal-sleep", `${who()} calls ${call}, at raised level ${local.cpu.spl}`, {
+      related: [[frame.splSite, "raised here"]],
+      help: "call splx first",
+    });
+  }
+}

@@ -1,0 +1,121 @@
+/**
+ * Timeouts, bufcalls and device interrupts.
+ *
+ * @module
+ */
+import { control } from "../../cpu/state.ts";
+import type { Argument } from "../arguments.ts";
+import { fault } from "../complaint.ts";
+import { SPLSTR } from "../constants.ts";
+import { checkProcsOn } from "../context_rules.ts";
+import { running, who } from "../frame.ts";
+import { clearHandler, raiseInterrupt, setHandler } from "../interrupt.ts";
+import { Context, type Module } from "../kernel_structs.ts";
+import type { Queue } from "../structs.ts";
+import { findModule } from "../switch.ts";
+import { arm, cancel } from "../timeout.ts";
+import { checkCallback, checkQueue } from "../validate.ts";
+import { type Callback, utility } from "./utility.ts";
+
+/** Calls `func(arg)` after `ticks`. Returns an id, or 0 if the table is full and nothing is armed. */
+export const timeout = utility(
+  "timeout",
+  <A extends Argument>(func: Callback<A>, arg: A, ticks: number): number =>
+    arm(Context.Timeout, checkCallback(func), arg, ticks)?.id ?? 0,
+);
+
+/** Cancels a timeout. Returns the ticks that were left, or -1. Only Solaris waits for a running one. */
+export const untimeout = utility(
+  "untimeout",
+  (id: number): number => cancel(Context.Timeout, id, false),
+);
+
+/** Calls `func(arg)` once `size` bytes can be had, reserving nothing. Returns an id, or 0. */
+export const bufcall = utility(
+  "bufcall",
+  <A extends Argument>(size: number, _priority: number, func: Callback<A>, arg: A): number =>
+    arm(Context.Bufcall, checkCallback(func), arg, size)?.id ?? 0,
+);
+
+/** bufcall for esballoc. Its callback runs at the level of splstr. */
+export const esbbcall = utility(
+  "esbbcall",
+  <A extends Argument>(_priority: number, func: Callback<A>, arg: A): number => {
+    const callout = arm(Context.Bufcall, checkCallback(func), arg, 0);
+    if (callout !== null) callout.spl = SPLSTR;
+    return callout?.id ?? 0;
+  },
+);
+
+/** Cancels a bufcall or an esbbcall. */
+export const unbufcall = utility("unbufcall", (id: number): void => {
+  cancel(Context.Bufcall, id, false);
+});
+
+/** Like timeout, but the callback runs inside the perimeters of `q`. */
+export const qtimeout = utility(
+  "qtimeout",
+  <A extends Argument>(q: Queue, func: Callback<A>, arg: A, ticks: number): number => {
+    checkQueue(q);
+    checkProcsOn(q);
+    return arm(Context.Timeout, checkCallback(func), arg, ticks, q)?.id ?? 0;
+  },
+);
+
+/** Cancels a qtimeout, even one that waits at the perimeter. */
+export const quntimeout = utility("quntimeout", (q: Queue, id: number): number => {
+  checkQueue(q);
+  return cancel(Context.Timeout, id, true);
+});
+
+/** Like bufcall, but the callback runs inside the perimeters of `q`. */
+export const qbufcall = utility(
+  "qbufcall",
+  <A extends Argument>(
+    q: Queue,
+    size: number,
+    _priority: number,
+    func: Callback<A>,
+    arg: A,
+  ): number => {
+    checkQueue(q);
+    checkProcsOn(q);
+    return arm(Context.Bufcall, checkCallback(func), arg, size, q)?.id ?? 0;
+  },
+);
+
+/** Cancels a qbufcall. */
+export const qunbufcall = utility("qunbufcall", (q: Queue, id: number): void => {
+  checkQueue(q);
+  cancel(Context.Bufcall, id, true);
+});
+
+/** The ticks since boot. */
+export const lbolt = utility("lbolt", (): number => control.now);
+
+function driverNamed(name: string | undefined): Module {
+  return (name === undefined ? running.frame!.module : findModule(name, true)) ??
+    fault(
+      "bad-config",
+      `${who()} calls ${running.utility}() for ${name ?? "no driver"}, which is not installed`,
+    );
+}
+
+/** Registers a driver's interrupt handler, at a level from 1 to 7. By default it is the caller's. */
+export const addInterrupt = utility(
+  "addInterrupt",
+  <A extends Argument>(level: number, handler: Callback<A>, arg: A, driver?: string): void =>
+    setHandler(driverNamed(driver), level, checkCallback(handler), arg),
+);
+
+/** Removes a driver's interrupt handler. */
+export const removeInterrupt = utility(
+  "removeInterrupt",
+  (driver?: string): void => clearHandler(driverNamed(driver)),
+);
+
+/** Acts as the device: raises a driver's interrupt. Returns false if it has no handler. */
+export const interrupt = utility(
+  "interrupt",
+  (driver?: string): boolean => raiseInterrupt(driverNamed(driver)),
+);

@@ -1,0 +1,215 @@
+/**
+ * Interrupt levels, and each platform's locks. Declare a lock as a field of type `Lock`.
+ *
+ * @module
+ */
+import { currentTask } from "../../cpu/processor.ts";
+import { local, Operation } from "../../cpu/state.ts";
+import { RW_READER, SPLSTR } from "../constants.ts";
+import { findHold } from "../context_rules.ts";
+import { LockKind } from "../events.ts";
+import {
+  acquire,
+  checkLock,
+  destroyLock,
+  holdOn,
+  initLock,
+  releaseLock,
+  tryAcquire,
+} from "../lock.ts";
+import { changeLevel, raiseLevel } from "../spl.ts";
+import type { Lock } from "../structs.ts";
+import { utility } from "./utility.ts";
+
+const { Acquire, Release, Level, Write, Read } = Operation;
+const SPINLOCK_LEVEL = 6;
+
+/** Masks timeouts and STREAMS interrupts on this CPU, and no other. Returns the level for splx. */
+export const splstr = utility("splstr", (): number => raiseLevel(SPLSTR), Level);
+
+/** Raises this CPU's level to at least `level`. Returns the level for splx. */
+export const spl = utility("spl", (level: number): number => raiseLevel(level), Level);
+
+/** Goes back to a level that splstr returned. */
+export const splx = utility("splx", (level: number): number => changeLevel(level), Level);
+
+function take(lock: Lock, kind: LockKind): void {
+  checkLock(lock);
+  acquire(lock, kind);
+}
+
+function tryTake(lock: Lock, kind: LockKind): boolean {
+  checkLock(lock);
+  return tryAcquire(lock, kind);
+}
+
+function give(lock: Lock): number {
+  checkLock(lock);
+  return releaseLock(lock);
+}
+
+function isMine(lock: Lock): boolean {
+  checkLock(lock);
+  return lock.holder === currentTask();
+}
+
+// AIX
+
+/** Initialises a simple lock. */
+export const simple_lock_init = utility(
+  "simple_lock_init",
+  (lock: Lock): void => initLock(lock),
+  Write,
+);
+
+/** Takes a simple lock, leaving interrupts open. */
+export const simple_lock = utility(
+  "simple_lock",
+  (lock: Lock): void => take(lock, LockKind.Simple),
+  Acquire,
+);
+
+/** Takes a simple lock if it is free. */
+export const simple_lock_try = utility(
+  "simple_lock_try",
+  (lock: Lock): boolean => tryTake(lock, LockKind.Simple),
+  Write,
+);
+
+/** Releases a simple lock. */
+export const simple_unlock = utility(
+  "simple_unlock",
+  (lock: Lock): void => void give(lock),
+  Release,
+);
+
+/** Whether the caller holds a lock. */
+export const lock_mine = utility("lock_mine", isMine, Read);
+
+/** Ends a lock's life. */
+export const lock_free = utility("lock_free", (lock: Lock): void => destroyLock(lock), Write);
+
+/** Raises the level and then takes a simple lock. Returns the level for unlock_enable. */
+export const disable_lock = utility("disable_lock", (level: number, lock: Lock): number => {
+  checkLock(lock);
+  const old = raiseLevel(level);
+  acquire(lock, LockKind.Simple, old);
+  return old;
+});
+
+/** Releases a simple lock and goes back to a level. */
+export const unlock_enable = utility("unlock_enable", (level: number, lock: Lock): void => {
+  give(lock);
+  changeLevel(level);
+});
+
+// HP-UX
+
+/** Initialises a spinlock. */
+export const initlock = utility("initlock", (lock: Lock): void => initLock(lock), Write);
+
+/** Takes a spinlock. Its holder runs at level 6. */
+export const spinlock = utility("spinlock", (lock: Lock): void => {
+  checkLock(lock);
+  acquire(lock, LockKind.Spin, raiseLevel(SPINLOCK_LEVEL));
+}, Acquire);
+
+/** Takes a spinlock if it is free. */
+export const cspinlock = utility("cspinlock", (lock: Lock): boolean => {
+  checkLock(lock);
+  const old = raiseLevel(SPINLOCK_LEVEL);
+  if (tryAcquire(lock, LockKind.Spin, old)) return true;
+  changeLevel(old);
+  return false;
+}, Write);
+
+/** Releases a spinlock. The earlier level comes back with the last one. */
+export const spinunlock = utility("spinunlock", (lock: Lock): void => {
+  const saved = give(lock);
+  const other = findHold(({ kind }) => kind === LockKind.Spin || kind === LockKind.Sleep);
+  if (other === undefined) changeLevel(saved < 0 ? local.cpu.spl : saved);
+  else if (other.savedSpl < 0 || saved < other.savedSpl) other.savedSpl = saved;
+}, Release);
+
+// Solaris
+
+/** Initialises a mutex. `level` is that of the interrupt handler that will take it, if any does. */
+export const mutex_init = utility(
+  "mutex_init",
+  (lock: Lock, level: number = 0): void => initLock(lock, level),
+  Write,
+);
+
+/** Takes a mutex. It is not recursive. */
+export const mutex_enter = utility(
+  "mutex_enter",
+  (lock: Lock): void => take(lock, LockKind.Mutex),
+  Acquire,
+);
+
+/** Takes a mutex if it is free. */
+export const mutex_tryenter = utility(
+  "mutex_tryenter",
+  (lock: Lock): boolean => tryTake(lock, LockKind.Mutex),
+  Write,
+);
+
+/** Releases a mutex. */
+export const mutex_exit = utility("mutex_exit", (lock: Lock): void => void give(lock), Release);
+
+/** Whether the caller holds a mutex. */
+export const mutex_owned = utility("mutex_owned", isMine, Read);
+
+/** Ends a mutex's life. */
+export const mutex_destroy = utility(
+  "mutex_destroy",
+  (lock: Lock): void => destroyLock(lock),
+  Write,
+);
+
+function rwKind(how: number): LockKind {
+  return how === RW_READER ? LockKind.Reader : LockKind.Writer;
+}
+
+/** Initialises a reader-writer lock. */
+export const rw_init = utility("rw_init", (lock: Lock): void => initLock(lock), Write);
+
+/** Takes a reader-writer lock, as RW_READER or RW_WRITER. */
+export const rw_enter = utility(
+  "rw_enter",
+  (lock: Lock, how: number): void => take(lock, rwKind(how)),
+  Acquire,
+);
+
+/** Takes a reader-writer lock if that needs no wait. */
+export const rw_tryenter = utility(
+  "rw_tryenter",
+  (lock: Lock, how: number): boolean => tryTake(lock, rwKind(how)),
+  Write,
+);
+
+/** Releases a reader-writer lock. */
+export const rw_exit = utility("rw_exit", (lock: Lock): void => void give(lock), Release);
+
+/** Turns a writer into a reader. */
+export const rw_downgrade = utility("rw_downgrade", (lock: Lock): void => {
+  give(lock);
+  tryAcquire(lock, LockKind.Reader);
+}, Write);
+
+/** Turns a reader into the writer, if it is the only reader. */
+export const rw_tryupgrade = utility("rw_tryupgrade", (lock: Lock): boolean => {
+  checkLock(lock);
+  if (lock.readers > 1 && holdOn(lock)) return false;
+  give(lock);
+  return tryAcquire(lock, LockKind.Writer);
+}, Write);
+
+/** Whether a held reader-writer lock is held for reading. */
+export const rw_read_locked = utility("rw_read_locked", (lock: Lock): boolean => {
+  checkLock(lock);
+  return lock.readers > 0;
+}, Read);
+
+/** Ends a reader-writer lock's life. */
+export const rw_destroy = utility("rw_destroy", (lock: Lock): void => destroyLock(lock), Write);

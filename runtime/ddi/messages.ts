@@ -1,0 +1,152 @@
+/**
+ * The message utilities.
+ *
+ * @module
+ */
+import type { View } from "../../cpu/layout.ts";
+import type { Argument } from "../arguments.ts";
+import { fault } from "../complaint.ts";
+import { BPRI_MED } from "../constants.ts";
+import { who } from "../frame.ts";
+import * as lent from "../free_routine.ts";
+import * as message from "../message.ts";
+import * as edit from "../message_edit.ts";
+import { faultStrikes } from "../settings.ts";
+import type { Message } from "../structs.ts";
+import {
+  checkBlock,
+  checkCallback,
+  checkContents,
+  checkMessage,
+  checkRange,
+  checkUnqueued,
+} from "../validate.ts";
+import { type Callback, utility } from "./utility.ts";
+
+export { datamsg, pcmsg } from "../message.ts";
+
+/** Whether an allocation for a module goes ahead, or fails as an injected fault. */
+export function mayAllocate(): boolean {
+  return !faultStrikes("alloc");
+}
+
+/** Allocates an empty M_DATA block with room for `size` bytes. Returns null if memory is short. */
+export const allocb = utility(
+  "allocb",
+  (size: number, _priority: number = BPRI_MED): Message | null =>
+    mayAllocate() ? message.allocb(size) : null,
+);
+
+/** Whether allocb would succeed now. It reserves nothing. */
+export const testb = utility(
+  "testb",
+  (size: number, _priority: number = BPRI_MED): boolean =>
+    mayAllocate() && message.hasRoomFor(size),
+);
+
+/** Makes a block on the caller's own buffer. `func(arg)` runs once its last reference has gone. */
+export const esballoc = utility(
+  "esballoc",
+  <A extends Argument>(
+    base: number | View,
+    size: number,
+    _priority: number,
+    frtn: { free_func: Callback<A>; free_arg: A },
+  ): Message | null => {
+    const address = typeof base === "number" ? base : base?.addr ?? 0;
+    checkRange(address, size, "lends esballoc()");
+    const routine = checkCallback(frtn?.free_func);
+    return mayAllocate() ? lent.esballoc(address, size, routine, frtn.free_arg) : null;
+  },
+);
+
+/** Frees one block. */
+export const freeb = utility("freeb", (bp: Message): void => {
+  checkBlock(bp);
+  checkUnqueued(bp);
+  lent.freeForModule(message.freeb, bp);
+});
+
+/** Frees every block of a message. It accepts null. */
+export const freemsg = utility("freemsg", (mp: Message | null): void => {
+  if (mp === null) return;
+  checkMessage(mp);
+  checkUnqueued(mp);
+  lent.freeForModule(message.freemsg, mp);
+});
+
+/** A second block that shares the data of `bp`. */
+export const dupb = utility("dupb", (bp: Message): Message | null => {
+  checkBlock(bp);
+  return mayAllocate() ? message.dupb(bp) : null;
+});
+
+/** A second message that shares all the data of `mp`. */
+export const dupmsg = utility("dupmsg", (mp: Message | null): Message | null => {
+  if (mp !== null) checkMessage(mp);
+  return mayAllocate() ? message.replicate(mp, message.dupb) : null;
+});
+
+/** A block with its own copy of the data of `bp`. */
+export const copyb = utility("copyb", (bp: Message): Message | null => {
+  checkContents(bp);
+  return mayAllocate() ? message.copyb(bp) : null;
+});
+
+/** A message with its own copy of all the data of `mp`. */
+export const copymsg = utility("copymsg", (mp: Message | null): Message | null => {
+  if (mp !== null) checkContents(mp);
+  return mayAllocate() ? message.replicate(mp, message.copyb) : null;
+});
+
+/** Adds `bp` to the end of `mp`. */
+export const linkb = utility("linkb", (mp: Message, bp: Message | null): void => {
+  checkMessage(mp);
+  if (bp !== null) checkMessage(bp);
+  if (bp !== null && edit.blocksOf(mp).includes(bp)) {
+    fault("bad-pointer", `${who()} links a block to a message that it is already part of`);
+  }
+  edit.linkb(mp, bp);
+});
+
+/** Detaches the first block without freeing it, and returns the rest. */
+export const unlinkb = utility("unlinkb", (mp: Message): Message | null => {
+  checkBlock(mp);
+  return edit.unlinkb(mp);
+});
+
+/** Takes `bp` out of `mp` without freeing it. Returns what is left, or -1 if it was not there. */
+export const rmvb = utility("rmvb", (mp: Message, bp: Message): Message | null | -1 => {
+  checkMessage(mp);
+  return edit.rmvb(mp, bp);
+});
+
+/** Trims bytes from the front, or from the back if `length` is negative. All or nothing. */
+export const adjmsg = utility("adjmsg", (mp: Message, length: number): boolean => {
+  checkContents(mp);
+  return edit.adjmsg(mp, length);
+});
+
+/** Makes the first `length` bytes contiguous, in place; -1 means all the leading blocks of one type. */
+export const pullupmsg = utility("pullupmsg", (mp: Message, length: number): boolean => {
+  checkContents(mp);
+  return edit.pullupmsg(mp, length, mayAllocate);
+});
+
+/** Like pullupmsg, but into a new message. The original stays with the caller. */
+export const msgpullup = utility("msgpullup", (mp: Message, length: number): Message | null => {
+  checkContents(mp);
+  return mayAllocate() ? edit.msgpullup(mp, length) : null;
+});
+
+/** The bytes in the M_DATA blocks of a message. */
+export const msgdsize = utility("msgdsize", (mp: Message | null): number => {
+  if (mp !== null) checkMessage(mp);
+  return message.msgdsize(mp);
+});
+
+/** The bytes in all the blocks of a message. */
+export const msgsize = utility("msgsize", (mp: Message | null): number => {
+  if (mp !== null) checkMessage(mp);
+  return message.msgsize(mp);
+});

@@ -1,0 +1,107 @@
+/**
+ * AIX's mi_ routines, which keep a driver's instance data and minor numbers for it.
+ *
+ * @module
+ */
+import { type Layout, layouts, type View } from "../../cpu/layout.ts";
+import { fillWords } from "../../cpu/memory.ts";
+import { makeReady } from "../../cpu/task.ts";
+import { argumentWord } from "../arguments.ts";
+import { createCallout } from "../callout.ts";
+import { complain } from "../complaint.ts";
+import { CLONEOPEN, INTTIMER, MODOPEN } from "../constants.ts";
+import { EAGAIN, ENXIO } from "../errno.ts";
+import { running, who } from "../frame.ts";
+import { allocate, BlockKind, headerOf, poolHasRoom } from "../heap.ts";
+import { instances, letGo, releaseWithQueue } from "../instance.ts";
+import { Context, type Instance, Phase } from "../kernel_structs.ts";
+import { findRoutine } from "../routine.ts";
+import { enable } from "../service.ts";
+import type { Device, Queue } from "../structs.ts";
+import { checkQueue } from "../validate.ts";
+import { utility } from "./utility.ts";
+
+/** Minors up to this are never chosen for a clone. */
+const LAST_RESERVED_MINOR = 5;
+
+/**
+ * Allocates zeroed instance data, points both queues at it, and on a clone open picks a minor. `list`
+ * is any global that stands for the driver's instances. Returns 0 or an errno.
+ */
+export const mi_open_comm = utility(
+  "mi_open_comm",
+  (
+    list: View | number,
+    what: Layout | number,
+    q: Queue,
+    device: Device | null,
+    _flag: number,
+    sflag: number,
+    _credentials?: unknown,
+  ): number => {
+    checkQueue(q);
+    const { instance } = q;
+    const head = argumentWord(list);
+    if (head === 0 || (sflag !== MODOPEN && device === null)) return ENXIO;
+    if (instance.miList !== 0) return 0;
+    const size = typeof what === "number" ? what : what.size;
+    if (!poolHasRoom(size)) return EAGAIN;
+    if (sflag === CLONEOPEN) {
+      const taken = instances().filter((each) => each.miList === head).map((each) => each.miMinor);
+      let minor = LAST_RESERVED_MINOR + 1;
+      while (taken.includes(minor)) minor++;
+      device!.minor = minor;
+    }
+    instance.miMinor = sflag === MODOPEN ? -1 : device!.minor;
+    instance.miList = head;
+    q.q_ptr = q.q_other.q_ptr = instance.miData = allocate(size, BlockKind.Memory);
+    fillWords(instance.miData, size, 0);
+    if (typeof what !== "number") headerOf(instance.miData).layout = layouts.indexOf(what) + 1;
+    return 0;
+  },
+);
+
+function checkOpened({ miList }: Instance): boolean {
+  if (miList === 0) {
+    complain(
+      "wrong-context",
+      `${who()} calls ${running.utility}() with no mi_open_comm() before it`,
+      {
+        help: "call mi_open_comm in open, and mi_close_comm once in close",
+      },
+    );
+  }
+  return miList !== 0;
+}
+
+/** Frees the instance data and the minor. With an mi_bufcall pending, the data lasts until that is done. */
+export const mi_close_comm = utility("mi_close_comm", (_list: View | number, q: Queue): number => {
+  checkQueue(q);
+  const { instance } = q;
+  if (!checkOpened(instance)) return 0;
+  instance.miList = q.q_ptr = q.q_other.q_ptr = 0;
+  if (instance.holds === 1) {
+    releaseWithQueue(instance.miData);
+    instance.miData = 0;
+  }
+  return 0;
+});
+
+const completeBufcall = utility("mi_bufcall", (q: Queue): void => {
+  if (q.instance.phase !== Phase.Closed && q.instance.miList !== 0) enable(q);
+  letGo(q.instance);
+});
+
+/** Enables `q` once `size` bytes can be had. The queue outlives close until then: nothing to cancel. */
+export const mi_bufcall = utility(
+  "mi_bufcall",
+  (q: Queue, size: number, _priority?: number): void => {
+    checkQueue(q);
+    if (!checkOpened(q.instance)) return;
+    q.instance.holds++;
+    const routine = findRoutine(completeBufcall)!;
+    const callout = createCallout(Context.Bufcall, routine, q, null, INTTIMER, false, size);
+    callout.internal = true;
+    makeReady(callout.task!);
+  },
+);

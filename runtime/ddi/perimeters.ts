@@ -1,0 +1,104 @@
+/**
+ * The utilities that work on perimeters and whole streams.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { local } from "../../cpu/state.ts";
+import { checkContextIn, checkProcsOn } from "../context_rules.ts";
+import { drainLater } from "../deferral.ts";
+import { moduleName } from "../describe.ts";
+import { KernelEvent, LockKind, RoutineFlag } from "../events.ts";
+import { running } from "../frame.ts";
+import { procsOff, procsOn, queuesOf } from "../instance.ts";
+import { Context } from "../kernel_structs.ts";
+import { acquire, releaseLock } from "../lock.ts";
+import { Wake } from "../process.ts";
+import * as sending from "../put.ts";
+import { messagesOn } from "../queue.ts";
+import type { Sleep } from "../sleep.ts";
+import type { Message, Queue } from "../structs.ts";
+import { checkCallback, checkMessage, checkQueue } from "../validate.ts";
+import { checkThawed, useOwnQueue } from "./queues.ts";
+import { sleepingUtility, utility } from "./utility.ts";
+
+/** Lets put and service procedures run. On Solaris open must call it. */
+export const qprocson = utility("qprocson", (q: Queue): void => {
+  checkQueue(q);
+  checkThawed(q);
+  checkContextIn([Context.Open], "call it from open");
+  procsOn(q.instance);
+});
+
+/** Stops them, and waits for those that are running. On Solaris close must call it. */
+export const qprocsoff = utility("qprocsoff", (q: Queue): void => {
+  checkQueue(q);
+  checkThawed(q);
+  checkContextIn([Context.Open, Context.Close], "call it from close");
+  procsOff(q.instance);
+});
+
+/** Calls `func(q, mp)` with PERIM_INNER or PERIM_OUTER held exclusively, at once or later. */
+export const qwriter = utility(
+  "qwriter",
+  <S>(
+    q: Queue<S>,
+    mp: Message,
+    func: ((q: Queue<S>, mp: Message) => unknown) | number,
+    perimeter: number,
+  ): void => {
+    checkQueue(q);
+    if (mp !== null) checkMessage(mp);
+    if (!(running.frame!.flags & RoutineFlag.Protected)) {
+      checkContextIn(
+        [Context.Put, Context.Service, Context.Writer],
+        "call it from a put or service procedure, or a qtimeout, qbufcall or qwriter callback",
+      );
+    }
+    sending.qwriter(q, mp, checkCallback(func), perimeter);
+  },
+);
+
+function forActivity(q: Queue, interruptible: boolean): Sleep {
+  checkQueue(q);
+  checkProcsOn(q);
+  q.instance.awaited = true;
+  return {
+    channel: q.instance.addr + 4,
+    reason: `a procedure of ${moduleName(q.instance.module)} to run, in ${running.utility}()`,
+    leavesPerimeter: true,
+    interruptible,
+  };
+}
+
+/** Leaves the perimeters until some procedure or q-callback of the pair has run. Use it in a loop. */
+export const qwait = sleepingUtility(
+  "qwait",
+  (q: Queue): Sleep => forActivity(q, false),
+  (): void => {},
+);
+
+/** Like qwait, but a signal ends it with the result 0. */
+export const qwait_sig = sleepingUtility(
+  "qwait_sig",
+  (q: Queue): Sleep => forActivity(q, true),
+  (outcome: Wake): number => outcome === Wake.Signalled ? 0 : 1,
+);
+
+/** Keeps every other thread from entering the stream or changing its queues. Returns the level. */
+export const freezestr = utility("freezestr", (q: Queue): number => {
+  useOwnQueue(q);
+  acquire(q.instance.stream.freeze, LockKind.Freeze);
+  return local.cpu.spl;
+});
+
+/** Undoes freezestr. */
+export const unfreezestr = utility("unfreezestr", (q: Queue, _level?: number): void => {
+  useOwnQueue(q);
+  // Whoever takes these messages later does so after what the freezer did to them.
+  for (const mp of queuesOf(q.instance).flatMap(messagesOn)) {
+    emit(KernelEvent.Publish, mp.addr, 0, 0, 0);
+  }
+  releaseLock(q.instance.stream.freeze);
+  drainLater();
+});

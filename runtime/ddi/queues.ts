@@ -1,0 +1,249 @@
+/**
+ * The utilities that work on one queue.
+ *
+ * @module
+ */
+import { spin } from "../../cpu/scheduler.ts";
+import { Operation } from "../../cpu/state.ts";
+import { intern } from "../../cpu/symbols.ts";
+import { ensureBand } from "../band.ts";
+import { complain, fault } from "../complaint.ts";
+import * as c from "../constants.ts";
+import { checkConfined, checkForeignQueue, checkPutq } from "../context_rules.ts";
+import { queueName } from "../describe.ts";
+import { EINVAL, EPERM } from "../errno.ts";
+import * as flow from "../flow.ts";
+import { running, who } from "../frame.ts";
+import { holdOn } from "../lock.ts";
+import { handOver } from "../message.ts";
+import { isFrozenOut } from "../perimeter.ts";
+import * as queue from "../queue.ts";
+import { enable } from "../service.ts";
+import { settings } from "../settings.ts";
+import type { Message, Queue } from "../structs.ts";
+import { checkQueue, checkSendable } from "../validate.ts";
+import { noteWait } from "../waiting.ts";
+import { utility } from "./utility.ts";
+
+/** Checks a queue that any context may name. */
+export function useQueue(q: Queue | null): asserts q is Queue {
+  checkQueue(q);
+  checkForeignQueue(q);
+}
+
+/** Checks a queue that HP-UX lets only its own pair's procedures name. */
+export function useOwnQueue(q: Queue | null): asserts q is Queue {
+  checkQueue(q);
+  checkConfined(q);
+}
+
+/** For a utility that Solaris bars while the caller has the stream frozen. */
+export function checkThawed(q: Queue): void {
+  const { freeze } = q.instance.stream;
+  if (freeze.holder === null || settings.platform.name !== "solaris") return;
+  const hold = holdOn(freeze);
+  if (hold === undefined) return;
+  complain("lock-misuse", `${who()} calls ${running.utility}() while it has the stream frozen`, {
+    related: [[hold.site, "frozen here"]],
+    help: "call unfreezestr first; while frozen use only insq, rmvq, strqget and strqset",
+  });
+}
+
+/** Waits while another task has the stream frozen. */
+function awaitThaw(q: Queue): void {
+  while (isFrozenOut(q)) {
+    noteWait(intern("the stream's freeze"));
+    spin(Operation.Acquire, q.instance.stream.freeze.addr);
+    checkQueue(q);
+  }
+}
+
+/** Adds a message behind the others of its band, and may enable the queue. */
+export const putq = utility("putq", (q: Queue, mp: Message): boolean => {
+  useQueue(q);
+  awaitThaw(q);
+  checkSendable(mp);
+  checkPutq(q, mp.b_band);
+  checkThawed(q);
+  queue.putq(q, mp);
+  return true;
+});
+
+/** Puts a message back ahead of the others of its band. */
+export const putbq = utility("putbq", (q: Queue, mp: Message): boolean => {
+  useOwnQueue(q);
+  awaitThaw(q);
+  checkSendable(mp);
+  checkThawed(q);
+  queue.putbq(q, mp);
+  return true;
+});
+
+/** Takes the first message, or returns null. */
+export const getq = utility("getq", (q: Queue): Message | null => {
+  useOwnQueue(q);
+  awaitThaw(q);
+  checkThawed(q);
+  const mp = queue.getq(q);
+  if (mp !== null) claim(q, mp);
+  return mp;
+});
+
+/** A message taken off another module's queue becomes the taker's. */
+function claim(q: Queue, mp: Message): void {
+  const { module } = running.frame!;
+  if (module !== q.instance.module) handOver(mp, module);
+}
+
+function checkOn(q: Queue, mp: Message | null): asserts mp is Message {
+  if (mp !== null && queue.messagesOn(q).includes(mp)) return;
+  fault(
+    "queue-misuse",
+    `${who()} names a message in ${running.utility}() that is not on ${queueName(q)}`,
+    {
+      help:
+        "keep the queue from changing between finding the message and the call, with freezestr " +
+        "or the perimeter",
+    },
+  );
+}
+
+/** Adds a message ahead of `next`, or at the tail if that is null. It refuses to break the order. */
+export const insq = utility("insq", (q: Queue, next: Message | null, mp: Message): boolean => {
+  useOwnQueue(q);
+  awaitThaw(q);
+  if (next !== null) checkOn(q, next);
+  checkSendable(mp);
+  if (queue.insq(q, next, mp)) return true;
+  complain(
+    "queue-misuse",
+    `${who()} calls insq() at a place that breaks the order of ${queueName(q)}`,
+    {
+      notes: ["High-priority messages come first, then the bands from 255 down to 0."],
+      help: "insert among the messages of the same band",
+    },
+  );
+  return false;
+});
+
+/** Takes a message from anywhere on its queue. */
+export const rmvq = utility("rmvq", (q: Queue, mp: Message): void => {
+  useOwnQueue(q);
+  awaitThaw(q);
+  checkOn(q, mp);
+  queue.rmvq(q, mp);
+  claim(q, mp);
+});
+
+/** Frees the data messages of a queue, or with FLUSHALL every message. */
+export const flushq = utility("flushq", (q: Queue, flag: number): void => {
+  useOwnQueue(q);
+  awaitThaw(q);
+  queue.flushq(q, flag);
+});
+
+/** Like flushq, for one band. */
+export const flushband = utility("flushband", (q: Queue, band: number, flag: number): void => {
+  useOwnQueue(q);
+  awaitThaw(q);
+  queue.flushband(q, band & 0xff, flag);
+});
+
+/** How many messages a queue holds. */
+export const qsize = utility("qsize", (q: Queue): number => {
+  useOwnQueue(q);
+  return queue.messagesOn(q).length;
+});
+
+/** Schedules the service procedure, whatever noenable has said. It is safe in any context. */
+export const qenable = utility("qenable", (q: Queue): void => {
+  useQueue(q);
+  checkThawed(q);
+  enable(q);
+});
+
+/** Keeps ordinary messages from enabling the queue. */
+export const noenable = utility("noenable", (q: Queue): void => {
+  useQueue(q);
+  q.q_flag |= c.QNOENB;
+});
+
+/** Undoes noenable. It schedules nothing: follow it with qenable. */
+export const enableok = utility("enableok", (q: Queue): void => {
+  useQueue(q);
+  q.q_flag &= ~c.QNOENB;
+});
+
+/** Whether ordinary messages can enable the queue. */
+export const canenable = utility("canenable", (q: Queue): boolean => {
+  useQueue(q);
+  return (q.q_flag & c.QNOENB) === 0;
+});
+
+/** The read queue of a pair. */
+export const RD = utility("RD", <S>(q: Queue<S>): Queue<S> => {
+  useQueue(q);
+  return q.q_flag & c.QREADR ? q : q.q_other;
+}, Operation.Read);
+
+/** The write queue of a pair. */
+export const WR = utility("WR", <S>(q: Queue<S>): Queue<S> => {
+  useQueue(q);
+  return q.q_flag & c.QREADR ? q.q_other : q;
+}, Operation.Read);
+
+/** The other queue of a pair. */
+export const OTHERQ = utility("OTHERQ", <S>(q: Queue<S>): Queue<S> => {
+  useQueue(q);
+  return q.q_other;
+}, Operation.Read);
+
+/** The queue that feeds `q`. */
+export const backq = utility("backq", (q: Queue): Queue | null => {
+  useOwnQueue(q);
+  return flow.backq(q);
+});
+
+/** Whether there is a next queue on the same side: false at a stream's end and a pipe's midpoint. */
+export const SAMESTR = utility("SAMESTR", (q: Queue): boolean => {
+  useOwnQueue(q);
+  return q.q_next !== null && (q.q_next.q_flag & c.QREADR) === (q.q_flag & c.QREADR);
+});
+
+/** Reads a field of a queue or of one of its bands, which it creates. Pointers come as addresses. */
+export const strqget = utility(
+  "strqget",
+  (q: Queue, what: number, number: number): { error: number; value: number } => {
+    useOwnQueue(q);
+    const band = number & 0xff ? ensureBand(q, number & 0xff) : null;
+    const value =
+      (band === null
+        ? [q.q_hiwat, q.q_lowat, q.q_maxpsz, q.q_minpsz, q.q_count, q.q_first, q.q_last, q.q_flag]
+        : [
+          band.qb_hiwat,
+          band.qb_lowat,
+          undefined,
+          undefined,
+          band.qb_count,
+          band.qb_first,
+          band.qb_last,
+          band.qb_flag,
+        ])[what];
+    return { error: value === undefined ? EINVAL : 0, value: Number(value ?? 0) };
+  },
+);
+
+/** Sets a water mark or a packet size. Returns 0 or an errno. QFULL is not worked out again. */
+export const strqset = utility(
+  "strqset",
+  (q: Queue, what: number, number: number, value: number): number => {
+    useOwnQueue(q);
+    const band = number & 0xff ? ensureBand(q, number & 0xff) : null;
+    if (what >= c.QCOUNT && what <= c.QFLAG) return EPERM;
+    if (band !== null && what === c.QHIWAT) band.qb_hiwat = value;
+    else if (band !== null && what === c.QLOWAT) band.qb_lowat = value;
+    else if (band !== null || !(what >= c.QHIWAT && what <= c.QMINPSZ)) return EINVAL;
+    else q[(["q_hiwat", "q_lowat", "q_maxpsz", "q_minpsz"] as const)[what]] = value;
+    return 0;
+  },
+);

@@ -1,0 +1,152 @@
+/**
+ * The utilities that send a message, or ask whether one may be sent.
+ *
+ * @module
+ */
+import type { Argument } from "../arguments.ts";
+import { fault } from "../complaint.ts";
+import { M_DELAY } from "../constants.ts";
+import { checkProcsOn } from "../context_rules.ts";
+import { queueName } from "../describe.ts";
+import * as flow from "../flow.ts";
+import { running, who } from "../frame.ts";
+import { blockOf, datamsg } from "../message.ts";
+import * as sending from "../put.ts";
+import { settings } from "../settings.ts";
+import type { Message, Queue } from "../structs.ts";
+import { checkCallback, checkSendable } from "../validate.ts";
+import { mayAllocate } from "./messages.ts";
+import { checkThawed, useOwnQueue, useQueue } from "./queues.ts";
+import { utility } from "./utility.ts";
+
+/** The queue after one that has been checked. */
+function nextOf(q: Queue): Queue {
+  checkThawed(q);
+  return q.q_next ??
+    fault(
+      "bad-pointer",
+      `${who()} calls ${running.utility}() past ${queueName(q)}, which is the last`,
+      {
+        help: "a driver answers with qreply from its write side, or putnext from its read side",
+      },
+    );
+}
+
+function targetAfter(q: Queue): Queue {
+  useOwnQueue(q);
+  checkProcsOn(q);
+  return nextOf(q);
+}
+
+/** Calls the put procedure of `q` itself. */
+export const put = utility("put", (q: Queue, mp: Message): void => {
+  useQueue(q);
+  checkSendable(mp);
+  sending.put(q, mp);
+});
+
+/** Sends a message to the next queue, which then owns it. Hold no lock. */
+export const putnext = utility("putnext", (q: Queue, mp: Message): void => {
+  const target = targetAfter(q);
+  checkSendable(mp);
+  sending.put(target, mp);
+});
+
+/** Sends a message back the way that it came. Hold no lock. */
+export const qreply = utility("qreply", (q: Queue, mp: Message): void => {
+  useQueue(q);
+  const target = targetAfter(q.q_other);
+  checkSendable(mp);
+  sending.put(target, mp);
+});
+
+/** HP-UX's way into STREAMS from outside: `func(arg, mp)` runs as though it were the put procedure. */
+export const streams_put = utility(
+  "streams_put",
+  <A extends Argument>(
+    func: ((arg: A, mp: Message) => unknown) | number,
+    q: Queue,
+    mp: Message,
+    arg: A,
+  ): void => {
+    useQueue(q);
+    checkSendable(mp);
+    sending.streamsPut(checkCallback(func), q, mp, arg);
+  },
+);
+
+/** Whether `q`, or the first queue after it with a service procedure, has room. */
+export const canput = utility("canput", (q: Queue): boolean => {
+  useQueue(q);
+  checkThawed(q);
+  return flow.bcanput(q, 0);
+});
+
+/** Like canput, for a band. */
+export const bcanput = utility("bcanput", (q: Queue, band: number): boolean => {
+  useQueue(q);
+  checkThawed(q);
+  return flow.bcanput(q, band & 0xff);
+});
+
+/** canput on the next queue. */
+export const canputnext = utility("canputnext", (q: Queue): boolean => {
+  useOwnQueue(q);
+  return flow.bcanput(nextOf(q), 0);
+});
+
+/** bcanput on the next queue. */
+export const bcanputnext = utility("bcanputnext", (q: Queue, band: number): boolean => {
+  useOwnQueue(q);
+  return flow.bcanput(nextOf(q), band & 0xff);
+});
+
+function sendControl(target: Queue, type: number, bytes: number[]): boolean {
+  const refused = type === M_DELAY ? settings.platform.refusesDelayControl : datamsg(type);
+  const mp = !refused && mayAllocate() ? blockOf(type, bytes) : null;
+  if (mp !== null) sending.put(target, mp);
+  return mp !== null;
+}
+
+function itself(q: Queue): Queue {
+  useQueue(q);
+  return q;
+}
+
+/** Makes an empty control message and puts it to `q`. False for a data type or for want of memory. */
+export const putctl = utility(
+  "putctl",
+  (q: Queue, type: number): boolean => sendControl(itself(q), type, []),
+);
+
+/** Like putctl, with one byte. */
+export const putctl1 = utility(
+  "putctl1",
+  (q: Queue, type: number, byte: number): boolean => sendControl(itself(q), type, [byte]),
+);
+
+/** Like putctl, with two bytes. */
+export const putctl2 = utility(
+  "putctl2",
+  (q: Queue, type: number, first: number, second: number): boolean =>
+    sendControl(itself(q), type, [first, second]),
+);
+
+/** putctl to the next queue. */
+export const putnextctl = utility(
+  "putnextctl",
+  (q: Queue, type: number): boolean => sendControl(targetAfter(q), type, []),
+);
+
+/** putctl1 to the next queue. */
+export const putnextctl1 = utility(
+  "putnextctl1",
+  (q: Queue, type: number, byte: number): boolean => sendControl(targetAfter(q), type, [byte]),
+);
+
+/** putctl2 to the next queue. */
+export const putnextctl2 = utility(
+  "putnextctl2",
+  (q: Queue, type: number, first: number, second: number): boolean =>
+    sendControl(targetAfter(q), type, [first, second]),
+);

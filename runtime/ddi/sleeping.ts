@@ -1,0 +1,121 @@
+/**
+ * Sleeping and waking. Only open, close and processes may sleep, and they must await the call.
+ *
+ * @module
+ */
+import type { View } from "../../cpu/layout.ts";
+import { control } from "../../cpu/state.ts";
+import { argumentWord } from "../arguments.ts";
+import { HZ, PCATCH } from "../constants.ts";
+import { checkContextIn } from "../context_rules.ts";
+import { placeName } from "../describe.ts";
+import { LockKind } from "../events.ts";
+import { Context, kernel } from "../kernel_structs.ts";
+import { acquire, checkLock } from "../lock.ts";
+import { Wake } from "../process.ts";
+import * as sleeping from "../sleep.ts";
+import { type Condition, Lock } from "../structs.ts";
+import { sleepingUtility, utility } from "./utility.ts";
+
+/** What a sleep waits for: any structure, or a number. */
+export type SleepEvent = View | number;
+
+function on(event: SleepEvent, options: Partial<sleeping.Sleep> = {}): sleeping.Sleep {
+  if (options.lock !== undefined) checkLock(options.lock);
+  const word = argumentWord(event);
+  return { event: word, reason: `a wakeup on ${placeName(word)}`, ...options };
+}
+
+/** Sleeps until wakeup is called for the event. With PCATCH a signal ends it, and the result is 1. */
+export const sleep = sleepingUtility(
+  "sleep",
+  (event: SleepEvent, priority: number = 0): sleeping.Sleep =>
+    on(event, { interruptible: (priority & PCATCH) !== 0 }),
+  (outcome: Wake): number => outcome === Wake.Signalled ? 1 : 0,
+);
+
+/** Wakes everyone who sleeps on the event. It is safe in any context. */
+export const wakeup = utility(
+  "wakeup",
+  (event: SleepEvent): void => sleeping.wakeup(argumentWord(event)),
+);
+
+/** Sleeps for some ticks. */
+export const delay = sleepingUtility(
+  "delay",
+  (ticks: number): sleeping.Sleep => ({ reason: "its delay to end", ticks: Math.max(1, ticks) }),
+  (): void => {},
+);
+
+/**
+ * The general sleep, for the vendors' forms such as e_sleep_thread and streams_mpsleep: it drops a
+ * lock as it goes to sleep, may have a limit in ticks, and tells how it ended.
+ */
+export const sleepWith = sleepingUtility(
+  "sleep",
+  (
+    event: SleepEvent,
+    options: Pick<sleeping.Sleep, "lock" | "keepUnlocked" | "ticks" | "interruptible">,
+  ): sleeping.Sleep => on(event, options),
+  (outcome: Wake): Wake => outcome,
+);
+
+/** HP-UX: holds off every wakeup until the caller is asleep, so that it can drop its own spinlocks. */
+export const get_sleep_lock = utility("get_sleep_lock", (_event: SleepEvent): Lock => {
+  checkContextIn([Context.Open, Context.Close, Context.Process], "only open and close may sleep");
+  const lock = Lock.at(kernel.sleepLock);
+  acquire(lock, LockKind.Sleep);
+  return lock;
+});
+
+/** Drops a mutex, sleeps until the condition is signalled, and takes the mutex again. Use it in a loop. */
+export const cv_wait = sleepingUtility(
+  "cv_wait",
+  (condition: Condition, lock: Lock): sleeping.Sleep => on(condition, { lock }),
+  (): void => {},
+);
+
+/** Like cv_wait, but a signal ends it with the result 0. */
+export const cv_wait_sig = sleepingUtility(
+  "cv_wait_sig",
+  (condition: Condition, lock: Lock): sleeping.Sleep =>
+    on(condition, { lock, interruptible: true }),
+  (outcome: Wake): number => outcome === Wake.Signalled ? 0 : 1,
+);
+
+function timedResult(outcome: Wake): number {
+  return outcome === Wake.Expired ? -1 : outcome === Wake.Signalled ? 0 : 1;
+}
+
+/** Like cv_wait, but the result is -1 once lbolt reaches `deadline`. */
+export const cv_timedwait = sleepingUtility(
+  "cv_timedwait",
+  (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
+    on(condition, { lock, ticks: Math.max(0, deadline - control.now) }),
+  timedResult,
+);
+
+/** cv_timedwait and cv_wait_sig in one. */
+export const cv_timedwait_sig = sleepingUtility(
+  "cv_timedwait_sig",
+  (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
+    on(condition, { lock, ticks: Math.max(0, deadline - control.now), interruptible: true }),
+  timedResult,
+);
+
+/** Wakes a waiter. As cv_wait may return early anyway, it wakes them all. */
+export const cv_signal = utility(
+  "cv_signal",
+  (condition: Condition): void => sleeping.wakeup(condition.addr),
+);
+
+/** Wakes every waiter. */
+export const cv_broadcast = utility(
+  "cv_broadcast",
+  (condition: Condition): void => sleeping.wakeup(condition.addr),
+);
+
+/** The ticks that cover some microseconds. */
+export function drv_usectohz(microseconds: number): number {
+  return Math.ceil(microseconds * HZ / 1e6);
+}

@@ -1,0 +1,87 @@
+/**
+ * The one route by which modules call the kernel.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { point } from "../../cpu/scheduler.ts";
+import { control, Operation } from "../../cpu/state.ts";
+import { intern } from "../../cpu/symbols.ts";
+import type { Argument } from "../arguments.ts";
+import { checkInterruptLevel } from "../context_rules.ts";
+import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../crossing.ts";
+import { KernelEvent } from "../events.ts";
+import { running } from "../frame.ts";
+import { InputError } from "../input_error.ts";
+import { guardSleep, Wake } from "../process.ts";
+import { registerFunction } from "../routine.ts";
+import { type Sleep, sleep } from "../sleep.ts";
+
+/** A function to call back, with its argument's type; C passes the function's number. */
+export type Callback<A extends Argument = Argument> = ((argument: A) => unknown) | number;
+
+function outsideKernel(name: string): never {
+  throw new InputError(`${name}() can be called only from a module's routine or a process`);
+}
+
+/** Enters the kernel for a call by name, at a scheduling point that announces `operation`. */
+export function beginCall(name: string, operation: Operation, object: unknown): void {
+  if (running.inKernel) forgotToAwait(`call ${name}()`);
+  enterFromUser();
+  point(operation, (object as { addr?: number } | null | undefined)?.addr ?? 0);
+  running.utility = name;
+  if (control.tracing) emit(KernelEvent.Call, intern(name), 0, 0, 0);
+}
+
+/**
+ * Makes a utility out of `body`, which then runs atomically in the kernel. The scheduler is told that
+ * the call does `operation` to its first argument. A utility can itself be given as a callback.
+ */
+export function utility<A extends unknown[], R>(
+  name: string,
+  body: (...args: A) => R,
+  operation: Operation = Operation.Kernel,
+): (...args: A) => R {
+  const call = (...args: A): R => {
+    if (running.frame === null) outsideKernel(name);
+    try {
+      beginCall(name, operation, args[0]);
+      if (operation === Operation.Kernel) checkInterruptLevel();
+      const result = body(...args);
+      leaveKernel();
+      return result;
+    } catch (error) {
+      throwToUser(error);
+    }
+  };
+  registerFunction(call, name);
+  return call;
+}
+
+/**
+ * Makes a utility that sleeps. `plan` runs in the kernel and says how, or gives nothing if there is no
+ * need; `result` turns the outcome into the caller's value. Open, close and processes await it. In a
+ * service procedure that may sleep the value comes at once, and anywhere else the call stops the run.
+ */
+export function sleepingUtility<A extends unknown[], R>(
+  name: string,
+  plan: (...args: A) => Sleep | undefined,
+  result: (outcome: Wake, ...args: A) => R,
+): (...args: A) => Promise<R> | R {
+  return (...args: A): Promise<R> | R => {
+    if (running.frame === null) outsideKernel(name);
+    const finish = (outcome: Wake): R => {
+      const value = result(outcome, ...args);
+      leaveKernel();
+      return value;
+    };
+    try {
+      beginCall(name, Operation.Kernel, args[0]);
+      const request = plan(...args);
+      const outcome = request === undefined ? Wake.Woken : sleep(request);
+      return typeof outcome === "number" ? finish(outcome) : guardSleep(outcome.then(finish));
+    } catch (error) {
+      throwToUser(error);
+    }
+  };
+}

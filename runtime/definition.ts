@@ -1,0 +1,242 @@
+/**
+ * Modules and drivers that are written in TypeScript.
+ *
+ * @module
+ */
+import { type FieldType, type Layout, struct, type Values, type View } from "../cpu/layout.ts";
+import { mem } from "../cpu/memory.ts";
+import * as c from "./constants.ts";
+import { DB_TYPE } from "./ddi/bytes.ts";
+import { driverDefault, forwardQueued, queueForService } from "./ddi/forwarding.ts";
+import { putq } from "./ddi/queues.ts";
+import { putnext } from "./ddi/sending.ts";
+import { allocate, BlockKind, create, layoutNumber } from "./heap.ts";
+import { InputError } from "./input_error.ts";
+import { setHandler } from "./interrupt.ts";
+import { datamsg } from "./message.ts";
+import type { PlatformName } from "./platform.ts";
+import { type AnyFunction, findRoutine, registerFunction } from "./routine.ts";
+import { settings } from "./settings.ts";
+import { callerSite, type Site, siteSymbol } from "./site.ts";
+import { reserveStatic } from "./statics.ts";
+import {
+  type Credentials,
+  type Device,
+  type Message,
+  ModuleInfo,
+  QInit,
+  type Queue,
+  StreamTab,
+} from "./structs.ts";
+import { findModule, install } from "./switch.ts";
+
+/** Packet sizes and water marks. */
+export interface Limits {
+  minpsz?: number;
+  maxpsz?: number;
+  hiwat?: number;
+  lowat?: number;
+}
+
+/** The procedures of one queue. They are plain functions, and never sleep. */
+export interface Side<State> extends Limits {
+  /** By default it queues for `service` if there is one, and otherwise passes the message on. */
+  put?(q: Queue<State>, mp: Message): unknown;
+  /** A driver's read side gets one that passes messages up, unless this is null. */
+  service?: ((q: Queue<State>) => unknown) | null;
+}
+
+/** What `module` and `driver` are given. Limits here apply to every side that has none of its own. */
+export interface Declaration<State> extends Limits {
+  name: string;
+  /** The install flags of the platform, such as `STR_MPSAFE | STR_QSAFETY` or `D_MP | D_MTQPAIR`. */
+  flags?: number;
+  /** An SQLVL_ level. */
+  level?: number;
+  /** The group of SQLVL_ELSEWHERE. */
+  group?: string;
+  /** Needed only where the flags do not tell. */
+  platform?: PlatformName;
+  /** A driver's major number. */
+  major?: number;
+  /** Each instance gets a zeroed one as `q.state` before open, and loses it after close. */
+  state?: Layout<State>;
+  /** Every function that is given to timeout, bufcall, qwriter and the like. */
+  callbacks?: Record<string, AnyFunction>;
+  /** A driver's interrupt handler. */
+  interrupt?: { level: number; handler(): unknown };
+  /** Returns an errno to refuse. It is called again, with the same state, for each later open. */
+  open?(
+    q: Queue<State>,
+    device: Device,
+    flag: number,
+    sflag: number,
+    credentials: Credentials,
+  ): number | void | Promise<number | void>;
+  close?(q: Queue<State>, flag: number, credentials: Credentials): unknown;
+  read?: Side<State>;
+  write?: Side<State>;
+  /** The lower half of a multiplexor. */
+  muxRead?: Side<unknown>;
+  muxWrite?: Side<unknown>;
+}
+
+const SIDES = { read: "r", write: "w", muxRead: "lr", muxWrite: "lw" } as const;
+const KEYS = [
+  ...Object.keys(SIDES),
+  ..."name flags level group platform major state callbacks interrupt open close".split(" "),
+];
+const LIMIT_KEYS = ["minpsz", "maxpsz", "hiwat", "lowat"];
+const DEFAULT_HIWAT = 512;
+const DEFAULT_LOWAT = 128;
+
+function queueInDriver(wq: Queue, mp: Message): void {
+  if (datamsg(DB_TYPE(mp))) putq(wq, mp);
+  else driverDefault(wq, mp);
+}
+
+for (const standard of [queueInDriver, driverDefault, forwardQueued, queueForService]) {
+  registerFunction(standard, standard.name);
+}
+
+/** A module or driver, ready to install. */
+export class Definition {
+  readonly name: string;
+  readonly isDriver: boolean;
+  readonly declaration: Declaration<unknown>;
+  readonly site: Site | undefined = callerSite();
+
+  constructor(declaration: Declaration<unknown>, isDriver: boolean) {
+    const { name } = declaration ?? {};
+    if (typeof name !== "string" || !/^[^\s/]+$/.test(name)) {
+      throw new InputError("A module or driver needs a name, with no spaces or slashes");
+    }
+    this.name = name;
+    this.isDriver = isDriver;
+    this.declaration = declaration;
+    this.#checkKeys(declaration, KEYS, "");
+    const { open, close, callbacks = {}, interrupt } = declaration;
+    this.#register(open, "open");
+    this.#register(close, "close");
+    this.#register(interrupt?.handler, "intr", "handler");
+    for (const [key, prefix] of Object.entries(SIDES)) {
+      const side = declaration[key as keyof typeof SIDES];
+      this.#checkKeys(side ?? {}, ["put", "service"], `${key}.`);
+      this.#register(side?.put, `${prefix}put`, "put");
+      this.#register(side?.service, `${prefix}srv`, "service");
+    }
+    for (const [key, callback] of Object.entries(callbacks)) this.#register(callback, key);
+  }
+
+  #checkKeys(given: object, known: string[], prefix: string): void {
+    const all = [...known, ...LIMIT_KEYS];
+    const unknown = Object.keys(given).find((key) => !all.includes(key));
+    if (unknown === undefined) return;
+    throw new InputError(`${this.name}: "${prefix}${unknown}" is not one of ${all.join(", ")}`);
+  }
+
+  /** A method written in place is named by its role, such as wput; any other keeps its own name. */
+  #register(code: AnyFunction | null | undefined, role: string, key: string = role): void {
+    if (code === undefined || code === null) return;
+    if (typeof code !== "function") throw new InputError(`${this.name}: ${role} is not a function`);
+    registerFunction(code, code.name === key ? role : code.name || role, this.name, this.site);
+  }
+
+  /** The platform that its flags belong to, if they tell. */
+  get platform(): PlatformName | undefined {
+    const { platform, flags = 0 } = this.declaration;
+    if (platform !== undefined) return platform;
+    if (flags >= c.D_MP) return "solaris";
+    if (flags & (c.MGR_IS_MP | c.STR_IS_DEVICE | c.STR_IS_MODULE)) return "hpux";
+    return undefined;
+  }
+}
+
+/** Declares a module, which I_PUSH finds by name. */
+export function module<State = null>(declaration: Declaration<State>): Definition {
+  return new Definition(declaration as Declaration<unknown>, false);
+}
+
+/** Declares a driver, which processes open as /dev/NAME. */
+export function driver<State = null>(declaration: Declaration<State>): Definition {
+  return new Definition(declaration as Declaration<unknown>, true);
+}
+
+/** Declares global variables that every CPU shares. They are zero at the start of each run. */
+export function shared<F extends Record<string, FieldType>>(
+  name: string,
+  fields: F,
+): View & Values<F> {
+  const layout = struct(name, fields);
+  return layout.at(reserveStatic(layout.size, name, layout));
+}
+
+function idOf(code: AnyFunction | null | undefined): number {
+  return code ? findRoutine(code)!.id : 0;
+}
+
+function storeName(name: string): number {
+  const bytes = new TextEncoder().encode(`${name}\0`);
+  const at = allocate(bytes.length, BlockKind.ReadOnly);
+  mem.u8.set(bytes, at);
+  return at;
+}
+
+/** Makes the procedures of one side, in kernel memory. */
+export function createQInit(name: string, limits: Limits, put: number, service: number): QInit {
+  const info = create(ModuleInfo, BlockKind.ReadOnly);
+  info.mi_idname = storeName(name);
+  info.mi_minpsz = limits.minpsz ?? 0;
+  info.mi_maxpsz = limits.maxpsz ?? c.INFPSZ;
+  info.mi_hiwat = limits.hiwat ?? DEFAULT_HIWAT;
+  info.mi_lowat = limits.lowat ?? Math.min(DEFAULT_LOWAT, info.mi_hiwat >> 1);
+  const procedures = create(QInit, BlockKind.ReadOnly);
+  procedures.qi_minfo = info;
+  procedures.qi_putp = put;
+  procedures.qi_srvp = service;
+  return procedures;
+}
+
+function qinitOf({ name, isDriver, declaration }: Definition, key: keyof typeof SIDES): QInit {
+  const side = declaration[key] ?? {};
+  const service = side.service === undefined && isDriver && key === "read"
+    ? forwardQueued
+    : side.service;
+  const put = side.put ??
+    (isDriver && key === "write"
+      ? (service ? queueInDriver : driverDefault)
+      : (service ? queueForService : putnext));
+  return createQInit(name, { ...declaration, ...side }, idOf(put), idOf(service));
+}
+
+/** Adds a definition to its switch. The caller is in the kernel. Returns 0 or an errno. */
+export function installDefinition(definition: Definition, stock: boolean = false): number {
+  const { name, isDriver, declaration, site } = definition;
+  const { flags = 0, level, group, major, state, interrupt } = declaration;
+  const tab = create(StreamTab, BlockKind.ReadOnly);
+  tab.st_rdinit = qinitOf(definition, "read");
+  tab.st_rdinit.qi_qopen = idOf(declaration.open);
+  tab.st_rdinit.qi_qclose = idOf(declaration.close);
+  tab.st_wrinit = qinitOf(definition, "write");
+  if (declaration.muxRead || declaration.muxWrite) {
+    tab.st_muxrinit = qinitOf(definition, "muxRead");
+    tab.st_muxwinit = qinitOf(definition, "muxWrite");
+  }
+  const error = install({
+    name,
+    tab,
+    isDriver,
+    vendor: definition.platform ?? (flags & c.STR_MPSAFE ? "aix" : settings.platform.name),
+    flags,
+    level,
+    group,
+    major,
+    stock,
+    stateLayout: state && layoutNumber(state as Layout),
+    site: site && siteSymbol(site),
+  });
+  if (error === 0 && interrupt) {
+    setHandler(findModule(name, isDriver)!, interrupt.level, findRoutine(interrupt.handler)!, null);
+  }
+  return error;
+}

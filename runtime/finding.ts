@@ -1,0 +1,65 @@
+import type { Site } from "./site.ts";
+
+/** The name of every rule. */
+export const RULE_NAMES = [
+  "qsafety",
+  "data-race",
+  "illegal-sleep",
+  "wrong-context",
+  "spl-imbalance",
+  "lock-interrupt",
+  "lock-order",
+  "lock-across-put",
+  "lock-misuse",
+  "deadlock",
+  "callout-after-close",
+  "use-after-free",
+  "bad-pointer",
+  "message-ownership",
+  "shared-data-write",
+  "leak",
+  "queue-misuse",
+  "stall",
+  "livelock",
+  "hang",
+  "ioctl-reply",
+  "flow-control",
+  "message-order",
+  "flush",
+  "assertion",
+  "bad-config",
+  "unshared-state",
+] as const;
+export type RuleName = typeof RULE_NAMES[number];
+
+/** A site, and its part in a finding. */
+export interface FindingSite extends Site {
+  /** Such as "wput() writes unit.tail" or "freed here". */
+  label?: string;
+}
+
+/** One broken rule. */
+export interface Finding {
+  rule: RuleName;
+  severity: "error" | "warning";
+  message: string;
+  /** The lines involved. Those in TypeScript are known only in a traced run. */
+  sites: FindingSite[];
+  /** Why it is a fault, or what else the reader needs. */
+  notes?: string[];
+  /** The cure. */
+  help?: string;
+  /** Equal for findings of one fault, whatever the schedule and whether or not it was traced. */
+  key: string;
+  /** The numbers of the events that show it, the last being where it came to light. */
+  events: number[];
+}
+
+/** What a CPU tells the leader through the log's notes. */
+export type Note =
+  | { finding: Finding }
+  | { output: string; stream: "stdout" | "stderr" }
+  /** The user's input cannot be run. */
+  | { inputError: string }
+  /** A fault in qsafe. */
+  | { internalError: string };

@@ -1,0 +1,86 @@
+/**
+ * The routine that this CPU is in.
+ *
+ * @module
+ */
+import { type Callout, Context, type Module } from "./kernel_structs.ts";
+import type { Routine } from "./routine.ts";
+import type { Queue } from "./structs.ts";
+
+/** One run of a routine. */
+export interface Frame {
+  readonly context: Context;
+  /** RoutineFlag bits. */
+  readonly flags: number;
+  readonly routine: Routine;
+  /** The queue that it runs for, if it has one. */
+  readonly queue: Queue | null;
+  /** The module whose code it is; null in a process. */
+  readonly module: Module | null;
+  readonly callout: Callout | null;
+  /** The message's address or the callout's id, for the log. */
+  readonly subject: number;
+  /** The perimeters that it runs inside. */
+  readonly claims: readonly number[];
+  /** What it was called from, or interrupted. */
+  readonly parent: Frame | null;
+  readonly depth: number;
+  /** The CPU's level and its site when the routine was entered. */
+  readonly entrySpl: number;
+  readonly entrySite: number;
+  /** Where it last changed the level. */
+  splSite: number;
+  /** It holds the spl lock for as long as its level is above this; -1 if it does not. */
+  splLockedAbove: number;
+  /** Above 0 while its races are deliberate. */
+  racy: number;
+}
+
+/** The state of the code on this CPU. */
+export const running = {
+  frame: null as Frame | null,
+  /** Kernel code is running, not a module's or a process's. */
+  inKernel: true,
+  /** The name of the utility or system call being served. */
+  utility: "",
+  /** What an SVR3 open routine has left in `u.u_error`. */
+  userError: 0,
+};
+
+const CONTEXT_NAMES: Record<Context, string> = {
+  [Context.Process]: "process",
+  [Context.Config]: "install routine",
+  [Context.Open]: "open routine",
+  [Context.Close]: "close routine",
+  [Context.Put]: "put procedure",
+  [Context.Service]: "service procedure",
+  [Context.Timeout]: "timeout callback",
+  [Context.Bufcall]: "bufcall callback",
+  [Context.Interrupt]: "interrupt handler",
+  [Context.Writer]: "qwriter callback",
+  [Context.Free]: "esballoc free routine",
+  [Context.Weld]: "weldq callback",
+};
+
+/** A context in words, such as "put procedure". */
+export function contextName(context: Context): string {
+  return CONTEXT_NAMES[context];
+}
+
+/** Whether a context belongs to a process, and so may sleep. */
+export function hasProcess(context: Context): boolean {
+  return context <= Context.Close;
+}
+
+/** Whether a context is that of a timeout or bufcall callback. */
+export function isCallback(context: Context): boolean {
+  return context === Context.Timeout || context === Context.Bufcall;
+}
+
+/** Who is running, as reports write it: `wput()`, or `process "reader"`. */
+export function who(): string {
+  const frame = running.frame;
+  if (frame === null) return "the kernel";
+  const { name } = frame.routine;
+  return frame.context === Context.Process ? `process "${name}"` : `${name}()`;
+}

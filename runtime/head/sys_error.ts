@@ -1,0 +1,28 @@
+import * as errnos from "../errno.ts";
+
+const NAMES = new Map<number, string>(Object.entries(errnos).map(([name, value]) => [value, name]));
+
+/** An errno's name, such as EAGAIN. */
+export function errnoName(errno: number): string {
+  return NAMES.get(errno) ?? `errno ${errno}`;
+}
+
+/** What a system call throws when it fails. */
+export class SysError extends Error {
+  override readonly name: string = "SysError";
+  readonly errno: number;
+
+  constructor(errno: number) {
+    // Workloads fail calls all the time, and the call's own site is known without a stack.
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = 0;
+    super(errnoName(errno));
+    Error.stackTraceLimit = limit;
+    this.errno = errno;
+  }
+}
+
+/** Fails the system call. */
+export function fail(errno: number): never {
+  throw new SysError(errno);
+}

@@ -1,0 +1,173 @@
+/**
+ * The locks that modules take. A waiter keeps its CPU, and counts as blocked.
+ *
+ * A lock that a real kernel would sleep on keeps interrupts off its holder's CPU. There a blocked
+ * callback lets the holder run on; here it would sit on top of it, and the two would seem deadlocked.
+ *
+ * @module
+ */
+import { emit } from "../cpu/event_log.ts";
+import { currentTask, mask, unmask } from "../cpu/processor.ts";
+import { spin } from "../cpu/scheduler.ts";
+import { local, Operation } from "../cpu/state.ts";
+import { intern } from "../cpu/symbols.ts";
+import { wakeChannel } from "../cpu/task.ts";
+import { fault } from "./complaint.ts";
+import { findHold } from "./context_rules.ts";
+import { placeName } from "./describe.ts";
+import { KernelEvent, LockKind } from "./events.ts";
+import { running, who } from "./frame.ts";
+import { type Hold, holds, MAX_HELD } from "./kernel_structs.ts";
+import { Lock } from "./structs.ts";
+import { checkRange, isOnStack } from "./validate.ts";
+import { noteWait } from "./waiting.ts";
+
+function masksInterrupts(kind: LockKind): boolean {
+  return kind !== LockKind.Simple && kind !== LockKind.Spin;
+}
+
+function isModules(kind: LockKind): boolean {
+  return kind < LockKind.Spl;
+}
+
+/** A lock's name in reports. */
+export function lockName(lock: number, kind: LockKind): string {
+  if (kind === LockKind.Spl) return "the spl lock";
+  if (kind === LockKind.Sleep) return "the sleep lock";
+  return kind === LockKind.Freeze ? "the stream's freeze" : placeName(lock);
+}
+
+/** Stops the run unless a module's pointer is to memory that can hold a lock. */
+export function checkLockMemory(lock: Lock | null): asserts lock is Lock {
+  if (lock === null || lock === undefined || !isOnStack(lock.addr)) {
+    checkRange(lock?.addr ?? 0, Lock.size, `calls ${running.utility}() on`);
+  }
+}
+
+function misuse(lock: Lock, problem: string, help: string, hold?: Hold): never {
+  fault(
+    "lock-misuse",
+    `${who()} calls ${running.utility}() on ${placeName(lock.addr)}, ${problem}`,
+    {
+      related: hold ? [[hold.site, "taken here"]] : [],
+      help,
+    },
+  );
+}
+
+/** Stops the run unless a module's pointer is to a usable lock. */
+export function checkLock(lock: Lock | null): asserts lock is Lock {
+  checkLockMemory(lock);
+  if (lock.readers < 0 || lock.level > 7) {
+    misuse(
+      lock,
+      "which was never initialised",
+      "initialise the lock before any routine can take it",
+    );
+  }
+  if (lock.destroyed) {
+    misuse(lock, "which has been destroyed", "destroy a lock only once nothing can take it");
+  }
+}
+
+/** The running task's hold on a lock, if it has one. */
+export function holdOn(lock: Lock): Hold | undefined {
+  return findHold((hold) => hold.lock === lock.addr);
+}
+
+function isAvailable(lock: Lock, kind: LockKind): boolean {
+  return lock.holder === null && (kind === LockKind.Reader || lock.readers === 0);
+}
+
+function grant(lock: Lock, kind: LockKind, savedSpl: number): void {
+  const held = holds[local.index];
+  if (held.count === MAX_HELD) fault("lock-misuse", `${who()} holds more than ${MAX_HELD} locks`);
+  if (kind === LockKind.Reader) lock.readers++;
+  else lock.holder = currentTask();
+  const hold = held.entries.get(held.count++);
+  hold.lock = lock.addr;
+  hold.task = currentTask();
+  hold.site = local.site;
+  hold.kind = kind;
+  hold.savedSpl = savedSpl;
+  if (masksInterrupts(kind)) mask();
+  emit(KernelEvent.LockAcquire, lock.addr, kind, 0, 0);
+}
+
+/** Takes a lock, waiting for it if need be. `savedSpl` is kept for the release. */
+export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void {
+  emit(KernelEvent.LockRequest, lock.addr, kind, 0, lock.level);
+  const earlier = lock.holder !== null || lock.readers > 0 ? holdOn(lock) : undefined;
+  if (earlier) {
+    fault("lock-misuse", `${who()} takes ${lockName(lock.addr, kind)}, which it already holds`, {
+      related: [[earlier.site, "first taken here"]],
+      help: "the lock is not recursive: release it before any call that can come back in",
+    });
+  }
+  while (!isAvailable(lock, kind)) {
+    noteWait(intern(lockName(lock.addr, kind)));
+    spin(Operation.Acquire, lock.addr);
+    if (isModules(kind)) checkLock(lock);
+  }
+  grant(lock, kind, savedSpl);
+}
+
+/** Takes a lock if it is free. */
+export function tryAcquire(lock: Lock, kind: LockKind, savedSpl: number = -1): boolean {
+  emit(KernelEvent.LockRequest, lock.addr, kind, 1, lock.level);
+  if (!isAvailable(lock, kind)) return false;
+  grant(lock, kind, savedSpl);
+  return true;
+}
+
+/** Releases a lock that the running task holds, and returns the level that was kept with it. */
+export function releaseLock(lock: Lock): number {
+  const held = holds[local.index];
+  const entries = held.entries;
+  const task = currentTask();
+  let index = held.count - 1;
+  while (
+    index >= 0 && (entries.get(index).lock !== lock.addr || entries.get(index).task !== task)
+  ) {
+    index--;
+  }
+  if (index < 0) {
+    const problem = isAvailable(lock, LockKind.Writer)
+      ? "which is not held"
+      : "which another holds";
+    misuse(lock, problem, "only the routine that took a lock may release it, and only once");
+  }
+  const { kind, savedSpl } = entries.get(index);
+  for (held.count--; index < held.count; index++) {
+    const [to, from] = [entries.get(index), entries.get(index + 1)];
+    to.lock = from.lock;
+    to.task = from.task;
+    to.site = from.site;
+    to.kind = from.kind;
+    to.savedSpl = from.savedSpl;
+  }
+  if (kind === LockKind.Reader) lock.readers--;
+  else lock.holder = null;
+  emit(KernelEvent.LockRelease, lock.addr, kind, 0, 0);
+  if (masksInterrupts(kind)) unmask();
+  wakeChannel(lock.addr);
+  return savedSpl;
+}
+
+/** Makes a lock usable. Its holders run at `level`, if that is above 0. */
+export function initLock(lock: Lock | null, level: number = 0): void {
+  checkLockMemory(lock);
+  lock.holder = null;
+  lock.readers = 0;
+  lock.destroyed = false;
+  lock.level = level;
+}
+
+/** Ends the life of a lock that nobody holds. */
+export function destroyLock(lock: Lock | null): void {
+  checkLock(lock);
+  if (!isAvailable(lock, LockKind.Writer)) {
+    misuse(lock, "which is held", "release it, and let every user finish, first", holdOn(lock));
+  }
+  lock.destroyed = true;
+}

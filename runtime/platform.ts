@@ -1,0 +1,126 @@
+/**
+ * What differs between the platforms, as one table.
+ *
+ * @module
+ */
+import { SQLVL_GLOBAL, SQLVL_MODULE, SQLVL_QUEUEPAIR } from "./constants.ts";
+
+/** The name of a platform. */
+export type PlatformName = "aix" | "hpux" | "solaris" | "tru64";
+
+/** One platform's behaviour. */
+export interface Platform {
+  readonly name: PlatformName;
+  readonly title: string;
+  /** What SQLVL_DEFAULT means. */
+  readonly defaultLevel: number;
+  /** It has STR_QSAFETY, and shows it as QSAFE. */
+  readonly hasQSafety: boolean;
+  /** Modules that are not MP-safe, and all bufcall callbacks, run under uniprocessor emulation. */
+  readonly emulatesUniprocessor: boolean;
+  /** Service procedures run in interrupt context unless the module opts out. */
+  readonly serviceIsInterrupt: boolean;
+  /** Blocks count against the water marks as bytes do, and QFULL clears below the high mark. */
+  readonly countsBlocks: boolean;
+  /** flushband of band 0 takes high-priority messages too. */
+  readonly bandZeroHasHighPriority: boolean;
+  /** putctl refuses M_DELAY along with the data types. */
+  readonly refusesDelayControl: boolean;
+  /** untimeout and unbufcall wait for a callback that is running. */
+  readonly cancelWaits: boolean;
+  /** Any sleep in open or close leaves the perimeters, not only qwait. */
+  readonly sleepLeavesPerimeter: boolean;
+  /** An esballoc free routine runs later, not inside freeb. */
+  readonly freesInBackground: boolean;
+  /** Queue utilities are confined to the procedures of the queue's own pair. */
+  readonly confinesUtilities: boolean;
+  /** A callback outside the perimeter must not follow `q_next`. */
+  readonly guardsNextPointer: boolean;
+  /** How many timeouts, and how many bufcalls, can be pending. Infinity means that none fails. */
+  readonly timeoutTable: number;
+  readonly bufcallTable: number;
+  /** The most modules on a stream. */
+  readonly pushLimit: number;
+  /** The largest data and control parts of a message; 0 for no limit. */
+  readonly strmsgsz: number;
+  readonly strctlsz: number;
+  /** The water marks of the stream head's read queue. */
+  readonly headHiwat: number;
+  readonly headLowat: number;
+}
+
+const aix: Platform = {
+  name: "aix",
+  title: "AIX",
+  defaultLevel: SQLVL_MODULE,
+  hasQSafety: true,
+  emulatesUniprocessor: false,
+  serviceIsInterrupt: true,
+  countsBlocks: false,
+  bandZeroHasHighPriority: false,
+  refusesDelayControl: true,
+  cancelWaits: false,
+  sleepLeavesPerimeter: true,
+  freesInBackground: false,
+  confinesUtilities: false,
+  guardsNextPointer: false,
+  timeoutTable: 20,
+  bufcallTable: 20,
+  pushLimit: 8,
+  strmsgsz: 0,
+  strctlsz: 1024,
+  headHiwat: 512,
+  headLowat: 256,
+};
+
+/** Every platform. Each entry lists how it differs from AIX. */
+export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
+  aix,
+  hpux: {
+    ...aix,
+    name: "hpux",
+    title: "HP-UX",
+    defaultLevel: SQLVL_QUEUEPAIR,
+    hasQSafety: false,
+    emulatesUniprocessor: true,
+    serviceIsInterrupt: false,
+    refusesDelayControl: false,
+    confinesUtilities: true,
+    guardsNextPointer: true,
+    timeoutTable: Infinity,
+    bufcallTable: 50,
+    pushLimit: 16,
+    strmsgsz: 8192,
+  },
+  solaris: {
+    ...aix,
+    name: "solaris",
+    title: "Solaris",
+    hasQSafety: false,
+    serviceIsInterrupt: false,
+    countsBlocks: true,
+    bandZeroHasHighPriority: true,
+    refusesDelayControl: false,
+    cancelWaits: true,
+    sleepLeavesPerimeter: false,
+    freesInBackground: true,
+    guardsNextPointer: true,
+    timeoutTable: Infinity,
+    bufcallTable: 1000,
+    pushLimit: 9,
+    strmsgsz: 65536,
+    headHiwat: 5120,
+    headLowat: 1024,
+  },
+  tru64: {
+    ...aix,
+    name: "tru64",
+    title: "Tru64",
+    defaultLevel: SQLVL_GLOBAL,
+    serviceIsInterrupt: false,
+    bandZeroHasHighPriority: true,
+    refusesDelayControl: false,
+    timeoutTable: Infinity,
+    bufcallTable: 50,
+  },
+};

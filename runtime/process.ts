@@ -1,0 +1,190 @@
+/**
+ * Processes. Each is an async function that lives on one CPU's thread for the whole run, and gives
+ * that CPU back whenever it sleeps.
+ *
+ * @module
+ */
+import { haltIfEnded } from "../cpu/halt.ts";
+import {
+  address,
+  bool,
+  i32,
+  type Layout,
+  pointer,
+  unwatchedStruct,
+  type Values,
+  type View,
+} from "../cpu/layout.ts";
+import { currentTask } from "../cpu/processor.ts";
+import { local, NEVER, Task, TaskState } from "../cpu/state.ts";
+import { intern } from "../cpu/symbols.ts";
+import { createTask, makeAsleep, makeReady, wakeTask } from "../cpu/task.ts";
+import { kernelThrew } from "./crossing.ts";
+import { running } from "./frame.ts";
+import { create } from "./heap.ts";
+import { kernel, TaskKind } from "./kernel_structs.ts";
+import { faultStrikes } from "./settings.ts";
+import { noteWait } from "./waiting.ts";
+
+const processFields = {
+  next: pointer((): Layout<Process> => Process),
+  pid: i32,
+  name: i32,
+  /** Null once it has exited. */
+  task: pointer(Task),
+  /** Its table of file descriptors, and whatever else the stream head keeps for it. */
+  files: address,
+  /** A bit for each signal that is waiting to be delivered. */
+  pendingSignals: i32,
+  /** A signal would end its present sleep. */
+  interruptible: bool,
+  /** The symbol of the system call that it is in, or 0. */
+  syscall: i32,
+  /** How many system calls in a row have found nothing to do. */
+  futileCalls: i32,
+};
+/** A process. */
+export interface Process extends View, Values<typeof processFields> {}
+export const Process: Layout<Process> = unwatchedStruct("proc", processFields);
+
+/** How a sleep ended. */
+export enum Wake {
+  Woken,
+  Expired,
+  Signalled,
+}
+
+/** A process's place in this thread: how to go on with it, and how to tell its CPU that it stopped. */
+interface Coroutine {
+  resume?: () => void;
+  stopped: () => void;
+}
+
+const coroutines = new Map<Process, Coroutine>();
+let active: Coroutine;
+let mainOf: (process: Process) => Promise<void>;
+
+/** Drops this thread's processes, and says what a new one is to run. */
+export function resetProcesses(main: (process: Process) => Promise<void>): void {
+  if (coroutines.size > 0) coroutines.clear();
+  mainOf = main;
+}
+
+/** Makes a process that is ready to start on a CPU. */
+export function spawn(pid: number, name: string, cpu: number): Process {
+  const process = create(Process);
+  process.pid = pid;
+  process.name = intern(name);
+  process.next = kernel.processes;
+  kernel.processes = process;
+  process.task = createTask(TaskKind.Process, TaskKind.Process << 28 | pid, process.addr, 0);
+  process.task.affinity = cpu;
+  makeReady(process.task);
+  return process;
+}
+
+/** Every process of the run, oldest first. */
+export function processes(): Process[] {
+  const all: Process[] = [];
+  for (let process = kernel.processes; process !== null; process = process.next) all.push(process);
+  return all.reverse();
+}
+
+/** The process that is running. The caller must be in one. */
+export function currentProcess(): Process {
+  return Process.at(currentTask().subject);
+}
+
+/** The body of a process's task: it goes on until the process sleeps or exits. */
+export function runProcess(task: Task): Promise<void> {
+  const process = Process.at(task.subject);
+  return new Promise((stopped) => {
+    const known = coroutines.get(process);
+    if (known) {
+      active = known;
+      known.stopped = stopped;
+      return known.resume!();
+    }
+    const coroutine = active = { stopped };
+    coroutines.set(process, coroutine);
+    mainOf(process).then(() => coroutine.stopped(), (error) => {
+      kernelThrew(error);
+      coroutine.stopped();
+    });
+  });
+}
+
+/** Gives the CPU back, and returns when the process has one again. */
+async function park(): Promise<void> {
+  const coroutine = active;
+  // Yielding first lets code that forgot its await go on, and be caught, while this is still its CPU.
+  await undefined;
+  haltIfEnded();
+  const { frame, utility } = running;
+  const site = local.site;
+  running.frame = null;
+  await new Promise<void>((resume) => {
+    coroutine.resume = resume;
+    coroutine.stopped();
+  });
+  running.frame = frame;
+  running.utility = utility;
+  local.site = site;
+}
+
+/**
+ * Wraps kernel work that user code awaits. If the run ends in it the process is left there for good,
+ * so that no `catch` of the user's can keep it going.
+ */
+export function guardSleep<T>(work: Promise<T>): Promise<T> {
+  const coroutine = active;
+  return work.catch((error) => {
+    kernelThrew(error);
+    coroutine.stopped();
+    return new Promise(() => {});
+  });
+}
+
+/** Lets other tasks have this CPU. */
+export function yieldCpu(): Promise<void> {
+  makeReady(currentTask());
+  return park();
+}
+
+/** How to sleep. */
+export interface SleepOptions {
+  /** The most idle time to sleep for. */
+  ticks?: number;
+  /** A signal ends the sleep, and one may be injected as a fault. */
+  interruptible?: boolean;
+}
+
+/**
+ * Sleeps until `channel` is woken. `reason` completes "waits for ..." in a hang report. The caller
+ * tests its condition again afterwards.
+ */
+export async function sleepOn(
+  channel: number,
+  reason: string,
+  { ticks = NEVER, interruptible = false }: SleepOptions = {},
+): Promise<Wake> {
+  const process = currentProcess();
+  const task = currentTask();
+  if (interruptible && (process.pendingSignals !== 0 || faultStrikes("signal"))) {
+    return Wake.Signalled;
+  }
+  noteWait(intern(reason));
+  process.interruptible = interruptible;
+  makeAsleep(task, channel, ticks);
+  await park();
+  process.interruptible = false;
+  if (interruptible && process.pendingSignals !== 0) return Wake.Signalled;
+  return task.expired ? Wake.Expired : Wake.Woken;
+}
+
+/** Marks a signal as pending, and ends the process's sleep if that can be interrupted. */
+export function postSignal(process: Process, signal: number): void {
+  if (process.task === null) return;
+  process.pendingSignals |= 1 << signal;
+  if (process.interruptible && process.task.state === TaskState.Asleep) wakeTask(process.task);
+}

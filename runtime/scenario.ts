@@ -1,0 +1,172 @@
+/**
+ * Scenarios: the processes of a run.
+ *
+ * @module
+ */
+import { ChoiceKind } from "../cpu/choices.ts";
+import { choose, noteProgress } from "../cpu/decide.ts";
+import { emit } from "../cpu/event_log.ts";
+import { control, local } from "../cpu/state.ts";
+import { intern, symbolText } from "../cpu/symbols.ts";
+import { QUIET, QUIET_EXPIRIES } from "../cpu/clock.ts";
+import { fault } from "./complaint.ts";
+import { Definition } from "./definition.ts";
+import { KernelEvent } from "./events.ts";
+import { who } from "./frame.ts";
+import { exitFiles, inheritFiles } from "./head/files.ts";
+import { Sys } from "./head/sys.ts";
+import { InputError } from "./input_error.ts";
+import { NO_CLAIMS, popFrame, pushFrame, runSleepingFrame } from "./invoke.ts";
+import { Context, kernel } from "./kernel_structs.ts";
+import type { PlatformName } from "./platform.ts";
+import { type Process, processes, sleepOn, spawn } from "./process.ts";
+import type { Routine } from "./routine.ts";
+import { callerSite, type Site } from "./site.ts";
+
+/** The code of a process. A result other than 0 or nothing is a failure. */
+export type ProcessBody<Shared = undefined> = (
+  sys: Sys,
+  shared: Shared,
+) => Promise<unknown> | unknown;
+
+/** What `scenario` is given. */
+export interface ScenarioDeclaration<Shared = undefined> {
+  /** The modules and drivers to install, beside the stock ones. */
+  modules?: readonly Definition[];
+  platform?: PlatformName;
+  /**
+   * Runs first and alone. Every process inherits its open files, and is given a copy of its result,
+   * which must be plain data.
+   */
+  setup?(sys: Sys): Promise<Shared> | Shared;
+  /** The processes, which run side by side. */
+  processes: Record<string, ProcessBody<Shared>> | readonly ProcessBody<Shared>[];
+  /** Runs last, once every process has exited and the kernel is quiet. */
+  verify?: ProcessBody<Shared>;
+}
+
+/** A process that has yet to run. */
+export interface ProcessSpec {
+  name: string;
+  // deno-lint-ignore no-explicit-any
+  body: ProcessBody<any>;
+  site?: Site;
+  /** It is C, and reports its own sites. */
+  compiled?: boolean;
+}
+
+/** The processes of a run. */
+export interface Cast {
+  setup?: ProcessSpec;
+  processes: readonly ProcessSpec[];
+  verify?: ProcessSpec;
+}
+
+/** The most processes in a run. */
+export const MAX_PROCESSES = 128;
+/** The number of the routine that stands for process 0. Later processes follow on. */
+export const FIRST_PROCESS_ROUTINE = 0x200000;
+
+/** Modules, and processes that use them. */
+export class Scenario implements Cast {
+  readonly modules: readonly Definition[];
+  readonly platform?: PlatformName;
+  readonly setup?: ProcessSpec;
+  readonly processes: readonly ProcessSpec[];
+  readonly verify?: ProcessSpec;
+
+  constructor({ modules = [], platform, setup, processes, verify }: ScenarioDeclaration<unknown>) {
+    const site = callerSite();
+    const entries = Object.entries(processes ?? {});
+    if (entries.length === 0 || entries.some(([, body]) => typeof body !== "function")) {
+      throw new InputError("A scenario needs `processes`: one or more async functions");
+    }
+    if (!Array.isArray(modules) || !modules.every((each) => each instanceof Definition)) {
+      throw new InputError(
+        "A scenario's `modules` must be a list of what module() and driver() return",
+      );
+    }
+    this.modules = modules;
+    this.platform = platform;
+    this.setup = setup && { name: "setup", body: setup, site };
+    this.verify = verify && { name: "verify", body: verify, site };
+    this.processes = entries.map(([key, body], index) => ({
+      name: Array.isArray(processes) ? body.name || `p${index + 1}` : key,
+      body,
+      site,
+    }));
+  }
+}
+
+/** Declares a scenario. */
+export function scenario<Shared = undefined>(declaration: ScenarioDeclaration<Shared>): Scenario {
+  return new Scenario(declaration as ScenarioDeclaration<unknown>);
+}
+
+// The pids: 0 is setup, the processes count from 1, and verify follows them.
+const SETUP_PID = 0;
+
+/** The key by which setup, and then each exit, is ordered before what comes after. */
+const STAGE_KEY = 3;
+
+function spawnProcesses(cast: Cast, parent: Process | null): void {
+  const { cpuCount, parallel } = local;
+  cast.processes.forEach(({ name }, index) => {
+    // Which processes must take turns matters only once some must.
+    const crowded = cast.processes.length > cpuCount && index > 0 && !parallel;
+    const cpu = (index + (crowded ? choose(ChoiceKind.Place, cpuCount) : 0)) % cpuCount;
+    const child = spawn(index + 1, name, cpu);
+    if (parent !== null) inheritFiles(child, parent);
+  });
+}
+
+/** Makes the first processes of a run. */
+export function startCast(cast: Cast): void {
+  if (cast.processes.length > MAX_PROCESSES) {
+    throw new InputError(`A scenario can have at most ${MAX_PROCESSES} processes`);
+  }
+  if (cast.setup) spawn(SETUP_PID, cast.setup.name, 0);
+  else spawnProcesses(cast, null);
+}
+
+/** Sleeps until nothing else can run, and orders all that has happened before what the caller does next. */
+export async function settle(): Promise<void> {
+  await sleepOn(QUIET, "the kernel to fall quiet");
+  emit(KernelEvent.Settle, 0, 0, 0, 0);
+}
+
+/** The whole life of a process. */
+export async function runCastMember(cast: Cast, process: Process): Promise<void> {
+  const { pid } = process;
+  const isVerify = pid > cast.processes.length;
+  const { name, body, site, compiled = false } =
+    (pid === SETUP_PID ? cast.setup : isVerify ? cast.verify : cast.processes[pid - 1])!;
+  const routine: Routine = {
+    id: FIRST_PROCESS_ROUTINE + pid,
+    name,
+    owner: "",
+    site,
+    compiled,
+    call: body,
+  };
+  const frame = pushFrame(Context.Process, 0, routine, null, NO_CLAIMS, pid);
+  if (cast.setup && pid !== SETUP_PID) emit(KernelEvent.Observe, STAGE_KEY, 0, 0, 0);
+  if (isVerify) await settle();
+  const shared = kernel.setupResult === 0 ? undefined : JSON.parse(symbolText(kernel.setupResult));
+  const result = await runSleepingFrame(frame, [new Sys(process), shared]);
+  if (pid === SETUP_PID) {
+    if (result !== undefined) kernel.setupResult = intern(JSON.stringify(result));
+    emit(KernelEvent.Publish, STAGE_KEY, 0, 0, 0);
+    spawnProcesses(cast, process);
+  } else if (typeof result === "number" && result !== 0) {
+    fault("assertion", `${who()} exits with status ${result}`);
+  }
+  if (process.files !== 0) await exitFiles(process);
+  popFrame(frame);
+  process.task = null;
+  noteProgress();
+  if (isVerify || processes().every((each) => each.task === null)) {
+    if (cast.verify && !isVerify) spawn(cast.processes.length + 1, cast.verify.name, local.index);
+    else control.patience = QUIET_EXPIRIES;
+  }
+}

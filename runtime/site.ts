@@ -1,0 +1,58 @@
+/**
+ * Places in the user's source. In memory and in the log a site is a symbol.
+ *
+ * @module
+ */
+import { fileURLToPath } from "node:url";
+import { intern, symbolText } from "../cpu/symbols.ts";
+
+/** A line of source. */
+export interface Site {
+  /** An absolute path. Reports show it relative to the working directory. */
+  file: string;
+  line: number;
+  /** The variable or field that the line touches, where the compiler knows it. */
+  name?: string;
+}
+
+/** The symbol for a site. */
+export function siteSymbol({ file, line, name }: Site): number {
+  return intern(JSON.stringify(name === undefined ? [file, line] : [file, line, name]));
+}
+
+/** Reads the text of a site symbol. */
+export function parseSite(text: string): Site | undefined {
+  if (text === "") return undefined;
+  const [file, line, name] = JSON.parse(text);
+  return name === undefined ? { file, line } : { file, line, name };
+}
+
+/** The site of a symbol, unless that is 0. */
+export function siteOf(symbol: number): Site | undefined {
+  return parseSite(symbolText(symbol));
+}
+
+const OWN_FOLDERS = ["./", "../cpu/"].map((folder) => new URL(folder, import.meta.url).href);
+const STACK_LINE = /(file:\/\/.+?)(?:\?.*)?:(\d+):\d+\)?$/;
+
+/** The innermost line of a stack trace that is outside the kernel. */
+export function siteInStack(stack: string | undefined): Site | undefined {
+  for (const line of stack?.split("\n") ?? []) {
+    const match = line.trimStart().startsWith("at ") ? STACK_LINE.exec(line) : null;
+    if (match === null) continue;
+    const own = OWN_FOLDERS.some((folder) => match[1].startsWith(folder));
+    if (!own || match[1].endsWith("_test.ts")) {
+      return { file: fileURLToPath(match[1]), line: Number(match[2]) };
+    }
+  }
+  return undefined;
+}
+
+/** The line of TypeScript that called into the kernel. It costs a stack trace. */
+export function callerSite(): Site | undefined {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 16;
+  const { stack } = new Error();
+  Error.stackTraceLimit = limit;
+  return siteInStack(stack);
+}
