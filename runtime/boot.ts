@@ -43,6 +43,8 @@ export interface Program {
   definitions: readonly Definition[];
   /** Installs the user's compiled modules. It runs once, in the kernel, as the boot process. */
   installCompiled?(): Promise<void>;
+  /** Clears what this thread keeps for compiled code, at the start of each run. */
+  resetCompiled?(): void;
   /** The processes for a run whose plan has this input. */
   cast(input: string): Cast;
 }
@@ -74,6 +76,7 @@ const host: Host = {
     resetAccesses();
     resetComplaints();
     resetProcesses(main);
+    program.resetCompiled?.();
   },
   run(task: Task): void | Promise<void> {
     switch (task.kind) {

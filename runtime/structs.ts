@@ -248,6 +248,7 @@ export const StrOptions = struct("stroptions", {
   so_band: u8,
   so_erropt: u16,
   so_maxblk: i32,
+  so_copyopt: u16,
 });
 export type StrOptions = ViewOf<typeof StrOptions>;
 

@@ -12,6 +12,8 @@ import {
   type Values,
   type View,
 } from "../../cpu/layout.ts";
+import { emit } from "../../cpu/event_log.ts";
+import { KernelEvent } from "../events.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { QNOENB } from "../constants.ts";
 import { createQInit } from "../definition.ts";
@@ -54,6 +56,7 @@ export const Stream: Layout<Stream> = unwatchedStruct("stdata", streamFields) as
 /** The channel that pollers sleep on. */
 export const POLL_CHANNEL = 4;
 
+const DEVICE_KEYS = 0x40000000;
 const WRITE_MARKS = { hiwat: 10240, lowat: 1024 };
 
 const ROUTINES = {
@@ -133,7 +136,11 @@ export function wakeStream(stream: Stream): void {
 export async function withPlumbing<T>(stream: Stream, work: () => Promise<T>): Promise<T> {
   while (stream.plumbing) await sleepOn(stream.addr, `its turn to change ${streamName(stream)}`);
   stream.plumbing = true;
+  // Turns are ordered by device, so that they stay so from a last close to the next first open.
+  const key = (): number => DEVICE_KEYS | (stream.driver?.major ?? 0) << 16 | stream.minor;
+  emit(KernelEvent.Observe, key(), 0, 0, 0);
   const result = await work();
+  emit(KernelEvent.Publish, key(), 0, 0, 0);
   stream.plumbing = false;
   wakeChannel(stream.addr);
   return result;

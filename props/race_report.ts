@@ -1,0 +1,171 @@
+/**
+ * Turning races into findings: one for each pair of routines, with the fields and the cure.
+ *
+ * @module
+ */
+import { local } from "../cpu/state.ts";
+import { SPLSTR } from "../runtime/constants.ts";
+import { blockName, placeName } from "../runtime/describe.ts";
+import { CONTEXT_MASK, RoutineFlag } from "../runtime/events.ts";
+import type { Finding, RuleName } from "../runtime/finding.ts";
+import { contextName, isCallback } from "../runtime/frame.ts";
+import { blockAt, BlockKind } from "../runtime/heap.ts";
+import { Context } from "../runtime/kernel_structs.ts";
+import type { PlatformName } from "../runtime/platform.ts";
+import { settings } from "../runtime/settings.ts";
+import { siteOf } from "../runtime/site.ts";
+import { labelled, type Report, routineKey } from "./checker.ts";
+import { isMarkedRacy } from "./racy_marks.ts";
+import { actorName } from "./wording.ts";
+
+/** What an access does. */
+export enum Deed {
+  Read,
+  Write,
+  Free,
+}
+
+/** One side of a race. */
+export interface Access {
+  deed: Deed;
+  routine: number;
+  /** Its Context and RoutineFlag bits. */
+  kind: number;
+  site: number;
+  /** The number of its event. */
+  index: number;
+  cpu: number;
+  spl: number;
+  /** The innermost lock that it held, or 0. */
+  lock: number;
+}
+
+interface Race {
+  rule: RuleName;
+  address: number;
+  sides: [Access, Access];
+  places: Map<number, string>;
+}
+
+const MOST_PLACES = 4;
+const VERBS = ["reads", "writes", "frees"];
+const LOCKS: Record<PlatformName, string> = {
+  aix: "disable_lock()",
+  hpux: "spinlock",
+  solaris: "mutex",
+  tru64: "simple lock, at raised spl,",
+};
+
+function contextOf({ kind }: Access): Context {
+  return kind & CONTEXT_MASK;
+}
+
+function ruleFor(earlier: Access, later: Access): RuleName {
+  if (!isCallback(contextOf(earlier)) && !isCallback(contextOf(later))) return "data-race";
+  return later.deed === Deed.Free && contextOf(later) === Context.Close
+    ? "callout-after-close"
+    : "qsafety";
+}
+
+/** Gathers the races of one run. */
+export class RaceReports {
+  readonly #report: Report;
+  readonly #races = new Map<string, Race>();
+
+  constructor(report: Report) {
+    this.#report = report;
+  }
+
+  /** Notes a race on the byte at an address. */
+  add(address: number, earlier: Access, later: Access): void {
+    if (isMarkedRacy(earlier.site) || isMarkedRacy(later.site)) return;
+    const rule = ruleFor(earlier, later);
+    const key = [rule, ...[earlier, later].map(({ routine }) => routineKey(routine)).sort()].join("|");
+    let race = this.#races.get(key);
+    if (race === undefined) {
+      this.#races.set(key, race = { rule, address, sides: [earlier, later], places: new Map() });
+    }
+    if (race.places.size < 4 * MOST_PLACES && !race.places.has(address)) {
+      const named = [later, earlier].find(({ site }) => siteOf(site)?.name !== undefined);
+      race.places.set(address, placeName(address, named?.site));
+    }
+  }
+
+  /** Reports what has been gathered, and forgets it. */
+  flush(): void {
+    if (this.#races.size === 0) return;
+    for (const [key, race] of this.#races) this.#report(describe(key, race));
+    this.#races.clear();
+  }
+}
+
+function describe(key: string, race: Race): Finding {
+  const { rule, sides } = race;
+  const places = [...new Set(race.places.values())].slice(0, MOST_PLACES);
+  const fields = new Intl.ListFormat("en-GB").format(places);
+  const [first, second] = sides.toSorted((a, b) => contextOf(b) - contextOf(a));
+  const pair = first.routine === second.routine
+    ? `two runs of ${actorName(first.routine)}`
+    : `${actorName(first.routine)} and ${actorName(second.routine)}`;
+  return {
+    rule,
+    severity: "error",
+    message: rule === "callout-after-close"
+      ? `${actorName(second.routine)} frees ${fields} without waiting for ${actorName(first.routine)}, which uses it`
+      : `${pair} both touch ${fields}, and nothing orders them`,
+    sites: sides.flatMap((side) => labelled(side.site, label(side, race, places[0]), side.routine)),
+    notes: explain(first, second),
+    help: cure(race, first),
+    key,
+    events: sides.map(({ index }) => index),
+  };
+}
+
+function label({ deed, routine, lock }: Access, { address }: Race, place: string): string {
+  const what = deed === Deed.Free ? blockName(blockAt(address)!) : place;
+  const holding = lock === 0 ? "" : `, holding ${placeName(lock)}`;
+  return `${actorName(routine)} ${VERBS[deed]} ${what}${holding}`;
+}
+
+/** `outsider` is the side that is furthest from process context. */
+function explain(outsider: Access, other: Access): string[] {
+  const notes: string[] = [];
+  if (outsider.lock !== 0 && other.lock !== 0 && outsider.lock !== other.lock) {
+    notes.push("Each holds a lock, but not the same one.");
+  }
+  if (other.spl >= SPLSTR && other.lock === 0 && local.cpuCount > 1) {
+    const there = outsider.cpu === other.cpu ? "can as well run on another" : `ran on CPU ${outsider.cpu}`;
+    notes.push(
+      `splstr() masks interrupts on CPU ${other.cpu} only, and the ${contextName(contextOf(outsider))} ${there}.`,
+    );
+  }
+  if (isCallback(contextOf(outsider)) && !(outsider.kind & RoutineFlag.Protected)) {
+    notes.push(`${actorName(outsider.routine)} runs outside the module's perimeter.`);
+  }
+  return notes;
+}
+
+function cure({ rule, address, sides }: Race, outsider: Access): string {
+  const { name, hasQSafety, cancelWaits } = settings.platform;
+  const lock = `take one ${LOCKS[name]} in both routines`;
+  const context = contextOf(outsider);
+  if (rule === "callout-after-close") {
+    return cancelWaits
+      ? "keep the id, and cancel it in close even if the callback may already have run"
+      : `make close wait until the callback has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
+  }
+  if (context === Context.Interrupt) return `no perimeter keeps an interrupt handler out: ${lock}`;
+  if (sides.some((side) => contextOf(side) === Context.Process)) return lock;
+  const outside = sides.find((side) => isCallback(contextOf(side)) && !(side.kind & RoutineFlag.Protected));
+  if (outside) {
+    if (hasQSafety) return `install with STR_QSAFETY, or ${lock}`;
+    if (name === "hpux") return `${lock}, or have the callback do no more than qenable`;
+    return `arm it with ${contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall"}, or ${lock}`;
+  }
+  const isGlobal = blockAt(address)?.kind === BlockKind.Static;
+  const wider = name === "solaris"
+    ? (isGlobal ? "D_MTPERMOD" : "D_MTQPAIR, without D_MTPUTSHARED")
+    : (isGlobal ? "SQLVL_MODULE" : "SQLVL_QUEUEPAIR");
+  const scope = isGlobal ? "every instance shares this variable" : "the perimeter does not cover both";
+  return `${scope}: install with ${wider} or wider, or ${lock}`;
+}
