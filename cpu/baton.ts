@@ -20,19 +20,19 @@ const MOST_WAITS_WITHOUT_SPINNING = 1024;
 let missesInARow = 0;
 let waitsWithoutSpinning = 0;
 
-function sound(cpu: number, bit: number): void {
+function sound(words: Int32Array, cpu: number, bit: number): void {
   const bell = WORDS.bells + cpu * 16;
-  if (Atomics.or(mem.i32, bell, bit) & PARKED) Atomics.notify(mem.i32, bell);
+  if (Atomics.or(words, bell, bit) & PARKED) Atomics.notify(words, bell);
 }
 
 /** Gives the baton to a CPU. The caller must touch no shared state until it has it back. */
-export function passBaton(cpu: number): void {
-  sound(cpu, RUNG);
+export function passBaton(cpu: number, words: Int32Array = mem.i32): void {
+  sound(words, cpu, RUNG);
 }
 
 /** Makes the leader look at the drain request, without giving it the baton. */
 export function ringForDrain(): void {
-  sound(0, DRAIN);
+  sound(mem.i32, 0, DRAIN);
 }
 
 /** Returns when this CPU has been given the baton. */

@@ -4,7 +4,9 @@
  * @module
  */
 import { type Remote, wrap } from "comlink";
+import { passBaton } from "./baton.ts";
 import { createMemory, REGIONS } from "./memory.ts";
+import { WORDS } from "./state.ts";
 
 /** How long a machine may go without a step before it counts as stuck. */
 export const STUCK_AFTER_MS = 5000;
@@ -71,6 +73,12 @@ export class Cluster<Api> {
 
   /** Ends the Workers, whatever they are doing. */
   terminate(): void {
+    // Followers never return to their event loops by themselves, so they are told to first.
+    const words = new Int32Array(this.memory.buffer);
+    Atomics.store(words, WORDS.shutdown, 1);
+    if (this.#pending.size === 0 && this.#death === undefined) {
+      for (let index = 1; index < this.#workers.length; index++) passBaton(index, words);
+    }
     for (const worker of this.#workers) worker.terminate();
   }
 }

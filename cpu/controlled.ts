@@ -13,6 +13,7 @@ import { control, Ending, local, processors, type Task, TaskState } from "./stat
 function handOver(next: Task, forced: boolean): void {
   control.chosen = next;
   control.switches++;
+  control.batonHolder = next.cpu;
   emit(MachineEvent.Switch, forced ? 1 : 0, next.cpu, 0, 0);
   passBaton(next.cpu);
 }

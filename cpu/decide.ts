@@ -82,12 +82,15 @@ function takeTurns(candidates: Candidates, starved: number): Task {
 
 const places: number[] = [];
 
-// Idle CPUs come first, this one ahead of the rest, so that the default costs the fewest switches.
+// Idle CPUs come first. Ordinary work starts looking from this CPU, which costs no switch; an interrupt
+// starts from the last, so that in a shrunk schedule it is on another CPU than the first process.
 function place(task: Task): number {
   let count = 0;
   for (let pass = 0; pass < (task.level > 0 ? 2 : 1); pass++) {
     for (let offset = 0; offset < local.cpuCount; offset++) {
-      const index = (local.index + offset) % local.cpuCount;
+      const index = task.level > 0
+        ? local.cpuCount - 1 - offset
+        : (local.index + offset) % local.cpuCount;
       const idle = processors[index].top === null;
       if (idle === (pass === 0) && fitsOn(task, index)) places[count++] = index;
     }

@@ -4,16 +4,16 @@
  *
  * @module
  */
-import { awaitBaton, passBaton } from "./baton.ts";
+import { awaitBaton } from "./baton.ts";
 import { type Choice, loadScript } from "./choices.ts";
 import { leadControlled, work } from "./controlled.ts";
 import { drainLog } from "./event_log.ts";
 import { watch } from "./layout.ts";
-import { attachMemory, fillWords, loadText, REGIONS, storeText } from "./memory.ts";
+import { attachMemory, fillWords, loadText, mem, REGIONS, storeText } from "./memory.ts";
 import { leadParallel, runFreely } from "./parallel.ts";
 import { type Host, host } from "./processor.ts";
 import { deriveSeed, randomOf } from "./random.ts";
-import { control, local, PER_RUN_BYTES, processors } from "./state.ts";
+import { control, local, PER_RUN_BYTES, processors, WORDS } from "./state.ts";
 import { STRATEGIES } from "./strategies/mod.ts";
 import { forgetSymbols } from "./symbols.ts";
 
@@ -120,14 +120,8 @@ export async function runMachine(plan: Plan, start: () => void): Promise<void> {
 
 /** Serves as a CPU other than the leader, until the machine is shut down. */
 export async function follow(): Promise<void> {
-  for (awaitBaton(); !control.shutdown; awaitBaton()) {
+  for (awaitBaton(); mem.i32[WORDS.shutdown] === 0; awaitBaton()) {
     joinRun();
     await (local.parallel ? runFreely() : work(control.chosen));
   }
-}
-
-/** Lets the followers return. The leader calls it between runs. */
-export function shutDown(): void {
-  control.shutdown = true;
-  for (let index = 1; index < local.cpuCount; index++) passBaton(index);
 }

@@ -129,6 +129,8 @@ const Control = unwatchedStruct("control", {
   ending: i32,
   /** The task that the CPU taking the baton is to run. */
   chosen: pointer(Task),
+  /** The CPU that was last given the baton. */
+  batonHolder: i32,
   /** Every CPU has unwound. */
   finished: bool,
   tasks: pointer(Task),
@@ -168,7 +170,6 @@ const Control = unwatchedStruct("control", {
   /** For the kernel: what becomes of text that the run prints. */
   outputMode: i32,
   inputVersion: i32,
-  shutdown: bool,
 });
 
 /** The scheduler's registers. */
@@ -187,12 +188,14 @@ export const processors: readonly Processor[] = Array.from(
 
 const SIGNALS = PROCESSORS + MAX_CPUS * Processor.size;
 
-/** The indices in `mem.i32` of the words that are used with Atomics, each on its own cache line. */
+/** The indices in `mem.i32` of the words that are used with Atomics, the busy ones on cache lines of their own. */
 export const WORDS = {
   machineLock: SIGNALS >> 2,
   symbolLock: (SIGNALS + 64) >> 2,
   /** Non-zero while a CPU waits for the leader to empty the log. */
   drainRequest: (SIGNALS + 128) >> 2,
+  /** Non-zero once the machine is being shut down. */
+  shutdown: (SIGNALS + 132) >> 2,
   /** Parallel mode: changes when there may be new work. The next word counts its sleepers. */
   workEpoch: (SIGNALS + 192) >> 2,
   /** Parallel mode: how many CPUs have left the run. */

@@ -126,7 +126,9 @@ export class HappensBefore {
       if (values[clock + slot] >= this.#lastAccess[slot]) return slot;
       if (oldest < 0 || this.#freedAt[slot] < this.#freedAt[oldest]) oldest = slot;
     }
-    if (width === MAX_SLOTS || (width >= SOFT_SLOT_LIMIT && oldest >= 0)) return Math.max(oldest, 0);
+    if (width === MAX_SLOTS || (width >= SOFT_SLOT_LIMIT && oldest >= 0)) {
+      return Math.max(oldest, 0);
+    }
     this.epochs[width] = 1;
     return this.clocks.widen();
   }
@@ -172,7 +174,14 @@ export class HappensBefore {
   }
 
   #enter({ a: kind, b: routine, c: queue, d: subject, spl }: LogEvent, caller?: Thread): void {
-    const thread: Thread = { clock: this.clocks.create(), slot: -1, routine, kind, caller, locks: [] };
+    const thread: Thread = {
+      clock: this.clocks.create(),
+      slot: -1,
+      routine,
+      kind,
+      caller,
+      locks: [],
+    };
     this.#thread = thread;
     if (caller !== undefined && kind & RoutineFlag.Called) this.#share(caller, thread.clock);
     const context = kind & CONTEXT_MASK;

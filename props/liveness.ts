@@ -35,18 +35,30 @@ function heldBy(task: Task): FindingSite[] {
 }
 
 function finding(rule: Finding["rule"], message: string, rest: Partial<Finding>): Finding {
-  return { rule, severity: "error", message, sites: [], key: rule, events: [eventCount() - 1], ...rest };
+  return {
+    rule,
+    severity: "error",
+    message,
+    sites: [],
+    key: rule,
+    events: [eventCount() - 1],
+    ...rest,
+  };
 }
 
 function deadlock(spinners: Task[]): Finding {
-  const interrupted = spinners.flatMap(({ below }) => below?.state === TaskState.Running ? [below] : []);
+  const interrupted = spinners.flatMap(({ below }) =>
+    below?.state === TaskState.Running ? [below] : []
+  );
   return finding("deadlock", spinners.map(waitOf).join(", while "), {
     sites: [
       ...spinners.flatMap((task) => labelled(task.site, waitOf(task), task.routine)),
       ...[...spinners, ...interrupted].flatMap(heldBy),
     ],
     notes: interrupted.map((task) =>
-      `${actorName(task.routine)} cannot go on until the interrupt on top of it, on CPU ${task.cpu}, returns.`
+      `${
+        actorName(task.routine)
+      } cannot go on until the interrupt on top of it, on CPU ${task.cpu}, returns.`
     ),
     help: interrupted.length > 0
       ? "mask the interrupt for as long as the lock is held"
@@ -69,7 +81,9 @@ function hang(sleepers: Task[]): Finding {
     const { name, syscall } = Process.at(task.subject);
     const inside = task.routine < FIRST_PROCESS_ROUTINE ? `, in ${actorName(task.routine)},` : "";
     const call = syscall === 0 ? "" : ` in ${symbolText(syscall)}()`;
-    return `process "${symbolText(name)}"${inside} waits for ever${call} for ${symbolText(task.reason)}`;
+    return `process "${symbolText(name)}"${inside} waits for ever${call} for ${
+      symbolText(task.reason)
+    }`;
   };
   // One that is stuck inside a module is the likelier cause, and the others its victims.
   const [first, ...others] = sleepers.toSorted((a, b) => a.routine - b.routine);
@@ -93,7 +107,9 @@ export function liveness(report: Report): Checker {
   const lines = new Map<number, number>();
 
   function livelock(): Finding {
-    const stuck = liveTasks().filter(({ state, routine }) => state === TaskState.Running && routine !== 0);
+    const stuck = liveTasks().filter(({ state, routine }) =>
+      state === TaskState.Running && routine !== 0
+    );
     const isUsers = (routine: number): boolean => findRoutine(routine)?.owner !== "";
     const repeated = [...entries].filter(([routine, count]) => count > 2 && isUsers(routine));
     const routines = repeated.length > 0
@@ -105,7 +121,10 @@ export function liveness(report: Report): Checker {
       sites: [...lines.keys()].slice(0, 6).flatMap((site) => labelled(site, "in the loop")).concat(
         lines.size === 0 ? routines.flatMap((routine) => labelled(0, "defined here", routine)) : [],
       ).filter((site, index, all) => all.findIndex(({ line }) => line === site.line) === index),
-      notes: [`No system call finished in ${STARVED_AFTER_STEPS} fairly scheduled steps.`, ...queuedData()],
+      notes: [
+        `No system call finished in ${STARVED_AFTER_STEPS} fairly scheduled steps.`,
+        ...queuedData(),
+      ],
       help: repeated.length > 0
         ? "after putbq, return and wait to be back-enabled: do not enable the queue again, nor put " +
           "back a high-priority message"
@@ -122,16 +141,22 @@ export function liveness(report: Report): Checker {
       lines.clear();
     },
     event({ kind, step, b: routine, site }: LogEvent): void {
-      if (control.ending !== Ending.Starved || step < control.progressStep + STARVED_AFTER_STEPS / 2) return;
+      if (
+        control.ending !== Ending.Starved || step < control.progressStep + STARVED_AFTER_STEPS / 2
+      ) return;
       if (kind === KernelEvent.Enter) entries.set(routine, (entries.get(routine) ?? 0) + 1);
-      else if (site !== 0 && (kind === KernelEvent.Call || entries.size === 0)) lines.set(site, step);
+      else if (site !== 0 && (kind === KernelEvent.Call || entries.size === 0)) {
+        lines.set(site, step);
+      }
     },
     end(ending: Ending): void {
       if (ending === Ending.Starved) return report(livelock());
       if (ending !== Ending.Quiet || control.tasks === null) return;
       const tasks = liveTasks();
       const spinners = tasks.filter(({ state }) => state === TaskState.Spinning);
-      const sleepers = tasks.filter(({ state, kind }) => state === TaskState.Asleep && kind === TaskKind.Process);
+      const sleepers = tasks.filter(({ state, kind }) =>
+        state === TaskState.Asleep && kind === TaskKind.Process
+      );
       if (spinners.length > 0) report(deadlock(spinners));
       else if (sleepers.length > 0) report(hang(sleepers));
     },

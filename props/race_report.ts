@@ -80,7 +80,9 @@ export class RaceReports {
   add(address: number, earlier: Access, later: Access): void {
     if (isMarkedRacy(earlier.site) || isMarkedRacy(later.site)) return;
     const rule = ruleFor(earlier, later);
-    const key = [rule, ...[earlier, later].map(({ routine }) => routineKey(routine)).sort()].join("|");
+    const key = [rule, ...[earlier, later].map(({ routine }) => routineKey(routine)).sort()].join(
+      "|",
+    );
     let race = this.#races.get(key);
     if (race === undefined) {
       this.#races.set(key, race = { rule, address, sides: [earlier, later], places: new Map() });
@@ -111,7 +113,9 @@ function describe(key: string, race: Race): Finding {
     rule,
     severity: "error",
     message: rule === "callout-after-close"
-      ? `${actorName(second.routine)} frees ${fields} without waiting for ${actorName(first.routine)}, which uses it`
+      ? `${actorName(second.routine)} frees ${fields} without waiting for ${
+        actorName(first.routine)
+      }, which uses it`
       : `${pair} both touch ${fields}, and nothing orders them`,
     sites: sides.flatMap((side) => labelled(side.site, label(side, race, places[0]), side.routine)),
     notes: explain(first, second),
@@ -134,9 +138,13 @@ function explain(outsider: Access, other: Access): string[] {
     notes.push("Each holds a lock, but not the same one.");
   }
   if (other.spl >= SPLSTR && other.lock === 0 && local.cpuCount > 1) {
-    const there = outsider.cpu === other.cpu ? "can as well run on another" : `ran on CPU ${outsider.cpu}`;
+    const there = outsider.cpu === other.cpu
+      ? "can as well run on another"
+      : `ran on CPU ${outsider.cpu}`;
     notes.push(
-      `splstr() masks interrupts on CPU ${other.cpu} only, and the ${contextName(contextOf(outsider))} ${there}.`,
+      `splstr() masks interrupts on CPU ${other.cpu} only, and the ${
+        contextName(contextOf(outsider))
+      } ${there}.`,
     );
   }
   if (isCallback(contextOf(outsider)) && !(outsider.kind & RoutineFlag.Protected)) {
@@ -152,20 +160,28 @@ function cure({ rule, address, sides }: Race, outsider: Access): string {
   if (rule === "callout-after-close") {
     return cancelWaits
       ? "keep the id, and cancel it in close even if the callback may already have run"
-      : `make close wait until the callback has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
+      : `make close wait until the callback has finished${
+        hasQSafety ? ", or install with STR_QSAFETY" : ""
+      }`;
   }
   if (context === Context.Interrupt) return `no perimeter keeps an interrupt handler out: ${lock}`;
   if (sides.some((side) => contextOf(side) === Context.Process)) return lock;
-  const outside = sides.find((side) => isCallback(contextOf(side)) && !(side.kind & RoutineFlag.Protected));
+  const outside = sides.find((side) =>
+    isCallback(contextOf(side)) && !(side.kind & RoutineFlag.Protected)
+  );
   if (outside) {
     if (hasQSafety) return `install with STR_QSAFETY, or ${lock}`;
     if (name === "hpux") return `${lock}, or have the callback do no more than qenable`;
-    return `arm it with ${contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall"}, or ${lock}`;
+    return `arm it with ${
+      contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall"
+    }, or ${lock}`;
   }
   const isGlobal = blockAt(address)?.kind === BlockKind.Static;
   const wider = name === "solaris"
     ? (isGlobal ? "D_MTPERMOD" : "D_MTQPAIR, without D_MTPUTSHARED")
     : (isGlobal ? "SQLVL_MODULE" : "SQLVL_QUEUEPAIR");
-  const scope = isGlobal ? "every instance shares this variable" : "the perimeter does not cover both";
+  const scope = isGlobal
+    ? "every instance shares this variable"
+    : "the perimeter does not cover both";
   return `${scope}: install with ${wider} or wider, or ${lock}`;
 }

@@ -63,7 +63,9 @@ class RaceDetector implements Checker {
   event(event: LogEvent): void {
     const { kind, a: address, b: size } = event;
     if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
-      if (event.d === 1) this.#access(event, size, kind === KernelEvent.Read ? Deed.Read : Deed.Write);
+      if (event.d === 1) {
+        this.#access(event, size, kind === KernelEvent.Read ? Deed.Read : Deed.Write);
+      }
     } else if (kind === KernelEvent.Allocate) this.#forget(address, size);
     else if (kind !== KernelEvent.Free) this.#order.follow(event);
     else if (event.c === BlockKind.Memory) {
@@ -99,7 +101,14 @@ class RaceDetector implements Checker {
     }
   }
 
-  #accessCell(cell: number, bytes: number, deed: Deed, event: LogEvent, thread: Thread, slot: number): void {
+  #accessCell(
+    cell: number,
+    bytes: number,
+    deed: Deed,
+    event: LogEvent,
+    thread: Thread,
+    slot: number,
+  ): void {
     let entries = this.#entries;
     const known = this.#order.clocks.values;
     let first = this.#cells[cell];

@@ -31,7 +31,10 @@ export function isMarkedRacy(symbol: number): boolean {
   const site = verdicts.has(symbol) ? undefined : siteOf(symbol);
   if (site !== undefined) {
     const lines = linesOf(site.file);
-    verdicts.set(symbol, MARK.test(lines[site.line - 1] ?? "") || MARK_ALONE.test(lines[site.line - 2] ?? ""));
+    verdicts.set(
+      symbol,
+      MARK.test(lines[site.line - 1] ?? "") || MARK_ALONE.test(lines[site.line - 2] ?? ""),
+    );
   }
   return verdicts.get(symbol) ?? false;
 }

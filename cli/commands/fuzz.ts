@@ -1,0 +1,18 @@
+import { command, type Exit } from "../command.ts";
+import { JOB_OPTIONS, jobOf } from "../job_options.ts";
+import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
+import { SEARCH_OPTIONS, searchWith } from "../search_options.ts";
+
+export default command({
+  operands: "FILE...",
+  description:
+    "Runs the scenario in the files under many schedules. A scenario is a TypeScript file " +
+    "that exports scenario(), or C files with a main().",
+  options: { ...SEARCH_OPTIONS, ...JOB_OPTIONS, ...REPORT_OPTIONS },
+  async run(files, values): Promise<Exit> {
+    const reporter = new Reporter(values);
+    return reporter.finish(
+      await searchWith(await jobOf(files, values), values, reporter.onFailure),
+    );
+  },
+});

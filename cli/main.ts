@@ -1,0 +1,70 @@
+/**
+ * The `qsafe` command.
+ *
+ * @module
+ */
+import manifest from "../deno.json" with { type: "json" };
+import { InputError } from "../runtime/input_error.ts";
+import { type Command, Exit } from "./command.ts";
+import { commandHelp, generalHelp } from "./help.ts";
+import { readArguments } from "./option.ts";
+import { didYouMean } from "./suggest.ts";
+import { plain, write } from "./terminal.ts";
+
+/** Each command is loaded only when it is asked for. */
+const COMMANDS = new Map<string, [summary: string, load: () => Promise<{ default: Command }>]>([
+  ["fuzz", ["Runs your scenario under many schedules", () => import("./commands/fuzz.ts")]],
+  ["run", ["Runs your scenario once", () => import("./commands/run.ts")]],
+  ["replay", ["Repeats a saved failure exactly", () => import("./commands/replay.ts")]],
+]);
+
+const HELP = ["--help", "-h"];
+
+async function dispatch([name, ...args]: string[]): Promise<Exit> {
+  if (name === "help" && args.length > 0) return dispatch([args[0], "--help"]);
+  if (name === undefined || name === "help" || HELP.includes(name)) {
+    const help = generalHelp([...COMMANDS].map(([each, [summary]]) => [each, summary]));
+    write(name === undefined ? "stderr" : "stdout", help);
+    return name === undefined ? Exit.BadInput : Exit.Pass;
+  }
+  if (name === "--version" || name === "-V") {
+    write("stdout", `qsafe ${manifest.version}\n`);
+    return Exit.Pass;
+  }
+  const [, load] = COMMANDS.get(name) ?? [];
+  if (load === undefined) {
+    const hint = didYouMean(name.toLowerCase(), [...COMMANDS.keys()]) || " See qsafe --help.";
+    throw new InputError(`Unknown command "${name}".${hint}`);
+  }
+  const command = (await load()).default;
+  if (args.some((arg) => HELP.includes(arg))) {
+    write("stdout", commandHelp(name, command));
+    return Exit.Pass;
+  }
+  const { operands, values } = readArguments(args, command.options);
+  return await command.run(operands, values);
+}
+
+/** Runs a command line, and returns its exit status. */
+export async function main(args: string[]): Promise<Exit> {
+  try {
+    return await dispatch(args);
+  } catch (error) {
+    if (error instanceof InputError) {
+      write("stderr", `qsafe: ${plain(error.message)}\n`);
+      return Exit.BadInput;
+    }
+    const detail = error instanceof Error && error.name !== "InternalError"
+      ? error.stack
+      : (error as Error).message;
+    write(
+      "stderr",
+      `qsafe: internal error; this is a fault in qsafe, not in your code\n${
+        plain(String(detail))
+      }\n`,
+    );
+    return Exit.Internal;
+  }
+}
+
+if (import.meta.main) Deno.exit(await main(Deno.args));

@@ -1,0 +1,69 @@
+/**
+ * The JSON report.
+ *
+ * @module
+ */
+import type { Failure } from "../props/failure.ts";
+import { failed, type Verdict } from "../props/verdict.ts";
+import type { FindingSite } from "../runtime/finding.ts";
+import { type SavedFiles, scheduleSize } from "./render.ts";
+import { shortPath } from "./terminal.ts";
+
+/** The version of the report's format. */
+export const REPORT_VERSION = 1;
+
+/** One finding in a report. */
+export interface ReportedFinding extends SavedFiles {
+  rule: string;
+  severity: "error" | "warning";
+  message: string;
+  sites: FindingSite[];
+  notes?: string[];
+  help?: string;
+  /** Equal for findings of one fault. */
+  key: string;
+  schedule?: ReturnType<typeof scheduleSize>;
+}
+
+/** A report. A command may add fields of its own. */
+export interface Report {
+  version: number;
+  verdict: "pass" | "fail";
+  seed: number;
+  schedules: number;
+  seconds: number;
+  complete: boolean;
+  /** How many schedules were cut off at the step limit. */
+  capped: number;
+  platform?: string;
+  findings: ReportedFinding[];
+}
+
+/** The report of a verdict. */
+export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedFiles): Report {
+  const { seed, schedules, seconds, complete, capped, failures, inventory } = verdict;
+  return {
+    version: REPORT_VERSION,
+    verdict: failed(verdict) ? "fail" : "pass",
+    seed,
+    schedules,
+    seconds: Math.round(seconds * 1e4) / 1e4,
+    complete,
+    capped,
+    platform: inventory?.platform,
+    findings: failures.map((failure) => {
+      const { rule, severity, message, sites, notes, help, key } = failure.finding;
+      return {
+        rule,
+        severity,
+        message,
+        sites: sites.map((site) => ({ ...site, file: shortPath(site.file) })),
+        notes,
+        help,
+        key,
+        schedule: scheduleSize(failure),
+        ...filesOf(failure),
+      };
+    }),
+  };
+}

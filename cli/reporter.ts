@@ -1,0 +1,98 @@
+/**
+ * What every command does with a verdict: save the files of its failures, and show it.
+ *
+ * @module
+ */
+import { join } from "node:path";
+import type { Failure, FailureHandler } from "../props/failure.ts";
+import { failed, type Verdict } from "../props/verdict.ts";
+import { Exit } from "./command.ts";
+import { saveFailure } from "./failure_files.ts";
+import { flag, single, text, type ValuesOf } from "./option.ts";
+import { renderFailure, type SavedFiles } from "./render.ts";
+import { reportOf } from "./report.ts";
+import { counted, paletteFor, plain, type StreamName, write } from "./terminal.ts";
+
+/** The options of every command that reports. */
+export const REPORT_OPTIONS = {
+  json: flag("Standard output is the JSON report and nothing else"),
+  out: single("DIR", "Where replays, cores and timelines go (default qsafe-out)", text),
+};
+
+/** The values of {@linkcode REPORT_OPTIONS}, and of run's --core. */
+export type ReportValues = ValuesOf<typeof REPORT_OPTIONS> & { core?: string };
+
+/** What a command adds to the usual report. */
+export interface Extras {
+  /** Fields for the JSON. */
+  json?: Record<string, unknown>;
+  /** Lines for people, shown before the last line. */
+  lines?: string[];
+  /** A pass prints nothing but its warnings. */
+  quietPass?: boolean;
+}
+
+/** Reports on one command's verdict. */
+export class Reporter {
+  readonly #values: ReportValues;
+  readonly #stream: StreamName;
+  readonly #saved = new Map<Failure, SavedFiles>();
+  readonly #troubles: string[] = [];
+
+  /** `stream` is where the report for people goes. */
+  constructor(values: ReportValues, stream: StreamName = "stdout") {
+    this.#values = values;
+    this.#stream = stream;
+  }
+
+  /** Saves the files of an error. */
+  readonly onFailure: FailureHandler = async (failure, session) => {
+    const { rule, severity } = failure.finding;
+    if (severity !== "error" || session === undefined) return;
+    const number = [...this.#saved.keys()].filter(({ finding }) => finding.rule === rule).length +
+      1;
+    const stem = join(this.#values.out ?? "qsafe-out", `${rule}-${number}`);
+    const core = this.#saved.size === 0 ? this.#values.core : undefined;
+    const onTrouble = (path: string, error: Error): void =>
+      void this.#troubles.push(`cannot write ${path}: ${error.message}`);
+    this.#saved.set(failure, await saveFailure(failure, session, { stem, core }, onTrouble));
+  };
+
+  /** Shows the verdict, and returns the exit status. */
+  finish(verdict: Verdict, extras: Extras = {}): Exit {
+    const filesOf = (failure: Failure): SavedFiles => this.#saved.get(failure) ?? {};
+    if (this.#values.json) {
+      write(
+        "stdout",
+        `${JSON.stringify({ ...reportOf(verdict, filesOf), ...extras.json }, null, 2)}\n`,
+      );
+    } else {
+      const paint = paletteFor(this.#stream);
+      for (const failure of verdict.failures) {
+        write(this.#stream, renderFailure(failure, filesOf(failure), paint));
+      }
+      for (const line of extras.lines ?? []) write(this.#stream, `${plain(line)}\n`);
+      if (failed(verdict) || verdict.capped > 0 || !extras.quietPass) {
+        write(this.#stream, `${this.#lastLine(verdict)}\n`);
+      }
+    }
+    for (const trouble of this.#troubles.slice(0, 1)) write("stderr", `qsafe: ${plain(trouble)}\n`);
+    return failed(verdict) ? Exit.Fail : Exit.Pass;
+  }
+
+  #lastLine(verdict: Verdict): string {
+    const { failures, schedules, seconds, seed, capped, complete } = verdict;
+    const paint = paletteFor(this.#stream);
+    const errors = failures.filter(({ finding }) => finding.severity === "error").length;
+    const warnings = failures.length - errors;
+    return [
+      errors > 0
+        ? `${paint.error("fail")}: ${counted(errors, "error")}`
+        : `${paint.good("pass")}: no error`,
+      warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",
+      ` in ${counted(schedules, "schedule")}${complete ? ", a complete search" : ""}`,
+      capped > 0 ? `, ${capped} cut off at the step limit` : "",
+      ` (${seconds.toFixed(2)} s, seed ${seed})`,
+    ].join("");
+  }
+}

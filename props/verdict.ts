@@ -1,0 +1,71 @@
+/**
+ * What a command came to, kept apart from how it is shown.
+ *
+ * @module
+ */
+import type { Failure, FailureHandler } from "./failure.ts";
+import type { Inventory } from "./inventory.ts";
+import type { Job } from "./job.ts";
+import { hasError } from "./judge.ts";
+import { MachineLost, Session } from "./session.ts";
+
+/** The result of a search, a run or a replay. */
+export interface Verdict {
+  seed: number;
+  /** The schedules run up to the verdict, without shrinking, and the time that they took. */
+  schedules: number;
+  seconds: number;
+  /** How many of them were cut off at the step limit. */
+  capped: number;
+  /** An exhaustive search ran to its end. */
+  complete: boolean;
+  /** Errors and warnings. */
+  failures: Failure[];
+  inventory?: Inventory;
+  /** What the checkers gathered, from each machine. */
+  summaries: Record<string, unknown>[];
+}
+
+/** Whether a verdict has an error. */
+export function failed({ failures }: Verdict): boolean {
+  return hasError(failures.map(({ finding }) => finding));
+}
+
+/** Adds a failure to the verdict that is being made. */
+export type AddFailure = (failure: Failure) => Promise<void>;
+
+/**
+ * Boots a machine for a job and has `work` fill in a verdict. Findings at boot, and a machine that
+ * the user's code hangs or kills, become failures like any other.
+ */
+export async function reachVerdict(
+  job: Job,
+  seed: number,
+  onFailure: FailureHandler | undefined,
+  work: (session: Session, verdict: Verdict, add: AddFailure) => Promise<void>,
+): Promise<Verdict> {
+  const verdict: Verdict = {
+    seed,
+    schedules: 0,
+    seconds: 0,
+    capped: 0,
+    complete: false,
+    failures: [],
+    summaries: [],
+  };
+  const add = async (failure: Failure, session?: Session): Promise<void> => {
+    verdict.failures.push(failure);
+    await onFailure?.(failure, session);
+  };
+  try {
+    using session = await Session.open(job);
+    verdict.inventory = session.inventory;
+    for (const finding of session.booted.findings) await add({ finding });
+    if (!failed(verdict)) await work(session, verdict, (failure) => add(failure, session));
+  } catch (error) {
+    if (!(error instanceof MachineLost)) throw error;
+    verdict.schedules++;
+    for (const finding of error.findings) await add({ finding });
+  }
+  return verdict;
+}
