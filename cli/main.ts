@@ -13,9 +13,17 @@ import { plain, write } from "./terminal.ts";
 
 /** Each command is loaded only when it is asked for. */
 const COMMANDS = new Map<string, [summary: string, load: () => Promise<{ default: Command }>]>([
+  ["check", [
+    "Validates a module under generated workloads; you write no test",
+    () => import("./commands/check.ts"),
+  ]],
   ["fuzz", ["Runs your scenario under many schedules", () => import("./commands/fuzz.ts")]],
   ["run", ["Runs your scenario once", () => import("./commands/run.ts")]],
   ["replay", ["Repeats a saved failure exactly", () => import("./commands/replay.ts")]],
+  ["strdb", ["Opens the debugger on a core or replay file", () => import("./commands/strdb.ts")]],
+  ["rules", ["Lists the rules, or explains one", () => import("./commands/rules.ts")]],
+  ["merge", ["Joins the JSON reports of shards", () => import("./commands/merge.ts")]],
+  ["new", ["Writes a correct starter module and scenario", () => import("./commands/new.ts")]],
 ]);
 
 const HELP = ["--help", "-h"];

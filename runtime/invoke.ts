@@ -13,7 +13,7 @@ import { enterKernel, forgotToAwait, leaveKernel, userThrew } from "./crossing.t
 import { placeName } from "./describe.ts";
 import { KernelEvent, LockKind, RoutineFlag } from "./events.ts";
 import { contextName, type Frame, hasProcess, running, who } from "./frame.ts";
-import { type Callout, Context, holds, type Module, Trait } from "./kernel_structs.ts";
+import { type Callout, type Context, holds, type Module, Trait } from "./kernel_structs.ts";
 import { enterPerimeters, leavePerimeters } from "./perimeter.ts";
 import { findRoutine, type Routine } from "./routine.ts";
 import { changeLevel } from "./spl.ts";
