@@ -1,0 +1,70 @@
+/**
+ * Builds `dist/` for the npm package. Deno does not run TypeScript from inside node_modules, so each
+ * source file becomes JavaScript and a declaration file in the same place, with the assets beside them.
+ *
+ * @module
+ */
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import ts from "typescript";
+
+const root = fileURLToPath(new URL("../", import.meta.url));
+const dist = join(root, "dist");
+const FOLDERS = ["cpu", "runtime", "modules", "props", "cli"];
+const LEFT_OUT = /_(test|bench)\.ts$|^(examples|testdata)$/;
+
+/**
+ * @param {string} folder
+ * @returns {string[]}
+ */
+function filesUnder(folder) {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => !LEFT_OUT.test(name))
+    .flatMap((entry) =>
+      entry.isDirectory() ? filesUnder(join(folder, entry.name)) : [join(folder, entry.name)]
+    );
+}
+
+/**
+ * @param {string} path
+ * @returns {string} The path, whose folder now exists.
+ */
+function prepared(path) {
+  mkdirSync(dirname(path), { recursive: true });
+  return path;
+}
+
+rmSync(dist, { recursive: true, force: true });
+const files = [
+  join(root, "mod.ts"),
+  ...FOLDERS.flatMap((folder) => filesUnder(join(root, folder))),
+];
+for (const asset of files.filter((file) => !file.endsWith(".ts"))) {
+  copyFileSync(asset, prepared(join(dist, relative(root, asset))));
+}
+
+const { diagnostics } = ts.createProgram(files.filter((file) => file.endsWith(".ts")), {
+  target: ts.ScriptTarget.ES2024,
+  module: ts.ModuleKind.Preserve,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  rewriteRelativeImportExtensions: true,
+  paths: { qsafe: [join(root, "mod.ts")] },
+  types: [],
+  strict: true,
+  declaration: true,
+  // `deno check` does the checking, with Deno's own globals.
+  noCheck: true,
+  rootDir: root,
+  outDir: dist,
+}).emit(undefined, (path, text) => {
+  // The compiler rewrites imports, but not the URL of a Worker.
+  writeFileSync(prepared(path), text.replace(/(new URL\("\.[^"]*)\.ts"/g, '$1.js"'));
+});
+if (diagnostics.length > 0) {
+  throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
+}
+
+const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+const config = { version, imports: { qsafe: "./mod.js" }, nodeModulesDir: "manual", lock: false };
+writeFileSync(join(dist, "deno.json"), `${JSON.stringify(config, null, 2)}\n`);

@@ -1,0 +1,68 @@
+#!/usr/bin/env node
+/**
+ * The `qsafe` command of the npm package. It runs the built program under the Deno that npm installed
+ * beside it, with no permission to use the network or to start other programs.
+ *
+ * @module
+ */
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { constants } from "node:os";
+import { dirname, join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+/**
+ * @param {string} message
+ * @returns {never}
+ */
+function stop(message) {
+  process.stderr.write(`qsafe: ${message}\n`);
+  process.exit(2);
+}
+
+/**
+ * The binary is taken from its platform's package, since the `deno` package has a copy only if npm
+ * was allowed to run install scripts.
+ *
+ * @returns {string}
+ */
+function findDeno() {
+  const { platform, arch } = process;
+  const target = `${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
+  try {
+    const fromDeno = createRequire(createRequire(import.meta.url).resolve("deno/package.json"));
+    const folder = dirname(fromDeno.resolve(`@deno/${target}/package.json`));
+    return join(folder, platform === "win32" ? "deno.exe" : "deno");
+  } catch {
+    return stop(`npm installed no Deno for ${target}; install again with optional dependencies`);
+  }
+}
+
+const dist = fileURLToPath(new URL("../dist/", import.meta.url));
+if (!existsSync(dist)) {
+  stop(`the package has not been built; run "npm run prepare" in ${dirname(dist)}`);
+}
+
+const child = spawn(findDeno(), [
+  "run",
+  "--no-prompt",
+  "--allow-read",
+  "--allow-write",
+  "--allow-env",
+  `--config=${join(dist, "deno.json")}`,
+  join(dist, "cli", "main.js"),
+  ...process.argv.slice(2),
+], { stdio: "inherit", env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" } });
+
+// A terminal sends Ctrl-C to the child as well, and a second one would tell it to give up its report.
+process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
+for (const signal of /** @type {const} */ (["SIGTERM", "SIGHUP"])) {
+  process.on(signal, () => child.kill(signal));
+}
+child.on("error", (error) => stop(`cannot start Deno: ${error.message}`));
+child.on(
+  "exit",
+  (status, signal) => process.exit(status ?? 128 + constants.signals[signal ?? "SIGTERM"]),
+);
