@@ -23,8 +23,8 @@ function stop(message) {
 }
 
 /**
- * The binary is taken from its platform's package, since the `deno` package has a copy only if npm
- * was allowed to run install scripts.
+ * The package depends on Deno's binaries and not on `deno` itself, whose command would take the place
+ * of the real one inside `deno task`.
  *
  * @returns {string}
  */
@@ -32,8 +32,7 @@ function findDeno() {
   const { platform, arch } = process;
   const target = `${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
   try {
-    const fromDeno = createRequire(createRequire(import.meta.url).resolve("deno/package.json"));
-    const folder = dirname(fromDeno.resolve(`@deno/${target}/package.json`));
+    const folder = dirname(createRequire(import.meta.url).resolve(`@deno/${target}/package.json`));
     return join(folder, platform === "win32" ? "deno.exe" : "deno");
   } catch {
     return stop(`npm installed no Deno for ${target}; install again with optional dependencies`);
