@@ -35,6 +35,12 @@ export interface CSymbol {
   readonly site: number;
 }
 
+/** A function that an image defines. */
+export interface CFunction extends CSymbol {
+  /** The compiler's type of each parameter, such as `i32` or `ptr`. */
+  readonly parameters: readonly string[];
+}
+
 /** A variable that an image defines. */
 export interface CVariable extends CSymbol {
   readonly sizeBytes: number;
@@ -61,7 +67,7 @@ export interface CImage {
   readonly dataAlignment: number;
   readonly tableSize: number;
   readonly sites: readonly CSite[];
-  readonly functions: readonly CSymbol[];
+  readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
   readonly entryPoints: readonly CEntryPoint[];
   /** Routine `i` has the address `FIRST_EXTERNAL + i`. */

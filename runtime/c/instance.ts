@@ -1,4 +1,4 @@
-import { type CImage, type CSymbol, FIRST_EXTERNAL, MAY_SLEEP } from "./image.ts";
+import { type CFunction, type CImage, type CSymbol, MAY_SLEEP } from "./image.ts";
 import type { Result, Routine, Space } from "./space.ts";
 
 /** A range of memory that C frames grow down through. */
@@ -28,10 +28,10 @@ export interface Host {
   atomic(address: number, size: number, site: number): void;
   /** The code has gone round a loop. */
   loop(site: number): void;
-  /** Reports a fault at the last site that was marked. */
-  trap(kind: Trap, message: string): never;
+  /** Reports a fault at the last site that was marked. `deed` follows the routine's name. */
+  trap(kind: Trap, deed: string): never;
   /** A routine returned a promise to C code that cannot wait for it. */
-  cannotWait(promise: Promise<unknown>): never;
+  cannotWait(): never;
 }
 
 /** A call that may sleep, with the stack that it keeps meanwhile. */
@@ -55,7 +55,7 @@ const TABLE_BASE = 1;
 export class CInstance {
   readonly image: CImage;
   /** The C functions that pointers can lead to, by pointer. */
-  readonly functions: Map<number, CSymbol> = new Map();
+  readonly functions: Map<number, CFunction> = new Map();
   readonly #host: Host;
   readonly #exports: WebAssembly.Exports;
   readonly #stackPointer: WebAssembly.Global;
@@ -92,7 +92,7 @@ export class CInstance {
     for (const { symbol, kind } of image.entryPoints) {
       if (kind !== "streamtab") table.set(table.grow(1), this.#exports[symbol] as Invoke<number>);
     }
-    const bySlot = new Map<unknown, CSymbol>(
+    const bySlot = new Map<unknown, CFunction>(
       image.functions.map((each) => [this.#exports[each.symbol], each]),
     );
     for (let slot = TABLE_BASE; slot < table.length; slot++) {
@@ -111,6 +111,11 @@ export class CInstance {
     const exported = this.#exports[symbol];
     if (exported instanceof WebAssembly.Global) return this.#host.dataAddress + exported.value;
     return [...this.functions].find(([, each]) => each.symbol === symbol)![0];
+  }
+
+  /** What is left of the current stack. */
+  get freeStack(): Stack {
+    return { limit: this.#stack.limit, top: this.#stackPointer.value };
   }
 
   /** Abandons whatever calls were under way. */
@@ -167,13 +172,13 @@ export class CInstance {
         if (pointer >= this.#stack.limit && pointer <= this.#stack.top) return;
         host.mark(site);
         const kibibytes = Math.round((this.#stack.top - this.#stack.limit) / 1024);
-        host.trap("bad-pointer", `stack overflow: the frames need more than ${kibibytes} KiB`);
+        host.trap("bad-pointer", `overflows its stack of ${kibibytes} KiB`);
       },
       "qs.index": (index: number, length: number, site: number): void => {
         if (index >= 0 && index < length) return;
         host.mark(site);
         const { name = "an array" } = this.image.sites[site];
-        host.trap("bad-pointer", `index ${index} is outside ${name}`);
+        host.trap("bad-pointer", `uses index ${index} of ${name}, which has ${length} elements`);
       },
       "qs.host": (pointer: number, list: number, site: number): number =>
         this.#serve(pointer, list, site),
@@ -204,7 +209,7 @@ export class CInstance {
     const routine = host.routine(pointer);
     if (!routine) {
       const where = pointer === 0 ? "NULL" : `0x${(pointer >>> 0).toString(16)}, not a function`;
-      return host.trap("bad-pointer", `call through a pointer that is ${where}`);
+      return host.trap("bad-pointer", `calls through a pointer that is ${where}`);
     }
     const { i32 } = host.space;
     const at = list >> 2;
@@ -219,7 +224,7 @@ export class CInstance {
       i32[at + 7],
     );
     if (!(result instanceof Promise)) return this.#word(result, list);
-    if (this.#activation === null) host.cannotWait(result);
+    if (this.#activation === null) host.cannotWait();
     this.#pending = result.then((late) => this.#word(late, list));
     return MAY_SLEEP;
   }
@@ -240,27 +245,18 @@ export class CInstance {
   /** Turns a trap into a finding. Anything else that was thrown goes on its way. */
   #explain(error: unknown): never {
     if (error instanceof RangeError && error.message.includes("call stack")) {
-      this.#host.trap("bad-pointer", "stack overflow: the calls nest too deep");
+      this.#host.trap("bad-pointer", "overflows its stack");
     }
     if (!(error instanceof WebAssembly.RuntimeError)) throw error;
     const { message } = error;
-    if (/by zero/.test(message)) this.#host.trap("assertion", "division by zero");
-    if (/unrepresentable/.test(message)) this.#host.trap("assertion", "division overflows");
-    if (/unreachable/.test(message)) this.#host.trap("assertion", "reached a trap instruction");
+    if (/by zero/.test(message)) this.#host.trap("assertion", "divides by zero");
+    if (/unrepresentable/.test(message)) this.#host.trap("assertion", "overflows in a division");
+    if (/unreachable/.test(message)) this.#host.trap("assertion", "reaches a trap");
     if (/table|function/.test(message)) {
-      this.#host.trap("bad-pointer", "call through a pointer that is not a function");
+      this.#host.trap("bad-pointer", "calls through a pointer that is not a function");
     }
-    return this.#host.trap("bad-pointer", message);
+    return this.#host.trap("bad-pointer", `traps: ${message}`);
   }
-}
-
-/** Finds the routines that an image uses and does not define, by their pointers. */
-export function externalRoutines(
-  image: CImage,
-  find: (name: string) => Routine,
-): (pointer: number) => Routine | undefined {
-  const routines = image.externalRoutines.map(({ name }) => find(name));
-  return (pointer) => pointer < FIRST_EXTERNAL ? undefined : routines[pointer - FIRST_EXTERNAL];
 }
 
 function global(value: number): WebAssembly.Global {

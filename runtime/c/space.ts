@@ -110,6 +110,11 @@ export type Routine = ((...words: number[]) => Result | Promise<Result>) & { tak
 /** Routines by their C names. */
 export type Library = Record<string, Routine>;
 
+/** The routine with a name, which may be one that every object has, such as `constructor`. */
+export function findIn(library: Library, name: string): Routine | undefined {
+  return Object.hasOwn(library, name) ? library[name] : undefined;
+}
+
 /** Makes a routine that reads its own arguments, because their number or size varies. */
 export function variadic(
   space: Space,

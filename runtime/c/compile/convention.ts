@@ -18,10 +18,7 @@ function storeEntryWord(index: number): string {
   store i32 %word${index}, ptr %slot${index}`;
 }
 
-/**
- * The host's hooks; `qs.call`, which is behind every call that is not to a known C function; and
- * `qs.invoke`, the host's way in.
- */
+/** The host's hooks, and the routine behind every call that is not to a known C function. */
 export const SUPPORT = `
 declare void @qs.enter(ptr, i32)
 declare void @qs.mark(i32)
@@ -59,7 +56,12 @@ sleep:
 done:
   ret i32 %result
 }
-define weak protected i32 @qs.invoke(ptr %routine, i32 %site, ${
+attributes #0 = { noinline nounwind optnone "target-features"="+atomics,+bulk-memory,+mutable-globals,+sign-ext" }
+`;
+
+/** The host's way in, which one file of each image has. */
+export const INVOKE = `
+define protected i32 @qs.invoke(ptr %routine, i32 %site, ${
   ENTRY_WORDS.map((index) => `i32 %word${index}`)
 }) #0 {
 entry:
@@ -71,7 +73,6 @@ entry:
   %result = call i32 @qs.call(ptr %routine, ptr %arguments, i32 %site)
   ret i32 %result
 }
-attributes #0 = { noinline nounwind optnone "target-features"="+atomics,+bulk-memory,+mutable-globals,+sign-ext" }
 `;
 
 /** The size of any type, as a constant expression. */

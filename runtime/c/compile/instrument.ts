@@ -17,6 +17,9 @@ export const ASSEMBLY = "__asm__";
 /** The routine that gives the address of Solaris's `q_stream`, which this kernel's queues lack. */
 export const STREAM_OF = "__qsafe_stream_of";
 
+/** Kernel routines that work on one lock or word. The site of a call is named after that. */
+const NAMES_ITS_SUBJECT = /^@(mutex_|rw_|atomic_|fetch_and_|bzero|\w*(lock|LOCK))/;
+
 /**
  * Rewrites one function so that the host hears of every access that may be shared, every loop and
  * every instruction that may trap, each with its site, and so that calls follow one convention.
@@ -29,6 +32,7 @@ export class Instrumenter {
   readonly #writer: FunctionWriter;
   readonly #addresses: Addresses;
   readonly #labels = new Set<string>();
+  #hasSeveralReturns = false;
   /** The line being rewritten. Code from qsafe's headers has none, and takes its caller's. */
   #site: CSite | undefined;
 
@@ -71,6 +75,9 @@ export class Instrumenter {
     const queue = /^%q_stream\d* = getelementptr .*%struct\.queue, (ptr .*), i32 0,/.exec(line)
       ?.[1];
     if (queue) return this.#instruction(`${target} = call ptr @${STREAM_OF}(${queue})`);
+    // What is wrong when a routine returns is reported at the `return` that it took.
+    const returns = opcode === "ret" ? !this.#hasSeveralReturns : rest.includes(", ptr %retval,");
+    if (returns && opcode !== "load") this.#hook("mark");
     if (opcode === "ret") return this.#writer.return(parseOperand(rest));
     if (opcode === "call" && this.#call(target, instruction)) return;
     this.#before(opcode, rest);
@@ -104,7 +111,10 @@ export class Instrumenter {
   #afterAlloca(target: string, rest: string): void {
     const [type, count] = splitOutside(rest, ",");
     // A function that falls off its end returns 0, as `main` must, whatever the stack held.
-    if (target === "%retval") this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);
+    if (target === "%retval") {
+      this.#hasSeveralReturns = true;
+      this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);
+    }
     if (!count.startsWith("align")) this.#writer.checkStack(this.#siteNumber());
   }
 
@@ -136,7 +146,11 @@ export class Instrumenter {
       if (struct) this.#access("read", operand.value, sizeOf(struct), false);
     }
     const isDirect = call.callee.startsWith("@") && this.#isCFunction(call.callee.slice(1));
-    this.#writer.call(target, call, isDirect, this.#siteNumber());
+    const subject = isDirect || !NAMES_ITS_SUBJECT.test(call.callee)
+      ? undefined
+      : call.operands.find(({ type }) => type === "ptr");
+    const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
+    this.#writer.call(target, call, isDirect, this.#siteNumber(name));
     return true;
   }
 

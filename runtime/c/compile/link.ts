@@ -1,6 +1,6 @@
 import { InputError } from "../../input_error.ts";
 import { type CExternal, type CImage, type CSymbol, FIRST_EXTERNAL } from "../image.ts";
-import { SUPPORT } from "./convention.ts";
+import { INVOKE, SUPPORT } from "./convention.ts";
 import type { FoundEntry } from "./entry_points.ts";
 import { ASSEMBLY, Instrumenter, STREAM_OF } from "./instrument.ts";
 import { debugIdOf, globalsIn, replaceGlobals, sourceName, withoutMetadata } from "./ir.ts";
@@ -55,7 +55,13 @@ class ImageWriter {
         ? new Instrumenter(unit, item, this.#sites, isCFunction).rewrite()
         : variableLine(item.line)
     ).map((line) => replaceGlobals(line, (name) => this.#rename(unit, name, declarations)));
-    return [...ir.preamble, ...declarations, ...lines, SUPPORT].join("\n");
+    return [
+      ...ir.preamble,
+      ...declarations,
+      ...lines,
+      SUPPORT,
+      unit === this.#symbols.units[0] ? INVOKE : "",
+    ].join("\n");
   }
 
   /** The image, once every file is rewritten and linked. */
@@ -65,7 +71,11 @@ class ImageWriter {
       files: this.#symbols.units.map((unit) => unit.source.name),
       wasm,
       ...readNeeds(wasm),
-      functions: definitions.filter(({ item }) => "body" in item).map((each) => this.#symbol(each)),
+      functions: definitions.flatMap(({ unit, item }) => {
+        if (!("body" in item)) return [];
+        const parameters = item.signature.operands.map(({ type }) => type);
+        return { ...this.#symbol({ unit, item }), parameters };
+      }),
       variables: definitions.flatMap(({ unit, item }) => {
         const { name, type } = unit.debug.variable(item.debugId);
         const sizeBytes = unit.debug.sizeBytes(type);

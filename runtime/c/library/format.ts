@@ -30,8 +30,8 @@ export function format(space: Space, pattern: number, list: ArgumentList): Uint8
   return Buffer.from(text, "latin1");
 }
 
-/** The routines that format into memory. Solaris's kernel returns the buffer from the first two. */
-export function formatRoutines(space: Space, returnsBuffer: boolean): Library {
+/** The routines that format into memory. Solaris's kernel returns the buffer from sprintf. */
+export function formatRoutines(space: Space, returnsBuffer: () => boolean): Library {
   function bounded(buffer: number, size: number, pattern: number, list: ArgumentList): number {
     const bytes = format(space, pattern, list);
     if (size !== 0) space.storeString(buffer, bytes.subarray(0, (size >>> 0) - 1));
@@ -39,7 +39,7 @@ export function formatRoutines(space: Space, returnsBuffer: boolean): Library {
   }
   function unbounded(buffer: number, pattern: number, list: ArgumentList): number {
     const length = bounded(buffer, -1, pattern, list);
-    return returnsBuffer ? buffer : length;
+    return returnsBuffer() ? buffer : length;
   }
   return {
     sprintf: variadic(space, (list) => unbounded(list.int(), list.int(), list)),

@@ -12,5 +12,4 @@ typedef struct k_peercred { cred_t *pc_cr; pid_t pc_cpid; } k_peercred_t;
 
 extern ssize_t strmsgsz;
 extern ssize_t strctlsz;
-extern int nstrpush;
 extern int strwaitbuf(size_t, int);

@@ -73,6 +73,15 @@ extern int ddi_prop_lookup_string(dev_t, dev_info_t *, unsigned int, char *, cha
 extern void ddi_prop_remove_all(dev_info_t *);
 extern void ddi_prop_free(void *);
 
+extern int ddi_intr_hilevel(dev_info_t *, unsigned int);
+extern int ddi_get_iblock_cookie(dev_info_t *, unsigned int, ddi_iblock_cookie_t *);
+extern int ddi_add_intr(dev_info_t *, unsigned int, ddi_iblock_cookie_t *, ddi_idevice_cookie_t *, unsigned int (*)(), caddr_t);
+extern void ddi_remove_intr(dev_info_t *, unsigned int, ddi_iblock_cookie_t);
+extern int ddi_get_soft_iblock_cookie(dev_info_t *, int, ddi_iblock_cookie_t *);
+extern int ddi_add_softintr(dev_info_t *, int, ddi_softintr_t *, ddi_iblock_cookie_t *, ddi_idevice_cookie_t *, unsigned int (*)(), caddr_t);
+extern void ddi_remove_softintr(ddi_softintr_t);
+extern void ddi_trigger_softintr(ddi_softintr_t);
+
 extern int ddi_copyin(const void *, void *, size_t, int);
 extern int ddi_copyout(const void *, void *, size_t, int);
 extern int ddi_model_convert_from(unsigned int);

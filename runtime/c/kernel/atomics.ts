@@ -1,0 +1,121 @@
+/**
+ * Atomic operations. Each hands on what its routine has done, and one that returns a value also
+ * learns what the others handed on; a bare increment of a counter orders nothing before it.
+ * To the race detector each is a read, so it clashes only with a plain write.
+ *
+ * @module
+ */
+import { emit } from "../../../cpu/event_log.ts";
+import { watch } from "../../../cpu/layout.ts";
+import { point } from "../../../cpu/scheduler.ts";
+import { Operation } from "../../../cpu/state.ts";
+import { inspect } from "../../access.ts";
+import { enterKernel, leaveKernel, throwToUser } from "../../crossing.ts";
+import { KernelEvent } from "../../events.ts";
+import { isOnStack } from "../../validate.ts";
+import { type ArgumentList, type Library, type Routine, type Space, variadic } from "../space.ts";
+
+const SIZES: Record<string, number> = {
+  8: 1,
+  16: 2,
+  32: 4,
+  64: 8,
+  char: 1,
+  uchar: 1,
+  short: 2,
+  ushort: 2,
+  int: 4,
+  uint: 4,
+  long: 4,
+  ulong: 4,
+  ptr: 4,
+};
+
+/** The new value, from the old one and the operands. */
+type Update = (old: bigint, operand: () => bigint) => bigint;
+
+const UPDATES: Record<string, Update> = {
+  inc: (old) => old + 1n,
+  dec: (old) => old - 1n,
+  add: (old, operand) => old + operand(),
+  and: (old, operand) => old & operand(),
+  or: (old, operand) => old | operand(),
+};
+
+/** A scheduling point, and then `body` with no other CPU running. */
+export function atomically<T>(address: number, size: number, learns: boolean, body: () => T): T {
+  const isWatched = watch.on && !isOnStack(address);
+  try {
+    enterKernel();
+    point(Operation.Write, address);
+    if (learns) emit(KernelEvent.Observe, address, 0, 0, 0);
+    if (isWatched) inspect(address, size, false);
+    emit(KernelEvent.Publish, address, 0, 0, 0);
+    const result = body();
+    leaveKernel();
+    return result;
+  } catch (error) {
+    throwToUser(error);
+  }
+}
+
+/** Solaris's atomic_ family, and AIX's fetch_and_ routines. */
+export function atomicRoutines(space: Space): Library {
+  function load(address: number, size: number): bigint {
+    let value = 0n;
+    for (let index = size - 1; index >= 0; index--) {
+      value = value << 8n | BigInt(space.u8[address + index]);
+    }
+    return value;
+  }
+  function store(address: number, size: number, value: bigint): void {
+    for (let index = 0; index < size; index++) {
+      space.u8[address + index] = Number(value >> BigInt(8 * index) & 0xffn);
+    }
+  }
+  function operation(size: number, update: Update, returns?: "old" | "new"): Routine {
+    const operand = (list: ArgumentList): bigint =>
+      BigInt.asUintN(8 * size, size === 8 ? list.wide() : BigInt(list.int()));
+    return variadic(space, (list) => {
+      const address = list.int();
+      return atomically(address, size, returns !== undefined, () => {
+        const old = load(address, size);
+        store(address, size, update(old, () => operand(list)));
+        return returns === "new" ? load(address, size) : old;
+      });
+    });
+  }
+
+  const library: Library = {
+    fetch_and_add: operation(4, UPDATES.add, "old"),
+    fetch_and_and: operation(4, UPDATES.and, "old"),
+    fetch_and_or: operation(4, UPDATES.or, "old"),
+    compare_and_swap(address, expected, value): boolean {
+      const wanted = space.load(expected);
+      const old = atomically(address, 4, true, () => {
+        const found = space.data.getInt32(address, true);
+        if (found === wanted) space.data.setInt32(address, value, true);
+        return found;
+      });
+      if (old !== wanted) space.store(expected, old);
+      return old === wanted;
+    },
+  };
+  // The machine never reorders accesses, so a barrier has nothing to do.
+  for (const kind of ["enter", "exit", "producer", "consumer"]) {
+    library[`membar_${kind}`] = (): void => {};
+  }
+  for (const [suffix, size] of Object.entries(SIZES)) {
+    for (const [name, update] of Object.entries(UPDATES)) {
+      library[`atomic_${name}_${suffix}`] = operation(size, update);
+      library[`atomic_${name}_${suffix}_nv`] = operation(size, update, "new");
+    }
+    library[`atomic_swap_${suffix}`] = operation(size, (_, operand) => operand(), "old");
+    library[`atomic_cas_${suffix}`] = operation(
+      size,
+      (old, operand) => old === operand() ? operand() : old,
+      "old",
+    );
+  }
+  return library;
+}

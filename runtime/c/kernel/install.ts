@@ -1,0 +1,130 @@
+/**
+ * The calls by which AIX and HP-UX code installs itself, and what they share with Solaris's.
+ *
+ * @module
+ */
+import * as c from "../../constants.ts";
+import { installStreamtab, uninstallStreamtab } from "../../ddi/installing.ts";
+import { EEXIST, EINVAL } from "../../errno.ts";
+import { findRoutine } from "../../routine.ts";
+import { settings } from "../../settings.ts";
+import { type QInit, StreamTab } from "../../structs.ts";
+import type { InstallRequest } from "../../switch.ts";
+import type { Library, Space } from "../space.ts";
+import { refuse, stop } from "../stop.ts";
+
+// The words of a strconf_t, and the offsets in a streams_info_t.
+const STRCONF_WORDS = 6;
+const INST_MAJOR = 4;
+const INST_STR_TAB = 8;
+const INST_FLAGS = INST_STR_TAB + StreamTab.size;
+const INST_SYNC_LEVEL = INST_FLAGS + 4;
+const INST_SYNC_INFO = INST_SYNC_LEVEL + 4;
+
+/** Serves the install calls of one image, and counts them. */
+export class Installer {
+  /** How many times code has asked to be installed. */
+  requests = 0;
+  readonly #space: Space;
+
+  constructor(space: Space) {
+    this.#space = space;
+  }
+
+  /** The name in a streamtab, once it is known to be whole. */
+  nameIn(tab: number): string {
+    if (tab === 0) stop("bad-config", "installs a NULL streamtab");
+    const { st_rdinit, st_wrinit, st_muxrinit, st_muxwinit } = StreamTab.at(tab);
+    if (st_rdinit === null || st_wrinit === null) {
+      stop("bad-config", "installs a streamtab that lacks a qinit", "give it both sides");
+    }
+    for (const side of [st_rdinit, st_wrinit, st_muxrinit, st_muxwinit]) if (side) checkSide(side);
+    const name = st_rdinit.qi_minfo!.mi_idname;
+    return name === 0 ? "" : this.#space.text(name);
+  }
+
+  /** Installs a streamtab, under its own name if the request has none. Returns 0 or an errno. */
+  install(request: Omit<InstallRequest, "tab">, tab: number): number {
+    const ownName = this.nameIn(tab);
+    const name = request.name || ownName || refuse("a module or driver has no name");
+    this.requests++;
+    const error = installStreamtab({ ...request, name, tab: StreamTab.at(tab) });
+    if (error === EEXIST && !settings.booted) {
+      refuse(`two ${request.isDriver ? "drivers" : "modules"} are named ${name}`);
+    }
+    return error;
+  }
+
+  /** The routines of <sys/strconf.h> and HP-UX's <sys/conf.h>. */
+  routines(): Library {
+    return {
+      // AIX passes a small command first, and HP-UX a pointer.
+      str_install: (first, conf) => first >>> 16 === 0 ? this.#aix(first, conf) : this.#hpux(first),
+      str_uninstall: (info) => {
+        const isDriver = (this.#space.load(info + INST_FLAGS) & c.STR_IS_DEVICE) !== 0;
+        return uninstallStreamtab(this.#text(this.#space.load(info)), isDriver);
+      },
+      // They fill in cdevsw, all of which str_install then replaces.
+      install_driver: (info) => this.#space.touch(info, 4, false),
+      uninstall_driver: (info) => this.#space.touch(info, 4, false),
+    };
+  }
+
+  #aix(command: number, conf: number): number {
+    const [name, tab, flags, major, level, group] = Array.from(
+      { length: STRCONF_WORDS },
+      (_, index) => this.#space.load(conf + 4 * index),
+    );
+    const isDriver = command === c.STR_LOAD_DEV || command === c.STR_UNLOAD_DEV;
+    if (command === c.STR_UNLOAD_DEV || command === c.STR_UNLOAD_MOD) {
+      return uninstallStreamtab(this.#text(name), isDriver);
+    }
+    if (command !== c.STR_LOAD_DEV && command !== c.STR_LOAD_MOD) return EINVAL;
+    return this.install({
+      name: this.#text(name),
+      isDriver,
+      vendor: "aix",
+      flags,
+      level,
+      major,
+      group: level === c.SQLVL_ELSEWHERE ? this.#text(group) : undefined,
+    }, tab);
+  }
+
+  #hpux(info: number): number {
+    const space = this.#space;
+    const flags = space.load(info + INST_FLAGS);
+    if (!(flags & (c.STR_IS_DEVICE | c.STR_IS_MODULE))) {
+      const help = "set STR_IS_DEVICE or STR_IS_MODULE in inst_flags";
+      stop("bad-config", "installs something that is neither a driver nor a module", help);
+    }
+    const installAs = (kind: number): number =>
+      flags & kind && this.install({
+        name: this.#text(space.load(info)),
+        isDriver: kind === c.STR_IS_DEVICE,
+        vendor: "hpux",
+        flags,
+        level: space.load(info + INST_SYNC_LEVEL),
+        major: space.load(info + INST_MAJOR),
+        group: space.text(info + INST_SYNC_INFO, c.FMNAMESZ),
+      }, info + INST_STR_TAB);
+    return installAs(c.STR_IS_DEVICE) || installAs(c.STR_IS_MODULE);
+  }
+
+  #text(string: number): string {
+    return string === 0 ? "" : this.#space.text(string);
+  }
+}
+
+function checkSide(side: QInit): void {
+  if (side.qi_minfo === null) {
+    stop("bad-config", "installs a qinit that has no module_info", "set qi_minfo on both sides");
+  }
+  // The kernel reads the limits unchecked from now on.
+  void side.qi_minfo.mi_lowat;
+  for (const field of ["qi_putp", "qi_srvp", "qi_qopen", "qi_qclose"] as const) {
+    if (side[field] !== 0 && findRoutine(side[field]) === undefined) {
+      stop("bad-config", `installs a qinit whose ${field} is not a function`);
+    }
+  }
+}

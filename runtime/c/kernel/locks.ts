@@ -1,0 +1,202 @@
+/**
+ * The vendors' other ways to lock, sleep and change level, made from the kernel's.
+ *
+ * @module
+ */
+import { currentTask } from "../../../cpu/processor.ts";
+import { local, Operation } from "../../../cpu/state.ts";
+import * as c from "../../constants.ts";
+import * as ddi from "../../ddi/mod.ts";
+import { utility } from "../../ddi/utility.ts";
+import { EINTR, ETIME } from "../../errno.ts";
+import { LockKind } from "../../events.ts";
+import { acquire, checkLock, releaseLock, tryAcquire } from "../../lock.ts";
+import { Wake } from "../../process.ts";
+import { Condition, Lock } from "../../structs.ts";
+import type { Library, Result, Routine, Space } from "../space.ts";
+import { andThen, viewAt } from "./space.ts";
+import { bind } from "./streams.ts";
+
+// The flags and results of AIX's sleeps, as <sys/lock_def.h> has them.
+const EVENT_SIGNALS = 0x3;
+const INTERRUPTIBLE = 0x10;
+const THREAD_AWAKENED = 1;
+const THREAD_INTERRUPTED = 3;
+
+const LEVELS: Record<string, number> = {
+  spl1: 1,
+  spl2: 2,
+  spl3: 3,
+  spl4: 4,
+  spl5: 5,
+  spl6: 6,
+  spl7: 7,
+  splhi: c.INTMAX,
+  splhigh: c.INTMAX,
+  splimp: c.SPLSTR,
+  spltty: c.SPLSTR,
+  splnet: c.INTTIMER,
+};
+
+function onLock(name: string, operation: Operation, body: (lock: Lock) => Result): Library {
+  const checked = (lock: Lock): Result => (checkLock(lock), body(lock));
+  return { [name]: bind("l", utility(name, checked, operation)) };
+}
+
+const { Acquire, Read, Release, Write } = Operation;
+const LOCK_UTILITIES: Library = {
+  ...onLock("lock_read", Acquire, (lock) => acquire(lock, LockKind.Reader)),
+  ...onLock("lock_write", Acquire, (lock) => acquire(lock, LockKind.Writer)),
+  ...onLock("lock_try_read", Write, (lock) => tryAcquire(lock, LockKind.Reader)),
+  ...onLock("lock_try_write", Write, (lock) => tryAcquire(lock, LockKind.Writer)),
+  ...onLock("lock_done", Release, (lock) => void releaseLock(lock)),
+  ...onLock("rw_read_held", Read, (lock) => lock.readers > 0),
+  ...onLock("rw_write_held", Read, (lock) => lock.holder === currentTask()),
+  ...onLock("rw_lock_held", Read, (lock) => lock.readers > 0 || lock.holder === currentTask()),
+  ...onLock("mutex_owner", Read, (lock) => lock.holder),
+};
+
+const lockAt = (address: number): Lock => viewAt(Lock, address);
+const optionalLock = (address: number): Lock | undefined => lockAt(address) ?? undefined;
+
+/** Levels, and the locks and sleeps of all three systems. */
+export function lockRoutines(space: Space): Library {
+  const levels = Object.entries(LEVELS).map(([name, level]) => [name, () => ddi.spl(level)]);
+  return {
+    ...LOCK_UTILITIES,
+    ...Object.fromEntries(levels),
+    spl0: () => ddi.splx(c.INTBASE),
+    ...aixRoutines(),
+    ...hpuxRoutines(),
+    ...solarisRoutines(space),
+  };
+}
+
+function aixRoutines(): Library {
+  return {
+    i_disable: (level) => ddi.spl(level),
+    i_enable: (level) => ddi.splx(level),
+    // It only attaches statistics to a lock.
+    lock_alloc: (): void => {},
+    lock_init: (lock) => ddi.rw_init(lockAt(lock)),
+    lock_write_to_read: (lock) => ddi.rw_downgrade(lockAt(lock)),
+    e_sleep: (event, flags) => ddi.sleep(event, flags & EVENT_SIGNALS ? c.PCATCH : 0),
+    e_sleep_thread: (event, lock, flags) =>
+      andThen(
+        ddi.sleepWith(event, {
+          lock: optionalLock(lock),
+          interruptible: (flags & INTERRUPTIBLE) !== 0,
+        }),
+        (outcome) => outcome === Wake.Signalled ? THREAD_INTERRUPTED : THREAD_AWAKENED,
+      ),
+    e_wakeup: (event) => ddi.wakeup(event),
+    e_wakeup_one: (event) => ddi.wakeup(event),
+  };
+}
+
+function hpuxRoutines(): Library {
+  function freeLock(lock: number): void {
+    ddi.lock_free(lockAt(lock));
+    ddi.kmem_free(lock);
+  }
+  const waitOn = (interruptible: boolean): Routine => (variable, _priority, lock) =>
+    andThen(
+      ddi.sleepWith(variable, { lock: lockAt(lock), keepUnlocked: true, interruptible }),
+      (outcome) => outcome !== Wake.Signalled,
+    );
+  return {
+    alloc_spinlock: () => ddi.kmem_zalloc(Lock, c.KM_SLEEP),
+    dealloc_spinlock: freeLock,
+    owns_spinlock: (lock) => ddi.lock_mine(lockAt(lock)),
+    LOCK_ALLOC: (_order, _level, _info, flag) =>
+      flag & c.KM_NOSLEEP ? null : ddi.kmem_zalloc(Lock, c.KM_SLEEP),
+    LOCK_DEALLOC: freeLock,
+    LOCK(lock): number {
+      const level = local.cpu.spl;
+      ddi.spinlock(lockAt(lock));
+      return level;
+    },
+    TRYLOCK(lock): number {
+      const level = local.cpu.spl;
+      return ddi.cspinlock(lockAt(lock)) ? level : -1;
+    },
+    UNLOCK: (lock) => ddi.spinunlock(lockAt(lock)),
+    SV_ALLOC: (flag) => ddi.kmem_zalloc(Condition, flag),
+    SV_DEALLOC: (variable) => ddi.kmem_free(variable),
+    SV_WAIT: waitOn(false),
+    SV_WAIT_SIG: waitOn(true),
+    SV_SIGNAL: (variable) => ddi.wakeup(variable),
+    SV_BROADCAST: (variable) => ddi.wakeup(variable),
+    streams_mpsleep: (event, priority, _label, ticks, lock) =>
+      andThen(
+        ddi.sleepWith(event, {
+          lock: optionalLock(lock),
+          keepUnlocked: true,
+          ticks: ticks > 0 ? ticks : undefined,
+          interruptible: (priority & c.PCATCH) !== 0,
+        }),
+        (outcome) => outcome === Wake.Expired ? ETIME : outcome === Wake.Signalled ? EINTR : 0,
+      ),
+  };
+}
+
+function solarisRoutines(space: Space): Library {
+  const relative = (wait: typeof ddi.cv_timedwait): Routine => (condition, lock, ticks) =>
+    wait(Condition.at(condition), lockAt(lock), ddi.lbolt() + ticks);
+  const touchCondition = (condition: number): void => space.touch(condition, Condition.size, false);
+  function signal(condition: number): void {
+    touchCondition(condition);
+    ddi.cv_broadcast(Condition.at(condition));
+  }
+
+  // A semaphore is a mutex, a condition and a count.
+  const changed = (semaphore: number): Condition => Condition.at(semaphore + Lock.size);
+  const countOf = (semaphore: number): number => semaphore + Lock.size + Condition.size;
+  function add(semaphore: number, amount: number): boolean {
+    const count = space.load(countOf(semaphore)) + amount;
+    if (count >= 0) space.store(countOf(semaphore), count);
+    return count >= 0;
+  }
+  function take(semaphore: number, wait?: typeof ddi.cv_wait_sig): boolean | Promise<boolean> {
+    const lock = lockAt(semaphore);
+    const finish = (isTaken: boolean): boolean => (ddi.mutex_exit(lock), isTaken);
+    const attempt = (): boolean | Promise<boolean> => {
+      if (add(semaphore, -1)) return finish(true);
+      if (!wait) return finish(false);
+      return andThen(
+        wait(changed(semaphore), lock),
+        (woken) => woken === 0 ? finish(false) : attempt(),
+      );
+    };
+    ddi.mutex_enter(lock);
+    return attempt();
+  }
+
+  return {
+    threadp: () => currentTask(),
+    mutex_init: (lock, _name, _type, cookie) =>
+      ddi.mutex_init(lockAt(lock), cookie > 0 && cookie <= c.INTMAX ? cookie : 0),
+    cv_init: touchCondition,
+    cv_destroy: touchCondition,
+    cv_signal: signal,
+    cv_broadcast: signal,
+    cv_reltimedwait: relative(ddi.cv_timedwait),
+    cv_reltimedwait_sig: relative(ddi.cv_timedwait_sig),
+    delay_sig: (ticks) => ddi.delay(ticks),
+    sema_init(semaphore, count): void {
+      ddi.mutex_init(lockAt(semaphore));
+      space.store(countOf(semaphore), count);
+    },
+    sema_destroy: (semaphore) => ddi.mutex_destroy(lockAt(semaphore)),
+    sema_p: (semaphore) =>
+      take(semaphore, (condition, lock) => andThen(ddi.cv_wait(condition, lock), () => 1)),
+    sema_p_sig: (semaphore) => andThen(take(semaphore, ddi.cv_wait_sig), (isTaken) => !isTaken),
+    sema_tryp: (semaphore) => take(semaphore),
+    sema_v(semaphore): void {
+      ddi.mutex_enter(lockAt(semaphore));
+      add(semaphore, 1);
+      ddi.cv_signal(changed(semaphore));
+      ddi.mutex_exit(lockAt(semaphore));
+    },
+  };
+}

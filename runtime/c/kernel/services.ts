@@ -1,0 +1,204 @@
+/**
+ * The kernel's general services: the console, clocks, credentials and device numbers.
+ *
+ * @module
+ */
+import { control, local } from "../../../cpu/state.ts";
+import * as c from "../../constants.ts";
+import { checkUserContext } from "../../context_rules.ts";
+import * as ddi from "../../ddi/mod.ts";
+import { utility } from "../../ddi/utility.ts";
+import { EFAULT, EINVAL, ENXIO, ERANGE } from "../../errno.ts";
+import { hasProcess, running } from "../../frame.ts";
+import { kernel } from "../../kernel_structs.ts";
+import { currentProcess } from "../../process.ts";
+import { Credentials } from "../../structs.ts";
+import { format } from "../library/format.ts";
+import { qsort, stringToLong } from "../library/strings.ts";
+import { decodeText } from "../source_text.ts";
+import { ArgumentList, type Library, type Routine, type Space, variadic } from "../space.ts";
+import type { CallBack } from "./allocators.ts";
+
+const MICROSECONDS_PER_TICK = 1e6 / c.HZ;
+const CE_IGNORE = 4;
+const FKIOCTL = 1 << 31;
+const UIO_READ = 0;
+/** The parameters of drv_getparm that have a value here, as <sys/ddi.h> numbers them. */
+const LBOLT = 4;
+const TIME = 5;
+const PPID = 6;
+const UCRED = 16;
+
+function needingProcess<T>(name: string, result: () => T): () => T {
+  return utility(name, (): T => (checkUserContext(), result()));
+}
+
+// A STREAMS routine is never handed a user address that it could copy from.
+const copyin = needingProcess("copyin", () => EFAULT);
+const copyout = needingProcess("copyout", () => EFAULT);
+const pid = (): number => hasProcess(running.frame!.context) ? currentProcess().pid : 0;
+const seconds = (): number => Math.floor(ddi.lbolt() / c.HZ);
+
+/** The routines of <sys/systm.h>, <sys/ddi.h>, <sys/cred.h> and <sys/time.h>. */
+export function serviceRoutines(space: Space, callBack: CallBack): Library {
+  return {
+    ...consoleRoutines(space),
+    ...clockRoutines(space),
+    ...credentialRoutines(),
+    ...copyRoutines(space),
+    getmajor: (dev) => dev >>> 16,
+    getemajor: (dev) => dev >>> 16,
+    getminor: (dev) => dev & 0xffff,
+    geteminor: (dev) => dev & 0xffff,
+    makedevice: (major, minor) => major << 16 | minor & 0xffff,
+    major: (dev) => dev >>> 16,
+    minor: (dev) => dev & 0xffff,
+    makedev: (major, minor) => major << 16 | minor & 0xffff,
+    min: (a, b) => Math.min(a, b),
+    max: (a, b) => Math.max(a, b),
+    highbit: (value) => 32 - Math.clz32(value),
+    ddi_fls: (value) => 32 - Math.clz32(value),
+    ddi_ffs: (value) => 32 - Math.clz32(value & -value),
+    ddi_strtol: toLong(space, true),
+    ddi_strtoul: toLong(space, false),
+    qsort: (base, count, size, compare) =>
+      qsort(space, [base, count, size], (a, b) => callBack(compare, a, b)),
+    nodev: () => ENXIO,
+    nulldev: () => 0,
+    // Nothing is ever paged out.
+    pincode: () => 0,
+    unpincode: () => 0,
+    ddi_get_pid: pid,
+    getpid: pid,
+    ddi_can_receive_sig: () => hasProcess(running.frame!.context),
+    servicing_interrupt: () => local.cpu.top!.level > 0,
+    // Only the data model of the kernel itself exists.
+    ddi_model_convert_from: () => 0,
+    drv_getparm(parameter, result): number {
+      const values: Record<number, () => number> = {
+        [LBOLT]: ddi.lbolt,
+        [TIME]: seconds,
+        [PPID]: pid,
+        [UCRED]: () => kernel.credentials,
+      };
+      if (parameter in values) space.store(result, values[parameter]());
+      return parameter in values ? 0 : -1;
+    },
+    // It counts terminal traffic for sar, which nobody runs here.
+    drv_setparm: () => 0,
+  };
+}
+
+function toLong(space: Space, isSigned: boolean): Routine {
+  return (string, end, base, result) => {
+    const { value, length, overflows } = stringToLong(space, [string, end, base], isSigned);
+    if (length === 0 || overflows) return overflows ? ERANGE : EINVAL;
+    space.store(result, value);
+    return 0;
+  };
+}
+
+function consoleRoutines(space: Space): Library {
+  const text = (pattern: number, list: ArgumentList): string =>
+    decodeText(format(space, pattern, list));
+  function report(level: number, pattern: number, list: ArgumentList): void {
+    // A first character of !, ^ or ? only chooses between the console and the log.
+    if (level !== CE_IGNORE) ddi.cmn_err(level, text(pattern, list).replace(/^[!^?]/, ""));
+  }
+  const printf = variadic(space, (list) => ddi.cmn_err(c.CE_CONT, text(list.int(), list)));
+  return {
+    printf,
+    uprintf: printf,
+    msg_printf: printf,
+    prom_printf: printf,
+    vprintf: (pattern, list) =>
+      ddi.cmn_err(c.CE_CONT, text(pattern, new ArgumentList(space, list))),
+    cmn_err: variadic(space, (list) => report(list.int(), list.int(), list)),
+    vcmn_err: (level, pattern, list) => report(level, pattern, new ArgumentList(space, list)),
+    panic: variadic(space, (list) => ddi.panic(text(list.int(), list).trim())),
+    assfail: (condition) => ddi.ASSERT(false, space.text(condition)),
+  };
+}
+
+function clockRoutines(space: Space): Library {
+  const timeOfDay = (unitsPerTick: number): Routine => (result) => {
+    const now = ddi.lbolt();
+    space.store(result, Math.floor(now / c.HZ));
+    space.store(result + 4, now % c.HZ * unitsPerTick);
+  };
+  return {
+    ddi_get_lbolt: () => ddi.lbolt(),
+    ddi_get_lbolt64: () => BigInt(ddi.lbolt()),
+    ddi_get_time: seconds,
+    gethrestime_sec: seconds,
+    gethrtime: () => BigInt(ddi.lbolt()) * BigInt(1000 * MICROSECONDS_PER_TICK),
+    uniqtime: timeOfDay(MICROSECONDS_PER_TICK),
+    uniqtime32: timeOfDay(MICROSECONDS_PER_TICK),
+    gethrestime: timeOfDay(1000 * MICROSECONDS_PER_TICK),
+    curtime: timeOfDay(1000 * MICROSECONDS_PER_TICK),
+    drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
+    // A busy wait takes no virtual time, but other CPUs may run during it.
+    drv_usecwait: () => void ddi.lbolt(),
+  };
+}
+
+/** Every process is the superuser, in the global zone. */
+function credentialRoutines(): Library {
+  return {
+    ddi_get_cred: () => kernel.credentials,
+    crgetuid: (cred) => Credentials.at(cred).cr_uid,
+    crgetgid: (cred) => Credentials.at(cred).cr_gid,
+    crgetruid: (cred) => Credentials.at(cred).cr_ruid,
+    crgetrgid: (cred) => Credentials.at(cred).cr_rgid,
+    crgetzoneid: () => 0,
+    getzoneid: () => 0,
+    crhold: (): void => {},
+    crfree: (): void => {},
+    drv_priv: () => 0,
+    suser: () => 1,
+  };
+}
+
+function copyRoutines(space: Space): Library {
+  const kernelOr = (forUser: () => number): Routine => (from, to, size, mode) =>
+    mode & FKIOCTL ? ddi.bcopy(from, to, size) : forUser() && -1;
+  return {
+    copyin: () => copyin(),
+    copyout: () => copyout(),
+    ddi_copyin: kernelOr(copyin),
+    ddi_copyout: kernelOr(copyout),
+    uiomove(buffer, size, direction, uio): number {
+      const [vectors, count, offset, remaining] = [uio, uio + 4, uio + 8, uio + 20];
+      const add = (at: number, amount: number): void => space.store(at, space.load(at) + amount);
+      while (size > 0 && space.load(remaining) > 0 && space.load(count) > 0) {
+        const vector = space.load(vectors);
+        const [base, part] = [space.load(vector), Math.min(size, space.load(vector + 4))];
+        if (direction === UIO_READ) ddi.bcopy(buffer, base, part);
+        else ddi.bcopy(base, buffer, part);
+        for (const at of [vector, offset]) add(at, part);
+        for (const at of [vector + 4, remaining]) add(at, -part);
+        [buffer, size] = [buffer + part, size - part];
+        if (space.load(vector + 4) > 0) continue;
+        add(vectors, 8);
+        add(count, -1);
+      }
+      return 0;
+    },
+  };
+}
+
+/** The kernel's variables that C may name, each with its value at the time of a read. */
+export const VARIABLES: Readonly<Record<string, () => number>> = {
+  hz: () => c.HZ,
+  usec_per_tick: () => MICROSECONDS_PER_TICK,
+  nsec_per_tick: () => 1000 * MICROSECONDS_PER_TICK,
+  lbolt: () => ddi.lbolt(),
+  lbolt64: () => ddi.lbolt(),
+  time: () => Math.floor(control.now / c.HZ),
+  ncpus: () => local.cpuCount,
+  kcred: () => kernel.credentials,
+  strmsgsz: () => 65536,
+  strctlsz: () => 1024,
+  kernel_heap: () => 0,
+  pinned_heap: () => 0,
+};

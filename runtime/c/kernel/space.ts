@@ -1,0 +1,28 @@
+import type { Layout, View } from "../../../cpu/layout.ts";
+import { mem } from "../../../cpu/memory.ts";
+import { access } from "../../access.ts";
+import { Space } from "../space.ts";
+
+/** The kernel's memory as a C module sees it: the checkers hear of every access. */
+export class KernelSpace extends Space {
+  constructor() {
+    super(mem.wasm);
+  }
+
+  override touch(address: number, size: number, isWrite: boolean): void {
+    access(address, size, isWrite);
+  }
+}
+
+/** The structure that a C pointer leads to. NULL stays null, for the utility to report. */
+export function viewAt<T extends View>(layout: Layout<T>, address: number): T {
+  return (address === 0 ? null : layout.at(address)) as T;
+}
+
+/** Goes on with a result that comes at once in a service procedure, and as a promise in open. */
+export function andThen<T, R>(
+  result: T | Promise<T>,
+  next: (value: T) => R | Promise<R>,
+): R | Promise<R> {
+  return result instanceof Promise ? result.then(next) : next(result);
+}

@@ -1,0 +1,34 @@
+import type { ProcessSpec } from "../scenario.ts";
+import type { CBuild } from "./image.ts";
+import { installImage } from "./kernel/boot.ts";
+import { KernelCode } from "./kernel/code.ts";
+import { CProgram, processOf } from "./program/program.ts";
+
+/** A build, loaded on one CPU's thread. */
+export interface Compiled {
+  /** One process for each file with a `main`. */
+  readonly processes: readonly ProcessSpec[];
+  /** Runs the entry points, and warns of missing routines. The boot process calls it. */
+  install(): Promise<void>;
+  /** Starts a run. */
+  reset(): void;
+}
+
+/**
+ * Loads a build on this thread, which must already be a CPU.
+ *
+ * @param drivers Which of the streamtabs that have no entry point are drivers.
+ */
+export function loadCompiled(build: CBuild, drivers: readonly string[]): Compiled {
+  const code = build.kernel && new KernelCode(build.kernel);
+  return {
+    processes: build.programs.map(processOf),
+    async install(): Promise<void> {
+      for (const image of build.programs) new CProgram(image).externals.warnOfMissing();
+      if (code === undefined) return;
+      code.externals.warnOfMissing();
+      await installImage(code, drivers);
+    },
+    reset: () => code?.reset(),
+  };
+}
