@@ -5,6 +5,7 @@
  */
 import { STOCK } from "../modules/mod.ts";
 import type { Program } from "../runtime/boot.ts";
+import type { Finding } from "../runtime/finding.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { loadScripts } from "../runtime/load.ts";
 import type { PlatformName } from "../runtime/platform.ts";
@@ -18,6 +19,8 @@ export interface LoadedProgram extends Program {
   inputFor?(seed: number, index: number): string;
   /** Checkers that apply to this program only. */
   checkers?(report: Report): Checker[];
+  /** Whether the current run's own input accounts for a finding, which is then no fault. */
+  excuses?(finding: Finding): boolean;
 }
 
 function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | undefined {
