@@ -6,6 +6,8 @@
 import { relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
+import { local } from "../cpu/state.ts";
+import { contain } from "./containment.ts";
 import { Definition } from "./definition.ts";
 import { InputError } from "./input_error.ts";
 import { Scenario } from "./scenario.ts";
@@ -33,7 +35,9 @@ async function importFile(path: string): Promise<unknown[]> {
 /** Imports files, in order, and gathers the modules, drivers and scenario that they export. */
 export async function loadScripts(paths: readonly string[]): Promise<Exports> {
   const values = new Set<unknown>();
-  for (const path of paths) for (const value of await importFile(path)) values.add(value);
+  await contain(paths, local.index === 0, async () => {
+    for (const path of paths) for (const value of await importFile(path)) values.add(value);
+  });
   const scenarios = [...values].filter((value) => value instanceof Scenario);
   if (scenarios.length > 1) {
     throw new InputError(`The files export ${scenarios.length} scenarios: give one at a time`);
