@@ -67,3 +67,9 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     }),
   };
 }
+
+/** A finding as plain text, without its sites. */
+export function findingText({ message, notes = [], help, replay }: ReportedFinding): string {
+  return [message, ...notes, help && `help: ${help}`, replay && `replay: qsafe replay ${replay}`]
+    .filter(Boolean).join("\n");
+}

@@ -3,11 +3,12 @@
  *
  * @module
  */
-import { join } from "node:path";
 import type { Failure, FailureHandler } from "../props/failure.ts";
 import { failed, type Verdict } from "../props/verdict.ts";
+import { CI_OPTIONS, writeCiFiles } from "./ci_files.ts";
 import { Exit } from "./command.ts";
 import { saveFailure } from "./failure_files.ts";
+import { claimStem } from "./out_folder.ts";
 import { flag, single, text, type ValuesOf } from "./option.ts";
 import { renderFailure, type SavedFiles } from "./render.ts";
 import { reportOf } from "./report.ts";
@@ -17,6 +18,7 @@ import { counted, paletteFor, plain, type StreamName, write } from "./terminal.t
 export const REPORT_OPTIONS = {
   json: flag("Standard output is the JSON report and nothing else"),
   out: single("DIR", "Where replays, cores and timelines go (default qsafe-out)", text),
+  ...CI_OPTIONS,
 };
 
 /** The values of {@linkcode REPORT_OPTIONS}, and of run's --core. */
@@ -49,22 +51,24 @@ export class Reporter {
   readonly onFailure: FailureHandler = async (failure, session) => {
     const { rule, severity } = failure.finding;
     if (severity !== "error" || session === undefined) return;
-    const number = [...this.#saved.keys()].filter(({ finding }) => finding.rule === rule).length +
-      1;
-    const stem = join(this.#values.out ?? "qsafe-out", `${rule}-${number}`);
+    using claim = claimStem(this.#values.out ?? "qsafe-out", rule);
     const core = this.#saved.size === 0 ? this.#values.core : undefined;
     const onTrouble = (path: string, error: Error): void =>
       void this.#troubles.push(`cannot write ${path}: ${error.message}`);
-    this.#saved.set(failure, await saveFailure(failure, session, { stem, core }, onTrouble));
+    this.#saved.set(
+      failure,
+      await saveFailure(failure, session, { stem: claim.stem, core }, onTrouble),
+    );
   };
 
   /** Shows the verdict, and returns the exit status. */
   finish(verdict: Verdict, extras: Extras = {}): Exit {
     const filesOf = (failure: Failure): SavedFiles => this.#saved.get(failure) ?? {};
+    const report = reportOf(verdict, filesOf);
     if (this.#values.json) {
       write(
         "stdout",
-        `${JSON.stringify({ ...reportOf(verdict, filesOf), ...extras.json }, null, 2)}\n`,
+        `${JSON.stringify({ ...report, ...extras.json }, null, 2)}\n`,
       );
     } else {
       const paint = paletteFor(this.#stream);
@@ -76,8 +80,11 @@ export class Reporter {
         write(this.#stream, `${this.#lastLine(verdict)}\n`);
       }
     }
-    for (const trouble of this.#troubles.slice(0, 1)) write("stderr", `qsafe: ${plain(trouble)}\n`);
-    return failed(verdict) ? Exit.Fail : Exit.Pass;
+    const unwritten = writeCiFiles(report, this.#values);
+    for (const trouble of [...this.#troubles.slice(0, 1), ...unwritten]) {
+      write("stderr", `qsafe: ${plain(trouble)}\n`);
+    }
+    return failed(verdict) ? Exit.Fail : unwritten.length > 0 ? Exit.BadInput : Exit.Pass;
   }
 
   #lastLine(verdict: Verdict): string {

@@ -31,9 +31,19 @@ const EXIT = "return from the process instead; a result other than 0 is a failur
 
 function escapes(): Escape[] {
   return [
-    ...["setTimeout", "setInterval", "setImmediate"].map((key) => ({ owner: globalThis, key, name: key, help: TIMER })),
+    ...["setTimeout", "setInterval", "setImmediate"].map((key) => ({
+      owner: globalThis,
+      key,
+      name: key,
+      help: TIMER,
+    })),
     { owner: Math, key: "random", name: "Math.random", help: RANDOM },
-    ...["getRandomValues", "randomUUID"].map((key) => ({ owner: crypto, key, name: `crypto.${key}`, help: RANDOM })),
+    ...["getRandomValues", "randomUUID"].map((key) => ({
+      owner: crypto,
+      key,
+      name: `crypto.${key}`,
+      help: RANDOM,
+    })),
     { owner: Date, key: "now", name: "Date.now", help: CLOCK, onlyInModules: true },
     { owner: performance, key: "now", name: "performance.now", help: CLOCK, onlyInModules: true },
     { owner: Deno, key: "exit", name: "Deno.exit", help: EXIT },
@@ -42,9 +52,13 @@ function escapes(): Escape[] {
 }
 
 const refuse = utility("escape", ({ name, help }: Escape): never => {
-  if (help === EXIT) fault("assertion", `${who()} calls ${name}(), which would end its CPU`, { help });
+  if (help === EXIT) {
+    fault("assertion", `${who()} calls ${name}(), which would end its CPU`, { help });
+  }
   fault("unshared-state", `${who()} calls ${name}(), which is outside the simulation`, {
-    notes: ["Its result differs from CPU to CPU and from run to run, so no failure could be replayed."],
+    notes: [
+      "Its result differs from CPU to CPU and from run to run, so no failure could be replayed.",
+    ],
     help,
   });
 });
@@ -68,7 +82,11 @@ function guard(escape: Escape): void {
     }
     return real.apply(escape.owner, args);
   };
-  Object.defineProperty(escape.owner, escape.key, { value: guarded, configurable: true, writable: true });
+  Object.defineProperty(escape.owner, escape.key, {
+    value: guarded,
+    configurable: true,
+    writable: true,
+  });
 }
 
 function redirect(method: "log" | "info" | "debug" | "warn" | "error", isLeader: boolean): void {
@@ -82,11 +100,17 @@ function redirect(method: "log" | "info" | "debug" | "warn" | "error", isLeader:
 }
 
 /** Puts the guards in place on this thread, for good, and loads the user's files under them. */
-export async function contain<T>(paths: readonly string[], isLeader: boolean, load: () => Promise<T>): Promise<T> {
+export async function contain<T>(
+  paths: readonly string[],
+  isLeader: boolean,
+  load: () => Promise<T>,
+): Promise<T> {
   if (!contained) {
     contained = true;
     escapes().forEach(guard);
-    for (const method of ["log", "info", "debug", "warn", "error"] as const) redirect(method, isLeader);
+    for (const method of ["log", "info", "debug", "warn", "error"] as const) {
+      redirect(method, isLeader);
+    }
   }
   loading = paths.map((path) => Deno.realPathSync(path)).concat(paths);
   try {

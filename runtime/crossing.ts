@@ -13,7 +13,7 @@ import { TooManyTasks } from "../cpu/task.ts";
 import { fault, refuseInput, tell } from "./complaint.ts";
 import { running, who } from "./frame.ts";
 import { InputError } from "./input_error.ts";
-import { callerSite, siteInStack, siteSymbol } from "./site.ts";
+import { callerSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
 
 /** Crosses into the kernel. */
 export function enterKernel(): void {
@@ -32,6 +32,8 @@ export function leaveKernel(): void {
 /** Crosses into the kernel from a line of the user's code, and notes the line if the run is traced. */
 export function enterFromUser(): void {
   enterKernel();
+  // Code that catches the halt and calls again must take no more steps, or it would not look stuck.
+  haltIfEnded();
   if (!control.tracing || running.frame?.routine.compiled) return;
   // The middle of a long spin shows nothing that its ends do not, and would take seconds to trace.
   const starved = control.step - control.progressStep;
@@ -57,9 +59,10 @@ export function userThrew(error: unknown): never {
   enterKernel();
   haltIfEnded();
   if (error instanceof InputError) refuseInput(error.message);
-  const at = error instanceof Error && !running.frame?.routine.compiled
-    ? siteInStack(error.stack)
-    : undefined;
+  const routine = running.frame?.routine;
+  const at = routine?.compiled
+    ? undefined
+    : siteInStack((error as Error | null)?.stack) ?? siteOf(local.site) ?? routine?.site;
   if (isStackOverflow(error)) {
     fault("bad-pointer", `${who()} overflows its stack`, { at, help: "bound the recursion" });
   }

@@ -110,7 +110,7 @@ export function checkBalance(frame: Frame, spl: number, heldBefore: number): voi
   for (let i = heldBefore; i < held.count; i++) {
     const { lock, site, kind } = held.entries.get(i);
     if (kind === LockKind.Spl) continue;
-    const what = kind === LockKind.Freeze ? "its stream frozen" : `${placeName(lock)} held`;
+    const what = kind === LockKind.Freeze ? "its stream frozen" : `${placeName(lock, site)} held`;
     fault("lock-misuse", `${who()} returns with ${what}`, {
       related: [[site, "taken here"]],
       help: "release it on every path out of the routine",

@@ -36,8 +36,8 @@ const OWN_FOLDERS = ["./", "../cpu/"].map((folder) => new URL(folder, import.met
 const STACK_LINE = /(file:\/\/.+?)(?:\?.*)?:(\d+):\d+\)?$/;
 
 /** The innermost line of a stack trace that is outside the kernel. */
-export function siteInStack(stack: string | undefined): Site | undefined {
-  for (const line of stack?.split("\n") ?? []) {
+export function siteInStack(stack: unknown): Site | undefined {
+  for (const line of typeof stack === "string" ? stack.split("\n") : []) {
     const match = line.trimStart().startsWith("at ") ? STACK_LINE.exec(line) : null;
     if (match === null) continue;
     const own = OWN_FOLDERS.some((folder) => match[1].startsWith(folder));

@@ -1,25 +1,81 @@
 import { prepareJob } from "../../props/job.ts";
+import { hasError, type RecordedOutcome } from "../../props/judge.ts";
 import { runOnce } from "../../props/single_run.ts";
+import type { Verdict } from "../../props/verdict.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { command, type Exit } from "../command.ts";
-import { readReplay } from "../replay_file.ts";
+import { readReplay, type Replay, sourceDigest } from "../replay_file.ts";
 import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
 
+/** What became of the saved failure. */
+type Status = "reproduced" | "different" | "gone" | "diverged";
+
+function statusOf({ finding, plan }: Replay, verdict: Verdict, outcome?: RecordedOutcome): Status {
+  const findings = outcome?.findings ?? verdict.failures.map((failure) => failure.finding);
+  if (findings.some(({ key, severity }) => key === finding.key && severity === "error")) {
+    return "reproduced";
+  }
+  if (hasError(findings)) return "different";
+  return String(outcome?.choices) === String(plan.choices) ? "gone" : "diverged";
+}
+
+function explain(
+  status: Status,
+  { finding }: Replay,
+  identical: boolean,
+  changed: boolean,
+): string[] {
+  const saved = `the saved ${finding.rule} fault`;
+  const source = changed ? "The source has changed since the replay was saved. " : "";
+  if (identical) return [`${source}The event log is identical to the saved one.`];
+  switch (status) {
+    case "reproduced":
+      return [`${source}The run differs in detail, but ${saved} is still there.`];
+    case "different":
+      return [`${source}This schedule no longer shows ${saved}, but it shows another.`];
+    case "gone":
+      return [
+        `${source}The fault is gone: the schedule still applies, and no longer shows ${saved}.`,
+      ];
+    case "diverged":
+      return [
+        `${source}The schedule no longer applies, so this run says nothing of ${saved}.`,
+        "Search again with qsafe fuzz or qsafe check.",
+      ];
+  }
+}
+
 export default command({
-  operands: "FILE",
-  description: "Repeats a saved failure exactly.",
+  operands: "REPLAY [FILE...]",
+  description:
+    "Repeats a saved failure exactly. If the source has changed, it says whether the fault " +
+    "is gone or the schedule no longer applies. FILEs take the place of the sources that the replay " +
+    "names. It saves new files only with --out.",
   options: REPORT_OPTIONS,
-  async run(operands, values): Promise<Exit> {
-    if (operands.length !== 1) throw new InputError("Give one replay file");
-    const replay = readReplay(operands[0]);
-    let digest = "";
-    const verdict = await runOnce(await prepareJob(replay.job), { ...replay.plan, tracing: true }, {
-      onOutcome: ({ trace }) => void (digest = trace!.digest),
+  async run([path, ...files], values): Promise<Exit> {
+    if (path === undefined) throw new InputError("Give a replay file");
+    const replay = readReplay(path);
+    const job = await prepareJob(files.length > 0 ? { ...replay.job, files } : replay.job);
+    const reporter = new Reporter(values);
+    let outcome: RecordedOutcome | undefined;
+    const verdict = await runOnce(job, { ...replay.plan, tracing: true }, {
+      keepGoing: true,
+      onOutcome: (result) => void (outcome = result),
+      onFailure: values.out === undefined ? undefined : reporter.onFailure,
     });
-    const identical = digest === replay.digest;
-    return new Reporter(values).finish(verdict, {
-      json: { digest, identical },
-      lines: [`The event log is ${identical ? "identical to" : "not"} the saved one.`],
+    const status = statusOf(replay, verdict, outcome);
+    // The other findings of the same run were reported, or left out as echoes, when it was saved.
+    if (status === "reproduced") {
+      verdict.failures = verdict.failures.filter(({ finding }) =>
+        finding.key === replay.finding.key
+      );
+    }
+    const digest = outcome?.trace?.digest;
+    const identical = status === "reproduced" && digest === replay.digest;
+    const sourceChanged = sourceDigest(job) !== replay.sources;
+    return reporter.finish(verdict, {
+      json: { replay: { status, identical, sourceChanged, digest } },
+      lines: explain(status, replay, identical, sourceChanged),
     });
   },
 });
