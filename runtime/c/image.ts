@@ -43,7 +43,33 @@ export interface CFunction extends CSymbol {
 
 /** A variable that an image defines. */
 export interface CVariable extends CSymbol {
-  readonly sizeBytes: number;
+  readonly type: CType;
+}
+
+/** A C type, as far as the debugger can show it. A 64-bit value is an array of two words. */
+export interface CType {
+  readonly kind:
+    | "i8"
+    | "u8"
+    | "i16"
+    | "u16"
+    | "i32"
+    | "u32"
+    | "address"
+    | "pointer"
+    | "array"
+    | "struct";
+  readonly size: number;
+  /** The structure that it is or points to, as an index into {@link CImage.types}. */
+  readonly target?: number;
+  readonly element?: CType;
+}
+
+/** A structure or union. Its name is its tag, or else its typedef. */
+export interface CStruct {
+  readonly name: string;
+  readonly size: number;
+  readonly fields: readonly { name: string; offset: number; type: CType }[];
 }
 
 /** How one module or driver is installed, or how a program starts. */
@@ -69,6 +95,7 @@ export interface CImage {
   readonly sites: readonly CSite[];
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
+  readonly types: readonly CStruct[];
   readonly entryPoints: readonly CEntryPoint[];
   /** Routine `i` has the address `FIRST_EXTERNAL + i`. */
   readonly externalRoutines: readonly CExternal[];

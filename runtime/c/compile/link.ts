@@ -6,6 +6,7 @@ import { ASSEMBLY, Instrumenter, STREAM_OF } from "./instrument.ts";
 import { debugIdOf, globalsIn, replaceGlobals, sourceName, withoutMetadata } from "./ir.ts";
 import { CC1, runTool, type ToolFiles, type ToolResult } from "./llvm.ts";
 import type { Definition, Symbols } from "./symbols.ts";
+import { TypeTable } from "./types.ts";
 import { SiteTable, type Unit } from "./unit.ts";
 
 const LINKER = [
@@ -67,6 +68,8 @@ class ImageWriter {
   /** The image, once every file is rewritten and linked. */
   describe(wasm: Uint8Array<ArrayBuffer>, entries: readonly FoundEntry[]): CImage {
     const definitions = this.#symbols.units.flatMap((unit) => this.#definitions(unit));
+    const types = new TypeTable();
+    for (const { debug } of this.#symbols.units) types.addAll(debug);
     return {
       files: this.#symbols.units.map((unit) => unit.source.name),
       wasm,
@@ -78,9 +81,10 @@ class ImageWriter {
       }),
       variables: definitions.flatMap(({ unit, item }) => {
         const { name, type } = unit.debug.variable(item.debugId);
-        const sizeBytes = unit.debug.sizeBytes(type);
-        return name ? { ...this.#symbol({ unit, item }), name, sizeBytes } : [];
+        if (name === undefined) return [];
+        return { ...this.#symbol({ unit, item }), name, type: types.describe(unit.debug, type) };
       }),
+      types: types.structs,
       entryPoints: entries.map((entry) => ({ ...this.#symbol(entry), kind: entry.kind })),
       externalRoutines: [...this.#routines.values()].map(({ name, site }) => ({ name, site })),
       externalVariables: [...this.#variables.values()],

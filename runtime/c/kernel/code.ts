@@ -9,6 +9,7 @@ import { settings } from "../../settings.ts";
 import { siteSymbol } from "../../site.ts";
 import { reserveStatic } from "../../statics.ts";
 import { Externals } from "../externals.ts";
+import { compiledData } from "../globals.ts";
 import { type CImage, type CSymbol, FIRST_EXTERNAL } from "../image.ts";
 import { CInstance, type Host, type Stack } from "../instance.ts";
 import { formatRoutines } from "../library/format.ts";
@@ -75,6 +76,11 @@ export class KernelCode {
     const reserved = reserveStatic(image.dataBytes + image.dataAlignment, name);
     const dataAddress = reserved + image.dataAlignment - 1 & -image.dataAlignment;
     this.instance = new CInstance(image, this.#host(dataAddress));
+    compiledData.types = image.types;
+    compiledData.globals = image.variables.map((variable) => {
+      const { name, type } = variable;
+      return { name, address: this.instance.addressOf(variable), size: type.size, type };
+    });
     for (const [pointer, symbol] of this.instance.functions) this.#register(pointer, symbol);
     image.externalRoutines.forEach((each, index) => this.#register(FIRST_EXTERNAL + index, each));
   }
