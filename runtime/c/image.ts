@@ -7,6 +7,7 @@
  *
  * @module
  */
+import type { Survey } from "./compile/survey.ts";
 
 /** The platforms whose entry points C code can have. */
 export type CPlatform = "aix" | "hpux" | "solaris" | "tru64";
@@ -96,6 +97,8 @@ export interface CImage {
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
   readonly types: readonly CStruct[];
+  /** What generated workloads can learn from the code. */
+  readonly survey: Survey;
   readonly entryPoints: readonly CEntryPoint[];
   /** Routine `i` has the address `FIRST_EXTERNAL + i`. */
   readonly externalRoutines: readonly CExternal[];

@@ -5,6 +5,7 @@ import type { FoundEntry } from "./entry_points.ts";
 import { ASSEMBLY, Instrumenter, STREAM_OF } from "./instrument.ts";
 import { debugIdOf, globalsIn, replaceGlobals, sourceName, withoutMetadata } from "./ir.ts";
 import { CC1, runTool, type ToolFiles, type ToolResult } from "./llvm.ts";
+import { survey } from "./survey.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import { TypeTable } from "./types.ts";
 import { SiteTable, type Unit } from "./unit.ts";
@@ -85,6 +86,7 @@ class ImageWriter {
         return { ...this.#symbol({ unit, item }), name, type: types.describe(unit.debug, type) };
       }),
       types: types.structs,
+      survey: survey(this.#symbols.units),
       entryPoints: entries.map((entry) => ({ ...this.#symbol(entry), kind: entry.kind })),
       externalRoutines: [...this.#routines.values()].map(({ name, site }) => ({ name, site })),
       externalVariables: [...this.#variables.values()],
