@@ -5,7 +5,8 @@
  * @module
  */
 import { emit } from "../cpu/event_log.ts";
-import { local, type Task } from "../cpu/state.ts";
+import { spin } from "../cpu/scheduler.ts";
+import { local, Operation, type Task } from "../cpu/state.ts";
 import { intern, symbolText } from "../cpu/symbols.ts";
 import { createTask, destroyTask, makeAsleep, makeReady, wakeChannel } from "../cpu/task.ts";
 import { currentTask, setLevel } from "../cpu/processor.ts";
@@ -33,7 +34,8 @@ import { findRoutine, type Routine, routineName } from "./routine.ts";
 import { settings } from "./settings.ts";
 import { siteOf } from "./site.ts";
 import { dropSplLock, takeSplLock } from "./spl.ts";
-import type { Queue } from "./structs.ts";
+import { Lock, type Queue } from "./structs.ts";
+import { noteWait } from "./waiting.ts";
 
 /** Every callout that has not finished, newest first. */
 export function callouts(): Callout[] {
@@ -110,6 +112,26 @@ export function discardCallout(callout: Callout): void {
   forget(callout);
 }
 
+/** Whether a running callout is the caller, or lies beneath it, so that no wait for it could end. */
+export function isOnThisCpu(callout: Callout): boolean {
+  return callout.task!.cpu === local.index;
+}
+
+/** Waits for a callout that is running on another CPU to return. */
+export function awaitCallout(callout: Callout): void {
+  const { id, routine } = callout;
+  while (callouts().some((each) => each.id === id)) {
+    noteWait(intern(`${routineName(routine)} to return, in ${running.utility}()`));
+    spin(Operation.Kernel, callout.addr);
+  }
+}
+
+/** Whether a callout runs holding the spl lock of uniprocessor emulation. */
+function needsSplLock({ module, context, internal }: Callout): boolean {
+  return module !== null && (module.traits & Trait.Emulated) !== 0 && !internal &&
+    (isCallback(context) || context === Context.Interrupt);
+}
+
 function claimsOfCallout(callout: Callout): readonly number[] {
   if (callout.queue === null) return NO_CLAIMS;
   const claims = callout.protected ? claimsFor(callout.queue, callout.context) : [];
@@ -130,6 +152,10 @@ export function runCallout(task: Task): void {
       context === Context.Interrupt && module === callout.module && state === CalloutState.Running
     );
     if (twin) return makeAsleep(task, twin.addr);
+  }
+  // It has not started until it has the lock, so whoever holds that can still cancel it.
+  if (needsSplLock(callout) && Lock.at(kernel.splLock).holder !== null) {
+    return makeAsleep(task, kernel.splLock);
   }
   const q = callout.queue;
   const claims = claimsOfCallout(callout);
@@ -159,9 +185,10 @@ export function runCallback(callout: Callout, claims: readonly number[], flags: 
   const frame = pushFrame(context, flags | flagsOf(callout), routine, queue, claims, id, callout);
   if (context === Context.Interrupt) emit(KernelEvent.Observe, module!.addr, 0, 0, 0);
   const masks = callout.protected && !callout.queued && isCallback(context);
-  const emulated = module !== null && (module.traits & Trait.Emulated) !== 0;
-  if (emulated && context !== Context.Free) setLevel(Math.max(SPLSTR, local.cpu.spl));
-  const locked = emulated && context !== Context.Free && takeSplLock();
+  if (context === Context.Free) emit(KernelEvent.Observe, callout.amount, 1, 0, 0);
+  const emulated = needsSplLock(callout);
+  if (emulated) setLevel(Math.max(SPLSTR, local.cpu.spl));
+  const locked = emulated && takeSplLock();
   const argument = argumentValue(callout.argument, callout.argumentLayout);
   runFrame(frame, argument, undefined, masks ? Math.max(SPLSTR, callout.spl) : callout.spl);
   if (locked) dropSplLock();
@@ -182,7 +209,7 @@ export function orphanCallouts(instance: Instance): void {
       if (callout.state === CalloutState.Deferred) {
         unschedule(callout);
         callout.state = CalloutState.Armed;
-        makeReady(createCalloutTask(callout, INTTIMER));
+        makeReady(createCalloutTask(callout, Math.min(callout.spl, INTTIMER)));
       }
       callout.orphaned = true;
       callout.protected = false;

@@ -6,11 +6,11 @@
 import { currentTask } from "../cpu/processor.ts";
 import { local } from "../cpu/state.ts";
 import { complain, fault } from "./complaint.ts";
-import { INTOFFL3, QREADR, SPLSTR } from "./constants.ts";
+import { INTOFFL3, INTTIMER, QREADR, SPLSTR } from "./constants.ts";
 import { placeName, queueName } from "./describe.ts";
 import { LockKind, RoutineFlag } from "./events.ts";
 import { contextName, type Frame, hasProcess, isCallback, running, who } from "./frame.ts";
-import { Context, type Hold, holds, Trait } from "./kernel_structs.ts";
+import { Context, type Hold, holds, kernel, Trait } from "./kernel_structs.ts";
 import { settings } from "./settings.ts";
 import type { Queue } from "./structs.ts";
 
@@ -84,11 +84,26 @@ export function checkForeignQueue(q: Queue): void {
   );
 }
 
+/** Services of the base kernel, which the limits on STREAMS utilities do not cover. */
+const BASE_SERVICES = new Set(
+  [
+    "ASSERT",
+    "panic",
+    "cmn_err",
+    "lbolt",
+    "wakeup",
+    "timeout",
+    "itimeout",
+    "untimeout",
+    "interrupt",
+  ],
+);
+
 /** For any STREAMS utility: HP-UX allows none in an interrupt above the framework's own level. */
 export function checkInterruptLevel(): void {
   if (!settings.platform.confinesUtilities || running.frame?.context !== Context.Interrupt) return;
   const { level } = currentTask();
-  if (level > SPLSTR) {
+  if (level > SPLSTR && !BASE_SERVICES.has(running.utility)) {
     wrongContext(
       `calls ${running.utility}() at level ${level}`,
       "register the handler at level 5 or below",
@@ -103,12 +118,30 @@ export function checkProcsOn(q: Queue): void {
   }
 }
 
+/** For insq and rmvq, whose message must stay on the queue from the search for it until the call. */
+export function checkExcluded(q: Queue): void {
+  const { instance } = q;
+  const perimeters = [q.syncq, instance.outer, kernel.emulationSyncq];
+  if (
+    !instance.on || !isAccountable(running.frame!.module?.traits) ||
+    perimeters.some((syncq) => syncq?.writer === currentTask()) || findHold(() => true) ||
+    (local.cpuCount === 1 && local.cpu.spl >= INTTIMER)
+  ) return;
+  const call = `${running.utility}() on ${queueName(q)}`;
+  complain("queue-misuse", `${who()} calls ${call} with nothing to keep that queue from changing`, {
+    notes: [
+      "Another routine can take or flush the message between the search for it and the call.",
+    ],
+    help: "hold freezestr, a lock or an exclusive perimeter from the search until after the call",
+  });
+}
+
 /** For a call that needs a user process, such as copyin. */
 export function checkUserContext(): void {
   if (running.frame !== null && !hasProcess(running.frame.context)) {
     wrongContext(
       `calls ${running.utility}(), which needs a user process`,
-      "only open and close have one; use M_COPYIN and M_COPYOUT elsewhere",
+      "only open and close have one; an ioctl reaches user memory with M_COPYIN and M_COPYOUT",
     );
   }
 }
@@ -118,6 +151,31 @@ export function checkContextIn(allowed: readonly Context[], help: string): void 
   if (running.frame !== null && !allowed.includes(running.frame.context)) {
     wrongContext(`calls ${running.utility}()`, help);
   }
+}
+
+/** For a call that any context may make but an interrupt handler. */
+export function checkNotInHandler(): void {
+  if (running.frame?.context === Context.Interrupt) {
+    wrongContext(`calls ${running.utility}()`, "do it in open or close");
+  }
+}
+
+/** For a call that is part of going to sleep, and which only open, close and processes may make. */
+export function checkHasProcess(): void {
+  const { context } = running.frame!;
+  if (hasProcess(context)) return;
+  const message = `${who()} calls ${running.utility}(), but no ${contextName(context)} may sleep`;
+  fault("illegal-sleep", message, { help: "only open and close may call it" });
+}
+
+/** For taking a lock whose waiters sleep. */
+export function checkMayBlock(): void {
+  const { context } = running.frame!;
+  if (!isCallback(context) && context !== Context.Interrupt) return;
+  const call = `${running.utility}(), which may sleep`;
+  fault("illegal-sleep", `${who()} calls ${call}, but no ${contextName(context)} may`, {
+    help: "use a simple lock, taken with disable_lock",
+  });
 }
 
 /** Whether a frame is a service procedure that its module has asked to run in process context. */
@@ -156,7 +214,9 @@ export function checkMaySleep(dropped: number = 0, levelIsDropped: boolean = dro
     (kind === LockKind.Simple || kind === LockKind.Spin || kind === LockKind.Freeze)
   );
   if (spinlock) {
-    const what = spinlock.kind === LockKind.Freeze ? "a frozen stream" : placeName(spinlock.lock);
+    const what = spinlock.kind === LockKind.Freeze
+      ? "a frozen stream"
+      : placeName(spinlock.lock, spinlock.site);
     fault("illegal-sleep", `${who()} calls ${call}, while it holds ${what}`, {
       related: [[spinlock.site, "taken here"]],
       help: "release the lock first",

@@ -5,16 +5,18 @@
  */
 import { type FieldType, type Layout, struct, type Values, type View } from "../cpu/layout.ts";
 import { mem } from "../cpu/memory.ts";
+import { complain } from "./complaint.ts";
 import * as c from "./constants.ts";
 import { DB_TYPE } from "./ddi/bytes.ts";
 import { driverDefault, forwardQueued, queueForService } from "./ddi/forwarding.ts";
 import { putq } from "./ddi/queues.ts";
 import { putnext } from "./ddi/sending.ts";
+import { EINVAL } from "./errno.ts";
 import { allocate, BlockKind, create, layoutNumber } from "./heap.ts";
 import { InputError } from "./input_error.ts";
 import { setHandler } from "./interrupt.ts";
 import { datamsg } from "./message.ts";
-import type { PlatformName } from "./platform.ts";
+import { type PlatformName, PLATFORMS } from "./platform.ts";
 import { type AnyFunction, findRoutine, registerFunction } from "./routine.ts";
 import { settings } from "./settings.ts";
 import { callerSite, type Site, siteSymbol } from "./site.ts";
@@ -28,7 +30,7 @@ import {
   type Queue,
   StreamTab,
 } from "./structs.ts";
-import { findModule, install } from "./switch.ts";
+import { findModule, install, type InstallRequest } from "./switch.ts";
 
 /** Packet sizes and water marks. */
 export interface Limits {
@@ -87,6 +89,7 @@ const KEYS = [
   ..."name flags level group platform major state callbacks interrupt open close".split(" "),
 ];
 const LIMIT_KEYS = ["minpsz", "maxpsz", "hiwat", "lowat"];
+const NUMBER_KEYS = [...LIMIT_KEYS, "flags", "level", "major"];
 const DEFAULT_HIWAT = 512;
 const DEFAULT_LOWAT = 128;
 
@@ -115,7 +118,17 @@ export class Definition {
     this.isDriver = isDriver;
     this.declaration = declaration;
     this.#checkKeys(declaration, KEYS, "");
-    const { open, close, callbacks = {}, interrupt } = declaration;
+    const { open, close, callbacks = {}, interrupt, platform, state } = declaration;
+    if (platform !== undefined && !Object.hasOwn(PLATFORMS, platform)) {
+      const known = Object.keys(PLATFORMS).join(", ");
+      throw new InputError(`${name}: platform "${platform}" is not one of ${known}`);
+    }
+    if (state !== undefined && state?.kind !== "struct") {
+      throw new InputError(`${name}: state must be what struct() returns`);
+    }
+    if (interrupt !== undefined && !(isDriver && interrupt?.handler)) {
+      throw new InputError(`${name}: only a driver can have an interrupt, and it needs a handler`);
+    }
     this.#register(open, "open");
     this.#register(close, "close");
     this.#register(interrupt?.handler, "intr", "handler");
@@ -129,6 +142,15 @@ export class Definition {
   }
 
   #checkKeys(given: object, known: string[], prefix: string): void {
+    if (typeof given !== "object") {
+      throw new InputError(
+        `${this.name}: ${prefix.slice(0, -1)} must be an object: { put, service }`,
+      );
+    }
+    for (const [key, value] of Object.entries(given)) {
+      if (!NUMBER_KEYS.includes(key) || value === undefined || Number.isInteger(value)) continue;
+      throw new InputError(`${this.name}: ${prefix}${key} must be a whole number, not ${value}`);
+    }
     const all = [...known, ...LIMIT_KEYS];
     const unknown = Object.keys(given).find((key) => !all.includes(key));
     if (unknown === undefined) return;
@@ -209,10 +231,45 @@ function qinitOf({ name, isDriver, declaration }: Definition, key: keyof typeof 
   return createQInit(name, { ...declaration, ...side }, idOf(put), idOf(service));
 }
 
+/** A flag or level of another platform's, which would be silently ignored. */
+function strayFlag(vendor: PlatformName, flags: number, level: number = 0): string | undefined {
+  if (vendor !== "solaris" && flags >= c.D_MP) return "a D_ flag";
+  if (vendor === "aix" || vendor === "tru64") return flags & c.MGR_IS_MP ? "MGR_IS_MP" : undefined;
+  if (flags & c.STR_MPSAFE && !(flags & c.MGR_IS_MP)) return "STR_MPSAFE";
+  if (vendor === "hpux" || !(flags & c.D_MP)) return undefined;
+  return flags & c.STR_QSAFETY ? "STR_QSAFETY" : level !== 0 ? "an SQLVL_ level" : undefined;
+}
+
+/** What an install call says in place of a definition's own declaration. */
+export type Placement = Partial<
+  Pick<InstallRequest, "name" | "vendor" | "flags" | "level" | "group" | "major">
+>;
+
 /** Adds a definition to its switch. The caller is in the kernel. Returns 0 or an errno. */
-export function installDefinition(definition: Definition, stock: boolean = false): number {
-  const { name, isDriver, declaration, site } = definition;
-  const { flags = 0, level, group, major, state, interrupt } = declaration;
+export function installDefinition(
+  definition: Definition,
+  stock: boolean = false,
+  placement: Placement = {},
+): number {
+  const { isDriver, declaration, site } = definition;
+  const { state, interrupt } = declaration;
+  const {
+    name = definition.name,
+    flags = declaration.flags ?? 0,
+    level = declaration.level,
+    group = declaration.group,
+    major = declaration.major,
+    vendor = definition.platform ?? (flags & c.STR_MPSAFE ? "aix" : settings.platform.name),
+  } = placement;
+  const stray = strayFlag(vendor, flags, level);
+  if (stray !== undefined) {
+    const { title } = PLATFORMS[vendor];
+    complain("bad-config", `${name} asks for ${stray}, which means nothing on ${title}`, {
+      at: site,
+      help: "use the flags of one platform",
+    });
+    return EINVAL;
+  }
   const tab = create(StreamTab, BlockKind.ReadOnly);
   tab.st_rdinit = qinitOf(definition, "read");
   tab.st_rdinit.qi_qopen = idOf(declaration.open);
@@ -226,7 +283,7 @@ export function installDefinition(definition: Definition, stock: boolean = false
     name,
     tab,
     isDriver,
-    vendor: definition.platform ?? (flags & c.STR_MPSAFE ? "aix" : settings.platform.name),
+    vendor,
     flags,
     level,
     group,

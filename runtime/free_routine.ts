@@ -3,12 +3,14 @@
  *
  * @module
  */
+import { emit } from "../cpu/event_log.ts";
 import { makeReady } from "../cpu/task.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "./arguments.ts";
 import { createCallout, runAtOnce } from "./callout.ts";
+import { KernelEvent } from "./events.ts";
 import { running } from "./frame.ts";
 import { type Callout, Context } from "./kernel_structs.ts";
-import { allocb } from "./message.ts";
+import { allocb, freeb } from "./message.ts";
 import { findRoutine, type Routine } from "./routine.ts";
 import { settings } from "./settings.ts";
 import type { DataBlock, Message } from "./structs.ts";
@@ -32,7 +34,17 @@ export function esballoc(
   data.freeArgument = argumentWord(argument);
   data.freeArgumentLayout = argumentLayout(argument);
   data.lender = running.frame?.module ?? null;
+  publishLent(bp);
   return bp;
+}
+
+/** Orders what the caller has done before the free routines of a message, whoever drops it last. */
+export function publishLent(mp: Message): void {
+  for (let bp: Message | null = mp; bp !== null; bp = bp.b_cont) publishBlock(bp);
+}
+
+function publishBlock({ b_datap: data }: Message): void {
+  if (data.freeRoutine !== 0) emit(KernelEvent.Publish, data.addr, 0, 0, 0);
 }
 
 /** Arranges the call for a data block that is being freed. It never runs in the middle of kernel work. */
@@ -40,15 +52,22 @@ export function callFreeRoutine(data: DataBlock): void {
   const argument = argumentValue(data.freeArgument, data.freeArgumentLayout);
   const callout = createCallout(Context.Free, findRoutine(data.freeRoutine)!, argument, null, 0);
   callout.module = data.lender;
+  callout.amount = data.addr;
   if (collected === null) makeReady(callout.task!);
   else collected.push(callout);
 }
 
-/** Frees on a module's behalf, and then runs the free routines where the platform does so at once. */
-export function freeForModule(free: (mp: Message) => void, mp: Message): void {
-  if (settings.platform.freesInBackground) return free(mp);
-  const due: Callout[] = collected = [];
-  free(mp);
+/**
+ * Frees a block, or with `isWhole` its whole message, on a module's behalf. It then runs the free
+ * routines, where the platform does so at once.
+ */
+export function freeForModule(mp: Message, isWhole: boolean): void {
+  const due = collected = settings.platform.freesInBackground ? null : [] as Callout[];
+  for (let bp: Message | null = mp, next; bp !== null; bp = next) {
+    next = isWhole ? bp.b_cont : null;
+    publishBlock(bp);
+    freeb(bp);
+  }
   collected = null;
-  for (const callout of due) runAtOnce(callout);
+  if (due !== null) { for (const callout of due) runAtOnce(callout); }
 }

@@ -6,7 +6,7 @@
 import { emit } from "../cpu/event_log.ts";
 import { makeReady } from "../cpu/task.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "./arguments.ts";
-import { callouts, createCallout, discardCallout } from "./callout.ts";
+import { awaitCallout, callouts, createCallout, discardCallout, isOnThisCpu } from "./callout.ts";
 import { fault } from "./complaint.ts";
 import { INTMAX } from "./constants.ts";
 import { moduleName } from "./describe.ts";
@@ -37,12 +37,16 @@ export function setHandler(
   emit(KernelEvent.Publish, module.addr, 0, 0, 0);
 }
 
-/** Removes a driver's handler, and any interrupt of its that has not been taken. */
+/** Removes a driver's handler and any interrupt that has not been taken, and waits for one that has. */
 export function clearHandler(module: Module): void {
   module.handler = 0;
+  let started: Callout | undefined;
   for (const callout of raisedFor(module)) {
-    if (callout.state !== CalloutState.Running) discardCallout(callout);
+    if (callout.state === CalloutState.Running) started = callout;
+    else discardCallout(callout);
   }
+  if (started && !isOnThisCpu(started)) awaitCallout(started);
+  emit(KernelEvent.Observe, module.addr, 0, 0, 0);
 }
 
 /** Raises a driver's interrupt, unless one is already pending. Returns false if it has no handler. */

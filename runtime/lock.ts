@@ -30,11 +30,11 @@ function isModules(kind: LockKind): boolean {
   return kind < LockKind.Spl;
 }
 
-/** A lock's name in reports. */
-export function lockName(lock: number, kind: LockKind): string {
+/** A lock's name in reports. `site` is a line that takes it. */
+export function lockName(lock: number, kind: LockKind, site: number = 0): string {
   if (kind === LockKind.Spl) return "the spl lock";
   if (kind === LockKind.Sleep) return "the sleep lock";
-  return kind === LockKind.Freeze ? "the stream's freeze" : placeName(lock);
+  return kind === LockKind.Freeze ? "the stream's freeze" : placeName(lock, site);
 }
 
 /** Stops the run unless a module's pointer is to memory that can hold a lock. */
@@ -47,7 +47,7 @@ export function checkLockMemory(lock: Lock | null): asserts lock is Lock {
 function misuse(lock: Lock, problem: string, help: string, hold?: Hold): never {
   fault(
     "lock-misuse",
-    `${who()} calls ${running.utility}() on ${placeName(lock.addr)}, ${problem}`,
+    `${who()} calls ${running.utility}() on ${placeName(lock.addr, local.site)}, ${problem}`,
     {
       related: hold ? [[hold.site, "taken here"]] : [],
       help,
@@ -75,6 +75,18 @@ export function holdOn(lock: Lock): Hold | undefined {
   return findHold((hold) => hold.lock === lock.addr);
 }
 
+/** Any task's hold on a lock that starts within a range of memory. */
+export function holdWithin(start: number, size: number): Hold | undefined {
+  for (let cpu = 0; cpu < local.cpuCount; cpu++) {
+    const { count, entries } = holds[cpu];
+    for (let i = 0; i < count; i++) {
+      const hold = entries.get(i);
+      if (hold.lock >= start && hold.lock < start + size) return hold;
+    }
+  }
+  return undefined;
+}
+
 function isAvailable(lock: Lock, kind: LockKind): boolean {
   return lock.holder === null && (kind === LockKind.Reader || lock.readers === 0);
 }
@@ -99,13 +111,17 @@ export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void
   emit(KernelEvent.LockRequest, lock.addr, kind, 0, lock.level);
   const earlier = lock.holder !== null || lock.readers > 0 ? holdOn(lock) : undefined;
   if (earlier) {
-    fault("lock-misuse", `${who()} takes ${lockName(lock.addr, kind)}, which it already holds`, {
-      related: [[earlier.site, "first taken here"]],
-      help: "the lock is not recursive: release it before any call that can come back in",
-    });
+    fault(
+      "lock-misuse",
+      `${who()} takes ${lockName(lock.addr, kind, local.site)}, which it already holds`,
+      {
+        related: [[earlier.site, "first taken here"]],
+        help: "the lock is not recursive: release it before any call that can come back in",
+      },
+    );
   }
   while (!isAvailable(lock, kind)) {
-    noteWait(intern(lockName(lock.addr, kind)));
+    noteWait(intern(lockName(lock.addr, kind, local.site)));
     spin(Operation.Acquire, lock.addr);
     if (isModules(kind)) checkLock(lock);
   }
@@ -135,7 +151,8 @@ export function releaseLock(lock: Lock): number {
     const problem = isAvailable(lock, LockKind.Writer)
       ? "which is not held"
       : "which another holds";
-    misuse(lock, problem, "only the routine that took a lock may release it, and only once");
+    const help = "only the routine that took a lock may release it, and only once";
+    misuse(lock, problem, help, holdWithin(lock.addr, 1));
   }
   const { kind, savedSpl } = entries.get(index);
   for (held.count--; index < held.count; index++) {
@@ -157,6 +174,8 @@ export function releaseLock(lock: Lock): number {
 /** Makes a lock usable. Its holders run at `level`, if that is above 0. */
 export function initLock(lock: Lock | null, level: number = 0): void {
   checkLockMemory(lock);
+  const hold = lock.holder !== null || lock.readers > 0 ? holdWithin(lock.addr, 1) : undefined;
+  if (hold) misuse(lock, "which is held", "initialise a lock once, before its first use", hold);
   lock.holder = null;
   lock.readers = 0;
   lock.destroyed = false;
@@ -167,7 +186,8 @@ export function initLock(lock: Lock | null, level: number = 0): void {
 export function destroyLock(lock: Lock | null): void {
   checkLock(lock);
   if (!isAvailable(lock, LockKind.Writer)) {
-    misuse(lock, "which is held", "release it, and let every user finish, first", holdOn(lock));
+    const help = "release it, and let every user finish, first";
+    misuse(lock, "which is held", help, holdWithin(lock.addr, 1));
   }
   lock.destroyed = true;
 }

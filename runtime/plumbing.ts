@@ -3,15 +3,16 @@
  *
  * @module
  */
+import { emit } from "../cpu/event_log.ts";
 import { layouts } from "../cpu/layout.ts";
 import { mem } from "../cpu/memory.ts";
 import { orphanCallouts } from "./callout.ts";
 import { complain } from "./complaint.ts";
-import { CLONEOPEN, OPENFAIL } from "./constants.ts";
+import { CLONEOPEN, OPENFAIL, QWELDED } from "./constants.ts";
 import { drain } from "./deferral.ts";
 import { moduleName } from "./describe.ts";
 import { ENXIO } from "./errno.ts";
-import { RoutineFlag } from "./events.ts";
+import { KernelEvent, RoutineFlag } from "./events.ts";
 import { type Frame, running, who } from "./frame.ts";
 import { BlockKind, create, headerOf, release } from "./heap.ts";
 import {
@@ -22,6 +23,7 @@ import {
   procsOn,
   releaseWithQueue,
   removeInstance,
+  setNext,
 } from "./instance.ts";
 import { popFrame, pushFrame, routineAt, runSleepingFrame } from "./invoke.ts";
 import { Context, type Instance, kernel, type Module, Phase, Trait } from "./kernel_structs.ts";
@@ -29,6 +31,7 @@ import { claimsFor } from "./perimeter.ts";
 import { registerFunction } from "./routine.ts";
 import { awaitPerimeters } from "./sleep.ts";
 import { Credentials, Device } from "./structs.ts";
+import { checkMuxMember, loadKey } from "./switch.ts";
 
 /** The device that an open is for. A clone open changes `minor`. */
 export interface DeviceNumber {
@@ -85,8 +88,21 @@ async function callOpen(
   return error;
 }
 
+/** Parts whatever is still welded to or from a closing instance. */
+function cutWelds(instance: Instance): void {
+  for (let other = kernel.instances; other !== null; other = other.next) {
+    const wq = other.rq.q_other;
+    if (!(wq.q_flag & QWELDED) || (other !== instance && wq.q_next?.instance !== instance)) {
+      continue;
+    }
+    wq.q_flag &= ~QWELDED;
+    setNext(wq, null);
+  }
+}
+
 /** Ends an instance's life from inside its last frame, and leaves that. */
 function dismantle(instance: Instance, frame: Frame): void {
+  cutWelds(instance);
   procsOff(instance);
   orphanCallouts(instance);
   if (instance.state !== 0 && !headerOf(instance.state).freed) releaseWithQueue(instance.state);
@@ -104,9 +120,11 @@ export async function attach(
   flag: number,
   sflag: number,
 ): Promise<number> {
+  checkMuxMember(above.stream.driver, module);
   const instance = createInstance(above.stream, module);
   insertBelow(above, instance);
   const frame = await enter(instance, Context.Open);
+  if (module.addr >= kernel.bootTop) emit(KernelEvent.Observe, loadKey(module), 0, 0, 0);
   if (module.stateLayout !== 0) {
     instance.state = create(layouts[module.stateLayout - 1], BlockKind.Memory).addr;
     instance.rq.q_ptr = instance.rq.q_other.q_ptr = instance.state;

@@ -9,19 +9,21 @@ import { spin } from "../cpu/scheduler.ts";
 import { local, NEVER, Operation } from "../cpu/state.ts";
 import { intern } from "../cpu/symbols.ts";
 import { wakeChannel } from "../cpu/task.ts";
+import { type Argument, argumentWord } from "./arguments.ts";
 import { fault } from "./complaint.ts";
 import { checkMaySleep, findHold } from "./context_rules.ts";
 import { drainLater } from "./deferral.ts";
-import { queueName } from "./describe.ts";
+import { placeName, queueName } from "./describe.ts";
 import { KernelEvent, LockKind } from "./events.ts";
 import { hasProcess, running, who } from "./frame.ts";
-import { kernel, Trait } from "./kernel_structs.ts";
-import { acquire, holdOn, lockName, releaseLock } from "./lock.ts";
+import { Context, kernel, Trait } from "./kernel_structs.ts";
+import { acquire, checkLock, holdOn, lockName, releaseLock } from "./lock.ts";
 import { enterPerimeters, leavePerimeters, obstacle } from "./perimeter.ts";
 import { sleepOn, Wake } from "./process.ts";
 import { settings } from "./settings.ts";
 import { dropSplLock, takeSplLock } from "./spl.ts";
 import { Lock, type Queue } from "./structs.ts";
+import { checkBlockedClose } from "./timeout.ts";
 import { noteWait } from "./waiting.ts";
 
 /** One sleep. */
@@ -40,6 +42,13 @@ export interface Sleep {
   keepUnlocked?: boolean;
   /** Leave the perimeters meanwhile, whether or not the platform's sleeps do. */
   leavesPerimeter?: boolean;
+}
+
+/** A sleep until {@linkcode wakeup} is called for an event. */
+export function sleepOnEvent(event: Argument, options: Partial<Sleep>): Sleep {
+  if (options.lock !== undefined) checkLock(options.lock);
+  const word = argumentWord(event);
+  return { event: word, reason: `a wakeup on ${placeName(word)}`, ...options };
 }
 
 /** Events are kept apart from the kernel's channels and keys, which may be at the same addresses. */
@@ -64,7 +73,7 @@ function standDown({ lock, keepUnlocked, event }: Sleep): () => void {
   checkMaySleep(lock?.addr, lock !== undefined || sleepLocked || isClassic);
   const other = findHold((hold) => hold.lock !== lock?.addr && hold.kind < LockKind.Spl);
   if (other) {
-    const name = lockName(other.lock, other.kind);
+    const name = lockName(other.lock, other.kind, other.site);
     fault("lock-misuse", `${who()} sleeps in ${running.utility}() while it holds ${name}`, {
       related: [[other.site, "taken here"]],
       help: "release the lock first: whoever wants it would wait as long as the sleep",
@@ -103,6 +112,7 @@ export function sleep(request: Sleep): Wake | Promise<Wake> {
   }
   const leaves = frame.queue !== null &&
     (request.leavesPerimeter || settings.platform.sleepLeavesPerimeter);
+  if (frame.context === Context.Close && !leaves) checkBlockedClose(frame.queue!.instance);
   if (leaves) {
     leavePerimeters(frame.claims);
     drainLater();

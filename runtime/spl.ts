@@ -4,9 +4,8 @@
  *
  * @module
  */
-import { setLevel } from "../cpu/processor.ts";
+import { currentTask, setLevel } from "../cpu/processor.ts";
 import { local } from "../cpu/state.ts";
-import { currentTask } from "../cpu/processor.ts";
 import { fault } from "./complaint.ts";
 import { INTMAX, SPLSTR } from "./constants.ts";
 import { LockKind } from "./events.ts";
@@ -28,24 +27,20 @@ export function dropSplLock(): void {
   releaseLock(Lock.at(kernel.splLock));
 }
 
+function checkLevel(level: number): void {
+  if (level >= 0 && level <= INTMAX) return;
+  const message = `${who()} asks ${running.utility}() for level ${level}, which does not exist`;
+  fault("spl-imbalance", message, { help: "give splx the value that splstr returned" });
+}
+
 /** Sets the CPU's level for the running routine, and returns the old one. */
 export function changeLevel(level: number): number {
+  checkLevel(level);
+  if (level > local.cpu.spl) return raiseLevel(level);
+  const old = setLevel(level);
   const frame = running.frame;
-  if (!(level >= 0 && level <= INTMAX)) {
-    fault(
-      "spl-imbalance",
-      `${who()} asks ${running.utility}() for level ${level}, which does not exist`,
-      {
-        help: "give splx the value that splstr returned",
-      },
-    );
-  }
-  const old = local.cpu.spl;
-  if (frame === null) return setLevel(level);
+  if (frame === null) return old;
   frame.splSite = local.site;
-  const emulated = frame.module !== null && (frame.module.traits & Trait.Emulated) !== 0;
-  if (emulated && level > old && takeSplLock()) frame.splLockedAbove = old;
-  setLevel(level);
   if (level <= frame.splLockedAbove) {
     frame.splLockedAbove = -1;
     dropSplLock();
@@ -55,5 +50,14 @@ export function changeLevel(level: number): number {
 
 /** Raises the level to at least `level`, and returns the old one. */
 export function raiseLevel(level: number = SPLSTR): number {
-  return changeLevel(Math.max(level, local.cpu.spl));
+  checkLevel(level);
+  const old = local.cpu.spl;
+  const frame = running.frame;
+  if (frame !== null) {
+    frame.splSite = local.site;
+    // The level may be high already, in a put that was called from an MP module's callback.
+    const emulated = frame.module !== null && (frame.module.traits & Trait.Emulated) !== 0;
+    if (emulated && level > 0 && takeSplLock()) frame.splLockedAbove = old;
+  }
+  return setLevel(Math.max(level, old));
 }

@@ -3,15 +3,20 @@
  *
  * @module
  */
+import { emit } from "../cpu/event_log.ts";
 import { local } from "../cpu/state.ts";
 import { intern, symbolText } from "../cpu/symbols.ts";
+import { callouts } from "./callout.ts";
 import { complain } from "./complaint.ts";
 import * as c from "./constants.ts";
 import { EBUSY, EEXIST, EINVAL, ENOENT } from "./errno.ts";
+import { KernelEvent } from "./events.ts";
 import { create } from "./heap.ts";
+import { clearHandler } from "./interrupt.ts";
 import { kernel, Module, Trait } from "./kernel_structs.ts";
 import { createSyncq } from "./perimeter.ts";
 import type { PlatformName } from "./platform.ts";
+import { routineName } from "./routine.ts";
 import { settings } from "./settings.ts";
 import { siteOf } from "./site.ts";
 import type { StreamTab } from "./structs.ts";
@@ -55,6 +60,11 @@ export function findModule(name: string, isDriver: boolean): Module | null {
   let each = isDriver ? kernel.dmodsw : kernel.fmodsw;
   while (each !== null && symbolText(each.name) !== name) each = each.next;
   return each;
+}
+
+/** Whether a driver has this major number. */
+export function isMajorTaken(major: number): boolean {
+  return installed(true).some((each) => each.major === major);
 }
 
 function when(condition: number | boolean, trait: number): number {
@@ -139,6 +149,26 @@ function sharedSyncq(module: Module): Module["syncq"] {
   return peer?.syncq ?? createSyncq(`group ${symbolText(module.group)}`);
 }
 
+/** The key by which installing a module after boot is ordered before opening it. */
+export function loadKey(module: Module): number {
+  return module.addr + 4;
+}
+
+/** HP-UX cannot run a uniprocessor module above, or a driver below, an MP multiplexor of the user's. */
+export function checkMuxMember(mux: Module | null, member: Module | null): void {
+  if (!mux?.tab?.st_muxwinit || (mux.traits & (Trait.MpSafe | Trait.Stock)) !== Trait.MpSafe) {
+    return;
+  }
+  if (member === null || !(member.traits & Trait.Emulated)) return;
+  const [name, muxName] = [symbolText(member.name), symbolText(mux.name)];
+  complain("bad-config", `uniprocessor ${name} joins the MP multiplexor ${muxName}`, {
+    at: siteOf(member.site),
+    related: [[mux.site, "the multiplexor is installed here"]],
+    notes: ["HP-UX cannot spread uniprocessor emulation across an MP multiplexor."],
+    help: "install both with MGR_IS_MP, or neither",
+  });
+}
+
 /** Adds a module or driver to its switch, in place of any stock one of that name. Returns 0 or an errno. */
 export function install(request: InstallRequest): number {
   const { name, tab, isDriver, stock, site = local.site } = request;
@@ -150,7 +180,7 @@ export function install(request: InstallRequest): number {
   }
   const namesake = findModule(name, isDriver);
   if (namesake && !(namesake.traits & Trait.Stock)) return EEXIST;
-  if (namesake) uninstall(name, isDriver);
+  if (namesake && uninstall(name, isDriver) !== 0) return EEXIST;
 
   const module = create(Module);
   module.name = intern(name);
@@ -183,6 +213,7 @@ export function install(request: InstallRequest): number {
     module.next = kernel.fmodsw;
     kernel.fmodsw = module;
   }
+  if (settings.booted) emit(KernelEvent.Publish, loadKey(module), 0, 0, 0);
   return 0;
 }
 
@@ -192,6 +223,16 @@ export function uninstall(name: string, isDriver: boolean): number {
   if (module === null) return ENOENT;
   for (let instance = kernel.instances; instance !== null; instance = instance.next) {
     if (instance.module === module) return EBUSY;
+  }
+  clearHandler(module);
+  const late = callouts().find((each) => each.module === module && !each.internal);
+  if (late) {
+    const what = `the ${symbolText(late.utility)}() of ${routineName(late.routine)}`;
+    complain("callout-after-close", `${name} is unloaded with ${what} still pending`, {
+      related: [[late.site, "armed here"]],
+      notes: ["The kernel will call code that is no longer there."],
+      help: "cancel it before unloading",
+    });
   }
   const before = installed(isDriver).find((each) => each.next === module);
   if (before) before.next = module.next;

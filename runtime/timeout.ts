@@ -5,23 +5,34 @@
  */
 import { armTimer } from "../cpu/clock.ts";
 import { emit } from "../cpu/event_log.ts";
-import { currentTask } from "../cpu/processor.ts";
-import { spin } from "../cpu/scheduler.ts";
-import { control, Operation, TaskState } from "../cpu/state.ts";
-import { intern, symbolText } from "../cpu/symbols.ts";
+import { control, local, TaskState } from "../cpu/state.ts";
+import { symbolText } from "../cpu/symbols.ts";
 import { makeReady } from "../cpu/task.ts";
 import type { Argument } from "./arguments.ts";
-import { callouts, createCallout, createCalloutTask, discardCallout } from "./callout.ts";
+import {
+  awaitCallout,
+  callouts,
+  createCallout,
+  createCalloutTask,
+  discardCallout,
+  isOnThisCpu,
+} from "./callout.ts";
 import { complain, warn } from "./complaint.ts";
 import { INTTIMER } from "./constants.ts";
 import { Cancelled, KernelEvent } from "./events.ts";
-import { running, who } from "./frame.ts";
-import { type Callout, CalloutState, Context, kernel, Phase, Trait } from "./kernel_structs.ts";
-import { SHARED } from "./perimeter.ts";
+import { isCallback, running, who } from "./frame.ts";
+import {
+  type Callout,
+  CalloutState,
+  Context,
+  type Instance,
+  kernel,
+  Trait,
+} from "./kernel_structs.ts";
+import { claimsFor, SHARED } from "./perimeter.ts";
 import { type Routine, routineName } from "./routine.ts";
 import { faultStrikes, settings } from "./settings.ts";
 import type { Queue } from "./structs.ts";
-import { noteWait } from "./waiting.ts";
 
 function isTableFull(context: Context): boolean {
   const isTimeout = context === Context.Timeout;
@@ -31,7 +42,15 @@ function isTableFull(context: Context): boolean {
   for (let callout = kernel.callouts; callout !== null; callout = callout.next) {
     if (callout.context === context && callout.state !== CalloutState.Running) used++;
   }
-  return used >= size || faultStrikes(isTimeout ? "timeout" : "bufcall");
+  const kind = isTimeout ? "timeout" : "bufcall";
+  if (used < size) return faultStrikes(kind);
+  if (!((running.frame?.module?.traits ?? 0) & Trait.Stock)) {
+    warn("leak", `${who()} finds the ${kind} table full, and ${running.utility}() returns 0`, {
+      notes: [`${settings.platform.title} has room for ${size}, among all modules.`],
+      help: `keep one ${kind} pending for each queue, not one for each message`,
+    });
+  }
+  return true;
 }
 
 function start(callout: Callout): void {
@@ -78,62 +97,93 @@ export function restartCallouts(): void {
   }
 }
 
+function isCancellable(callout: Callout): boolean {
+  return isCallback(callout.context) && !callout.internal;
+}
+
 /**
  * Cancels a timeout or bufcall. Returns the ticks that were left, or -1 if it had started or is
  * unknown. `queued` is true for quntimeout and qunbufcall.
  */
 export function cancel(context: Context, id: number, queued: boolean): number {
-  const waits = queued || settings.platform.cancelWaits;
-  const callout = callouts().find((each) => each.id === id && each.context === context);
-  const found = callout === undefined
+  let callout = kernel.callouts;
+  while (callout !== null && !(callout.id === id && isCancellable(callout))) callout = callout.next;
+  if (callout !== null) checkCancel(callout, context, queued);
+  if (callout?.context !== context) callout = null;
+  const found = callout === null
     ? Cancelled.Gone
     : callout.state === CalloutState.Running
     ? Cancelled.Running
     : Cancelled.Pending;
-  const isOwn = found === Cancelled.Running && callout!.task === currentTask();
-  emit(KernelEvent.Cancel, id, found, waits && !isOwn ? 1 : 0, callout?.routine ?? 0);
-  if (callout !== undefined) checkCancel(callout, queued);
+  const canWait = found !== Cancelled.Running || !isOnThisCpu(callout!);
+  const waits = canWait && (queued || settings.platform.cancelWaits);
+  emit(KernelEvent.Cancel, id, found, waits ? 1 : 0, callout?.routine ?? 0);
   if (found === Cancelled.Pending) {
     const timer = callout!.task;
     const left = timer?.state === TaskState.Timed ? Math.max(0, timer.deadline - control.now) : 0;
     discardCallout(callout!);
     return left;
   }
-  if (!waits || isOwn) return -1;
-  while (callouts().some((each) => each.id === id)) {
-    noteWait(intern(`${routineName(callout!.routine)} to return, in ${running.utility}()`));
-    spin(Operation.Kernel, callout!.addr);
+  // On one CPU, real or emulated, a callback that has started is over before the caller goes on.
+  const isEmulated = ((running.frame?.module?.traits ?? 0) & Trait.Emulated) !== 0;
+  if (waits || (canWait && (local.cpuCount === 1 || isEmulated))) {
+    if (callout !== null) awaitCallout(callout);
+    emit(KernelEvent.CancelDone, id, 0, 0, 0);
   }
-  emit(KernelEvent.CancelDone, id, 0, 0, 0);
   return -1;
 }
 
-function checkCancel(callout: Callout, queued: boolean): void {
-  const armedBy = symbolText(callout.utility);
-  const related: [number, string][] = [[callout.site, "armed here"]];
-  const inner = callout.queue?.syncq?.addr ?? 0;
-  const isInside = running.frame?.claims.some((claim) => (claim & ~SHARED) === inner);
-  if (callout.queued && !queued && isInside && settings.platform.cancelWaits) {
-    complain(
-      "deadlock",
-      `${who()} cancels a ${armedBy}() with ${running.utility}(), inside the perimeter`,
-      {
-        related,
-        notes: [
-          "If the callback is already waiting at the perimeter, each waits for the other for ever.",
-        ],
-        help: `use q${running.utility}`,
-      },
+function cancelOf({ context, queued }: Callout): string {
+  return `${queued ? "q" : ""}${context === Context.Timeout ? "untimeout" : "unbufcall"}`;
+}
+
+/** Whether the caller is inside a perimeter that keeps a callback out. */
+function shutsOut({ queue, context }: Callout): boolean {
+  const held = running.frame?.claims ?? [];
+  return queue !== null &&
+    claimsFor(queue, context).some((wanted) =>
+      held.some((claim) => (claim | SHARED) === (wanted | SHARED) && !(claim & wanted & SHARED))
     );
+}
+
+function checkCancel(callout: Callout, context: Context, queued: boolean): void {
+  const cancels = (): string => `${who()} cancels a ${symbolText(callout.utility)}()`;
+  const related: [number, string][] = [[callout.site, "armed here"]];
+  if (callout.context !== context || callout.queued !== queued) {
+    const message = `${cancels()} with ${running.utility}()`;
+    const help = `use ${cancelOf(callout)}`;
+    if (callout.context !== context) {
+      const notes = ["Nothing is cancelled, and the callback will still run."];
+      return complain("callout-after-close", message, { related, notes, help });
+    }
+    if (callout.queued && settings.platform.cancelWaits && shutsOut(callout)) {
+      const notes = [
+        "If the callback is already waiting at the perimeter, each waits for the other for ever.",
+      ];
+      complain("deadlock", `${message}, inside the perimeter`, { related, notes, help });
+    } else warn("callout-after-close", message, { related, help });
   }
   const instance = running.frame?.context === Context.Close ? running.frame.queue!.instance : null;
-  if (instance?.phase === Phase.Closing && !instance.on && callout.queue?.instance === instance) {
-    warn("callout-after-close", `${who()} cancels a ${armedBy}() only after qprocsoff()`, {
-      related,
-      notes: [
-        "The callback can run while the procedures are off. That is harmless if it leaves the queues alone.",
-      ],
-      help: "cancel before qprocsoff, and keep put and service procedures from arming it again",
+  if (instance === null || instance.on || callout.queue?.instance !== instance) return;
+  if (!(instance.module!.traits & Trait.OwnProcs)) return;
+  warn("callout-after-close", `${cancels()} only after qprocsoff()`, {
+    related,
+    notes: [
+      "The callback can run while the procedures are off. That is harmless if it leaves the queues alone.",
+    ],
+    help: "cancel before qprocsoff, and keep put and service procedures from arming it again",
+  });
+}
+
+/** For a close that sleeps inside its perimeters, where no qtimeout or qbufcall of its own can run. */
+export function checkBlockedClose(instance: Instance): void {
+  for (const callout of callouts()) {
+    if (!callout.queued || callout.queue?.instance !== instance || !shutsOut(callout)) continue;
+    const what = `the ${symbolText(callout.utility)}() of ${routineName(callout.routine)}`;
+    warn("callout-after-close", `${who()} sleeps in ${running.utility}() with ${what} pending`, {
+      related: [[callout.site, "armed here"]],
+      notes: ["The callback waits at the perimeter for as long as close sleeps."],
+      help: `call ${cancelOf(callout)} first, or wait with qwait, which lets the callback in`,
     });
   }
 }

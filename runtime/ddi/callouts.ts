@@ -108,7 +108,7 @@ export const addInterrupt = utility(
     setHandler(driverNamed(driver), level, checkCallback(handler), arg),
 );
 
-/** Removes a driver's interrupt handler. */
+/** Removes a driver's interrupt handler, and waits for it if it is running on another CPU. */
 export const removeInterrupt = utility(
   "removeInterrupt",
   (driver?: string): void => clearHandler(driverNamed(driver)),

@@ -21,12 +21,11 @@ import {
   poolHasRoom,
   release,
 } from "../heap.ts";
-import { holds } from "../kernel_structs.ts";
+import { holdWithin } from "../lock.ts";
 import { Queue } from "../structs.ts";
 import { usedAfterFree } from "../validate.ts";
 import { mayAllocate } from "./messages.ts";
 import { utility } from "./utility.ts";
-import { local } from "../../cpu/state.ts";
 
 /** Fills memory that was not asked for zeroed, so that using it unset shows. */
 const UNINITIALISED = 0xbaddcafe;
@@ -44,7 +43,7 @@ function allocator(name: string, filler: number): Allocator {
     const size = layout?.size ?? what as number >>> 0;
     const maySleep = !(flag & KM_NOSLEEP);
     if (maySleep) checkMaySleep();
-    if (size === 0) return 0;
+    if (size === 0 && layout === undefined) return 0;
     if (!poolHasRoom(size) && maySleep) {
       fault("leak", `${who()} would wait for ever in ${name}(): ${size} bytes can never be had`, {
         notes: ["Messages and modules share a pool of 16 MiB."],
@@ -92,16 +91,12 @@ export const kmem_free = utility(
 );
 
 function checkNoLockIn(start: number, size: number): void {
-  for (const { count, entries } of holds.slice(0, local.cpuCount)) {
-    for (let i = 0; i < count; i++) {
-      const { lock, site } = entries.get(i);
-      if (lock < start || lock >= start + size) continue;
-      fault("lock-misuse", `${who()} frees memory that holds a lock which is taken`, {
-        related: [[site, "taken here"]],
-        help: "release the lock, and let every user finish, first",
-      });
-    }
-  }
+  const hold = holdWithin(start, size);
+  if (hold === undefined) return;
+  fault("lock-misuse", `${who()} frees memory that holds a lock which is taken`, {
+    related: [[hold.site, "taken here"]],
+    help: "release the lock, and let every user finish, first",
+  });
 }
 
 // `q.state` is `q_ptr`, seen as whatever was allocated there.

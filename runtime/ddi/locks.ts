@@ -1,12 +1,12 @@
 /**
- * Interrupt levels, and each platform's locks. Declare a lock as a field of type `Lock`.
+ * Interrupt levels, AIX's simple locks and Solaris's locks. Declare a lock as a field of type `Lock`.
  *
  * @module
  */
 import { currentTask } from "../../cpu/processor.ts";
-import { local, Operation } from "../../cpu/state.ts";
+import { Operation } from "../../cpu/state.ts";
 import { RW_READER, SPLSTR } from "../constants.ts";
-import { findHold } from "../context_rules.ts";
+import { checkNotInHandler } from "../context_rules.ts";
 import { LockKind } from "../events.ts";
 import {
   acquire,
@@ -22,7 +22,6 @@ import type { Lock } from "../structs.ts";
 import { utility } from "./utility.ts";
 
 const { Acquire, Release, Level, Write, Read } = Operation;
-const SPINLOCK_LEVEL = 6;
 
 /** Masks timeouts and STREAMS interrupts on this CPU, and no other. Returns the level for splx. */
 export const splstr = utility("splstr", (): number => raiseLevel(SPLSTR), Level);
@@ -103,40 +102,15 @@ export const unlock_enable = utility("unlock_enable", (level: number, lock: Lock
   changeLevel(level);
 });
 
-// HP-UX
-
-/** Initialises a spinlock. */
-export const initlock = utility("initlock", (lock: Lock): void => initLock(lock), Write);
-
-/** Takes a spinlock. Its holder runs at level 6. */
-export const spinlock = utility("spinlock", (lock: Lock): void => {
-  checkLock(lock);
-  acquire(lock, LockKind.Spin, raiseLevel(SPINLOCK_LEVEL));
-}, Acquire);
-
-/** Takes a spinlock if it is free. */
-export const cspinlock = utility("cspinlock", (lock: Lock): boolean => {
-  checkLock(lock);
-  const old = raiseLevel(SPINLOCK_LEVEL);
-  if (tryAcquire(lock, LockKind.Spin, old)) return true;
-  changeLevel(old);
-  return false;
-}, Write);
-
-/** Releases a spinlock. The earlier level comes back with the last one. */
-export const spinunlock = utility("spinunlock", (lock: Lock): void => {
-  const saved = give(lock);
-  const other = findHold(({ kind }) => kind === LockKind.Spin || kind === LockKind.Sleep);
-  if (other === undefined) changeLevel(saved < 0 ? local.cpu.spl : saved);
-  else if (other.savedSpl < 0 || saved < other.savedSpl) other.savedSpl = saved;
-}, Release);
-
 // Solaris
 
 /** Initialises a mutex. `level` is that of the interrupt handler that will take it, if any does. */
 export const mutex_init = utility(
   "mutex_init",
-  (lock: Lock, level: number = 0): void => initLock(lock, level),
+  (lock: Lock, level: number = 0): void => {
+    checkNotInHandler();
+    initLock(lock, level);
+  },
   Write,
 );
 
@@ -163,7 +137,10 @@ export const mutex_owned = utility("mutex_owned", isMine, Read);
 /** Ends a mutex's life. */
 export const mutex_destroy = utility(
   "mutex_destroy",
-  (lock: Lock): void => destroyLock(lock),
+  (lock: Lock): void => {
+    checkNotInHandler();
+    destroyLock(lock);
+  },
   Write,
 );
 

@@ -64,7 +64,7 @@ export const esballoc = utility(
 export const freeb = utility("freeb", (bp: Message): void => {
   checkBlock(bp);
   checkUnqueued(bp);
-  lent.freeForModule(message.freeb, bp);
+  lent.freeForModule(bp, false);
 });
 
 /** Frees every block of a message. It accepts null. */
@@ -72,7 +72,7 @@ export const freemsg = utility("freemsg", (mp: Message | null): void => {
   if (mp === null) return;
   checkMessage(mp);
   checkUnqueued(mp);
-  lent.freeForModule(message.freemsg, mp);
+  lent.freeForModule(mp, true);
 });
 
 /** A second block that shares the data of `bp`. */

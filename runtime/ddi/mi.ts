@@ -6,7 +6,7 @@
 import { type Layout, layouts, type View } from "../../cpu/layout.ts";
 import { fillWords } from "../../cpu/memory.ts";
 import { makeReady } from "../../cpu/task.ts";
-import { argumentWord } from "../arguments.ts";
+import { argumentValue, argumentWord } from "../arguments.ts";
 import { createCallout } from "../callout.ts";
 import { complain } from "../complaint.ts";
 import { CLONEOPEN, INTTIMER, MODOPEN } from "../constants.ts";
@@ -18,7 +18,8 @@ import { Context, type Instance, Phase } from "../kernel_structs.ts";
 import { findRoutine } from "../routine.ts";
 import { enable } from "../service.ts";
 import type { Device, Queue } from "../structs.ts";
-import { checkQueue } from "../validate.ts";
+import { checkQueue, checkRange } from "../validate.ts";
+import { mayAllocate } from "./messages.ts";
 import { utility } from "./utility.ts";
 
 /** Minors up to this are never chosen for a clone. */
@@ -42,10 +43,10 @@ export const mi_open_comm = utility(
     checkQueue(q);
     const { instance } = q;
     const head = argumentWord(list);
-    if (head === 0 || (sflag !== MODOPEN && device === null)) return ENXIO;
+    if (head === 0 || (sflag !== MODOPEN && !device)) return ENXIO;
     if (instance.miList !== 0) return 0;
     const size = typeof what === "number" ? what : what.size;
-    if (!poolHasRoom(size)) return EAGAIN;
+    if (!poolHasRoom(size) || !mayAllocate()) return EAGAIN;
     if (sflag === CLONEOPEN) {
       const taken = instances().filter((each) => each.miList === head).map((each) => each.miMinor);
       let minor = LAST_RESERVED_MINOR + 1;
@@ -73,6 +74,30 @@ function checkOpened({ miList }: Instance): boolean {
   }
   return miList !== 0;
 }
+
+/** An instance's data, as the structure that it was allocated as, or else as an address. */
+function dataOf(instance: Instance | undefined): unknown {
+  if (instance === undefined) return null;
+  return argumentValue(instance.miData, headerOf(instance.miData).layout);
+}
+
+/** The data of the oldest instance on a list, or null. Walk a list only at SQLVL_MODULE, or under a lock. */
+export const mi_first_ptr = utility(
+  "mi_first_ptr",
+  <T = number>(list: View | number): T | null => {
+    const head = argumentWord(list);
+    return dataOf(instances().find(({ miList }) => miList !== 0 && miList === head)) as T | null;
+  },
+);
+
+/** The data of the next instance on the same list, or null. */
+export const mi_next_ptr = utility("mi_next_ptr", <T extends View | number>(data: T): T | null => {
+  checkRange(argumentWord(data), 0, "calls mi_next_ptr() on");
+  const listed = instances().filter(({ miList }) => miList !== 0);
+  const at = listed.findIndex(({ miData }) => miData === argumentWord(data));
+  const next = listed.slice(at + 1).find(({ miList }) => miList === listed[at]?.miList);
+  return dataOf(next) as T | null;
+});
 
 /** Frees the instance data and the minor. With an mi_bufcall pending, the data lasts until that is done. */
 export const mi_close_comm = utility("mi_close_comm", (_list: View | number, q: Queue): number => {

@@ -4,10 +4,13 @@
  * @module
  */
 export { racy } from "../access.ts";
+export * from "./aix.ts";
 export * from "./bytes.ts";
 export * from "./callouts.ts";
 export * from "./diagnostics.ts";
 export * from "./forwarding.ts";
+export * from "./hpux.ts";
+export * from "./ioctls.ts";
 export * from "./kmem.ts";
 export * from "./locks.ts";
 export {
@@ -56,5 +59,8 @@ export {
 } from "./queues.ts";
 export * from "./sending.ts";
 export * from "./sleeping.ts";
+export * from "./str_install.ts";
+export * from "./strlog.ts";
+export * from "./weld.ts";
 export type { Callback } from "./utility.ts";
 export { Wake } from "../process.ts";

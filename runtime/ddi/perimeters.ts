@@ -5,14 +5,16 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { local } from "../../cpu/state.ts";
-import { checkContextIn, checkProcsOn } from "../context_rules.ts";
+import { fault } from "../complaint.ts";
+import { PERIM_INNER, PERIM_OUTER } from "../constants.ts";
+import { checkContextIn, checkHasProcess, checkProcsOn } from "../context_rules.ts";
 import { drainLater } from "../deferral.ts";
 import { moduleName } from "../describe.ts";
 import { KernelEvent, LockKind, RoutineFlag } from "../events.ts";
-import { running } from "../frame.ts";
+import { running, who } from "../frame.ts";
 import { procsOff, procsOn, queuesOf } from "../instance.ts";
 import { Context } from "../kernel_structs.ts";
-import { acquire, releaseLock } from "../lock.ts";
+import { acquire, holdOn, releaseLock } from "../lock.ts";
 import { Wake } from "../process.ts";
 import * as sending from "../put.ts";
 import { messagesOn } from "../queue.ts";
@@ -38,6 +40,14 @@ export const qprocsoff = utility("qprocsoff", (q: Queue): void => {
   procsOff(q.instance);
 });
 
+function checkPerimeter({ instance }: Queue, perimeter: number): void {
+  if (perimeter === PERIM_INNER || (perimeter === PERIM_OUTER && instance.outer !== null)) return;
+  const which = perimeter === PERIM_OUTER ? "an outer perimeter" : `perimeter ${perimeter}`;
+  fault("bad-config", `${who()} asks qwriter() for ${which}, which the module does not have`, {
+    help: "use PERIM_INNER, or PERIM_OUTER in a module that is installed with D_MTOUTPERIM",
+  });
+}
+
 /** Calls `func(q, mp)` with PERIM_INNER or PERIM_OUTER held exclusively, at once or later. */
 export const qwriter = utility(
   "qwriter",
@@ -55,12 +65,14 @@ export const qwriter = utility(
         "call it from a put or service procedure, or a qtimeout, qbufcall or qwriter callback",
       );
     }
+    checkPerimeter(q, perimeter);
     sending.qwriter(q, mp, checkCallback(func), perimeter);
   },
 );
 
 function forActivity(q: Queue, interruptible: boolean): Sleep {
   checkQueue(q);
+  checkHasProcess();
   checkProcsOn(q);
   q.instance.awaited = true;
   return {
@@ -95,6 +107,11 @@ export const freezestr = utility("freezestr", (q: Queue): number => {
 /** Undoes freezestr. */
 export const unfreezestr = utility("unfreezestr", (q: Queue, _level?: number): void => {
   useOwnQueue(q);
+  if (!holdOn(q.instance.stream.freeze)) {
+    fault("lock-misuse", `${who()} calls unfreezestr() on a stream that it has not frozen`, {
+      help: "only the routine that called freezestr may thaw the stream, and only once",
+    });
+  }
   // Whoever takes these messages later does so after what the freezer did to them.
   for (const mp of queuesOf(q.instance).flatMap(messagesOn)) {
     emit(KernelEvent.Publish, mp.addr, 0, 0, 0);

@@ -3,17 +3,20 @@
  *
  * @module
  */
+import { emit } from "../../cpu/event_log.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { ensureBand } from "../band.ts";
 import { complain, fault } from "../complaint.ts";
 import * as c from "../constants.ts";
-import { checkConfined, checkForeignQueue, checkPutq } from "../context_rules.ts";
+import { checkConfined, checkExcluded, checkForeignQueue, checkPutq } from "../context_rules.ts";
 import { queueName } from "../describe.ts";
 import { EINVAL, EPERM } from "../errno.ts";
 import * as flow from "../flow.ts";
+import { KernelEvent } from "../events.ts";
 import { running, who } from "../frame.ts";
+import { publishLent } from "../free_routine.ts";
 import { holdOn } from "../lock.ts";
 import { handOver } from "../message.ts";
 import { isFrozenOut } from "../perimeter.ts";
@@ -49,6 +52,12 @@ export function checkThawed(q: Queue): void {
   });
 }
 
+/** Checks a message that the caller is about to send or queue. */
+export function letGoOf(mp: Message | null): asserts mp is Message {
+  checkSendable(mp);
+  publishLent(mp);
+}
+
 /** Waits while another task has the stream frozen. */
 function awaitThaw(q: Queue): void {
   while (isFrozenOut(q)) {
@@ -62,7 +71,7 @@ function awaitThaw(q: Queue): void {
 export const putq = utility("putq", (q: Queue, mp: Message): boolean => {
   useQueue(q);
   awaitThaw(q);
-  checkSendable(mp);
+  letGoOf(mp);
   checkPutq(q, mp.b_band);
   checkThawed(q);
   queue.putq(q, mp);
@@ -73,7 +82,7 @@ export const putq = utility("putq", (q: Queue, mp: Message): boolean => {
 export const putbq = utility("putbq", (q: Queue, mp: Message): boolean => {
   useOwnQueue(q);
   awaitThaw(q);
-  checkSendable(mp);
+  letGoOf(mp);
   checkThawed(q);
   queue.putbq(q, mp);
   return true;
@@ -96,7 +105,7 @@ function claim(q: Queue, mp: Message): void {
 }
 
 function checkOn(q: Queue, mp: Message | null): asserts mp is Message {
-  if (mp !== null && queue.messagesOn(q).includes(mp)) return;
+  if (mp !== null && queue.messagesOn(q).includes(mp)) return checkExcluded(q);
   fault(
     "queue-misuse",
     `${who()} names a message in ${running.utility}() that is not on ${queueName(q)}`,
@@ -113,7 +122,7 @@ export const insq = utility("insq", (q: Queue, next: Message | null, mp: Message
   useOwnQueue(q);
   awaitThaw(q);
   if (next !== null) checkOn(q, next);
-  checkSendable(mp);
+  letGoOf(mp);
   if (queue.insq(q, next, mp)) return true;
   complain(
     "queue-misuse",
@@ -229,6 +238,9 @@ export const strqget = utility(
           band.qb_last,
           band.qb_flag,
         ])[what];
+    if (what === c.QFIRST || what === c.QLAST) {
+      for (const mp of queue.messagesOn(q)) emit(KernelEvent.Observe, mp.addr, 0, 0, 0);
+    }
     return { error: value === undefined ? EINVAL : 0, value: Number(value ?? 0) };
   },
 );

@@ -14,9 +14,9 @@ import { blockOf, datamsg } from "../message.ts";
 import * as sending from "../put.ts";
 import { settings } from "../settings.ts";
 import type { Message, Queue } from "../structs.ts";
-import { checkCallback, checkSendable } from "../validate.ts";
+import { checkCallback } from "../validate.ts";
 import { mayAllocate } from "./messages.ts";
-import { checkThawed, useOwnQueue, useQueue } from "./queues.ts";
+import { checkThawed, letGoOf, useOwnQueue, useQueue } from "./queues.ts";
 import { utility } from "./utility.ts";
 
 /** The queue after one that has been checked. */
@@ -41,14 +41,16 @@ function targetAfter(q: Queue): Queue {
 /** Calls the put procedure of `q` itself. */
 export const put = utility("put", (q: Queue, mp: Message): void => {
   useQueue(q);
-  checkSendable(mp);
+  checkProcsOn(q);
+  checkThawed(q);
+  letGoOf(mp);
   sending.put(q, mp);
 });
 
 /** Sends a message to the next queue, which then owns it. Hold no lock. */
 export const putnext = utility("putnext", (q: Queue, mp: Message): void => {
   const target = targetAfter(q);
-  checkSendable(mp);
+  letGoOf(mp);
   sending.put(target, mp);
 });
 
@@ -56,7 +58,7 @@ export const putnext = utility("putnext", (q: Queue, mp: Message): void => {
 export const qreply = utility("qreply", (q: Queue, mp: Message): void => {
   useQueue(q);
   const target = targetAfter(q.q_other);
-  checkSendable(mp);
+  letGoOf(mp);
   sending.put(target, mp);
 });
 
@@ -70,7 +72,7 @@ export const streams_put = utility(
     arg: A,
   ): void => {
     useQueue(q);
-    checkSendable(mp);
+    letGoOf(mp);
     sending.streamsPut(checkCallback(func), q, mp, arg);
   },
 );

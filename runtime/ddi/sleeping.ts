@@ -7,30 +7,40 @@ import type { View } from "../../cpu/layout.ts";
 import { control } from "../../cpu/state.ts";
 import { argumentWord } from "../arguments.ts";
 import { HZ, PCATCH } from "../constants.ts";
-import { checkContextIn } from "../context_rules.ts";
-import { placeName } from "../describe.ts";
-import { LockKind } from "../events.ts";
-import { Context, kernel } from "../kernel_structs.ts";
-import { acquire, checkLock } from "../lock.ts";
+import { running } from "../frame.ts";
 import { Wake } from "../process.ts";
 import * as sleeping from "../sleep.ts";
-import { type Condition, Lock } from "../structs.ts";
+import { Condition, type Lock } from "../structs.ts";
+import { checkRange, isOnStack } from "../validate.ts";
 import { sleepingUtility, utility } from "./utility.ts";
 
 /** What a sleep waits for: any structure, or a number. */
 export type SleepEvent = View | number;
 
-function on(event: SleepEvent, options: Partial<sleeping.Sleep> = {}): sleeping.Sleep {
-  if (options.lock !== undefined) checkLock(options.lock);
-  const word = argumentWord(event);
-  return { event: word, reason: `a wakeup on ${placeName(word)}`, ...options };
+function checkCondition(condition: Condition | null): asserts condition is Condition {
+  const at = argumentWord(condition);
+  if (!isOnStack(at)) checkRange(at, Condition.size, `calls ${running.utility}() on`);
+}
+
+function onCondition(
+  condition: Condition,
+  lock: Lock,
+  options: Partial<sleeping.Sleep> = {},
+): sleeping.Sleep {
+  checkCondition(condition);
+  return sleeping.sleepOnEvent(condition, { ...options, lock: lock ?? null });
+}
+
+function signal(condition: Condition): void {
+  checkCondition(condition);
+  sleeping.wakeup(condition.addr);
 }
 
 /** Sleeps until wakeup is called for the event. With PCATCH a signal ends it, and the result is 1. */
 export const sleep = sleepingUtility(
   "sleep",
   (event: SleepEvent, priority: number = 0): sleeping.Sleep =>
-    on(event, { interruptible: (priority & PCATCH) !== 0 }),
+    sleeping.sleepOnEvent(event, { interruptible: (priority & PCATCH) !== 0 }),
   (outcome: Wake): number => outcome === Wake.Signalled ? 1 : 0,
 );
 
@@ -56,22 +66,14 @@ export const sleepWith = sleepingUtility(
   (
     event: SleepEvent,
     options: Pick<sleeping.Sleep, "lock" | "keepUnlocked" | "ticks" | "interruptible">,
-  ): sleeping.Sleep => on(event, options),
+  ): sleeping.Sleep => sleeping.sleepOnEvent(event, options),
   (outcome: Wake): Wake => outcome,
 );
-
-/** HP-UX: holds off every wakeup until the caller is asleep, so that it can drop its own spinlocks. */
-export const get_sleep_lock = utility("get_sleep_lock", (_event: SleepEvent): Lock => {
-  checkContextIn([Context.Open, Context.Close, Context.Process], "only open and close may sleep");
-  const lock = Lock.at(kernel.sleepLock);
-  acquire(lock, LockKind.Sleep);
-  return lock;
-});
 
 /** Drops a mutex, sleeps until the condition is signalled, and takes the mutex again. Use it in a loop. */
 export const cv_wait = sleepingUtility(
   "cv_wait",
-  (condition: Condition, lock: Lock): sleeping.Sleep => on(condition, { lock }),
+  (condition: Condition, lock: Lock): sleeping.Sleep => onCondition(condition, lock),
   (): void => {},
 );
 
@@ -79,7 +81,7 @@ export const cv_wait = sleepingUtility(
 export const cv_wait_sig = sleepingUtility(
   "cv_wait_sig",
   (condition: Condition, lock: Lock): sleeping.Sleep =>
-    on(condition, { lock, interruptible: true }),
+    onCondition(condition, lock, { interruptible: true }),
   (outcome: Wake): number => outcome === Wake.Signalled ? 0 : 1,
 );
 
@@ -91,7 +93,7 @@ function timedResult(outcome: Wake): number {
 export const cv_timedwait = sleepingUtility(
   "cv_timedwait",
   (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
-    on(condition, { lock, ticks: Math.max(0, deadline - control.now) }),
+    onCondition(condition, lock, { ticks: Math.max(0, deadline - control.now) }),
   timedResult,
 );
 
@@ -99,20 +101,23 @@ export const cv_timedwait = sleepingUtility(
 export const cv_timedwait_sig = sleepingUtility(
   "cv_timedwait_sig",
   (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
-    on(condition, { lock, ticks: Math.max(0, deadline - control.now), interruptible: true }),
+    onCondition(condition, lock, {
+      ticks: Math.max(0, deadline - control.now),
+      interruptible: true,
+    }),
   timedResult,
 );
 
 /** Wakes a waiter. As cv_wait may return early anyway, it wakes them all. */
 export const cv_signal = utility(
   "cv_signal",
-  (condition: Condition): void => sleeping.wakeup(condition.addr),
+  signal,
 );
 
 /** Wakes every waiter. */
 export const cv_broadcast = utility(
   "cv_broadcast",
-  (condition: Condition): void => sleeping.wakeup(condition.addr),
+  signal,
 );
 
 /** The ticks that cover some microseconds. */
