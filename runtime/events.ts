@@ -71,6 +71,10 @@ export enum KernelEvent {
   Fault,
   /** A module calls a utility. a: the symbol of its name. Logged only in a traced run. */
   Call,
+  /** Follows the Put of an M_FLUSH. a: message; b: its first byte; c: its second, or 0. */
+  FlushSent,
+  /** noenable or enableok. a: queue; b: 1 if QNOENB is now set. */
+  Noenable,
 }
 
 /** Bits beside the Context of an Enter. */

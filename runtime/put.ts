@@ -5,7 +5,7 @@
  */
 import { emit } from "../cpu/event_log.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "./arguments.ts";
-import { PERIM_OUTER } from "./constants.ts";
+import { M_FLUSH, PERIM_OUTER } from "./constants.ts";
 import { defer, drain, drainLater, mustDefer } from "./deferral.ts";
 import { queueName } from "./describe.ts";
 import { KernelEvent, RoutineFlag } from "./events.ts";
@@ -13,7 +13,7 @@ import { nextOn } from "./flow.ts";
 import { running } from "./frame.ts";
 import { popFrame, pushFrame, routineAt, runFrame } from "./invoke.ts";
 import { Context, type Deferral } from "./kernel_structs.ts";
-import { freemsg, handOver, typeAndBand } from "./message.ts";
+import { bytesIn, freemsg, handOver, typeAndBand } from "./message.ts";
 import { claimsFor, SHARED } from "./perimeter.ts";
 import { findRoutine, type Routine } from "./routine.ts";
 import type { Message, Queue } from "./structs.ts";
@@ -26,6 +26,9 @@ function putProcedure(q: Queue): Routine {
 function announce(q: Queue, mp: Message): void {
   handOver(mp, q.instance.module);
   emit(KernelEvent.Put, mp.addr, q.addr, typeAndBand(mp), running.frame?.queue?.addr ?? 0);
+  if (mp.b_datap.db_type !== M_FLUSH) return;
+  const [how = 0, band = 0] = bytesIn(mp);
+  emit(KernelEvent.FlushSent, mp.addr, how, band, 0);
 }
 
 /**
