@@ -10,7 +10,7 @@ import { readSourceText } from "../runtime/c/source_text.ts";
 import { KernelEvent } from "../runtime/events.ts";
 import type { FindingSite } from "../runtime/finding.ts";
 import { scheduleTable } from "./schedule_table.ts";
-import { counted, type Palette, plain, shortPath } from "./terminal.ts";
+import { counted, type Palette, plain, shellWord, shortPath } from "./terminal.ts";
 
 /** The files that were saved for a failure. */
 export interface SavedFiles {
@@ -53,11 +53,6 @@ export function scheduleSize(
   };
 }
 
-/** A path as a word of a shell command. */
-function quoted(path: string): string {
-  return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", `'\\''`)}'`;
-}
-
 /** One finding, ending in a blank line. */
 export function renderFailure(failure: Failure, files: SavedFiles, paint: Palette): string {
   const { finding: { rule, severity, message, sites, notes = [], help, events }, trace } = failure;
@@ -79,8 +74,8 @@ export function renderFailure(failure: Failure, files: SavedFiles, paint: Palett
       ...notes.map((note) => `  ${plain(note)}`),
       ...entry("help", help),
       ...entry("schedule", sizes?.join(", ")),
-      ...entry("replay", files.replay && `qsafe replay ${quoted(files.replay)}`),
-      ...entry("debug", files.core && `qsafe strdb ${quoted(files.core)}`),
+      ...entry("replay", files.replay && `qsafe replay ${shellWord(files.replay)}`),
+      ...entry("debug", files.core && `qsafe strdb ${shellWord(files.core)}`),
       ...entry("timeline", files.timeline),
     ],
   ].filter((lines) => lines.length > 0).map((lines) => `${lines.join("\n")}\n`);

@@ -60,3 +60,8 @@ export function shortPath(path: string): string {
   const near = relative(Deno.cwd(), path);
   return near.startsWith("..") && isAbsolute(path) ? path : near;
 }
+
+/** A path as a word of a shell command. */
+export function shellWord(path: string): string {
+  return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", `'\\''`)}'`;
+}

@@ -42,7 +42,9 @@ export function usedAfterFree(block: Block, deed: string): never {
   }
   const freeing = block.kind === BlockKind.Queues
     ? "the queue was closed"
-    : `${findRoutine(block.lastRoutine) ? routineName(block.lastRoutine) : "the stream head"} freed it`;
+    : `${
+      findRoutine(block.lastRoutine) ? routineName(block.lastRoutine) : "the stream head"
+    } freed it`;
   fault("use-after-free", `${who()} ${deed} after ${freeing}`, {
     related: [...related, [block.site, "allocated here"]],
     help: "clear every pointer to it when it is freed or handed on",
