@@ -4,117 +4,76 @@
  * @module
  */
 import { basename } from "node:path";
-import { type LogEvent, MachineEvent } from "../cpu/event_log.ts";
-import { eventsOf, siteOfEvent, type Trace } from "../props/trace.ts";
-import { CONTEXT_MASK, KernelEvent } from "../runtime/events.ts";
-import { Context } from "../runtime/kernel_structs.ts";
-import { FAULT_KINDS } from "../runtime/settings.ts";
+import type { Trace } from "../props/trace.ts";
+import type { Finding } from "../runtime/finding.ts";
+import { rowsFor } from "./schedule_rows.ts";
 import { type Palette, plain } from "./terminal.ts";
+import { activationName, type Step } from "./timeline/steps.ts";
+import { timelineOf } from "./timeline/timeline.ts";
 
-interface Row {
-  index: number;
-  cpu: number;
-  routine: string;
-  action: string;
-  place: string;
-  isKey: boolean;
-}
+/** Columns overlap, where they must, to keep the table this narrow. */
+export const TABLE_WIDTH = 110;
 
-/** How many rows lead up to each event of the finding. */
-const LEAD_ROWS = 6;
-const GAP = "   ";
-const TRIVIAL_CALLS = ["RD", "WR", "OTHERQ", "print"];
-const CALLBACK_TAGS: Record<number, string> = {
-  [Context.Timeout]: " (timeout)",
-  [Context.Bufcall]: " (bufcall)",
-  [Context.Interrupt]: " (interrupt)",
-};
+const MARGIN = 2;
+const GAP = 3;
+const LEAST_INDENT = "CPU 63 ".length;
+const LONGEST_PARTS = [28, 44, 26];
 
-function actionOf(trace: Trace, event: LogEvent, isKey: boolean): string | undefined {
-  const { kind, a } = event;
-  switch (kind) {
-    case KernelEvent.Syscall:
-      return `${trace.symbols[a]}()`;
-    case KernelEvent.Call:
-      return isKey || !TRIVIAL_CALLS.includes(trace.symbols[a])
-        ? `${trace.symbols[a]}()`
-        : undefined;
-    case KernelEvent.Enter:
-      return (a & CONTEXT_MASK) === Context.Process ? undefined : "starts";
-    case KernelEvent.Fault:
-      return `injected fault: ${FAULT_KINDS[a]}`;
-    case MachineEvent.Spin:
-      return `waits${trace.names[a] ? ` for ${trace.names[a]}` : ""}`;
-    case KernelEvent.Read:
-    case KernelEvent.Write:
-      return isKey
-        ? `${kind === KernelEvent.Read ? "read" : "write"} ${trace.names[a]}`
-        : undefined;
-    case KernelEvent.Free:
-      return isKey ? "free" : undefined;
-  }
-  return undefined;
-}
-
-/** What the user's routines and processes did, up to the last of `keys`. */
-function rowsOf(trace: Trace, keys: readonly number[]): Row[] {
-  const rows: Row[] = [];
-  const stacks = new Map<number, LogEvent[]>();
-  for (const event of eventsOf(trace)) {
-    if (event.index > Math.max(...keys)) break;
-    const stack = stacks.get(event.task) ?? [];
-    if (event.kind === KernelEvent.Enter) stacks.set(event.task, [...stack, event]);
-    if (event.kind === KernelEvent.Leave) stack.pop();
-    const entry = event.kind === KernelEvent.Enter ? event : stack.at(-1);
-    const routine = entry && trace.routines[entry.b];
-    const isKey = keys.includes(event.index);
-    if (!routine || (routine.stock && !isKey)) continue;
-    const action = actionOf(trace, event, isKey);
-    if (action === undefined) continue;
-    const site = siteOfEvent(trace, event);
-    rows.push({
-      index: event.index,
-      cpu: event.cpu,
-      routine: plain(routine.name + (CALLBACK_TAGS[entry.a & CONTEXT_MASK] ?? "")),
-      action: plain(action),
-      place: site ? plain(`${basename(site.file)}:${site.line}`) : "",
-      isKey,
-    });
-  }
-  return rows;
-}
-
-/** The lines of the table, with a mark on the rows of the events `keys`. */
-export function scheduleTable(trace: Trace, keys: readonly number[], paint: Palette): string[] {
-  const all = rowsOf(trace, keys);
-  const ends = keys.map((key) => all.findLastIndex(({ index }) => index <= key));
-  const isShown = (position: number): boolean =>
-    ends.some((end) => position <= end && position >= end - LEAD_ROWS);
-  const rows = all.filter((_, position) => isShown(position));
-  if (rows.length === 0) return [];
-  const cpus = [...new Set(rows.map(({ cpu }) => cpu))].sort((a, b) => a - b);
-  const widest = (cpu: number, part: "routine" | "action" | "place"): number =>
-    Math.max(...rows.map((row) => row.cpu === cpu ? row[part].length : 0));
-  const cell = ({ cpu, routine, action, place }: Row): string =>
-    [routine.padEnd(widest(cpu, "routine")), action.padEnd(widest(cpu, "action")), place].join(
-      "  ",
-    );
-  const widths = cpus.map((cpu) =>
-    widest(cpu, "routine") + widest(cpu, "action") + widest(cpu, "place") + 4
-  );
-  const indent = (cpu: number): string =>
-    widths.slice(0, cpus.indexOf(cpu)).map((width) => " ".repeat(width) + GAP).join("");
-
-  const lines = [
-    paint.dim(
-      `  ${cpus.map((cpu, column) => `CPU ${cpu}`.padEnd(widths[column])).join(GAP)}`.trimEnd(),
-    ),
-  ];
-  all.forEach((row, position) => {
-    if (!isShown(position)) return;
-    if (position > 0 && !isShown(position - 1)) lines.push(paint.dim("  ..."));
-    const text = (indent(row.cpu) + cell(row)).trimEnd();
-    lines.push(row.isKey ? paint.bold(`> ${text}`) : `  ${text}`);
+/** A step's routine, deed and place. Text that is too long loses its middle. */
+function partsOf({ by, text, site }: Step): string[] {
+  const place = site ? `${basename(site.file)}:${site.line}` : "";
+  return [activationName(by), text, place].map((raw, at) => {
+    const part = plain(raw).replace(/[\n\t]/g, " ");
+    const half = LONGEST_PARTS[at] / 2;
+    return part.length > 2 * half ? `${part.slice(0, half - 3)}...${part.slice(-half)}` : part;
   });
-  return lines;
+}
+
+/** Where each column of these widths starts. */
+function indentsOf(widths: number[]): number[] {
+  const within = (most: number): number[] =>
+    widths.map((_, column) =>
+      widths.slice(0, column).reduce((sum, width) => sum + Math.min(width + GAP, most), 0)
+    );
+  let most = TABLE_WIDTH;
+  const overflows = (indent: number, column: number): boolean =>
+    MARGIN + indent + widths[column] > TABLE_WIDTH;
+  while (most > LEAST_INDENT && within(most).some(overflows)) most--;
+  return within(most);
+}
+
+/** The lines of the table. The steps that the finding is about are marked with `>`. */
+export function scheduleTable(
+  trace: Trace,
+  about: Finding | readonly number[],
+  paint: Palette,
+): string[] {
+  const finding: Finding = "rule" in about ? about : {
+    rule: "assertion",
+    severity: "error",
+    message: "",
+    sites: [],
+    key: "",
+    events: [...about],
+  };
+  const rows = rowsFor(timelineOf(trace), finding);
+  const steps = rows.flatMap((row) => typeof row === "string" ? [] : [row.step]);
+  if (steps.length === 0) return [];
+  const cpus = [...new Set(steps.map(({ cpu }) => cpu))].sort((a, b) => a - b);
+  const partWidths = cpus.map((cpu) => {
+    const cells = steps.filter((step) => step.cpu === cpu).map(partsOf);
+    return LONGEST_PARTS.map((_, at) => Math.max(...cells.map((parts) => parts[at].length)));
+  });
+  const indents = indentsOf(partWidths.map((widths) => widths.reduce((a, b) => a + 2 + b)));
+  const heading = cpus.reduce((line, cpu, at) => `${line.padEnd(indents[at])}CPU ${cpu}`, "");
+  return [
+    paint.dim(`  ${heading}`),
+    ...rows.map((row) => {
+      if (typeof row === "string") return paint.dim(`  ${row}`);
+      const column = cpus.indexOf(row.step.cpu);
+      const cell = partsOf(row.step).map((part, at) => part.padEnd(partWidths[column][at]));
+      const text = (" ".repeat(indents[column]) + cell.join("  ")).trimEnd();
+      return row.isMarked ? paint.bold(`> ${text}`) : `  ${text}`;
+    }),
+  ];
 }

@@ -20,6 +20,8 @@ export interface Trace {
   records: Int32Array;
   /** The number of the first of them. */
   first: number;
+  /** Of the records before `first`, those still in force: routines entered, locks held, queues filled. */
+  carried?: Int32Array;
   /** A hash of the whole log, equal for runs that did the same, in any process. */
   digest: string;
   /** The text of each symbol that the records hold. */
@@ -27,7 +29,7 @@ export interface Trace {
   routines: Record<number, TracedRoutine>;
   /** The names of the variables, locks, queues and perimeters at the addresses in the records. */
   names: Record<number, string>;
-  /** The water marks of each queue when the run ended, or the queue closed. */
+  /** The water marks of each queue when it was last seen. */
   marks: Record<number, { hiwat: number; lowat: number }>;
 }
 

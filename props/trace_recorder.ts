@@ -7,7 +7,6 @@ import { createHash } from "node:crypto";
 import { EVENT_WORDS, LogEvent, SITE_WORD } from "../cpu/event_log.ts";
 import { local } from "../cpu/state.ts";
 import { symbolText } from "../cpu/symbols.ts";
-import { QREADR } from "../runtime/constants.ts";
 import { moduleName, placeName } from "../runtime/describe.ts";
 import { KernelEvent } from "../runtime/events.ts";
 import { Module, Syncq, Trait } from "../runtime/kernel_structs.ts";
@@ -18,6 +17,7 @@ import { FIRST_PROCESS_ROUTINE } from "../runtime/scenario.ts";
 import { Queue } from "../runtime/structs.ts";
 import { installed } from "../runtime/switch.ts";
 import type { Trace, TracedRoutine } from "./trace.ts";
+import { CarriedRecords } from "./trace_carry.ts";
 
 const KEPT_EVENTS = 300_000;
 const WORD_A = 4;
@@ -30,6 +30,14 @@ export class TraceRecorder {
   readonly #routines: Trace["routines"] = {};
   readonly #names: Trace["names"] = {};
   readonly #marks: Trace["marks"] = {};
+  readonly #carried = new CarriedRecords();
+  readonly #openQueues = new Set<number>();
+  readonly #until: number;
+
+  /** Of a long run it keeps the end, or else the part that leads up to event `until`. */
+  constructor(until: number = Infinity) {
+    this.#until = until;
+  }
 
   /** Takes the next part of the log. */
   add(records: Int32Array, base: number): void {
@@ -45,16 +53,28 @@ export class TraceRecorder {
       comparable[position * EVENT_WORDS + WORD_A] = 0;
     }
     this.#hash.update(new Uint8Array(comparable.buffer)).update(texts.join());
+    for (const address of this.#openQueues) this.#noteMarks(address);
+    if (base > this.#until) return;
     this.#parts.push({ base, records: records.slice() });
     const end = base + records.length / EVENT_WORDS;
-    while (this.#parts.length > 1 && end - this.#parts[1].base >= KEPT_EVENTS) this.#parts.shift();
+    while (this.#parts.length > 1 && end - this.#parts[1].base >= KEPT_EVENTS) {
+      this.#carried.add(this.#parts.shift()!.records);
+    }
   }
 
-  #name({ kind, site, a, b, d }: LogEvent): void {
+  #noteMarks(address: number): void {
+    const q = Queue.at(address);
+    this.#marks[address] = { hiwat: q.q_hiwat, lowat: q.q_lowat };
+  }
+
+  #name({ kind, site, a, b, c, d }: LogEvent): void {
     if (site !== 0) this.#symbols[site] ??= symbolText(site);
     switch (kind) {
       case KernelEvent.Enter:
         this.#routines[b] ??= describeRoutine(b);
+        break;
+      case KernelEvent.Arm:
+        this.#routines[c] ??= describeRoutine(c);
         break;
       case KernelEvent.Read:
       case KernelEvent.Write:
@@ -67,12 +87,16 @@ export class TraceRecorder {
         this.#names[a] ??= symbolText(Syncq.at(a).name);
         break;
       case KernelEvent.Attach:
-        for (const q of [Queue.at(d), Queue.at(d + Queue.size)]) {
-          const side = q.q_flag & QREADR ? "read" : "write";
-          this.#names[q.addr] = `${moduleName(b === 0 ? null : Module.at(b))}'s ${side} queue`;
-          this.#marks[q.addr] = { hiwat: q.q_hiwat, lowat: q.q_lowat };
+        for (const [side, address] of [["read", d], ["write", d + Queue.size]] as const) {
+          this.#names[address] = `${moduleName(b === 0 ? null : Module.at(b))}'s ${side} queue`;
+          this.#noteMarks(address);
+          this.#openQueues.add(address);
         }
         if (b !== 0) this.#names[b] = moduleName(Module.at(b));
+        break;
+      case KernelEvent.Detach:
+        this.#openQueues.delete(d);
+        this.#openQueues.delete(d + Queue.size);
     }
   }
 
@@ -85,6 +109,7 @@ export class TraceRecorder {
       cpus: local.cpuCount,
       records,
       first,
+      carried: this.#carried.records(),
       digest: this.#hash.digest("hex"),
       symbols: this.#symbols,
       routines: this.#routines,

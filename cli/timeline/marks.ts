@@ -1,0 +1,65 @@
+/**
+ * Finding the steps that a finding is about.
+ *
+ * @module
+ */
+import type { Finding, FindingSite } from "../../runtime/finding.ts";
+import type { Site } from "../../runtime/site.ts";
+import { activationName, type StepKind } from "./steps.ts";
+import { stepOfEvent, type Timeline } from "./timeline.ts";
+
+/** A line or an event of a finding. */
+export interface Mark {
+  /** Its position among the steps, or -1 if it has none. */
+  step: number;
+  label: string;
+  site?: Site;
+}
+
+/** The events of these rules only say when the run ended. */
+const AT_THE_END = new Set(["deadlock", "hang", "livelock", "leak", "stall"]);
+/** The steps that stand for a line, the best first. The others are their consequences. */
+const DEEDS: StepKind[][] = [["wait", "sleep", "call", "syscall"], ["read", "write"]];
+
+function isSameLine(a: Site | undefined, b: Site | undefined): boolean {
+  return a !== undefined && a.file === b?.file && a.line === b.line;
+}
+
+/** One mark for each of a finding's lines, and for each of its events that is at none of them. */
+export function marksOf(timeline: Timeline, { rule, sites, events }: Finding): Mark[] {
+  const { steps } = timeline;
+  const positions = events.map((index) => stepOfEvent(timeline, index));
+  const end = Math.max(-1, ...positions);
+  const exact = new Set(AT_THE_END.has(rule) ? [] : positions.filter((at) => at >= 0));
+  const marks: Mark[] = [];
+
+  const locate = (site: FindingSite): number => {
+    const own = [...exact].find((at) => isSameLine(steps[at].site, site));
+    if (own !== undefined && exact.delete(own)) return own;
+    if (positions.includes(-1)) return -1;
+    const rivals = marks.filter((mark) => mark.step >= 0 && isSameLine(mark.site, site));
+    const found = DEEDS.map((kinds) =>
+      steps.findLastIndex((step, at) =>
+        at <= end && kinds.includes(step.kind) && isSameLine(step.site, site) &&
+        rivals.every((rival) => steps[rival.step].task !== step.task)
+      )
+    );
+    return found.find((at) => at >= 0) ?? -1;
+  };
+  const describe = (at: number): Mark => {
+    const { by, text, site } = steps[at];
+    return { step: at, label: `${activationName(by)}: ${text}`, site };
+  };
+
+  for (const site of sites) marks.push({ step: locate(site), label: site.label ?? "", site });
+  for (const at of exact) if (!marks.some(({ step }) => step === at)) marks.push(describe(at));
+  if (end >= 0 && marks.every(({ step }) => step < 0)) marks.push(describe(end));
+  return marks;
+}
+
+/** Whether a finding is about two accesses that nothing orders. */
+export function isConflict(timeline: Timeline, { events }: Finding): boolean {
+  const [first, second] = events.map((index) => timeline.steps[stepOfEvent(timeline, index)]);
+  return events.length === 2 && first?.by !== second?.by &&
+    [first, second].every((step) => ["read", "write", "free"].includes(step?.kind));
+}

@@ -1,0 +1,135 @@
+/**
+ * The shape of each stream, and the fill of each queue, from step to step.
+ *
+ * @module
+ */
+import type { LogEvent } from "../../cpu/event_log.ts";
+import type { Trace } from "../../props/trace.ts";
+import { KernelEvent } from "../../runtime/events.ts";
+import { Queue } from "../../runtime/structs.ts";
+
+/** One queue. */
+export interface QueueHistory {
+  hiwat: number;
+  lowat: number;
+  /** From each step on: the bytes in all its bands, its messages, and 1 if any band is full. */
+  fills: [step: number, bytes: number, messages: number, full: number][];
+}
+
+/** A module's, driver's or head's pair of queues. */
+export interface PairHistory {
+  name: string;
+  write: QueueHistory;
+  read: QueueHistory;
+}
+
+/** One stream. */
+export interface StreamHistory {
+  pairs: PairHistory[];
+  /** From each step on: which of the pairs are on the stream, from the head down. */
+  shapes: [step: number, pairs: number[]][];
+}
+
+interface LiveQueue {
+  history: QueueHistory;
+  bytes: Map<number, number>;
+  messages: Set<number>;
+  fullBands: Set<number>;
+  stream: LiveStream;
+}
+
+interface LiveStream {
+  history: StreamHistory;
+  /** The number of each pair, by the address of its write queue, the head's first. */
+  members: Map<number, number>;
+}
+
+/** Appends an entry, in place of one for the same step. */
+function record<T extends [number, ...unknown[]]>(entries: T[], entry: T): void {
+  if (entries.at(-1)?.[0] === entry[0]) entries.pop();
+  entries.push(entry);
+}
+
+/** Turns events into the histories of streams. */
+export class StreamBuilder {
+  readonly streams: StreamHistory[] = [];
+  readonly #trace: Trace;
+  readonly #live = new Map<number, LiveStream>();
+  readonly #queues = new Map<number, LiveQueue>();
+  readonly #next = new Map<number, number>();
+
+  constructor(trace: Trace) {
+    this.#trace = trace;
+  }
+
+  /** Takes the next event, which belongs to `step`. */
+  take({ kind, a, b, c, d }: LogEvent, step: number): void {
+    switch (kind) {
+      case KernelEvent.Attach:
+        return this.#attach(b === 0 ? "stream head" : this.#trace.names[b], c, d, step);
+      case KernelEvent.Detach: {
+        const stream = this.#live.get(c);
+        for (const address of [d, d + Queue.size]) {
+          this.#queues.delete(address);
+          this.#next.delete(address);
+        }
+        stream?.members.delete(d + Queue.size);
+        if (stream?.members.size === 0) this.#live.delete(c);
+        return this.#reshape(stream, step);
+      }
+      case KernelEvent.Link:
+        this.#next.set(a, b);
+        return this.#reshape(this.#queues.get(a)?.stream, step);
+      case KernelEvent.Enqueue:
+      case KernelEvent.Dequeue: {
+        const queue = this.#queues.get(b);
+        queue?.bytes.set(c >> 8 & 0xff, d);
+        queue?.messages[kind === KernelEvent.Enqueue ? "add" : "delete"](a);
+        return this.#refill(queue, step);
+      }
+      case KernelEvent.Full:
+        this.#queues.get(a)?.fullBands[c ? "add" : "delete"](b);
+        return this.#refill(this.#queues.get(a), step);
+    }
+  }
+
+  #attach(name: string, address: number, rq: number, step: number): void {
+    const stream: LiveStream = this.#live.get(address) ??
+      { history: { pairs: [], shapes: [] }, members: new Map() };
+    if (!this.#live.has(address)) this.streams.push(stream.history);
+    this.#live.set(address, stream);
+    const [read, write] = [rq, rq + Queue.size].map((queue) => {
+      // Linking under a multiplexor gives a head's queues a new owner, with what they hold.
+      const live = this.#queues.get(queue) ?? {
+        history: { ...this.#trace.marks[queue], fills: [] },
+        bytes: new Map(),
+        messages: new Set(),
+        fullBands: new Set(),
+        stream,
+      };
+      this.#queues.set(queue, live);
+      return live.history;
+    });
+    stream.members.set(rq + Queue.size, stream.history.pairs.push({ name, write, read }) - 1);
+    this.#reshape(stream, step);
+  }
+
+  #reshape(stream: LiveStream | undefined, step: number): void {
+    if (stream === undefined) return;
+    const { members, history } = stream;
+    const order = new Set<number>();
+    let [queue] = members.keys();
+    for (; members.has(queue) && !order.has(queue); queue = this.#next.get(queue) ?? 0) {
+      order.add(queue);
+    }
+    for (const unlinked of members.keys()) order.add(unlinked);
+    record(history.shapes, [step, [...order].map((each) => members.get(each)!)]);
+  }
+
+  #refill(queue: LiveQueue | undefined, step: number): void {
+    if (queue === undefined) return;
+    const { history, bytes, messages, fullBands } = queue;
+    const total = [...bytes.values()].reduce((sum, each) => sum + each, 0);
+    record(history.fills, [step, total, messages.size, fullBands.size > 0 ? 1 : 0]);
+  }
+}

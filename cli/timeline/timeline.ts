@@ -1,0 +1,51 @@
+/**
+ * A trace as steps, spans and streams. The page, the Chrome trace and the schedule table all read it.
+ *
+ * @module
+ */
+import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import type { Trace } from "../../props/trace.ts";
+import { type Span, SpanBuilder } from "./spans.ts";
+import { Narrator, type Step } from "./steps.ts";
+import { StreamBuilder, type StreamHistory } from "./streams.ts";
+
+/** One run. Time is a position in `steps`. */
+export interface Timeline {
+  steps: Step[];
+  spans: Span[];
+  streams: StreamHistory[];
+  /** How many events came before the first step, and were not kept. */
+  dropped: number;
+}
+
+const built = new WeakMap<Trace, Timeline>();
+
+function build(trace: Trace): Timeline {
+  const narrator = new Narrator(trace);
+  const spans = new SpanBuilder(trace, narrator);
+  const streams = new StreamBuilder(trace);
+  const { steps } = narrator;
+  const event = new LogEvent();
+  const carried = trace.carried ?? new Int32Array();
+  for (const records of [carried, trace.records]) {
+    for (let position = 0; position < records.length / EVENT_WORDS; position++) {
+      const before = steps.length;
+      narrator.take(event.load(records, position, trace.first));
+      if (records === carried) steps.length = 0;
+      spans.take(event, before);
+      streams.take(event, Math.max(0, steps.length - 1));
+    }
+  }
+  return { steps, spans: spans.finish(), streams: streams.streams, dropped: trace.first };
+}
+
+/** The timeline of a trace. */
+export function timelineOf(trace: Trace): Timeline {
+  if (!built.has(trace)) built.set(trace, build(trace));
+  return built.get(trace)!;
+}
+
+/** The position of the step that an event is part of, or -1 if that was not kept. */
+export function stepOfEvent({ steps }: Timeline, index: number): number {
+  return steps.findLastIndex((step) => step.index <= index);
+}
