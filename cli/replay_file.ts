@@ -4,7 +4,6 @@
  * @module
  */
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
 import { basename, dirname, relative, resolve, sep } from "node:path";
 import { type Choice, MAX_CHOICES } from "../cpu/choices.ts";
 import { MAX_STEPS, type Plan } from "../cpu/machine.ts";
@@ -102,6 +101,14 @@ export function formatReplay(path: string, job: Job, { finding, plan, trace }: F
   return `${JSON.stringify({ format: FORMAT, version: VERSION, ...content })}\n`;
 }
 
+function exists(path: string): boolean {
+  try {
+    return Boolean(Deno.statSync(path));
+  } catch {
+    return false;
+  }
+}
+
 function find({ fromReplay, fromCwd, absolute = "" }: Location, folder: string): string {
   const name = basename(fromCwd);
   const places = [
@@ -111,7 +118,7 @@ function find({ fromReplay, fromCwd, absolute = "" }: Location, folder: string):
     resolve(name),
     absolute,
   ];
-  return places.find((place) => existsSync(place)) ?? fromCwd;
+  return places.find((place) => exists(place)) ?? fromCwd;
 }
 
 /** Checks the JSON of the replay file at `path`, and looks for its sources. */

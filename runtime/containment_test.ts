@@ -44,7 +44,6 @@ Deno.test("a module that misbehaves ends in a finding, with no stack trace", asy
           `m${index}.ts`,
           "--json",
           "--seed=1",
-          "--jobs=1",
         );
         const finding = JSON.parse(stdout).findings.find((each) => each.rule === rule);
         deepStrictEqual([code, stderr], [1, ""]);
