@@ -6,6 +6,8 @@
 import type { Failure } from "../props/failure.ts";
 import type { Session } from "../props/session.ts";
 import { writeAtomically } from "./atomic_write.ts";
+import { coreOfFailure } from "./core/capture.ts";
+import { encodeCore } from "./core/core_file.ts";
 import type { SavedFiles } from "./render.ts";
 import { formatReplay } from "./replay_file.ts";
 
@@ -21,7 +23,7 @@ export interface Destination {
 export async function saveFailure(
   failure: Failure,
   session: Session,
-  { stem }: Destination,
+  { stem, core = `${stem}.core` }: Destination,
   onTrouble: (path: string, error: Error) => void,
 ): Promise<SavedFiles> {
   const files: SavedFiles = {};
@@ -41,6 +43,10 @@ export async function saveFailure(
   if (failure.plan && failure.trace) {
     const path = `${stem}.replay.json`;
     await save("replay", path, () => formatReplay(path, session.job, failure));
+  }
+  // A machine that was lost before it had booted has no layouts to read it by.
+  if (session.inventory) {
+    await save("core", core, async () => encodeCore(await coreOfFailure(failure, session)));
   }
   return files;
 }

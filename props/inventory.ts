@@ -4,6 +4,7 @@
  * @module
  */
 import { type FieldType, type Layout, layouts } from "../cpu/layout.ts";
+import { compiledData } from "../runtime/c/globals.ts";
 import { moduleName } from "../runtime/describe.ts";
 import { Trait } from "../runtime/kernel_structs.ts";
 import type { PlatformName } from "../runtime/platform.ts";
@@ -25,6 +26,16 @@ export interface LayoutShape {
   name: string;
   size: number;
   fields: { name: string; offset: number; type: TypeShape }[];
+  /** It was declared in C, so no heap block names it. */
+  compiled?: boolean;
+}
+
+/** A global variable of C code. */
+export interface VariableShape {
+  name: string;
+  address: number;
+  size: number;
+  type: TypeShape;
 }
 
 /** An entry of a switch table. */
@@ -43,7 +54,9 @@ export interface Inventory {
   platform: PlatformName;
   modules: InstalledModule[];
   routines: RoutineInfo[];
+  /** Those of the kernel, then of the user's TypeScript, then of the user's C. */
   layouts: LayoutShape[];
+  variables: VariableShape[];
 }
 
 function shapeOf(type: FieldType): TypeShape {
@@ -53,6 +66,16 @@ function shapeOf(type: FieldType): TypeShape {
     size: type.size,
     target: target && layouts.indexOf(target),
     element: type.element && shapeOf(type.element),
+  };
+}
+
+/** A type of C code, whose structures follow all other layouts. */
+function renumbered({ kind, size, target, element }: TypeShape): TypeShape {
+  return {
+    kind,
+    size,
+    target: target === undefined ? undefined : layouts.length + target,
+    element: element && renumbered(element),
   };
 }
 
@@ -69,10 +92,19 @@ export function takeInventory(): Inventory {
       site: siteOf(module.site),
     })),
     routines: routineTable(),
-    layouts: layouts.map(({ name, size, fields }) => ({
-      name,
-      size,
-      fields: fields.map(({ name, offset, type }) => ({ name, offset, type: shapeOf(type) })),
-    })),
+    layouts: [
+      ...layouts.map(({ name, size, fields }) => ({
+        name,
+        size,
+        fields: fields.map(({ name, offset, type }) => ({ name, offset, type: shapeOf(type) })),
+      })),
+      ...compiledData.types.map(({ name, size, fields }) => ({
+        name,
+        size,
+        fields: fields.map((field) => ({ ...field, type: renumbered(field.type) })),
+        compiled: true,
+      })),
+    ],
+    variables: compiledData.globals.map((each) => ({ ...each, type: renumbered(each.type) })),
   };
 }

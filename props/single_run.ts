@@ -36,12 +36,15 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
     verdict.summaries.push(await session.summary());
     await options.onOutcome?.(outcome, session);
     const { findings, choices, trace } = outcome;
-    const again: Plan = { ...plan, strategy: "replay", choices, tracing: false };
+    // The debugger can stop a run short of its plan's limit, and a repeat must stop there too.
+    const stepLimit = verdict.capped
+      ? Math.min(plan.stepLimit ?? Infinity, outcome.steps)
+      : plan.stepLimit;
+    const again: Plan = { ...plan, strategy: "replay", choices, stepLimit, tracing: false };
     for (const finding of options.keepGoing ? findings : firstOfEachRule(findings)) {
       if (job.parallel) await add({ finding, trace });
-      else {await add(
-          trace ? { finding, plan: again, trace } : await retrace(session, again, finding),
-        );}
+      else if (trace) await add({ finding, plan: again, trace });
+      else await add(await retrace(session, again, finding));
     }
   });
 }

@@ -1,25 +1,53 @@
+import type { RecordedOutcome } from "../../props/judge.ts";
 import { runOnce } from "../../props/single_run.ts";
+import { InputError } from "../../runtime/input_error.ts";
 import { OutputMode } from "../../runtime/output.ts";
 import { command, type Exit } from "../command.ts";
 import { JOB_OPTIONS, jobOf, seedOf } from "../job_options.ts";
+import { flag, single, text } from "../option.ts";
 import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
+import { LiveDebugger } from "../strdb/live.ts";
+import { plain, write } from "../terminal.ts";
 
 export default command({
   operands: "FILE...",
   description:
     "Runs the scenario once. Standard output is what its processes print, and findings go " +
     "to standard error.",
-  options: { ...JOB_OPTIONS, ...REPORT_OPTIONS },
+  options: {
+    ...JOB_OPTIONS,
+    ...REPORT_OPTIONS,
+    core: single("FILE", "Where the core goes if the run fails or hangs (default: in --out)", text),
+    strdb: flag("Opens the debugger on the simulation as it runs"),
+  },
   async run(files, values): Promise<Exit> {
+    if (values.strdb && values.json) {
+      throw new InputError("--strdb and --json both need standard output");
+    }
     const reporter = new Reporter(values, "stderr");
     const plan = { strategy: "random", seed: seedOf(values), stepLimit: values["max-steps"] };
-    const json: Record<string, unknown> = {};
+    let outcome: RecordedOutcome | undefined;
+    let strdb: LiveDebugger | undefined;
+    using cleanup = new DisposableStack();
     const verdict = await runOnce(await jobOf(files, values), plan, {
-      output: values.json ? OutputMode.Capture : OutputMode.Echo,
+      output: values.json || values.strdb ? OutputMode.Capture : OutputMode.Echo,
       keepGoing: values["keep-going"],
-      onOutcome: ({ stdout, stderr }) => void Object.assign(json, { stdout, stderr }),
+      onStart(session): void {
+        if (values.strdb) strdb = cleanup.use(new LiveDebugger(session));
+      },
+      async onOutcome(result): Promise<void> {
+        outcome = result;
+        await strdb?.finish(result.findings);
+      },
       onFailure: reporter.onFailure,
     });
-    return reporter.finish(verdict, { json, quietPass: true });
+    const { stdout = "", stderr = "" } = outcome ?? {};
+    if (strdb) {
+      // A run whose machine was lost has had no outcome, and its memory is still worth a look.
+      await strdb.finish(verdict.failures.map(({ finding }) => finding));
+      write("stdout", plain(stdout));
+      write("stderr", plain(stderr));
+    }
+    return reporter.finish(verdict, { json: { stdout, stderr }, quietPass: true });
   },
 });

@@ -1,0 +1,37 @@
+import { InputError } from "../../runtime/input_error.ts";
+import { command, Exit } from "../command.ts";
+import { decodeCore } from "../core/core_file.ts";
+import { converse } from "../strdb/converse.ts";
+import { coreTarget } from "../strdb/target.ts";
+
+function contentsOf(path: string): Uint8Array {
+  let cause: string;
+  try {
+    const { isDirectory, isCharDevice } = Deno.statSync(path);
+    if (!isDirectory && !isCharDevice) return Deno.readFileSync(path);
+    cause = `it is a ${isDirectory ? "folder" : "device"}`;
+  } catch (error) {
+    cause = error instanceof Deno.errors.NotFound ? "no such file" : (error as Error).message;
+  }
+  throw new InputError(`Cannot read ${path}: ${cause}`);
+}
+
+export default command({
+  operands: "CORE|REPLAY",
+  description:
+    "Opens the debugger on a core file, or on a replay file, whose schedule it can step " +
+    "through in both directions. On a terminal it takes single keys, and :? lists the commands. " +
+    "From a pipe it takes one command a line, with control keys spelled ^P. To debug a running " +
+    "simulation, use qsafe run --strdb.",
+  options: {},
+  async run(operands): Promise<Exit> {
+    if (operands.length !== 1) throw new InputError("Give one core file or replay file");
+    const [path] = operands;
+    const bytes = contentsOf(path);
+    if (new TextDecoder().decode(bytes.subarray(0, 64)).trimStart().startsWith("{")) {
+      const { withReplay } = await import("../strdb/replay.ts");
+      await withReplay(path, converse);
+    } else await converse(coreTarget(decodeCore(bytes, path)));
+    return Exit.Pass;
+  },
+});

@@ -1,0 +1,111 @@
+/**
+ * Taking a core from a machine.
+ *
+ * @module
+ */
+import project from "../../deno.json" with { type: "json" };
+import { type Region, REGIONS } from "../../cpu/memory.ts";
+import { control } from "../../cpu/state.ts";
+import type { Failure } from "../../props/failure.ts";
+import type { Inventory } from "../../props/inventory.ts";
+import type { Session } from "../../props/session.ts";
+import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import type { Finding } from "../../runtime/finding.ts";
+import { BlockKind } from "../../runtime/heap.ts";
+import { kernel } from "../../runtime/kernel_structs.ts";
+import { shortPath } from "../terminal.ts";
+import type { Core, Segment } from "./core.ts";
+import { dictionaryOf } from "./dictionary.ts";
+import { Image } from "./image.ts";
+import { surveyOf } from "./survey.ts";
+
+/** What a core is taken from. */
+export interface Machine {
+  readonly memory: { readonly buffer: ArrayBufferLike };
+  readonly inventory: Inventory;
+  readonly job: { readonly cpus: number };
+}
+
+const GRAIN = 16;
+/** The symbol table's count of bytes, and its buckets, come before its entries. */
+const SYMBOL_HEADER_BYTES = 32 << 10;
+/** The tail of the heap is kept a little past its top, so that a dump of the last block is whole. */
+const SLACK_BYTES = 256;
+/** Source lines cost a stack trace for each event, so a longer run's core goes without them. */
+const MOST_TRACED_STEPS = 20_000;
+
+function describe({ severity, rule, message, sites }: Finding): string[] {
+  return [
+    `${severity}[${rule}]: ${message}`,
+    ...sites.map(({ file, line, label }) =>
+      `  ${shortPath(file)}:${line}${label ? `: ${label}` : ""}`
+    ),
+  ];
+}
+
+/** Copies what a machine's memory holds now. The machine may be running. */
+export function captureCore(
+  { memory, inventory, job }: Machine,
+  findings: readonly Finding[],
+): Core {
+  const all = new Uint8Array(memory.buffer);
+  const heap = {
+    ...REGIONS.heap,
+    shadow: REGIONS.shadow.start,
+    grain: GRAIN,
+    moduleKind: BlockKind.Memory,
+  };
+  const dictionary = dictionaryOf(inventory, heap);
+  const live = new Image(dictionary, [{ start: 0, bytes: all }]);
+  const copy = ({ start, end }: Region, used: number = Infinity): Segment => (
+    { start, bytes: all.slice(start, Math.min(end, start + Math.max(used, 0))) }
+  );
+  const heapBytes = live.at("kernel", kernel.addr)!.number("heapTop") - heap.start;
+  const taskSlots = live.at("control", control.addr)!.number("taskSlots");
+  const segments = [
+    copy(REGIONS.control),
+    copy(REGIONS.roots),
+    copy(REGIONS.tasks, taskSlots * live.layout("task")!.size),
+    copy(REGIONS.heap, heapBytes + SLACK_BYTES),
+    copy(REGIONS.shadow, heapBytes / GRAIN * 4),
+    copy(REGIONS.symbols, SYMBOL_HEADER_BYTES + live.word(REGIONS.symbols.start)),
+  ];
+  heap.end = heap.start + Math.max(heapBytes, 0);
+  const manifest = {
+    release: project.version,
+    platform: inventory.platform,
+    cpus: job.cpus,
+    findings: findings.flatMap(describe),
+    ...dictionary,
+    ...surveyOf(new Image(dictionary, segments), job.cpus),
+  };
+  return { manifest, segments };
+}
+
+/** The step at which a failure came to light, if its trace still holds that. */
+export function failingStep({ finding, trace }: Failure): number | undefined {
+  const position = (finding.events.at(-1) ?? -1) - (trace?.first ?? 0);
+  if (!trace || position < 0 || position >= trace.records.length / EVENT_WORDS) return undefined;
+  return new LogEvent().load(trace.records, position).step;
+}
+
+/** Runs a failure's plan again, and stops when `step` is done and the next is about to be taken. */
+export async function rewind(
+  session: Session,
+  plan: NonNullable<Failure["plan"]>,
+  step: number,
+): Promise<void> {
+  const stepLimit = Math.min(plan.stepLimit ?? Infinity, step + 1);
+  await session.run({ ...plan, stepLimit, tracing: step <= MOST_TRACED_STEPS });
+}
+
+/**
+ * The core of a failure. A run goes on past a race, so it is run again as far as the finding. One
+ * that cannot be repeated is taken as it ended.
+ */
+export async function coreOfFailure(failure: Failure, session: Session): Promise<Core> {
+  const step = failingStep(failure);
+  if (failure.plan && step !== undefined) await rewind(session, failure.plan, step);
+  else if (failure.plan) await session.run({ ...failure.plan, tracing: false });
+  return captureCore(session, [failure.finding]);
+}

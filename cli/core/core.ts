@@ -1,0 +1,97 @@
+/**
+ * A core: the used parts of a machine's memory, with all that is needed to read them. Nothing in it
+ * depends on the release that opens it, or on the user's source.
+ *
+ * @module
+ */
+import type { LayoutShape, VariableShape } from "../../props/inventory.ts";
+
+/** A stretch of memory. */
+export interface Segment {
+  start: number;
+  bytes: Uint8Array;
+}
+
+/** A queue pair on a stream. The stream head's has no name. */
+export interface Pair {
+  name: string;
+  rq: number;
+  wq: number;
+}
+
+/** A stream that is linked under another. */
+export interface Link {
+  driver: string;
+  major: number;
+  minor: number;
+  persistent: boolean;
+}
+
+/** An open stream. One end of a pipe has the driver "pipe" and no driver's pair. */
+export interface OpenStream {
+  driver: string;
+  minor: number;
+  /** The address of the stream head's private state. */
+  address: number;
+  head: Pair;
+  /** Top down. */
+  modules: Pair[];
+  bottom?: Pair;
+  /** Newest first. */
+  links: Link[];
+}
+
+/** A listing of kernel state, worked out by the release that knew the kernel. */
+export interface Table {
+  name: string;
+  title: string;
+  columns: string[];
+  rows: string[][];
+}
+
+/** The names of the values, or of the bits, of a field. */
+export interface Vocabulary {
+  field: string;
+  isFlags: boolean;
+  words: { name: string; value: number }[];
+}
+
+/** What says how to read a core's memory. */
+export interface Dictionary {
+  layouts: LayoutShape[];
+  routines: { id: number; name: string }[];
+  /** The globals of compiled code. */
+  variables: VariableShape[];
+  vocabularies: Vocabulary[];
+  /**
+   * `shadow` holds, for every `grain` bytes of the heap, the address of their block's header.
+   * `moduleKind` is the kind of the blocks that modules allocate.
+   */
+  heap: { start: number; end: number; shadow: number; grain: number; moduleKind: number };
+}
+
+/** What the kernel's own tables held. */
+export interface Survey {
+  step: number;
+  tick: number;
+  drivers: { name: string; major: number }[];
+  modules: string[];
+  streams: OpenStream[];
+  tables: Table[];
+}
+
+/** All of a core but its memory. */
+export interface Manifest extends Dictionary, Survey {
+  /** The release that wrote it. */
+  release: string;
+  platform: string;
+  cpus: number;
+  /** What had been found, as lines for people. */
+  findings: string[];
+}
+
+/** A core. */
+export interface Core {
+  manifest: Manifest;
+  segments: Segment[];
+}

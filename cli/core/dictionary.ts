@@ -1,0 +1,71 @@
+/**
+ * The layouts and names that go into a core.
+ *
+ * @module
+ */
+import type { Inventory, LayoutShape, TypeShape } from "../../props/inventory.ts";
+import * as constants from "../../runtime/constants.ts";
+import type { Dictionary, Vocabulary } from "./core.ts";
+
+const QUEUE_FLAGS = /^Q(READR|NOENB|FULL|WANT[RW]|USE|ENAB|BACK|OLD|SYNCH|SAFE|WELDED)$/;
+const MOST_PUSHED = 8;
+
+function vocabulary(field: string, isFlags: boolean, names: RegExp): Vocabulary {
+  const words = Object.entries(constants).filter(([name]) => names.test(name))
+    .map(([name, value]) => ({ name, value: Number(value) }));
+  return { field, isFlags, words: words.sort((a, b) => a.value - b.value) };
+}
+
+/** The structures of HP's strdb that no part of this kernel keeps, for memory that a module does. */
+function spareLayouts(layouts: readonly LayoutShape[]): LayoutShape[] {
+  const pointer = (name: string): TypeShape => (
+    { kind: "pointer", size: 4, target: layouts.findIndex((each) => each.name === name) }
+  );
+  const union = (name: string, types: Record<string, TypeShape>): LayoutShape => (
+    {
+      name,
+      size: 4,
+      fields: Object.entries(types).map(([name, type]) => ({ name, offset: 0, type })),
+    }
+  );
+  const name: TypeShape = {
+    kind: "array",
+    size: constants.FMNAMESZ + 1,
+    element: { kind: "i8", size: 1 },
+  };
+  const numbers = ["sap_cmd", "sap_major", "sap_minor", "sap_lastminor", "sap_npush"];
+  const list: TypeShape = { kind: "array", size: MOST_PUSHED * name.size, element: name };
+  return [
+    union("a__datab", { freep: pointer("datab"), frtnp: pointer("free_rtn") }),
+    union("ioc_pad", { count: { kind: "u32", size: 4 }, address: { kind: "address", size: 4 } }),
+    {
+      name: "strapush",
+      size: 4 * numbers.length + list.size,
+      fields: [...numbers, "sap_list"].map((name, index) => (
+        { name, offset: 4 * index, type: index < numbers.length ? { kind: "i32", size: 4 } : list }
+      )),
+    },
+  ];
+}
+
+/** The dictionary of a booted kernel whose heap lies as `heap` says. */
+export function dictionaryOf(
+  { layouts, routines, variables }: Inventory,
+  heap: Dictionary["heap"],
+): Dictionary {
+  const spare = spareLayouts(layouts).filter(({ name }) =>
+    !layouts.some((each) => each.name === name)
+  );
+  return {
+    layouts: [...layouts, ...spare],
+    routines: routines.map(({ id, name }) => ({ id, name })),
+    variables,
+    vocabularies: [
+      vocabulary("q_flag", true, QUEUE_FLAGS),
+      vocabulary("qb_flag", true, /^QB_/),
+      vocabulary("b_flag", true, /^MSG(MARK|NOLOOP|DELIM)$/),
+      vocabulary("db_type", false, /^M_/),
+    ],
+    heap,
+  };
+}

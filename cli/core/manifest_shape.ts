@@ -1,0 +1,87 @@
+/**
+ * The shape that a core's manifest must have. A field added in a later release must be optional.
+ *
+ * @module
+ */
+import type { TypeShape } from "../../props/inventory.ts";
+import {
+  among,
+  boolean,
+  list,
+  object,
+  optional,
+  type Shape,
+  string,
+  whole,
+} from "../json_shape.ts";
+import type { Manifest } from "./core.ts";
+
+const KINDS = [
+  "i8",
+  "u8",
+  "i16",
+  "u16",
+  "i32",
+  "u32",
+  "bool",
+  "address",
+  "pointer",
+  "array",
+  "struct",
+] as const;
+
+const unsigned = whole(0, 2 ** 32 - 1);
+const signed = whole(-(2 ** 31), 2 ** 32 - 1);
+
+const type: Shape<TypeShape> = object({
+  kind: among(KINDS),
+  size: unsigned,
+  target: optional(signed),
+  element: optional((value, path) => type(value, path)),
+});
+
+const pair = object({ name: string, rq: unsigned, wq: unsigned });
+
+/** Checks the JSON of a core. */
+export const manifestShape: Shape<Manifest> = object({
+  release: string,
+  platform: string,
+  cpus: unsigned,
+  findings: list(string),
+  layouts: list(object({
+    name: string,
+    size: unsigned,
+    fields: list(object({ name: string, offset: unsigned, type })),
+    compiled: optional(boolean),
+  })),
+  routines: list(object({ id: signed, name: string })),
+  variables: list(object({ name: string, address: unsigned, size: unsigned, type })),
+  vocabularies: list(object({
+    field: string,
+    isFlags: boolean,
+    words: list(object({ name: string, value: signed })),
+  })),
+  heap: object({
+    start: unsigned,
+    end: unsigned,
+    shadow: unsigned,
+    grain: whole(4, 4096),
+    moduleKind: unsigned,
+  }),
+  step: signed,
+  tick: signed,
+  drivers: list(object({ name: string, major: signed })),
+  modules: list(string),
+  streams: list(object({
+    driver: string,
+    minor: signed,
+    address: unsigned,
+    head: pair,
+    modules: list(pair),
+    bottom: optional(pair),
+    links: list(object({ driver: string, major: signed, minor: signed, persistent: boolean })),
+  })),
+  tables: list(
+    object({ name: string, title: string, columns: list(string), rows: list(list(string)) }),
+  ),
+});

@@ -1,0 +1,59 @@
+/**
+ * The help screens.
+ *
+ * @module
+ */
+
+function menu(rows: [command: string, meaning: string][]): string[] {
+  return rows.map(([command, meaning]) => `${command.padEnd(20)} - ${meaning}`);
+}
+
+/** The help of subsystem mode. */
+export const SUBSYSTEM_HELP: string[] = [
+  "STREAMS subsystem commands",
+  ...menu([
+    ["? | h", "this help"],
+    ["s [m | d]", "the installed modules (m) or drivers (d)"],
+    ["la 'name'", "the open streams of a driver, or with no name of all"],
+    ["lm 'name' 'minor'", "the modules on a stream, top down"],
+    ["ll 'name' 'minor'", "the streams linked under a multiplexor's stream"],
+    ["lp 'name' 'minor'", "those that are linked persistently"],
+    ["qc 'driver' 'file'", "write the q_count of each of a driver's queues to a file"],
+    ["qh 'name' 'minor'", "show a stream's head read queue, in primary mode"],
+    ["d", "the STREAMS daemon's work: service procedures, deferrals"],
+    ["cpus", "each CPU's spl and routine"],
+    ["locks", "the locks that are held, their holders and waiters"],
+    ["callouts", "pending timeouts and bufcalls"],
+    ["syncqs", "the perimeters, their holders and what waits at them"],
+    ["procs", "the processes, and what each waits for"],
+    ["globals", "the modules' global variables"],
+    ["why", "what qsafe found"],
+    ["v", "the versions of STREAMS and of the core"],
+    ["q", "back to primary mode"],
+  ]),
+];
+
+/** The help of primary mode. */
+export const PRIMARY_HELP: string[] = menu([
+  ["key", "follow a pointer in the current structure"],
+  ["?", "which keys do that here"],
+  [":?", "this help"],
+  [":S", "subsystem mode; its commands also work here, as in :cpus"],
+  [":x ?", "the structures that :x knows"],
+  [":x 'name' 'addr'", "format memory as a structure; :x 'global' shows a variable"],
+  [":b 'addr' 'len'", "dump memory in hex, 256 bytes unless 'len' is given"],
+  [":o", "switch a dump between 32-bit words and bytes in order"],
+  ["^P", "pop: back to the structure before"],
+  ["^T", "swap the top two structures"],
+  [":m | ^U", "mark this structure | pop back to the last mark"],
+  [":u | :s", "stop | resume stacking structures"],
+  ["^R", "read this structure from memory again"],
+  ["^L", "redraw the screen"],
+  [":l 'name' 'o|c'", "open | close a log of commands and their output"],
+  ["^K", "copy the screen to the log"],
+  [":core 'file'", "save memory as a core file"],
+  [":w", "running simulation: wait for the run to end"],
+  ["> | <", "replay: one step on | back; :n 'count' | :p 'count' for more"],
+  [":g 'step' | :t", "replay: go to a step, start, fail or end | list the steps"],
+  ["^D | :q", "leave strdb"],
+]);

@@ -1,0 +1,122 @@
+/**
+ * strdb on a replay file. To reach a step, in either direction, the schedule is run again from its
+ * start and stopped there.
+ *
+ * @module
+ */
+import type { Plan } from "../../cpu/machine.ts";
+import { prepareJob } from "../../props/job.ts";
+import { hasError } from "../../props/judge.ts";
+import { MachineLost, Session } from "../../props/session.ts";
+import type { Trace } from "../../props/trace.ts";
+import type { Finding } from "../../runtime/finding.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import { captureCore, failingStep, rewind } from "../core/capture.ts";
+import type { Core } from "../core/core.ts";
+import { readReplay } from "../replay_file.ts";
+import { aligned, Refusal } from "./screen.ts";
+import { type Step, stepsOf } from "./steps.ts";
+import type { Schedule, Target } from "./target.ts";
+
+/** How many steps `:t` lists before the present one, and after it. */
+const BEFORE = 8;
+const AFTER = 3;
+
+/** A failing schedule that can be stopped at any step. */
+class Replayed implements Target, Schedule {
+  readonly schedule: Schedule = this;
+  readonly #session: Session;
+  readonly #plan: Plan;
+  readonly #finding: Finding | undefined;
+  readonly #steps: Step[];
+  readonly #failsAt: number;
+  #position = 0;
+  #core!: Core;
+
+  constructor(session: Session, plan: Plan, trace: Trace, lastStep: number, finding?: Finding) {
+    this.#session = session;
+    this.#plan = plan;
+    this.#finding = finding;
+    this.#failsAt = (finding && failingStep({ finding, trace })) ?? lastStep;
+    this.#steps = stepsOf(trace, this.#failsAt);
+  }
+
+  read(): Core {
+    return this.#core;
+  }
+
+  status(): string {
+    const { number, deeds } = this.#steps[this.#position];
+    const deed = deeds.findLast(({ place }) => place) ?? deeds.at(-1);
+    const mark = number === this.#failsAt ? this.#finding ? " (fails)" : " (no longer fails)" : "";
+    const what = deed ? `: CPU ${deed.cpu} ${deed.routine} ${deed.action} ${deed.place}` : "";
+    return `step ${number}${mark}${what}`.trimEnd();
+  }
+
+  async move(steps: number): Promise<string[]> {
+    const position = Math.max(0, Math.min(this.#position + steps, this.#steps.length - 1));
+    if (position === this.#position && steps !== 0) {
+      throw new Refusal(`This is the ${steps < 0 ? "first" : "last"} step`);
+    }
+    return await this.#stopAt(position);
+  }
+
+  goTo(step: number | "fail"): Promise<string[]> {
+    const wanted = step === "fail" ? this.#failsAt : step;
+    return this.#stopAt(Math.max(this.#steps.findLastIndex(({ number }) => number <= wanted), 0));
+  }
+
+  list(): string[] {
+    return this.#table(BEFORE, AFTER);
+  }
+
+  #table(before: number, after: number): string[] {
+    const here = this.#steps[this.#position];
+    const steps = this.#steps.slice(
+      Math.max(this.#position - before, 0),
+      this.#position + after + 1,
+    );
+    const rows = steps.flatMap((step) =>
+      step.deeds.map((
+        { cpu, routine, action, place },
+        index,
+      ) => [
+        step === here ? ">" : "",
+        index === 0 ? String(step.number) : "",
+        String(cpu),
+        routine,
+        action,
+        place,
+      ])
+    );
+    return aligned([["", "STEP", "CPU", "ROUTINE", "ACTION", "SOURCE"], ...rows]);
+  }
+
+  async #stopAt(position: number): Promise<string[]> {
+    await rewind(this.#session, this.#plan, this.#steps[position].number);
+    this.#position = position;
+    this.#core = captureCore(this.#session, this.#finding ? [this.#finding] : []);
+    return this.#table(BEFORE / 2, 0);
+  }
+}
+
+/** Opens a replay file at the step where it fails, for as long as `use` takes. */
+export async function withReplay(
+  path: string,
+  use: (target: Target) => Promise<void>,
+): Promise<void> {
+  const { job, plan, finding: { key } } = readReplay(path);
+  const unusable = ({ message }: { message: string }): InputError =>
+    new InputError(`Cannot step through ${path}, because the code now fails otherwise: ${message}`);
+  try {
+    using session = await Session.open(await prepareJob(job));
+    if (hasError(session.booted.findings)) throw unusable(session.booted.findings[0]);
+    const { findings, trace, steps } = await session.run({ ...plan, tracing: true });
+    const finding = findings.find((each) => each.key === key);
+    const target = new Replayed(session, plan, trace!, steps, finding);
+    await target.goTo("fail");
+    await use(target);
+  } catch (error) {
+    throw error instanceof MachineLost ? unusable(error) : error;
+  }
+}

@@ -1,0 +1,33 @@
+/**
+ * What strdb looks at: a core file, a running simulation or a replay.
+ *
+ * @module
+ */
+import type { Core } from "../core/core.ts";
+
+/** The failing schedule of a replay. */
+export interface Schedule {
+  /** Moves by so many steps, backwards if negative, and returns what happened in the step reached. */
+  move(steps: number): Promise<string[]>;
+  /** Like `move`, to the last step at or before a numbered one, or to where the failure shows. */
+  goTo(step: number | "fail"): Promise<string[]>;
+  /** The steps around the present one. */
+  list(): string[];
+}
+
+/** A source of memory. */
+export interface Target {
+  /** The memory as it is now. The same core comes back for as long as that cannot have changed. */
+  read(): Core;
+  /** A line that says what is being looked at. */
+  status(): string;
+  /** For a running simulation: resolves when the run has ended. */
+  readonly ended?: Promise<void>;
+  readonly schedule?: Schedule;
+}
+
+/** A core that never changes. */
+export function coreTarget(core: Core): Target {
+  const { step, tick } = core.manifest;
+  return { read: () => core, status: () => `core, step ${step}, tick ${tick}` };
+}
