@@ -10,6 +10,7 @@ import { coreOfFailure } from "./core/capture.ts";
 import { encodeCore } from "./core/core_file.ts";
 import type { SavedFiles } from "./render.ts";
 import { formatReplay } from "./replay_file.ts";
+import { timelinePage } from "./timeline/page.ts";
 
 /** Where a failure's files go. */
 export interface Destination {
@@ -44,6 +45,8 @@ export async function saveFailure(
     const path = `${stem}.replay.json`;
     await save("replay", path, () => formatReplay(path, session.job, failure));
   }
+  const { finding, trace } = failure;
+  if (trace) await save("timeline", `${stem}.html`, () => timelinePage(finding, trace));
   // A machine that was lost before it had booted has no layouts to read it by.
   if (session.inventory) {
     await save("core", core, async () => encodeCore(await coreOfFailure(failure, session)));

@@ -6,8 +6,10 @@ import { command, type Exit } from "../command.ts";
 import { JOB_OPTIONS, jobOf, seedOf } from "../job_options.ts";
 import { flag, single, text } from "../option.ts";
 import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
+import { STATS_OPTIONS, statsLines, statsOf, withStats } from "../stats.ts";
 import { LiveDebugger } from "../strdb/live.ts";
 import { plain, write } from "../terminal.ts";
+import { saveTrace, TRACE_OPTIONS } from "../timeline/trace_option.ts";
 
 export default command({
   operands: "FILE...",
@@ -17,6 +19,8 @@ export default command({
   options: {
     ...JOB_OPTIONS,
     ...REPORT_OPTIONS,
+    ...STATS_OPTIONS,
+    ...TRACE_OPTIONS,
     core: single("FILE", "Where the core goes if the run fails or hangs (default: in --out)", text),
     strdb: flag("Opens the debugger on the simulation as it runs"),
   },
@@ -25,11 +29,17 @@ export default command({
       throw new InputError("--strdb and --json both need standard output");
     }
     const reporter = new Reporter(values, "stderr");
-    const plan = { strategy: "random", seed: seedOf(values), stepLimit: values["max-steps"] };
+    const plan = {
+      strategy: "random",
+      seed: seedOf(values),
+      stepLimit: values["max-steps"],
+      tracing: values.trace !== undefined,
+    };
+    const job = withStats(await jobOf(files, values), values.stats);
     let outcome: RecordedOutcome | undefined;
     let strdb: LiveDebugger | undefined;
     using cleanup = new DisposableStack();
-    const verdict = await runOnce(await jobOf(files, values), plan, {
+    const verdict = await runOnce(job, plan, {
       output: values.json || values.strdb ? OutputMode.Capture : OutputMode.Echo,
       keepGoing: values["keep-going"],
       onStart(session): void {
@@ -38,6 +48,7 @@ export default command({
       async onOutcome(result): Promise<void> {
         outcome = result;
         await strdb?.finish(result.findings);
+        saveTrace(values.trace, result);
       },
       onFailure: reporter.onFailure,
     });
@@ -48,6 +59,11 @@ export default command({
       write("stdout", plain(stdout));
       write("stderr", plain(stderr));
     }
-    return reporter.finish(verdict, { json: { stdout, stderr }, quietPass: true });
+    const stats = statsOf(verdict);
+    return reporter.finish(verdict, {
+      json: { stdout, stderr, stats },
+      lines: stats && statsLines(stats),
+      quietPass: true,
+    });
   },
 });
