@@ -55,10 +55,10 @@ export function scheduleSize(
 
 /** One finding, ending in a blank line. */
 export function renderFailure(failure: Failure, files: SavedFiles, paint: Palette): string {
-  const { finding: { rule, severity, message, sites, notes = [], help, events }, trace } = failure;
+  const { finding: { rule, severity, message, sites, notes = [], help }, trace } = failure;
   const isError = severity === "error";
   const size = isError ? scheduleSize(failure) : undefined;
-  const table = trace && isError ? scheduleTable(trace, events, paint) : [];
+  const table = trace && isError ? scheduleTable(trace, failure.finding, paint) : [];
   const entry = (name: string, text?: string): string[] =>
     text ? [`  ${paint.bold(`${name}:`)} ${plain(text)}`] : [];
   const sizes = size && [

@@ -24,6 +24,8 @@ export interface JobOptions extends KernelOptions {
   drivers?: readonly string[];
   /** The processes come from generated workloads, not from a scenario. */
   generated?: boolean;
+  /** The run's statistics are gathered. */
+  stats?: boolean;
 }
 
 /** A job that is ready to load. Its paths are absolute. */

@@ -6,6 +6,7 @@ import { InputError } from "../../runtime/input_error.ts";
 import { command, type Exit } from "../command.ts";
 import { readReplay, type Replay, sourceDigest } from "../replay_file.ts";
 import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
+import { saveTrace, TRACE_OPTIONS } from "../timeline/trace_option.ts";
 
 /** What became of the saved failure. */
 type Status = "reproduced" | "different" | "gone" | "diverged";
@@ -51,7 +52,7 @@ export default command({
     "Repeats a saved failure exactly. If the source has changed, it says whether the fault " +
     "is gone or the schedule no longer applies. FILEs take the place of the sources that the replay " +
     "names. It saves new files only with --out.",
-  options: REPORT_OPTIONS,
+  options: { ...REPORT_OPTIONS, ...TRACE_OPTIONS },
   async run([path, ...files], values): Promise<Exit> {
     if (path === undefined) throw new InputError("Give a replay file");
     const replay = readReplay(path);
@@ -63,6 +64,7 @@ export default command({
       onOutcome: (result) => void (outcome = result),
       onFailure: values.out === undefined ? undefined : reporter.onFailure,
     });
+    if (outcome) saveTrace(values.trace, outcome);
     const status = statusOf(replay, verdict, outcome);
     // The other findings of the same run were reported, or left out as echoes, when it was saved.
     if (status === "reproduced") {
