@@ -172,9 +172,10 @@ function compileViews(
 ): object {
   const links: unknown[] = [];
   const accessors = fields.map(({ name, offset, type }) => {
-    const { load, store } = accessorSource(type, links, watched);
+    const { load, store, declaration = "" } = accessorSource(type, links, watched);
     const key = JSON.stringify(name);
-    return `get ${key}() { const a = this.addr + ${offset}; ${load} }
+    return `${declaration}
+      get ${key}() { const a = this.addr + ${offset}; ${load} }
       set ${key}(v) { const a = this.addr + ${offset}; ${store} }`;
   });
   // Live structures of one type cannot overlap, so the address over the size picks one slot each.
@@ -210,7 +211,7 @@ function compileArray(type: FieldType, watched: boolean): object {
   const element = type.element!;
   const length = type.size / element.size;
   const links: unknown[] = [];
-  const { load, store } = accessorSource(element, links, watched);
+  const { load, store, declaration = "" } = accessorSource(element, links, watched);
   const locate = `if (!(i >= 0 && i < ${length})) {
       throw new RangeError("Index " + i + " is outside an array of ${length}");
     }
@@ -218,6 +219,7 @@ function compileArray(type: FieldType, watched: boolean): object {
   return compile(
     `return class {
       constructor(addr) { this.addr = addr; ${watched ? "Object.preventExtensions(this);" : ""} }
+      ${declaration}
       get length() { return ${length}; }
       get(i) { ${locate} ${load} }
       set(i, v) { ${locate} ${store} }
@@ -236,7 +238,7 @@ function accessorSource(
   type: FieldType,
   links: unknown[],
   watched: boolean,
-): { load: string; store: string } {
+): { load: string; store: string; declaration?: string } {
   const link = (value: unknown): string => `link${links.push(value) - 1}`;
   const seen = (isWrite: boolean): string =>
     watched ? `if (watch.on) watch.access(a, ${type.size}, ${isWrite});` : "";
@@ -245,18 +247,28 @@ function accessorSource(
     store: `${seen(true)} ${cell} = ${stored};`,
   });
   const whole = `throw new TypeError("Cannot assign a whole ${type.kind}: assign its parts");`;
+  // A field keeps the last view that it gave, since most pointers seldom change.
+  const last = `#last${links.length}`;
+  const declaration = `${last} = null;`;
+  const remembered = (at: string, view: string): string =>
+    `const v = this.${last}; return v !== null && v.addr === ${at} ? v : this.${last} = ${view};`;
   switch (type.kind) {
     case "struct":
-      return { load: `return ${link(type)}.at(a);`, store: whole };
-    case "array":
-      return { load: `return new ${link(compileArray(type, watched))}(a);`, store: whole };
+      return { load: remembered("a", `${link(type)}.at(a)`), store: whole, declaration };
+    case "array": {
+      const made = `new ${link(compileArray(type, watched))}(a)`;
+      return { load: remembered("a", made), store: whole, declaration };
+    }
     case "bool":
       return plain("mem.u8[a] !== 0", "mem.u8[a]", "v ? 1 : 0");
     case "pointer": {
       const target = link({ layout: null, resolve: type.target });
       const view = `(${target}.layout ??= ${target}.resolve()).at(p)`;
       return {
-        load: `${seen(false)} const p = mem.i32[a >> 2]; return p === 0 ? null : ${view};`,
+        load: `${seen(false)} const p = mem.i32[a >> 2]; if (p === 0) return null; ${
+          remembered("p", view)
+        }`,
+        declaration,
         store: `${seen(true)} mem.i32[a >> 2] = v == null ? 0 : v.addr;`,
       };
     }

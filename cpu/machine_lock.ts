@@ -24,6 +24,7 @@ export function lockMachine(): void {
 
 /** Tells waiting CPUs to look for work again. */
 export function announceWork(): void {
+  if (local.cpuCount === 1) return;
   Atomics.add(mem.i32, WORDS.workEpoch, 1);
   if (Atomics.load(mem.i32, SLEEPERS) > 0) Atomics.notify(mem.i32, WORDS.workEpoch);
 }

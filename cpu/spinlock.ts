@@ -23,7 +23,11 @@ export class Spinlock {
   /** Takes the lock. `whileWaiting` is for work that the holder may need of this thread. */
   acquire(whileWaiting?: () => void): void {
     if (this.held) throw new Error(`CPU ${local.index} already holds the ${this.name} lock`);
-    if (Atomics.compareExchange(mem.i32, this.#word, FREE, local.index + 1) !== FREE) {
+    // As in a uniprocessor kernel, one CPU has nobody to exclude.
+    if (
+      local.cpuCount > 1 &&
+      Atomics.compareExchange(mem.i32, this.#word, FREE, local.index + 1) !== FREE
+    ) {
       this.#contend(whileWaiting);
     }
     this.held = true;
@@ -50,7 +54,7 @@ export class Spinlock {
   release(): void {
     if (!this.held) throw new Error(`CPU ${local.index} does not hold the ${this.name} lock`);
     this.held = false;
-    if (Atomics.exchange(mem.i32, this.#word, FREE) & PARKED) {
+    if (local.cpuCount > 1 && Atomics.exchange(mem.i32, this.#word, FREE) & PARKED) {
       Atomics.notify(mem.i32, this.#word, 1);
     }
   }

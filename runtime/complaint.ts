@@ -3,10 +3,11 @@
  *
  * @module
  */
-import { eventCount, note } from "../cpu/event_log.ts";
+import { emit, eventCount, note } from "../cpu/event_log.ts";
 import { halt } from "../cpu/halt.ts";
 import { control, Ending, local } from "../cpu/state.ts";
-import type { Finding, FindingSite, Note, RuleName } from "./finding.ts";
+import { KernelEvent } from "./events.ts";
+import { type Finding, type FindingSite, type Note, RULE_NAMES, type RuleName } from "./finding.ts";
 import { running } from "./frame.ts";
 import { settings } from "./settings.ts";
 import { callerSite, type Site, siteOf } from "./site.ts";
@@ -21,6 +22,8 @@ export interface Details {
   at?: Site;
   /** What tells this fault from others of its rule in the routine. By default, the message. */
   key?: string;
+  /** The contents of the freed block that was used. */
+  block?: number;
 }
 
 const told = new Set<string>();
@@ -45,7 +48,7 @@ function report(
   rule: RuleName,
   severity: Finding["severity"],
   message: string,
-  { help, notes, related = [], at, key: identity }: Details,
+  { help, notes, related = [], at, key: identity, block = 0 }: Details,
 ): void {
   const routine = running.frame?.routine;
   const key = [rule, routine?.owner, routine?.name, identity ?? message.replace(/\b\d\w*/g, "#")]
@@ -58,6 +61,7 @@ function report(
     const site = siteOf(symbol);
     if (site) sites.push({ ...site, label });
   }
+  emit(KernelEvent.Complaint, RULE_NAMES.indexOf(rule), block, 0, 0);
   tell({
     finding: { rule, severity, message, sites, notes, help, key, events: [eventCount() - 1] },
   });

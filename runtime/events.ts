@@ -75,6 +75,8 @@ export enum KernelEvent {
   FlushSent,
   /** noenable or enableok. a: queue; b: 1 if QNOENB is now set. */
   Noenable,
+  /** The kernel sees a rule broken. a: an index into RULE_NAMES; b: the freed block that was used, or 0. */
+  Complaint,
 }
 
 /** Bits beside the Context of an Enter. */

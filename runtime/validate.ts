@@ -38,6 +38,7 @@ export function usedAfterFree(block: Block, deed: string): never {
         ? "keep the id, and cancel it in close before freeing anything"
         : "make close wait for the callback, or run the callback inside the perimeter",
       key: "late",
+      block: contentsOf(block),
     });
   }
   const freeing = block.kind === BlockKind.Queues
@@ -49,6 +50,7 @@ export function usedAfterFree(block: Block, deed: string): never {
     related: [...related, [block.site, "allocated here"]],
     help: "clear every pointer to it when it is freed or handed on",
     key: deed,
+    block: contentsOf(block),
   });
 }
 
