@@ -3,13 +3,15 @@
  *
  * @module
  */
-import project from "../../deno.json" with { type: "json" };
+import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import type { Plan } from "../../cpu/machine.ts";
 import { type Region, REGIONS } from "../../cpu/memory.ts";
 import { control } from "../../cpu/state.ts";
+import project from "../../deno.json" with { type: "json" };
 import type { Failure } from "../../props/failure.ts";
 import type { Inventory } from "../../props/inventory.ts";
 import type { Session } from "../../props/session.ts";
-import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import type { Trace } from "../../props/trace.ts";
 import type { Finding } from "../../runtime/finding.ts";
 import { BlockKind } from "../../runtime/heap.ts";
 import { kernel } from "../../runtime/kernel_structs.ts";
@@ -82,17 +84,22 @@ export function captureCore(
   return { manifest, segments };
 }
 
-/** The step at which a failure came to light, if its trace still holds that. */
+/** The step in which an event happened, if the trace still holds that. */
+export function stepAtEvent({ records, first }: Trace, index: number): number | undefined {
+  const position = index - first;
+  const isKept = position >= 0 && position < records.length / EVENT_WORDS;
+  return isKept ? new LogEvent().load(records, position).step : undefined;
+}
+
+/** The step at which a failure came to light, if that is known. */
 export function failingStep({ finding, trace }: Failure): number | undefined {
-  const position = (finding.events.at(-1) ?? -1) - (trace?.first ?? 0);
-  if (!trace || position < 0 || position >= trace.records.length / EVENT_WORDS) return undefined;
-  return new LogEvent().load(trace.records, position).step;
+  return trace && stepAtEvent(trace, finding.events.at(-1) ?? -1);
 }
 
 /** Runs a failure's plan again, and stops when `step` is done and the next is about to be taken. */
 export async function rewind(
   session: Session,
-  plan: NonNullable<Failure["plan"]>,
+  plan: Plan,
   step: number,
 ): Promise<void> {
   const stepLimit = Math.min(plan.stepLimit ?? Infinity, step + 1);

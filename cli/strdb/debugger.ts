@@ -26,6 +26,11 @@ type Outcome = Screen | void;
 type Action = (operands: string[]) => Outcome | Promise<Outcome>;
 
 const DUMP_BYTES = 256;
+const KNOWN_STRUCTURES = [
+  "known data structure descriptions...",
+  ...STRUCTURES.keys(),
+  "(:x ?? lists the modules' and the kernel's own)",
+];
 
 /** One session of strdb. */
 export class Debugger {
@@ -194,7 +199,8 @@ export class Debugger {
       ...new Set([...STRUCTURES.keys(), ...reading.manifest.layouts.map(({ name }) => name)]),
     ];
     const [name, place] = operands;
-    if (name === "?") return listing(knownStructures(names));
+    if (name === "?") return listing(KNOWN_STRUCTURES);
+    if (name === "??") return listing(names.filter((each) => !STRUCTURES.has(each)).sort());
     if (place === undefined) {
       if (STRUCTURES.has(name)) throw new Refusal(`Usage: :x ${name} 'addr'`);
       return this.#show({ structure: PRIVATE_STATE, address: locate(reading, name) }, reading);
@@ -301,14 +307,4 @@ function stepOf(operands: string[]): number | "fail" {
   const [where] = operands;
   if (where === "fail") return where;
   return where === "start" ? 0 : where === "end" ? Infinity : numberOf(where, "a step");
-}
-
-/** HP's structures one to a line, and then the modules' and the kernel's own run together. */
-function knownStructures(names: string[]): string[] {
-  const others = `and also: ${names.slice(STRUCTURES.size).join(" ")}`;
-  return [
-    "known data structure descriptions...",
-    ...STRUCTURES.keys(),
-    ...others.match(/\S.{0,77}(?= |$)|\S+/gs)!,
-  ];
 }

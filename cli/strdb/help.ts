@@ -35,12 +35,11 @@ export const SUBSYSTEM_HELP: string[] = [
 
 /** The help of primary mode. */
 export const PRIMARY_HELP: string[] = menu([
-  ["key", "follow a pointer in the current structure"],
-  ["?", "which keys do that here"],
+  ["key | ?", "follow a pointer | list the keys that do so here"],
   [":?", "this help"],
   [":S", "subsystem mode; its commands also work here, as in :cpus"],
-  [":x ?", "the structures that :x knows"],
-  [":x 'name' 'addr'", "format memory as a structure; :x 'global' shows a variable"],
+  [":x ? | :x ??", "the STREAMS structures that :x knows | all the others"],
+  [":x 'name' 'addr'", "format memory as a structure; :x 'name' shows a global"],
   [":b 'addr' 'len'", "dump memory in hex, 256 bytes unless 'len' is given"],
   [":o", "switch a dump between 32-bit words and bytes in order"],
   ["^P", "pop: back to the structure before"],
@@ -53,7 +52,7 @@ export const PRIMARY_HELP: string[] = menu([
   ["^K", "copy the screen to the log"],
   [":core 'file'", "save memory as a core file"],
   [":w", "running simulation: wait for the run to end"],
-  ["> | <", "replay: one step on | back; :n 'count' | :p 'count' for more"],
-  [":g 'step' | :t", "replay: go to a step, start, fail or end | list the steps"],
+  ["> | <", "replay: step on | back; further with :n | :p 'count'"],
+  [":g 'step' | :t", "replay: go to a step, start, fail or end | list steps"],
   ["^D | :q", "leave strdb"],
 ]);

@@ -10,8 +10,13 @@ import { CLOSED, type Key, RESIZED, type Tty } from "./tty.ts";
 /** What the conversation needs of a terminal. */
 export type Keyboard = Pick<Tty, "size" | "draw" | "key">;
 
-const ANY_KEY = ["", "-- Hit any key to continue --"];
-const MORE_DATA = ["Type c for more data", "Any other key will quit this display"];
+/** What stands under a screen that waits for a key. */
+const FOOTERS: Partial<Record<Screen["kind"], string[]>> = {
+  listing: ["", "-- Hit any key to continue --"],
+  data: ["Type c for more data", "Any other key will quit this display"],
+  structure: ["", "-- Hit space for more --"],
+};
+const FOOTER_ROWS = 2;
 const LEAVING = ["^C", "^D", CLOSED];
 const ARROWS = new Map([["Right", ">"], ["Left", "<"]]);
 /** The first letters of the commands of subsystem mode. */
@@ -26,7 +31,7 @@ function isCharacter(key: Key): boolean {
 }
 
 function wrapped(line: string, columns: number): string[] {
-  return line.match(new RegExp(`.{1,${columns}}`, "gu")) ?? [""];
+  return line.match(new RegExp(`.{1,${columns}}(?= |$)|.{1,${columns}}`, "gu")) ?? [""];
 }
 
 class Conversation {
@@ -53,8 +58,8 @@ class Conversation {
     const heading = screen.heading.map(inert);
     const room = rows - 1 - heading.length;
     const body = bodyOf(screen, room).flatMap((line) => wrapped(line, columns));
-    const fits = body.length <= room - (screen.kind === "listing" ? ANY_KEY.length : 0);
-    const length = fits ? room : Math.max(room - MORE_DATA.length, 1);
+    const fits = body.length <= room - (screen.kind === "listing" ? FOOTER_ROWS : 0);
+    const length = fits ? room : Math.max(room - FOOTER_ROWS, 1);
     this.#page = Math.min(this.#page, Math.max(Math.ceil(body.length / length) - 1, 0));
     const end = (this.#page + 1) * length;
     return { lines: [...heading, ...body.slice(end - length, end)], hasMore: end < body.length };
@@ -68,7 +73,7 @@ class Conversation {
   draw(): void {
     const { lines, hasMore } = this.#layOut();
     const waits = this.#waits(hasMore);
-    const footer = !waits ? [] : this.#screen.kind === "data" ? MORE_DATA : ANY_KEY;
+    const footer = waits ? FOOTERS[this.#screen.kind]! : [];
     const { rows, columns } = this.#tty.size;
     const page = [...lines, ...footer];
     if (this.#line === undefined || waits) {

@@ -47,9 +47,9 @@ class Replayed implements Target, Schedule {
 
   status(): string {
     const { number, deeds } = this.#steps[this.#position];
-    const deed = deeds.findLast(({ place }) => place) ?? deeds.at(-1);
+    const deed = deeds.find(({ place }) => place) ?? deeds.at(0);
     const mark = number === this.#failsAt ? this.#finding ? " (fails)" : " (no longer fails)" : "";
-    const what = deed ? `: CPU ${deed.cpu} ${deed.routine} ${deed.action} ${deed.place}` : "";
+    const what = deed ? `, CPU ${deed.cpu}, ${deed.routine}: ${deed.action}  ${deed.place}` : "";
     return `step ${number}${mark}${what}`.trimEnd();
   }
 

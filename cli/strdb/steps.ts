@@ -1,14 +1,13 @@
 /**
- * The steps of a traced run, in words.
+ * The scheduler's steps in a traced run, and what happened in each.
  *
  * @module
  */
 import { basename } from "node:path";
-import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
-import { eventsOf, siteOfEvent, type Trace } from "../../props/trace.ts";
-import { CONTEXT_MASK, KernelEvent } from "../../runtime/events.ts";
-import { contextName } from "../../runtime/frame.ts";
-import { FAULT_KINDS } from "../../runtime/settings.ts";
+import type { Trace } from "../../props/trace.ts";
+import { stepAtEvent } from "../core/capture.ts";
+import { activationName } from "../timeline/steps.ts";
+import { timelineOf } from "../timeline/timeline.ts";
 
 /** One thing that a routine did. */
 export interface Deed {
@@ -24,53 +23,14 @@ export interface Step {
   deeds: Deed[];
 }
 
-function actionOf({ symbols, names }: Trace, { kind, a, b }: LogEvent): string | undefined {
-  switch (kind) {
-    case KernelEvent.Enter:
-      return `starts (${contextName(a & CONTEXT_MASK)})`;
-    case KernelEvent.Leave:
-      return "returns";
-    case KernelEvent.Syscall:
-    case KernelEvent.Call:
-      return `calls ${symbols[a]}()`;
-    case KernelEvent.Read:
-      return `reads ${names[a]}`;
-    case KernelEvent.Write:
-      return `writes ${names[a]}`;
-    case KernelEvent.LockAcquire:
-      return `takes ${names[a]}`;
-    case KernelEvent.LockRelease:
-      return `releases ${names[a]}`;
-    case KernelEvent.Enqueue:
-      return `adds to ${names[b]}`;
-    case KernelEvent.Dequeue:
-      return `takes from ${names[b]}`;
-    case KernelEvent.Defer:
-      return `is deferred at ${names[a]}`;
-    case KernelEvent.Fault:
-      return `meets an injected ${FAULT_KINDS[a]} fault`;
-    case MachineEvent.Spin:
-      return names[a] ? `waits for ${names[a]}` : "waits";
-  }
-  return undefined;
-}
-
 /** The steps in which something happened, and step `always` even if nothing did. */
 export function stepsOf(trace: Trace, always: number): Step[] {
   const steps = new Map<number, Deed[]>([[always, []]]);
-  const routines = new Map<number, number[]>();
-  for (const event of eventsOf(trace)) {
-    const { task, kind, cpu, step } = event;
-    const stack = routines.get(task) ?? [];
-    routines.set(task, stack);
-    if (kind === KernelEvent.Enter) stack.push(event.b);
-    const routine = trace.routines[stack.at(-1) ?? -1]?.name ?? "the kernel";
-    if (kind === KernelEvent.Leave) stack.pop();
-    const action = actionOf(trace, event);
-    if (action === undefined) continue;
-    const site = siteOfEvent(trace, event);
+  for (const { index, cpu, by, text, site } of timelineOf(trace).steps) {
+    const number = stepAtEvent(trace, index)!;
     const place = site ? `${basename(site.file)}:${site.line}` : "";
-    steps.set(step, [...steps.get(step) ?? [], { cpu, routine, action, place }]);
+    if (!steps.has(number)) steps.set(number, []);
+    steps.get(number)!.push({ cpu, routine: activationName(by), action: text, place });
   }
   return [...steps].map(([number, deeds]) => ({ number, deeds })).sort((a, b) =>
     a.number - b.number
