@@ -16,7 +16,7 @@ import {
   type View,
 } from "../cpu/layout.ts";
 import { currentTask } from "../cpu/processor.ts";
-import { local, NEVER, Task, TaskState } from "../cpu/state.ts";
+import { control, local, NEVER, Task, TaskState } from "../cpu/state.ts";
 import { intern } from "../cpu/symbols.ts";
 import { createTask, makeAsleep, makeReady, wakeTask } from "../cpu/task.ts";
 import { kernelThrew } from "./crossing.ts";
@@ -24,6 +24,8 @@ import { running } from "./frame.ts";
 import { create } from "./heap.ts";
 import { kernel, TaskKind } from "./kernel_structs.ts";
 import { faultStrikes } from "./settings.ts";
+import { SIGALRM } from "./stropts.ts";
+import { Credentials } from "./structs.ts";
 import { noteWait } from "./waiting.ts";
 
 const processFields = {
@@ -36,6 +38,10 @@ const processFields = {
   files: address,
   /** A bit for each signal that is waiting to be delivered. */
   pendingSignals: i32,
+  ignoredSignals: i32,
+  /** The idle time at which SIGALRM is due, or NEVER. */
+  alarmAt: i32,
+  credentials: address,
   /** A signal would end its present sleep. */
   interruptible: bool,
   /** The symbol of the system call that it is in, or 0. */
@@ -75,6 +81,8 @@ export function spawn(pid: number, name: string, cpu: number): Process {
   const process = create(Process);
   process.pid = pid;
   process.name = intern(name);
+  process.alarmAt = NEVER;
+  process.credentials = kernel.credentials;
   process.next = kernel.processes;
   kernel.processes = process;
   process.task = createTask(TaskKind.Process, TaskKind.Process << 28 | pid, process.addr, 0);
@@ -93,6 +101,11 @@ export function processes(): Process[] {
 /** The process that is running. The caller must be in one. */
 export function currentProcess(): Process {
   return Process.at(currentTask().subject);
+}
+
+/** Who a process runs as. */
+export function credentialsOf(process: Process): Credentials {
+  return Credentials.at(process.credentials);
 }
 
 /** The body of a process's task: it goes on until the process sleeps or exits. */
@@ -133,16 +146,19 @@ async function park(): Promise<void> {
 }
 
 /**
- * Wraps kernel work that user code awaits. If the run ends in it the process is left there for good,
- * so that no `catch` of the user's can keep it going.
+ * For an error in kernel work that user code awaits, which means that the run has ended. The process
+ * is left there for good, so that no `catch` of the user's can keep it going.
  */
+export function strand(error: unknown, coroutine: Coroutine = active): Promise<never> {
+  kernelThrew(error);
+  coroutine.stopped();
+  return new Promise(() => {});
+}
+
+/** Wraps kernel work that user code awaits, and strands the process if the run ends in it. */
 export function guardSleep<T>(work: Promise<T>): Promise<T> {
   const coroutine = active;
-  return work.catch((error) => {
-    kernelThrew(error);
-    coroutine.stopped();
-    return new Promise(() => {});
-  });
+  return work.catch((error) => strand(error, coroutine));
 }
 
 /** Lets other tasks have this CPU. */
@@ -157,6 +173,8 @@ export interface SleepOptions {
   ticks?: number;
   /** A signal ends the sleep, and one may be injected as a fault. */
   interruptible?: boolean;
+  /** No signal is injected, because ending this sleep early would test no module. */
+  realSignalsOnly?: boolean;
 }
 
 /**
@@ -166,25 +184,44 @@ export interface SleepOptions {
 export async function sleepOn(
   channel: number,
   reason: string,
-  { ticks = NEVER, interruptible = false }: SleepOptions = {},
+  { ticks = NEVER, interruptible = false, realSignalsOnly = false }: SleepOptions = {},
 ): Promise<Wake> {
   const process = currentProcess();
   const task = currentTask();
-  if (interruptible && (process.pendingSignals !== 0 || faultStrikes("signal"))) {
-    return Wake.Signalled;
+  if (interruptible) {
+    ringAlarm(process);
+    if (process.pendingSignals !== 0) return Wake.Signalled;
+    if (!realSignalsOnly && faultStrikes("signal")) return Wake.Signalled;
+    if (process.alarmAt !== NEVER && !(process.ignoredSignals & 1 << SIGALRM)) {
+      const untilAlarm = process.alarmAt - control.idleTime;
+      if (ticks === NEVER || untilAlarm < ticks) ticks = untilAlarm;
+    }
   }
   noteWait(intern(reason));
   process.interruptible = interruptible;
   makeAsleep(task, channel, ticks);
   await park();
   process.interruptible = false;
+  ringAlarm(process);
   if (interruptible && process.pendingSignals !== 0) return Wake.Signalled;
   return task.expired ? Wake.Expired : Wake.Woken;
 }
 
+/** Posts SIGALRM if it is due. */
+export function ringAlarm(process: Process): void {
+  if (process.alarmAt === NEVER || process.alarmAt > control.idleTime) return;
+  process.alarmAt = NEVER;
+  postSignal(process, SIGALRM);
+}
+
+/** Whether a number is that of a signal. */
+export function isSignal(signal: number): boolean {
+  return signal > 0 && signal === (signal & 31);
+}
+
 /** Marks a signal as pending, and ends the process's sleep if that can be interrupted. */
 export function postSignal(process: Process, signal: number): void {
-  if (process.task === null) return;
+  if (process.task === null || process.ignoredSignals & 1 << signal) return;
   process.pendingSignals |= 1 << signal;
   if (process.interruptible && process.task.state === TaskState.Asleep) wakeTask(process.task);
 }

@@ -126,3 +126,13 @@ export const SIGUSR1 = 16;
 export const SIGUSR2 = 17;
 export const SIGURG = 21;
 export const SIGPOLL = 22;
+
+// The sad driver: its ioctls, and the commands of SAD_SAP.
+export const SAD_SAP = 0x4401;
+export const SAD_GAP = 0x4402;
+export const SAD_VML = 0x4403;
+export const SAP_CLEAR = 0;
+export const SAP_ONE = 1;
+export const SAP_RANGE = 2;
+export const SAP_ALL = 3;
+export const MAXAPUSH = 8;

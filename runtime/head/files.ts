@@ -1,92 +1,148 @@
 /**
- * Open files and file descriptors.
+ * Open files and file descriptors. A process has one thread, so its descriptor keeps a file open for
+ * as long as any call on it lasts.
  *
  * @module
  */
-import { array, i32, pointer, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
-import { FNDELAY, FNONBLOCK } from "../constants.ts";
-import { EBADF, EMFILE } from "../errno.ts";
+import { array, type FieldType, pointer, unwatchedStruct } from "../../cpu/layout.ts";
+import { mem } from "../../cpu/memory.ts";
+import { FNDELAY, FNONBLOCK, FREAD, FWRITE } from "../constants.ts";
+import { EBADF, EINVAL, EMFILE, ENOSTR } from "../errno.ts";
 import { create, release } from "../heap.ts";
 import type { Process } from "../process.ts";
-import { closeStream } from "./open.ts";
-import { Stream } from "./stream.ts";
+import { closeStream } from "./close.ts";
+import { File } from "./records.ts";
+import { stopListening } from "./signals.ts";
+import type { Stream } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 
 /** The most descriptors that a process can have. */
 export const MAX_FILES = 64;
-/** Descriptors below this are the standard ones. */
+/** Descriptors below this are the standard ones, which are always open and are not streams. */
 const FIRST_FD = 3;
 
-/** An open file. Descriptors, and the system calls under way on them, each hold a reference. */
-export const File = unwatchedStruct("file", {
-  stream: pointer(() => Stream),
-  /** FREAD, FWRITE, FNDELAY and FNONBLOCK. */
-  flags: i32,
-  references: i32,
+/** The commands of fcntl. */
+export const F_DUPFD = 0;
+export const F_GETFD = 1;
+export const F_SETFD = 2;
+export const F_GETFL = 3;
+export const F_SETFL = 4;
+
+const STATUS_FLAGS = FNDELAY | FNONBLOCK;
+
+const Descriptors = unwatchedStruct("fdtable", {
+  files: array(pointer(() => File) as FieldType<File | null>, MAX_FILES),
 });
-export type File = ViewOf<typeof File>;
 
-const Descriptors = unwatchedStruct("fdtable", { files: array(pointer(File), MAX_FILES) });
-
-function tableOf(process: Process): ViewOf<typeof Descriptors>["files"] {
-  return Descriptors.at(process.files ||= create(Descriptors).addr).files;
-}
-
-/** Whether calls on a file fail where they would otherwise wait. */
-export function isNonBlocking(file: File): boolean {
-  return (file.flags & (FNDELAY | FNONBLOCK)) !== 0;
-}
-
-/** The lowest descriptor that is free. */
-export function freeDescriptor(process: Process): number {
-  const table = tableOf(process);
-  for (let fd = FIRST_FD; fd < MAX_FILES; fd++) if (table.get(fd) === null) return fd;
-  fail(EMFILE);
-}
-
-/** Makes a file for an open stream, and gives it a descriptor. */
-export function addFile(process: Process, stream: Stream, flags: number): number {
-  const fd = freeDescriptor(process);
-  const file = create(File);
-  file.stream = stream;
-  file.flags = flags;
-  file.references = 1;
-  tableOf(process).set(fd, file);
-  return fd;
+/** Whether a descriptor is standard input, output or error. */
+export function isStandard(fd: number): boolean {
+  return fd === 0 || fd === 1 || fd === 2;
 }
 
 /** The file of a descriptor, or null. */
 export function findFile(process: Process, fd: number): File | null {
-  return Number.isInteger(fd) && fd >= 0 && fd < MAX_FILES ? tableOf(process).get(fd) : null;
+  if (process.files === 0 || fd !== (fd & MAX_FILES - 1)) return null;
+  const at = mem.i32[(process.files >> 2) + fd];
+  return at === 0 ? null : File.at(at);
+}
+
+function setFile(process: Process, fd: number, file: File | null): void {
+  Descriptors.at(process.files ||= create(Descriptors).addr).files.set(fd, file);
 }
 
 /** The file of a descriptor, which must have been opened with `mode` if that is given. */
 export function fileOf(process: Process, fd: number, mode: number = 0): File {
   const file = findFile(process, fd);
-  return file !== null && (file.flags & mode) === mode ? file : fail(EBADF);
+  if (file !== null && (file.flags & mode) === mode) return file;
+  fail(isStandard(fd) ? ENOSTR : EBADF);
+}
+
+/** The lowest descriptor that is free, from `least` up. */
+export function freeDescriptor(process: Process, least: number = 0): number {
+  for (let fd = Math.max(least, FIRST_FD); fd < MAX_FILES; fd++) {
+    if (findFile(process, fd) === null) return fd;
+  }
+  fail(EMFILE);
+}
+
+/** Gives a file one more descriptor. */
+export function addDescriptor(process: Process, file: File, least: number = 0): number {
+  const fd = freeDescriptor(process, least);
+  file.references++;
+  setFile(process, fd, file);
+  return fd;
+}
+
+/** Makes a file for an open stream, and gives it a descriptor. */
+export function addFile(process: Process, stream: Stream, flags: number): number {
+  const file = create(File);
+  file.stream = stream;
+  file.flags = flags;
+  return addDescriptor(process, file);
+}
+
+/** The F flags that go with the O_ flags of an open. */
+export function fileFlags(openFlags: number): number {
+  if ((openFlags & 3) === 3) fail(EINVAL);
+  return (openFlags & 3) + 1 | openFlags & STATUS_FLAGS;
+}
+
+/** Whether a process has a descriptor for a stream. */
+export function hasOpen(process: Process, stream: Stream): boolean {
+  for (let fd = FIRST_FD; fd < MAX_FILES; fd++) {
+    if (findFile(process, fd)?.stream === stream) return true;
+  }
+  return false;
+}
+
+/** Drops one reference to a file. The last closes it. */
+export async function releaseFile(file: File): Promise<void> {
+  if (--file.references > 0) return;
+  const { stream, flags } = file;
+  release(file.addr);
+  await closeStream(stream, flags);
 }
 
 /** Closes a descriptor. */
 export async function closeFile(process: Process, fd: number): Promise<void> {
+  if (isStandard(fd)) return;
   const file = fileOf(process, fd);
-  tableOf(process).set(fd, null);
-  if (--file.references > 0) return;
-  const { stream, flags } = file;
-  release(file.addr);
-  await closeStream(stream!, flags);
+  setFile(process, fd, null);
+  const { stream } = file;
+  if (stream.listeners !== null && !hasOpen(process, stream)) stopListening(stream, process);
+  await releaseFile(file);
 }
 
-/** Gives a child the descriptors of its parent. */
+/** fcntl. No process execs, so the close-on-exec flag is always 0. */
+export function fcntl(process: Process, fd: number, command: number, argument: number): number {
+  const file = fileOf(process, fd);
+  switch (command) {
+    case F_DUPFD:
+      if (argument !== (argument & MAX_FILES - 1)) fail(EINVAL);
+      return addDescriptor(process, file, argument);
+    case F_GETFL:
+      return (file.flags & (FREAD | FWRITE)) - 1 | file.flags & STATUS_FLAGS;
+    case F_SETFL:
+      file.flags = file.flags & ~STATUS_FLAGS | argument & STATUS_FLAGS;
+      return 0;
+    default:
+      return command === F_GETFD || command === F_SETFD ? 0 : fail(EINVAL);
+  }
+}
+
+/** Gives a child the descriptors and the credentials of its parent. */
 export function inheritFiles(child: Process, parent: Process): void {
-  for (let fd = 0; fd < MAX_FILES; fd++) {
+  child.credentials = parent.credentials;
+  for (let fd = FIRST_FD; fd < MAX_FILES; fd++) {
     const file = findFile(parent, fd);
-    if (file === null) continue;
-    file.references++;
-    tableOf(child).set(fd, file);
+    if (file !== null) addDescriptor(child, file, fd);
   }
 }
 
 /** Closes every descriptor of a process that is exiting. */
 export async function exitFiles(process: Process): Promise<void> {
-  for (let fd = 0; fd < MAX_FILES; fd++) if (findFile(process, fd)) await closeFile(process, fd);
+  process.pendingSignals = 0;
+  for (let fd = FIRST_FD; fd < MAX_FILES; fd++) {
+    if (findFile(process, fd) !== null) await closeFile(process, fd);
+  }
 }

@@ -1,27 +1,33 @@
 /**
- * Opening and closing streams, and pushing and popping modules.
+ * Opening streams, and pushing and popping modules.
  *
  * @module
  */
-import { CLONEOPEN, DEVOPEN, FNDELAY, FNONBLOCK, HZ, MODOPEN } from "../constants.ts";
-import { EINVAL, ENOENT, ENXIO } from "../errno.ts";
-import { type Instance, type Module, Trait } from "../kernel_structs.ts";
+import { CLONEOPEN, DEVOPEN, MODOPEN } from "../constants.ts";
+import { utility } from "../ddi/utility.ts";
+import { EINVAL, ENOENT, ENXIO, EPERM } from "../errno.ts";
+import { type Module, Trait } from "../kernel_structs.ts";
 import { attach, detach, type DeviceNumber, reopen } from "../plumbing.ts";
-import { sleepOn, Wake } from "../process.ts";
+import { credentialsOf, currentProcess } from "../process.ts";
 import { settings } from "../settings.ts";
-import { findModule } from "../switch.ts";
+import type { Queue } from "../structs.ts";
+import { findModule, installed } from "../switch.ts";
+import { checkQueue } from "../validate.ts";
+import { modulesToPush } from "./autopush.ts";
+import { closeStream, dismantle } from "./close.ts";
+import { checkConnected } from "./health.ts";
 import {
   createStream,
   destroyStream,
   members,
+  pushedModules,
   type Stream,
-  streamName,
   streams,
-  withPlumbing,
 } from "./stream.ts";
 import { fail } from "./sys_error.ts";
+import { sleepAs, Waiter, withPlumbing } from "./wait.ts";
 
-const DRAIN_TICKS = 15 * HZ;
+const LAST_MINOR = 0xffff;
 
 /** The driver that a path names, and its minor unless the open is a clone open. */
 function parsePath(path: string): { driver: Module; minor?: number } {
@@ -45,44 +51,69 @@ function deviceOf({ driver, minor }: Stream): DeviceNumber {
 /** Opens a device, and returns its stream with one more open counted. */
 export async function openStream(path: string, flag: number): Promise<Stream> {
   const { driver, minor } = parsePath(path);
-  if (minor === undefined) {
-    let unused = 0;
-    while (findStream(driver, unused)) unused++;
-    return await firstOpen(createStream(driver, unused), flag, CLONEOPEN);
-  }
+  if (minor === undefined) return await cloneOpen(driver, flag);
+  if (minor > LAST_MINOR) fail(ENXIO);
   for (let stream; (stream = findStream(driver, minor));) {
     if (!stream.plumbing) return await openAgain(stream, flag);
-    await sleepOn(stream.addr, `its turn to open ${streamName(stream)}`);
+    await sleepAs(Waiter.Plumber, stream, "its turn to open");
   }
   return await firstOpen(createStream(driver, minor), flag, DEVOPEN);
 }
 
+function cloneOpen(driver: Module, flag: number): Promise<Stream> {
+  let unused = 0;
+  while (findStream(driver, unused)) unused++;
+  return firstOpen(createStream(driver, unused), flag, CLONEOPEN);
+}
+
+/**
+ * For the first open of a driver, which returns its result: the open becomes a clone open of the
+ * driver with that major number. It fails with ENXIO if there is none.
+ */
+export const redirectOpen: (q: Queue, major: number) => number = utility(
+  "redirectOpen",
+  (q: Queue, major: number): number => {
+    checkQueue(q);
+    q.instance.stream.redirect = major;
+    return ENXIO;
+  },
+);
+
 async function firstOpen(stream: Stream, flag: number, sflag: number): Promise<Stream> {
-  const device = deviceOf(stream);
-  const error = await withPlumbing(
-    stream,
-    () => attach(stream.head, stream.driver!, device, flag, sflag),
-  );
-  if (error !== 0) {
-    destroyStream(stream);
-    fail(error);
+  const error = await withPlumbing(stream, () => build(stream, flag, sflag));
+  if (error === 0) {
+    stream.opens++;
+    return stream;
   }
+  const { redirect, driver } = stream;
+  destroyStream(stream);
+  const target = installed(true).find((each) => each.major === redirect && each !== driver);
+  return target ? await cloneOpen(target, flag) : fail(error);
+}
+
+/** Opens the driver and pushes what autopush names. Returns 0, or an errno with nothing left open. */
+async function build(stream: Stream, flag: number, sflag: number): Promise<number> {
+  const device = deviceOf(stream);
+  const refusal = await attach(stream.head, stream.driver!, device, flag, sflag);
+  if (refusal !== 0) return refusal;
   stream.minor = device.minor;
-  stream.opens++;
-  return stream;
+  for (const name of modulesToPush(device)) {
+    const error = await addModule(stream, findModule(name, false), flag);
+    if (error === 0) continue;
+    await dismantle(stream, flag);
+    return error;
+  }
+  return 0;
 }
 
 async function openAgain(stream: Stream, flag: number): Promise<Stream> {
   stream.opens++;
   const error = await withPlumbing(stream, async () => {
-    for (const instance of members(stream).reverse()) {
-      const isDriver = instance.module!.traits & Trait.Driver;
-      const error = await reopen(
-        instance,
-        deviceOf(stream),
-        isDriver ? flag : 0,
-        isDriver ? DEVOPEN : MODOPEN,
-      );
+    for (const instance of members(stream)) {
+      const [oflag, sflag] = instance.module!.traits & Trait.Driver
+        ? [flag, DEVOPEN]
+        : [0, MODOPEN];
+      const error = await reopen(instance, deviceOf(stream), oflag, sflag);
       if (error !== 0) return error;
     }
     return 0;
@@ -92,50 +123,33 @@ async function openAgain(stream: Stream, flag: number): Promise<Stream> {
   fail(error);
 }
 
-/** Waits, for a limited time, until an instance's write queue is empty. */
-async function awaitDrained(instance: Instance, flag: number): Promise<void> {
-  const wq = instance.rq.q_other;
-  if (flag & (FNDELAY | FNONBLOCK) || wq.q_first === null) return;
-  wq.drainWanted = true;
-  const reason = `${streamName(instance.stream)} to drain`;
-  while (
-    wq.q_first !== null && await sleepOn(wq.addr, reason, { ticks: DRAIN_TICKS }) === Wake.Woken
-  );
-  wq.drainWanted = false;
-}
-
-/** Counts one open less. The last dismantles the stream from the top down. */
-export async function closeStream(stream: Stream, flag: number): Promise<void> {
-  if (--stream.opens > 0) return;
-  await withPlumbing(stream, async () => {
-    for (const instance of members(stream)) {
-      await awaitDrained(instance, flag);
-      await detach(instance, flag);
-    }
-  });
-  destroyStream(stream);
-}
-
-function pushed(stream: Stream): Instance[] {
-  return members(stream).filter(({ module }) => !(module!.traits & Trait.Driver));
+async function addModule(stream: Stream, module: Module | null, flag: number): Promise<number> {
+  if (module === null || pushedModules(stream).length >= settings.platform.pushLimit) return EINVAL;
+  const error = await attach(stream.head, module, deviceOf(stream), flag, MODOPEN);
+  if (stream.emulated && stream.mate !== null) stream.mate.emulated = true;
+  return error && ENXIO;
 }
 
 /** I_PUSH. */
-export async function push(stream: Stream, name: string, flag: number): Promise<void> {
-  const module = findModule(name, false) ?? fail(EINVAL);
-  const error = await withPlumbing(stream, async () => {
-    if (pushed(stream).length >= settings.platform.pushLimit) return EINVAL;
-    return await attach(stream.head, module, deviceOf(stream), flag, MODOPEN) && ENXIO;
+export function push(stream: Stream, name: string, flag: number): Promise<number> {
+  return withPlumbing(stream, async () => {
+    checkConnected(stream);
+    const error = await addModule(stream, findModule(name, false), flag);
+    return error && fail(error);
   });
-  if (error !== 0) fail(error);
 }
 
 /** I_POP. */
-export async function pop(stream: Stream, flag: number): Promise<void> {
-  const top = await withPlumbing(stream, async () => {
-    const [top] = pushed(stream);
-    if (top) await detach(top, flag);
-    return top;
+export function pop(stream: Stream, flag: number): Promise<number> {
+  return withPlumbing(stream, async () => {
+    checkConnected(stream);
+    const modules = pushedModules(stream);
+    if (modules.length === 0) fail(EINVAL);
+    if (modules.length <= stream.anchor) {
+      if (credentialsOf(currentProcess()).cr_uid !== 0) fail(EPERM);
+      stream.anchor = 0;
+    }
+    await detach(modules[0], flag);
+    return 0;
   });
-  if (!top) fail(EINVAL);
 }

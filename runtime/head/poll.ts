@@ -4,14 +4,16 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
-import { HZ, M_PCPROTO } from "../constants.ts";
+import { M_PCPROTO } from "../constants.ts";
 import { EINTR } from "../errno.ts";
-import { bcanput } from "../flow.ts";
+import { nextOn } from "../flow.ts";
 import { type Process, sleepOn, Wake } from "../process.ts";
 import * as s from "../stropts.ts";
-import { findFile } from "./files.ts";
-import { POLL_CHANNEL, type Stream, writeQueue } from "./stream.ts";
+import { findFile, isStandard } from "./files.ts";
+import { type Stream, streamName, ticksOf, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
+import { deadlineAfter, POLL_CHANNEL, ticksUntil, Waiter } from "./wait.ts";
+import { hasRoom } from "./write.ts";
 
 /** One descriptor of a poll. */
 export interface PollFd {
@@ -20,29 +22,74 @@ export interface PollFd {
   revents?: number;
 }
 
+const READ_EVENTS = s.POLLIN | s.POLLRDNORM | s.POLLRDBAND | s.POLLPRI;
+const WRITE_EVENTS = s.POLLOUT | s.POLLWRBAND;
+const EVENT_NAMES = [
+  "POLLIN",
+  "POLLRDNORM",
+  "POLLRDBAND",
+  "POLLPRI",
+  "POLLOUT",
+  "POLLWRBAND",
+  "POLLMSG",
+] as const;
+
+function someBandHasRoom(stream: Stream): boolean {
+  let q = nextOn(writeQueue(stream).q_next);
+  while (q?.q_qinfo.qi_srvp === 0 && nextOn(q.q_next) !== null) q = nextOn(q.q_next);
+  const bands = q?.q_nband ?? 0;
+  for (let band = 1; band <= bands; band++) if (hasRoom(stream, band)) return true;
+  return bands === 0;
+}
+
 function readiness(stream: Stream, events: number): number {
-  if (stream.readError !== 0 || stream.writeError !== 0) return s.POLLERR;
+  if (stream.link !== null) return s.POLLNVAL;
+  const sides = events & (READ_EVENTS | WRITE_EVENTS) || READ_EVENTS | WRITE_EVENTS;
+  if (stream.readError !== 0 && sides & READ_EVENTS) return s.POLLERR;
+  if (stream.writeError !== 0 && sides & WRITE_EVENTS) return s.POLLERR;
   const first = stream.head.rq.q_first;
   let ready = 0;
   if (first?.b_datap.db_type === M_PCPROTO) ready = s.POLLPRI;
   else if (first !== null) ready = s.POLLIN | (first.b_band > 0 ? s.POLLRDBAND : s.POLLRDNORM);
+  if (events & s.POLLMSG && stream.signalReached) {
+    stream.signalReached = false;
+    ready |= s.POLLMSG;
+  }
   if (stream.hungUp) return ready & events | s.POLLHUP;
-  if (events & s.POLLOUT && bcanput(writeQueue(stream).q_next, 0)) ready |= s.POLLOUT;
+  if (events & s.POLLOUT && hasRoom(stream, 0)) ready |= s.POLLOUT;
+  if (events & s.POLLWRBAND && someBandHasRoom(stream)) ready |= s.POLLWRBAND;
   return ready & events;
+}
+
+/** What a poll waits for, in the words of a hang report. */
+function describe(polled: [Stream, number][]): string {
+  const deaf = polled.filter(([, events]) => !EVENT_NAMES.some((name) => events & s[name]));
+  const [stream] = deaf.find(([stream]) => stream.head.rq.q_first !== null) ?? [];
+  if (stream) return `an event: it polls for no events while data waits on ${streamName(stream)}`;
+  if (deaf.length === polled.length) return "an event: it polls for no events";
+  return polled.filter((each) => !deaf.includes(each)).map(([stream, events]) =>
+    `${EVENT_NAMES.filter((name) => events & s[name]).join("|")} on ${streamName(stream)}`
+  ).join(" or ");
 }
 
 /** Sets each `revents`, and returns how many are not 0. A negative time limit means none. */
 export async function poll(process: Process, fds: PollFd[], milliseconds: number): Promise<number> {
-  const ticks = milliseconds < 0 ? NEVER : Math.ceil(milliseconds * HZ / 1000);
+  const deadline = deadlineAfter(milliseconds < 0 ? NEVER : ticksOf(milliseconds));
   for (;;) {
+    const polled: [Stream, number][] = [];
     for (const entry of fds) {
-      const stream = findFile(process, entry.fd)?.stream;
-      entry.revents = entry.fd < 0 ? 0 : stream ? readiness(stream, entry.events) : s.POLLNVAL;
+      const { fd, events } = entry;
+      const stream = findFile(process, fd)?.stream;
+      if (stream) polled.push([stream, events]);
+      if (stream) entry.revents = readiness(stream, events);
+      else if (isStandard(fd)) entry.revents = events & (fd === 0 ? s.POLLIN : s.POLLOUT);
+      else entry.revents = fd < 0 ? 0 : s.POLLNVAL;
     }
     const ready = fds.filter(({ revents }) => revents !== 0).length;
+    const ticks = ticksUntil(deadline);
     if (ready > 0 || ticks === 0) return ready;
-    const outcome = await sleepOn(POLL_CHANNEL, "an event in poll", { ticks, interruptible: true });
+    for (const [stream] of polled) stream.waiters |= Waiter.Poller;
+    const outcome = await sleepOn(POLL_CHANNEL, describe(polled), { ticks, interruptible: true });
     if (outcome === Wake.Signalled) fail(EINTR);
-    if (outcome === Wake.Expired) return 0;
   }
 }

@@ -1,91 +1,124 @@
 /**
- * read and getmsg.
+ * read. Taking bytes is atomic, so a read returns what was queued at one moment.
  *
  * @module
  */
-import { M_DATA, M_PCPROTO } from "../constants.ts";
+import { mem } from "../../cpu/memory.ts";
+import * as c from "../constants.ts";
 import { EBADMSG } from "../errno.ts";
-import { bytesIn, freeb, freemsg, msgsize } from "../message.ts";
-import { blocksOf } from "../message_edit.ts";
+import { POOL_BYTES } from "../heap.ts";
+import { freeb, freemsg, msgdsize } from "../message.ts";
+import { putnext } from "../put.ts";
 import { getq, putbq } from "../queue.ts";
-import { RS_HIPRI } from "../stropts.ts";
+import * as s from "../stropts.ts";
 import type { Message } from "../structs.ts";
-import type { File } from "./files.ts";
+import { wordBlock } from "./blocks.ts";
+import { checkReadable } from "./health.ts";
+import type { File } from "./records.ts";
+import { deliverDueSignals } from "./signals.ts";
+import { type Stream, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
-import { awaitChange } from "./wait.ts";
+import { awaitChange, isNonBlocking, Waiter } from "./wait.ts";
 
-/** The parts of a message that getmsg took. */
-export interface Received {
-  control: Uint8Array | null;
-  data: Uint8Array | null;
-  band: number;
-  /** RS_HIPRI or 0. */
-  flags: number;
-}
+const MUST_WAIT = -1;
 
-/** Waits until the first message is acceptable. Returns false if none ever will be. */
-async function awaitMessage(file: File, accepts: (mp: Message) => boolean): Promise<boolean> {
-  const stream = file.stream!;
-  for (;; await awaitChange(file, "data to read on")) {
-    if (stream.readError !== 0) fail(stream.readError);
-    const first = stream.head.rq.q_first;
-    if (first !== null && accepts(first)) return true;
-    if (stream.hungUp) return false;
-  }
-}
+/** Where a read that has no buffer gathers its bytes. Nothing sleeps between filling and copying it. */
+let scratch = new Uint8Array(4096);
 
-/** Moves bytes from a chain into a buffer, and returns how many and what is left of the chain. */
-function drainInto(mp: Message | null, buffer: Uint8Array): [count: number, rest: Message | null] {
-  let count = 0;
-  while (mp !== null) {
-    const piece = bytesIn(mp).subarray(0, buffer.length - count);
-    buffer.set(piece, count);
-    count += piece.length;
-    mp.b_rptr += piece.length;
-    if (mp.b_rptr < mp.b_wptr) break;
+/** Frees the control part of a message, and returns the data part. */
+function dropControl(mp: Message | null): Message | null {
+  while (mp !== null && mp.b_datap.db_type !== c.M_DATA) {
     const next: Message | null = mp.b_cont;
-    if (next !== null) next.b_band = mp.b_band;
     freeb(mp);
     mp = next;
   }
-  return [count, mp];
+  return mp;
 }
 
-/** Reads bytes, across message boundaries, until the buffer is full or the queue runs dry. */
-export async function read(file: File, buffer: Uint8Array): Promise<number> {
-  const { rq } = file.stream!.head;
-  if (buffer.length === 0 || !await awaitMessage(file, () => true)) return 0;
-  if (rq.q_first!.b_datap.db_type !== M_DATA) fail(EBADMSG);
+/** Moves up to `count` bytes into a buffer as the read mode says. Returns how many, or MUST_WAIT. */
+function take(stream: Stream, buffer: Uint8Array, count: number): number {
+  const { rq } = stream.head;
+  const mode = stream.readMode;
   let total = 0;
-  for (let first; (first = rq.q_first)?.b_datap.db_type === M_DATA && total < buffer.length;) {
-    const isEmpty = msgsize(first) === 0;
-    if (isEmpty && total > 0) break;
-    const [count, rest] = drainInto(getq(rq), buffer.subarray(total));
-    total += count;
-    if (rest !== null) putbq(rq, rest);
-    if (isEmpty) break;
+  for (let first = rq.q_first; first !== null && total < count; first = rq.q_first) {
+    const type = first.b_datap.db_type;
+    const isData = type === c.M_DATA;
+    if (!isData && (type === c.M_PASSFP || mode & s.RPROTNORM)) return total || fail(EBADMSG);
+    const { b_band: band, b_flag: marks } = first;
+    const dropsControl = !isData && (mode & s.RPROTDIS) !== 0;
+    const size = dropsControl ? msgdsize(first) : first.countedBytes;
+    if (total > 0 && (marks & c.MSGMARK || (size === 0 && !dropsControl))) break;
+    let bp = getq(rq);
+    if (dropsControl) bp = dropControl(bp);
+    const hadNoData = bp === null;
+    while (bp !== null) {
+      const from = bp.b_rptr;
+      const length = Math.min(bp.b_wptr - from, count - total);
+      buffer.set(mem.u8.subarray(from, from + length), total);
+      total += length;
+      bp.b_rptr = from + length;
+      if (from + length < bp.b_wptr) break;
+      const next: Message | null = bp.b_cont;
+      freeb(bp);
+      bp = next;
+    }
+    if (bp !== null && mode & s.RMSGD) freemsg(bp);
+    else if (bp !== null) {
+      bp.b_band = band;
+      bp.b_flag = marks & ~c.MSGMARK;
+      putbq(rq, bp);
+    }
+    deliverDueSignals(stream);
+    if (hadNoData) continue;
+    const isDelimited = marks & c.MSGDELIM && stream.switches & s.SO_DELIM;
+    if (size === 0 || mode & (s.RMSGD | s.RMSGN) || isDelimited) return total;
   }
-  return total;
+  return total || MUST_WAIT;
 }
 
-function join(blocks: Message[]): Uint8Array | null {
-  return blocks.length === 0 ? null : Uint8Array.from(blocks.flatMap((bp) => [...bytesIn(bp)]));
+function attempt(file: File, buffer: Uint8Array, count: number): number {
+  const { stream } = file;
+  checkReadable(stream);
+  const total = count === 0 ? 0 : take(stream, buffer, count);
+  if (total !== MUST_WAIT) return total;
+  stream.head.rq.q_flag |= c.QWANTR;
+  const isOldStyle = file.flags & c.FNDELAY && stream.switches & s.SO_NDELON;
+  return stream.hungUp || isOldStyle ? 0 : MUST_WAIT;
 }
 
-/** Takes one whole message. */
-export async function getmsg(file: File, flags: number): Promise<Received> {
-  const isUrgent = (mp: Message): boolean => mp.b_datap.db_type === M_PCPROTO;
-  if (!await awaitMessage(file, (mp) => flags !== RS_HIPRI || isUrgent(mp))) {
-    return { control: new Uint8Array(), data: new Uint8Array(), band: 0, flags: 0 };
+/** Tries again after each change. `finish` runs with the count, before anything else can. */
+async function readLater<T>(
+  file: File,
+  buffer: Uint8Array,
+  count: number,
+  finish: (total: number) => T,
+): Promise<T> {
+  const { stream } = file;
+  let total = MUST_WAIT;
+  if (stream.switches & s.SO_MREADON && !isNonBlocking(file.flags)) {
+    const notice = wordBlock(c.M_READ, count);
+    if (notice !== null) putnext(writeQueue(stream), notice);
+    total = attempt(file, buffer, count);
   }
-  const mp = getq(file.stream!.head.rq)!;
-  const blocks = blocksOf(mp);
-  const received = {
-    control: join(blocks.filter((bp) => bp.b_datap.db_type !== M_DATA)),
-    data: join(blocks.filter((bp) => bp.b_datap.db_type === M_DATA)),
-    band: mp.b_band,
-    flags: isUrgent(mp) ? RS_HIPRI : 0,
-  };
-  freemsg(mp);
-  return received;
+  while (total === MUST_WAIT) {
+    await awaitChange(Waiter.Reader, file, "data to read on");
+    total = attempt(file, buffer, count);
+  }
+  return finish(total);
+}
+
+/** Reads into a buffer, and returns how many bytes came. */
+export function readInto(file: File, buffer: Uint8Array): number | Promise<number> {
+  const total = attempt(file, buffer, buffer.length);
+  return total === MUST_WAIT ? readLater(file, buffer, buffer.length, Number) : total;
+}
+
+/** Reads up to `wanted` bytes. */
+export function read(file: File, wanted: number): Uint8Array | Promise<Uint8Array> {
+  const count = Math.min(wanted, POOL_BYTES);
+  if (scratch.length < count) scratch = new Uint8Array(count);
+  const buffer = scratch;
+  const total = attempt(file, buffer, count);
+  if (total !== MUST_WAIT) return buffer.slice(0, total);
+  return readLater(file, buffer, count, (total) => buffer.slice(0, total));
 }

@@ -3,68 +3,112 @@
  *
  * @module
  */
-import { NEVER } from "../../cpu/state.ts";
-import { FNDELAY, FNONBLOCK, FREAD, FWRITE, HZ, O_RDWR } from "../constants.ts";
+import { FREAD, FWRITE, HZ, O_RDWR } from "../constants.ts";
 import { utility } from "../ddi/utility.ts";
-import { EINTR, EINVAL, ENXIO } from "../errno.ts";
+import { EBADF, EFAULT, EINVAL, ENOTTY, ENXIO } from "../errno.ts";
 import { raiseInterrupt } from "../interrupt.ts";
 import { output } from "../output.ts";
-import { type Process, sleepOn, Wake } from "../process.ts";
+import type { Process } from "../process.ts";
 import { settle } from "../scenario.ts";
-import { I_POP, I_PUSH } from "../stropts.ts";
+import { MSG_ANY, MSG_BAND } from "../stropts.ts";
 import { findModule } from "../switch.ts";
-import { addFile, closeFile, fileOf, freeDescriptor } from "./files.ts";
-import { openStream, pop, push } from "./open.ts";
+import { type Bytes, bytesOf } from "./blocks.ts";
+import * as files from "./files.ts";
+import { getmsg, getpmsg, type PartLimits, type Received } from "./getmsg.ts";
+import { ioctl } from "./ioctl.ts";
+import type { IoctlArguments, IoctlResult } from "./ioctl_types.ts";
+import { openStream } from "./open.ts";
+import { pipe } from "./pipe.ts";
 import { poll, type PollFd } from "./poll.ts";
-import { getmsg, read, type Received } from "./read.ts";
+import { alarm, kill, pause, setIgnored, setuid, sleepTicks } from "./process_calls.ts";
+import { read, readInto } from "./read.ts";
 import { fail } from "./sys_error.ts";
-import { syscall } from "./syscall.ts";
-import { putmsg, write } from "./write.ts";
-
-/** Bytes to send. Text goes as UTF-8. */
-export type Bytes = Uint8Array | string;
-
-const encoder = new TextEncoder();
-
-function bytesOf(content: Bytes): Uint8Array {
-  return typeof content === "string" ? encoder.encode(content) : content;
-}
+import { Gate, type SignalHandler } from "./syscall.ts";
+import { putmsg, putpmsg, write } from "./write.ts";
 
 const print = utility("print", output);
 
+function partOf(content: Bytes | null): Uint8Array | null {
+  return content === null || content === undefined ? null : bytesOf(content) ?? fail(EFAULT);
+}
+
+function readCall(process: Process, fd: number, count: number): Uint8Array | Promise<Uint8Array> {
+  if (!(Number.isInteger(count) && count >= 0)) fail(EINVAL);
+  if (files.isStandard(fd)) return fd === 0 ? new Uint8Array() : fail(EBADF);
+  return read(files.fileOf(process, fd, FREAD), count);
+}
+
+function readIntoCall(process: Process, fd: number, buffer: Uint8Array): number | Promise<number> {
+  if (files.isStandard(fd)) return fd === 0 ? 0 : fail(EBADF);
+  const file = files.fileOf(process, fd, FREAD);
+  return readInto(file, buffer instanceof Uint8Array ? buffer : fail(EFAULT));
+}
+
+function writeCall(process: Process, fd: number, content: Bytes): number | Promise<number> {
+  const bytes = bytesOf(content) ?? fail(EFAULT);
+  if (!files.isStandard(fd)) return write(files.fileOf(process, fd, FWRITE), bytes);
+  output(fd === 1 ? "stdout" : fd === 2 ? "stderr" : fail(EBADF), bytes);
+  return bytes.length;
+}
+
 /** One process's system calls. Each must be awaited, and throws a SysError when it fails. */
 export class Sys {
-  readonly #process: Process;
+  readonly #gate: Gate;
 
   constructor(process: Process) {
-    this.#process = process;
+    this.#gate = new Gate(process);
   }
 
   /** The process's number: its place in the scenario, from 1. */
   get pid(): number {
-    return this.#process.pid;
+    return this.#gate.process.pid;
   }
 
   /** Opens /dev/NAME as a clone, or /dev/NAME3 as minor 3, and returns a descriptor. */
   open(path: string, flags: number = O_RDWR): Promise<number> {
-    return syscall(this.#process, "open", async () => {
-      freeDescriptor(this.#process);
-      const flag = (flags & 3) + 1 & (FREAD | FWRITE) | flags & (FNDELAY | FNONBLOCK);
-      return addFile(this.#process, await openStream(path, flag), flag);
+    return this.#gate.call("open", async (process) => {
+      files.freeDescriptor(process);
+      const flag = files.fileFlags(flags);
+      return files.addFile(process, await openStream(path, flag), flag);
     });
   }
 
   /** Closes a descriptor. The last close of a stream lets it drain and then dismantles it. */
   close(fd: number): Promise<void> {
-    return syscall(this.#process, "close", () => closeFile(this.#process, fd));
+    return this.#gate.call("close", files.closeFile, fd);
+  }
+
+  /** Makes a pipe, and returns its two ends. Each can be read and written. */
+  pipe(): Promise<[number, number]> {
+    return this.#gate.call("pipe", pipe);
+  }
+
+  /** Returns another descriptor for the same open file. */
+  dup(fd: number): Promise<number> {
+    return this.#gate.call("dup", (process) => files.fcntl(process, fd, files.F_DUPFD, 0));
+  }
+
+  /** F_GETFL, F_SETFL with O_NONBLOCK or O_NDELAY, or F_DUPFD. */
+  fcntl(fd: number, command: number, argument: number = 0): Promise<number> {
+    return this.#gate.call("fcntl", (process) => files.fcntl(process, fd, command, argument));
+  }
+
+  /** Whether an open descriptor is a stream. All are but the three standard ones. */
+  isastream(fd: number): Promise<boolean> {
+    return this.#gate.call(
+      "isastream",
+      (process) => !files.isStandard(fd) && files.fileOf(process, fd) !== null,
+    );
   }
 
   /** Reads up to `count` bytes. */
   read(fd: number, count: number): Promise<Uint8Array> {
-    return syscall(this.#process, "read", async () => {
-      const buffer = new Uint8Array(count);
-      return buffer.subarray(0, await read(fileOf(this.#process, fd, FREAD), buffer));
-    });
+    return this.#gate.call("read", readCall, fd, count);
+  }
+
+  /** Reads into a buffer, and returns how many bytes came. */
+  readInto(fd: number, buffer: Uint8Array): Promise<number> {
+    return this.#gate.call("read", readIntoCall, fd, buffer);
   }
 
   /** Reads up to `count` bytes as UTF-8 text. */
@@ -74,82 +118,128 @@ export class Sys {
 
   /** Writes, and returns how many bytes went. */
   write(fd: number, content: Bytes): Promise<number> {
-    return syscall(
-      this.#process,
-      "write",
-      () => write(fileOf(this.#process, fd, FWRITE), bytesOf(content)),
+    return this.#gate.call("write", writeCall, fd, content);
+  }
+
+  /** Sends one message; with RS_HIPRI, a high-priority one. A part that is null is absent. */
+  putmsg(fd: number, control: Bytes | null, data: Bytes | null, flags: number = 0): Promise<void> {
+    return this.#gate.call(
+      "putmsg",
+      (process) => putmsg(files.fileOf(process, fd, FWRITE), partOf(control), partOf(data), flags),
     );
   }
 
-  /** Sends one message. A part that is null is absent. */
-  putmsg(fd: number, control: Bytes | null, data: Bytes | null, flags: number = 0): Promise<void> {
-    return syscall(this.#process, "putmsg", () => {
-      const file = fileOf(this.#process, fd, FWRITE);
-      return putmsg(
-        file,
-        control === null ? null : bytesOf(control),
-        data === null ? null : bytesOf(data),
-        flags,
-      );
+  /** Sends one message in a band, or with MSG_HIPRI a high-priority one. */
+  putpmsg(
+    fd: number,
+    control: Bytes | null,
+    data: Bytes | null,
+    band: number,
+    flags: number = MSG_BAND,
+  ): Promise<void> {
+    return this.#gate.call("putpmsg", (process) => {
+      const file = files.fileOf(process, fd, FWRITE);
+      return putpmsg(file, partOf(control), partOf(data), band, flags);
     });
   }
 
-  /** Takes one message; with RS_HIPRI, only a high-priority one. */
-  getmsg(fd: number, flags: number = 0): Promise<Received> {
-    return syscall(this.#process, "getmsg", () => getmsg(fileOf(this.#process, fd, FREAD), flags));
+  /** Takes the first message, or as much of it as `limits` allow; with RS_HIPRI, only an urgent one. */
+  getmsg(fd: number, flags: number = 0, limits: PartLimits = {}): Promise<Received> {
+    return this.#gate.call(
+      "getmsg",
+      (process) => getmsg(files.fileOf(process, fd, FREAD), flags, limits),
+    );
+  }
+
+  /** Like getmsg. MSG_ANY takes anything, MSG_BAND `band` or above, and MSG_HIPRI only the urgent. */
+  getpmsg(
+    fd: number,
+    band: number = 0,
+    flags: number = band === 0 ? MSG_ANY : MSG_BAND,
+    limits: PartLimits = {},
+  ): Promise<Received> {
+    return this.#gate.call(
+      "getpmsg",
+      (process) => getpmsg(files.fileOf(process, fd, FREAD), band, flags, limits),
+    );
   }
 
   /** Sets each `revents`, and returns how many are not 0. A negative time limit means none. */
   poll(fds: PollFd[], milliseconds: number = -1): Promise<number> {
-    return syscall(
-      this.#process,
-      "poll",
-      () => poll(this.#process, fds, milliseconds),
-      (ready) => ready === 0,
+    return this.#gate.call("poll", async (process) => {
+      const ready = await poll(process, Array.isArray(fds) ? fds : fail(EFAULT), milliseconds);
+      if (ready === 0) this.#gate.markFutile();
+      return ready;
+    });
+  }
+
+  /** Controls a stream. A command that the head does not know goes downstream, transparently. */
+  ioctl<C extends number>(
+    fd: number,
+    command: C,
+    ...[argument]: IoctlArguments<C>
+  ): Promise<IoctlResult<C>> {
+    return this.#gate.call("ioctl", (process) => {
+      const file = files.isStandard(fd) ? fail(ENOTTY) : files.fileOf(process, fd);
+      return ioctl(process, file, command, argument) as IoctlResult<C>;
+    });
+  }
+
+  /** Sleeps for seconds of virtual time. Returns those that a signal has cut off, rounded up. */
+  sleep(seconds: number): Promise<number> {
+    return this.#gate.call(
+      "sleep",
+      async (process) => Math.ceil(await sleepTicks(process, seconds * HZ) / HZ),
     );
   }
 
-  /** Controls a stream. */
-  ioctl(fd: number, command: number, argument?: unknown): Promise<number> {
-    return syscall(this.#process, "ioctl", async () => {
-      const { stream, flags } = fileOf(this.#process, fd);
-      if (command === I_PUSH) await push(stream!, String(argument), flags);
-      else if (command === I_POP) await pop(stream!, flags);
-      else fail(EINVAL);
-      return 0;
-    });
+  /** Like sleep, in ticks of 10 ms. They pass only while no CPU has work. */
+  sleepTicks(ticks: number): Promise<number> {
+    return this.#gate.call("sleep", sleepTicks, ticks);
   }
 
-  /** Sleeps for some seconds of virtual time, which pass only while no CPU has work. */
-  sleep(seconds: number): Promise<void> {
-    return syscall(this.#process, "sleep", async () => {
-      await sleepOn(0, "its sleep to end", { ticks: Math.max(1, Math.ceil(seconds * HZ)) });
-    });
-  }
-
-  /** Sleeps until a signal comes. */
+  /** Sleeps until a signal comes, and then fails with EINTR. */
   pause(): Promise<void> {
-    return syscall(this.#process, "pause", async () => {
-      while (
-        await sleepOn(0, "a signal", { ticks: NEVER, interruptible: true }) !== Wake.Signalled
-      );
-      fail(EINTR);
+    return this.#gate.call("pause", pause);
+  }
+
+  /** Sets a signal's handler. With null, as at first, the signal only ends a sleep with EINTR. */
+  signal(signal: number, handler: SignalHandler | "ignore" | null): Promise<void> {
+    return this.#gate.call("signal", (process) => {
+      setIgnored(process, signal, handler === "ignore");
+      if (typeof handler === "function") this.#gate.handlers.set(signal, handler);
+      else this.#gate.handlers.delete(signal);
     });
+  }
+
+  /** Sends a signal to a process. */
+  kill(pid: number, signal: number): Promise<void> {
+    return this.#gate.call("kill", kill, pid, signal);
+  }
+
+  /** Asks for SIGALRM after some seconds, or with 0 for none. Returns what was left of the last. */
+  alarm(seconds: number): Promise<number> {
+    return this.#gate.call("alarm", alarm, seconds);
+  }
+
+  /** Gives up privilege, for good. Every process starts as user 0. */
+  setuid(uid: number): Promise<void> {
+    return this.#gate.call("setuid", setuid, uid);
   }
 
   /** Lets other tasks have the CPU. A loop that polls shared state must call it. */
   yield(): Promise<void> {
-    return syscall(this.#process, "yield", () => {}, () => true);
+    return this.#gate.call("yield", () => this.#gate.markFutile());
   }
 
   /** Waits until nothing else can run. All that has happened is then ordered before the caller. */
   settle(): Promise<void> {
-    return syscall(this.#process, "settle", settle);
+    return this.#gate.call("settle", () => settle());
   }
 
   /** Acts as a driver's device, and raises its interrupt. Fails with ENXIO if it has no handler. */
   interrupt(driver: string): Promise<void> {
-    return syscall(this.#process, "interrupt", () => {
+    return this.#gate.call("interrupt", () => {
       if (!raiseInterrupt(findModule(driver, true) ?? fail(ENXIO))) fail(ENXIO);
     });
   }

@@ -26,3 +26,14 @@ export class SysError extends Error {
 export function fail(errno: number): never {
   throw new SysError(errno);
 }
+
+/** Makes a call again for as long as it fails with EINTR, as a scenario must under `--faults signal`. */
+export async function restarting<T>(call: () => Promise<T>): Promise<T> {
+  for (;;) {
+    try {
+      return await call();
+    } catch (error) {
+      if (!(error instanceof SysError && error.errno === errnos.EINTR)) throw error;
+    }
+  }
+}

@@ -1,95 +1,165 @@
 /**
- * write and putmsg.
+ * write, putmsg and putpmsg. Each message is tested for, made and sent in one atomic step. Between
+ * steps other processes may push, pop or link, so each step looks at the stream afresh.
  *
  * @module
  */
-import { M_DATA, M_PCPROTO, M_PROTO } from "../constants.ts";
-import { EINVAL, ENXIO, ERANGE } from "../errno.ts";
+import { M_PCPROTO, M_PROTO, MSGDELIM } from "../constants.ts";
+import { EINVAL, ERANGE } from "../errno.ts";
 import { bcanput, nextOn } from "../flow.ts";
-import { POOL_CHANNEL } from "../heap.ts";
 import { blockOf } from "../message.ts";
-import { sleepOn } from "../process.ts";
 import { putnext } from "../put.ts";
+import { HIGH_PRIORITY } from "../queue.ts";
 import { settings } from "../settings.ts";
-import { RS_HIPRI } from "../stropts.ts";
-import type { Message } from "../structs.ts";
-import type { File } from "./files.ts";
+import { MSG_BAND, MSG_HIPRI, RS_HIPRI, SNDZERO, SO_DELIM } from "../stropts.ts";
+import type { Message, Queue } from "../structs.ts";
+import { dataPart, joined } from "./blocks.ts";
+import { checkBand } from "./getmsg.ts";
+import { checkWritable, isWritable } from "./health.ts";
+import type { File } from "./records.ts";
 import { type Stream, writeQueue } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
-import { awaitChange } from "./wait.ts";
+import { awaitChange, awaitMemory, Waiter } from "./wait.ts";
 
 const CONTROL_ROOM = 64;
+const UNLIMITED = 0x3fffffff;
 
-function checkWritable(stream: Stream): void {
-  if (stream.writeError !== 0) fail(stream.writeError);
-  if (stream.hungUp) fail(ENXIO);
+/** The queue whose packet sizes count. The stream must be writable. */
+function topQueue(stream: Stream): Queue {
+  return nextOn(writeQueue(stream).q_next)!;
 }
 
-function packetSizes(stream: Stream): { least: number; most: number } {
-  const top = nextOn(writeQueue(stream).q_next)!;
-  const cap = settings.platform.strmsgsz || Infinity;
-  return { least: top.q_minpsz, most: top.q_maxpsz < 0 ? cap : Math.min(top.q_maxpsz, cap) };
+function largestPacket(top: Queue): number {
+  const cap = settings.platform.strmsgsz || UNLIMITED;
+  return top.q_maxpsz < 0 ? cap : Math.min(top.q_maxpsz, cap);
 }
 
-async function awaitRoom(file: File, band: number): Promise<void> {
-  const stream = file.stream!;
-  for (checkWritable(stream); !bcanput(writeQueue(stream).q_next, band); checkWritable(stream)) {
-    await awaitChange(file, "room to write on");
-  }
+function isOnePacket(top: Queue, size: number): boolean {
+  return size >= top.q_minpsz && size <= largestPacket(top);
 }
 
-/** Makes a block, waiting for memory if need be. */
-export async function awaitBlock(
-  type: number,
-  bytes: Uint8Array,
-  tailroom: number = 0,
-): Promise<Message> {
-  for (;; await sleepOn(POOL_CHANNEL, "memory for a message")) {
-    const bp = blockOf(type, bytes, 0, tailroom);
-    if (bp !== null) return bp;
-  }
+/** Whether a band has room. If it has none, the head will be back-enabled when it has. */
+export function hasRoom(stream: Stream, band: number): boolean {
+  if (bcanput(writeQueue(stream).q_next, band)) return true;
+  if (band === 0) stream.refusedOrdinary = true;
+  else stream.refusedBand = band;
+  return false;
 }
 
-/** Writes bytes, in pieces of the topmost module's largest packet. Returns how many went. */
-export async function write(file: File, bytes: Uint8Array): Promise<number> {
-  const stream = file.stream!;
-  const { least, most } = packetSizes(stream);
-  if (least > 0 && (bytes.length < least || bytes.length > most)) fail(ERANGE);
-  let sent = 0;
+/** Sends the next piece of a write if nothing is in the way, and returns its size, or else 0. */
+function sendPiece(stream: Stream, bytes: Uint8Array, sent: number): number {
+  if (!isWritable(stream)) return 0;
+  const top = topQueue(stream);
+  const left = bytes.length - sent;
+  const size = Math.min(left, largestPacket(top));
+  if (size === 0 || (top.q_minpsz > 0 && !isOnePacket(top, left)) || !hasRoom(stream, 0)) return 0;
+  const mp = dataPart(stream, size === bytes.length ? bytes : bytes.subarray(sent, sent + size));
+  if (mp === null) return 0;
+  if (size === left && stream.switches & SO_DELIM) mp.b_flag = MSGDELIM;
+  putnext(writeQueue(stream), mp);
+  return size;
+}
+
+async function writeRest(file: File, bytes: Uint8Array, sent: number): Promise<number> {
+  const { stream } = file;
   try {
-    do {
-      await awaitRoom(file, 0);
-      const piece = bytes.subarray(sent, sent + most);
-      putnext(writeQueue(stream), await awaitBlock(M_DATA, piece));
-      sent += piece.length;
-    } while (sent < bytes.length && most > 0);
+    while (sent < bytes.length) {
+      const size = sendPiece(stream, bytes, sent);
+      sent += size;
+      if (size > 0) continue;
+      // An error that comes part of the way through is kept for the next call.
+      if (sent > 0 && !isWritable(stream)) break;
+      checkWritable(stream);
+      const top = topQueue(stream);
+      const left = bytes.length - sent;
+      if (top.q_minpsz > 0 && !isOnePacket(top, left)) fail(ERANGE);
+      if (largestPacket(top) === 0) break;
+      if (hasRoom(stream, 0)) await awaitMemory(Math.min(left, largestPacket(top)));
+      else await awaitChange(Waiter.Writer, file, "room to write on");
+    }
   } catch (error) {
     if (sent === 0 || !(error instanceof SysError)) throw error;
   }
   return sent;
 }
 
-/** Sends one message. */
-export async function putmsg(
+async function writeNothing(file: File, bytes: Uint8Array): Promise<number> {
+  const { stream } = file;
+  checkWritable(stream);
+  if (stream.writeMode & SNDZERO) await send(file, null, bytes, 0);
+  else if (topQueue(stream).q_minpsz > 0) fail(ERANGE);
+  return 0;
+}
+
+/** Writes bytes, in pieces of the topmost module's largest packet. Returns how many went. */
+export function write(file: File, bytes: Uint8Array): number | Promise<number> {
+  if (bytes.length === 0) return writeNothing(file, bytes);
+  const sent = sendPiece(file.stream, bytes, 0);
+  return sent === bytes.length ? sent : writeRest(file, bytes, sent);
+}
+
+function compose(
+  stream: Stream,
+  control: Uint8Array | null,
+  data: Uint8Array | null,
+  rank: number,
+): Message | null {
+  if (control === null) return dataPart(stream, data!);
+  const type = rank === HIGH_PRIORITY ? M_PCPROTO : M_PROTO;
+  const first = blockOf(type, control, 0, Math.max(0, CONTROL_ROOM - control.length));
+  return data === null ? first : joined(first, dataPart(stream, data));
+}
+
+/** Sends one message, whole or not at all. `rank` is a band or HIGH_PRIORITY. */
+async function send(
+  file: File,
+  control: Uint8Array | null,
+  data: Uint8Array | null,
+  rank: number,
+): Promise<void> {
+  const { stream } = file;
+  if (rank === HIGH_PRIORITY && control === null) fail(EINVAL);
+  for (;;) {
+    checkWritable(stream);
+    if (control === null && data === null) return;
+    if (data !== null && !isOnePacket(topQueue(stream), data.length)) fail(ERANGE);
+    if (control !== null && control.length > (settings.platform.strctlsz || UNLIMITED)) {
+      fail(ERANGE);
+    }
+    if (rank !== HIGH_PRIORITY && !hasRoom(stream, rank)) {
+      const what = rank === 0 ? "room to write on" : `room to write in band ${rank} on`;
+      await awaitChange(Waiter.Writer, file, what);
+      continue;
+    }
+    const mp = compose(stream, control, data, rank);
+    if (mp !== null) {
+      mp.b_band = rank & 0xff;
+      return putnext(writeQueue(stream), mp);
+    }
+    await awaitMemory(data?.length ?? 0);
+  }
+}
+
+/** putmsg. */
+export function putmsg(
   file: File,
   control: Uint8Array | null,
   data: Uint8Array | null,
   flags: number,
 ): Promise<void> {
-  const stream = file.stream!;
-  if (flags !== 0 && (flags !== RS_HIPRI || control === null)) fail(EINVAL);
-  const { least, most } = packetSizes(stream);
-  if (data !== null && (data.length < least || data.length > most)) fail(ERANGE);
-  if (control !== null && control.length > settings.platform.strctlsz) fail(ERANGE);
-  checkWritable(stream);
-  if (control === null && data === null) return;
-  if (flags !== RS_HIPRI) await awaitRoom(file, 0);
-  let mp = data && await awaitBlock(M_DATA, data);
-  if (control !== null) {
-    const room = Math.max(0, CONTROL_ROOM - control.length);
-    const first = await awaitBlock(flags === RS_HIPRI ? M_PCPROTO : M_PROTO, control, room);
-    first.b_cont = mp;
-    mp = first;
-  }
-  putnext(writeQueue(stream), mp!);
+  if (flags !== 0 && flags !== RS_HIPRI) fail(EINVAL);
+  return send(file, control, data, flags === 0 ? 0 : HIGH_PRIORITY);
+}
+
+/** putpmsg. */
+export function putpmsg(
+  file: File,
+  control: Uint8Array | null,
+  data: Uint8Array | null,
+  band: number,
+  flags: number,
+): Promise<void> {
+  if (flags === MSG_BAND) return send(file, control, data, checkBand(band));
+  if (flags !== MSG_HIPRI || band !== 0) fail(EINVAL);
+  return send(file, control, data, HIGH_PRIORITY);
 }

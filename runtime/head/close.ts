@@ -1,0 +1,72 @@
+/**
+ * The last close of a stream.
+ *
+ * @module
+ */
+import { FLUSHALL, M_HANGUP } from "../constants.ts";
+import { queueName } from "../describe.ts";
+import { procsOff } from "../instance.ts";
+import type { Instance } from "../kernel_structs.ts";
+import { blockOf } from "../message.ts";
+import { detach } from "../plumbing.ts";
+import { sleepOn, Wake } from "../process.ts";
+import { putnext } from "../put.ts";
+import { flushq } from "../queue.ts";
+import { unlinkAtClose } from "./link.ts";
+import { dropLostFiles } from "./pipe.ts";
+import { hangUp } from "./receive.ts";
+import { destroyStream, members, type Stream, ticksOf, writeQueue } from "./stream.ts";
+import { deadlineAfter, isNonBlocking, ticksUntil, withPlumbing } from "./wait.ts";
+
+/** Waits, for a limited time, until nothing is on an instance's write queue or deferred for it. */
+async function awaitDrained(instance: Instance, ticks: number): Promise<void> {
+  const wq = instance.rq.q_other;
+  const deadline = deadlineAfter(ticks);
+  for (let outcome = Wake.Woken; outcome === Wake.Woken;) {
+    const isDeferred = wq.backlog > 0 || wq.draining;
+    if (!isDeferred && wq.q_first === null) break;
+    if (isDeferred) instance.awaited = true;
+    else wq.drainWanted = true;
+    outcome = await sleepOn(isDeferred ? instance.addr + 4 : wq.addr, `${queueName(wq)} to drain`, {
+      ticks: ticksUntil(deadline),
+      interruptible: true,
+    });
+  }
+  wq.drainWanted = false;
+}
+
+/** Undoes a stream's links, then closes each member from the top down. The caller has the plumbing. */
+export async function dismantle(stream: Stream, flag: number): Promise<void> {
+  await unlinkAtClose(stream);
+  const ticks = isNonBlocking(flag) ? 0 : ticksOf(stream.closeMilliseconds);
+  for (const instance of members(stream)) {
+    if (ticks > 0) await awaitDrained(instance, ticks);
+    await detach(instance, flag);
+  }
+}
+
+/** Tells the other end of a pipe, through its modules if there is memory for that. */
+function sendHangup(stream: Stream, mate: Stream): void {
+  const mp = blockOf(M_HANGUP, []);
+  if (mp === null) hangUp(mate);
+  else putnext(writeQueue(stream), mp);
+}
+
+/** Counts one open less. The last dismantles the stream. */
+export async function closeStream(stream: Stream, flag: number): Promise<void> {
+  if (--stream.opens > 0) return;
+  const { mate, head } = stream;
+  await withPlumbing(stream, async () => {
+    await dismantle(stream, flag);
+    if (mate === null) return;
+    if (mate.head.on) sendHangup(stream, mate);
+    procsOff(head);
+    flushq(head.rq, FLUSHALL);
+    await dropLostFiles(stream);
+  });
+  if (mate === null) return destroyStream(stream);
+  // The modules of the other end need a queue to point at for as long as they live.
+  if (mate.opens > 0 || mate.plumbing) return;
+  destroyStream(stream);
+  destroyStream(mate);
+}

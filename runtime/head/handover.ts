@@ -1,0 +1,106 @@
+/**
+ * Handing the queues of a stream's head to a multiplexor, and taking them back. The caller has that
+ * stream's plumbing.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { orphanCallouts } from "../callout.ts";
+import { FLUSHALL, M_PASSFP, QNOENB, QWANTR } from "../constants.ts";
+import { drain } from "../deferral.ts";
+import { KernelEvent } from "../events.ts";
+import { backEnable, backq } from "../flow.ts";
+import {
+  assignModule,
+  createInstance,
+  letGo,
+  procsOff,
+  procsOn,
+  queuesOf,
+  removeInstance,
+  setNext,
+} from "../instance.ts";
+import { Context, type Instance, kernel, type Module, Phase } from "../kernel_structs.ts";
+import { freemsg } from "../message.ts";
+import { claimsFor, enterPerimeters, leavePerimeters } from "../perimeter.ts";
+import { sleepOn } from "../process.ts";
+import { put } from "../put.ts";
+import { flushq, getq, putq } from "../queue.ts";
+import { awaitPerimeters } from "../sleep.ts";
+import { tables } from "./records.ts";
+import { startHead, type Stream, streamName, writeQueue } from "./stream.ts";
+
+/** Puts a queue under the head that keeps whatever comes up. Only the read side goes through it. */
+export async function holdTraffic(stream: Stream): Promise<Instance> {
+  const { head } = stream;
+  const holder = createInstance(stream, null);
+  holder.rq.q_qinfo = tables().holding!;
+  holder.phase = Phase.Open;
+  procsOn(holder);
+  setNext(holder.rq.q_other, writeQueue(stream).q_next);
+  setNext(backq(head.rq)!, holder.rq);
+  setNext(holder.rq, head.rq);
+  while (head.active > 0 || head.rq.backlog > 0) {
+    // A head's own procedures have no frame, whose end would wake this, so time is the fallback.
+    head.awaited = true;
+    await sleepOn(head.addr + 4, `the traffic on ${streamName(stream)} to pause`, { ticks: 1 });
+  }
+  await orderWithMux(head);
+  return holder;
+}
+
+/** Sends up what was held, in order, and takes the holder away. */
+export async function releaseTraffic(stream: Stream, holder: Instance): Promise<void> {
+  const { head } = stream;
+  await orderWithMux(head);
+  for (let mp = getq(holder.rq); mp !== null; mp = getq(holder.rq)) put(head.rq, mp);
+  removeInstance(holder);
+  letGo(holder);
+  backEnable(head.rq, 0);
+}
+
+/** Orders the caller after the lower half's routines so far, and before those to come. */
+async function orderWithMux(head: Instance): Promise<void> {
+  if (head.module === null) return;
+  for (const q of queuesOf(head)) {
+    const claims = claimsFor(q, Context.Open);
+    await awaitPerimeters(q, claims);
+    enterPerimeters(claims);
+    leavePerimeters(claims);
+    drain();
+  }
+  emit(KernelEvent.Observe, head.addr + 4, 0, 0, 0);
+  emit(KernelEvent.Publish, head.addr, 0, 0, 0);
+}
+
+/** Makes the head's queues the lower half of a multiplexor. What was unread goes to `holder`. */
+export function giveToMux(stream: Stream, mux: Module, holder: Instance): void {
+  const { head } = stream;
+  const unread = [];
+  for (const q of [head.rq, holder.rq]) {
+    for (let mp = getq(q); mp !== null; mp = getq(q)) unread.push(mp);
+  }
+  for (const mp of unread) {
+    if (mp.b_datap.db_type === M_PASSFP) freemsg(mp);
+    else putq(holder.rq, mp);
+  }
+  assignModule(head, mux, mux.tab!.st_muxrinit!, mux.tab!.st_muxwinit!);
+  for (const q of queuesOf(head)) {
+    q.q_ptr = 0;
+    q.q_flag = q.q_flag & ~QNOENB | QWANTR;
+  }
+}
+
+/** Makes the queues the head's again. What the multiplexor left on them is discarded. */
+export async function takeFromMux(stream: Stream): Promise<void> {
+  const { head } = stream;
+  await orderWithMux(head);
+  procsOff(head);
+  orphanCallouts(head);
+  for (const q of queuesOf(head)) {
+    flushq(q, FLUSHALL);
+    q.q_flag = q.q_flag & ~QNOENB | QWANTR;
+  }
+  assignModule(head, null, kernel.headTab!.st_rdinit!, kernel.headTab!.st_wrinit!);
+  startHead(stream);
+}

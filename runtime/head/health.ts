@@ -1,0 +1,60 @@
+/**
+ * The states of a stream that make calls on it fail: linked, in error, or hung up.
+ *
+ * @module
+ */
+import { EINVAL, ENXIO, EPIPE } from "../errno.ts";
+import { currentProcess, postSignal } from "../process.ts";
+import { RERRNONPERSIST, SIGPIPE, SNDPIPE, WERRNONPERSIST } from "../stropts.ts";
+import type { Stream } from "./stream.ts";
+import { fail } from "./sys_error.ts";
+
+function reportReadError(stream: Stream): never {
+  const errno = stream.readError;
+  if (stream.errorMode & RERRNONPERSIST) stream.readError = 0;
+  fail(errno);
+}
+
+function reportWriteError(stream: Stream): never {
+  const errno = stream.writeError;
+  if (stream.errorMode & WERRNONPERSIST) stream.writeError = 0;
+  fail(errno);
+}
+
+/** Whether output has nowhere to go. */
+export function isCutOff(stream: Stream): boolean {
+  return stream.hungUp || (stream.mate !== null && !stream.mate.head.on);
+}
+
+/** Fails if the stream cannot be read. */
+export function checkReadable(stream: Stream): void {
+  if (stream.link !== null) fail(EINVAL);
+  if (stream.readError !== 0) reportReadError(stream);
+}
+
+/** Whether {@linkcode checkWritable} would pass. */
+export function isWritable(stream: Stream): boolean {
+  return stream.link === null && stream.writeError === 0 && !isCutOff(stream);
+}
+
+/** Fails if the stream cannot be written, with SIGPIPE where that is due. */
+export function checkWritable(stream: Stream): void {
+  if (isWritable(stream)) return;
+  if (stream.link !== null) fail(EINVAL);
+  const isBrokenPipe = stream.writeError === 0 && stream.mate !== null;
+  if (isBrokenPipe || stream.writeMode & SNDPIPE) postSignal(currentProcess(), SIGPIPE);
+  if (stream.writeError !== 0) reportWriteError(stream);
+  fail(isBrokenPipe ? EPIPE : ENXIO);
+}
+
+/** Fails if the stream takes no ioctl at all. */
+export function checkControllable(stream: Stream): void {
+  checkReadable(stream);
+  if (stream.writeError !== 0) reportWriteError(stream);
+}
+
+/** Like {@linkcode checkControllable}, for an ioctl that also needs something below the head. */
+export function checkConnected(stream: Stream): void {
+  checkControllable(stream);
+  if (isCutOff(stream)) fail(ENXIO);
+}
