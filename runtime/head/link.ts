@@ -4,20 +4,19 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
-import { complain } from "../complaint.ts";
-import { moduleName } from "../describe.ts";
 import { EAGAIN, EBADF, EINVAL } from "../errno.ts";
 import { create, release } from "../heap.ts";
-import { type Module, Trait } from "../kernel_structs.ts";
+import type { Module } from "../kernel_structs.ts";
 import { hasRoomFor } from "../message.ts";
 import type { Process } from "../process.ts";
 import { I_LINK, I_PLINK, I_PUNLINK, I_UNLINK, MUXID_ALL } from "../stropts.ts";
+import { checkMuxMember } from "../switch.ts";
 import { DEFAULT_IOCTL_TICKS, exchange } from "./exchange.ts";
 import { findFile, isStandard, releaseFile } from "./files.ts";
 import { giveToMux, holdTraffic, releaseTraffic, takeFromMux } from "./handover.ts";
 import { isCutOff } from "./health.ts";
 import { type File, Link, listFrom, tables, without } from "./records.ts";
-import { members, type Stream, streamName, writeQueue } from "./stream.ts";
+import { members, type Stream, writeQueue } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
 import { Waiter, wake, withPlumbing } from "./wait.ts";
 
@@ -37,7 +36,7 @@ function leadsTo({ driver }: Stream, to: Module): boolean {
 }
 
 function muxOf({ driver }: Stream): Module {
-  return driver?.tab!.st_muxrinit && driver.tab.st_muxwinit ? driver : fail(EINVAL);
+  return driver?.tab?.st_muxrinit && driver.tab.st_muxwinit ? driver : fail(EINVAL);
 }
 
 /** Sends the multiplexor a link or unlink request. Returns 0 or an errno. */
@@ -87,19 +86,6 @@ async function forget(link: Link): Promise<void> {
   release(link.addr);
 }
 
-function spreadEmulation(upper: Stream, lower: Stream, mux: Module): void {
-  if (!lower.emulated) return;
-  upper.emulated = true;
-  if (mux.traits & (Trait.Emulated | Trait.Stock)) return;
-  const message = `${streamName(lower)} runs under uniprocessor emulation, and is linked under ${
-    moduleName(mux)
-  }, which is MP-safe`;
-  complain("bad-config", message, {
-    notes: ["HP-UX does not support that."],
-    help: "install every module and driver below the multiplexor with MGR_IS_MP",
-  });
-}
-
 /** I_LINK and I_PLINK. Returns the multiplexor id. */
 export function link(
   process: Process,
@@ -116,7 +102,8 @@ export function link(
     if (!hasRoomFor(0)) fail(EAGAIN);
     const link = record(mux, isPersistent ? null : upper, file);
     const { id } = link;
-    spreadEmulation(upper, lower, mux);
+    for (const { module } of members(lower)) checkMuxMember(mux, module!);
+    if (lower.emulated) upper.emulated = true;
     const holder = await holdTraffic(lower);
     giveToMux(lower, mux, holder);
     const errno = await ask(upper, link, isPersistent ? I_PLINK : I_LINK, false);

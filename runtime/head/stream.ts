@@ -167,6 +167,8 @@ export function writeQueue(stream: Stream): Queue {
 export function members(stream: Stream): Instance[] {
   const all: Instance[] = [];
   for (let q = writeQueue(stream).q_next; q?.instance.stream === stream; q = q.q_next) {
+    // A welded driver leads on to a read queue.
+    if (q === q.instance.rq) break;
     all.push(q.instance);
   }
   return all;
