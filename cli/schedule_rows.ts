@@ -15,7 +15,7 @@ export type Row = { step: Step; isMarked: boolean } | string;
 /** How many steps of its own routine lead up to a marked one. */
 const LEAD_STEPS = 3;
 /** A gap of no more steps than this is filled in. */
-const SMALL_GAP = 2;
+const SMALL_GAP = 3;
 const LONGEST_LOOP = 12;
 const MOST_UPSETS = 3;
 const TOLD: readonly StepKind[] = ["call", "syscall", "wait", "switch", "fault", "flow"];

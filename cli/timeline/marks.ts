@@ -26,7 +26,7 @@ function isSameLine(a: Site | undefined, b: Site | undefined): boolean {
 }
 
 /** One mark for each of a finding's lines, and for each of its events that is at none of them. */
-export function marksOf(timeline: Timeline, { rule, sites, events }: Finding): Mark[] {
+export function marksOf(timeline: Timeline, { rule, message, sites, events }: Finding): Mark[] {
   const { steps } = timeline;
   const positions = events.map((index) => stepOfEvent(timeline, index));
   const end = Math.max(-1, ...positions);
@@ -51,7 +51,7 @@ export function marksOf(timeline: Timeline, { rule, sites, events }: Finding): M
     return { step: at, label: `${activationName(by)}: ${text}`, site };
   };
 
-  for (const site of sites) marks.push({ step: locate(site), label: site.label ?? "", site });
+  for (const site of sites) marks.push({ step: locate(site), label: site.label ?? message, site });
   for (const at of exact) if (!marks.some(({ step }) => step === at)) marks.push(describe(at));
   if (end >= 0 && marks.every(({ step }) => step < 0)) marks.push(describe(end));
   return marks;

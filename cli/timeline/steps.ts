@@ -212,7 +212,9 @@ export class Narrator {
 
   #add(event: LogEvent, kind: StepKind, text: string): void {
     const { index, cpu, task, spl } = event;
-    const [by, site, last] = [this.current(task), this.#site(event), this.steps.at(-1)];
+    const [by, last] = [this.current(task), this.steps.at(-1)];
+    // A routine's last line with a site need not be the one that it returns from.
+    const site = kind === "leave" ? undefined : this.#site(event);
     const isAccess = kind === "read" || kind === "write";
     if (isAccess && last?.by === by && last.site === site && last.text === text) return;
     this.steps.push({ index, kind, cpu, task, spl, tick: this.#tick, by, text, site });

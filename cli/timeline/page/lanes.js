@@ -64,9 +64,9 @@ export function positionUnder({ from, to }, { clientX }) {
   return from + x / (lanesWidth() - GUTTER - MARGIN) * (to - from);
 }
 
-/** @type {(view: View, x: (step: number) => number) => SVGElement[]} */
+/** @type {(view: View, x: (step: number) => number) => Record<string, SVGElement[]>} */
 function spanShapes(view, x) {
-  const shapes = [];
+  const [bars, names] = [[], []];
   const paintedTo = new Map();
   for (const [kind, cpu, name, from, to, depth] of run.spans) {
     if (to <= view.from || from >= view.to) continue;
@@ -81,15 +81,12 @@ function spanShapes(view, x) {
     paintedTo.set(y, left + width + NARROWEST);
     const text = run.texts[name];
     const label = fitted(text, width - 6);
-    shapes.push(shape(
-      "g",
-      { class: `span ${run.texts[kind]}` },
-      shape("title", {}, text),
-      shape("rect", { x: left, y, width, height: height - 2, rx: 3 }),
-      ...label ? [shape("text", { x: left + 4, y: y + height / 2 - 1 }, label)] : [],
-    ));
+    const look = { class: `span ${run.texts[kind]}` };
+    const box = { ...look, x: left, y, width, height: height - 2, rx: 3 };
+    bars.push(shape("rect", box, shape("title", {}, text)));
+    if (label) names.push(shape("text", { ...look, x: left + 4, y: y + height / 2 - 1 }, label));
   }
-  return shapes;
+  return { bars, names };
 }
 
 /** @type {(view: View, x: (step: number) => number) => SVGElement[]} */
@@ -112,10 +109,19 @@ function laneOfMark(mark) {
   return { lane, y: lane.labelsTop + (lane.marks.indexOf(mark) + 0.5) * LABEL_HEIGHT };
 }
 
-/** @type {(view: View, x: (step: number) => number) => SVGElement[]} */
-function markShapes(view, x) {
-  return placedMarks.filter(({ step }) => step >= view.from && step < view.to).map((mark) => {
+/** @type {(marks: typeof placedMarks, x: (step: number) => number) => SVGElement[]} */
+function pinShapes(marks, x) {
+  return marks.map((mark) => {
     const { lane, y } = laneOfMark(mark);
+    const at = x(mark.step + 0.5);
+    return shape("line", { class: "pin", x1: at, x2: at, y1: lane.framesTop - 3, y2: y });
+  });
+}
+
+/** @type {(marks: typeof placedMarks, x: (step: number) => number) => SVGElement[]} */
+function markShapes(marks, x) {
+  return marks.map((mark) => {
+    const { y } = laneOfMark(mark);
     const cx = x(mark.step + 0.5);
     const text = `${mark.label}  ${placeOf(mark.site)}`.trim();
     const room = { left: cx - GUTTER - 20, right: lanesWidth() - cx - 24 };
@@ -127,7 +133,6 @@ function markShapes(view, x) {
     return shape(
       "g",
       { class: "mark" },
-      shape("line", { x1: cx, x2: cx, y1: lane.framesTop - 3, y2: y }),
       shape("circle", { cx, cy: y, r: 10 }),
       shape("text", { x: cx, y, class: "number" }, String(mark.number)),
       shape("text", label, fitted(text, room[side])),
@@ -142,14 +147,12 @@ function conflictShapes(x) {
   const [x1, x2] = ends.map(({ step }) => clamp(x(step + 0.5), GUTTER, lanesWidth()));
   const [y1, y2] = ends.map((mark) => laneOfMark(mark).y);
   if (x1 === x2) return [];
-  const middle = (x1 + x2) / 2;
-  const d = `M${x1} ${y1} C${middle} ${y1} ${middle} ${y2} ${x2} ${y2}`;
-  const words = x2 - x1 > 170 ? "nothing orders these" : "";
+  const words = x2 - x1 > 190 ? "nothing orders these" : "";
   return [shape(
     "g",
     { id: "conflict" },
-    shape("path", { d }),
-    shape("text", { x: middle, y: (y1 + y2) / 2 }, words),
+    shape("path", { d: `M${x1} ${y1} H${x2} V${y2}` }),
+    shape("text", { x: (x1 + x2) / 2, y: y1 }, words),
   )];
 }
 
@@ -168,13 +171,17 @@ export function drawLanes(view, selected) {
   );
   const isInView = selected >= view.from && selected < view.to;
   const cursor = { x: x(selected), width: Math.max(2, x(1) - x(0)), height: layout.height };
+  const { bars, names } = spanShapes(view, x);
+  const marks = placedMarks.filter(({ step }) => step >= view.from && step < view.to);
   svg.replaceChildren(
     shape("g", {}, ...backs),
-    ...spanShapes(view, x),
+    ...bars,
     ...isInView ? [shape("rect", { id: "cursor", ...cursor })] : [],
     ...dotShapes(view, x),
+    ...pinShapes(marks, x),
     ...conflictShapes(x),
-    ...markShapes(view, x),
+    ...names,
+    ...markShapes(marks, x),
   );
 }
 
