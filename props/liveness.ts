@@ -30,7 +30,7 @@ function heldBy(task: Task): FindingSite[] {
   return Array.from({ length: count }, (_, index) => entries.get(index))
     .filter((hold) => hold.task === task)
     .flatMap(({ site, lock, kind }) =>
-      labelled(site, `${actorName(task.routine)} holds ${lockName(lock, kind)}`)
+      labelled(site, `${actorName(task.routine)} holds ${lockName(lock, kind, site)}`)
     );
 }
 

@@ -1,0 +1,108 @@
+/**
+ * `flow-control`: a queue that grows far past its high-water mark, because one of the user's
+ * routines goes on sending to it.
+ *
+ * @module
+ */
+import type { LogEvent } from "../../cpu/event_log.ts";
+import { QPCTL } from "../../runtime/constants.ts";
+import { KernelEvent, Queueing } from "../../runtime/events.ts";
+import { Context, Trait } from "../../runtime/kernel_structs.ts";
+import { routineName } from "../../runtime/routine.ts";
+import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
+import { type Activation, queueTitle, wasCalled } from "./scene.ts";
+import type { Witnesses } from "./witnesses.ts";
+
+/** A band that is full. */
+interface Overflow {
+  /** Its bytes when it became so, and that event. */
+  readonly bytes: number;
+  readonly index: number;
+  /** How many times the user's code has sent to it since. */
+  sends: number;
+  /** The occasion of the last. The pieces of one message are one occasion. */
+  occasion: number;
+}
+
+/** Marks are soft, and a few messages may always be on their way. */
+const SENDS = 8;
+const GROWTH = 2;
+
+/** Whether flow control stops at a put procedure's queue, so that what it sends on was never tested. */
+function endsFlow({ module, queue, member }: Activation): boolean {
+  const { st_rdinit, st_wrinit } = module!.tab!;
+  const isRead = queue === member!.rq;
+  return (isRead ? st_rdinit : st_wrinit)!.qi_srvp !== 0 ||
+    (!isRead && (module!.traits & Trait.Driver) !== 0);
+}
+
+/** The routine that should have asked before a message reached `queue`, if it is the user's. */
+function culprit(top: Activation | undefined, queue: number): Activation | undefined {
+  for (let each = top; each !== undefined; each = each.parent) {
+    if (each.context !== Context.Put) return each.user ? each : undefined;
+    if (each.member === undefined) return undefined;
+    // A put procedure may fill its own queue: it is for its sender to ask.
+    if (each.queue !== queue && endsFlow(each)) return each.user ? each : undefined;
+    if (!wasCalled(each)) return undefined;
+  }
+  return undefined;
+}
+
+/** Finds `flow-control`. */
+export function flowControl(report: Report, { scene }: Witnesses): Checker {
+  /** By queue and band. */
+  const full = new Map<number, Overflow>();
+  /** For each of the user's routines, its last Dequeue and its last Put while some queue was full. */
+  const taken = new Map<number, number>();
+  const sites = new Map<number, number>();
+
+  function enqueue({ task, site, index, b: queue, c, d: bytes }: LogEvent): void {
+    const overflow = full.get(queue * 256 + (c >> 8 & 0xff));
+    if (!overflow || (c & 0xff) >= QPCTL || c >> 16 === Queueing.Putbq) return;
+    const top = scene.running(task);
+    const sender = culprit(top, queue);
+    if (sender === undefined || sender.queue === queue && sender.context === Context.Service) {
+      return;
+    }
+    const occasion = Math.max(sender.index, taken.get(sender.routine) ?? 0);
+    if (occasion === overflow.occasion) return;
+    overflow.occasion = occasion;
+    if (++overflow.sends < SENDS || bytes < GROWTH * overflow.bytes) return;
+    overflow.sends = -Infinity;
+    const name = routineName(sender.routine);
+    const title = queueTitle(scene.members.get(queue)!, queue);
+    const isDirect = sender === top && scene.members.get(queue) === sender.member;
+    const at = isDirect ? site : sites.get(sender.routine) ?? 0;
+    report({
+      rule: "flow-control",
+      severity: "warning",
+      message: `${name} keeps sending to ${title}, which is full`,
+      sites: labelled(at, `${name} sends`, sender.routine),
+      notes: [`The queue was full at ${overflow.bytes} bytes, and has grown to ${bytes}.`],
+      help: "test bcanputnext with the message's band first; if it fails, leave the message on a " +
+        "queue and wait to be back-enabled",
+      key: `flow-control|${routineKey(sender.routine)}`,
+      events: [overflow.index, index],
+    });
+  }
+
+  return {
+    events: [KernelEvent.Full, KernelEvent.Enqueue, KernelEvent.Dequeue, KernelEvent.Put],
+    begin(): void {
+      for (const map of [full, taken, sites]) if (map.size > 0) map.clear();
+    },
+    event(event: LogEvent): void {
+      const { kind, index, a, b, c, d } = event;
+      if (kind === KernelEvent.Full) {
+        if (c === 0) full.delete(a * 256 + b);
+        else full.set(a * 256 + b, { bytes: d, index, sends: 0, occasion: 0 });
+      }
+      if (full.size === 0 || kind === KernelEvent.Full) return;
+      if (kind === KernelEvent.Enqueue) return enqueue(event);
+      const top = scene.running(event.task);
+      if (!top?.user) return;
+      if (kind === KernelEvent.Put) sites.set(top.routine, event.site);
+      else taken.set(top.routine, index);
+    },
+  };
+}

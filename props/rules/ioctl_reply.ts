@@ -1,0 +1,252 @@
+/**
+ * `ioctl-reply`: an M_IOCTL that is never answered, or is answered twice.
+ *
+ * A request or its answer may change blocks on the way, so it is followed by type: whoever was last
+ * sent a message of the exchange owes the next. Silence is judged only once the caller's time has run
+ * out, or the run has ended with the caller still waiting; a pop, hangup, close or signal ends the
+ * wait sooner, and so blames nobody.
+ *
+ * @module
+ */
+import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
+import { Ending } from "../../cpu/state.ts";
+import * as c from "../../runtime/constants.ts";
+import { moduleName, typeName } from "../../runtime/describe.ts";
+import { ETIME } from "../../runtime/errno.ts";
+import { KernelEvent, Queueing } from "../../runtime/events.ts";
+import type { Finding } from "../../runtime/finding.ts";
+import { Context, type Module } from "../../runtime/kernel_structs.ts";
+import { routineName } from "../../runtime/routine.ts";
+import { type Checker, labelled, type Report } from "../checker.ts";
+import type { Activation, Member } from "./scene.ts";
+import { sidesOf } from "./stall.ts";
+import type { Witnesses } from "./witnesses.ts";
+
+/** A line, the routine that it is in, and its event. */
+interface Spot {
+  routine: number;
+  site: number;
+  index: number;
+}
+
+/** An ioctl that a process waits for. */
+interface Exchange {
+  readonly stream: number;
+  /** Who was last sent a message of it, what that was, and when. */
+  holder: Member;
+  message: number;
+  type: number;
+  sentAt: number;
+  /** Where the holder last dealt with the message. */
+  spot: Spot;
+  state: "held" | "queued" | "freed";
+  /** The holder has sent some other message while dealing with it, and may await an answer to that. */
+  asked: boolean;
+  /** The user's module that made the answer now on its way. */
+  author?: { module: Module; spot: Spot };
+}
+
+/** What a module has had and given, over all its instances. */
+interface Tally {
+  requests: number;
+  answersReceived: number;
+  answersSent: number;
+  lastAnswer?: Spot;
+}
+
+const ANSWERS = /^(M_IOCACK|M_IOCNAK|miocack|miocnak|mioc2ack|mi_copy_done)$/;
+/** An answer that reached the stream head this long before the time ran out was not just late. */
+const LATE_TICKS = 50;
+
+function isRequest(type: number): boolean {
+  return type === c.M_IOCTL || type === c.M_IOCDATA;
+}
+
+function isAnswer(type: number): boolean {
+  return type === c.M_IOCACK || type === c.M_IOCNAK || type === c.M_COPYIN || type === c.M_COPYOUT;
+}
+
+function finding(module: Module, key: string, message: string, rest: Partial<Finding>): Finding {
+  const name = moduleName(module);
+  return {
+    rule: "ioctl-reply",
+    severity: "error",
+    message: `${name} ${message}`,
+    sites: [],
+    key: `ioctl-reply|${name}|${key}`,
+    events: [],
+    ...rest,
+  };
+}
+
+function unanswered({ holder, type, state, spot }: Exchange, index: number): Finding {
+  const deed = state === "freed" ? "frees" : "receives";
+  const failure = isRequest(type) ? "answers it or passes it on" : "passes it up";
+  return finding(holder.module!, "silent", `${deed} an ${typeName(type)}, and never ${failure}`, {
+    sites: labelled(spot.site, `${routineName(spot.routine)} ${deed} it`, spot.routine),
+    notes: [
+      "The caller waits until its time runs out, and every other ioctl on the stream with it.",
+    ],
+    help:
+      "a module passes on every ioctl, and every answer, that is not its own; a driver answers " +
+      "with M_IOCNAK",
+    events: [spot.index, index],
+  });
+}
+
+function unmatched({ module, spot }: NonNullable<Exchange["author"]>, index: number): Finding {
+  return finding(module, "id", "answers an ioctl in a way that the stream head cannot match", {
+    sites: labelled(spot.site, `${routineName(spot.routine)} answers`, spot.routine),
+    notes: ["The stream head discards an answer whose ioc_id is not that of the request."],
+    help: "turn the request itself into the answer, or copy its iocblk",
+    events: [spot.index, index],
+  });
+}
+
+function answeredTwice(module: Module, first: Spot | undefined, second: Spot): Finding {
+  const site = (spot: Spot, label: string): Finding["sites"] =>
+    labelled(spot.site, `${routineName(spot.routine)} ${label}`, spot.routine);
+  return finding(
+    module,
+    "twice",
+    first ? "answers an ioctl twice" : "answers an ioctl that it was never sent",
+    {
+      sites: [
+        ...site(second, first ? "answers again" : "answers"),
+        ...first ? site(first, "answers first") : [],
+      ],
+      notes: ["An ioctl that is passed on is answered from below."],
+      help: "answer each M_IOCTL once, or pass it on, never both",
+      events: first ? [first.index, second.index] : [second.index],
+    },
+  );
+}
+
+/** Finds `ioctl-reply`. */
+export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses): Checker {
+  /** By the task of the process that waits. */
+  const exchanges = new Map<number, Exchange>();
+  const tallies = new Map<Module, Tally>();
+
+  function tallyOf(module: Module): Tally {
+    if (!tallies.has(module)) {
+      tallies.set(module, { requests: 0, answersReceived: 0, answersSent: 0 });
+    }
+    return tallies.get(module)!;
+  }
+
+  function count(type: number, sender: Activation | undefined, target: Member, spot: Spot): void {
+    if (target.user && isRequest(type)) tallyOf(target.module!).requests++;
+    if (isRequest(type) || target.module === sender?.module) return;
+    if (target.user) tallyOf(target.module!).answersReceived++;
+    if (!sender?.user) return;
+    const tally = tallyOf(sender.module!);
+    if (++tally.answersSent > Math.max(tally.requests, tally.answersReceived)) {
+      report(answeredTwice(sender.module!, tally.lastAnswer, spot));
+    }
+    tally.lastAnswer = spot;
+  }
+
+  function put({ task, site, index, a: message, b, c: packed }: LogEvent): void {
+    const type = packed & 0xff;
+    const sender = scene.running(task);
+    if (!isRequest(type) && !isAnswer(type)) {
+      for (const exchange of exchanges.values()) {
+        const { holder, spot } = exchange;
+        if (holder === sender?.member && sender.index <= spot.index) exchange.asked = true;
+      }
+      return;
+    }
+    const holder = scene.members.get(b);
+    if (holder === undefined) return;
+    const spot = { routine: sender?.routine ?? 0, site, index };
+    count(type, sender, holder, spot);
+    const next = {
+      holder,
+      message,
+      type,
+      sentAt: scene.now,
+      spot,
+      state: "held" as const,
+      asked: false,
+    };
+    if (type === c.M_IOCTL && sender?.context === Context.Process) {
+      return void exchanges.set(task, { ...next, stream: holder.stream });
+    }
+    const all = [...exchanges.values()];
+    const exchange = all.find((each) => each.message === message) ??
+      all.find(({ stream }) => stream === holder.stream);
+    if (exchange === undefined) return;
+    if (isRequest(type)) exchange.author = undefined;
+    else if (isRequest(exchange.type) && sender?.user) {
+      exchange.author = { module: sender.module!, spot };
+    }
+    Object.assign(exchange, next);
+  }
+
+  function follow({ kind, task, site, index, a, c: packed, d }: LogEvent): void {
+    const message = kind === KernelEvent.Enter ? d : a;
+    for (const exchange of exchanges.values()) {
+      if (exchange.message !== message) continue;
+      const top = scene.running(task);
+      // A close discards what the module still has.
+      if (top === undefined || top.module !== exchange.holder.module) continue;
+      const isFlushed = kind === KernelEvent.Dequeue && packed >> 16 === Queueing.Flush;
+      exchange.spot = { routine: top.routine, site, index };
+      exchange.state = kind === KernelEvent.Free || isFlushed
+        ? "freed"
+        : kind === KernelEvent.Enqueue
+        ? "queued"
+        : "held";
+    }
+  }
+
+  /** Whether the holder has code that answers when something comes from below or from its device. */
+  function awaitsOthers({ holder, state, asked }: Exchange): boolean {
+    const module = holder.module!;
+    const [read, , lowerRead] = sidesOf(module);
+    const routines = [read, lowerRead].flatMap((side) => side ? [side.qi_putp, side.qi_srvp] : []);
+    return reach.mentions(module.handler, ANSWERS) ||
+      ((state === "held" || asked) && routines.some((each) => reach.mentions(each, ANSWERS)));
+  }
+
+  function judge(exchange: Exchange, index: number, isFinal: boolean): void {
+    const { holder, author, sentAt, state } = exchange;
+    if (holder.module === null) {
+      if (author && (isFinal || scene.now - sentAt >= LATE_TICKS)) report(unmatched(author, index));
+      return;
+    }
+    // A request that is still on a queue is held up by flow control, on purpose, or by a stall.
+    if (!holder.user || holder.closing || state === "queued") return;
+    if (!isFinal && (scene.hasCallout(holder.module) || backlogs.hasWorkAhead(holder.module))) {
+      return;
+    }
+    if (!awaitsOthers(exchange)) report(unanswered(exchange, index));
+  }
+
+  return {
+    events: [
+      ...[KernelEvent.Put, KernelEvent.SyscallReturn, KernelEvent.Enter],
+      ...[KernelEvent.Enqueue, KernelEvent.Dequeue, KernelEvent.Free],
+    ],
+    begin(): void {
+      if (exchanges.size > 0) exchanges.clear();
+      if (tallies.size > 0) tallies.clear();
+    },
+    event(event: LogEvent): void {
+      const { kind } = event;
+      if (kind === KernelEvent.Put) {
+        if (exchanges.size > 0 || (event.c & 0xff) > c.M_PROTO) put(event);
+      } else if (exchanges.size === 0) return;
+      else if (kind !== KernelEvent.SyscallReturn) follow(event);
+      else if (exchanges.has(event.task)) {
+        if (event.c === ETIME) judge(exchanges.get(event.task)!, event.index, false);
+        exchanges.delete(event.task);
+      }
+    },
+    end(ending: Ending): void {
+      if (ending !== Ending.Quiet) return;
+      for (const exchange of exchanges.values()) judge(exchange, eventCount() - 1, true);
+    },
+  };
+}

@@ -1,0 +1,124 @@
+/**
+ * `leak`: messages and memory that nothing points to once every process has exited.
+ *
+ * @module
+ */
+import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
+import type { Ending } from "../../cpu/state.ts";
+import { blockName, moduleName, typeName } from "../../runtime/describe.ts";
+import { KernelEvent } from "../../runtime/events.ts";
+import type { Finding } from "../../runtime/finding.ts";
+import { type Block, BlockKind, contentsOf } from "../../runtime/heap.ts";
+import { Context, kernel } from "../../runtime/kernel_structs.ts";
+import { Message } from "../../runtime/structs.ts";
+import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
+import { actorName } from "../wording.ts";
+import { counted } from "./words.ts";
+import { hasFinished, lostBlocks } from "./reachable.ts";
+import { isUsers } from "./scene.ts";
+import type { Witnesses } from "./witnesses.ts";
+
+/** How many messages have their last holder remembered. A newer one may take an older one's slot. */
+const SLOTS = 4096;
+
+/** The routine that last received a message or took it off a queue. */
+interface Holder {
+  routine: number;
+  site: number;
+  index: number;
+  /** It was given the message as a put procedure. */
+  received: boolean;
+}
+
+function describe(blocks: Block[], holder: Holder | undefined, key: string, end: number): Finding {
+  const [block] = blocks;
+  const isMessage = block.kind === BlockKind.Message;
+  const type = isMessage ? typeName(Message.at(contentsOf(block)).b_datap.db_type) : "";
+  const name = blockName(block);
+  const what = isMessage ? `an ${type} message` : /^(a|the) /.test(name) ? name : `a ${name}`;
+  const last = holder && actorName(holder.routine);
+  const bytes = blocks.reduce((sum, { size }) => sum + size, 0);
+  return {
+    rule: "leak",
+    severity: "error",
+    message: `${moduleName(block.owner)} never frees ${what}${
+      last ? `, last held by ${last}` : ""
+    }`,
+    sites: [
+      ...holder
+        ? labelled(
+          holder.site,
+          `${last} ${holder.received ? "receives" : "takes"} it`,
+          holder.routine,
+        )
+        : [],
+      ...labelled(block.site, `${actorName(block.routine)} allocates it`, block.routine),
+    ],
+    notes: [
+      "Every process has exited, and nothing points to it any more.",
+      ...blocks.length === 1 ? [] : [
+        `${counted(blocks.length, isMessage ? "message" : "allocation")} were lost that way${
+          isMessage ? "" : `, ${bytes} bytes in all`
+        }.`,
+      ],
+    ],
+    help: isMessage
+      ? "on every path pass the message on, queue it or free it; in close, free those still kept"
+      : "free it in close, and on every path by which open fails",
+    key,
+    events: holder ? [holder.index, end] : [end],
+  };
+}
+
+/** Finds `leak`. */
+export function leak(report: Report, { scene }: Witnesses): Checker {
+  /** For each slot: the run, the message, the routine, the site, the event, and 1 if it was received. */
+  const slots = new Int32Array(6 * SLOTS);
+  let run = 0;
+  let bootBytes: number | undefined;
+
+  function holderOf(block: Block): Holder | undefined {
+    const message = contentsOf(block);
+    const at = 6 * (message >> 4 & SLOTS - 1);
+    const [when, which, routine, site, index, received] = slots.subarray(at, at + 6);
+    const isKnown = when === run && which === message && block.kind === BlockKind.Message;
+    return isKnown ? { routine, site, index, received: received === 1 } : undefined;
+  }
+
+  return {
+    events: [KernelEvent.Enter, KernelEvent.Dequeue],
+    begin(): void {
+      // Before the first run, memory is as boot left it.
+      bootBytes ??= kernel.poolBytes;
+      run++;
+    },
+    event({ kind, task, site, index, a, d }: LogEvent): void {
+      const top = scene.running(task);
+      const received = kind === KernelEvent.Enter;
+      if (!top?.user || (received && top.context !== Context.Put)) return;
+      const message = received ? d : a;
+      let at = 6 * (message >> 4 & SLOTS - 1);
+      slots[at++] = run;
+      slots[at++] = message;
+      slots[at++] = top.routine;
+      slots[at++] = site;
+      slots[at++] = index;
+      slots[at] = received ? 1 : 0;
+    },
+    end(ending: Ending): void {
+      if (kernel.poolBytes === bootBytes || !hasFinished(ending)) return;
+      // What a module allocates as it is installed is its to keep until it is unloaded.
+      const lost = lostBlocks().filter(({ owner, addr }) =>
+        isUsers(owner) && addr >= kernel.bootTop
+      );
+      const groups = Map.groupBy(lost, (block) => {
+        const kind = block.kind === BlockKind.Memory ? "memory" : "message";
+        const routine = routineKey(holderOf(block)?.routine ?? block.routine);
+        return `leak|${moduleName(block.owner)}|${kind}|${routine}`;
+      });
+      for (const [key, blocks] of groups) {
+        report(describe(blocks, holderOf(blocks[0]), key, eventCount() - 1));
+      }
+    },
+  };
+}

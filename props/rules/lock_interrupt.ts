@@ -1,0 +1,114 @@
+/**
+ * `lock-interrupt`: a spinlock that an interrupt takes, held elsewhere with that interrupt open. It
+ * is predicted from one run: the interrupt need not have struck while the lock was held.
+ *
+ * @module
+ */
+import type { LogEvent } from "../../cpu/event_log.ts";
+import { KernelEvent, LockKind } from "../../runtime/events.ts";
+import type { Finding } from "../../runtime/finding.ts";
+import { contextName, hasProcess } from "../../runtime/frame.ts";
+import { Context } from "../../runtime/kernel_structs.ts";
+import { settings } from "../../runtime/settings.ts";
+import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
+import { actorName } from "../wording.ts";
+import { type LockClass, LockClasses } from "./lock_class.ts";
+import type { Activation } from "./scene.ts";
+import type { Witnesses } from "./witnesses.ts";
+
+/** One way in which the locks of a class are taken. */
+interface Use {
+  readonly routine: number;
+  readonly lock: number;
+  readonly perimeter: number;
+  /** The level of the interrupt that asked for the lock, or the CPU's while it was held. */
+  readonly level: number;
+  /** The interrupt's outermost routine. */
+  readonly root: Activation;
+  readonly site: number;
+  readonly index: number;
+}
+
+const MOST_USES = 64;
+
+function rootOf(activation: Activation): Activation {
+  while (activation.parent !== undefined) activation = activation.parent;
+  return activation;
+}
+
+function conflicts(interrupt: Use, holder: Use): boolean {
+  if (interrupt.level <= holder.level) return false;
+  if (interrupt.perimeter === 0) return true;
+  // An entry that finds its perimeter busy is deferred, so it spins only on a holder outside that.
+  return interrupt.lock === holder.lock && interrupt.perimeter !== holder.perimeter;
+}
+
+function describe({ name, key }: LockClass, interrupt: Use, holder: Use): Finding {
+  const [taker, victim] = [actorName(interrupt.routine), actorName(holder.routine)];
+  const context = contextName(interrupt.root.context);
+  const from = `${/^[aeiou]/.test(context) ? "an" : "a"} ${context}`;
+  return {
+    rule: "lock-interrupt",
+    severity: "error",
+    message: `${victim} holds ${name} with interrupts open, and ${taker} takes it from ${from}`,
+    sites: [
+      ...labelled(holder.site, `${victim} takes it at level ${holder.level}`, holder.routine),
+      ...labelled(interrupt.site, `${taker} takes it`, interrupt.routine),
+    ],
+    notes: [
+      `The ${context} runs at level ${interrupt.level}. If it interrupts ${victim} there, it spins ` +
+      "for ever on a lock that its own CPU holds.",
+    ],
+    help: settings.platform.name === "aix"
+      ? `use disable_lock() with a level of at least ${interrupt.level}, and unlock_enable()`
+      : `raise the level to at least ${interrupt.level} before taking the lock, until it is released`,
+    key: `lock-interrupt|${routineKey(holder.routine)}|${key.split(".").at(-1)}`,
+    events: [interrupt.index, holder.index].sort((a, b) => a - b),
+  };
+}
+
+/** Finds `lock-interrupt`. */
+export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
+  const classes = new LockClasses();
+  const uses = new Map<LockClass, { interrupts: Use[]; holders: Use[] }>();
+
+  function note(event: LogEvent, top: Activation, isInterrupt: boolean, level: number): void {
+    const { a: lock, site, index } = event;
+    const { routine, perimeter, module, context } = top;
+    const lockClass = classes.of(lock, site);
+    // An instance's own lock is safe in open and close for as long as nothing can call back.
+    const isAlone = hasProcess(context) && module !== null && !lockClass.isGlobal &&
+      module.handler === 0 && !scene.hasCallout(module);
+    if (isAlone) return;
+    if (!uses.has(lockClass)) uses.set(lockClass, { interrupts: [], holders: [] });
+    const { interrupts, holders } = uses.get(lockClass)!;
+    const same = isInterrupt ? interrupts : holders;
+    const isKnown = same.some((use) =>
+      use.routine === routine && use.level === level && use.perimeter === perimeter &&
+      (perimeter === 0 || use.lock === lock)
+    );
+    if (isKnown || same.length === MOST_USES) return;
+    const use: Use = { routine, lock, perimeter, level, root: rootOf(top), site, index };
+    same.push(use);
+    for (const other of isInterrupt ? holders : interrupts) {
+      const [interrupt, holder] = isInterrupt ? [use, other] : [other, use];
+      if (conflicts(interrupt, holder)) report(describe(lockClass, interrupt, holder));
+    }
+  }
+
+  return {
+    events: [KernelEvent.LockRequest, KernelEvent.LockAcquire],
+    begin(): void {
+      classes.reset();
+      if (uses.size > 0) uses.clear();
+    },
+    event(event: LogEvent): void {
+      if (event.b !== LockKind.Simple && event.b !== LockKind.Spin) return;
+      const top = scene.running(event.task);
+      if (top === undefined || (!top.user && top.context !== Context.Process)) return;
+      if (event.kind === KernelEvent.LockAcquire) return note(event, top, false, event.spl);
+      const { spl } = rootOf(top);
+      if (event.c === 0 && spl > 0) note(event, top, true, spl);
+    },
+  };
+}

@@ -1,0 +1,174 @@
+/**
+ * `lock-order`, and the `deadlock` that a waiting cancel or qprocsoff invites, both predicted from
+ * one run. A running callback counts as holding a lock that its cancel wants, and a running procedure
+ * as holding one that qprocsoff wants, so all three are cycles in one graph.
+ *
+ * @module
+ */
+import type { LogEvent } from "../../cpu/event_log.ts";
+import { SQLVL_QUEUE } from "../../runtime/constants.ts";
+import { CONTEXT_MASK, KernelEvent, LockKind, RoutineFlag } from "../../runtime/events.ts";
+import type { Finding } from "../../runtime/finding.ts";
+import { hasProcess, isCallback } from "../../runtime/frame.ts";
+import { Context, Trait } from "../../runtime/kernel_structs.ts";
+import { routineName } from "../../runtime/routine.ts";
+import { settings } from "../../runtime/settings.ts";
+import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
+import { actorName } from "../wording.ts";
+import { LockClasses } from "./lock_class.ts";
+import type { Activation } from "./scene.ts";
+import { type Resource, type Wait, WaitGraph } from "./wait_graph.ts";
+import type { Witnesses } from "./witnesses.ts";
+
+/** What a thread waits for. */
+interface Wanted {
+  readonly resource: Resource;
+  /** Such as "takes unit.lock". */
+  deed(): string;
+  /** The lock's address, or 0 if it is no lock. */
+  readonly lock: number;
+  readonly shared: boolean;
+}
+
+interface Detail {
+  readonly routine: number;
+  readonly wanted: Wanted;
+  readonly site: number;
+  readonly index: number;
+  /** The lock that was held, and where it was taken. */
+  readonly held?: { name: string; site: number };
+}
+
+/** How many callouts are remembered after they have finished, for a cancel of an old id. */
+const REMEMBERED_CALLOUTS = 1024;
+
+function sentence({ routine, wanted, held }: Detail): string {
+  return `${actorName(routine)} ${wanted.deed()}${held ? ` while it holds ${held.name}` : ""}`;
+}
+
+function describe(cycle: Wait<Detail>[]): Finding {
+  const details = cycle.map(({ detail }) => detail);
+  const start = Math.max(0, details.findIndex(({ wanted }) => wanted.lock === 0));
+  const steps = [...details.slice(start), ...details.slice(0, start)];
+  const isOrder = steps[0].wanted.lock !== 0;
+  const rule = isOrder ? "lock-order" : "deadlock";
+  const parts = (isOrder ? steps : [steps[0]]).map(({ routine }) => routineKey(routine));
+  return {
+    rule,
+    severity: "error",
+    message: steps.map(sentence).join(", and "),
+    sites: steps.flatMap((step) => [
+      ...labelled(step.site, `${actorName(step.routine)} ${step.wanted.deed()}`, step.routine),
+      ...step.held ? labelled(step.held.site, `having taken ${step.held.name} here`) : [],
+    ]),
+    notes: ["If they do so at the same time, each waits for the other for ever."],
+    help: isOrder
+      ? "take the locks in one order everywhere; or try for the second, and back off if that fails"
+      : "note what is needed under the lock, release it, and only then make the call that waits",
+    key: [rule, "predicted", ...parts.sort()].join("|"),
+    events: details.map(({ index }) => index).sort((a, b) => a - b),
+  };
+}
+
+/** The resource that a routine holds by running, if anything can wait for it to return. */
+function heldByRunning({ context, flags, routine, module }: Activation): Resource | undefined {
+  if (isCallback(context)) {
+    const isWaitedFor = settings.platform.cancelWaits || (flags & RoutineFlag.Protected) !== 0;
+    return isWaitedFor ? -routine : undefined;
+  }
+  const isProcedure = context === Context.Put || context === Context.Service;
+  return isProcedure && module!.traits & Trait.OwnProcs ? module! : undefined;
+}
+
+/** Finds `lock-order`, and predicts `deadlock`. */
+export function lockOrder(report: Report, { scene }: Witnesses): Checker {
+  const graph = new WaitGraph<Detail>();
+  const classes = new LockClasses();
+  /** The id, routine and flags of recent callouts. */
+  const armed = new Int32Array(3 * REMEMBERED_CALLOUTS);
+  let hasArmed = false;
+
+  function add(wait: Wait<Detail>): void {
+    const cycle = graph.add(wait);
+    if (cycle !== undefined) report(describe(cycle));
+  }
+
+  function waitFor(wanted: Wanted, top: Activation, { task, site, index }: LogEvent): void {
+    const { routine } = top;
+    const wantsShared = wanted.shared;
+    const held = scene.held.filter((hold) => hold.task === task);
+    const gates = held.filter(({ kind }) => kind !== LockKind.Reader).map(({ lock }) => lock);
+    for (const { lock, kind, site: taken } of held) {
+      if (lock === wanted.lock) continue;
+      const lockClass = classes.of(lock, taken);
+      // Two locks of one class may nest, as long as each pair always does so the same way round.
+      const [from, to] = lockClass === wanted.resource
+        ? [lock, wanted.lock]
+        : [lockClass, wanted.resource];
+      const holdsShared = kind === LockKind.Reader;
+      if (graph.find(from, to, holdsShared, wantsShared)?.gates.length === 0) continue;
+      const detail = { routine, wanted, site, index, held: { name: lockClass.name, site: taken } };
+      add({ from, to, holdsShared, wantsShared, gates: gates.filter((g) => g !== lock), detail });
+    }
+    for (let each: Activation | undefined = top; each !== undefined; each = each.parent) {
+      const from = each.user ? heldByRunning(each) : undefined;
+      const to = wanted.resource;
+      if (from === undefined || from === to || graph.find(from, to, true, wantsShared)) continue;
+      const detail = { routine: each.routine, wanted, site, index };
+      add({ from, to, holdsShared: true, wantsShared, gates: [], detail });
+    }
+  }
+
+  function request(event: LogEvent, top: Activation): void {
+    const { a: lock, b: kind, c: isTry } = event;
+    if (isTry === 1 || kind >= LockKind.Spl) return;
+    if (scene.held.length === 0 && !settings.platform.cancelWaits) return;
+    const resource = classes.of(lock, event.site);
+    const deed = (): string => `takes ${resource.name}`;
+    waitFor({ resource, deed, lock, shared: kind === LockKind.Reader }, top, event);
+  }
+
+  function cancel(event: LogEvent, top: Activation): void {
+    const at = 3 * (event.a & REMEMBERED_CALLOUTS - 1);
+    if (event.c === 0 || event.a === 0 || armed[at] !== event.a) return;
+    // A callback that needs the perimeter cannot be running while the canceller is inside it.
+    if (armed[at + 2] & RoutineFlag.Protected && top.perimeter !== 0) return;
+    const routine = armed[at + 1];
+    const deed = (): string => `waits in a cancel for ${routineName(routine)} to return`;
+    waitFor({ resource: -routine, deed, lock: 0, shared: false }, top, event);
+  }
+
+  function procs(event: LogEvent, top: Activation): void {
+    const { module, context, perimeter } = top;
+    if (module === null || !(module.traits & Trait.OwnProcs) || !hasProcess(context)) return;
+    if (perimeter !== 0 && module.level !== SQLVL_QUEUE) return;
+    const utility = event.b === 1 ? "qprocson" : "qprocsoff";
+    const deed = (): string => `waits in ${utility}() for the module's procedures`;
+    waitFor({ resource: module, deed, lock: 0, shared: false }, top, event);
+  }
+
+  return {
+    events: [KernelEvent.LockRequest, KernelEvent.Arm, KernelEvent.Cancel, KernelEvent.Procs],
+    begin(): void {
+      graph.clear();
+      classes.reset();
+      if (hasArmed) armed.fill(0);
+      hasArmed = false;
+    },
+    event(event: LogEvent): void {
+      const top = scene.running(event.task);
+      if (top === undefined || (!top.user && top.context !== Context.Process)) return;
+      switch (event.kind) {
+        case KernelEvent.LockRequest:
+          return request(event, top);
+        case KernelEvent.Cancel:
+          return cancel(event, top);
+        case KernelEvent.Procs:
+          return procs(event, top);
+      }
+      if (!isCallback(event.b & CONTEXT_MASK) || !settings.platform.cancelWaits) return;
+      armed.set([event.a, event.c, event.b], 3 * (event.a & REMEMBERED_CALLOUTS - 1));
+      hasArmed = true;
+    },
+  };
+}
