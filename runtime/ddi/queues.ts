@@ -175,12 +175,14 @@ export const qenable = utility("qenable", (q: Queue): void => {
 export const noenable = utility("noenable", (q: Queue): void => {
   useQueue(q);
   q.q_flag |= c.QNOENB;
+  emit(KernelEvent.Noenable, q.addr, 1, 0, 0);
 });
 
 /** Undoes noenable. It schedules nothing: follow it with qenable. */
 export const enableok = utility("enableok", (q: Queue): void => {
   useQueue(q);
   q.q_flag &= ~c.QNOENB;
+  emit(KernelEvent.Noenable, q.addr, 0, 0, 0);
 });
 
 /** Whether ordinary messages can enable the queue. */
