@@ -179,6 +179,7 @@ function compileViews(
       set ${key}(v) { const a = this.addr + ${offset}; ${store} }`;
   });
   // Live structures of one type cannot overlap, so the address over the size picks one slot each.
+  // A view that loses its slot is kept, because something may still hold it and compare it.
   const shift = Math.floor(Math.log2(size));
   return compile(
     `class View {
@@ -187,12 +188,15 @@ function compileViews(
       ${accessors.join("\n")}
     }
     const pages = new Array(${(REGIONS.heap.end >>> shift >>> 10) + 1}).fill(undefined);
+    const displaced = new Map();
     function miss(a) {
       if (a & ${align - 1}) watch.misaligned(a, ${JSON.stringify(name)});
       if (!(a >= 0 && a < ${REGIONS.heap.end})) return new View(a | 0);
       const slot = a >>> ${shift};
       const page = pages[slot >>> 10] ??= new Array(1024).fill(undefined);
-      return page[slot & 1023] = new View(a | 0);
+      const old = page[slot & 1023];
+      if (old !== undefined) displaced.set(old.addr, old);
+      return page[slot & 1023] = displaced.get(a) ?? new View(a | 0);
     }
     return {
       prototype: View.prototype,

@@ -49,3 +49,13 @@ Deno.test("watch sees each access, with its size, while it is on", () => {
   Object.assign(watch, { on: false, access });
   deepStrictEqual(seen, [[AT, 4, false], [AT, 4, true]]);
 });
+
+Deno.test("a view stays the same object after another has overlapped it", () => {
+  attachMemory(createMemory());
+  const [holder, first] = [Node.at(AT + 1024), Node.at(AT)];
+  holder.next = first;
+  equal(holder.next, first);
+  Node.at(AT + 4);
+  equal(Node.at(AT), first);
+  equal(holder.next, first);
+});

@@ -4,15 +4,27 @@
  *
  * @module
  */
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { execSync } from "node:child_process";
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
+import process from "node:process";
 import { fileURLToPath } from "node:url";
-import ts from "typescript";
 
 const root = fileURLToPath(new URL("../", import.meta.url));
 const dist = join(root, "dist");
+const { version, dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const FOLDERS = ["cpu", "runtime", "modules", "props", "cli"];
-const LEFT_OUT = /_(test|bench)\.ts$|^(examples|testdata)$/;
+const LEFT_OUT = /_(test|bench)\.ts$|^(examples|testdata|testing\.ts)$/;
 
 /**
  * @param {string} folder
@@ -35,6 +47,27 @@ function prepared(path) {
   return path;
 }
 
+/**
+ * `npm pack` installs nothing first, so in a fresh clone the compiler is fetched to a temporary folder.
+ *
+ * @returns {typeof import("typescript")}
+ */
+function loadCompiler() {
+  try {
+    return createRequire(import.meta.url)("typescript");
+  } catch {
+    const folder = mkdtempSync(join(tmpdir(), "qsafe-build-"));
+    process.on("exit", () => rmSync(folder, { recursive: true }));
+    const flags = "--prefix . --no-save --global=false --dry-run=false --loglevel error";
+    execSync(`npm install ${flags} typescript@${dependencies.typescript}`, {
+      cwd: folder,
+      stdio: ["ignore", "ignore", "inherit"],
+    });
+    return createRequire(join(folder, "index.js"))("typescript");
+  }
+}
+
+const ts = loadCompiler();
 rmSync(dist, { recursive: true, force: true });
 const files = [
   join(root, "mod.ts"),
@@ -65,6 +98,5 @@ if (diagnostics.length > 0) {
   throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
 }
 
-const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const config = { version, imports: { qsafe: "./mod.js" }, nodeModulesDir: "manual", lock: false };
 writeFileSync(join(dist, "deno.json"), `${JSON.stringify(config, null, 2)}\n`);
