@@ -3,15 +3,19 @@
  *
  * @module
  */
-import { runCampaign } from "../props/campaign.ts";
+import { type CampaignOptions, runCampaign } from "../props/campaign.ts";
+import { MAX_JOBS } from "../props/crew.ts";
 import type { FailureHandler } from "../props/failure.ts";
 import type { Job } from "../props/job.ts";
-import { STRATEGY_NAMES } from "../props/search.ts";
+import { MAX_SCHEDULES, MAX_SHARDS } from "../props/ledger.ts";
+import { type Shard, STRATEGY_NAMES } from "../props/planning/planner.ts";
 import type { Verdict } from "../props/verdict.ts";
 import { InputError } from "../runtime/input_error.ts";
+import { Interruption } from "./interruption.ts";
 import { type JobValues, seedOf } from "./job_options.ts";
 import { integer, single, type ValuesOf, word } from "./option.ts";
 import { ProgressLine } from "./progress.ts";
+import { saveSearchTrace, TRACE_OPTIONS } from "./timeline/trace_option.ts";
 
 const UNIT_SECONDS: Record<string, number> = { ms: 0.001, s: 1, "": 1, m: 60, min: 60, h: 3600 };
 
@@ -22,35 +26,71 @@ function duration(given: string, name: string): number {
   throw new InputError(`${name} takes a time such as 30s, 5m or 1h, not "${given}"`);
 }
 
+function shard(given: string, name: string): Shard {
+  const [index, count] = /^(\d+)\s*\/\s*(\d+)$/.exec(given.trim())?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count && count <= MAX_SHARDS) return { index, count };
+  const hint = index === 0 ? ": shards count from 1" : "";
+  throw new InputError(
+    `${name} takes I/N, with I from 1 to N and N up to ${MAX_SHARDS}, not "${given}"${hint}`,
+  );
+}
+
 /** The options of every command that searches. */
 export const SEARCH_OPTIONS = {
   schedules: single(
     "N",
     "Stops after this many schedules (default 1000)",
-    integer(1, 2_000_000_000),
+    integer(1, MAX_SCHEDULES),
   ),
   time: single("TIME", "Stops after this long, such as 30s or 5m", duration),
   strategy: single("NAME", `${STRATEGY_NAMES.join(", ")} (default mixed)`, word(STRATEGY_NAMES)),
+  preemptions: single(
+    "N",
+    "Searches exhaustively, but only schedules with at most this many preemptions",
+    integer(0, 1000),
+  ),
+  jobs: single(
+    "N",
+    "Machines that search side by side (default: fits the host)",
+    integer(1, MAX_JOBS),
+  ),
+  shard: single("I/N", "Searches only part I, from 1, of N; the seed is then 0 by default", shard),
+  ...TRACE_OPTIONS,
 };
 
 /** The values of {@linkcode SEARCH_OPTIONS}. */
 export type SearchValues = ValuesOf<typeof SEARCH_OPTIONS>;
 
-/** Runs the search that a command line asks for, with a progress line on a terminal. */
+/** The campaign that a command line asks for. */
+export function campaignOf(values: JobValues & SearchValues): CampaignOptions {
+  return {
+    // Shards have no way to agree on a random seed.
+    seed: values.shard ? values.seed ?? 0 : seedOf(values),
+    schedules: values.schedules,
+    seconds: values.time,
+    strategy: values.strategy,
+    preemptions: values.preemptions,
+    stepLimit: values["max-steps"],
+    keepGoing: values["keep-going"],
+    jobs: values.jobs,
+    shard: values.shard,
+  };
+}
+
+/** Runs that search, with a progress line on a terminal. Ctrl-C ends it with what it has found. */
 export async function searchWith(
   job: Job,
   values: JobValues & SearchValues,
   onFailure?: FailureHandler,
 ): Promise<Verdict> {
   using progress = new ProgressLine();
-  return await runCampaign(job, {
-    seed: seedOf(values),
-    schedules: values.schedules,
-    seconds: values.time,
-    strategy: values.strategy,
-    stepLimit: values["max-steps"],
-    keepGoing: values["keep-going"],
+  using interruption = new Interruption();
+  const verdict = await runCampaign(job, {
+    ...campaignOf(values),
+    signal: interruption.signal,
     onProgress: (verdict, total) => progress.show(verdict, total),
     onFailure,
   });
+  await saveSearchTrace(values.trace, job, verdict);
+  return verdict;
 }

@@ -19,6 +19,8 @@ const MOST_WAITS_WITHOUT_SPINNING = 1024;
 // Spinning only wastes the other CPU's time when the host is busy, so each miss backs off further.
 let missesInARow = 0;
 let waitsWithoutSpinning = 0;
+/** The number of this CPU's latest pass. */
+let lastPass = 0;
 
 function sound(words: Int32Array, cpu: number, bit: number): void {
   const bell = WORDS.bells + cpu * 16;
@@ -27,6 +29,7 @@ function sound(words: Int32Array, cpu: number, bit: number): void {
 
 /** Gives the baton to a CPU. The caller must touch no shared state until it has it back. */
 export function passBaton(cpu: number, words: Int32Array = mem.i32): void {
+  if (words[WORDS.spinners] < local.cpuCount - 1) lastPass = ++words[WORDS.passes];
   sound(words, cpu, RUNG);
 }
 
@@ -49,8 +52,11 @@ export function awaitBaton(): void {
   }
 }
 
+/** Where the host has too few cores for all, those that last had the baton are the ones to spin. */
 function spinFor(words: Int32Array, bell: number): boolean {
-  if (!local.maySpin) return false;
+  const spinners = words[WORDS.spinners];
+  if (spinners === 0) return false;
+  const isCrowded = spinners < local.cpuCount - 1;
   if (waitsWithoutSpinning > 0) {
     waitsWithoutSpinning--;
     return false;
@@ -59,6 +65,9 @@ function spinFor(words: Int32Array, bell: number): boolean {
     if (Atomics.load(words, bell) !== 0) {
       missesInARow = Math.max(0, missesInARow - 1);
       return true;
+    }
+    if (isCrowded && Atomics.load(words, WORDS.passes) - lastPass >= spinners) {
+      return Atomics.load(words, bell) !== 0;
     }
   }
   missesInARow = Math.min(missesInARow + 2, 16);

@@ -14,7 +14,7 @@ import {
 } from "./state.ts";
 import type { Candidates } from "./strategies/strategy.ts";
 
-const candidates: Candidates = { tasks: [], count: 0, current: null, timer: null };
+const candidates: Candidates = { tasks: [], count: 0, current: null, timer: null, idled: false };
 
 /** Whether a task that is on no CPU could start on this one now. */
 export function fitsOn(task: Task, index: number): boolean {
@@ -48,6 +48,29 @@ export function findCandidates(current: Task | null): Candidates {
   candidates.count = count;
   candidates.current = current?.state === TaskState.Running ? current : null;
   return candidates;
+}
+
+/**
+ * Lists the CPUs that a task could start on, the default first, and returns how many there are.
+ * Idle CPUs come first. Ordinary work starts looking from this CPU, which costs no switch; an interrupt
+ * starts from the last, so that in a shrunk schedule it is on another CPU than the first process.
+ */
+export function findPlaces(task: Task, places: number[]): number {
+  if (task.affinity !== ANY_CPU) {
+    places[0] = task.affinity;
+    return 1;
+  }
+  let count = 0;
+  for (let pass = 0; pass < (task.level > 0 ? 2 : 1); pass++) {
+    for (let offset = 0; offset < local.cpuCount; offset++) {
+      const index = task.level > 0
+        ? local.cpuCount - 1 - offset
+        : (local.index + offset) % local.cpuCount;
+      const idle = processors[index].top === null;
+      if (idle === (pass === 0) && fitsOn(task, index)) places[count++] = index;
+    }
+  }
+  return count;
 }
 
 /** Whether nothing can run but, perhaps, a timer. */

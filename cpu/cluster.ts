@@ -16,12 +16,19 @@ const WATCH_EVERY_MS = 250;
 /** A call into a machine ended because a CPU stopped reaching scheduling points. */
 export class MachineStuck extends Error {}
 
+/** How much the process may grow during one call into a machine. */
+export const MOST_GROWTH_BYTES: number = 1.5 * 2 ** 30;
+
+/** A call into a machine ended because its code was taking the host's memory without end. */
+export class MachineSwollen extends MachineStuck {}
+
 /** A call into a machine ended because a Worker died. */
 export class WorkerDied extends Error {}
 
 /** One memory and a Worker for each CPU. `Api` is what the Workers' module exposes. */
 export class Cluster<Api> {
   readonly memory: WebAssembly.Memory = createMemory();
+  readonly #words = new Int32Array(this.memory.buffer);
   readonly cpus: readonly Remote<Api>[];
   readonly #workers: Worker[];
   readonly #pending = new Set<(error: Error) => void>();
@@ -40,6 +47,16 @@ export class Cluster<Api> {
     this.cpus = this.#workers.map((worker) => wrap<Api>(worker));
   }
 
+  /** Says how many of the host's cores are this machine's. A waiting CPU spins only on a spare one. */
+  giveCores(cores: number): void {
+    Atomics.store(this.#words, WORDS.spinners, Math.max(0, Math.floor(cores) - 1));
+  }
+
+  /** How many runs the machine has started. */
+  get runs(): number {
+    return Atomics.load(this.#words, WORDS.run);
+  }
+
   #fail(error: Error): void {
     this.#death ??= error;
     for (const reject of this.#pending) reject(error);
@@ -56,12 +73,17 @@ export class Cluster<Api> {
     const registers = new Int32Array(this.memory.buffer, REGIONS.control.start, 64);
     let last = "";
     let stillMs = 0;
+    let firstBytes: number | undefined;
     // Counting looks, not wall time, keeps a suspended or overloaded host from looking stuck.
     const watchdog = setInterval(() => {
       const seen = registers.join();
       stillMs = seen === last ? stillMs + WATCH_EVERY_MS : 0;
       last = seen;
       if (stillMs >= stuckAfterMs) this.#fail(new MachineStuck("A CPU has stopped taking steps"));
+      const { rss } = Deno.memoryUsage();
+      if (rss - (firstBytes ??= rss) > MOST_GROWTH_BYTES) {
+        this.#fail(new MachineSwollen("The host's memory is running out"));
+      }
     }, WATCH_EVERY_MS);
     try {
       return await Promise.race([call, failure]);
@@ -74,7 +96,7 @@ export class Cluster<Api> {
   /** Ends the Workers, whatever they are doing. */
   terminate(): void {
     // Followers never return to their event loops by themselves, so they are told to first.
-    const words = new Int32Array(this.memory.buffer);
+    const words = this.#words;
     Atomics.store(words, WORDS.shutdown, 1);
     if (this.#pending.size === 0 && this.#death === undefined) {
       for (let index = 1; index < this.#workers.length; index++) passBaton(index, words);

@@ -3,14 +3,15 @@
  *
  * @module
  */
-import { findCandidates, fitsOn, isIdle, longestWaiting } from "./candidates.ts";
+import { findCandidates, findPlaces, isIdle, longestWaiting } from "./candidates.ts";
 import { ChoiceKind, MAX_CHOICES, recordChoice } from "./choices.ts";
 import { expireTimer, skipIdleTime } from "./clock.ts";
 import { endRun } from "./halt.ts";
 import { randomBelow } from "./random.ts";
-import { control, Ending, local, processors, type Task, TaskState } from "./state.ts";
+import { control, Ending, local, type Task, TaskState } from "./state.ts";
 import { STRATEGIES } from "./strategies/mod.ts";
-import type { Candidates } from "./strategies/strategy.ts";
+import { replay } from "./strategies/replay.ts";
+import type { Candidates, Strategy } from "./strategies/strategy.ts";
 
 /** After this many steps without progress the strategy is set aside, and tasks take turns. */
 export const FAIR_AFTER_STEPS = 3000;
@@ -22,6 +23,11 @@ function turnSteps(starved: number): number {
   return starved < 2 * FAIR_AFTER_STEPS ? 32 : 1024;
 }
 
+/** The strategy that makes the choices at this step. */
+export function activeStrategy(): Strategy {
+  return control.step < control.scriptedUntil ? replay : STRATEGIES[control.strategy];
+}
+
 /**
  * Decides who takes step `control.step`, and sets that task's `cpu`. `current` is the task at the
  * scheduling point, if there is one. Returns null if the run has ended.
@@ -30,6 +36,7 @@ export function decide(current: Task | null): Task | null {
   if (control.step >= control.stepLimit) endRun(Ending.StepLimit);
   if (control.ending !== Ending.None) return null;
   let candidates = findCandidates(current);
+  candidates.idled = isIdle(candidates);
   while (isIdle(candidates)) {
     if (!skipIdleTime(candidates.timer)) {
       endRun(Ending.Quiet);
@@ -37,19 +44,19 @@ export function decide(current: Task | null): Task | null {
     }
     candidates = findCandidates(current);
   }
+  const strategy = activeStrategy();
   const starved = control.step - control.progressStep;
-  const next = starved >= FAIR_AFTER_STEPS ? takeTurns(candidates, starved) : pick(candidates);
+  const isFair = starved >= FAIR_AFTER_STEPS;
+  const next = isFair ? takeTurns(candidates, starved) : pick(strategy, candidates);
   if (control.ending !== Ending.None) return null;
   if (next.state === TaskState.Timed) expireTimer(next);
   if (next.state === TaskState.Ready) next.cpu = place(next);
+  strategy.depart?.(next);
 
+  const { step } = control;
   const turn = turnSteps(starved);
-  const turnEnd = Math.max(
-    control.progressStep + FAIR_AFTER_STEPS,
-    control.step - control.step % turn + turn,
-  );
-  const quantumEnd = control.step + STRATEGIES[control.strategy].quantum();
-  control.nextDecision = Math.min(quantumEnd, turnEnd, control.stepLimit);
+  const turnEnd = Math.max(control.progressStep + FAIR_AFTER_STEPS, (step | turn - 1) + 1);
+  control.nextDecision = Math.min(step + strategy.quantum(), turnEnd, control.stepLimit);
   return next;
 }
 
@@ -58,11 +65,11 @@ function byDefault({ tasks, count, current, timer }: Candidates): Task {
   return current ?? longestWaiting(tasks, timer === null ? count : count - 1);
 }
 
-function pick(candidates: Candidates): Task {
+function pick(strategy: Strategy, candidates: Candidates): Task {
   const fallback = byDefault(candidates);
-  if (candidates.count === 1 || control.choiceCount >= MAX_CHOICES) return fallback;
-  control.contested++;
-  const next = STRATEGIES[control.strategy].pick(candidates, fallback);
+  if (candidates.count === 1 && !strategy.picksAlways) return fallback;
+  if (control.choiceCount >= MAX_CHOICES) return fallback;
+  const next = strategy.pick(candidates, fallback);
   if (next !== fallback) {
     recordChoice(candidates.current ? ChoiceKind.Preempt : ChoiceKind.Pick, next.key);
   }
@@ -72,6 +79,8 @@ function pick(candidates: Candidates): Task {
 // This depends on the step alone, never on when a strategy asked to decide, so it needs no record.
 function takeTurns(candidates: Candidates, starved: number): Task {
   const { tasks, count, current } = candidates;
+  control.turns++;
+  if (count > 1) control.contestedTurns++;
   if (control.step % 1024 === 0 && starved > STARVED_AFTER_STEPS) endRun(Ending.Starved);
   if (current !== null) {
     if (control.step % turnSteps(starved) !== 0) return current;
@@ -82,28 +91,26 @@ function takeTurns(candidates: Candidates, starved: number): Task {
 
 const places: number[] = [];
 
-// Idle CPUs come first. Ordinary work starts looking from this CPU, which costs no switch; an interrupt
-// starts from the last, so that in a shrunk schedule it is on another CPU than the first process.
 function place(task: Task): number {
-  let count = 0;
-  for (let pass = 0; pass < (task.level > 0 ? 2 : 1); pass++) {
-    for (let offset = 0; offset < local.cpuCount; offset++) {
-      const index = task.level > 0
-        ? local.cpuCount - 1 - offset
-        : (local.index + offset) % local.cpuCount;
-      const idle = processors[index].top === null;
-      if (idle === (pass === 0) && fitsOn(task, index)) places[count++] = index;
-    }
-  }
-  return places[choose(ChoiceKind.Place, count)];
+  const count = findPlaces(task, places);
+  if (!beginChoice(count)) return places[0];
+  return places[endChoice(ChoiceKind.Place, activeStrategy().place(task, places, count))];
 }
 
 /** Has the strategy choose a number below `count`, and records it unless it is 0. */
 export function choose(kind: ChoiceKind, count: number): number {
-  if (count === 1 || control.choiceCount >= MAX_CHOICES) return 0;
+  return beginChoice(count) ? endChoice(kind, activeStrategy().choose(kind, count)) : 0;
+}
+
+// A choice takes a step of its own, by which a script knows it.
+function beginChoice(count: number): boolean {
+  if (count === 1 || control.choiceCount >= MAX_CHOICES) return false;
   control.step++;
   control.nextDecision = 0;
-  const value = STRATEGIES[control.strategy].choose(kind, count);
+  return true;
+}
+
+function endChoice(kind: ChoiceKind, value: number): number {
   if (value !== 0) recordChoice(kind, value);
   return value;
 }

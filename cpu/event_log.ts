@@ -18,7 +18,10 @@ const FIRST_WORD = REGIONS.log.start >> 2;
 const CAPACITY = (REGIONS.log.end - REGIONS.log.start) / 4 / EVENT_WORDS;
 const LONGEST_NOTE = (REGIONS.notes.end - REGIONS.notes.start) / 4;
 
-/** The machine's events. A kernel numbers its own from 16. */
+/** A kernel numbers its events from here. */
+export const FIRST_KERNEL_EVENT = 16;
+
+/** The machine's events. */
 export enum MachineEvent {
   /** A task came onto this CPU. a: its key; b: its interrupt level; c: the task's address. */
   TaskBegin = 1,
@@ -99,6 +102,15 @@ export function emit(kind: number, a: number, b: number, c: number, d: number): 
 /** How many records this run has appended. */
 export function eventCount(): number {
   return control.logBase + control.logLength;
+}
+
+const cursor = new LogEvent();
+
+/** Record `index` of this run, unless it has left the log. The result is good until the next call. */
+export function recentEvent(index: number): LogEvent | null {
+  if (index < control.logBase) return null;
+  const first = FIRST_WORD / EVENT_WORDS;
+  return cursor.load(mem.i32, first + index - control.logBase, control.logBase - first);
 }
 
 /** Appends a note. The caller holds the baton or the machine lock. */

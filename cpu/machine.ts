@@ -15,6 +15,7 @@ import { type Host, host } from "./processor.ts";
 import { deriveSeed, randomOf } from "./random.ts";
 import { control, local, PER_RUN_BYTES, processors, WORDS } from "./state.ts";
 import { STRATEGIES } from "./strategies/mod.ts";
+import type { Guide } from "./strategies/strategy.ts";
 import { forgetSymbols } from "./symbols.ts";
 
 /** What every CPU of a machine agrees on. */
@@ -34,10 +35,16 @@ export interface Plan {
   strategy: string;
   seed: number;
   choices?: readonly Choice[];
+  /** With another strategy: `choices` are made before this step, and the strategy's from then on. */
+  scriptedUntil?: number;
+  /** What earlier runs have taught the strategy. */
+  guide?: Guide;
   /** Text for the kernel on every CPU, such as a generated workload. */
   input?: string;
   /** Record source lines. */
   tracing?: boolean;
+  /** The trace of a long run keeps the part that leads up to this event, not the end. */
+  traceUntil?: number;
   stepLimit?: number;
 }
 
@@ -95,6 +102,8 @@ function prepare(plan: Plan): void {
   control.faultOdds = randomOf(FAULT_ODDS);
   control.stepLimit = plan.stepLimit ?? MAX_STEPS;
   control.tracing = plan.tracing ?? false;
+  control.scriptedUntil = plan.scriptedUntil ?? 0;
+  control.boundCpus = local.cpuCount;
   loadScript(plan.choices ?? []);
   if ((plan.input ?? "") !== runInput()) {
     if (storeText(REGIONS.input.start, REGIONS.input.end, plan.input ?? "") === 0) {
@@ -111,10 +120,12 @@ function prepare(plan: Plan): void {
 export async function runMachine(plan: Plan, start: () => void): Promise<void> {
   prepare(plan);
   joinRun();
-  STRATEGIES[control.strategy].begin();
+  const strategy = STRATEGIES[control.strategy];
+  strategy.begin(plan.guide ?? {});
   start();
   await (local.parallel ? leadParallel() : leadControlled());
   watch.on = false;
+  strategy.end?.();
   drainLog();
 }
 

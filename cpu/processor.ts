@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { emit, MachineEvent } from "./event_log.ts";
+import { emit, type LogEvent, MachineEvent } from "./event_log.ts";
+import type { Footprint } from "./footprint.ts";
 import { control, local, type Task, TaskState } from "./state.ts";
 import { destroyTask, reconsider } from "./task.ts";
 
@@ -18,6 +19,12 @@ export interface Host {
   run(task: Task): void | Promise<void>;
   /** Takes what a task threw. The run then ends. */
   crashed(error: unknown): void;
+  /** Sets `name` and `hints` for the operation that the running task has just announced. */
+  describe(task: Task): void;
+  /** Whether a task's announced operation would only make it wait. */
+  wouldWait(task: Task): boolean;
+  /** Adds what a record of the kernel's says about a step to that step's footprint. */
+  addToFootprint(event: LogEvent, footprint: Footprint): void;
 }
 
 /** The kernel on this thread. */

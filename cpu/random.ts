@@ -33,3 +33,18 @@ export function randomBelow(bound: number): number {
 export function randomOf<T>(items: readonly T[]): T {
   return items[randomBelow(items.length)];
 }
+
+/** True once in `odds` times. */
+export function oneIn(odds: number): boolean {
+  return randomBelow(odds) === 0;
+}
+
+/** A whole number from 1 to `most`, as likely to be in one octave as in another. */
+export function randomScale(most: number): number {
+  return Math.floor((most + 1) ** randomUnit());
+}
+
+/** Hashes two words into one. */
+export function mix(first: number, second: number): number {
+  return scramble(Math.imul(first, GOLDEN) + second | 0) | 0;
+}

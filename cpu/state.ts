@@ -54,6 +54,16 @@ export enum Operation {
   Kernel,
 }
 
+/** What the kernel knows about an announced operation. Hints steer sampling, and prove nothing. */
+export enum Hint {
+  /** No other task is likely to care about it. */
+  Private = 1,
+  /** An interrupt or a fault is likely to do harm here, as when a timer is being cancelled. */
+  Window = 2,
+  /** The task holds a lock. */
+  Locked = 4,
+}
+
 /** Why a run ended. */
 export enum Ending {
   None,
@@ -91,6 +101,11 @@ const taskFields = {
   /** The operation that it has announced, and the object of that. */
   operation: i32,
   object: address,
+  /** What the kernel says of that operation: a name that other runs would give it too, and Hint bits. */
+  name: i32,
+  hints: i32,
+  /** Stands for where it is in its code: a hash of its last few operations. */
+  place: i32,
   /** Free for the strategy; 0 in a new task. */
   priority: i32,
   scratch: i32,
@@ -153,9 +168,16 @@ const Control = unwatchedStruct("control", {
   scriptPosition: i32,
   /** The step of the first scripted choice that could not be made, or 0. */
   divergence: i32,
-  /** Decisions at which more than one task could run. */
-  contested: i32,
   switches: i32,
+  /** Decisions that were made by taking turns, and those of them at which there was a choice. */
+  turns: i32,
+  contestedTurns: i32,
+  /** Before this step the script makes the choices, whatever the strategy. */
+  scriptedUntil: i32,
+  /** No task will ever be bound to a CPU from this number up. */
+  boundCpus: i32,
+  /** The kernel vouches that the step under way touches only what it logs. */
+  isPlainStep: bool,
   // Set before each run.
   run: i32,
   strategy: i32,
@@ -190,18 +212,24 @@ const SIGNALS = PROCESSORS + MAX_CPUS * Processor.size;
 
 /** The indices in `mem.i32` of the words that are used with Atomics, the busy ones on cache lines of their own. */
 export const WORDS = {
+  /** `control.run`, for the thread that controls the machine. */
+  run: (control.addr + PER_RUN_BYTES) >> 2,
   machineLock: SIGNALS >> 2,
   symbolLock: (SIGNALS + 64) >> 2,
   /** Non-zero while a CPU waits for the leader to empty the log. */
   drainRequest: (SIGNALS + 128) >> 2,
   /** Non-zero once the machine is being shut down. */
   shutdown: (SIGNALS + 132) >> 2,
+  /** How many CPUs may spin at once while they wait for the baton. */
+  spinners: (SIGNALS + 136) >> 2,
   /** Parallel mode: changes when there may be new work. The next word counts its sleepers. */
   workEpoch: (SIGNALS + 192) >> 2,
   /** Parallel mode: how many CPUs have left the run. */
   departed: (SIGNALS + 256) >> 2,
+  /** Counts the passes of the baton, where not every waiting CPU may spin. */
+  passes: (SIGNALS + 320) >> 2,
   /** The bell of CPU 0. Each later CPU's is 16 words on. */
-  bells: (SIGNALS + 320) >> 2,
+  bells: (SIGNALS + 384) >> 2,
 } as const;
 
 /** What this thread knows about the CPU that it is. */

@@ -19,9 +19,9 @@ export function createTask(kind: number, key: number, subject: number, level: nu
   if (task !== null) control.freeTasks = task.next;
   else if (control.taskSlots < MAX_TASKS) {
     task = Task.at(REGIONS.tasks.start + control.taskSlots++ * Task.size);
-  } else {throw new TooManyTasks(
-      `More than ${MAX_TASKS} timers, processes and enabled queues exist`,
-    );}
+  } else {
+    throw new TooManyTasks(`More than ${MAX_TASKS} timers, processes and enabled queues exist`);
+  }
   fillWords(task.addr, Task.size, 0);
   task.state = TaskState.Asleep;
   task.serial = ++control.taskSerial;
@@ -69,7 +69,7 @@ export function makeReady(task: Task): void {
   task.deadline = NEVER;
   task.since = control.step;
   task.operation = Operation.Start;
-  task.object = 0;
+  task.object = task.name = task.hints = 0;
   reconsider();
 }
 

@@ -3,10 +3,16 @@
  *
  * @module
  */
+import { createHash } from "node:crypto";
+import { InputError } from "../runtime/input_error.ts";
+import { Crew, jobsFor, type Stint } from "./crew.ts";
 import { explain, type FailureHandler, firstOfEachRule } from "./failure.ts";
 import type { Job } from "./job.ts";
-import type { Hit, StrategyName } from "./search.ts";
-import { failed, reachVerdict, type Verdict } from "./verdict.ts";
+import { Ledger, type Range, rangeOfShard } from "./ledger.ts";
+import type { SearchSpec, Shard, StrategyName } from "./planning/planner.ts";
+import { BLOCK } from "./planning/sampler.ts";
+import type { Session } from "./session.ts";
+import { type AddFailure, failed, reachVerdict, type Verdict } from "./verdict.ts";
 
 /** How to search. */
 export interface CampaignOptions {
@@ -15,10 +21,20 @@ export interface CampaignOptions {
   schedules?: number;
   seconds?: number;
   strategy?: StrategyName;
+  /** Makes the search exhaustive, over the schedules with no more preemptions than this. */
+  preemptions?: number;
   /** The most steps in one schedule. */
   stepLimit?: number;
   /** Go on after the first error. */
   keepGoing?: boolean;
+  /** False gives findings as they were found: not shrunk, and with no plan or source lines. */
+  shrink?: boolean;
+  /** How many machines search side by side. By default, as many as pay on this host. */
+  jobs?: number;
+  /** Search only this part. `schedules` is then the budget of all the parts together. */
+  shard?: Shard;
+  /** Ends the search early, with what it has found. */
+  signal?: AbortSignal;
   onProgress?(verdict: Verdict, total: number): void;
   onFailure?: FailureHandler;
 }
@@ -28,40 +44,126 @@ export const DEFAULT_SCHEDULES = 1000;
 /** A scenario that never ends is cut off after this many steps in each schedule. */
 export const DEFAULT_STEP_LIMIT = 2_000_000;
 
-const SLICE_MS = 200;
+const ROUND_MS = 100;
+/** Another machine takes about this long to boot and warm up, so by default it needs that much work. */
+const SECONDS_TO_PAY = 0.5;
+const WHOLE: Shard = { index: 1, count: 1 };
+
+function specOf(job: Job, options: CampaignOptions): SearchSpec {
+  const { seed, preemptions, shard, stepLimit = DEFAULT_STEP_LIMIT } = options;
+  const strategy = options.strategy ?? (preemptions === undefined ? "mixed" : "exhaustive");
+  if (strategy !== "exhaustive") {
+    if (preemptions !== undefined) {
+      throw new InputError(`--preemptions bounds an exhaustive search, not --strategy ${strategy}`);
+    }
+    // Free-running CPUs make their own schedule, and there is nothing to learn from it.
+    return { seed, strategy: job.parallel ? "random" : strategy, stepLimit };
+  }
+  if (job.parallel) {
+    throw new InputError("An exhaustive search must control the CPUs: leave out --parallel");
+  }
+  return { seed, strategy, stepLimit, preemptions, shard };
+}
+
+/** A hash of all but the seed that the shards of one search must agree on. */
+function campaignHash(job: Job, spec: SearchSpec, total: number): string {
+  const { cpus, platform, sync, qsafety, faults, allow, defines, drivers, generated } = job;
+  const hash = createHash("sha256").update(JSON.stringify([
+    [cpus, platform, sync, qsafety, faults, allow?.toSorted(), defines, drivers, generated],
+    [spec.strategy, spec.preemptions, spec.stepLimit, total],
+  ]));
+  for (const file of job.files) hash.update(Deno.readFileSync(file));
+  return hash.digest("hex").slice(0, 16);
+}
+
+/** How many machines the work that is left is worth. */
+function machinesFor(
+  job: Job,
+  options: CampaignOptions,
+  { schedules, seconds }: Verdict,
+  untaken: number,
+): number {
+  const blocks = Math.ceil(untaken / BLOCK) + (schedules > 0 ? 1 : 0);
+  if (options.jobs !== undefined) return Math.min(options.jobs, blocks);
+  // The first schedules are slow, and most faults show in them.
+  if (seconds < SECONDS_TO_PAY / 2) return 1;
+  const left = Math.min(untaken * seconds / schedules, (options.seconds ?? Infinity) - seconds);
+  return Math.min(jobsFor(job), blocks, Math.floor(left / SECONDS_TO_PAY));
+}
+
+async function searchRange(
+  first: Session,
+  spec: SearchSpec,
+  range: Range,
+  options: CampaignOptions,
+  verdict: Verdict,
+  add: AddFailure,
+): Promise<void> {
+  const { job } = first;
+  const { seconds = Infinity, keepGoing = false, shrink = true, signal } = options;
+  const ledger = new Ledger<Stint>(range);
+  const isEndless = options.schedules === undefined && options.seconds !== undefined;
+  const known = new Set<string>();
+  await using crew = new Crew(first, spec, ledger, keepGoing);
+
+  async function report({ session, hit, ...stint }: Stint): Promise<void> {
+    verdict.schedules += stint.ran;
+    verdict.capped += stint.capped;
+    if (stint.gaps) verdict.gaps = [...stint.gaps];
+    const found = (stint.lost ?? hit)?.findings.filter(({ key }) => !known.has(key)) ?? [];
+    for (const { key } of found) known.add(key);
+    const able = crew.sessions.includes(session) ? session : crew.sessions.at(0);
+    for (const finding of keepGoing ? found : firstOfEachRule(found)) {
+      if (hit && able && shrink && !job.parallel) {
+        await add(await explain(able, hit.plan, finding), able);
+      } else await add({ finding }, session);
+    }
+  }
+
+  for (let isOver = ledger.isDone; !isOver;) {
+    if (spec.strategy !== "exhaustive" && !job.parallel) {
+      crew.growTo(machinesFor(job, options, verdict, ledger.untaken));
+    }
+    const started = performance.now();
+    await crew.round(Math.min(ROUND_MS, (seconds - verdict.seconds) * 1000));
+    verdict.seconds += (performance.now() - started) / 1000;
+    const isStopped = verdict.seconds >= seconds || signal?.aborted === true;
+    for (const stint of ledger.settle(isStopped)) await report(stint);
+    const isFinished = ledger.isDone || verdict.gaps !== undefined;
+    if (signal?.aborted && isStopped && !isFinished) verdict.interrupted = true;
+    isOver = isStopped || isFinished;
+    options.onProgress?.(verdict, isEndless ? Infinity : range.to - range.from);
+  }
+  for (const session of crew.sessions) verdict.summaries.push(await session.summary());
+}
+
+/** Says whether an exhaustive search, or a shard's part of one, is complete, and if not, why. */
+function gapsOf(job: Job, verdict: Verdict, { keepGoing }: CampaignOptions): string[] {
+  if (verdict.gaps) return verdict.gaps;
+  if (failed(verdict) && !keepGoing) return ["it stopped at the first error"];
+  if (job.generated) return ["generated workloads never run out"];
+  if (verdict.interrupted) return ["it was interrupted"];
+  return ["the budget ran out: raise --schedules or --time, or bound it with --preemptions"];
+}
 
 /** Searches a job's schedules. */
-export function runCampaign(job: Job, options: CampaignOptions): Promise<Verdict> {
-  const { seed, seconds = Infinity, strategy = "mixed", keepGoing = false } = options;
-  const total = options.schedules ?? (seconds === Infinity ? DEFAULT_SCHEDULES : Infinity);
-  return reachVerdict(job, seed, options.onFailure, async (session, verdict, add) => {
-    const known: string[] = [];
-    const report = async ({ plan, findings }: Hit): Promise<void> => {
-      known.push(...findings.map(({ key }) => key));
-      for (const finding of keepGoing ? findings : firstOfEachRule(findings)) {
-        await add(job.parallel ? { finding } : await explain(session, plan, finding));
-      }
-    };
-    while (
-      verdict.schedules < total && verdict.seconds < seconds && (keepGoing || !failed(verdict))
-    ) {
-      const started = performance.now();
-      const { ran, capped, hits } = await session.search({
-        seed,
-        strategy,
-        from: verdict.schedules,
-        to: total,
-        forMs: Math.min(SLICE_MS, (seconds - verdict.seconds) * 1000),
-        stepLimit: options.stepLimit ?? DEFAULT_STEP_LIMIT,
-        keepGoing,
-        known,
-      });
-      verdict.seconds += (performance.now() - started) / 1000;
-      verdict.schedules += ran;
-      verdict.capped += capped;
-      options.onProgress?.(verdict, total);
-      for (const hit of hits) await report(hit);
-    }
-    verdict.summaries.push(await session.summary());
-  });
+export async function runCampaign(job: Job, options: CampaignOptions): Promise<Verdict> {
+  const { seed, seconds, shard, onFailure } = options;
+  const spec = specOf(job, options);
+  const total = options.schedules ?? (seconds === undefined ? DEFAULT_SCHEDULES : Infinity);
+  const stamp = shard && { ...shard, campaign: campaignHash(job, spec, total), complete: false };
+  const { from, to } = rangeOfShard(total, shard ?? WHOLE);
+  // The shards of an exhaustive search divide its tree, and each numbers its own runs.
+  const range = spec.strategy === "exhaustive" ? { from: 0, to: to - from } : { from, to };
+  const verdict = await reachVerdict(
+    job,
+    seed,
+    onFailure,
+    (session, verdict, add) => searchRange(session, spec, range, options, verdict, add),
+  );
+  if (spec.strategy === "exhaustive") verdict.gaps = gapsOf(job, verdict, options);
+  const isComplete = verdict.gaps?.length === 0;
+  verdict.complete = isComplete && (shard ?? WHOLE).count === 1;
+  if (stamp) verdict.shard = { ...stamp, complete: isComplete };
+  return verdict;
 }

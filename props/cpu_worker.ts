@@ -11,10 +11,11 @@ import { type Inventory, takeInventory } from "./inventory.ts";
 import type { Job } from "./job.ts";
 import { Judge, type Outcome, type RecordedOutcome } from "./judge.ts";
 import { type LoadedProgram, loadProgram } from "./program.ts";
-import { search, type SearchRequest, type SearchResult } from "./search.ts";
+import { Searcher, type SearchRequest, type SearchResult } from "./search.ts";
 
 let program: LoadedProgram;
 let judge: Judge;
+let searcher: Searcher;
 
 const api = {
   /** Makes this Worker CPU `index`, and loads the job's files. */
@@ -34,11 +35,13 @@ const api = {
     judge = new Judge();
     const outcome = await judge.boot();
     if (program.checkers) judge.add(program.checkers);
+    judge.excuses = program.excuses;
+    searcher = new Searcher(judge, program.inputFor?.bind(program));
     return { outcome, inventory: takeInventory() };
   },
   run: (plan: Plan, output?: OutputMode): Promise<RecordedOutcome> =>
     judge.runRecorded(plan, output),
-  search: (request: SearchRequest): Promise<SearchResult> => search(judge, program, request),
+  search: (request: SearchRequest): Promise<SearchResult> => searcher.search(request),
   summary: (): Record<string, unknown> => judge.summary(),
 };
 

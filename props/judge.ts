@@ -62,10 +62,13 @@ export class Judge {
   #trouble: Error | undefined;
   #recorder: TraceRecorder | undefined;
   #isBooting = true;
+  /** Whether the run's own input accounts for a finding, which is then dropped. */
+  excuses?: (finding: Finding) => boolean;
 
   /** Takes a finding of the current run. */
   readonly report: Report = (finding) => {
-    if (!this.#findings.some(({ key }) => key === finding.key)) this.#findings.push(finding);
+    if (this.#findings.some(({ key }) => key === finding.key) || this.excuses?.(finding)) return;
+    this.#findings.push(finding);
   };
 
   constructor() {
@@ -99,11 +102,11 @@ export class Judge {
     }
   }
 
-  #begin(tracing: boolean): void {
+  #begin({ tracing, traceUntil }: Pick<Plan, "tracing" | "traceUntil">): void {
     this.#findings = [];
     this.#printed.stdout = this.#printed.stderr = "";
     this.#trouble = undefined;
-    this.#recorder = tracing ? new TraceRecorder() : undefined;
+    this.#recorder = tracing ? new TraceRecorder(traceUntil) : undefined;
   }
 
   #conclude(): Outcome {
@@ -123,7 +126,7 @@ export class Judge {
 
   /** Boots the kernel. No run may follow if the outcome has an error. */
   async boot(): Promise<Outcome> {
-    this.#begin(true);
+    this.#begin({ tracing: true });
     await boot(OutputMode.Capture);
     this.#isBooting = false;
     return this.#conclude();
@@ -131,7 +134,7 @@ export class Judge {
 
   /** Runs and judges one schedule. */
   async run(plan: Plan, output: OutputMode = OutputMode.Drop): Promise<Outcome> {
-    this.#begin(plan.tracing === true);
+    this.#begin(plan);
     for (const checker of this.#checkers) checker.begin?.();
     await runKernel(plan, output);
     for (const checker of this.#checkers) checker.end?.(control.ending);

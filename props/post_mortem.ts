@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { MachineStuck, STUCK_AFTER_MS } from "../cpu/cluster.ts";
+import { MachineStuck, MachineSwollen, STUCK_AFTER_MS } from "../cpu/cluster.ts";
 import { pendingNotes } from "../cpu/event_log.ts";
 import { attachMemory } from "../cpu/memory.ts";
 import { control, processors, type Task, TaskState } from "../cpu/state.ts";
@@ -50,6 +50,15 @@ export function postMortem(
   };
   if (!(cause instanceof MachineStuck)) {
     return [{ ...common, rule: "assertion", message: `${cause.message}, in ${name}`, key: "died" }];
+  }
+  if (cause instanceof MachineSwollen) {
+    return [{
+      ...common,
+      rule: "leak",
+      message: `${name} keeps taking the host's memory, outside the simulated kernel`,
+      help: "look for an array, a map or a string that grows without end",
+      key: `leak|${name}`,
+    }];
   }
   return [{
     ...common,

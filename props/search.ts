@@ -5,35 +5,27 @@
  */
 import { recordedChoices } from "../cpu/choices.ts";
 import type { Plan } from "../cpu/machine.ts";
-import { deriveSeed } from "../cpu/random.ts";
 import { Ending } from "../cpu/state.ts";
 import type { Finding } from "../runtime/finding.ts";
-import { hasError, type Judge } from "./judge.ts";
-import type { LoadedProgram } from "./program.ts";
-
-/** The strategies that a search can be asked for. */
-export const STRATEGY_NAMES = ["mixed", "random", "pct"] as const;
-export type StrategyName = typeof STRATEGY_NAMES[number];
+import type { Judge } from "./judge.ts";
+import { Explorer } from "./planning/explorer.ts";
+import type { InputFor, Planner, SearchSpec } from "./planning/planner.ts";
+import { Sampler } from "./planning/sampler.ts";
 
 /** A part of a search. */
 export interface SearchRequest {
-  seed: number;
-  strategy: StrategyName;
+  spec: SearchSpec;
   /** Schedules `from` up to, but not including, `to`. */
   from: number;
   to: number;
   /** It returns early once this many milliseconds have passed. */
   forMs: number;
-  stepLimit: number;
-  /** It goes on after a schedule with an error. */
-  keepGoing: boolean;
   /** The keys of findings that need not be returned again. */
   known: readonly string[];
 }
 
 /** A schedule with new findings. */
 export interface Hit {
-  index: number;
   /** The plan that repeats it. */
   plan: Plan;
   findings: Finding[];
@@ -44,37 +36,63 @@ export interface SearchResult {
   ran: number;
   /** How many of those were cut off at the step limit. */
   capped: number;
-  hits: Hit[];
+  /** The last of them, if it had new findings. */
+  hit?: Hit;
+  /** Present once an exhaustive search has nothing left to run: why it is not complete, if it is not. */
+  gaps?: readonly string[];
 }
 
-/** Runs schedules until the range, the time or (unless it keeps going) the first error ends it. */
-export async function search(
-  judge: Judge,
-  program: LoadedProgram,
-  { seed, strategy, from, to, forMs, stepLimit, keepGoing, known }: SearchRequest,
-): Promise<SearchResult> {
-  const result: SearchResult = { ran: 0, capped: 0, hits: [] };
-  const seen = new Set(known);
-  const deadline = performance.now() + forMs;
-  for (let index = from; index < to && (index === from || performance.now() < deadline); index++) {
-    const plan: Plan = {
-      strategy: strategy !== "mixed" ? strategy : index % 4 === 3 ? "pct" : "random",
-      seed: deriveSeed(seed, index),
-      input: program.inputFor?.(seed, index),
-      stepLimit,
-    };
-    const outcome = await judge.run(plan);
-    result.ran++;
-    if (outcome.ending === Ending.StepLimit) result.capped++;
-    const findings = outcome.findings.filter(({ key }) => !seen.has(key));
-    if (findings.length === 0) continue;
-    for (const { key } of findings) seen.add(key);
-    result.hits.push({
-      index,
-      plan: { ...plan, strategy: "replay", choices: recordedChoices() },
-      findings,
-    });
-    if (!keepGoing && hasError(findings)) break;
+/** Searches on one booted kernel. A request that starts where the last one stopped costs nothing extra. */
+export class Searcher {
+  readonly #judge: Judge;
+  readonly #inputFor?: InputFor;
+  #spec = "";
+  #planner!: Planner;
+  #next = 0;
+
+  constructor(judge: Judge, inputFor?: InputFor) {
+    this.#judge = judge;
+    this.#inputFor = inputFor;
   }
-  return result;
+
+  #seek({ spec, from }: SearchRequest): void {
+    const text = JSON.stringify(spec);
+    if (text !== this.#spec || this.#next > from) {
+      this.#spec = text;
+      this.#planner = new (spec.strategy === "exhaustive" ? Explorer : Sampler)(
+        spec,
+        this.#inputFor,
+      );
+      this.#next = 0;
+    }
+    this.#next = Math.max(this.#next, this.#planner.startFor(from));
+  }
+
+  /** Runs schedules until the range, the time or a new finding ends it. */
+  async search(request: SearchRequest): Promise<SearchResult> {
+    this.#seek(request);
+    const planner = this.#planner;
+    const result: SearchResult = { ran: 0, capped: 0 };
+    const known = new Set(request.known);
+    const deadline = performance.now() + request.forMs;
+    while (this.#next < request.to && planner.gaps === undefined) {
+      const plan = planner.plan(this.#next);
+      const outcome = await this.#judge.run(plan);
+      // Those before `from` are run only for what the planner learns from them.
+      if (planner.learn(outcome) && this.#next++ >= request.from) {
+        result.ran++;
+        if (outcome.ending === Ending.StepLimit && !planner.gaveUp) result.capped++;
+        const findings = outcome.findings.filter(({ key }) => !known.has(key));
+        if (findings.length > 0) {
+          const { seed, input, stepLimit } = plan;
+          const choices = recordedChoices();
+          result.hit = { plan: { strategy: "replay", seed, input, stepLimit, choices }, findings };
+          break;
+        }
+      }
+      if (performance.now() >= deadline) break;
+    }
+    result.gaps = planner.gaps;
+    return result;
+  }
 }

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Remote } from "comlink";
-import { Cluster, MachineStuck, WorkerDied } from "../cpu/cluster.ts";
+import { Cluster, MachineStuck, MachineSwollen, WorkerDied } from "../cpu/cluster.ts";
 import type { MachineOptions, Plan } from "../cpu/machine.ts";
 import type { Finding } from "../runtime/finding.ts";
 import { InputError } from "../runtime/input_error.ts";
@@ -22,9 +22,12 @@ const LOAD_LIMIT_MS = 30_000;
 /** The machine is past use, because of the user's code. These findings say why. */
 export class MachineLost extends Error {
   readonly findings: Finding[];
+  /** Its memory can still be read, unless it was lost as it booted. */
+  readonly session: Session | undefined;
 
-  constructor(findings: Finding[]) {
+  constructor(findings: Finding[], session: Session | undefined) {
     super(findings[0].message);
+    this.session = session;
     this.findings = findings;
   }
 }
@@ -57,6 +60,7 @@ export class Session implements Disposable {
   /** Starts the Workers and boots. `machines` is how many sessions share the host. */
   static async open(job: Job, machines: number = 1): Promise<Session> {
     const session = new Session(job);
+    session.shareHost(machines);
     try {
       await session.#boot({
         cpus: job.cpus,
@@ -77,6 +81,9 @@ export class Session implements Disposable {
       cpus.map((cpu, index) => cpu.load(memory, index, machine, this.job)),
     );
     await this.#cluster.supervise(loading, LOAD_LIMIT_MS + 1000 * cpus.length).catch((error) => {
+      if (error instanceof MachineSwollen) {
+        throw new InputError("The files take memory without end as they load");
+      }
       if (error instanceof MachineStuck) throw new InputError("The files never finish loading");
       throw error instanceof WorkerDied ? new InputError(error.message) : revive(error);
     });
@@ -91,6 +98,7 @@ export class Session implements Disposable {
       if (!(error instanceof MachineStuck || error instanceof WorkerDied)) throw revive(error);
       throw new MachineLost(
         postMortem(this.memory, this.job.cpus, this.inventory?.routines ?? [], error),
+        this.inventory && this,
       );
     }
   }
@@ -98,6 +106,16 @@ export class Session implements Disposable {
   /** The machine's memory. Between calls it is as the last run left it. */
   get memory(): WebAssembly.Memory {
     return this.#cluster.memory;
+  }
+
+  /** How many runs have been started, even on a machine that is lost. */
+  get runs(): number {
+    return this.#cluster.runs;
+  }
+
+  /** Says how many sessions now share the host. */
+  shareHost(machines: number): void {
+    this.#cluster.giveCores(navigator.hardwareConcurrency / machines);
   }
 
   /** Runs and judges one schedule. */

@@ -7,7 +7,16 @@ import type { Failure, FailureHandler } from "./failure.ts";
 import type { Inventory } from "./inventory.ts";
 import type { Job } from "./job.ts";
 import { hasError } from "./judge.ts";
+import type { Shard } from "./planning/planner.ts";
 import { MachineLost, Session } from "./session.ts";
+
+/** Which part of which search a verdict is for. */
+export interface ShardStamp extends Shard {
+  /** A hash of the files and options, which all the parts have in common. */
+  campaign: string;
+  /** This part of an exhaustive search ran to its end. */
+  complete: boolean;
+}
 
 /** The result of a search, a run or a replay. */
 export interface Verdict {
@@ -19,6 +28,12 @@ export interface Verdict {
   capped: number;
   /** An exhaustive search ran to its end. */
   complete: boolean;
+  /** Why an exhaustive search is not complete. */
+  gaps?: string[];
+  /** The search was stopped from outside, before its budget ran out. */
+  interrupted?: boolean;
+  /** Present if this is one part of a search. */
+  shard?: ShardStamp;
   /** Errors and warnings. */
   failures: Failure[];
   inventory?: Inventory;
@@ -31,8 +46,8 @@ export function failed({ failures }: Verdict): boolean {
   return hasError(failures.map(({ finding }) => finding));
 }
 
-/** Adds a failure to the verdict that is being made. */
-export type AddFailure = (failure: Failure) => Promise<void>;
+/** Adds a failure to the verdict that is being made. `from` is its session, if that is not the first. */
+export type AddFailure = (failure: Failure, from?: Session) => Promise<void>;
 
 /**
  * Boots a machine for a job and has `work` fill in a verdict. Findings at boot, and a machine that
@@ -53,19 +68,20 @@ export async function reachVerdict(
     failures: [],
     summaries: [],
   };
-  const add = async (failure: Failure, session?: Session): Promise<void> => {
+  let first: Session | undefined;
+  const add: AddFailure = async (failure, from = first) => {
     verdict.failures.push(failure);
-    await onFailure?.(failure, session);
+    await onFailure?.(failure, from);
   };
   try {
-    using session = await Session.open(job);
+    using session = first = await Session.open(job);
     verdict.inventory = session.inventory;
     for (const finding of session.booted.findings) await add({ finding });
-    if (!failed(verdict)) await work(session, verdict, (failure) => add(failure, session));
+    if (!failed(verdict)) await work(session, verdict, add);
   } catch (error) {
     if (!(error instanceof MachineLost)) throw error;
     verdict.schedules++;
-    for (const finding of error.findings) await add({ finding });
+    for (const finding of error.findings) await add({ finding }, error.session);
   }
   return verdict;
 }

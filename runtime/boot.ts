@@ -17,9 +17,11 @@ import { kernelThrew, userThrew } from "./crossing.ts";
 import { runDrainer } from "./deferral.ts";
 import { type Definition, installDefinition } from "./definition.ts";
 import { EEXIST } from "./errno.ts";
+import { addToFootprint } from "./footprint.ts";
 import { running } from "./frame.ts";
 import { bootHead } from "./head/stream.ts";
 import { BlockKind, create } from "./heap.ts";
+import { describe, wouldWait } from "./hints.ts";
 import { holds, Kernel, kernel, TaskKind } from "./kernel_structs.ts";
 import { OutputMode } from "./output.ts";
 import { createSyncq } from "./perimeter.ts";
@@ -72,6 +74,7 @@ const host: Host = {
     watch.on = false;
     running.frame = null;
     running.inKernel = true;
+    running.utility = "";
     settings.booted = kernel.bootTop !== 0;
     resetAccesses();
     resetComplaints();
@@ -98,6 +101,9 @@ const host: Host = {
       // That was only the halt, and this CPU has unwound already.
     }
   },
+  describe,
+  wouldWait,
+  addToFootprint,
 };
 
 /** Makes this thread CPU `index` of a kernel. */

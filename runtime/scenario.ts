@@ -8,6 +8,7 @@ import { choose, noteProgress } from "../cpu/decide.ts";
 import { emit } from "../cpu/event_log.ts";
 import { control, local } from "../cpu/state.ts";
 import { intern, symbolText } from "../cpu/symbols.ts";
+import { makeAsleep } from "../cpu/task.ts";
 import { QUIET, QUIET_EXPIRIES } from "../cpu/clock.ts";
 import { fault } from "./complaint.ts";
 import { Definition } from "./definition.ts";
@@ -125,6 +126,7 @@ export function startCast(cast: Cast): void {
   if (cast.processes.length > MAX_PROCESSES) {
     throw new InputError(`A scenario can have at most ${MAX_PROCESSES} processes`);
   }
+  control.boundCpus = Math.min(Math.max(1, cast.processes.length), local.cpuCount);
   if (cast.setup) spawn(SETUP_PID, cast.setup.name, 0);
   else spawnProcesses(cast, null);
 }
@@ -151,7 +153,9 @@ export async function runCastMember(cast: Cast, process: Process): Promise<void>
   };
   const frame = pushFrame(Context.Process, 0, routine, null, NO_CLAIMS, pid);
   if (cast.setup && pid !== SETUP_PID) emit(KernelEvent.Observe, STAGE_KEY, 0, 0, 0);
-  if (isVerify) await settle();
+  if (isVerify) emit(KernelEvent.Settle, 0, 0, 0, 0);
+  // Starting, and exiting with no files, change nothing that another CPU could see.
+  control.isPlainStep = true;
   const shared = kernel.setupResult === 0 ? undefined : JSON.parse(symbolText(kernel.setupResult));
   const result = await runSleepingFrame(frame, [new Sys(process), shared]);
   if (pid === SETUP_PID) {
@@ -162,11 +166,13 @@ export async function runCastMember(cast: Cast, process: Process): Promise<void>
     fault("assertion", `${who()} exits with status ${result}`);
   }
   if (process.files !== 0) await exitFiles(process);
+  else if (pid !== SETUP_PID) control.isPlainStep = true;
   popFrame(frame);
   process.task = null;
   noteProgress();
   if (isVerify || processes().every((each) => each.task === null)) {
-    if (cast.verify && !isVerify) spawn(cast.processes.length + 1, cast.verify.name, local.index);
-    else control.patience = QUIET_EXPIRIES;
+    if (cast.verify && !isVerify) {
+      makeAsleep(spawn(cast.processes.length + 1, cast.verify.name, 0).task!, QUIET);
+    } else control.patience = QUIET_EXPIRIES;
   }
 }

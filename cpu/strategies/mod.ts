@@ -1,7 +1,11 @@
+import { exhaustive } from "./exhaustive.ts";
+import { herd } from "./herd.ts";
 import { pct } from "./pct.ts";
+import { pos } from "./pos.ts";
 import { random } from "./random.ts";
 import { replay } from "./replay.ts";
 import type { Strategy } from "./strategy.ts";
+import { surw } from "./surw.ts";
 
 /** Every strategy. `control.strategy` is an index into this list. */
-export const STRATEGIES: readonly Strategy[] = [replay, random, pct];
+export const STRATEGIES: readonly Strategy[] = [replay, random, pct, pos, surw, herd, exhaustive];

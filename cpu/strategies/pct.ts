@@ -1,40 +1,31 @@
 import { array, i32, unwatchedStruct } from "../layout.ts";
-import { REGIONS } from "../memory.ts";
 import { randomBelow } from "../random.ts";
-import { control, type Task } from "../state.ts";
-import { type Candidates, chooseAtRandom, type Strategy } from "./strategy.ts";
+import type { Task } from "../state.ts";
+import { highest, randomPriority, sampling } from "./sampling.ts";
+import { type Guide, reserveState, type Strategy } from "./strategy.ts";
+import { visits } from "./visits.ts";
 
 const DEPTH = 3;
 const FIRST_ESTIMATE = 50;
 
-const state = unwatchedStruct("pct_strategy", {
-  /** The most contested steps that a run has had. */
-  estimate: i32,
-  changePoints: array(i32, DEPTH - 1),
-  lowest: i32,
-}).at(REGIONS.strategy.start + 64);
+const changePoints =
+  reserveState(unwatchedStruct("pct_strategy", { changePoints: array(i32, DEPTH - 1) }))
+    .changePoints;
 
-/** Probabilistic concurrency testing: fixed random priorities, lowered at a few random steps. */
-export const pct: Strategy = {
+/**
+ * Probabilistic concurrency testing: fixed random priorities, lowered at a few random steps. Each
+ * change point has a low priority of its own, which is the form that the bound is proved for.
+ */
+export const pct: Strategy = sampling({
   name: "pct",
-  begin(): void {
-    for (let i = 0; i < DEPTH - 1; i++) {
-      state.changePoints.set(i, 1 + randomBelow(state.estimate || FIRST_ESTIMATE));
-    }
-    state.lowest = 0;
+  begin({ length = FIRST_ESTIMATE }: Guide): void {
+    for (let i = 0; i < DEPTH - 1; i++) changePoints.set(i, 1 + randomBelow(length));
   },
-  pick({ tasks, count }: Candidates): Task {
-    let best = tasks[0];
-    for (let i = 0; i < count; i++) {
-      tasks[i].priority ||= 1 + randomBelow(2 ** 30);
-      if (tasks[i].priority > best.priority) best = tasks[i];
-    }
-    state.estimate = Math.max(state.estimate, control.contested);
+  pick(tasks: Task[], count: number): Task {
+    for (let i = 0; i < count; i++) tasks[i].priority ||= randomPriority();
     for (let i = 0; i < DEPTH - 1; i++) {
-      if (state.changePoints.get(i) === control.contested) best.priority = --state.lowest;
+      if (changePoints.get(i) === visits.contested) highest(tasks, count).priority = -1 - i;
     }
-    return best;
+    return highest(tasks, count);
   },
-  choose: chooseAtRandom,
-  quantum: (): number => 1,
-};
+});

@@ -1,29 +1,29 @@
 import { i32, unwatchedStruct } from "../layout.ts";
-import { REGIONS } from "../memory.ts";
 import { randomBelow, randomOf } from "../random.ts";
-import type { Task } from "../state.ts";
-import { type Candidates, chooseAtRandom, type Strategy } from "./strategy.ts";
+import { control, type Task } from "../state.ts";
+import { sampling } from "./sampling.ts";
+import { reserveState, type Strategy } from "./strategy.ts";
 
 const LONGEST_BURSTS = [1, 4, 16, 64];
-const TIMER_ODDS = [1, 3, 20, 200];
 
-const state = unwatchedStruct("random_strategy", { longestBurst: i32, timerOdds: i32 })
-  .at(REGIONS.strategy.start);
+const state = reserveState(
+  unwatchedStruct("random_strategy", { longestBurst: i32, burstEnd: i32 }),
+);
 
 /**
- * A random walk. Each run draws how long a task keeps going and how eager timers are, since one
- * fixed pace would never leave a timer pending for long, nor let a routine run far ahead.
+ * A random walk. Each run draws how long a task keeps going, since a fresh draw at every step would
+ * never let one routine run far ahead of another.
  */
-export const random: Strategy = {
+export const random: Strategy = sampling({
   name: "random",
   begin(): void {
     state.longestBurst = randomOf(LONGEST_BURSTS);
-    state.timerOdds = randomOf(TIMER_ODDS);
+    state.burstEnd = 0;
   },
-  pick({ tasks, count, timer }: Candidates): Task {
-    const withoutTimer = timer !== null && randomBelow(state.timerOdds) !== 0;
-    return tasks[randomBelow(withoutTimer ? count - 1 : count)];
+  pick(tasks: Task[], count: number, current: Task | null): Task {
+    if (current !== null && control.step < state.burstEnd) return current;
+    state.burstEnd = control.step + 1 + randomBelow(state.longestBurst);
+    return tasks[randomBelow(count)];
   },
-  choose: chooseAtRandom,
-  quantum: (): number => 1 + randomBelow(state.longestBurst),
-};
+  quantum: (): number => Math.max(1, state.burstEnd - control.step),
+});

@@ -14,6 +14,13 @@ function take(fits: (kind: ChoiceKind) => boolean): number {
   return NO_VALUE;
 }
 
+function choose(kind: ChoiceKind, count: number): number {
+  const value = take((scripted) => scripted === kind);
+  if (value < count) return Math.max(value, 0);
+  control.divergence ||= control.step;
+  return 0;
+}
+
 /**
  * Makes the scripted choices, and the default everywhere else. A choice that no longer applies is
  * passed over, and noted in `control.divergence`.
@@ -28,11 +35,11 @@ export const replay: Strategy = {
     control.divergence ||= control.step;
     return fallback;
   },
-  choose(kind: ChoiceKind, count: number): number {
-    const value = take((scripted) => scripted === kind);
-    if (value < count) return Math.max(value, 0);
-    control.divergence ||= control.step;
-    return 0;
+  place: (_task: Task, _places: readonly number[], count: number): number =>
+    choose(ChoiceKind.Place, count),
+  choose,
+  quantum(): number {
+    const handOver = control.scriptedUntil || Infinity;
+    return Math.max(1, Math.min(nextScripted()?.[0] ?? Infinity, handOver) - control.step);
   },
-  quantum: (): number => Math.max(1, (nextScripted()?.[0] ?? Infinity) - control.step),
 };
