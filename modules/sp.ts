@@ -1,16 +1,12 @@
 import {
-  bcanput,
   datamsg,
   DB_TYPE,
   type Definition,
   driver,
   driverDefault,
   forwardQueued,
-  getq,
   i32,
   type Message,
-  pcmsg,
-  putbq,
   putq,
   qenable,
   type Queue,
@@ -24,18 +20,15 @@ import {
   type ViewOf,
   WR,
 } from "qsafe";
+import { transfer } from "./common.ts";
 
 const Unit = struct("sp", { timer: i32 });
 type Unit = ViewOf<typeof Unit>;
 
 /** Moves messages from the write queue to the read queue, for as long as that has room. */
 function turnRound(wq: Queue<Unit>): void {
-  const rq = RD(wq);
   wq.state.timer = 0;
-  for (let mp = getq(wq); mp !== null; mp = getq(wq)) {
-    if (!pcmsg(DB_TYPE(mp)) && !bcanput(rq, mp.b_band)) return void putbq(wq, mp);
-    putq(rq, mp);
-  }
+  transfer(wq, RD(wq));
 }
 
 /** Starts the timer. If the table is full, the messages go without their delay. */

@@ -136,3 +136,13 @@ export const SAP_ONE = 1;
 export const SAP_RANGE = 2;
 export const SAP_ALL = 3;
 export const MAXAPUSH = 8;
+
+// The strlog driver: each makes the stream a logger.
+export const I_TRCLOG = 0x4c01;
+export const I_ERRLOG = 0x4c02;
+export const I_CONSLOG = 0x4c03;
+
+/** Joins a stream of the loop driver to the one whose minor is the data, a 32-bit integer. */
+export const LOOP_SET = 0x6c01;
+/** Routes an upper stream of tmx to the link whose id is the data, a 32-bit integer. */
+export const TMX_BIND = 0x7401;
