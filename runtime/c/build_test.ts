@@ -48,7 +48,8 @@ Deno.test("buildC() counts lines alike in every encoding, and in any folder", as
   const encodings: Record<string, (text: string) => Uint8Array> = {
     crlf: (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}\x1a`),
     cr: (text) => Buffer.from(text.replaceAll("\n", "\r")),
-    latin1: (text) => Buffer.from(Buffer.from(text).toString("latin1").replace("\xc3\xa9", "\xe9"), "latin1"),
+    latin1: (text) =>
+      Buffer.from(Buffer.from(text).toString("latin1").replace("\xc3\xa9", "\xe9"), "latin1"),
     le: (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
     be: (text) => Buffer.from(text, "utf16le").swap16(),
   };
@@ -122,10 +123,15 @@ Deno.test("buildC() tells the platform from the entry point, and programs from k
       main() {}
       #endif`,
   };
-  const kinds = ({ platform, kernel }: CBuild) => [platform, ...kernel!.entryPoints.map((e) => e.kind)];
+  const kinds = (
+    { platform, kernel }: CBuild,
+  ) => [platform, ...kernel!.entryPoints.map((e) => e.kind)];
   assert.deepEqual(kinds(await buildText(portable)), ["aix", "aix-module"]);
   assert.deepEqual(kinds(await buildText(portable, { platform: "hpux" })), ["hpux", "hpux"]);
-  assert.deepEqual(kinds(await buildText(portable, { defines: ["__sun"] })), ["solaris", "solaris"]);
+  assert.deepEqual(kinds(await buildText(portable, { defines: ["__sun"] })), [
+    "solaris",
+    "solaris",
+  ]);
   const mixed = { "a.c": "_init() {}", "b.c": "b_config(d, c, u) { str_install(1, 0); }" };
   await assert.rejects(buildText(mixed), /_init\(\) in .*a.c is for solaris, but b_config/);
 });

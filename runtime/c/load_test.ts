@@ -73,12 +73,13 @@ Deno.test("loadCompiled() reports each fault of kernel code at its line", async 
     s: "spin livelock loops",
     z: "sleep illegal-sleep sleep",
     u: "copyin wrong-context copyin",
+    q: "direct queue-misuse q_qinfo",
     x: "level spl-imbalance level",
   };
   for (const [byte, text] of Object.entries(expected)) {
     const [label, rule, word] = text.split(" ");
     await t.step(label, async () => {
-      const summary = summaryOf(await send(byte)).at(-1)!;
+      const summary = summaryOf(await send(byte)).find((each) => !each.includes("neither"))!;
       assert.match(summary, new RegExp(`^${rule} faults.c:${lineOf(label)} .*${word}`));
     });
   }

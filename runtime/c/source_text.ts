@@ -9,7 +9,12 @@ export function normalizeSource(bytes: Uint8Array): Uint8Array {
   const narrow = wide ? Buffer.from(new TextDecoder(wide).decode(bytes)) : Buffer.from(bytes);
   const text = narrow.toString("latin1")
     .replace(/^\xef\xbb\xbf/, "")
-    .replace(/\r\n?/g, "\n");
+    .replace(/\r\n?/g, "\n")
+    // The name of a header must match the disk's, which is UTF-8.
+    .replace(
+      /^[ \t\f]*#[ \t]*include[ \t]*[<"][^>"\n]*/gm,
+      (directive) => Buffer.from(decodeText(Buffer.from(directive, "latin1"))).toString("latin1"),
+    );
   // DOS editors end a file with Ctrl-Z.
   return Buffer.from(text.endsWith("\x1a") ? text.slice(0, -1) : text, "latin1");
 }

@@ -44,7 +44,9 @@ export class Addresses {
       declared?.includes(`${word} ${type}`)
     );
     const length = Number(/^\[(\d+) x /.exec(type)?.[1]);
-    if (!isWhole || !length || indexes[1]?.type !== "i32") return undefined;
+    if (!isWhole || base.startsWith("@.str") || !length || indexes[1]?.type !== "i32") {
+      return undefined;
+    }
     return { array: base, index: indexes[1].value, length };
   }
 

@@ -7,15 +7,19 @@ import {
   type Operand,
   parseOperand,
   parseSignature,
+  type Signature,
   splitOutside,
   withoutMetadata,
 } from "./ir.ts";
 import type { SiteTable, Unit } from "./unit.ts";
 
-/** The name of the routine that stands in for assembly code, which cannot be run. */
+/** The routine that stands in for assembly code, which cannot be run. */
 export const ASSEMBLY = "__asm__";
 /** The routine that gives the address of Solaris's `q_stream`, which this kernel's queues lack. */
-export const STREAM_OF = "__qsafe_stream_of";
+const STREAM_OF = "__qsafe_stream_of";
+const DIRECT_CALL = "__qsafe_direct_call";
+/** The routines that rewritten code may call though the source never named them. */
+export const ADDED_ROUTINES: readonly string[] = [ASSEMBLY, STREAM_OF, DIRECT_CALL];
 
 /** Kernel routines that work on one lock or word. The site of a call is named after that. */
 const NAMES_ITS_SUBJECT = /^@(mutex_|rw_|atomic_|fetch_and_|bzero|\w*(lock|LOCK))/;
@@ -145,6 +149,7 @@ export class Instrumenter {
       const struct = byValueType(operand);
       if (struct) this.#access("read", operand.value, sizeOf(struct), false);
     }
+    if (first !== undefined) this.#checkProcedureCall(call);
     const isDirect = call.callee.startsWith("@") && this.#isCFunction(call.callee.slice(1));
     const subject = isDirect || !NAMES_ITS_SUBJECT.test(call.callee)
       ? undefined
@@ -152,6 +157,12 @@ export class Instrumenter {
     const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
     this.#writer.call(target, call, isDirect, this.#siteNumber(name));
     return true;
+  }
+
+  /** A put or service procedure that is called through a qinit must be the module's own. */
+  #checkProcedureCall({ callee, operands: [queue] }: Signature): void {
+    if (!/^\*qinit\.qi_(put|srv)p$/.test(this.#addresses.name(callee, true) ?? "")) return;
+    this.#call(undefined, `call void @${DIRECT_CALL}(${queue.type} ${queue.value})`);
   }
 
   #access(hook: string, address: string, size: string, isScalar: boolean): void {
@@ -164,7 +175,7 @@ export class Instrumenter {
   /** Variables have no guard bytes round them, so an index into one is checked against its type. */
   #checkIndex(address: string): void {
     const element = this.#addresses.element(address);
-    if (!element) return;
+    if (!element || Number(element.index) < element.length && element.index[0] !== "-") return;
     const site = this.#siteNumber(this.#addresses.name(element.array, false));
     this.#writer.add(
       `call void @qs.index(i32 ${element.index}, i32 ${element.length}, i32 ${site})`,

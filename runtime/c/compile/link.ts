@@ -2,7 +2,7 @@ import { InputError } from "../../input_error.ts";
 import { type CExternal, type CImage, type CSymbol, FIRST_EXTERNAL } from "../image.ts";
 import { INVOKE, SUPPORT } from "./convention.ts";
 import type { FoundEntry } from "./entry_points.ts";
-import { ASSEMBLY, Instrumenter, STREAM_OF } from "./instrument.ts";
+import { ADDED_ROUTINES, ASSEMBLY, Instrumenter } from "./instrument.ts";
 import { debugIdOf, globalsIn, replaceGlobals, sourceName, withoutMetadata } from "./ir.ts";
 import { CC1, runTool, type ToolFiles, type ToolResult } from "./llvm.ts";
 import { survey } from "./survey.ts";
@@ -114,7 +114,7 @@ class ImageWriter {
       }
       return symbol;
     }
-    if (unit.ir.declaredFunctions.has(name) || name === ASSEMBLY || name === STREAM_OF) {
+    if (unit.ir.declaredFunctions.has(name) || ADDED_ROUTINES.includes(name)) {
       if (!this.#routines.has(name)) {
         const address = FIRST_EXTERNAL + this.#routines.size;
         this.#routines.set(name, { ...this.#firstUse(unit, name), address });

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { InputError } from "../../input_error.ts";
-import { decodeText, normalizeSource, withoutComments } from "../source_text.ts";
+import { normalizeSource, withoutComments } from "../source_text.ts";
 
 /** A C file and every header of the user's that it might include. */
 export interface Source {
@@ -40,7 +40,7 @@ export function readSource(name: string, search: SearchPath): Source {
 
   function add(file: string, bytes: Uint8Array, isLocal: boolean): void {
     const normalized = normalizeSource(bytes);
-    const text = withoutComments(decodeText(normalized));
+    const text = withoutComments(new TextDecoder().decode(normalized));
     files.set(file, normalized);
     texts.set(file, text);
     if (isLocal) code.push(text);

@@ -4,24 +4,20 @@
  * @module
  */
 import { currentTask } from "../../../cpu/processor.ts";
-import { local, Operation } from "../../../cpu/state.ts";
+import { Operation } from "../../../cpu/state.ts";
 import * as c from "../../constants.ts";
 import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
-import { EINTR, ETIME } from "../../errno.ts";
 import { LockKind } from "../../events.ts";
-import { acquire, checkLock, releaseLock, tryAcquire } from "../../lock.ts";
+import { checkLock, tryAcquire } from "../../lock.ts";
 import { Wake } from "../../process.ts";
 import { Condition, Lock } from "../../structs.ts";
 import type { Library, Result, Routine, Space } from "../space.ts";
 import { andThen, viewAt } from "./space.ts";
 import { bind } from "./streams.ts";
 
-// The flags and results of AIX's sleeps, as <sys/lock_def.h> has them.
+/** The flags with which a signal ends AIX's e_sleep. */
 const EVENT_SIGNALS = 0x3;
-const INTERRUPTIBLE = 0x10;
-const THREAD_AWAKENED = 1;
-const THREAD_INTERRUPTED = 3;
 
 const LEVELS: Record<string, number> = {
   spl1: 1,
@@ -43,13 +39,10 @@ function onLock(name: string, operation: Operation, body: (lock: Lock) => Result
   return { [name]: bind("l", utility(name, checked, operation)) };
 }
 
-const { Acquire, Read, Release, Write } = Operation;
+const { Read, Write } = Operation;
 const LOCK_UTILITIES: Library = {
-  ...onLock("lock_read", Acquire, (lock) => acquire(lock, LockKind.Reader)),
-  ...onLock("lock_write", Acquire, (lock) => acquire(lock, LockKind.Writer)),
   ...onLock("lock_try_read", Write, (lock) => tryAcquire(lock, LockKind.Reader)),
   ...onLock("lock_try_write", Write, (lock) => tryAcquire(lock, LockKind.Writer)),
-  ...onLock("lock_done", Release, (lock) => void releaseLock(lock)),
   ...onLock("rw_read_held", Read, (lock) => lock.readers > 0),
   ...onLock("rw_write_held", Read, (lock) => lock.holder === currentTask()),
   ...onLock("rw_lock_held", Read, (lock) => lock.readers > 0 || lock.holder === currentTask()),
@@ -57,7 +50,6 @@ const LOCK_UTILITIES: Library = {
 };
 
 const lockAt = (address: number): Lock => viewAt(Lock, address);
-const optionalLock = (address: number): Lock | undefined => lockAt(address) ?? undefined;
 
 /** Levels, and the locks and sleeps of all three systems. */
 export function lockRoutines(space: Space): Library {
@@ -76,67 +68,28 @@ function aixRoutines(): Library {
   return {
     i_disable: (level) => ddi.spl(level),
     i_enable: (level) => ddi.splx(level),
-    // It only attaches statistics to a lock.
-    lock_alloc: (): void => {},
-    lock_init: (lock) => ddi.rw_init(lockAt(lock)),
     lock_write_to_read: (lock) => ddi.rw_downgrade(lockAt(lock)),
     e_sleep: (event, flags) => ddi.sleep(event, flags & EVENT_SIGNALS ? c.PCATCH : 0),
-    e_sleep_thread: (event, lock, flags) =>
-      andThen(
-        ddi.sleepWith(event, {
-          lock: optionalLock(lock),
-          interruptible: (flags & INTERRUPTIBLE) !== 0,
-        }),
-        (outcome) => outcome === Wake.Signalled ? THREAD_INTERRUPTED : THREAD_AWAKENED,
-      ),
-    e_wakeup: (event) => ddi.wakeup(event),
     e_wakeup_one: (event) => ddi.wakeup(event),
   };
 }
 
 function hpuxRoutines(): Library {
-  function freeLock(lock: number): void {
-    ddi.lock_free(lockAt(lock));
-    ddi.kmem_free(lock);
-  }
   const waitOn = (interruptible: boolean): Routine => (variable, _priority, lock) =>
     andThen(
       ddi.sleepWith(variable, { lock: lockAt(lock), keepUnlocked: true, interruptible }),
       (outcome) => outcome !== Wake.Signalled,
     );
   return {
-    alloc_spinlock: () => ddi.kmem_zalloc(Lock, c.KM_SLEEP),
-    dealloc_spinlock: freeLock,
+    alloc_spinlock: (order) => ddi.LOCK_ALLOC(order),
+    dealloc_spinlock: (lock) => ddi.LOCK_DEALLOC(lockAt(lock)),
     owns_spinlock: (lock) => ddi.lock_mine(lockAt(lock)),
-    LOCK_ALLOC: (_order, _level, _info, flag) =>
-      flag & c.KM_NOSLEEP ? null : ddi.kmem_zalloc(Lock, c.KM_SLEEP),
-    LOCK_DEALLOC: freeLock,
-    LOCK(lock): number {
-      const level = local.cpu.spl;
-      ddi.spinlock(lockAt(lock));
-      return level;
-    },
-    TRYLOCK(lock): number {
-      const level = local.cpu.spl;
-      return ddi.cspinlock(lockAt(lock)) ? level : -1;
-    },
-    UNLOCK: (lock) => ddi.spinunlock(lockAt(lock)),
     SV_ALLOC: (flag) => ddi.kmem_zalloc(Condition, flag),
     SV_DEALLOC: (variable) => ddi.kmem_free(variable),
     SV_WAIT: waitOn(false),
     SV_WAIT_SIG: waitOn(true),
     SV_SIGNAL: (variable) => ddi.wakeup(variable),
     SV_BROADCAST: (variable) => ddi.wakeup(variable),
-    streams_mpsleep: (event, priority, _label, ticks, lock) =>
-      andThen(
-        ddi.sleepWith(event, {
-          lock: optionalLock(lock),
-          keepUnlocked: true,
-          ticks: ticks > 0 ? ticks : undefined,
-          interruptible: (priority & c.PCATCH) !== 0,
-        }),
-        (outcome) => outcome === Wake.Expired ? ETIME : outcome === Wake.Signalled ? EINTR : 0,
-      ),
   };
 }
 

@@ -5,10 +5,8 @@
  */
 import { control, local } from "../../../cpu/state.ts";
 import * as c from "../../constants.ts";
-import { checkUserContext } from "../../context_rules.ts";
 import * as ddi from "../../ddi/mod.ts";
-import { utility } from "../../ddi/utility.ts";
-import { EFAULT, EINVAL, ENXIO, ERANGE } from "../../errno.ts";
+import { EINVAL, ENXIO, ERANGE } from "../../errno.ts";
 import { hasProcess, running } from "../../frame.ts";
 import { kernel } from "../../kernel_structs.ts";
 import { currentProcess } from "../../process.ts";
@@ -29,13 +27,6 @@ const TIME = 5;
 const PPID = 6;
 const UCRED = 16;
 
-function needingProcess<T>(name: string, result: () => T): () => T {
-  return utility(name, (): T => (checkUserContext(), result()));
-}
-
-// A STREAMS routine is never handed a user address that it could copy from.
-const copyin = needingProcess("copyin", () => EFAULT);
-const copyout = needingProcess("copyout", () => EFAULT);
 const pid = (): number => hasProcess(running.frame!.context) ? currentProcess().pid : 0;
 const seconds = (): number => Math.floor(ddi.lbolt() / c.HZ);
 
@@ -115,6 +106,10 @@ function consoleRoutines(space: Space): Library {
       ddi.cmn_err(c.CE_CONT, text(pattern, new ArgumentList(space, list))),
     cmn_err: variadic(space, (list) => report(list.int(), list.int(), list)),
     vcmn_err: (level, pattern, list) => report(level, pattern, new ArgumentList(space, list)),
+    strlog: variadic(space, (list) => {
+      const [mid, sid, level, flags] = [list.int(), list.int(), list.int(), list.int()];
+      return ddi.strlog(mid, sid, level, flags, text(list.int(), list));
+    }),
     panic: variadic(space, (list) => ddi.panic(text(list.int(), list).trim())),
     assfail: (condition) => ddi.ASSERT(false, space.text(condition)),
   };
@@ -160,13 +155,11 @@ function credentialRoutines(): Library {
 }
 
 function copyRoutines(space: Space): Library {
-  const kernelOr = (forUser: () => number): Routine => (from, to, size, mode) =>
-    mode & FKIOCTL ? ddi.bcopy(from, to, size) : forUser() && -1;
+  const kernelOr = (forUser: typeof ddi.copyin): Routine => (from, to, size, mode) =>
+    mode & FKIOCTL ? ddi.bcopy(from, to, size) : forUser(from, to, size) && -1;
   return {
-    copyin: () => copyin(),
-    copyout: () => copyout(),
-    ddi_copyin: kernelOr(copyin),
-    ddi_copyout: kernelOr(copyout),
+    ddi_copyin: kernelOr(ddi.copyin),
+    ddi_copyout: kernelOr(ddi.copyout),
     uiomove(buffer, size, direction, uio): number {
       const [vectors, count, offset, remaining] = [uio, uio + 4, uio + 8, uio + 20];
       const add = (at: number, amount: number): void => space.store(at, space.load(at) + amount);

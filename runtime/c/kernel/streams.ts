@@ -4,11 +4,13 @@
  * @module
  */
 import type { Layout, View } from "../../../cpu/layout.ts";
+import { complain } from "../../complaint.ts";
 import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
-import { instances } from "../../instance.ts";
+import { running, who } from "../../frame.ts";
 import type { AnyFunction } from "../../routine.ts";
 import { Condition, Device, Lock, Message, Queue } from "../../structs.ts";
+import { checkQueue } from "../../validate.ts";
 import type { Library, Routine, Space } from "../space.ts";
 import { viewAt } from "./space.ts";
 
@@ -21,41 +23,44 @@ const LAYOUTS: Record<string, Layout<View> | undefined> = {
 };
 
 /** Utilities by their parameters: a queue, message, lock, condition, device, or plain word. */
-const SIGNATURES: Record<string, (keyof typeof ddi)[]> = {
-  "": ["splstr"],
-  w: ["untimeout", "unbufcall", "splx", "wakeup", "delay", "get_sleep_lock", "drv_usectohz"],
-  ww: ["allocb", "testb", "kmem_alloc", "kmem_zalloc", "kmem_free", "sleep"],
-  www: ["timeout", "esbbcall"],
-  wwww: ["bufcall"],
-  m: ["freeb", "freemsg", "dupb", "dupmsg", "copyb", "copymsg", "unlinkb", "msgdsize", "msgsize"],
-  mw: ["adjmsg", "pullupmsg", "msgpullup"],
-  mm: ["linkb", "rmvb"],
-  q: [
-    ...["getq", "qsize", "qenable", "noenable", "enableok", "canenable", "canput"] as const,
-    ...["canputnext", "RD", "WR", "OTHERQ", "backq", "SAMESTR", "freezestr"] as const,
-    ...["unfreezestr", "qprocson", "qprocsoff", "qwait", "qwait_sig"] as const,
-  ],
-  qm: ["putq", "putbq", "rmvq", "put", "putnext", "qreply"],
-  qmm: ["insq"],
-  qmww: ["qwriter"],
-  qw: ["flushq", "bcanput", "bcanputnext", "putctl", "putnextctl", "quntimeout", "qunbufcall"],
-  qww: ["flushband", "putctl1", "putnextctl1", "mi_bufcall"],
-  qwww: ["putctl2", "putnextctl2", "qtimeout", "strqset"],
-  qwwww: ["qbufcall"],
-  wq: ["mi_close_comm"],
-  wqmw: ["streams_put"],
-  wwqdww: ["mi_open_comm"],
-  l: [
-    ...["simple_lock_init", "simple_lock", "simple_lock_try", "simple_unlock"] as const,
-    ...["lock_mine", "lock_free", "initlock", "spinlock", "cspinlock", "spinunlock"] as const,
-    ...["mutex_enter", "mutex_tryenter", "mutex_exit", "mutex_owned", "mutex_destroy"] as const,
-    ...["rw_init", "rw_exit", "rw_downgrade", "rw_tryupgrade", "rw_read_locked"] as const,
-    "rw_destroy",
-  ],
-  lw: ["rw_enter", "rw_tryenter"],
-  wl: ["disable_lock", "unlock_enable"],
-  cl: ["cv_wait", "cv_wait_sig"],
-  clw: ["cv_timedwait", "cv_timedwait_sig"],
+const SIGNATURES: Record<string, string> = {
+  "": "splstr",
+  w: "untimeout streams_untimeout unbufcall splx wakeup e_wakeup delay get_sleep_lock " +
+    "drv_usectohz mkiocb mi_first_ptr mi_next_ptr",
+  ww: "allocb testb kmem_alloc kmem_zalloc kmem_free sleep",
+  www: "timeout esbbcall copyin copyout",
+  wwww: "bufcall itimeout LOCK_ALLOC",
+  m: "freeb freemsg dupb dupmsg copyb copymsg unlinkb msgdsize msgsize",
+  mw: "adjmsg pullupmsg msgpullup miocpullup mcopymsg",
+  mwww: "mcopyin",
+  mwwwm: "mcopyout",
+  mm: "linkb rmvb",
+  mmww: "mioc2ack",
+  q: "getq qsize qenable noenable enableok canenable canput canputnext RD WR OTHERQ backq " +
+    "SAMESTR freezestr unfreezestr qprocson qprocsoff qwait qwait_sig",
+  qm: "putq putbq rmvq put putnext qreply",
+  qmm: "insq",
+  qmw: "merror",
+  qmww: "qwriter miocack miocnak",
+  qmwww: "mexchange",
+  qw: "flushq bcanput bcanputnext putctl putnextctl quntimeout qunbufcall",
+  qww: "flushband putctl1 putnextctl1 mi_bufcall",
+  qwww: "putctl2 putnextctl2 qtimeout strqset",
+  qwwww: "qbufcall",
+  qqqqwwq: "weldq unweldq",
+  wq: "mi_close_comm",
+  wqmw: "streams_put",
+  wwqdww: "mi_open_comm",
+  l: "simple_lock_init simple_lock simple_lock_try simple_unlock lock_alloc lock_init lock_read " +
+    "lock_write lock_done lock_mine lock_free initlock spinlock cspinlock spinunlock LOCK " +
+    "TRYLOCK UNLOCK LOCK_DEALLOC mutex_enter mutex_tryenter mutex_exit mutex_owned " +
+    "mutex_destroy rw_init rw_exit rw_downgrade rw_tryupgrade rw_read_locked rw_destroy",
+  lw: "rw_enter rw_tryenter",
+  wl: "disable_lock unlock_enable",
+  wlw: "e_sleep_thread",
+  wwwwl: "streams_mpsleep",
+  cl: "cv_wait cv_wait_sig",
+  clw: "cv_timedwait cv_timedwait_sig",
 };
 
 /** Makes a C routine of a function that takes views. */
@@ -73,22 +78,22 @@ export function bind(signature: string, call: AnyFunction): Routine {
     call(...layouts.map((_, index) => argument(index, words[index])))) as Routine;
 }
 
-const firstInstance = utility(
-  "mi_first_ptr",
-  (list: number): number => instances().find((each) => each.miList === list)?.miData ?? 0,
-);
-
-const nextInstance = utility("mi_next_ptr", (data: number): number => {
-  const all = instances().filter((each) => each.miList !== 0);
-  const at = all.findIndex((each) => each.miData === data);
-  return all.find((each, index) => index > at && each.miList === all[at]?.miList)?.miData ?? 0;
+const checkDirectCall = utility("put", (q: Queue | null): void => {
+  checkQueue(q);
+  if (running.frame!.queue?.instance === q.instance) return;
+  complain("queue-misuse", `${who()} calls another module's procedure through q_qinfo`, {
+    notes: ["The call goes round that module's perimeter."],
+    help: "call put, putnext or qenable",
+  });
 });
 
 /** The STREAMS utilities, locks and callouts. */
 export function streamsRoutines(space: Space): Library {
   const library: Library = {};
   for (const [signature, names] of Object.entries(SIGNATURES)) {
-    for (const name of names) library[name] = bind(signature, ddi[name] as AnyFunction);
+    for (const name of names.split(" ")) {
+      library[name] = bind(signature, ddi[name as keyof typeof ddi] as AnyFunction);
+    }
   }
   const esballoc: Routine = (base, size, priority, frtn) =>
     ddi.esballoc(base, size, priority, {
@@ -104,12 +109,9 @@ export function streamsRoutines(space: Space): Library {
       if (error === 0) space.store(result, value);
       return error;
     },
-    mi_first_ptr: (list) => firstInstance(list),
-    mi_next_ptr: (data) => nextInstance(data),
+    __qsafe_direct_call: bind("q", checkDirectCall),
     streams_timeout: library.timeout,
-    streams_untimeout: library.untimeout,
     streams_get_sleep_lock: library.get_sleep_lock,
-    itimeout: library.timeout,
     qassociate: () => 0,
   };
 }

@@ -37,6 +37,7 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'z': sleep(table, PZERO); break; /* sleep */
 	case 'u': copyin(0, local, 4); break; /* copyin */
 	case 'x': splstr(); return 1; /* level */
+	case 'q': return (*RD(q)->q_next->q_qinfo->qi_putp)(RD(q)->q_next, allocb(1, BPRI_MED)); /* direct */
 	case 'm': absent_routine(); break; /* routine */
 	case 'e': return absent_variable; /* variable */
 	case 'i': __asm__("sync"); /* assembly */

@@ -33,4 +33,5 @@ extern void SV_WAIT(sv_t *, int, lock_t *);
 extern int SV_WAIT_SIG(sv_t *, int, lock_t *);
 extern void SV_SIGNAL(sv_t *, int);
 extern void SV_BROADCAST(sv_t *, int);
+extern int streams_mpsleep(void *, int, char *, int, void *, int);
 extern toid_t itimeout(void (*)(), void *, long, pl_t);

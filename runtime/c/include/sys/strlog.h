@@ -10,4 +10,17 @@
 #define SL_NOTE 0x40
 #define STRLOG strlog
 
+typedef struct log_ctl {
+	short mid;
+	short sid;
+	char level;
+	short flags;
+	int ltime;
+	int ttime;
+	int seq_no;
+	int pri;
+} log_ctl_t;
+
+struct trace_ids { short ti_mid; short ti_sid; char ti_level; };
+
 extern int strlog(short, short, char, unsigned short, char *, ...);
