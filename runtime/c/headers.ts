@@ -24,7 +24,7 @@ const ALIASES: Record<string, string> = {
   "stdlib.h": "malloc.h alloca.h",
   "string.h": "strings.h memory.h",
   "stropts.h": "sys/stropts.h",
-  "unistd.h": "sys/unistd.h",
+  "unistd.h": "sys/unistd.h sched.h",
   "varargs.h": "sys/varargs.h",
   "sys/atomic.h": "atomic.h sys/atomic_op.h",
   "sys/conf.h": "sys/io.h sys/wsio.h sys/moddefs.h sys/mod_conf.h",

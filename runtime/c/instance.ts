@@ -113,9 +113,10 @@ export class CInstance {
     return [...this.functions].find(([, each]) => each.symbol === symbol)![0];
   }
 
-  /** What is left of the current stack. */
+  /** What is left of the first stack, below every frame of a program that waits in a call. */
   get freeStack(): Stack {
-    return { limit: this.#stack.limit, top: this.#stackPointer.value };
+    const { limit, top } = this.#host.stack;
+    return { limit, top: Math.min(top, ...this.#sleepers.keys()) };
   }
 
   /** Abandons whatever calls were under way. */

@@ -19,6 +19,12 @@ Deno.test("loadCompiled() gives programs a C library", async () => {
   assert.equal(outcome.stderr, "note: Invalid argument\n");
 });
 
+Deno.test("loadCompiled() gives programs the system calls", async () => {
+  const outcome = await runBuild(await build("system_calls.c", "swap.c"), { schedules: 5 });
+  assert.deepEqual(summaryOf(outcome), []);
+  assert.equal(outcome.stdout, "signal\n");
+});
+
 Deno.test("loadCompiled() attaches a Solaris driver, serves its DDI and resets its globals", async () => {
   const outcome = await runBuild(await build("services.c"), {
     schedules: 20,

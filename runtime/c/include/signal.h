@@ -30,5 +30,7 @@ extern void (*signal(int, void (*)(int)))(int);
 extern void (*sigset(int, void (*)(int)))(int);
 extern int sigaction(int, const struct sigaction *, struct sigaction *);
 extern int sigemptyset(sigset_t *);
+extern int kill(pid_t, int);
+extern int raise(int);
 extern unsigned alarm(unsigned);
 #endif

@@ -24,6 +24,8 @@ extern int pause(void);
 extern pid_t getpid(void);
 extern uid_t getuid(void);
 extern uid_t geteuid(void);
+extern int setuid(uid_t);
+extern int sched_yield(void);
 extern int getopt(int, char *const *, const char *);
 extern void _exit(int);
 #endif

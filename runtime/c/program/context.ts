@@ -7,6 +7,7 @@ export interface ProgramState {
   readonly exitHandlers: number[];
   /** The handler of each signal, as C gave it. */
   readonly signalHandlers: Map<number, number>;
+  uid: number;
   randomSeed: number;
   /** Where strtok left off. */
   nextToken: number;

@@ -58,7 +58,14 @@ export class CProgram implements ProgramContext {
     memory.reset();
     this.#loops = 0;
     this.#mark(main.site);
-    this.state = { sys, exitHandlers: [], signalHandlers: new Map(), randomSeed: 1, nextToken: 0 };
+    this.state = {
+      sys,
+      exitHandlers: [],
+      signalHandlers: new Map(),
+      uid: 0,
+      randomSeed: 1,
+      nextToken: 0,
+    };
     const argv = memory.allocate(8);
     memory.store(argv, memory.allocateString(basename(file, ".c")));
     let exit = await this.#until(this.#instance.addressOf(main), 1, argv, argv + 4);

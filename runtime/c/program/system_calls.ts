@@ -1,44 +1,38 @@
-import { local } from "../../../cpu/state.ts";
-import { EFAULT } from "../../errno.ts";
-import { SysError } from "../../head/mod.ts";
-import { I_PUSH } from "../../stropts.ts";
+import { control, local } from "../../../cpu/state.ts";
+import { HZ } from "../../constants.ts";
+import { EINTR, EINVAL } from "../../errno.ts";
+import { type Sys, SysError } from "../../head/mod.ts";
+import { SIGALRM } from "../../stropts.ts";
 import { errorName } from "../library/errors.ts";
 import type { Library, Result } from "../space.ts";
+import { stop } from "../stop.ts";
 import type { ProgramContext } from "./context.ts";
-import { printTo } from "./stdio.ts";
+import { ioctl } from "./ioctl.ts";
+import { UserData } from "./user_data.ts";
 
-type SystemCall = (...words: number[]) => Promise<Result>;
+type SystemCall = (sys: Sys, ...words: number[]) => Promise<Result> | Result;
+type SystemCalls = Record<string, SystemCall>;
+
+const SIG_DFL = 0;
+const SIG_IGN = -2;
+const POLLFD_BYTES = 8;
+const NANOSECONDS_PER_TICK = 1e9 / HZ;
 
 /** The system calls. Each returns -1 and sets errno when it fails. */
 export function systemCalls(context: ProgramContext, onCall: () => void): Library {
   const { memory } = context;
-  function buffer(address: number, size: number): Uint8Array {
-    if (!memory.isMapped(address, size)) throw new SysError(EFAULT);
-    return memory.u8.subarray(address, address + size);
-  }
-  const calls: Record<string, SystemCall> = {
-    open: (path, flags) => context.state.sys.open(memory.text(path), flags),
-    close: (fd) => context.state.sys.close(fd),
-    async read(fd, address, size): Promise<number> {
-      const target = buffer(address, size);
-      const bytes = await context.state.sys.read(fd, size);
-      target.set(bytes);
-      return bytes.length;
-    },
-    async write(fd, address, size): Promise<number> {
-      const bytes = buffer(address, size);
-      return fd === 1 || fd === 2 ? printTo(fd, bytes) : await context.state.sys.write(fd, bytes);
-    },
-    ioctl: (fd, command, word) =>
-      context.state.sys.ioctl(fd, command, command === I_PUSH ? memory.text(word) : word),
-    sleep: (seconds) => context.state.sys.sleep(seconds),
-    pause: () => context.state.sys.pause(),
+  const user = new UserData(memory);
+  const calls = {
+    ...fileCalls(user),
+    ...messageCalls(user),
+    ...clockCalls(user),
+    ...processCalls(context, user),
   };
-  const wrap = (name: string, call: SystemCall): SystemCall => async (...words) => {
+  const wrap = (name: string, call: SystemCall) => async (...words: number[]): Promise<Result> => {
     const site = local.site;
     onCall();
     try {
-      return await call(...words);
+      return await call(context.state.sys, ...words);
     } catch (error) {
       if (!(error instanceof SysError)) throw error;
       memory.store(memory.variable("errno"), error.errno);
@@ -47,4 +41,145 @@ export function systemCalls(context: ProgramContext, onCall: () => void): Librar
     }
   };
   return Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, wrap(name, call)]));
+}
+
+function fileCalls(user: UserData): SystemCalls {
+  function buffers(vectors: number, count: number): Uint8Array[] {
+    if (count <= 0) throw new SysError(EINVAL);
+    const words = user.words(vectors, 2 * count);
+    return Array.from({ length: count }, (_, i) => user.bytes(words[2 * i], words[2 * i + 1]));
+  }
+  return {
+    open: (sys, path, flags) => sys.open(user.text(path), flags),
+    close: (sys, fd) => sys.close(fd),
+    dup: (sys, fd) => sys.dup(fd),
+    fcntl: (sys, fd, command, argument) => sys.fcntl(fd, command, argument),
+    isastream: (sys, fd) => sys.isastream(fd),
+    ioctl: (sys, fd, command, word) => ioctl(sys, user, fd, command, word),
+    read: (sys, fd, buffer, size) => sys.readInto(fd, user.bytes(buffer, size)),
+    write: (sys, fd, buffer, size) => sys.write(fd, user.bytes(buffer, size)),
+    writev: (sys, fd, vectors, count) =>
+      sys.write(fd, Uint8Array.from(buffers(vectors, count).flatMap((bytes) => [...bytes]))),
+    async readv(sys, fd, vectors, count): Promise<number> {
+      const targets = buffers(vectors, count);
+      const bytes = await sys.read(fd, targets.reduce((sum, { length }) => sum + length, 0));
+      let offset = 0;
+      for (const target of targets) target.set(bytes.subarray(offset, offset += target.length));
+      return bytes.length;
+    },
+    async pipe(sys, result): Promise<void> {
+      user.words(result, 2);
+      user.storeWords(result, ...await sys.pipe());
+    },
+    async poll(sys, array, count, milliseconds): Promise<number> {
+      const words = user.words(array, 2 * count);
+      const fds = Array.from(
+        { length: count },
+        (_, index) => ({ fd: words[2 * index], events: words[2 * index + 1] & 0xffff, revents: 0 }),
+      );
+      const ready = await sys.poll(fds, milliseconds);
+      for (const [index, { events, revents }] of fds.entries()) {
+        user.storeWords(array + POLLFD_BYTES * index + 4, revents << 16 | events);
+      }
+      return ready;
+    },
+  };
+}
+
+function messageCalls(user: UserData): SystemCalls {
+  return {
+    putmsg: (sys, fd, control, data, flags) =>
+      sys.putmsg(fd, user.partToSend(control), user.partToSend(data), flags),
+    putpmsg: (sys, fd, control, data, band, flags) =>
+      sys.putpmsg(fd, user.partToSend(control), user.partToSend(data), band, flags),
+    async getmsg(sys, fd, control, data, flags): Promise<number> {
+      const message = await sys.getmsg(fd, user.words(flags, 1)[0], user.limits(control, data));
+      user.storeMessage(control, data, message);
+      user.storeWords(flags, message.flags);
+      return message.more;
+    },
+    async getpmsg(sys, fd, control, data, band, flags): Promise<number> {
+      const [[least], [kind]] = [user.words(band, 1), user.words(flags, 1)];
+      const message = await sys.getpmsg(fd, least, kind, user.limits(control, data));
+      user.storeMessage(control, data, message);
+      user.storeWords(band, message.band);
+      user.storeWords(flags, message.flags);
+      return message.more;
+    },
+  };
+}
+
+function clockCalls(user: UserData): SystemCalls {
+  /** A program that watches the clock must let it move. */
+  async function now(sys: Sys): Promise<[seconds: number, nanoseconds: number]> {
+    await sys.yield();
+    return [Math.floor(control.now / HZ), control.now % HZ * NANOSECONDS_PER_TICK];
+  }
+  async function nap(sys: Sys, nanoseconds: number): Promise<void> {
+    if (await sys.sleepTicks(Math.ceil(nanoseconds / NANOSECONDS_PER_TICK)) > 0) {
+      throw new SysError(EINTR);
+    }
+  }
+  return {
+    sleep: (sys, seconds) => sys.sleep(seconds >>> 0),
+    usleep: (sys, microseconds) => nap(sys, 1000 * (microseconds >>> 0)),
+    nanosleep(sys, length): Promise<void> {
+      const [seconds, nanoseconds] = user.words(length, 2);
+      return nap(sys, 1e9 * seconds + nanoseconds);
+    },
+    async time(sys, result): Promise<number> {
+      const [seconds] = await now(sys);
+      if (result !== 0) user.storeWords(result, seconds);
+      return seconds;
+    },
+    async gettimeofday(sys, result): Promise<void> {
+      const [seconds, nanoseconds] = await now(sys);
+      user.storeWords(result, seconds, nanoseconds / 1000);
+    },
+    clock_gettime: async (sys, _clock, result) => user.storeWords(result, ...await now(sys)),
+    async gethrtime(sys): Promise<bigint> {
+      const [seconds, nanoseconds] = await now(sys);
+      return BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds);
+    },
+  };
+}
+
+function processCalls(context: ProgramContext, user: UserData): SystemCalls {
+  async function signal(sys: Sys, number: number, handler: number): Promise<number> {
+    const { signalHandlers } = context.state;
+    const caught = (): unknown =>
+      handler === SIG_DFL
+        ? stop("assertion", `is killed by signal ${number}`)
+        : context.callAsync(handler, number);
+    await sys.signal(number, handler === SIG_IGN ? "ignore" : caught);
+    const old = signalHandlers.get(number) ?? SIG_DFL;
+    signalHandlers.set(number, handler);
+    return old;
+  }
+  return {
+    signal,
+    sigset: signal,
+    async sigaction(sys, number, action, previous): Promise<void> {
+      const old = context.state.signalHandlers.get(number) ?? SIG_DFL;
+      if (action !== 0) await signal(sys, number, user.words(action, 1)[0]);
+      if (previous !== 0) user.storeWords(previous, old, 0, 0);
+    },
+    sigemptyset: (_, set) => user.storeWords(set, 0),
+    async alarm(sys, seconds): Promise<number> {
+      // An alarm with no handler is a watchdog, which must not pass for an interrupted call.
+      if (!context.state.signalHandlers.has(SIGALRM)) await signal(sys, SIGALRM, SIG_DFL);
+      return await sys.alarm(seconds);
+    },
+    kill: (sys, pid, number) => sys.kill(pid, number),
+    raise: (sys, number) => sys.kill(sys.pid, number),
+    pause: (sys) => sys.pause(),
+    sched_yield: (sys) => sys.yield(),
+    getpid: (sys) => sys.pid,
+    getuid: () => context.state.uid,
+    geteuid: () => context.state.uid,
+    async setuid(sys, uid): Promise<void> {
+      await sys.setuid(uid);
+      context.state.uid = uid;
+    },
+  };
 }

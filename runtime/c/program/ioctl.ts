@@ -1,0 +1,96 @@
+import { FMNAMESZ } from "../../constants.ts";
+import { EINVAL } from "../../errno.ts";
+import { type Sys, SysError } from "../../head/mod.ts";
+import * as s from "../../stropts.ts";
+import { STRBUF_BYTES, type UserData } from "./user_data.ts";
+
+const NAME_BYTES = FMNAMESZ + 1;
+const STREAM_HEAD_COMMANDS = new Set<unknown>(
+  Object.entries(s).filter(([name]) => name.startsWith("I_")).map(([, command]) => command),
+);
+
+/** Makes an ioctl whose argument is a C word: a number, or a pointer to the command's structure. */
+export async function ioctl(
+  sys: Sys,
+  user: UserData,
+  fd: number,
+  command: number,
+  word: number,
+): Promise<number> {
+  const second = word + STRBUF_BYTES;
+  const afterStrbufs = word + 2 * STRBUF_BYTES;
+  switch (command) {
+    case s.I_PUSH:
+    case s.I_FIND:
+      return await sys.ioctl(fd, command, user.text(word));
+    case s.I_LOOK:
+      user.storeText(word, await sys.ioctl(fd, command), NAME_BYTES);
+      return 0;
+    case s.I_LIST:
+      return word === 0 ? (await sys.ioctl(fd, command)).length : await list(sys, user, fd, word);
+    case s.I_NREAD: {
+      const { messages, bytes } = await sys.ioctl(fd, command);
+      user.storeWords(word, bytes);
+      return messages;
+    }
+    case s.I_GRDOPT:
+    case s.I_GWROPT:
+    case s.I_GETSIG:
+    case s.I_GETBAND:
+    case s.I_GETCLTIME:
+    case s.I_GERROPT:
+      user.storeWords(word, await sys.ioctl(fd, command));
+      return 0;
+    case s.I_SETCLTIME:
+      return await sys.ioctl(fd, command, user.words(word, 1)[0]);
+    case s.I_FLUSHBAND: {
+      const [band, sides] = user.words(word, 2);
+      return await sys.ioctl(fd, command, { band: band & 0xff, sides });
+    }
+    case s.I_RECVFD: {
+      user.words(word, 3);
+      const received = await sys.ioctl(fd, command);
+      user.storeWords(word, received.fd, received.uid, received.gid);
+      return 0;
+    }
+    case s.I_PEEK: {
+      const [flags] = user.words(afterStrbufs, 1);
+      const message = await sys.ioctl(fd, command, { ...user.limits(word, second), flags });
+      if (message === null) return 0;
+      user.storeMessage(word, second, message);
+      user.storeWords(afterStrbufs, message.flags);
+      return 1;
+    }
+    case s.I_FDINSERT: {
+      const [flags, other, offset] = user.words(afterStrbufs, 3);
+      const control = user.partToSend(word) ?? new Uint8Array();
+      const data = user.partToSend(second);
+      return await sys.ioctl(fd, command, { control, data, flags, fd: other, offset });
+    }
+    case s.I_STR:
+      return await exchange(sys, user, fd, word);
+  }
+  const argument = STREAM_HEAD_COMMANDS.has(command) ? word : { address: word, memory: user };
+  return await sys.ioctl(fd, command, argument);
+}
+
+async function list(sys: Sys, user: UserData, fd: number, strList: number): Promise<number> {
+  const [most, entries] = user.words(strList, 2);
+  const names = await sys.ioctl(fd, s.I_LIST, most);
+  names.forEach((name, index) => user.storeText(entries + NAME_BYTES * index, name, NAME_BYTES));
+  user.storeWords(strList, names.length);
+  return 0;
+}
+
+async function exchange(sys: Sys, user: UserData, fd: number, strioctl: number): Promise<number> {
+  const [command, timeout, length, buffer] = user.words(strioctl, 4);
+  if (length < 0) throw new SysError(EINVAL);
+  const answer = await sys.ioctl(fd, s.I_STR, {
+    command,
+    timeout,
+    data: user.bytes(buffer, length),
+  });
+  user.bytes(buffer, answer.data.length).set(answer.data);
+  user.storeWords(strioctl + 8, answer.data.length);
+  return answer.value;
+}
