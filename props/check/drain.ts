@@ -1,0 +1,156 @@
+/**
+ * Bringing a stream to rest, and what is tested there. Everything here runs in the kernel.
+ *
+ * @module
+ */
+import { ChoiceKind, recordedChoices } from "../../cpu/choices.ts";
+import { eventCount } from "../../cpu/event_log.ts";
+import { callouts } from "../../runtime/callout.ts";
+import { isAllowed, tell } from "../../runtime/complaint.ts";
+import { M_ERROR, M_FLUSH, M_HANGUP, QNOENB } from "../../runtime/constants.ts";
+import { moduleName, queueName } from "../../runtime/describe.ts";
+import type { Finding, FindingSite } from "../../runtime/finding.ts";
+import { running } from "../../runtime/frame.ts";
+import { instances, queuesOf } from "../../runtime/instance.ts";
+import { CalloutState, type Instance, Phase } from "../../runtime/kernel_structs.ts";
+import { messagesOn } from "../../runtime/queue.ts";
+import { findRoutine } from "../../runtime/routine.ts";
+import { settle } from "../../runtime/scenario.ts";
+import { enable } from "../../runtime/service.ts";
+import { type Site, siteInStack } from "../../runtime/site.ts";
+import type { Queue } from "../../runtime/structs.ts";
+import { board } from "./board.ts";
+import type { Checks, Invariant, Observation } from "./checks.ts";
+import { isJournalWhole, packetsAt, Place } from "./journal.ts";
+import { isSubject } from "./subjects.ts";
+import { relieve } from "./watchman.ts";
+import {
+  currentWorkload,
+  mayHoldMessages,
+  type Step,
+  stepsOf,
+  UPPER_MODULE,
+  type Workload,
+} from "./workload.ts";
+
+/** The start of the key of a stall that is found here. */
+export const LOST_WAKEUP = "stall|lost wakeup";
+
+const MOST_ROUNDS = 40;
+
+function report(finding: Omit<Finding, "severity" | "events">): void {
+  if (isAllowed(finding.rule)) return;
+  tell({ finding: { ...finding, severity: "error", events: [eventCount() - 1] } });
+}
+
+function sitesOf(site: Site | undefined, label: string): FindingSite[] {
+  return site === undefined ? [] : [{ ...site, label }];
+}
+
+function disturbs(step: Step): boolean {
+  if ("message" in step) return [M_FLUSH, M_ERROR, M_HANGUP].includes(step.message.type);
+  if (step.do === "open") return step.direct === true || step.minor !== undefined;
+  return ["flush", "push", "pop", "link", "unlink"].includes(step.do);
+}
+
+function isSteady(workload: Workload, stream: readonly Instance[]): boolean {
+  return (workload.inherited === undefined || workload.processes.length === 1) &&
+    stream.filter(({ module }) => isSubject(module)).length === 1 &&
+    stream.some(({ module }) => moduleName(module) === UPPER_MODULE) &&
+    !stepsOf(workload).some(disturbs) && !mayHoldMessages(workload) && isJournalWhole() &&
+    !recordedChoices().some(([, kind]) => kind === ChoiceKind.Fault);
+}
+
+function test(name: string, invariant: Invariant, seen: Observation, declared?: Site): void {
+  let [why, site] = ["", declared];
+  // With no frame, a utility that the invariant calls is refused as bad input.
+  const { frame } = running;
+  running.frame = null;
+  try {
+    const result = invariant(seen);
+    if (result instanceof Promise) throw new Error("it is async, and must be a plain function");
+    if (result !== false) return;
+  } catch (error) {
+    why = `: ${(error instanceof Error ? error.message : String(error)).slice(0, 2000)}`;
+    site = siteInStack((error as Error)?.stack) ?? site;
+  } finally {
+    running.frame = frame;
+  }
+  report({
+    rule: "assertion",
+    message: `the invariant "${name}" fails for ${seen.name}${why}`,
+    sites: sitesOf(site, "the invariant"),
+    key: `assertion|invariant|${seen.name}|${name}`,
+  });
+}
+
+function testInvariants(stream: readonly Instance[], checks: Checks, isStill: boolean): void {
+  const steady = isStill && isSteady(currentWorkload(), stream);
+  for (const instance of stream) {
+    if (!isSubject(instance.module) || instance.phase !== Phase.Open) continue;
+    board.observed++;
+    if (steady) board.steady++;
+    const at = (place: Place): Observation["up"]["sent"] => packetsAt(instance, place);
+    const seen: Observation = {
+      name: moduleName(instance.module),
+      q: instance.rq,
+      down: { sent: at(Place.SentDown), arrived: at(Place.ArrivedDown) },
+      up: { sent: at(Place.SentUp), arrived: at(Place.ArrivedUp) },
+      steady,
+    };
+    for (const [name, invariant] of Object.entries(checks.declaration.invariants!)) {
+      test(name, invariant, seen, checks.site);
+    }
+  }
+}
+
+/**
+ * A queue that was told to hold its messages is not stalled. But if merely running its service
+ * procedure moves them, it was ready to go on and nothing had enabled it.
+ */
+async function findLostWakeup(q: Queue): Promise<void> {
+  const { instance } = q;
+  const [{ beats }, waiting, name] = [board, messagesOn(q).length, queueName(q)];
+  const service = findRoutine(q.q_qinfo.qi_srvp);
+  if (service === undefined || q.q_flag & QNOENB) return;
+  enable(q);
+  await settle();
+  if (board.beats !== beats || !instances().includes(instance) || !instance.on) return;
+  if (instance.phase !== Phase.Open || messagesOn(q).length >= waiting) return;
+  report({
+    rule: "stall",
+    message: `messages wait on ${name}, and nothing enables ${service.name}() to send them on`,
+    sites: sitesOf(service.site, "it sends them once it is run"),
+    notes: ["qsafe enabled the queue as a test, and they moved."],
+    help: "call qenable wherever the reason for holding them ends, such as on M_START or an ioctl, " +
+      "and after enableok",
+    key: `${LOST_WAKEUP}|${service.owner}.${service.name}`,
+  });
+}
+
+/** Whether no routine of any module is under way, or about to be. */
+function isAtRest(): boolean {
+  return callouts().every(({ state }) => state === CalloutState.Armed) &&
+    instances().every((each) =>
+      each.active === 0 && each.phase === Phase.Open &&
+      queuesOf(each).every(({ server }) => server === null)
+    );
+}
+
+/** Reads everything from some instances' stream until nothing moves, and tests what is left. */
+export async function drain(members: () => Instance[], checks?: Checks): Promise<void> {
+  let isStill = false;
+  relieve(members());
+  for (let round = 0; round < MOST_ROUNDS && !isStill; round++) {
+    const { arrivals } = board;
+    await settle();
+    // With a timer pending, the kernel counts as quiet while data may yet be trickling out.
+    isStill = !relieve(members()) && (board.arrivals === arrivals || callouts().length === 0);
+  }
+  if (!isAtRest()) return;
+  if (checks?.declaration.invariants) testInvariants(members(), checks, isStill);
+  if (!isStill || callouts().length > 0 || !mayHoldMessages(currentWorkload())) return;
+  const held = members().filter(({ module }) => isSubject(module)).flatMap(queuesOf)
+    .find((q) => q.q_first !== null);
+  if (held !== undefined) await findLostWakeup(held);
+}

@@ -1,0 +1,54 @@
+/**
+ * Turning shapes into bytes and messages. The functions that make messages run in the kernel.
+ *
+ * @module
+ */
+import { M_DATA, M_PCPROTO, M_PROTO } from "../../runtime/constants.ts";
+import { blockOf, dupb, freemsg, replicate } from "../../runtime/message.ts";
+import type { Message } from "../../runtime/structs.ts";
+import type { Shape } from "./workload.ts";
+
+const TEXT = new TextEncoder().encode("Pack my box with 5 dozen quartz jugs, Evelyn Wolf. ");
+/** Real allocators round a buffer up, and modules turn a request into its reply in place. */
+const CONTROL_ROOM = 64;
+
+/** The data part of a shape. `serial` makes one message's text differ from the next one's. */
+export function dataOf({ data, mark, solid }: Shape, serial: number): Uint8Array | null {
+  if (typeof data !== "number") return data === undefined ? null : Uint8Array.from(data);
+  const bytes = new Uint8Array(data);
+  if (solid && mark !== undefined) return bytes.fill(mark);
+  for (let at = 0; at < data; at++) bytes[at] = TEXT[(serial + at) % TEXT.length];
+  if (mark !== undefined && data > 0) bytes[0] = bytes[data - 1] = mark;
+  return bytes;
+}
+
+/** Whether a type is that of a message which processes send and receive. */
+export function isTraffic(type: number): boolean {
+  return type === M_DATA || type === M_PROTO || type === M_PCPROTO;
+}
+
+/** Makes a message. Returns null if the pool is exhausted. */
+export function buildMessage(shape: Shape, data: Uint8Array | null): Message | null {
+  const { type, band = 0, control = [], blocks = 1 } = shape;
+  const parts: (Message | null)[] = [];
+  if (type !== M_DATA) {
+    parts.push(blockOf(type, control, 0, Math.max(0, CONTROL_ROOM - control.length)));
+  } else data ??= new Uint8Array();
+  for (let index = 0; data !== null && index < blocks; index++) {
+    const cut = (at: number): number => Math.ceil(data.length * at / blocks);
+    if (index > 0 && cut(index) === cut(index + 1)) continue;
+    parts.push(blockOf(M_DATA, data.subarray(cut(index), cut(index + 1))));
+  }
+  if (parts.includes(null)) {
+    parts.forEach(freemsg);
+    return null;
+  }
+  parts.forEach((bp, index) => bp!.b_cont = parts[index + 1] ?? null);
+  parts[0]!.b_band = band;
+  return parts[0];
+}
+
+/** A message, after a second one on the same data if `twice`. */
+export function withTwin(mp: Message | null, twice: boolean | undefined): Message[] {
+  return [twice && mp !== null ? replicate(mp, dupb) : null, mp].filter((each) => each !== null);
+}

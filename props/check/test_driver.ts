@@ -1,0 +1,207 @@
+/**
+ * The test driver. It has no perimeter and no lock, since either would order the routines above it
+ * and so hide their races: each of its own routines runs in the kernel, atomically. Processes steer
+ * it directly, never through the stream, where a module could hold or change the request.
+ *
+ * @module
+ */
+import { noteProgress } from "../../cpu/decide.ts";
+import { bool, i32, pointer, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
+import { mem } from "../../cpu/memory.ts";
+import * as c from "../../runtime/constants.ts";
+import { utility } from "../../runtime/ddi/utility.ts";
+import { type Definition, driver } from "../../runtime/definition.ts";
+import { moduleName } from "../../runtime/describe.ts";
+import { EINVAL } from "../../runtime/errno.ts";
+import { bcanput } from "../../runtime/flow.ts";
+import { running } from "../../runtime/frame.ts";
+import { instances } from "../../runtime/instance.ts";
+import type { Instance } from "../../runtime/kernel_structs.ts";
+import { freemsg, handOver, pcmsg } from "../../runtime/message.ts";
+import { put, putnext } from "../../runtime/put.ts";
+import { flushband, flushq, getq, putbq, putq } from "../../runtime/queue.ts";
+import { enable } from "../../runtime/service.ts";
+import { IocBlk, Message, type Queue } from "../../runtime/structs.ts";
+import { board } from "./board.ts";
+import { Place, record } from "./journal.ts";
+import { isTraffic, withTwin } from "./messages.ts";
+import { currentWorkload, DEVICE_MODES, type DeviceMode, stepsOf, TEST_DRIVER } from "./workload.ts";
+
+const Unit = unwatchedStruct("qtest", {
+  /** An index into DEVICE_MODES. */
+  mode: i32,
+  direct: bool,
+  /** How many messages it has returned. */
+  echoes: i32,
+  /** What the device has received and no interrupt has yet taken, linked by `b_next`. */
+  received: pointer(Message),
+});
+type Unit = ViewOf<typeof Unit>;
+
+/** A module may answer what comes up, so a loop that never stopped would be the driver's fault. */
+const MOST_ECHOES = 48;
+const DEEPEST_ECHO = 12;
+/** The lowest level, so that any masking that a module does is enough. */
+const INTERRUPT_LEVEL = c.INTOFFL3;
+
+function unitOf({ state }: Instance): Unit {
+  return Unit.at(state);
+}
+
+/** Whether an instance is an open one of the test driver. */
+export function isDevice(instance: Instance): boolean {
+  return instance.on && instance.state !== 0 && moduleName(instance.module) === TEST_DRIVER;
+}
+
+/** The test driver's mode. The caller is in the kernel, as for all that follow. */
+export function modeOf(device: Instance): DeviceMode {
+  return DEVICE_MODES[unitOf(device).mode];
+}
+
+/** Changes what the test driver does with data, and how it sends upstream. */
+export function setMode(device: Instance, mode: DeviceMode, direct?: boolean): void {
+  const unit = unitOf(device);
+  unit.mode = DEVICE_MODES.indexOf(mode);
+  if (direct !== undefined) unit.direct = direct;
+  if (device.rq.q_other.q_first !== null) enable(device.rq.q_other);
+}
+
+/** Leaves a message for the next interrupt to send upstream. */
+export function receive(device: Instance, mp: Message): void {
+  const unit = unitOf(device);
+  handOver(mp, device.module);
+  let last = unit.received;
+  while (last?.b_next) last = last.b_next;
+  if (last === null) unit.received = mp;
+  else last.b_next = mp;
+}
+
+function takeReceived(device: Instance): Message | null {
+  const unit = unitOf(device);
+  const mp = unit.received;
+  if (mp === null) return null;
+  unit.received = mp.b_next;
+  mp.b_next = null;
+  return mp;
+}
+
+function hasRoom(q: Queue, mp: Message): boolean {
+  return pcmsg(mp.b_datap.db_type) || bcanput(q, mp.b_band);
+}
+
+function flush(q: Queue, mp: Message, side: number): void {
+  const how = mem.u8[mp.b_rptr];
+  if (!(how & side)) return;
+  if (how & c.FLUSHBAND) flushband(q, mem.u8[mp.b_rptr + 1], c.FLUSHDATA);
+  else flushq(q, c.FLUSHDATA);
+}
+
+function sendUp(rq: Queue, mp: Message): void {
+  const type = mp.b_datap.db_type;
+  if (type === c.M_FLUSH) flush(rq, mp, c.FLUSHR);
+  record(rq.instance, Place.SentUp, mp);
+  const mayGoAtOnce = unitOf(rq.instance).direct && rq.q_first === null && !rq.inService;
+  if (mayGoAtOnce && hasRoom(rq.q_next!, mp)) putnext(rq, mp);
+  else putq(rq, mp);
+}
+
+/** Takes a data message for good. Returns false if it must wait. */
+function transmit(wq: Queue, mp: Message): boolean {
+  const { instance, q_other: rq } = wq;
+  const unit = unitOf(instance);
+  const mode = modeOf(instance);
+  if (mode === "stall" && !pcmsg(mp.b_datap.db_type)) return false;
+  const returns = (mode === "loop" || mode === "dup") && unit.echoes < MOST_ECHOES &&
+    running.frame!.depth < DEEPEST_ECHO;
+  if (returns && !hasRoom(rq, mp)) return false;
+  board.arrivals++;
+  record(instance, Place.ArrivedDown, mp);
+  // A control part with no data is a request, which no driver would return as it is.
+  if (!returns || (mp.b_datap.db_type !== c.M_DATA && mp.b_cont === null)) freemsg(mp);
+  else {
+    unit.echoes++;
+    noteProgress();
+    for (const each of withTwin(mp, mode === "dup")) sendUp(rq, each);
+  }
+  return true;
+}
+
+function answer(wq: Queue, mp: Message): void {
+  const request = IocBlk.at(mp.b_rptr);
+  const acknowledges = stepsOf(currentWorkload()).some((step) =>
+    step.do === "ioctl" && step.acknowledged && (step.command | 0) === request.ioc_cmd
+  );
+  mp.b_datap.db_type = acknowledges ? c.M_IOCACK : c.M_IOCNAK;
+  if (!acknowledges) request.ioc_error = EINVAL;
+  if (!acknowledges || request.ioc_count === c.TRANSPARENT) request.ioc_count = 0;
+  sendUp(wq.q_other, mp);
+}
+
+function writePut(wq: Queue, mp: Message): void {
+  const type = mp.b_datap.db_type;
+  if (isTraffic(type)) {
+    const mayGoAtOnce = unitOf(wq.instance).direct && wq.q_first === null && !wq.inService;
+    if (!mayGoAtOnce || !transmit(wq, mp)) putq(wq, mp);
+  } else if (type === c.M_IOCTL && mp.b_wptr - mp.b_rptr >= IocBlk.size) answer(wq, mp);
+  else if (type === c.M_FLUSH) {
+    flush(wq, mp, c.FLUSHW);
+    if (!(mem.u8[mp.b_rptr] & c.FLUSHR)) return freemsg(mp);
+    mem.u8[mp.b_rptr] &= ~c.FLUSHW;
+    sendUp(wq.q_other, mp);
+  } else freemsg(mp);
+}
+
+function writeService(wq: Queue): void {
+  for (let mp = getq(wq); mp !== null; mp = getq(wq)) {
+    if (!transmit(wq, mp)) return putbq(wq, mp);
+  }
+}
+
+function readPut(rq: Queue, mp: Message): void {
+  if (mp.b_datap.db_type === c.M_FLUSH) flush(rq.q_other, mp, c.FLUSHW);
+  sendUp(rq, mp);
+}
+
+function readService(rq: Queue): void {
+  for (let mp = getq(rq); mp !== null; mp = getq(rq)) {
+    if (!hasRoom(rq.q_next!, mp)) {
+      putbq(rq, mp);
+      break;
+    }
+    putnext(rq, mp);
+  }
+  const isStalled = modeOf(rq.instance) === "stall";
+  if (rq.q_other.q_first !== null && !isStalled && bcanput(rq, 0)) enable(rq.q_other);
+}
+
+function interrupt(): void {
+  // Any unit may close while a message is on its way up, so each is looked for afresh.
+  for (;;) {
+    const device = instances().find((each) => isDevice(each) && unitOf(each).received !== null);
+    if (device === undefined) return;
+    noteProgress();
+    put(device.rq, takeReceived(device)!);
+  }
+}
+
+function close({ instance }: Queue): void {
+  for (let mp; (mp = takeReceived(instance));) freemsg(mp);
+}
+
+/** Makes the test driver. Every thread must do so at the same point in its loading. */
+export function createTestDriver(): Definition {
+  const routine = <A extends unknown[]>(body: (...args: A) => void): (...args: A) => void =>
+    utility(`${TEST_DRIVER}_${body.name}`, body);
+  return driver({
+    name: TEST_DRIVER,
+    flags: c.STR_MPSAFE | c.STR_NEW_OPEN,
+    level: c.SQLVL_NOP,
+    state: Unit,
+    hiwat: 512,
+    lowat: 128,
+    interrupt: { level: INTERRUPT_LEVEL, handler: routine(interrupt) },
+    close: routine(close),
+    read: { put: routine(readPut), service: routine(readService) },
+    write: { put: routine(writePut), service: routine(writeService) },
+  });
+}

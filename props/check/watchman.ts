@@ -1,0 +1,71 @@
+/**
+ * The process that bounds a workload's waits. A module may drop or hold what it likes, so a read or
+ * a write that blocks is no fault. Whenever the others have stood idle for a while, the watchman acts
+ * as the slow reader and the device that resumes; if that does not help, it interrupts them. What is
+ * still blocked once it has left is blocked inside a module.
+ *
+ * @module
+ */
+import { FLUSHALL, HZ } from "../../runtime/constants.ts";
+import { enterKernel, leaveKernel } from "../../runtime/crossing.ts";
+import { instances } from "../../runtime/instance.ts";
+import type { Instance } from "../../runtime/kernel_structs.ts";
+import {
+  currentProcess,
+  guardSleep,
+  postSignal,
+  type Process,
+  processes,
+  sleepOn,
+} from "../../runtime/process.ts";
+import { flushq } from "../../runtime/queue.ts";
+import { SIGALRM } from "../../runtime/stropts.ts";
+import { board, Doing } from "./board.ts";
+import { isDevice, modeOf, setMode } from "./test_driver.ts";
+import { currentWorkload, mayHoldMessages } from "./workload.ts";
+
+/** The idle ticks in each round with no progress. The third outlasts an ioctl and a close's drain. */
+const ROUND_TICKS = [10, 10, 20 * HZ, 20 * HZ, 60 * HZ];
+/** A driver may send for ever, so reading what it sends counts as progress only so many times. */
+const MOST_RELIEFS = 100;
+
+/**
+ * Resumes the test driver, and empties the stream head, among some instances. Returns whether there
+ * was anything to do. The caller is in the kernel.
+ */
+export function relieve(among: readonly Instance[]): boolean {
+  const stalled = among.filter((each) => isDevice(each) && modeOf(each) === "stall");
+  const unread = among.filter(({ module, rq }) => module === null && rq.q_first !== null);
+  for (const device of stalled) setMode(device, "sink");
+  for (const head of unread) flushq(head.rq, FLUSHALL);
+  return stalled.length + unread.length > 0;
+}
+
+/** Whether a process has waited long enough, after so many rounds with no progress. */
+function isOverdue({ pid, interruptible }: Process, rounds: number): boolean {
+  const doing: Doing = board.doing.get(pid);
+  // A close that waits until a signal comes has lost its wakeup, unless output was stopped.
+  if (doing === Doing.Closing) return interruptible && rounds > 2 && mayHoldMessages(currentWorkload());
+  return interruptible && rounds > doing;
+}
+
+async function watch(): Promise<void> {
+  const self = currentProcess();
+  const others = (): Process[] => processes().filter((each) => each !== self && each.task !== null);
+  let reliefs = 0;
+  for (let rounds = 0; rounds < ROUND_TICKS.length && others().length > 0;) {
+    const { beats } = board;
+    await sleepOn(0, "the workload to stand idle", { ticks: ROUND_TICKS[rounds] });
+    const moved = board.beats !== beats || (relieve(instances()) && reliefs++ < MOST_RELIEFS);
+    rounds = moved ? 0 : rounds + 1;
+    for (const each of others()) if (isOverdue(each, rounds)) postSignal(each, SIGALRM);
+  }
+  board.abandoned = true;
+}
+
+/** The watchman's body. It makes no system call, so it is no part of the schedule that is shown. */
+export async function watchman(): Promise<void> {
+  enterKernel();
+  await guardSleep(watch());
+  leaveKernel();
+}
