@@ -5,6 +5,8 @@
  */
 import type { Plan } from "../cpu/machine.ts";
 import type { Finding } from "../runtime/finding.ts";
+import { describeWorkload } from "./check/describe.ts";
+import { parseWorkload } from "./check/workload.ts";
 import type { Session } from "./session.ts";
 import { shrink } from "./shrink.ts";
 import type { Trace } from "./trace.ts";
@@ -45,6 +47,10 @@ export async function retrace(session: Session, plan: Plan, found: Finding): Pro
 
 /** Shrinks the schedule of a finding, if it is an error, and traces it. */
 export async function explain(session: Session, plan: Plan, found: Finding): Promise<Failure> {
-  const shortest = found.severity === "error" ? await shrink(session, plan, found.key) : plan;
-  return await retrace(session, shortest, found);
+  if (found.severity !== "error") return await retrace(session, plan, found);
+  const failure = await retrace(session, await shrink(session, plan, found.key), found);
+  const input = failure.plan?.input;
+  if (!session.job.generated || !input) return failure;
+  const notes = [...failure.finding.notes ?? [], ...describeWorkload(parseWorkload(input))];
+  return { ...failure, finding: { ...failure.finding, notes } };
 }

@@ -12,6 +12,7 @@ import type { PlatformName } from "../runtime/platform.ts";
 import type { Cast } from "../runtime/scenario.ts";
 import type { Checker, Report } from "./checker.ts";
 import { type Job, scriptsOf } from "./job.ts";
+import { statsChecker } from "./stats.ts";
 
 /** A program, with what the leader needs to search it. */
 export interface LoadedProgram extends Program {
@@ -23,6 +24,9 @@ export interface LoadedProgram extends Program {
   excuses?(finding: Finding): boolean;
 }
 
+/** The part of a program that says what its processes do, with the stock modules that they add. */
+export type Processes = Pick<LoadedProgram, "stock" | "cast" | "inputFor" | "checkers" | "excuses">;
+
 function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | undefined {
   const platforms = [...new Set(implied.filter((each) => each !== undefined))];
   if (platforms.length < 2) return platforms[0];
@@ -31,16 +35,7 @@ function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | unde
   );
 }
 
-/** Imports the job's TypeScript and instantiates its C. Every thread must do it alike. */
-export async function loadProgram(job: Job): Promise<LoadedProgram> {
-  const { definitions, scenario } = await loadScripts(scriptsOf(job));
-  const compiled = job.build &&
-    (await import("../runtime/c/load.ts")).loadCompiled(job.build, job.drivers ?? []);
-  const cast: Cast = {
-    setup: scenario?.setup,
-    processes: [...scenario?.processes ?? [], ...compiled?.processes ?? []],
-    verify: scenario?.verify,
-  };
+function scenarioProgram(job: Job, cast: Cast): Processes {
   if (cast.processes.length === 0) {
     throw new InputError(
       "There is nothing to run: export a scenario(), or give a C file with a main(). " +
@@ -48,12 +43,32 @@ export async function loadProgram(job: Job): Promise<LoadedProgram> {
     );
   }
   return {
+    stock: [],
+    cast: (): Cast => cast,
+    checkers: (): Checker[] => job.stats ? [statsChecker()] : [],
+  };
+}
+
+/** Imports the job's TypeScript and instantiates its C. Every thread must do it alike. */
+export async function loadProgram(job: Job): Promise<LoadedProgram> {
+  const exports = await loadScripts(scriptsOf(job));
+  const { definitions, scenario } = exports;
+  const compiled = job.build &&
+    (await import("../runtime/c/load.ts")).loadCompiled(job.build, job.drivers ?? []);
+  const processes = job.generated
+    ? await (await import("./check/program.ts")).generatedProgram(job, exports)
+    : scenarioProgram(job, {
+      setup: scenario?.setup,
+      processes: [...scenario?.processes ?? [], ...compiled?.processes ?? []],
+      verify: scenario?.verify,
+    });
+  return {
+    ...processes,
     platform: job.platform ?? scenario?.platform ??
       onePlatform([job.build?.platform, ...definitions.map(({ platform }) => platform)]),
-    stock: STOCK,
+    stock: [...STOCK, ...processes.stock],
     definitions,
     installCompiled: compiled?.install,
     resetCompiled: compiled?.reset,
-    cast: (): Cast => cast,
   };
 }

@@ -7,12 +7,10 @@
  * @module
  */
 import { FLUSHALL, HZ } from "../../runtime/constants.ts";
-import { enterKernel, leaveKernel } from "../../runtime/crossing.ts";
 import { instances } from "../../runtime/instance.ts";
 import type { Instance } from "../../runtime/kernel_structs.ts";
 import {
   currentProcess,
-  guardSleep,
   postSignal,
   type Process,
   processes,
@@ -21,6 +19,7 @@ import {
 import { flushq } from "../../runtime/queue.ts";
 import { SIGALRM } from "../../runtime/stropts.ts";
 import { board, Doing } from "./board.ts";
+import { inKernel } from "./in_kernel.ts";
 import { isDevice, modeOf, setMode } from "./test_driver.ts";
 import { currentWorkload, mayHoldMessages } from "./workload.ts";
 
@@ -35,7 +34,9 @@ const MOST_RELIEFS = 100;
  */
 export function relieve(among: readonly Instance[]): boolean {
   const stalled = among.filter((each) => isDevice(each) && modeOf(each) === "stall");
-  const unread = among.filter(({ module, rq }) => module === null && rq.q_first !== null);
+  const unread = among.filter((each) =>
+    each === each.stream.head && each.module === null && each.rq.q_first !== null
+  );
   for (const device of stalled) setMode(device, "sink");
   for (const head of unread) flushq(head.rq, FLUSHALL);
   return stalled.length + unread.length > 0;
@@ -63,9 +64,7 @@ async function watch(): Promise<void> {
   board.abandoned = true;
 }
 
-/** The watchman's body. It makes no system call, so it is no part of the schedule that is shown. */
-export async function watchman(): Promise<void> {
-  enterKernel();
-  await guardSleep(watch());
-  leaveKernel();
+/** The watchman's body. */
+export function watchman(): Promise<void> {
+  return inKernel(watch);
 }

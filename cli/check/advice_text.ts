@@ -1,0 +1,61 @@
+/**
+ * The table of `--advise`, and what follows from it.
+ *
+ * @module
+ */
+import type { Advice, Cell } from "../../props/check/advise.ts";
+import { type PlatformName, PLATFORMS } from "../../runtime/platform.ts";
+import { counted } from "../terminal.ts";
+
+const SOLARIS_FLAGS: Record<Cell["level"], string> = {
+  nop: "D_MP",
+  queue: "D_MP | D_MTPERQ",
+  queuepair: "D_MP | D_MTQPAIR",
+  module: "D_MP | D_MTPERMOD",
+  global: "a perimeter round all of STREAMS, which Solaris lacks",
+};
+
+function levelName(level: Cell["level"], platform: PlatformName): string {
+  if (platform === "solaris") return SOLARIS_FLAGS[level];
+  return level === "nop" && platform === "hpux" ? "SQLVL_NOSYNC" : `SQLVL_${level.toUpperCase()}`;
+}
+
+function cellText({ verdict, schedules, rules }: Cell): string {
+  return verdict === "pass"
+    ? `pass (${counted(schedules, "schedule")})`
+    : `fail: ${rules.join(", ")}`;
+}
+
+function conclusion({ cells, best }: Advice, platform: PlatformName): string[] {
+  if (best === undefined) return ["No setting passed, so no level or flag is the cure."];
+  const { title, hasQSafety } = PLATFORMS[platform];
+  const lines = [
+    `The most concurrency that passed: level ${best.level} (${levelName(best.level, platform)}), ` +
+    `QSAFETY ${best.qsafety ? "on" : "off"}.`,
+  ];
+  if (!best.qsafety) return [...lines, "STR_QSAFETY is not needed."];
+  const without = cells.find(({ qsafety, verdict }) => !qsafety && verdict === "pass");
+  const cure = platform === "solaris" ? "use qtimeout and qbufcall" : "have callbacks only qenable";
+  return [
+    ...lines,
+    hasQSafety
+      ? "STR_QSAFETY is needed there: the callbacks rely on the perimeter."
+      : `${title} has no STR_QSAFETY: ${cure}, or lock what the callbacks touch.`,
+    ...without ? [`Without it, the first level that passed is ${without.level}.`] : [],
+  ];
+}
+
+/** The table, with a row for each level, and the advice. */
+export function adviceLines(advice: Advice, platform: PlatformName): string[] {
+  const rows = [["level", "QSAFETY off", "QSAFETY on"]];
+  for (const level of new Set(advice.cells.map(({ level }) => level))) {
+    rows.push([level, ...advice.cells.filter((cell) => cell.level === level).map(cellText)]);
+  }
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));
+  return [
+    ...rows.map((row) => `  ${row.map((text, at) => text.padEnd(width(at))).join("   ")}`.trimEnd()),
+    "",
+    ...conclusion(advice, platform),
+    "",
+  ];
+}

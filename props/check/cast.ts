@@ -1,0 +1,52 @@
+/**
+ * The processes that carry out a workload.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { wakeChannel } from "../../cpu/task.ts";
+import { KernelEvent } from "../../runtime/events.ts";
+import { inheritFiles } from "../../runtime/head/files.ts";
+import type { Sys } from "../../runtime/head/mod.ts";
+import { currentProcess, processes, sleepOn } from "../../runtime/process.ts";
+import type { Cast } from "../../runtime/scenario.ts";
+import { Actor } from "./actor.ts";
+import { board } from "./board.ts";
+import type { Checks } from "./checks.ts";
+import { inKernel } from "./in_kernel.ts";
+import { watchman } from "./watchman.ts";
+import type { Workload } from "./workload.ts";
+
+/** Gives the stream that the caller has opened to processes 2 to `last`, as a fork would. */
+function bequeath(fd: number, last: number): Promise<void> {
+  const heirs = processes().filter(({ pid }) => pid > 1 && pid <= last);
+  for (const heir of heirs) inheritFiles(heir, currentProcess());
+  board.inherited = fd;
+  emit(KernelEvent.Publish, board.addr, 0, 0, 0);
+  wakeChannel(board.addr);
+  return Promise.resolve();
+}
+
+async function inherit(): Promise<void> {
+  while (board.inherited === 0) await sleepOn(board.addr, "the first process to open the stream");
+  emit(KernelEvent.Observe, board.addr, 0, 0, 0);
+}
+
+/** The cast of a workload. The first process opens any inherited stream, where it can be watched. */
+export function castOf({ inherited, processes }: Workload, checks: Checks | undefined): Cast {
+  const actors = processes.map(({ name, steps }, index) => ({
+    name,
+    async body(sys: Sys): Promise<void> {
+      const actor = new Actor(sys, checks);
+      if (inherited !== undefined && index === 0) {
+        await actor.perform([inherited]);
+        await inKernel(() => bequeath(actor.fd, processes.length));
+      } else if (inherited !== undefined) {
+        await inKernel(inherit);
+        actor.fd = board.inherited;
+      }
+      await actor.perform(steps);
+    },
+  }));
+  return { processes: [...actors, { name: "watchman", body: watchman }] };
+}

@@ -1,0 +1,12 @@
+import { enterKernel, leaveKernel } from "../../runtime/crossing.ts";
+import { guardSleep } from "../../runtime/process.ts";
+
+/**
+ * Has a process do kernel work that may sleep. It is the rig's own business and no system call, so it
+ * is no part of the schedule that a report shows.
+ */
+export async function inKernel(work: () => Promise<void>): Promise<void> {
+  enterKernel();
+  await guardSleep(work());
+  leaveKernel();
+}
