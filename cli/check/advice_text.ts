@@ -53,7 +53,9 @@ export function adviceLines(advice: Advice, platform: PlatformName): string[] {
   }
   const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));
   return [
-    ...rows.map((row) => `  ${row.map((text, at) => text.padEnd(width(at))).join("   ")}`.trimEnd()),
+    ...rows.map((row) =>
+      `  ${row.map((text, at) => text.padEnd(width(at))).join("   ")}`.trimEnd()
+    ),
     "",
     ...conclusion(advice, platform),
     "",

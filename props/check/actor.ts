@@ -151,7 +151,10 @@ export class Actor {
     for (const mode of [c.O_RDWR, c.O_WRONLY, c.O_RDONLY]) {
       for (const path of paths) {
         try {
-          return await this.#sys.open(`/dev/${driver}${path}`, mode | (nonblock ? c.O_NONBLOCK : 0));
+          return await this.#sys.open(
+            `/dev/${driver}${path}`,
+            mode | (nonblock ? c.O_NONBLOCK : 0),
+          );
         } catch (error) {
           if (!(error instanceof SysError)) throw error;
           board.refusal = error.errno;
@@ -210,7 +213,9 @@ export class Actor {
     this.#doing(Doing.Writing);
     if (needsUpperModule(shape)) {
       let isThere = false;
-      steer(() => isThere = membersOf(fd).some(({ module }) => moduleName(module) === UPPER_MODULE));
+      steer(() =>
+        isThere = membersOf(fd).some(({ module }) => moduleName(module) === UPPER_MODULE)
+      );
       if (isThere) return send(orderFor(shape, serial), null);
       if (!isTraffic(type)) return;
     }
@@ -238,7 +243,9 @@ export class Actor {
     try {
       await (size === undefined ? this.#sys.getmsg(this.fd) : this.#sys.read(this.fd, size));
     } catch (error) {
-      if (!(error instanceof SysError && error.errno === EBADMSG && size !== undefined)) throw error;
+      if (!(error instanceof SysError && error.errno === EBADMSG && size !== undefined)) {
+        throw error;
+      }
       await this.#sys.getmsg(this.fd);
     }
   }

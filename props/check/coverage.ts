@@ -71,10 +71,12 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
   for (const { id, name, site } of [...procedures(), ...callbacks()]) {
     routines.set(id, { name, site, runs: 0 });
   }
-  const subjects = new Map(subjectModules().map((module) => [
-    module.addr,
-    { name: moduleName(module), opens: 0, mostAtOnce: 0 },
-  ]));
+  const subjects = new Map(
+    subjectModules().map((module) => [
+      module.addr,
+      { name: moduleName(module), opens: 0, mostAtOnce: 0 },
+    ]),
+  );
   const types = { down: new Set<number>(), up: new Set<number>() };
   const [ioctls, steps] = [new Set<number>(), new Set<string>()];
   const [refused, faults] = [new Set<string>(), new Set<string>()];

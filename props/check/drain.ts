@@ -33,9 +33,6 @@ import {
   type Workload,
 } from "./workload.ts";
 
-/** The start of the key of a stall that is found here. */
-export const LOST_WAKEUP = "stall|lost wakeup";
-
 const MOST_ROUNDS = 40;
 
 function report(finding: Omit<Finding, "severity" | "events">): void {
@@ -122,9 +119,10 @@ async function findLostWakeup(q: Queue): Promise<void> {
     message: `messages wait on ${name}, and nothing enables ${service.name}() to send them on`,
     sites: sitesOf(service.site, "it sends them once it is run"),
     notes: ["qsafe enabled the queue as a test, and they moved."],
-    help: "call qenable wherever the reason for holding them ends, such as on M_START or an ioctl, " +
+    help:
+      "call qenable wherever the reason for holding them ends, such as on M_START or an ioctl, " +
       "and after enableok",
-    key: `${LOST_WAKEUP}|${service.owner}.${service.name}`,
+    key: `stall|lost wakeup|${service.owner}.${service.name}`,
   });
 }
 

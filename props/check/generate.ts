@@ -130,7 +130,11 @@ function ingredients(subject: Subject, brief: Brief, open: fc.Arbitrary<OpenStep
     [35, 3, step("read", { count: FEW, size: sometimes(2, 1, 64, 4096) })],
     [8, 1, simple("poll")],
     [35, 3, step("flush", flush)],
-    [hasOwnIoctls ? 50 : 30, hasOwnIoctls ? 7 : 3, shapes.ioctlSteps(brief.hints, brief.own.ioctls)],
+    [
+      hasOwnIoctls ? 50 : 30,
+      hasOwnIoctls ? 7 : 3,
+      shapes.ioctlSteps(brief.hints, brief.own.ioctls),
+    ],
     [20, 2, step("sleep", { ticks: fc.constantFrom(1, 1, 2, 5, 5, 150) })],
     [isDriver ? 8 : 25, 3, simple("pop")],
     [isDriver ? 8 : 20, 2, step("push", { module: pushed })],

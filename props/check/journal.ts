@@ -64,8 +64,7 @@ export function record({ stream }: Instance, place: Place, mp: Message): void {
   if (!journaling.on || !isTraffic(mp.b_datap.db_type) || !isJournalWhole()) return;
   const blocks = blocksOf(mp);
   const firstData = blocks.findIndex((bp) => bp.b_datap.db_type === M_DATA);
-  const sizeOf = (list: Message[]): number =>
-    list.reduce((sum, bp) => sum + bytesIn(bp).length, 0);
+  const sizeOf = (list: Message[]): number => list.reduce((sum, bp) => sum + bytesIn(bp).length, 0);
   journal.bytes += Entry.size + sizeOf(blocks);
   if (!isJournalWhole()) return;
   const entry = create(Entry);

@@ -4,9 +4,7 @@
  * @module
  */
 import { dirname, resolve } from "node:path";
-import { runInput } from "../../cpu/machine.ts";
 import { local } from "../../cpu/state.ts";
-import type { Finding } from "../../runtime/finding.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import type { Exports } from "../../runtime/load.ts";
 import { findRoutine, type RoutineInfo, routineTable } from "../../runtime/routine.ts";
@@ -17,14 +15,13 @@ import type { Processes } from "../program.ts";
 import { castOf } from "./cast.ts";
 import { Checks } from "./checks.ts";
 import { coverage } from "./coverage.ts";
-import { LOST_WAKEUP } from "./drain.ts";
 import type { Brief } from "./generate.ts";
 import { comparisonsInScripts, hintsFrom } from "./hints.ts";
 import { journaling } from "./journal.ts";
 import { describeSubject, subjectModules } from "./subjects.ts";
 import { createTestDriver } from "./test_driver.ts";
 import { createUpperModule } from "./upper_module.ts";
-import { currentWorkload, mayHoldMessages, TEST_DRIVER, UPPER_MODULE } from "./workload.ts";
+import { currentWorkload, TEST_DRIVER, UPPER_MODULE } from "./workload.ts";
 
 /** The text of the job's TypeScript, and of the files near it that it imports. */
 function scriptTexts(job: Job): string[] {
@@ -93,8 +90,5 @@ export async function generatedProgram(job: Job, exports: Exports): Promise<Proc
       hasPrepare: prepare !== undefined,
       hasInvariants: invariants !== undefined,
     })],
-    excuses: ({ rule, key }: Finding): boolean =>
-      rule === "stall" && !key.startsWith(LOST_WAKEUP) && runInput() !== "" &&
-      mayHoldMessages(currentWorkload()),
   };
 }

@@ -65,7 +65,11 @@ export function* simplerWorkloads(workload: Workload): Generator<Workload> {
       if (inherited || rest[0]?.do === "open") yield withSteps(index, rest);
     }
   }
-  if (inherited) for (const open of simplerOpens(inherited)) yield { inherited: open, processes };
+  if (inherited) {
+    for (const open of simplerOpens(inherited)) {
+      yield { inherited: open, processes };
+    }
+  }
   for (const [index, { steps }] of processes.entries()) {
     for (const [at, step] of steps.entries()) {
       for (const simpler of simplerSteps(step)) yield withSteps(index, steps.with(at, simpler));

@@ -25,7 +25,13 @@ import { IocBlk, Message, type Queue } from "../../runtime/structs.ts";
 import { board } from "./board.ts";
 import { Place, record } from "./journal.ts";
 import { isTraffic, withTwin } from "./messages.ts";
-import { currentWorkload, DEVICE_MODES, type DeviceMode, stepsOf, TEST_DRIVER } from "./workload.ts";
+import {
+  currentWorkload,
+  DEVICE_MODES,
+  type DeviceMode,
+  stepsOf,
+  TEST_DRIVER,
+} from "./workload.ts";
 
 const Unit = unwatchedStruct("qtest", {
   /** An index into DEVICE_MODES. */

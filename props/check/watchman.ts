@@ -46,7 +46,9 @@ export function relieve(among: readonly Instance[]): boolean {
 function isOverdue({ pid, interruptible }: Process, rounds: number): boolean {
   const doing: Doing = board.doing.get(pid);
   // A close that waits until a signal comes has lost its wakeup, unless output was stopped.
-  if (doing === Doing.Closing) return interruptible && rounds > 2 && mayHoldMessages(currentWorkload());
+  if (doing === Doing.Closing) {
+    return interruptible && rounds > 2 && mayHoldMessages(currentWorkload());
+  }
   return interruptible && rounds > doing;
 }
 
