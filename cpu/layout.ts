@@ -283,12 +283,19 @@ function accessorSource(
   }
 }
 
-/** Names the field at an offset, such as `unit.tail` or `table.slots[3]`. */
-export function fieldPath(type: FieldType, offset: number, prefix: string): string {
+/** Names the field at an offset, such as `unit.tail` or `table.slots[3]`. It does not look inside `wholes`. */
+export function fieldPath(
+  type: FieldType,
+  offset: number,
+  prefix: string,
+  wholes: readonly FieldType[] = [],
+): string {
+  if (wholes.includes(type)) return prefix;
   if (type.kind === "array") {
     const index = Math.floor(offset / type.element!.size);
-    return fieldPath(type.element!, offset % type.element!.size, `${prefix}[${index}]`);
+    return fieldPath(type.element!, offset % type.element!.size, `${prefix}[${index}]`, wholes);
   }
   const field = (type as Layout).fields?.findLast((each) => each.offset <= offset);
-  return field ? fieldPath(field.type, offset - field.offset, `${prefix}.${field.name}`) : prefix;
+  if (field === undefined) return prefix;
+  return fieldPath(field.type, offset - field.offset, `${prefix}.${field.name}`, wholes);
 }

@@ -34,6 +34,7 @@ export interface Job extends JobOptions {
   build?: CBuild;
 }
 
+const MAX_SOURCE_BYTES = 16 << 20;
 const SCRIPT = /\.m?[jt]s$/i;
 const C_SOURCE = /\.c$/i;
 
@@ -51,6 +52,9 @@ function checkFile(file: string): void {
     throw new InputError(`Cannot read ${file}: ${cause}`);
   }
   if (info.isDirectory) throw new InputError(`Cannot read ${file}: it is a folder`);
+  if (info.size > MAX_SOURCE_BYTES) {
+    throw new InputError(`Cannot load ${file}: it is larger than 16 MiB`);
+  }
   if (!SCRIPT.test(file) && !C_SOURCE.test(file)) {
     throw new InputError(`Cannot load ${file}: give TypeScript (.ts) or C (.c) files`);
   }

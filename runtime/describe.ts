@@ -11,7 +11,7 @@ import { type Block, blockAt, BlockKind, contentsOf } from "./heap.ts";
 import type { Module } from "./kernel_structs.ts";
 import { routineName } from "./routine.ts";
 import { siteOf } from "./site.ts";
-import { DataBlock, Message, Queue } from "./structs.ts";
+import { Condition, DataBlock, Lock, Message, Queue } from "./structs.ts";
 
 const TYPE_NAMES = new Map<number, string>(
   Object.entries(constants).filter(([name]) => name.startsWith("M_"))
@@ -64,6 +64,8 @@ export function placeName(address: number, site: number = 0): string {
   if (block.kind === BlockKind.Data) {
     return offset < DataBlock.size ? fieldPath(DataBlock, offset, "datab") : "a message's data";
   }
-  if (block.layout !== 0) return fieldPath(layouts[block.layout - 1], offset, blockName(block));
+  if (block.layout !== 0) {
+    return fieldPath(layouts[block.layout - 1], offset, blockName(block), [Lock, Condition]);
+  }
   return `offset ${offset} of ${blockName(block)}`;
 }

@@ -32,7 +32,9 @@ export function siteOf(symbol: number): Site | undefined {
   return parseSite(symbolText(symbol));
 }
 
-const OWN_FOLDERS = ["./", "../cpu/"].map((folder) => new URL(folder, import.meta.url).href);
+const OWN_FOLDERS = ["./", "../cpu/", "../props/"].map((folder) =>
+  new URL(folder, import.meta.url).href
+);
 const STACK_LINE = /(file:\/\/.+?)(?:\?.*)?:(\d+):\d+\)?$/;
 
 /** The innermost line of a stack trace that is outside the kernel. */
