@@ -51,19 +51,19 @@ function causesOf({ steps, spans }: Timeline, told: number[], mark: number): num
   ];
 }
 
-/** The first turn of the loop that the steps end in. */
-function loopOf(steps: Step[], told: number[]): number[] | undefined {
+/** Where the loop that the steps end in starts, and its last whole turn. */
+function loopOf(steps: Step[], told: number[]): { start: number; turn: number[] } | undefined {
   const isSame = (a: number, b: number): boolean => {
     const [one, other] = [steps[told[a]], steps[told[b]]];
-    return one.text === other.text && one.site === other.site && one.by.name === other.by.name;
+    return one.text === other.text && one.by.name === other.by.name;
   };
   for (let length = 1; length <= LONGEST_LOOP; length++) {
     let start = told.length - length;
     while (start > 0 && isSame(start - 1, start - 1 + length)) start--;
     if (told.length - start < 4 * LONGEST_LOOP) continue;
-    const turn = told.slice(start, start + length);
-    const shift = Math.max(0, turn.findIndex((at) => steps[at].kind === "enter"));
-    return told.slice(start + shift, start + shift + length);
+    const tail = told.slice(-2 * length);
+    const first = Math.max(0, tail.findIndex((at) => steps[at].kind === "enter"));
+    return { start: told[start], turn: tail.slice(first, first + length) };
   }
   return undefined;
 }
@@ -76,15 +76,22 @@ function livelockRows({ steps }: Timeline, end: number): Row[] {
   // A loop that polls a variable makes no calls.
   const isPolling = own.length > 0 && own.at(-1)! - (told.at(-1) ?? -1) > 4 * LONGEST_LOOP;
   const shown = isPolling ? own : told;
-  const loop = loopOf(steps, shown);
-  const turn = loop ?? shown.slice(-LONGEST_LOOP);
+  const { start = 0, turn = shown.slice(-LONGEST_LOOP) } = loopOf(steps, shown) ?? {};
   if (turn.length === 0) return [];
-  const before = loop ? shown.filter((at) => at < turn[0]).slice(-LEAD_STEPS) : [];
+  const before = told.filter((at) => at < start).slice(-LEAD_STEPS - 1);
   return [
     ...before.map((at) => ({ step: steps[at], isMarked: false })),
+    "...",
     ...turn.map((at) => ({ step: steps[at], isMarked: true })),
     "... and so on, without end",
   ];
+}
+
+/** A marked step as the table shows it. A complaint takes its line from the finding. */
+function markedRow(step: Step, { severity, sites }: Finding): Row {
+  const isComplaint = step.kind === "complaint";
+  const complaint = { text: severity + step.text, site: sites[0] ?? step.site };
+  return { step: isComplaint ? { ...step, ...complaint } : step, isMarked: true };
 }
 
 /** The rows that explain a finding, in order. */
@@ -116,7 +123,8 @@ export function rowsFor(timeline: Timeline, finding: Finding): Row[] {
     const gap = told.slice((previous ?? position - 1) + 1, position);
     if (gap.length > SMALL_GAP) rows.push("...");
     for (const each of gap.length > SMALL_GAP ? [at] : [...gap, at]) {
-      rows.push({ step: steps[each], isMarked: marks.includes(each) });
+      const step = steps[each];
+      rows.push(marks.includes(each) ? markedRow(step, finding) : { step, isMarked: false });
     }
     previous = position;
   });

@@ -45,17 +45,9 @@ function indentsOf(widths: number[]): number[] {
 /** The lines of the table. The steps that the finding is about are marked with `>`. */
 export function scheduleTable(
   trace: Trace,
-  about: Finding | readonly number[],
+  finding: Finding,
   paint: Palette,
 ): string[] {
-  const finding: Finding = "rule" in about ? about : {
-    rule: "assertion",
-    severity: "error",
-    message: "",
-    sites: [],
-    key: "",
-    events: [...about],
-  };
   const rows = rowsFor(timelineOf(trace), finding);
   const steps = rows.flatMap((row) => typeof row === "string" ? [] : [row.step]);
   if (steps.length === 0) return [];

@@ -77,12 +77,12 @@ export class GuardTally {
   #isTrying = false;
 
   /** Takes an event. */
-  take({ kind, task, step, a, b, c, d }: LogEvent): void {
+  take({ kind, task, site, step, a, b, c, d }: LogEvent): void {
     switch (kind) {
       case KernelEvent.LockRequest:
         // A try counts as failed until the next event says otherwise.
         this.#isTrying = c === 1;
-        this.#lock(a, b).row.failedTries += c;
+        this.#lock(a, b, site).row.failedTries += c;
         return;
       case MachineEvent.Spin: {
         const row = this.#locks.get(a)?.row;
@@ -91,7 +91,7 @@ export class GuardTally {
         return void this.#waits.set(task, { row, since: step });
       }
       case KernelEvent.LockAcquire: {
-        const lock = this.#lock(a, b);
+        const lock = this.#lock(a, b, site);
         const wait = this.#waits.get(task);
         if (wait) wait.row.stepsWaiting += step - wait.since;
         else if (this.#isTrying) lock.row.failedTries--;
@@ -132,9 +132,9 @@ export class GuardTally {
     return { locks: [...this.#lockRows.values()], perimeters: [...this.#perimeterRows.values()] };
   }
 
-  #lock(address: number, kind: number): Guard<LockStats> {
+  #lock(address: number, kind: number, site: number): Guard<LockStats> {
     const guard = this.#locks.get(address) ?? guardFor(this.#lockRows, {
-      name: lockName(address, kind),
+      name: lockName(address, kind, site),
       acquisitions: 0,
       contended: 0,
       stepsWaiting: 0,

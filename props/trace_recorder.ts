@@ -32,6 +32,7 @@ export class TraceRecorder {
   readonly #marks: Trace["marks"] = {};
   readonly #carried = new CarriedRecords();
   readonly #openQueues = new Set<number>();
+  readonly #locks = new Set<number>();
   readonly #until: number;
 
   /** Of a long run it keeps the end, or else the part that leads up to event `until`. */
@@ -81,7 +82,8 @@ export class TraceRecorder {
         this.#names[a] ??= placeName(a, site);
         break;
       case KernelEvent.LockRequest:
-        this.#names[a] ??= lockName(a, b);
+        if (!this.#locks.has(a)) this.#names[a] = lockName(a, b, site);
+        this.#locks.add(a);
         break;
       case KernelEvent.PerimeterEnter:
         this.#names[a] ??= symbolText(Syncq.at(a).name);

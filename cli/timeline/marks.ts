@@ -32,11 +32,22 @@ export function marksOf(timeline: Timeline, { rule, message, sites, events }: Fi
   const end = Math.max(-1, ...positions);
   const exact = new Set(AT_THE_END.has(rule) ? [] : positions.filter((at) => at >= 0));
   const marks: Mark[] = [];
+  // A line runs many times, and only once for the block that was used after it was freed.
+  const block = steps[end]?.kind === "complaint" ? steps[end].block || undefined : undefined;
 
   const locate = (site: FindingSite): number => {
-    const own = [...exact].find((at) => isSameLine(steps[at].site, site));
+    const own = [...exact].find((at) =>
+      isSameLine(steps[at].site, site) || steps[at].kind === "complaint"
+    );
     if (own !== undefined && exact.delete(own)) return own;
     if (positions.includes(-1)) return -1;
+    const history = block === undefined
+      ? []
+      : [...steps.keys()].filter((at) =>
+        at < end && steps[at].block === block && isSameLine(steps[at].site, site) &&
+        marks.every((mark) => mark.step !== at)
+      );
+    if (history.length > 0) return history.at(-1)!;
     const rivals = marks.filter((mark) => mark.step >= 0 && isSameLine(mark.site, site));
     const found = DEEDS.map((kinds) =>
       steps.findLastIndex((step, at) =>

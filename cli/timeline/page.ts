@@ -9,7 +9,17 @@ import type { Finding } from "../../runtime/finding.ts";
 import { pageData } from "./page_data.ts";
 
 /** The page's modules, each after those that it imports. */
-const SCRIPTS = ["dom.js", "run.js", "lanes.js", "steps.js", "source.js", "streams.js", "main.js"];
+const SCRIPTS = [
+  "dom.js",
+  "run.js",
+  "layout.js",
+  "marks.js",
+  "lanes.js",
+  "steps.js",
+  "source.js",
+  "streams.js",
+  "main.js",
+];
 
 function asset(name: string): string {
   const text = Deno.readTextFileSync(new URL(`./page/${name}`, import.meta.url));

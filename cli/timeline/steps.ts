@@ -8,6 +8,7 @@ import { TaskState } from "../../cpu/state.ts";
 import type { Trace } from "../../props/trace.ts";
 import { typeName } from "../../runtime/describe.ts";
 import { Cancelled, CONTEXT_MASK, KernelEvent, Queueing } from "../../runtime/events.ts";
+import { RULE_NAMES } from "../../runtime/finding.ts";
 import { BlockKind } from "../../runtime/heap.ts";
 import { Context } from "../../runtime/kernel_structs.ts";
 import { FAULT_KINDS } from "../../runtime/settings.ts";
@@ -22,6 +23,7 @@ export type StepKind =
   | "read"
   | "write"
   | "free"
+  | "complaint"
   | "wait"
   | "sleep"
   | "switch"
@@ -53,6 +55,8 @@ export interface Step {
   by: Activation;
   text: string;
   site?: Site;
+  /** The heap block that it allocates or frees, or that a complaint is about. */
+  block?: number;
 }
 
 const KERNEL: Activation = { name: "kernel", context: Context.Config, stock: true };
@@ -63,7 +67,7 @@ const TAGS: Partial<Record<Context, string>> = {
   [Context.Interrupt]: " (interrupt)",
   [Context.Writer]: " (qwriter)",
 };
-const FREED: Partial<Record<BlockKind, string>> = {
+const BLOCKS: Partial<Record<BlockKind, string>> = {
   [BlockKind.Message]: "a message block",
   [BlockKind.Data]: "a data block",
   [BlockKind.Queues]: "a queue pair",
@@ -88,6 +92,8 @@ export class Narrator {
   /** The step that armed each callout, and the name of its callback. */
   readonly #armed = new Map<number, { at: number; name: string }>();
   readonly #spinning = new Set<number>();
+  /** What each task's cancel waits for. */
+  readonly #awaited = new Map<number, string>();
   #tick = 0;
 
   constructor(trace: Trace) {
@@ -103,7 +109,8 @@ export class Narrator {
   take(event: LogEvent): void {
     const { kind, task, a, b, c, d } = event;
     const { names, symbols, routines } = this.#trace;
-    const say = (sort: StepKind, text: string): void => this.#add(event, sort, text);
+    const say = (sort: StepKind, text: string, block?: number): void =>
+      this.#add(event, sort, text, block);
     switch (kind) {
       case KernelEvent.Enter:
         return this.#enter(event);
@@ -123,7 +130,11 @@ export class Narrator {
       case KernelEvent.Write:
         return say("write", `write ${this.#site(event)?.name ?? names[a]}`);
       case KernelEvent.Free:
-        return say("free", `free ${FREED[c as BlockKind] ?? `${b} bytes`}`);
+        return say("free", `free ${BLOCKS[c as BlockKind] ?? `${b} bytes`}`, a);
+      case KernelEvent.Allocate:
+        return say("kernel", `allocate ${BLOCKS[c as BlockKind] ?? `${b} bytes`}`, a);
+      case KernelEvent.Complaint:
+        return say("complaint", `[${RULE_NAMES[a]}]`, b);
       case KernelEvent.LockRequest:
       case KernelEvent.LockRelease:
         return this.#argument(task, names[a]);
@@ -134,8 +145,15 @@ export class Narrator {
         return this.#argument(task, routines[c]?.name);
       case KernelEvent.Cancel:
         this.#argument(task, this.#armed.get(a)?.name);
+        if (b === Cancelled.Running && c === 1) {
+          return void this.#awaited.set(
+            task,
+            `${this.#armed.get(a)?.name ?? "the callback"} to return`,
+          );
+        }
         return b === Cancelled.Running ? say("flow", "finds the callback running") : undefined;
       case KernelEvent.CancelDone:
+        this.#awaited.delete(task);
         return void this.#spinning.delete(task);
       case KernelEvent.Put:
         this.#argument(task, messageName(c));
@@ -161,9 +179,11 @@ export class Narrator {
       }
       case KernelEvent.Fault:
         return say("fault", `injected fault: ${FAULT_KINDS[a]}`);
-      case MachineEvent.Spin:
+      case MachineEvent.Spin: {
+        const awaited = this.#awaited.get(task) ?? names[a];
         this.#spinning.add(task);
-        return say("wait", names[a] ? `waits for ${names[a]}` : "waits");
+        return say("wait", awaited ? `waits for ${awaited}` : "waits");
+      }
       case MachineEvent.Switch:
         return a === 1 ? say("switch", `is overtaken by CPU ${b}`) : undefined;
       case MachineEvent.TaskBegin:
@@ -210,13 +230,13 @@ export class Narrator {
     }
   }
 
-  #add(event: LogEvent, kind: StepKind, text: string): void {
+  #add(event: LogEvent, kind: StepKind, text: string, block?: number): void {
     const { index, cpu, task, spl } = event;
     const [by, last] = [this.current(task), this.steps.at(-1)];
     // A routine's last line with a site need not be the one that it returns from.
     const site = kind === "leave" ? undefined : this.#site(event);
     const isAccess = kind === "read" || kind === "write";
     if (isAccess && last?.by === by && last.site === site && last.text === text) return;
-    this.steps.push({ index, kind, cpu, task, spl, tick: this.#tick, by, text, site });
+    this.steps.push({ index, kind, cpu, task, spl, tick: this.#tick, by, text, site, block });
   }
 }

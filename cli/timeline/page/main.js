@@ -1,6 +1,7 @@
 /** The page's state, and what the keyboard and the pointer do to it. */
 import { byId, clamp, element, grouped } from "./dom.js";
-import { drawLanes, drawOverview, positionUnder } from "./lanes.js";
+import { drawLanes, drawOverview } from "./lanes.js";
+import { positionUnder } from "./layout.js";
 import { placedMarks, run, stepAt, stepCount } from "./run.js";
 import { drawMarks, drawSource } from "./source.js";
 import { drawSteps, revealStep } from "./steps.js";

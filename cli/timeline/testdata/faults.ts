@@ -4,7 +4,9 @@ import {
   freemsg,
   getq,
   i32,
-  Lock,
+  KM_NOSLEEP,
+  kmem_free,
+  kmem_zalloc,
   type Message,
   putbq,
   putq,
@@ -12,8 +14,6 @@ import {
   type Queue,
   type Scenario,
   scenario,
-  simple_lock,
-  simple_unlock,
   SQLVL_QUEUEPAIR,
   STR_MPSAFE,
   struct,
@@ -22,15 +22,10 @@ import {
   type ViewOf,
 } from "qsafe";
 
-const Unit = struct("unit", { lock: Lock, count: i32 });
+const Unit = struct("unit", { count: i32 });
+const Pair = struct("pair", { left: i32, right: i32 });
 type Unit = ViewOf<typeof Unit>;
 type Put = (q: Queue<Unit>, mp: Message) => void;
-
-function tick(unit: Unit): void {
-  simple_lock(unit.lock);
-  unit.count = 0;
-  simple_unlock(unit.lock);
-}
 
 function expire(unit: Unit): void {
   unit.count = 0;
@@ -42,7 +37,7 @@ function writesTo(
 ): Scenario {
   const declared = { flags: STR_MPSAFE, level: SQLVL_QUEUEPAIR, state: Unit, write };
   return scenario({
-    modules: [driver({ name: "bad", callbacks: { tick, expire }, ...declared })],
+    modules: [driver({ name: "bad", callbacks: { expire }, ...declared })],
     processes: {
       async user(sys: Sys): Promise<void> {
         const fd = await sys.open("/dev/bad");
@@ -80,12 +75,12 @@ export const late: Scenario = writesTo({
   await sys.sleep(10);
 });
 
-/** The timeout can interrupt the holder of its lock. */
-export const deadlock: Scenario = writesTo({
-  put(q, mp): void {
-    simple_lock(q.state.lock);
-    timeout(tick, q.state, 1);
+/** Three blocks are freed at one line, and the first is then used. */
+export const staleBlock: Scenario = writesTo({
+  put(_, mp): void {
     freemsg(mp);
-    simple_unlock(q.state.lock);
+    const blocks = [1, 2, 3].map(() => kmem_zalloc(Pair, KM_NOSLEEP)!);
+    for (const block of blocks) kmem_free(block);
+    blocks[0].left = 1;
   },
-}, (sys) => sys.sleep(10));
+}, (sys, fd) => sys.close(fd));

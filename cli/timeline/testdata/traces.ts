@@ -1,0 +1,32 @@
+/**
+ * Traces for tests.
+ *
+ * @module
+ */
+import { EVENT_WORDS, type LogEvent } from "../../../cpu/event_log.ts";
+import { runInline } from "../../../props/testing.ts";
+import type { Trace } from "../../../props/trace.ts";
+import type { Finding } from "../../../runtime/finding.ts";
+import type { Scenario } from "../../../runtime/scenario.ts";
+
+/** The error of a rule in a scenario's default schedule on one CPU, with the trace. */
+export async function inlineFailure(
+  scenario: Scenario,
+  rule: string,
+): Promise<{ finding: Finding; trace: Trace }> {
+  const { findings, trace } = await runInline(scenario);
+  const finding = findings.find((each) => each.rule === rule && each.severity === "error");
+  if (finding === undefined) throw new Error(`No ${rule} in ${JSON.stringify(findings)}`);
+  return { finding, trace: trace! };
+}
+
+/** A trace of made-up events. */
+export function logOf(events: Partial<LogEvent>[], rest: Partial<Trace> = {}): Trace {
+  const records = new Int32Array(events.length * EVENT_WORDS);
+  events.forEach((event, at) => {
+    const { kind = 0, cpu = 0, spl = 0, task = 1, step = 0, a = 0, b = 0, c = 0, d = 0 } = event;
+    records.set([kind | cpu << 8 | spl << 16, task, 0, step, a, b, c, d], at * EVENT_WORDS);
+  });
+  const tables = { symbols: {}, routines: {}, names: {}, marks: {} };
+  return { cpus: 4, records, first: 0, digest: "", ...tables, ...rest };
+}
