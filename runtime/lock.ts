@@ -42,6 +42,9 @@ export function checkLockMemory(lock: Lock | null): asserts lock is Lock {
   if (lock === null || lock === undefined || !isOnStack(lock.addr)) {
     checkRange(lock?.addr ?? 0, Lock.size, `calls ${running.utility}() on`);
   }
+  if (!Lock.is(lock)) {
+    fault("bad-pointer", `${who()} passes ${running.utility}() something that is not a lock`);
+  }
 }
 
 function misuse(lock: Lock, problem: string, help: string, hold?: Hold): never {
@@ -174,7 +177,7 @@ export function releaseLock(lock: Lock): number {
 /** Makes a lock usable. Its holders run at `level`, if that is above 0. */
 export function initLock(lock: Lock | null, level: number = 0): void {
   checkLockMemory(lock);
-  const hold = lock.holder !== null || lock.readers > 0 ? holdWithin(lock.addr, 1) : undefined;
+  const hold = holdWithin(lock.addr, 1);
   if (hold) misuse(lock, "which is held", "initialise a lock once, before its first use", hold);
   lock.holder = null;
   lock.readers = 0;

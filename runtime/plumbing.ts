@@ -28,9 +28,10 @@ import {
 import { popFrame, pushFrame, routineAt, runSleepingFrame } from "./invoke.ts";
 import { Context, type Instance, kernel, type Module, Phase, Trait } from "./kernel_structs.ts";
 import { claimsFor } from "./perimeter.ts";
+import { credentialsOf, currentProcess } from "./process.ts";
 import { registerFunction } from "./routine.ts";
 import { awaitPerimeters } from "./sleep.ts";
-import { Credentials, Device } from "./structs.ts";
+import { Device } from "./structs.ts";
 import { checkMuxMember, loadKey } from "./switch.ts";
 
 /** The device that an open is for. A clone open changes `minor`. */
@@ -77,7 +78,7 @@ async function callOpen(
     error = result === OPENFAIL ? running.userError || ENXIO : 0;
     if (error === 0 && sflag === CLONEOPEN) dev.minor = Number(result);
   } else {
-    const args = [queue, dev, flag, sflag, Credentials.at(kernel.credentials)];
+    const args = [queue, dev, flag, sflag, credentialsOf(currentProcess())];
     error = Number(await runSleepingFrame(frame, args) ?? 0);
     if (error < 0) error = ENXIO;
   }
@@ -167,7 +168,7 @@ export async function reopen(
 export async function detach(instance: Instance, flag: number): Promise<void> {
   const frame = await enter(instance, Context.Close);
   instance.phase = Phase.Closing;
-  await runSleepingFrame(frame, [instance.rq, flag, Credentials.at(kernel.credentials)]);
+  await runSleepingFrame(frame, [instance.rq, flag, credentialsOf(currentProcess())]);
   if (instance.on && ownsProcs(frame)) {
     complain("wrong-context", `${who()} returns without calling qprocsoff()`, {
       at: frame.routine.site,

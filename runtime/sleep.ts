@@ -46,7 +46,7 @@ export interface Sleep {
 
 /** A sleep until {@linkcode wakeup} is called for an event. */
 export function sleepOnEvent(event: Argument, options: Partial<Sleep>): Sleep {
-  if (options.lock !== undefined) checkLock(options.lock);
+  if (options?.lock !== undefined) checkLock(options.lock);
   const word = argumentWord(event);
   return { event: word, reason: `a wakeup on ${placeName(word)}`, ...options };
 }

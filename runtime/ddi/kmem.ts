@@ -39,7 +39,7 @@ interface Allocator {
 
 function allocator(name: string, filler: number): Allocator {
   return utility(name, (what: Layout | number, flag: number): View | number | null => {
-    const layout = typeof what === "number" ? undefined : what;
+    const layout = typeof what === "object" && what?.kind === "struct" ? what : undefined;
     const size = layout?.size ?? what as number >>> 0;
     const maySleep = !(flag & KM_NOSLEEP);
     if (maySleep) checkMaySleep();

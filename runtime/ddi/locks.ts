@@ -89,18 +89,28 @@ export const lock_mine = utility("lock_mine", isMine, Read);
 export const lock_free = utility("lock_free", (lock: Lock): void => destroyLock(lock), Write);
 
 /** Raises the level and then takes a simple lock. Returns the level for unlock_enable. */
-export const disable_lock = utility("disable_lock", (level: number, lock: Lock): number => {
-  checkLock(lock);
-  const old = raiseLevel(level);
-  acquire(lock, LockKind.Simple, old);
-  return old;
-});
+export const disable_lock = utility(
+  "disable_lock",
+  (level: number, lock: Lock): number => {
+    checkLock(lock);
+    const old = raiseLevel(level);
+    acquire(lock, LockKind.Simple, old);
+    return old;
+  },
+  Acquire,
+  1,
+);
 
 /** Releases a simple lock and goes back to a level. */
-export const unlock_enable = utility("unlock_enable", (level: number, lock: Lock): void => {
-  give(lock);
-  changeLevel(level);
-});
+export const unlock_enable = utility(
+  "unlock_enable",
+  (level: number, lock: Lock): void => {
+    give(lock);
+    changeLevel(level);
+  },
+  Release,
+  1,
+);
 
 // Solaris
 

@@ -28,6 +28,8 @@ function outsideKernel(name: string): never {
 export function beginCall(name: string, operation: Operation, object: unknown): void {
   if (running.inKernel) forgotToAwait(`call ${name}()`);
   enterFromUser();
+  // Strategies aim by the name, and whatever runs at the point overwrites it.
+  running.utility = name;
   point(operation, (object as { addr?: number } | null | undefined)?.addr ?? 0);
   running.utility = name;
   if (control.tracing) emit(KernelEvent.Call, intern(name), 0, 0, 0);
@@ -35,17 +37,19 @@ export function beginCall(name: string, operation: Operation, object: unknown): 
 
 /**
  * Makes a utility out of `body`, which then runs atomically in the kernel. The scheduler is told that
- * the call does `operation` to its first argument. A utility can itself be given as a callback.
+ * the call does `operation` to its argument number `subject`. Unless that is Operation.Kernel, the body
+ * may change only that object and its own CPU's level. A utility can itself be given as a callback.
  */
 export function utility<A extends unknown[], R>(
   name: string,
   body: (...args: A) => R,
   operation: Operation = Operation.Kernel,
+  subject: number = 0,
 ): (...args: A) => R {
   const call = (...args: A): R => {
     if (running.frame === null) outsideKernel(name);
     try {
-      beginCall(name, operation, args[0]);
+      beginCall(name, operation, args[subject]);
       if (operation === Operation.Kernel) checkInterruptLevel();
       const result = body(...args);
       leaveKernel();
