@@ -35,7 +35,6 @@ const api = {
     judge = new Judge();
     const outcome = await judge.boot();
     if (program.checkers) judge.add(program.checkers);
-    judge.excuses = program.excuses;
     searcher = new Searcher(judge, program.inputFor?.bind(program));
     return { outcome, inventory: takeInventory() };
   },

@@ -62,13 +62,10 @@ export class Judge {
   #trouble: Error | undefined;
   #recorder: TraceRecorder | undefined;
   #isBooting = true;
-  /** Whether the run's own input accounts for a finding, which is then dropped. */
-  excuses?: (finding: Finding) => boolean;
 
   /** Takes a finding of the current run. */
   readonly report: Report = (finding) => {
-    if (this.#findings.some(({ key }) => key === finding.key) || this.excuses?.(finding)) return;
-    this.#findings.push(finding);
+    if (!this.#findings.some(({ key }) => key === finding.key)) this.#findings.push(finding);
   };
 
   constructor() {

@@ -8,6 +8,7 @@ import type { Inventory } from "./inventory.ts";
 import type { Job } from "./job.ts";
 import { hasError } from "./judge.ts";
 import type { Shard } from "./planning/planner.ts";
+import { unsharedState } from "./rules/unshared_state.ts";
 import { MachineLost, Session } from "./session.ts";
 
 /** Which part of which search a verdict is for. */
@@ -73,6 +74,8 @@ export async function reachVerdict(
     verdict.failures.push(failure);
     await onFailure?.(failure, from);
   };
+  for (const finding of await unsharedState(job)) await add({ finding });
+  if (failed(verdict)) return verdict;
   try {
     using session = first = await Session.open(job);
     verdict.inventory = session.inventory;
