@@ -9,8 +9,9 @@ import { eventsOf } from "../props/trace.ts";
 import { readSourceText } from "../runtime/c/source_text.ts";
 import { KernelEvent } from "../runtime/events.ts";
 import type { FindingSite } from "../runtime/finding.ts";
+import type { Report } from "./report.ts";
 import { scheduleTable } from "./schedule_table.ts";
-import { counted, type Palette, plain, shellWord, shortPath } from "./terminal.ts";
+import { count, counted, type Palette, plain, shellWord, shortPath } from "./terminal.ts";
 
 /** The files that were saved for a failure. */
 export interface SavedFiles {
@@ -80,4 +81,25 @@ export function renderFailure(failure: Failure, files: SavedFiles, paint: Palett
     ],
   ].filter((lines) => lines.length > 0).map((lines) => `${lines.join("\n")}\n`);
   return `${paragraphs.join(isError ? "\n" : "")}\n`;
+}
+
+/** The line that ends a report, after a note for each reason why a search is not complete. */
+export function lastLine(report: Report, paint: Palette): string {
+  const { findings, schedules, seconds, seed, capped, complete, shard, interrupted, gaps = [] } =
+    report;
+  const errors = findings.filter(({ severity }) => severity === "error").length;
+  const warnings = findings.length - errors;
+  return [
+    ...gaps.map((gap) => `note: the search is not complete: ${plain(gap)}\n`),
+    errors > 0
+      ? `${paint.error("fail")}: ${counted(errors, "error")}`
+      : `${paint.good("pass")}: no error`,
+    warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",
+    ` in ${counted(schedules, "schedule")}`,
+    shard ? ` of shard ${shard.index}/${shard.count}` : "",
+    complete ? ", a complete search" : "",
+    capped > 0 ? `, ${count(capped)} cut off at the step limit` : "",
+    interrupted ? ", interrupted" : "",
+    ` (${seconds.toFixed(2)} s, seed ${seed})`,
+  ].join("");
 }

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Failure } from "../props/failure.ts";
-import { failed, type Verdict } from "../props/verdict.ts";
+import { failed, type ShardStamp, type Verdict } from "../props/verdict.ts";
 import type { FindingSite } from "../runtime/finding.ts";
 import { type SavedFiles, scheduleSize } from "./render.ts";
 import { shortPath } from "./terminal.ts";
@@ -35,6 +35,12 @@ export interface Report {
   complete: boolean;
   /** How many schedules were cut off at the step limit. */
   capped: number;
+  /** Why an exhaustive search is not complete. */
+  gaps?: string[];
+  /** The search was stopped before its budget ran out. */
+  interrupted?: boolean;
+  /** Present in the report of one part of a search. */
+  shard?: ShardStamp;
   platform?: string;
   findings: ReportedFinding[];
 }
@@ -50,6 +56,9 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     seconds: Math.round(seconds * 1e4) / 1e4,
     complete,
     capped,
+    gaps: verdict.gaps?.length ? verdict.gaps : undefined,
+    interrupted: verdict.interrupted,
+    shard: verdict.shard,
     platform: inventory?.platform,
     findings: failures.map((failure) => {
       const { rule, severity, message, sites, notes, help, key } = failure.finding;

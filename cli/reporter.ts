@@ -10,9 +10,9 @@ import { Exit } from "./command.ts";
 import { saveFailure } from "./failure_files.ts";
 import { claimStem } from "./out_folder.ts";
 import { flag, single, text, type ValuesOf } from "./option.ts";
-import { renderFailure, type SavedFiles } from "./render.ts";
+import { lastLine, renderFailure, type SavedFiles } from "./render.ts";
 import { reportOf } from "./report.ts";
-import { counted, paletteFor, plain, type StreamName, write } from "./terminal.ts";
+import { paletteFor, plain, type StreamName, write } from "./terminal.ts";
 
 /** The options of every command that reports. */
 export const REPORT_OPTIONS = {
@@ -77,7 +77,7 @@ export class Reporter {
       }
       for (const line of extras.lines ?? []) write(this.#stream, `${plain(line)}\n`);
       if (failed(verdict) || verdict.capped > 0 || !extras.quietPass) {
-        write(this.#stream, `${this.#lastLine(verdict)}\n`);
+        write(this.#stream, `${lastLine(report, paint)}\n`);
       }
     }
     const unwritten = writeCiFiles(report, this.#values);
@@ -85,21 +85,5 @@ export class Reporter {
       write("stderr", `qsafe: ${plain(trouble)}\n`);
     }
     return failed(verdict) ? Exit.Fail : unwritten.length > 0 ? Exit.BadInput : Exit.Pass;
-  }
-
-  #lastLine(verdict: Verdict): string {
-    const { failures, schedules, seconds, seed, capped, complete } = verdict;
-    const paint = paletteFor(this.#stream);
-    const errors = failures.filter(({ finding }) => finding.severity === "error").length;
-    const warnings = failures.length - errors;
-    return [
-      errors > 0
-        ? `${paint.error("fail")}: ${counted(errors, "error")}`
-        : `${paint.good("pass")}: no error`,
-      warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",
-      ` in ${counted(schedules, "schedule")}${complete ? ", a complete search" : ""}`,
-      capped > 0 ? `, ${capped} cut off at the step limit` : "",
-      ` (${seconds.toFixed(2)} s, seed ${seed})`,
-    ].join("");
   }
 }

@@ -33,19 +33,24 @@ export function siteOf(symbol: number): Site | undefined {
 }
 
 const OWN_FOLDERS = ["./", "../cpu/", "../props/"].map((folder) =>
-  new URL(folder, import.meta.url).href
+  fileURLToPath(new URL(folder, import.meta.url))
 );
-const STACK_LINE = /(file:\/\/.+?)(?:\?.*)?:(\d+):\d+\)?$/;
+const STACK_LINE = /^\s*at .*?(file:\/\/.+):(\d+):\d+\)?$/;
 
-/** The innermost line of a stack trace that is outside the kernel. */
+/** A stack trace shows a URL with its escapes undone, so a # or a % in it is part of the path. */
+function pathInStack(url: string): string {
+  return fileURLToPath(url.replace(/[%#?]/g, encodeURIComponent));
+}
+
+/** The innermost line of a stack trace that is outside qsafe. */
 export function siteInStack(stack: unknown): Site | undefined {
   for (const line of typeof stack === "string" ? stack.split("\n") : []) {
-    const match = line.trimStart().startsWith("at ") ? STACK_LINE.exec(line) : null;
+    const match = STACK_LINE.exec(line);
     if (match === null) continue;
-    const own = OWN_FOLDERS.some((folder) => match[1].startsWith(folder));
-    if (!own || match[1].endsWith("_test.ts")) {
-      return { file: fileURLToPath(match[1]), line: Number(match[2]) };
-    }
+    const file = pathInStack(match[1]);
+    const isOwn = OWN_FOLDERS.some((folder) => file.startsWith(folder)) &&
+      !/_test\.ts$|testdata/.test(file);
+    if (!isOwn) return { file, line: Number(match[2]) };
   }
   return undefined;
 }
