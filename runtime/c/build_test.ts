@@ -89,6 +89,8 @@ Deno.test("buildC() lets the user's names win over those of its headers", async 
       extern char *kmem_alloc();
       typedef char boolean_t;
       struct lock { int mine; };
+      enum { INTERRUPTIBLE, primed };
+      static int pcmsg(int a, int b) { return a + b + primed; }
       static char delay[3];
       static int min(a) { return a; }
       int f(struct lock *l) { return l->mine + *kmem_alloc(1, 0) + delay[0] + min(sizeof(boolean_t)); }`,

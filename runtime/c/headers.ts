@@ -96,6 +96,8 @@ function generated(): [string, string][] {
     open_flags: (name) => name.startsWith("O_"),
     signals: (name) => name.startsWith("SIG"),
     poll: (name) => name.startsWith("POLL"),
+    sad: (name) => /^(SA[DP]_|MAXAPUSH)/.test(name),
+    loop: (name) => name.startsWith("LOOP_"),
     stropts: (name) => name in stropts || /^(FLUSH(R|W|RW|BAND)|FMNAMESZ)$/.test(name),
     constants: () => true,
   };

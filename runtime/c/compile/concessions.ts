@@ -1,6 +1,10 @@
 const ERROR = /^(.+):(\d+):\d+: error: (.*)/;
 const CLASH =
   /^(conflicting types|redefinition|redeclaration|typedef redefinition|static decl|use of '\w+' with tag)/;
+/** Errors that come of using, as a name, what a header has made a macro. */
+const MISREAD =
+  /^(expected (identifier|member name|parameter declarator)|too \w+ arguments provided)/;
+const MACRO = /^(.+):\d+:\d+: note: (?:expanded from macro|macro) '(\w+)'/;
 const EARLIER = /^(.+):(\d+):\d+: note: previous (implicit )?(?:declaration|definition|use)/;
 
 /**
@@ -25,12 +29,18 @@ export class Concessions {
   concede(diagnostics: string): boolean {
     const before = this.#state();
     let clash: string | undefined;
+    let isMisread = false;
     for (const line of diagnostics.split("\n")) {
       const error = ERROR.exec(line);
       const earlier = EARLIER.exec(line);
-      if (error) {
+      const macro = MACRO.exec(line);
+      if (macro) {
+        if (isMisread && macro[1].startsWith(this.#folder)) this.#rename(macro[2], false);
+        isMisread = false;
+      } else if (error) {
         const [, file, lineNumber, message] = error;
         clash = CLASH.test(message) ? message : undefined;
+        isMisread = MISREAD.test(message);
         // The user's macro or declaration came first.
         if (file.startsWith(this.#folder)) this.#giveWay(file, Number(lineNumber), clash);
       } else if (earlier && clash) {
@@ -58,6 +68,12 @@ export class Concessions {
     const isTag = new RegExp(`\\b(struct|union|enum) ${name}\\b`).test(lines[line - 1]);
     // Code that redefines the kernel's own structures has the wrong header, and must hear of it.
     if (isTag && isEarlier && /^(msgb|datab|queue|qinit|streamtab|iocblk)$/.test(name)) return;
+    this.#rename(name, isTag);
+  }
+
+  #rename(name: string, isTag: boolean): void {
+    // Renaming what is already renamed could go on for ever.
+    if (name.startsWith("__qsafe_")) return;
     const uses = isTag ? `(?<=\\b(?:struct|union|enum) )${name}\\b` : `(?<![\\w/<])${name}\\b`;
     for (const [other, text] of this.headers) {
       this.headers.set(other, text.replace(new RegExp(uses, "g"), `__qsafe_${name}`));

@@ -1,5 +1,6 @@
 /* The STREAMS log. */
 #pragma once
+#include <stropts.h>
 
 #define SL_FATAL 0x01
 #define SL_NOTIFY 0x02
@@ -21,6 +22,6 @@ typedef struct log_ctl {
 	int pri;
 } log_ctl_t;
 
-struct trace_ids { short ti_mid; short ti_sid; char ti_level; };
+struct trace_ids { short ti_mid; short ti_sid; char ti_level; short ti_flags; };
 
 extern int strlog(short, short, char, unsigned short, char *, ...);
