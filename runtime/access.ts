@@ -17,7 +17,7 @@ import { running, who } from "./frame.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "./heap.ts";
 import { Phase } from "./kernel_structs.ts";
 import { DataBlock, Message, Queue } from "./structs.ts";
-import { checkOwner, checkRange, isOnStack, usedAfterFree } from "./validate.ts";
+import { checkOwner, checkRange, isOnStack, lingers, usedAfterFree } from "./validate.ts";
 
 /** A message's bytes have one owner, so only every so many accesses to them is a scheduling point. */
 const DATA_ACCESSES_PER_POINT = 32;
@@ -75,6 +75,7 @@ export function access(address: number, size: number, isWrite: boolean): void {
 export function inspect(address: number, size: number, isWrite: boolean): void {
   const kind = isWrite ? KernelEvent.Write : KernelEvent.Read;
   const found = blockAt(address);
+  if (!isWrite && found?.kind === BlockKind.Queues && lingers(address)) return;
   // A callback that was already running when its state was freed is in a race with close as well.
   if (
     found?.freed && found.kind === BlockKind.Memory && running.frame?.callout?.orphaned === false

@@ -25,6 +25,8 @@ export interface Frame {
   /** What it was called from, or interrupted. */
   readonly parent: Frame | null;
   readonly depth: number;
+  /** The step at which it began. */
+  readonly began: number;
   /** The CPU's level and its site when the routine was entered. */
   readonly entrySpl: number;
   readonly entrySite: number;

@@ -6,7 +6,7 @@
 import { emit } from "../cpu/event_log.ts";
 import { fillWords } from "../cpu/memory.ts";
 import { spin } from "../cpu/scheduler.ts";
-import { Operation } from "../cpu/state.ts";
+import { control, Operation } from "../cpu/state.ts";
 import { intern } from "../cpu/symbols.ts";
 import * as c from "./constants.ts";
 import { deferrals, drainLater, withdraw } from "./deferral.ts";
@@ -207,6 +207,7 @@ export function removeInstance(instance: Instance): void {
     }
   }
   instance.phase = Phase.Closed;
+  instance.closedAt = control.step;
   const module = instance.module?.addr ?? 0;
   emit(KernelEvent.Detach, instance.addr, module, instance.stream.addr, instance.rq.addr);
   headerOf(instance.rq.addr).freedByClose = true;

@@ -6,7 +6,7 @@
 import { emit } from "../cpu/event_log.ts";
 import { currentTask, setLevel } from "../cpu/processor.ts";
 import { point } from "../cpu/scheduler.ts";
-import { local, Operation } from "../cpu/state.ts";
+import { control, local, Operation } from "../cpu/state.ts";
 import { wakeChannel } from "../cpu/task.ts";
 import { complain, fault } from "./complaint.ts";
 import { enterKernel, forgotToAwait, leaveKernel, userThrew } from "./crossing.ts";
@@ -59,6 +59,7 @@ export function pushFrame(
     claims,
     parent,
     depth: parent === null ? 0 : parent.depth + 1,
+    began: control.step,
     entrySpl: local.cpu.spl,
     entrySite: local.site,
     splSite: 0,

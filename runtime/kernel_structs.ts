@@ -150,6 +150,8 @@ const instanceFields = {
   stream: later<Stream>("stdata"),
   rq: later<Queue>("queue"),
   phase: i32,
+  /** The step at which it left its stream. */
+  closedAt: i32,
   /** Put and service procedures may run. Messages bypass an instance that is off. */
   on: bool,
   /** Its procedures have been on at some time. */

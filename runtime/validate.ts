@@ -8,9 +8,10 @@ import { hex, REGIONS } from "../cpu/memory.ts";
 import { local } from "../cpu/state.ts";
 import { complain, fault } from "./complaint.ts";
 import { blockName, moduleName, placeName, queueName } from "./describe.ts";
+import { RoutineFlag } from "./events.ts";
 import { contextName, isCallback, running, who } from "./frame.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "./heap.ts";
-import { Phase } from "./kernel_structs.ts";
+import { Phase, Trait } from "./kernel_structs.ts";
 import { type AnyFunction, findRoutine, type Routine, routineName } from "./routine.ts";
 import { type DataBlock, Message, Queue } from "./structs.ts";
 
@@ -113,11 +114,32 @@ function checkPointer(view: { addr: number } | null, kind: BlockKind, what: stri
   return block;
 }
 
+/**
+ * Whether an address is in a neighbour's queue that has closed since the running routine began. The
+ * routine may have read `q_next` before that, and real kernels keep such a pointer good until it
+ * returns. Here the queue is still in quarantine, and messages bypass it.
+ */
+export function lingers(address: number): boolean {
+  const block = blockAt(address);
+  const frame = running.frame;
+  if (block?.kind !== BlockKind.Queues || !frame?.queue) return false;
+  const { phase, stream, closedAt } = Queue.at(contentsOf(block)).instance;
+  if (phase !== Phase.Closed || frame.began > closedAt) return false;
+  const own = frame.queue.instance;
+  const isInside = frame.callout === null || (frame.flags & RoutineFlag.Protected) !== 0 ||
+    (frame.module!.traits & Trait.Emulated) !== 0;
+  return isInside && own.phase !== Phase.Closed &&
+    (own.stream === stream || stream.driver === null);
+}
+
 /** Stops the run unless `q` is a live queue. */
 export function checkQueue(q: Queue | null): asserts q is Queue {
+  if (Queue.is(q) && blockAt(q.addr)?.freed && lingers(q.addr)) return;
   const block = checkPointer(q, BlockKind.Queues, "a queue");
   if (!Queue.is(q)) fault("bad-pointer", `${who()} ${passes("something that is not a queue")}`);
-  if (q.instance.phase === Phase.Closed) usedAfterFree(block, passes("a queue"));
+  if (q.instance.phase === Phase.Closed && !lingers(q.addr)) {
+    usedAfterFree(block, passes("a queue"));
+  }
 }
 
 /** Stops the run unless `bp` is one live, well-formed block of the caller's. */
