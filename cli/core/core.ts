@@ -24,10 +24,12 @@ export interface Link {
   driver: string;
   major: number;
   minor: number;
-  persistent: boolean;
 }
 
-/** An open stream. One end of a pipe has the driver "pipe" and no driver's pair. */
+/** What stands for the driver of each end of a pipe. */
+export const PIPE = "pipe";
+
+/** An open stream. An end of a pipe has no bottom. */
 export interface OpenStream {
   driver: string;
   minor: number;
@@ -37,7 +39,7 @@ export interface OpenStream {
   /** Top down. */
   modules: Pair[];
   bottom?: Pair;
-  /** Newest first. */
+  /** Its links that are not persistent, newest first. */
   links: Link[];
 }
 
@@ -74,7 +76,8 @@ export interface Dictionary {
 export interface Survey {
   step: number;
   tick: number;
-  drivers: { name: string; major: number }[];
+  /** A persistent link belongs to the multiplexor, and outlives the stream that made it. */
+  drivers: { name: string; major: number; links: Link[] }[];
   modules: string[];
   streams: OpenStream[];
   tables: Table[];

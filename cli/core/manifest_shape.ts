@@ -42,6 +42,8 @@ const type: Shape<TypeShape> = object({
 
 const pair = object({ name: string, rq: unsigned, wq: unsigned });
 
+const links = list(object({ driver: string, major: signed, minor: signed }));
+
 /** Checks the JSON of a core. */
 export const manifestShape: Shape<Manifest> = object({
   release: string,
@@ -70,7 +72,7 @@ export const manifestShape: Shape<Manifest> = object({
   }),
   step: signed,
   tick: signed,
-  drivers: list(object({ name: string, major: signed })),
+  drivers: list(object({ name: string, major: signed, links })),
   modules: list(string),
   streams: list(object({
     driver: string,
@@ -79,7 +81,7 @@ export const manifestShape: Shape<Manifest> = object({
     head: pair,
     modules: list(pair),
     bottom: optional(pair),
-    links: list(object({ driver: string, major: signed, minor: signed, persistent: boolean })),
+    links,
   })),
   tables: list(
     object({ name: string, title: string, columns: list(string), rows: list(list(string)) }),

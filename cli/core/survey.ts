@@ -7,7 +7,7 @@
 import { control, Ending } from "../../cpu/state.ts";
 import { QREADR } from "../../runtime/constants.ts";
 import { kernel } from "../../runtime/kernel_structs.ts";
-import type { Link, OpenStream, Pair, Survey } from "./core.ts";
+import { type Link, type OpenStream, type Pair, PIPE, type Survey } from "./core.ts";
 import type { Image, Struct } from "./image.ts";
 import { tablesOf } from "./tables.ts";
 
@@ -30,8 +30,20 @@ function membersOf(stream: Struct, head: Struct): Struct[] {
   return members;
 }
 
-function linksOf(_roots: Struct, _stream: Struct): Link[] {
-  return [];
+/** The links under a stream of a multiplexor, or with no stream its persistent ones. */
+function linksOf(roots: Struct, mux: number, upper: number = 0): Link[] {
+  return (roots.follow("head", "strtables")?.list("links") ?? [])
+    .filter((link) => link.number("mux") === mux && link.number("upper") === upper)
+    .sort((a, b) => b.number("id") - a.number("id"))
+    .map((link) => {
+      const lower = link.follow("file")?.follow("stream");
+      const driver = lower?.follow("driver");
+      return {
+        driver: driver?.symbol("name") ?? PIPE,
+        major: driver?.number("major") ?? 0,
+        minor: lower?.number("minor") ?? 0,
+      };
+    });
 }
 
 function streamsOf(roots: Struct): OpenStream[] {
@@ -43,13 +55,13 @@ function streamsOf(roots: Struct): OpenStream[] {
     const members = membersOf(stream, head);
     const bottom = members.find((each) => driver && each.number("module") === driver.address);
     return [{
-      driver: driver?.symbol("name") ?? "pipe",
+      driver: driver?.symbol("name") ?? PIPE,
       minor: driver ? stream.number("minor") : pipeEnds++,
       address: stream.address,
       head: pairOf(head),
       modules: members.filter((each) => each !== bottom).map(pairOf),
       bottom: bottom && pairOf(bottom),
-      links: linksOf(roots, stream),
+      links: linksOf(roots, stream.number("driver"), stream.address),
     }];
   });
 }
@@ -65,6 +77,7 @@ export function surveyOf(image: Image, cpus: number): Survey {
     drivers: roots.list("dmodsw").map((each) => ({
       name: each.symbol("name"),
       major: each.number("major"),
+      links: linksOf(roots, each.address),
     }))
       .sort((a, b) => a.major - b.major),
     modules: roots.list("fmodsw").reverse().map((each) => each.symbol("name")),

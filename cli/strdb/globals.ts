@@ -13,7 +13,7 @@ export function globalsOf(image: Image): Place[] {
     const { name, start, size, layout } = block;
     if (name === "") break;
     if (layout) globals.push({ name, start, size });
-    at = start + size - 1;
+    at = start + Math.floor((size - 1) / heap.grain) * heap.grain;
   }
   return globals;
 }

@@ -4,7 +4,7 @@
  * @module
  */
 import { hex } from "../../cpu/memory.ts";
-import type { Manifest, OpenStream, Table } from "../core/core.ts";
+import { type Link, type Manifest, type OpenStream, PIPE, type Table } from "../core/core.ts";
 import { didYouMean } from "../suggest.ts";
 import { globalsOf } from "./globals.ts";
 import { SUBSYSTEM_HELP } from "./help.ts";
@@ -16,14 +16,17 @@ import type { Reading } from "./view.ts";
 /** A command. It returns the lines to show. */
 export type Lister = (reading: Reading, operands: string[]) => string[];
 
-const PIPE = "pipe";
-
-function streamsOf({ drivers, streams }: Manifest, name: string): OpenStream[] {
+function checkDriver({ drivers }: Manifest, name: string): void {
   const names = [...drivers.map((each) => each.name), PIPE];
-  if (names.includes(name)) return streams.filter(({ driver }) => driver === name);
+  if (names.includes(name)) return;
   throw new Refusal(
     `There is no driver named "${name}".${didYouMean(name, names) || " s d lists them."}`,
   );
+}
+
+function streamsOf(manifest: Manifest, name: string): OpenStream[] {
+  checkDriver(manifest, name);
+  return manifest.streams.filter(({ driver }) => driver === name);
 }
 
 /** The stream that a command's operands name. */
@@ -80,15 +83,16 @@ function listModules(reading: Reading, operands: string[]): string[] {
   ];
 }
 
-function listLinks(persistent: boolean): Lister {
-  return (reading, operands) => {
-    const lines = streamNamed(reading, persistent ? "lp" : "ll", operands).links
-      .filter((link) => link.persistent === persistent)
-      .map(({ driver, major, minor }) => `${driver} MAJOR = ${major} minor = ${minor}`);
-    return lines.length > 0
-      ? lines
-      : [`Nothing is ${persistent ? "persistently " : ""}linked there`];
-  };
+function linkLines(links: readonly Link[]): string[] {
+  if (links.length === 0) return ["Nothing is linked there"];
+  return links.map(({ driver, major, minor }) => `${driver} MAJOR = ${major} minor = ${minor}`);
+}
+
+/** Persistent links are the whole multiplexor's, so no stream need be open on the minor. */
+function listPersistentLinks({ manifest }: Reading, operands: string[]): string[] {
+  expect(operands, "lp 'name' 'minor'", 1, 2);
+  checkDriver(manifest, operands[0]);
+  return linkLines(manifest.drivers.find(({ name }) => name === operands[0])?.links ?? []);
 }
 
 function writeCounts({ manifest, image }: Reading, operands: string[]): string[] {
@@ -128,8 +132,8 @@ const LISTERS = new Map<string, Lister>([
   ["s", listSwitch],
   ["la", listActive],
   ["lm", listModules],
-  ["ll", listLinks(false)],
-  ["lp", listLinks(true)],
+  ["ll", (reading, operands) => linkLines(streamNamed(reading, "ll", operands).links)],
+  ["lp", listPersistentLinks],
   ["qc", writeCounts],
   ["globals", listGlobals],
   [
