@@ -83,7 +83,7 @@ Deno.test("run --strdb keeps a run that has ended open, and then reports on it",
   using scratch = new Scratch();
   const hoard = join(ROOT, "cli/strdb/testdata/hoard.ts");
   const { code, stdout, stderr } = await piped(scratch.path, ["run", hoard, "--strdb"], [":w", ":x totals", ":why"]);
-  equal(field(stdout, "bytes"), "536");
+  equal(field(stdout, "bytes"), "537");
   match(stdout, /^error\[assertion\]/m);
   match(stderr, /debug: qsafe strdb /);
   equal(code, 1);

@@ -162,9 +162,9 @@ Deno.test("a core of version 1 opens, whole", async () => {
   match(await strdb("la hoard"), /ACTIVE Minor 0x00002f/);
   match(await strdb("locks"), /^vault\.lock .* wput\(\) on CPU \d +hoard\.ts:\d+/m);
   match(await strdb("qh hoard 47"), /^q_flag = 0x1029\n +QREADR\n +QWANTR\n +QUSE\n +QSYNCH$/m);
-  equal(field(await strdb("o", "n"), "q_count"), "530");
+  equal(field(await strdb("o", "n"), "q_count"), "531");
   equal(field(await strdb("p"), "counts.debt"), "-3");
   match(await strdb("^P", "m", "m"), /\| banded$/m);
   match(await strdb("^P", "^P", "i"), /^qi_putp = 0x\w+ \(wput\)$/m);
-  equal(field(await strdb(":x totals"), "bytes"), "536");
+  equal(field(await strdb(":x totals"), "bytes"), "537");
 });

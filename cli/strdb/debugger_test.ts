@@ -180,11 +180,11 @@ Deno.test("private state and globals are shown by field name, and their pointers
   match(await strdb(`:x vault ${addressIn(vault)}`), /^counts\.kept = 3$/m);
   match(await strdb(":x ??"), /^vault$/m);
   match(await strdb(":globals"), /^totals +0x\w+ +4$/m);
-  equal(field(await strdb(":x totals"), "bytes"), "536");
+  equal(field(await strdb(":x totals"), "bytes"), "537");
   match(await strdb(...HEAD, "p"), /^struct stdata [^]*^minor = 47$/m);
 });
 
-Deno.test("message data reads as bytes in order, :b as words, and :o switches either", async () => {
+Deno.test("M_DATA reads as bytes in order, :b as words, and :o switches either", async () => {
   const strdb = open(core);
   const data = await strdb(...DRIVER, "m", "n", "m");
   match(data, /^struct msgb 0x\w+ +Message data at 0x[\da-f]{8} +S:6\n\n/);

@@ -1,30 +1,13 @@
 import { deepEqual, doesNotMatch, match, ok } from "node:assert/strict";
 import fc from "fast-check";
-import { Debugger } from "./debugger.ts";
-import { converseByKeys } from "./keyboard.ts";
-import { coreTarget } from "./target.ts";
 import hoard from "./testdata/hoard.ts";
-import { inlineCore } from "./testing.ts";
-import { CLOSED, keysOf } from "./tty.ts";
+import { inlineCore, typed } from "./testing.ts";
+import { keysOf } from "./tty.ts";
 
 const core = await inlineCore(hoard);
 const LETTERS = ":S\rqh hoard 47\ronmn";
 
-/** Types at a terminal, and returns what it shows after the last key. Every screen must fit. */
-async function shown(typed, size = { rows: 24, columns: 80 }) {
-  const keys = keysOf(typed);
-  let screen;
-  await converseByKeys(new Debugger(coreTarget(core)), {
-    size,
-    key: () => Promise.resolve(keys.shift() ?? CLOSED),
-    draw(lines, last) {
-      ok(lines.length < size.rows);
-      screen = [...lines, last].join("\n");
-      doesNotMatch(screen, /[^\P{Cc}\n]/u);
-    },
-  });
-  return screen;
-}
+const shown = (keys, size) => typed(core, keys, size);
 
 Deno.test("keysOf names control keys, and takes an escape sequence as one key", () => {
   deepEqual(keysOf("o\x10\r\n\x1b[C\x1bOD\x1b[15~\x7fé"), [
@@ -46,7 +29,7 @@ Deno.test("a listing waits for a key, which is not taken as a command", async ()
   );
   match(await shown(":S\rqh hoard 47\r?o"), /^struct queue .* S:1\n/);
   match(await shown(":S\rqh hoard 47\r?\ro"), /^struct queue .* S:2\n/);
-  match(await shown(":?"), /leave strdb\n\n-- Hit any key/);
+  match(await shown(":?\r"), /leave strdb\n\n-- Hit any key/);
 });
 
 Deno.test("in subsystem mode the next command can be typed with or without that key", async () => {

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { doesNotMatch, ok } from "node:assert/strict";
 import { mem } from "../../cpu/memory.ts";
 import { takeInventory } from "../../props/inventory.ts";
 import { runInline } from "../../props/testing.ts";
@@ -11,8 +12,10 @@ import type { Core } from "../core/core.ts";
 import { decodeCore, encodeCore } from "../core/core_file.ts";
 import { QSAFE_ARGS, type Ran } from "../testing.ts";
 import { Debugger } from "./debugger.ts";
+import { converseByKeys } from "./keyboard.ts";
 import { answer } from "./pipe.ts";
 import { coreTarget } from "./target.ts";
+import { CLOSED, keysOf } from "./tty.ts";
 
 /** Runs a scenario on this thread, and returns the core of its end as it comes back from a file. */
 export async function inlineCore(...args: Parameters<typeof runInline>): Promise<Core> {
@@ -29,6 +32,26 @@ export function open(core: Core): (...commands: string[]) => Promise<string> {
     for (const command of commands) output = await answer(strdb, command);
     return output;
   };
+}
+
+/** Types at strdb on a stand-in terminal, and returns the last screen. Every screen must fit. */
+export async function typed(
+  core: Core,
+  text: string,
+  size = { rows: 24, columns: 80 },
+): Promise<string> {
+  const keys = keysOf(text);
+  let screen = "";
+  await converseByKeys(new Debugger(coreTarget(core)), {
+    size,
+    key: () => Promise.resolve(keys.shift() ?? CLOSED),
+    draw(lines, last): void {
+      ok(lines.length < size.rows);
+      screen = [...lines, last].join("\n");
+      doesNotMatch(screen, /[^\P{Cc}\n]/u);
+    },
+  });
+  return screen;
 }
 
 /** The value that a screen shows for a field. */

@@ -169,8 +169,10 @@ function layoutView(
 }
 
 function dataView({ image }: Reading, subject: Subject): View {
-  const { address, order = "bytes" } = subject;
+  const { address } = subject;
   const message = structAt(image, image.layout("msgb"), address);
+  // Data is a run of bytes, and every other type of message holds a structure.
+  const order = subject.order ?? (message.follow("b_datap")?.number("db_type") ? "words" : "bytes");
   const start = message.number("b_rptr");
   const length = message.number("b_wptr") - start;
   const bytes = image.bytes(start, Math.min(length, MOST_DUMPED));
