@@ -32,9 +32,8 @@ export function siteOf(symbol: number): Site | undefined {
   return parseSite(symbolText(symbol));
 }
 
-const OWN_FOLDERS = ["./", "../cpu/", "../props/"].map((folder) =>
-  fileURLToPath(new URL(folder, import.meta.url))
-);
+const [KERNEL, MACHINE, JUDGE] = ["./", "../cpu/", "../props/"]
+  .map((folder) => fileURLToPath(new URL(folder, import.meta.url)));
 const STACK_LINE = /^\s*at .*?(file:\/\/.+):(\d+):\d+\)?$/;
 
 /** A stack trace shows a URL with its escapes undone, so a # or a % in it is part of the path. */
@@ -48,9 +47,11 @@ export function siteInStack(stack: unknown): Site | undefined {
     const match = STACK_LINE.exec(line);
     if (match === null) continue;
     const file = pathInStack(match[1]);
-    const isOwn = OWN_FOLDERS.some((folder) => file.startsWith(folder)) &&
-      !/_test\.ts$|testdata/.test(file);
-    if (!isOwn) return { file, line: Number(match[2]) };
+    const isIn = (folder: string): boolean =>
+      file.startsWith(folder) && !/_test\.ts$|testdata/.test(file);
+    // What lies below the judge only started the run.
+    if (isIn(JUDGE)) return undefined;
+    if (!isIn(KERNEL) && !isIn(MACHINE)) return { file, line: Number(match[2]) };
   }
   return undefined;
 }
