@@ -69,10 +69,13 @@ export class CarriedRecords {
     }
   }
 
-  /** The records that are in force. */
+  /** The records that are in force, ending with those that put the running tasks on their CPUs. */
   records(): Int32Array {
     const records = new Int32Array(this.#kept.size * EVENT_WORDS);
-    [...this.#kept.values()].forEach((record, at) => records.set(record, at * EVENT_WORDS));
+    const rank = (key: string): number => key.startsWith("task") ? 1 : 0;
+    [...this.#kept].sort(([a], [b]) => rank(a) - rank(b)).forEach(([, record], at) =>
+      records.set(record, at * EVENT_WORDS)
+    );
     return records;
   }
 }

@@ -63,6 +63,14 @@ export class SpanBuilder {
     );
   }
 
+  /** Takes an event from before the trace begins. A task may since have moved, or gone to sleep. */
+  carry(event: LogEvent): void {
+    event.spl = 0;
+    this.take(event, 0);
+    const isFrame = event.kind === KernelEvent.Enter || event.kind === KernelEvent.Syscall;
+    if (isFrame) this.#cpus[event.cpu].stack.pop()!.to = 0;
+  }
+
   /** Takes the next event. `before` is how many steps there were before it. */
   take(event: LogEvent, before: number): void {
     const { kind, task, a } = event;

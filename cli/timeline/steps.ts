@@ -37,6 +37,8 @@ export interface Activation {
   context: Context;
   /** It ships with qsafe. */
   stock: boolean;
+  /** It is the kernel's own code, which has no line to show. */
+  builtIn?: boolean;
   /** For a callback, the step that armed it. */
   armedAt?: number;
   /** The system call that it is in. */
@@ -196,12 +198,12 @@ export class Narrator {
   }
 
   #enter(event: LogEvent): void {
-    const { name = "?", stock = false } = this.#trace.routines[event.b] ?? {};
+    const { name = "?", stock = false, owner } = this.#trace.routines[event.b] ?? {};
     const context: Context = event.a & CONTEXT_MASK;
     const isCallout = context >= Context.Timeout && context <= Context.Interrupt;
     const armedAt = isCallout ? this.#armed.get(event.d)?.at : undefined;
     const stack = this.#stacks.get(event.task) ?? [];
-    stack.push({ name, context, stock, armedAt });
+    stack.push({ name, context, stock, builtIn: stock && owner === "", armedAt });
     this.#stacks.set(event.task, stack);
     this.#add(event, "enter", "starts");
   }
@@ -234,7 +236,7 @@ export class Narrator {
     const { index, cpu, task, spl } = event;
     const [by, last] = [this.current(task), this.steps.at(-1)];
     // A routine's last line with a site need not be the one that it returns from.
-    const site = kind === "leave" ? undefined : this.#site(event);
+    const site = kind === "leave" || by.builtIn ? undefined : this.#site(event);
     const isAccess = kind === "read" || kind === "write";
     if (isAccess && last?.by === by && last.site === site && last.text === text) return;
     this.steps.push({ index, kind, cpu, task, spl, tick: this.#tick, by, text, site, block });

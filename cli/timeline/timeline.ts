@@ -20,22 +20,30 @@ export interface Timeline {
 
 const built = new WeakMap<Trace, Timeline>();
 
+function forEachEvent(records: Int32Array, first: number, take: (event: LogEvent) => void): void {
+  const event = new LogEvent();
+  for (let position = 0; position < records.length / EVENT_WORDS; position++) {
+    take(event.load(records, position, first));
+  }
+}
+
 function build(trace: Trace): Timeline {
   const narrator = new Narrator(trace);
   const spans = new SpanBuilder(trace, narrator);
   const streams = new StreamBuilder(trace);
   const { steps } = narrator;
-  const event = new LogEvent();
-  const carried = trace.carried ?? new Int32Array();
-  for (const records of [carried, trace.records]) {
-    for (let position = 0; position < records.length / EVENT_WORDS; position++) {
-      const before = steps.length;
-      narrator.take(event.load(records, position, trace.first));
-      if (records === carried) steps.length = 0;
-      spans.take(event, before);
-      streams.take(event, Math.max(0, steps.length - 1));
-    }
-  }
+  forEachEvent(trace.carried ?? new Int32Array(), 0, (event) => {
+    narrator.take(event);
+    steps.length = 0;
+    spans.carry(event);
+    streams.take(event, 0);
+  });
+  forEachEvent(trace.records, trace.first, (event) => {
+    const before = steps.length;
+    narrator.take(event);
+    spans.take(event, before);
+    streams.take(event, Math.max(0, steps.length - 1));
+  });
   return { steps, spans: spans.finish(), streams: streams.streams, dropped: trace.first };
 }
 
