@@ -1,4 +1,5 @@
 import type { Checker, Report } from "./checker.ts";
+import { createInvariants } from "./invariants/mod.ts";
 import { liveness } from "./liveness.ts";
 import { races } from "./races.ts";
 import { flowControl } from "./rules/flow_control.ts";
@@ -40,6 +41,7 @@ export function createCheckers(report: Report): Checker[] {
     { events: [], begin: (): void => void (broken.size > 0 && broken.clear()) },
     witnesses.scene,
     witnesses.backlogs,
+    ...createInvariants(witnesses.scene),
     races(report),
     ...RULES.map((create) => create(reportCause, witnesses)),
     liveness(reportSymptom),

@@ -12,7 +12,7 @@ import { queueName } from "../runtime/describe.ts";
 import { KernelEvent } from "../runtime/events.ts";
 import type { Finding, FindingSite } from "../runtime/finding.ts";
 import { instances, queuesOf } from "../runtime/instance.ts";
-import { holds, TaskKind } from "../runtime/kernel_structs.ts";
+import { type Hold, holds, TaskKind } from "../runtime/kernel_structs.ts";
 import { lockName } from "../runtime/lock.ts";
 import { Process } from "../runtime/process.ts";
 import { messagesOn } from "../runtime/queue.ts";
@@ -25,10 +25,14 @@ function waitOf(task: Task): string {
   return `${actorName(task.routine)} waits for ${symbolText(task.reason)}`;
 }
 
-function heldBy(task: Task): FindingSite[] {
+function holdsOf(task: Task): Hold[] {
   const { count, entries } = holds[task.cpu];
   return Array.from({ length: count }, (_, index) => entries.get(index))
-    .filter((hold) => hold.task === task)
+    .filter((hold) => hold.task === task);
+}
+
+function heldBy(task: Task): FindingSite[] {
+  return holdsOf(task)
     .flatMap(({ site, lock, kind }) =>
       labelled(site, `${actorName(task.routine)} holds ${lockName(lock, kind, site)}`)
     );
@@ -47,8 +51,9 @@ function finding(rule: Finding["rule"], message: string, rest: Partial<Finding>)
 }
 
 function deadlock(spinners: Task[]): Finding {
-  const interrupted = spinners.flatMap(({ below }) =>
-    below?.state === TaskState.Running ? [below] : []
+  const wanted = spinners.map(({ channel }) => channel);
+  const interrupted = liveTasks().filter((task) =>
+    task.state === TaskState.Running && holdsOf(task).some(({ lock }) => wanted.includes(lock))
   );
   return finding("deadlock", spinners.map(waitOf).join(", while "), {
     sites: [

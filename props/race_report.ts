@@ -153,7 +153,7 @@ function explain(outsider: Access, other: Access): string[] {
   return notes;
 }
 
-function cure({ rule, address, sides }: Race, outsider: Access): string {
+function cure({ rule, places, sides }: Race, outsider: Access): string {
   const { name, hasQSafety, cancelWaits } = settings.platform;
   const lock = `take one ${LOCKS[name]} in both routines`;
   const context = contextOf(outsider);
@@ -176,7 +176,7 @@ function cure({ rule, address, sides }: Race, outsider: Access): string {
       contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall"
     }, or ${lock}`;
   }
-  const isGlobal = blockAt(address)?.kind === BlockKind.Static;
+  const isGlobal = places.keys().some((address) => blockAt(address)?.kind === BlockKind.Static);
   const wider = name === "solaris"
     ? (isGlobal ? "D_MTPERMOD" : "D_MTQPAIR, without D_MTPUTSHARED")
     : (isGlobal ? "SQLVL_MODULE" : "SQLVL_QUEUEPAIR");

@@ -42,6 +42,8 @@ interface Exchange {
   state: "held" | "queued" | "freed";
   /** The holder has sent some other message while dealing with it, and may await an answer to that. */
   asked: boolean;
+  /** It can no longer be told from an earlier one. */
+  isLost?: boolean;
   /** The user's module that made the answer now on its way. */
   author?: { module: Module; spot: Spot };
 }
@@ -127,6 +129,8 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
   /** By the task of the process that waits. */
   const exchanges = new Map<number, Exchange>();
   const tallies = new Map<Module, Tally>();
+  /** The streams on which a caller has given up, so that a message may belong to an earlier ioctl. */
+  const muddled = new Set<number>();
 
   function tallyOf(module: Module): Tally {
     if (!tallies.has(module)) {
@@ -177,6 +181,7 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     const exchange = all.find((each) => each.message === message) ??
       all.find(({ stream }) => stream === holder.stream);
     if (exchange === undefined) return;
+    exchange.isLost ||= exchange.message !== message && muddled.has(exchange.stream);
     if (isRequest(type)) exchange.author = undefined;
     else if (isRequest(exchange.type) && sender?.user) {
       exchange.author = { module: sender.module!, spot };
@@ -189,7 +194,6 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     for (const exchange of exchanges.values()) {
       if (exchange.message !== message) continue;
       const top = scene.running(task);
-      // A close discards what the module still has.
       if (top === undefined || top.module !== exchange.holder.module) continue;
       const isFlushed = kind === KernelEvent.Dequeue && packed >> 16 === Queueing.Flush;
       exchange.spot = { routine: top.routine, site, index };
@@ -211,7 +215,8 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
   }
 
   function judge(exchange: Exchange, index: number, isFinal: boolean): void {
-    const { holder, author, sentAt, state } = exchange;
+    const { holder, author, sentAt, state, isLost } = exchange;
+    if (isLost) return;
     if (holder.module === null) {
       if (author && (isFinal || scene.now - sentAt >= LATE_TICKS)) report(unmatched(author, index));
       return;
@@ -232,6 +237,7 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     begin(): void {
       if (exchanges.size > 0) exchanges.clear();
       if (tallies.size > 0) tallies.clear();
+      if (muddled.size > 0) muddled.clear();
     },
     event(event: LogEvent): void {
       const { kind } = event;
@@ -240,7 +246,11 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
       } else if (exchanges.size === 0) return;
       else if (kind !== KernelEvent.SyscallReturn) follow(event);
       else if (exchanges.has(event.task)) {
-        if (event.c === ETIME) judge(exchanges.get(event.task)!, event.index, false);
+        const exchange = exchanges.get(event.task)!;
+        if (event.c === ETIME) judge(exchange, event.index, false);
+        const isOver = exchange.holder.module === null && !exchange.isLost && event.c !== ETIME &&
+          (exchange.type === c.M_IOCACK || exchange.type === c.M_IOCNAK);
+        if (!isOver) muddled.add(exchange.stream);
         exchanges.delete(event.task);
       }
     },

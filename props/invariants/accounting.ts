@@ -1,0 +1,37 @@
+/**
+ * Every message is accounted for. When a run has finished, each is freed, queued or kept; one that a
+ * user's module lost is a `leak`, and any other is the kernel's fault.
+ *
+ * @module
+ */
+import { eventCount } from "../../cpu/event_log.ts";
+import type { Ending } from "../../cpu/state.ts";
+import { moduleName } from "../../runtime/describe.ts";
+import { BlockKind } from "../../runtime/heap.ts";
+import { kernel } from "../../runtime/kernel_structs.ts";
+import { findRoutine } from "../../runtime/routine.ts";
+import type { Checker } from "../checker.ts";
+import { hasFinished, lostBlocks } from "../rules/reachable.ts";
+import { isUsers } from "../rules/scene.ts";
+import type { Broken } from "./broken.ts";
+
+/** Checks that the stream head and the stock modules lose no message. */
+export function accounting(broken: Broken): Checker {
+  let bootBytes: number | undefined;
+  return {
+    events: [],
+    begin(): void {
+      // Before the first run, memory is as boot left it.
+      bootBytes ??= kernel.poolBytes;
+    },
+    end(ending: Ending): void {
+      if (kernel.poolBytes === bootBytes || !hasFinished(ending)) return;
+      const lost = lostBlocks().find(({ kind, owner, lastRoutine }) =>
+        kind === BlockKind.Message && !isUsers(owner) &&
+        // A process may allocate a message itself, and drop it.
+        (owner !== null || findRoutine(lastRoutine) !== undefined)
+      );
+      if (lost) broken(`${moduleName(lost.owner)} lost a message`, eventCount() - 1);
+    },
+  };
+}

@@ -1,0 +1,60 @@
+/**
+ * A service procedure never overlaps itself, and no perimeter is entered against its level. Both are
+ * judged from which routines are running, not from the kernel's own record of its perimeters.
+ *
+ * @module
+ */
+import type { LogEvent } from "../../cpu/event_log.ts";
+import { SQLVL_NOP, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/constants.ts";
+import { KernelEvent, RoutineFlag } from "../../runtime/events.ts";
+import { isCallback } from "../../runtime/frame.ts";
+import { Context, Trait } from "../../runtime/kernel_structs.ts";
+import type { Checker } from "../checker.ts";
+import type { Activation, Scene } from "../rules/scene.ts";
+import type { Broken } from "./broken.ts";
+
+/** Whether a routine runs inside its queue's perimeter, and cannot leave it by sleeping. */
+function isInside({ context, flags, member }: Activation): boolean {
+  return member?.module != null && (context === Context.Put || context === Context.Service ||
+    (isCallback(context) && (flags & RoutineFlag.Protected) !== 0));
+}
+
+/** Whether the level of a module keeps two of its routines apart. */
+function mustTakeTurns(one: Activation, other: Activation): boolean {
+  const { level, traits } = one.module!;
+  // One perimeter round a stream takes the place of the level's.
+  if (level === SQLVL_NOP || traits & Trait.PerStream) return false;
+  const share = one.context === Context.Put && other.context === Context.Put;
+  if (share && traits & Trait.PutShared) return false;
+  if (level === SQLVL_QUEUE) return one.queue === other.queue;
+  return level !== SQLVL_QUEUEPAIR || one.member === other.member;
+}
+
+/** Checks the invariants of exclusion. */
+export function exclusion(broken: Broken, scene: Scene): Checker {
+  const inside: Activation[] = [];
+  return {
+    events: [KernelEvent.Enter, KernelEvent.Leave],
+    begin(): void {
+      if (inside.length > 0) inside.length = 0;
+    },
+    event({ kind, task, index }: LogEvent): void {
+      if (kind === KernelEvent.Leave) {
+        const at = inside.lastIndexOf(scene.left!);
+        if (at < 0) return;
+        inside[at] = inside[inside.length - 1];
+        return void inside.pop();
+      }
+      const entry = scene.running(task)!;
+      if (!isInside(entry)) return;
+      for (const other of inside) {
+        if (other.module !== entry.module) continue;
+        const isTwin = entry.context === Context.Service && other.context === Context.Service &&
+          entry.queue === other.queue;
+        if (isTwin) broken("a service procedure overlaps itself", index);
+        if (mustTakeTurns(entry, other)) broken("a perimeter was entered against its level", index);
+      }
+      inside.push(entry);
+    },
+  };
+}

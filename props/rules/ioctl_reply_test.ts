@@ -1,0 +1,138 @@
+import assert from "node:assert/strict";
+import * as k from "qsafe";
+import { accepts, findingsOf, twins } from "./testing.ts";
+
+const State = k.struct("asker", { request: k.pointer(k.Message), id: k.u32, timer: k.i32 });
+type Q = k.Queue<k.ViewOf<typeof State>>;
+const SAFE = {
+  name: "m",
+  flags: k.STR_MPSAFE | k.STR_QSAFETY,
+  level: k.SQLVL_QUEUEPAIR,
+  state: State,
+};
+
+function ask(timeout = 0) {
+  return (sys: k.Sys, fd: number) =>
+    sys.ioctl(fd, k.I_STR, { command: 1, timeout }).catch(() => {});
+}
+
+function acknowledge(q: k.Queue, mp: k.Message) {
+  mp.b_datap.db_type = k.M_IOCACK;
+  k.qreply(q, mp);
+}
+
+function answerLater(q: Q) {
+  const mp = k.allocb(k.IocBlk.size)!;
+  k.IocBlk.at(mp.b_rptr).ioc_id = q.state.id;
+  mp.b_wptr += k.IocBlk.size;
+  q.state.timer = 0;
+  acknowledge(q, mp);
+}
+
+function close(q: Q) {
+  if (q.state.timer !== 0) k.untimeout(q.state.timer);
+  if (q.state.request !== null) k.freemsg(q.state.request);
+}
+
+function handling(put: (q: Q, mp: k.Message) => unknown, read?: k.Side<k.ViewOf<typeof State>>) {
+  return k.module({ ...SAFE, callbacks: { answerLater }, close, write: { put }, read });
+}
+
+const swallowing = (faulty: boolean) =>
+  handling((q, mp) => faulty ? k.freemsg(mp) : k.putnext(q, mp));
+
+twins("an ioctl is freed", ["ioctl-reply", /m frees an M_IOCTL/], swallowing, ask());
+twins(
+  "a caller that waits for ever is not reported as a hang",
+  ["ioctl-reply", /never answers/],
+  swallowing,
+  ask(-1),
+);
+
+twins(
+  "an ioctl is kept and forgotten",
+  ["ioctl-reply", /receives an M_IOCTL/],
+  (faulty) => handling((q, mp) => faulty ? q.state.request = mp : acknowledge(q, mp)),
+  ask(),
+);
+
+twins(
+  "the answer from below is swallowed",
+  ["ioctl-reply", /M_IOCNAK, and never passes it up/],
+  (faulty) => handling(k.putnext, { put: (q, mp) => faulty ? k.freemsg(mp) : k.putnext(q, mp) }),
+  ask(),
+);
+
+twins(
+  "an ioctl is both answered and passed on",
+  ["ioctl-reply", /answers an ioctl twice/],
+  (faulty) =>
+    handling((q, mp) => {
+      if (faulty) k.putnext(q, k.copymsg(mp)!);
+      acknowledge(q, mp);
+    }),
+  ask(),
+);
+
+function postponing(ticks: number, idError = 0) {
+  return handling((q, mp) => {
+    q.state.id = k.IocBlk.at(mp.b_rptr).ioc_id + idError;
+    k.freemsg(mp);
+    q.state.timer = k.timeout(answerLater, q, ticks);
+  });
+}
+
+twins(
+  "a later answer in another block has the wrong id",
+  ["ioctl-reply", /ioc_id/],
+  (faulty) => postponing(3, faulty ? 1 : 0),
+  ask(),
+);
+
+accepts(
+  "ioctl-reply: an answer may come after the caller's time is up",
+  postponing(500),
+  async (sys, fd) => {
+    await ask(1)(sys, fd);
+    await sys.settle();
+  },
+);
+
+accepts(
+  "ioctl-reply: an ioctl may wait behind data that flow control holds",
+  k.module({ ...SAFE, write: { service: k.forwardQueued } }),
+  async (sys, fd) => {
+    for (let i = 0; i < 5; i++) await sys.write(fd, "x".repeat(256));
+    await assert.rejects(sys.ioctl(fd, k.I_STR, { command: 1 }), /ETIME/);
+  },
+);
+
+accepts(
+  "ioctl-reply: an ioctl may wait for a message from below",
+  handling((q, mp) => q.state.request = mp, {
+    put(q, mp) {
+      if (q.state.request !== null) acknowledge(k.WR(q), q.state.request);
+      q.state.request = null;
+      k.putnext(q, mp);
+    },
+  }),
+  ask(),
+);
+
+accepts(
+  "ioctl-reply: a hangup stands in for an answer",
+  handling((q, mp) => {
+    k.freemsg(mp);
+    k.putnextctl(k.RD(q), k.M_HANGUP);
+  }),
+  ask(),
+);
+
+Deno.test("ioctl-reply: the module that swallows it is blamed, not the one above", async () => {
+  const above = k.module({ name: "above", write: { service: k.forwardQueued } });
+  const findings = await findingsOf(swallowing(true), async (sys, fd) => {
+    await sys.ioctl(fd, k.I_PUSH, "above");
+    await ask()(sys, fd);
+  }, { modules: [above] });
+  assert.deepEqual(findings.map(({ message }) => message.split(" ")[0]), ["m"]);
+});

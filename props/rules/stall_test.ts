@@ -1,0 +1,261 @@
+import assert from "node:assert/strict";
+import * as k from "qsafe";
+import { accepts, findingsOf, twins, writes } from "./testing.ts";
+
+const State = k.struct("gate", { credit: k.i32, timer: k.i32, stopped: k.bool });
+type Q = k.Queue<k.ViewOf<typeof State>>;
+const SAFE = {
+  name: "m",
+  flags: k.STR_MPSAFE | k.STR_QSAFETY,
+  level: k.SQLVL_QUEUEPAIR,
+  state: State,
+};
+
+function cancelTimer(q: Q) {
+  if (q.state.timer !== 0) k.untimeout(q.state.timer);
+}
+
+function refill(q: Q) {
+  q.state.timer = 0;
+  q.state.credit = 0;
+  k.qenable(q);
+}
+
+function refillQuietly(q: Q) {
+  q.state.timer = 0;
+  q.state.credit = 0;
+}
+
+/** Lets two messages through for each run of the callback, if there is one. */
+function rationed(callback: ((q: Q) => void) | null, ticks = 2) {
+  return k.module({
+    ...SAFE,
+    callbacks: { refill, refillQuietly },
+    close: cancelTimer,
+    write: {
+      service(q: Q) {
+        for (let mp = k.getq(q); mp !== null; mp = k.getq(q)) {
+          if (q.state.credit === 2) {
+            if (callback && q.state.timer === 0) q.state.timer = k.timeout(callback, q, ticks);
+            return k.putbq(q, mp);
+          }
+          q.state.credit++;
+          k.putnext(q, mp);
+        }
+      },
+    },
+  });
+}
+
+async function writeAndClose(sys: k.Sys, fd: number) {
+  for (let i = 0; i < 5; i++) await sys.write(fd, "x");
+  await sys.close(fd);
+}
+
+twins(
+  "a service procedure stops with no wakeup, and close would hide it",
+  ["stall", /m's write queue holds 3 messages[^]*returned early/],
+  (faulty) => rationed(faulty ? null : refill),
+  writeAndClose,
+);
+
+twins(
+  "a callback forgets qenable",
+  ["stall", /call qenable from the callback/],
+  (faulty) => rationed(faulty ? refillQuietly : refill),
+  writeAndClose,
+);
+
+twins(
+  "a reader that waits for the stalled messages is not reported as a hang",
+  ["stall", /nothing will ever service it/],
+  (faulty) => rationed(faulty ? null : refill),
+  async (sys, fd) => {
+    for (let i = 0; i < 3; i++) await sys.write(fd, "x");
+    for (let i = 0; i < 3; i++) await sys.read(fd, 1);
+  },
+);
+
+accepts("stall: a delay may outlast close's patience", rationed(refill, 5000), writeAndClose);
+
+function beat(q: Q) {
+  q.state.timer = k.timeout(beat, q, 100);
+}
+
+twins(
+  "a heartbeat does not excuse a queue that it never serves",
+  ["stall", /holds/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      callbacks: { beat },
+      open: beat,
+      close: cancelTimer,
+      write: { service: faulty ? () => {} : k.forwardQueued },
+    }),
+  writeAndClose,
+);
+
+twins(
+  "a driver has no read service procedure to be back-enabled",
+  ["stall", /back-enable went/],
+  (faulty) =>
+    k.driver({
+      ...SAFE,
+      write: {
+        service(q) {
+          for (let mp = k.getq(q); mp !== null; mp = k.getq(q)) {
+            if (!k.canputnext(k.RD(q))) return k.putbq(q, mp);
+            k.qreply(q, mp);
+          }
+        },
+      },
+      read: { service: faulty ? null : (q) => k.qenable(k.WR(q)) },
+    }),
+  async (sys, fd) => {
+    await writes(3, 300)(sys, fd);
+    await sys.read(fd, 600);
+    await sys.settle();
+  },
+);
+
+twins(
+  "a failed allocation is not tried again",
+  ["stall", /allocation failed/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      write: {
+        service(q) {
+          for (let mp = k.getq(q); mp !== null; mp = k.getq(q)) {
+            const copy = k.copymsg(mp);
+            if (copy === null && faulty) return k.putbq(q, mp);
+            k.freemsg(mp);
+            if (copy !== null) k.putnext(q, copy);
+          }
+        },
+      },
+    }),
+  writes(4),
+  { faults: ["alloc"], schedules: 40 },
+);
+
+/** Turns the bytes "S" and "Q" into M_STOP and M_START. */
+const keyboard = k.module({
+  name: "keyboard",
+  write: {
+    put(q, mp) {
+      const type = { 83: k.M_STOP, 81: k.M_START }[k.peek(mp.b_rptr)];
+      if (type !== undefined) mp.b_datap.db_type = type;
+      k.putnext(q, mp);
+    },
+  },
+});
+
+function typing(keys: string) {
+  return async (sys: k.Sys, fd: number) => {
+    await sys.ioctl(fd, k.I_PUSH, "keyboard");
+    for (const key of keys) {
+      await sys.write(fd, key);
+      await sys.settle();
+    }
+  };
+}
+
+function stoppable(faulty: boolean) {
+  return k.module({
+    ...SAFE,
+    write: {
+      put(q: Q, mp) {
+        const type = k.DB_TYPE(mp);
+        if (type === k.M_DATA) return k.putq(q, mp);
+        if (type === k.M_STOP || type === k.M_START) q.state.stopped = type === k.M_STOP;
+        if (type === k.M_START && !faulty) k.qenable(q);
+        k.putnext(q, mp);
+      },
+      service: (q: Q) => q.state.stopped || k.forwardQueued(q),
+    },
+  });
+}
+
+twins("M_START forgets qenable", ["stall", /told to start/], stoppable, typing("SxxQ"), {
+  modules: [keyboard],
+});
+accepts("stall: output may stop until told to start", stoppable(false), typing("Sxx"), {
+  modules: [keyboard],
+});
+
+function batching(faulty: boolean) {
+  return k.module({
+    ...SAFE,
+    open: (q) => k.noenable(k.WR(q)),
+    write: {
+      put(q, mp) {
+        k.putq(q, mp);
+        if (k.qsize(q) < 3) return;
+        k.enableok(q);
+        if (!faulty) k.qenable(q);
+      },
+      service: k.forwardQueued,
+    },
+  });
+}
+
+twins("enableok is not followed by qenable", ["stall", /schedules nothing/], batching, writes(3));
+accepts("stall: messages may be held under noenable", batching(false), writes(2));
+
+function acknowledge(q: Q) {
+  q.state.credit = 0;
+  k.qenable(k.WR(q));
+}
+
+accepts(
+  "stall: a window may wait for an acknowledgement that never comes",
+  k.module({
+    ...SAFE,
+    write: {
+      service(q: Q) {
+        if (q.state.credit++ > 0) return;
+        k.putnext(q, k.getq(q)!);
+      },
+    },
+    read: {
+      put(q: Q, mp) {
+        if (k.DB_TYPE(mp) === k.M_PROTO) acknowledge(q);
+        k.putnext(q, mp);
+      },
+    },
+  }),
+  writeAndClose,
+);
+
+accepts(
+  "stall: a service procedure may wait for enough messages to merge",
+  k.module({ ...SAFE, write: { service: (q) => k.qsize(q) < 4 || k.forwardQueued(q) } }),
+  writes(3),
+);
+
+accepts(
+  "stall: a queue may wait for a reader that never reads",
+  k.module({ ...SAFE, write: { service: k.forwardQueued }, read: { service: k.forwardQueued } }),
+  writes(8, 256),
+);
+
+twins(
+  "putq on a queue with no service procedure",
+  ["queue-misuse", /no service procedure/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      write: { put: (q, mp) => k.putq(q, mp), service: faulty ? null : k.forwardQueued },
+    }),
+  writes(1),
+);
+
+Deno.test("stall: with the rule allowed, the hang is reported", async () => {
+  const findings = await findingsOf(rationed(null), async (sys, fd) => {
+    for (let i = 0; i < 3; i++) await sys.write(fd, "x");
+    for (let i = 0; i < 3; i++) await sys.read(fd, 1);
+  }, { allow: ["stall"] });
+  assert.deepEqual(findings.map(({ rule }) => rule), ["hang"]);
+});
