@@ -1,0 +1,79 @@
+/**
+ * Joining the reports of shards into the report of their search.
+ *
+ * @module
+ */
+import { InputError } from "../../runtime/input_error.ts";
+import { type Report, REPORT_VERSION, type ReportedFinding } from "../report.ts";
+
+/** A report, and the file that it came from. */
+export interface Part {
+  path: string;
+  report: Report;
+}
+
+/** The report of a whole search, as far as its parts were given. */
+export interface JoinedReport extends Report {
+  /** The shards that have no report, if there are any. */
+  missing?: number[];
+}
+
+function checkAgreement(first: Part, part: Part): void {
+  const [a, b] = [first.report, part.report];
+  const differ = (how: string): never => {
+    throw new InputError(`${first.path} and ${part.path} are not parts of one search: ${how}`);
+  };
+  if (a.shard === undefined && b.shard === undefined) return;
+  if (a.shard === undefined || b.shard === undefined) return differ("only one is of a shard");
+  if (a.shard.count !== b.shard.count) {
+    differ(`one is of ${a.shard.count} shards, and the other of ${b.shard.count}`);
+  }
+  if (a.seed !== b.seed) differ(`their seeds are ${a.seed} and ${b.seed}`);
+  if (a.shard.campaign !== b.shard.campaign) differ("their files or options differ");
+}
+
+/** Puts parts in order, and returns the numbers of the shards that are not among them. */
+function arrange(parts: Part[]): number[] {
+  for (const part of parts) checkAgreement(parts[0], part);
+  const count = parts[0].report.shard?.count;
+  if (count === undefined) return [];
+  const paths = new Map<number, string>();
+  for (const { path, report: { shard } } of parts) {
+    const { index } = shard!;
+    if (paths.has(index)) {
+      throw new InputError(`${paths.get(index)} and ${path} are both shard ${index}/${count}`);
+    }
+    paths.set(index, path);
+  }
+  parts.sort((a, b) => a.report.shard!.index - b.report.shard!.index);
+  return Array.from({ length: count }, (_, at) => at + 1).filter((index) => !paths.has(index));
+}
+
+/** Joins one or more reports. Of a fault that several have found, the earliest shard's is kept. */
+export function joinReports(given: readonly Part[]): JoinedReport {
+  const parts = [...given];
+  const missing = arrange(parts);
+  const reports = parts.map(({ report }) => report);
+  const sum = (of: (report: Report) => number): number =>
+    reports.reduce((total, report) => total + of(report), 0);
+  const findings = new Map<string, ReportedFinding>();
+  for (const finding of reports.flatMap((report) => report.findings)) {
+    const name = `${finding.severity}|${finding.key}`;
+    if (!findings.has(name)) findings.set(name, finding);
+  }
+  const gaps = [...new Set(reports.flatMap((report) => report.gaps ?? []))];
+  return {
+    version: REPORT_VERSION,
+    verdict: reports.some(({ verdict }) => verdict === "fail") ? "fail" : "pass",
+    seed: reports[0].seed,
+    schedules: sum(({ schedules }) => schedules),
+    seconds: Math.round(sum(({ seconds }) => seconds) * 1e4) / 1e4,
+    complete: missing.length === 0 && reports.every((report) => (report.shard ?? report).complete),
+    capped: sum(({ capped }) => capped),
+    platform: reports.find(({ platform }) => platform)?.platform,
+    gaps: gaps.length > 0 ? gaps : undefined,
+    interrupted: reports.some(({ interrupted }) => interrupted) || undefined,
+    missing: missing.length > 0 ? missing : undefined,
+    findings: [...findings.values()],
+  };
+}

@@ -1,0 +1,97 @@
+/**
+ * Reading a JSON report back. It may come from another machine, or from a job that died half way.
+ *
+ * @module
+ */
+import { MAX_SHARDS } from "../../props/ledger.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import {
+  among,
+  boolean,
+  list,
+  object,
+  optional,
+  readJson,
+  type Shape,
+  string,
+  whole,
+} from "../json_shape.ts";
+import { type Report, REPORT_VERSION } from "../report.ts";
+
+const KIND = "a qsafe report";
+
+const count = whole(0, Number.MAX_SAFE_INTEGER);
+
+const seconds: Shape<number> = (value, path) => {
+  if (typeof value === "number" && value >= 0 && value <= Number.MAX_SAFE_INTEGER) return value;
+  throw new InputError(`${path} is not a number of seconds`);
+};
+
+const finding = object({
+  rule: string,
+  severity: among(["error", "warning"]),
+  message: string,
+  sites: list(object({ file: string, line: count, label: optional(string) })),
+  notes: optional(list(string)),
+  help: optional(string),
+  key: optional(string),
+  schedule: optional(object({ systemCalls: count, forcedSwitches: count, faults: count })),
+  replay: optional(string),
+  core: optional(string),
+  timeline: optional(string),
+});
+
+const report = object({
+  version: whole(1, REPORT_VERSION),
+  verdict: among(["pass", "fail"]),
+  seed: count,
+  schedules: count,
+  seconds,
+  complete: boolean,
+  capped: optional(count),
+  platform: optional(string),
+  gaps: optional(list(string)),
+  interrupted: optional(boolean),
+  shard: optional(object({
+    index: whole(1, MAX_SHARDS),
+    count: whole(1, MAX_SHARDS),
+    campaign: string,
+    complete: boolean,
+  })),
+  findings: list(finding),
+});
+
+/** Checks that parsed JSON is a report. Fields that are not common to all reports are dropped. */
+export function asReport(value: unknown): Report {
+  const version = (value as Partial<Report> | null)?.version;
+  if (Number.isInteger(version) && version! > REPORT_VERSION) {
+    throw new InputError(`its version is ${version}, which needs a later release of qsafe`);
+  }
+  const read = report(value, "");
+  if (read.shard && read.shard.index > read.shard.count) {
+    throw new InputError(`there is no shard ${read.shard.index} of ${read.shard.count}`);
+  }
+  if (read.findings.some(({ severity }) => severity === "error") !== (read.verdict === "fail")) {
+    throw new InputError(`its verdict is ${read.verdict}, which its findings contradict`);
+  }
+  return {
+    ...read,
+    capped: read.capped ?? 0,
+    findings: read.findings.map((each) => ({
+      ...each,
+      key: each.key ?? `${each.rule}|${each.message}`,
+    })),
+  };
+}
+
+/** Reads the report in a file. */
+export function readReport(path: string): Report {
+  const value = readJson(path, KIND);
+  try {
+    return asReport(value);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const cause = error.message.startsWith(" ") ? `it${error.message}` : error.message;
+    throw new InputError(`${path} is not ${KIND}: ${cause}`);
+  }
+}
