@@ -1,5 +1,6 @@
 import {
   array,
+  bool,
   datamsg,
   DB_TYPE,
   type Definition,
@@ -53,11 +54,14 @@ interface Upper extends View {
   next: Upper | null;
   rq: Queue | null;
   route: Lower | null;
+  /** It has had a route, so it takes no other unasked. */
+  wasRouted: boolean;
 }
 const Upper: Layout<Upper> = struct("tmx", {
   next: pointer(() => Upper),
   rq: pointer(Queue),
   route: pointer(Lower),
+  wasRouted: bool,
 });
 
 const mux = shared("tmx_tables", { uppers: pointer(Upper), lowers: array(Lower, MOST_LINKS) });
@@ -87,7 +91,9 @@ function reroute(upper: Upper, lower: Lower | null): void {
   const old = upper.route?.wq;
   upper.route = lower;
   if (old) qenable(RD(old));
-  if (lower !== null) qenable(RD(lower.wq!));
+  if (lower === null) return;
+  upper.wasRouted = true;
+  qenable(RD(lower.wq!));
 }
 
 function link(upper: Upper, { l_qbot: wq, l_index: id }: LinkBlk): number {
@@ -145,8 +151,8 @@ function flushLower(rq: Queue, mp: Message): void {
 
 /**
  * A multiplexor that carries flow control across its halves. An upper stream sends to the link that
- * it last made or named with TMX_BIND, and failing that to the first there is. What comes up from a
- * link goes to the oldest upper stream that sends to it. Messages with nowhere to go are freed.
+ * it last made or named with TMX_BIND, or, having done neither, to the first there is. What comes up
+ * from a link goes to the oldest upper stream that sends to it. Messages with nowhere to go are freed.
  */
 export const tmx: Definition = driver({
   name: "tmx",
@@ -181,7 +187,7 @@ export const tmx: Definition = driver({
     },
     service(q: Queue<Upper>): void {
       const upper = q.state;
-      if (upper.route === null && q.q_first !== null) {
+      if (!upper.wasRouted && q.q_first !== null) {
         reroute(upper, findLower(({ wq }) => wq !== null));
       }
       if (upper.route === null) discard(q);

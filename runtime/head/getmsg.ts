@@ -4,7 +4,7 @@
  * @module
  */
 import { M_DATA, M_PASSFP, M_PCPROTO, QWANTR } from "../constants.ts";
-import { EBADMSG, EINVAL } from "../errno.ts";
+import { EBADMSG, EFAULT, EINVAL } from "../errno.ts";
 import { freeb } from "../message.ts";
 import { blocksOf } from "../message_edit.ts";
 import { getq, HIGH_PRIORITY, putbq } from "../queue.ts";
@@ -123,6 +123,7 @@ async function receive(
   limits: PartLimits,
   ordinaryFlag: number,
 ): Promise<Received> {
+  if (typeof limits !== "object" || limits === null) fail(EFAULT);
   if (await awaitMessage(file, leastRank)) return takeFirst(file.stream, limits, ordinaryFlag);
   const nothing = new Uint8Array();
   return { control: nothing, data: nothing, band: 0, flags: ordinaryFlag, more: 0 };
