@@ -21,7 +21,9 @@ import {
   poke,
   putbq,
   putq,
+  qenable,
   type Queue,
+  QWANTR,
   struct,
   TRANSPARENT,
 } from "qsafe";
@@ -47,6 +49,11 @@ export function transfer(from: Queue, to: Queue): void {
     if (!pcmsg(DB_TYPE(mp)) && !bcanput(to, mp.b_band)) return void putbq(from, mp);
     putq(to, mp);
   }
+}
+
+/** Enables a queue that has stopped for want of room, even if it has been flushed empty since. */
+export function resume(q: Queue): void {
+  if (q.q_first !== null || !(q.q_flag & QWANTR)) qenable(q);
 }
 
 /** The M_FLUSH with other sides. If its data is shared it is a copy, or null for want of memory. */

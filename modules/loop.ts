@@ -38,7 +38,7 @@ import {
   type View,
   WR,
 } from "qsafe";
-import { commandOf, discard, integerOf, mirrored, transfer } from "./common.ts";
+import { commandOf, discard, integerOf, mirrored, resume, transfer } from "./common.ts";
 
 enum Stage {
   Alone,
@@ -151,9 +151,8 @@ export const loop: Definition = driver({
       forwardQueued(q);
       const end = q.state;
       const { peer, hangup } = end;
-      if (peer !== null) {
-        if (WR(peer.rq!).q_first !== null) qenable(WR(peer.rq!));
-      } else if (end.stage === Stage.Left && hangup !== null && q.q_first === null) {
+      if (peer !== null) resume(WR(peer.rq!));
+      else if (end.stage === Stage.Left && hangup !== null && q.q_first === null) {
         end.hangup = null;
         putnext(q, hangup);
       }

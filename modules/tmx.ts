@@ -42,7 +42,7 @@ import {
   type ViewOf,
   WR,
 } from "qsafe";
-import { commandOf, discard, integerOf, transfer, withSides } from "./common.ts";
+import { commandOf, discard, integerOf, resume, transfer, withSides } from "./common.ts";
 
 const MOST_LINKS = 16;
 
@@ -181,7 +181,7 @@ export const tmx: Definition = driver({
       if (type === M_FLUSH) qenable(RD(q));
       if (type !== M_IOCTL) return driverDefault(q, mp);
       const error = control(q.state, mp);
-      if (q.q_first !== null) qenable(q);
+      resume(q);
       if (error === 0) miocack(q, mp);
       else miocnak(q, mp, 0, error);
     },
@@ -198,13 +198,13 @@ export const tmx: Definition = driver({
     service(q: Queue<Upper>): void {
       forwardQueued(q);
       const below = q.state.route?.wq;
-      if (below && RD(below).q_first !== null) qenable(RD(below));
+      if (below) resume(RD(below));
     },
   },
   muxWrite: {
     service(q: Queue): void {
       forwardQueued(q);
-      for (const { rq } of usersOf(q)) if (WR(rq!).q_first !== null) qenable(WR(rq!));
+      for (const { rq } of usersOf(q)) resume(WR(rq!));
     },
   },
   muxRead: {

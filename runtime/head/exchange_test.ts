@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal, match } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline, runInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { block, fails, Probe, text } from "./testing.ts";
+import { block, fails, onProbe, Probe, text } from "./harness_test.ts";
 
 onProbe("I_STR: carries data each way, and the result", async (sys, fd, probe) => {
   probe.onIoctl = (wq, mp) => {

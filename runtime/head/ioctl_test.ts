@@ -1,7 +1,6 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
-import { onProbe } from "./harness_test.ts";
-import { exhaustMemory, fails, text } from "./testing.ts";
+import { exhaustMemory, fails, onProbe, text } from "./harness_test.ts";
 
 const COMMANDS = Object.entries(q).filter(([name]) => name.startsWith("I_"))
   .map(([, command]) => command as number);

@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { fails } from "./testing.ts";
+import { fails, onProbe } from "./harness_test.ts";
 
 const free = (_q: q.Queue, mp: q.Message) => q.freemsg(mp);
 const AS_MUX = { driver: { muxRead: { put: free }, muxWrite: {} } };
@@ -117,7 +116,7 @@ for (const flags of [q.STR_MPSAFE, q.D_MP]) {
     const mux = q.driver({
       name: "mux",
       flags,
-      level: q.SQLVL_NOP,
+      level: flags === q.D_MP ? undefined : q.SQLVL_NOP,
       write: {
         put(wq, mp) {
           const rq = q.RD(q.LinkBlk.at(mp.b_cont!.b_rptr).l_qbot!);

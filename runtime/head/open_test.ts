@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { fails } from "./testing.ts";
+import { fails, onProbe } from "./harness_test.ts";
 
 /** A driver and a module that note their opens and closes. */
 function diarists(refusal = () => 0) {

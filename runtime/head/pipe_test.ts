@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { fails } from "./testing.ts";
+import { fails, onProbe } from "./harness_test.ts";
 
 onProbe("pipe: carries data both ways, under flow control", async (sys) => {
   const [left, right] = await sys.pipe();

@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal, match } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline, runInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { fails } from "./testing.ts";
+import { fails, onProbe } from "./harness_test.ts";
 
 const READ = q.POLLIN | q.POLLRDNORM | q.POLLRDBAND | q.POLLPRI;
 const WRITE = q.POLLOUT | q.POLLWRBAND;

@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal, match, ok } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline, runInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { fails } from "./testing.ts";
+import { fails, onProbe } from "./harness_test.ts";
 
 Deno.test("kill: runs the handler before the interrupted call fails", async () => {
   const order: string[] = [];

@@ -1,7 +1,6 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
-import { onProbe } from "./harness_test.ts";
-import { block, fails, text } from "./testing.ts";
+import { block, fails, onProbe, text } from "./harness_test.ts";
 
 onProbe("read: RNORM crosses messages, and returns what there is", async (sys, fd, probe) => {
   for (const piece of ["ab", "cd", "ef"]) probe.send(q.M_DATA, piece, { data: "-" });

@@ -1,7 +1,6 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
-import { onProbe } from "./harness_test.ts";
-import { block, fails, type Probe } from "./testing.ts";
+import { block, fails, onProbe, type Probe } from "./harness_test.ts";
 
 const flushes = ({ seen }: Probe) =>
   seen.splice(0).filter(({ type }) => type === q.M_FLUSH).map(({ blocks }) => blocks[0]);

@@ -1,8 +1,7 @@
 import { deepStrictEqual as equal, ok } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline } from "../../props/testing.ts";
-import { onProbe } from "./harness_test.ts";
-import { exhaustMemory, fails, type Probe } from "./testing.ts";
+import { exhaustMemory, fails, onProbe, type Probe } from "./harness_test.ts";
 
 const bytes = (count: number) => new Uint8Array(count);
 const sizes = ({ seen }: Probe) => seen.map(({ blocks }) => blocks.map(({ length }) => length));
