@@ -5,6 +5,7 @@
  */
 import type { Plan } from "../cpu/machine.ts";
 import { Ending } from "../cpu/state.ts";
+import type { Finding } from "../runtime/finding.ts";
 import type { OutputMode } from "../runtime/output.ts";
 import { type FailureHandler, firstOfEachRule, retrace } from "./failure.ts";
 import type { Job } from "./job.ts";
@@ -22,6 +23,26 @@ export interface SingleRunOptions {
   /** Called when the run has ended, while memory is as it left it. */
   onOutcome?(outcome: RecordedOutcome, session: Session): void | Promise<void>;
   onFailure?: FailureHandler;
+}
+
+/** A run of up to this many steps is traced whole. */
+const SHORT_RUN_STEPS = 16_384;
+
+/**
+ * Cuts the plan of a run of so many steps off soon after a finding. Tracing is slow, and keeps only
+ * the end of a long run.
+ */
+async function cutAfter(
+  session: Session,
+  plan: Plan,
+  steps: number,
+  found: Finding,
+): Promise<Plan> {
+  for (let stepLimit = SHORT_RUN_STEPS; stepLimit < steps; stepLimit *= 4) {
+    const { findings } = await session.run({ ...plan, stepLimit });
+    if (findings.some(({ key }) => key === found.key)) return { ...plan, stepLimit };
+  }
+  return plan;
 }
 
 /** Runs a plan once. A failure is run again for its source lines, unless the plan is traced. */
@@ -44,7 +65,10 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
     for (const finding of options.keepGoing ? findings : firstOfEachRule(findings)) {
       if (job.parallel) await add({ finding, trace });
       else if (trace) await add({ finding, plan: again, trace });
-      else await add(await retrace(session, again, finding));
+      else {
+        const cut = await cutAfter(session, again, outcome.steps, finding);
+        await add(await retrace(session, cut, finding));
+      }
     }
   });
 }

@@ -13,7 +13,12 @@ function openFile(scratch, name) {
 
 Deno.test("a race saves a core and a replay that strdb opens", async (test) => {
   using scratch = new Scratch({ "sp.ts": RACE });
-  const { findings: [{ core, replay, sites }] } = await scratch.report("fuzz", "sp.ts", "--seed", "1");
+  const { findings: [{ core, replay, sites }] } = await scratch.report(
+    "fuzz",
+    "sp.ts",
+    "--seed",
+    "1",
+  );
   const strdb = (file, ...lines) => piped(scratch.path, ["strdb", file], lines);
 
   await test.step("the replay steps back and forth, and memory follows", async () => {
@@ -21,7 +26,9 @@ Deno.test("a race saves a core and a replay that strdb opens", async (test) => {
     const lines = [...unit, "<", ">", ":g start", "<", ":g fail", ":t", ":g end", ":core end.core"];
     const { code, stdout } = await strdb(replay, ...lines);
     equal(code, 0);
-    const steps = [...stdout.matchAll(/^step (\d+)( \(fails\))?/gm)].map(([, step, fails]) => [Number(step), !!fails]);
+    const steps = [...stdout.matchAll(/^step (\d+)( \(fails\))?/gm)].map((
+      [, step, fails],
+    ) => [Number(step), !!fails]);
     const [[failing], [before], , [first], , [last]] = steps;
     deepEqual(steps.map(([, fails]) => fails), [true, false, true, false, true, false]);
     ok(first < before && before < failing && failing < last);
@@ -31,23 +38,47 @@ Deno.test("a race saves a core and a replay that strdb opens", async (test) => {
     match(states[3], /not yet allocated/);
     match(states[5], /FREED/);
     match(stdout, /This is the first step/);
-    match(stdout, new RegExp(`^> +${failing} .* sp\\.ts:(${sites.map(({ line }) => line).join("|")})$`, "m"));
-    equal(await openFile(scratch, "end.core")(":la"), `${"stack empty".padEnd(59)}S:0\n\nNo stream is open\n\n`);
+    match(
+      stdout,
+      new RegExp(`^> +${failing} .* sp\\.ts:(${sites.map(({ line }) => line).join("|")})$`, "m"),
+    );
+    equal(
+      await openFile(scratch, "end.core")(":la"),
+      `${"stack empty".padEnd(59)}S:0\n\nNo stream is open\n\n`,
+    );
   });
 
   await test.step("the core is of the moment of the race, and needs no source", async () => {
     Deno.removeSync(join(scratch.path, "sp.ts"));
-    const { code, stdout } = await strdb(core, ":S", "cpus", "callouts", "qh sp 0", "o", "n", "p", "^P", ":q", "o");
+    const { code, stdout } = await strdb(
+      core,
+      ":S",
+      "cpus",
+      "callouts",
+      "qh sp 0",
+      "o",
+      "n",
+      "p",
+      "^P",
+      ":q",
+      "o",
+    );
     equal(code, 0);
     match(stdout, /^error\[qsafety\]/m);
     match(stdout, /^\d +\d +(tick|wput)\(\) .* running$/m);
-    match(stdout, new RegExp(`timeout +tick\\(\\) .* sp\\.ts:${lineOf(RACE, "timeout(tick")}$`, "m"));
+    match(
+      stdout,
+      new RegExp(`timeout +tick\\(\\) .* sp\\.ts:${lineOf(RACE, "timeout(tick")}$`, "m"),
+    );
     deepEqual(stdout.match(/S:\d/g), ["S:0", "S:1", "S:2", "S:3", "S:4", "S:3"]);
   });
 
   await test.step("a file that cannot be opened gets one line and exit status 2", async () => {
     scratch.write("cut.core", Deno.readFileSync(join(scratch.path, core)).subarray(0, 999));
-    const refusals = [["cut.core", /truncated/], ["absent", /no such file/], [".", /a folder/], [replay, /sp\.ts: no such file/]];
+    const refusals = [["cut.core", /truncated/], ["absent", /no such file/], [".", /a folder/], [
+      replay,
+      /sp\.ts: no such file/,
+    ]];
     for (const [file, cause] of refusals) {
       const { code, stdout, stderr } = await strdb(file);
       match(stderr, cause);
@@ -69,7 +100,14 @@ Deno.test("a parallel run saves a core too, where --core says, and a pass saves 
 Deno.test("C's private state and globals are shown by field name", async () => {
   using scratch = new Scratch();
   const files = ["delay.c", "echo.c"].map((name) => join(ROOT, "modules/examples/c", name));
-  const { findings: [{ core }] } = await scratch.report("fuzz", ...files, "--qsafety", "off", "--seed", "1");
+  const { findings: [{ core }] } = await scratch.report(
+    "fuzz",
+    ...files,
+    "--qsafety",
+    "off",
+    "--seed",
+    "1",
+  );
   const strdb = openFile(scratch, core);
   const [, minor] = /Minor (\w+)/.exec(await strdb(":la delay"));
   const unit = await strdb(`:qh delay ${minor}`, "o", "n", "p");
@@ -82,7 +120,11 @@ Deno.test("C's private state and globals are shown by field name", async () => {
 Deno.test("run --strdb keeps a run that has ended open, and then reports on it", async () => {
   using scratch = new Scratch();
   const hoard = join(ROOT, "cli/strdb/testdata/hoard.ts");
-  const { code, stdout, stderr } = await piped(scratch.path, ["run", hoard, "--strdb"], [":w", ":x totals", ":why"]);
+  const { code, stdout, stderr } = await piped(scratch.path, ["run", hoard, "--strdb"], [
+    ":w 60",
+    ":x totals",
+    ":why",
+  ]);
   equal(field(stdout, "bytes"), "537");
   match(stdout, /^error\[assertion\]/m);
   match(stderr, /debug: qsafe strdb /);
@@ -95,4 +137,22 @@ Deno.test("leaving run --strdb stops a run that would never end", async () => {
   match(stdout, /^running;[^]*^1 +pump [^]*^pumping \\x1b\[2J$/m);
   match(stderr, /cut off/);
   equal(code, 0);
+});
+
+Deno.test("a race early in a long run has its source lines, and a core of that moment", async () => {
+  const endless = RACE.replace(
+    'sys.print("echoed");',
+    "for (;;) await sys.close(await sys.open('/dev/lo0'));",
+  );
+  using scratch = new Scratch({ "sp.ts": endless });
+  const { findings: [{ rule, core, sites }] } = await scratch.report(
+    "run",
+    "sp.ts",
+    "--seed",
+    "1",
+    "--max-steps",
+    "150000",
+  );
+  deepEqual([rule, sites.length], ["qsafety", 2]);
+  match(await openFile(scratch, core)(":cpus"), /(tick|wput)\(\) .* running$/m);
 });

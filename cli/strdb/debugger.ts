@@ -26,6 +26,7 @@ type Outcome = Screen | void;
 type Action = (operands: string[]) => Outcome | Promise<Outcome>;
 
 const DUMP_BYTES = 256;
+const LONGEST_WAIT_SECONDS = 86_400;
 const KNOWN_STRUCTURES = [
   "known data structure descriptions...",
   ...STRUCTURES.keys(),
@@ -71,7 +72,13 @@ export class Debugger {
     ],
     [":t", () => listing(this.#schedule().list())],
     [":u", () => void (this.#stack.stacking = false)],
-    [":w", () => this.target.ended],
+    [
+      ":w",
+      ([seconds = "10"]) =>
+        this.target.awaitEnd?.(
+          1000 * Math.min(numberOf(seconds, "a number of seconds"), LONGEST_WAIT_SECONDS),
+        ),
+    ],
     [":x", (operands) => this.#examine(operands)],
   ]);
 

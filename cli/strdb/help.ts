@@ -51,7 +51,7 @@ export const PRIMARY_HELP: string[] = menu([
   [":l 'name' 'o|c'", "open | close a log of commands and their output"],
   ["^K", "copy the screen to the log"],
   [":core 'file'", "save memory as a core file"],
-  [":w", "running simulation: wait for the run to end"],
+  [":w 'seconds'", "running simulation: wait for its end, 10 s unless given"],
   ["> | <", "replay: step on | back; further with :n | :p 'count'"],
   [":g 'step' | :t", "replay: go to a step, start, fail or end | list steps"],
   ["^D | :q", "leave strdb"],

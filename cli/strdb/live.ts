@@ -49,8 +49,7 @@ export class LiveDebugger implements Target, Disposable {
     await this.#left;
   }
 
-  /** Waits for the run to end, but no longer than so many milliseconds. */
-  #awaitEnd(ms: number): Promise<void> {
+  awaitEnd(ms: number): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, ms);
       this.ended.then(() => (clearTimeout(timer), resolve()));
@@ -58,7 +57,7 @@ export class LiveDebugger implements Target, Disposable {
   }
 
   async #converse(): Promise<void> {
-    await this.#awaitEnd(isInteractive() ? 0 : SCRIPT_WAIT_MS);
+    await this.awaitEnd(isInteractive() ? 0 : SCRIPT_WAIT_MS);
     if (!this.#abort.signal.aborted) await converse(this, this.#abort.signal);
   }
 
@@ -69,7 +68,7 @@ export class LiveDebugger implements Target, Disposable {
       .find(({ name }) => name === "stepLimit")!;
     while (this.#final === undefined && !this.#abort.signal.aborted) {
       Atomics.store(new Int32Array(memory.buffer), (control.addr + offset) >> 2, 0);
-      await this.#awaitEnd(STOP_EVERY_MS);
+      await this.awaitEnd(STOP_EVERY_MS);
     }
   }
 

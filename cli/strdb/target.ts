@@ -23,6 +23,8 @@ export interface Target {
   status(): string;
   /** For a running simulation: resolves when the run has ended. */
   readonly ended?: Promise<void>;
+  /** Waits for that, but no longer than so many milliseconds. */
+  awaitEnd?(ms: number): Promise<void>;
   readonly schedule?: Schedule;
 }
 
