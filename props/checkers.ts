@@ -5,6 +5,7 @@ import { races } from "./races.ts";
 import { flowControl } from "./rules/flow_control.ts";
 import { flush } from "./rules/flush.ts";
 import { ioctlReply } from "./rules/ioctl_reply.ts";
+import { ioctlTwice } from "./rules/ioctl_twice.ts";
 import { leak } from "./rules/leak.ts";
 import { lockAcrossPut } from "./rules/lock_across_put.ts";
 import { lockInterrupt } from "./rules/lock_interrupt.ts";
@@ -16,7 +17,7 @@ import { isAllowed } from "../runtime/complaint.ts";
 import type { RuleName } from "../runtime/finding.ts";
 
 const RULES = [
-  ...[lockAcrossPut, lockOrder, lockInterrupt, stall, ioctlReply, leak],
+  ...[lockAcrossPut, lockOrder, lockInterrupt, stall, ioctlReply, ioctlTwice, leak],
   ...[flowControl, messageOrder, flush],
 ];
 

@@ -4,18 +4,19 @@
  * @module
  */
 import { local } from "../cpu/state.ts";
-import { SPLSTR } from "../runtime/constants.ts";
+import { SPLSTR, SQLVL_MODULE, SQLVL_NOP, SQLVL_QUEUEPAIR } from "../runtime/constants.ts";
 import { blockName, placeName } from "../runtime/describe.ts";
 import { CONTEXT_MASK, RoutineFlag } from "../runtime/events.ts";
 import type { Finding, RuleName } from "../runtime/finding.ts";
 import { contextName, isCallback } from "../runtime/frame.ts";
 import { blockAt, BlockKind } from "../runtime/heap.ts";
-import { Context } from "../runtime/kernel_structs.ts";
+import { Context, Trait } from "../runtime/kernel_structs.ts";
 import type { PlatformName } from "../runtime/platform.ts";
 import { settings } from "../runtime/settings.ts";
 import { siteOf } from "../runtime/site.ts";
 import { labelled, type Report, routineKey } from "./checker.ts";
 import { isMarkedRacy } from "./racy_marks.ts";
+import { moduleOfRoutine } from "./rules/procedures.ts";
 import { actorName } from "./wording.ts";
 
 /** What an access does. */
@@ -54,6 +55,12 @@ const LOCKS: Record<PlatformName, string> = {
   hpux: "spinlock",
   solaris: "mutex",
   tru64: "simple lock, at raised spl,",
+};
+
+/** The levels that cover one instance, and all of them. */
+const LEVELS = {
+  solaris: ["D_MTQPAIR", "D_MTPERMOD"],
+  others: ["SQLVL_QUEUEPAIR", "SQLVL_MODULE"],
 };
 
 function contextOf({ kind }: Access): Context {
@@ -127,7 +134,7 @@ function describe(key: string, race: Race): Finding {
 
 function label({ deed, routine, lock }: Access, { address }: Race, place: string): string {
   const what = deed === Deed.Free ? blockName(blockAt(address)!) : place;
-  const holding = lock === 0 ? "" : `, holding ${placeName(lock)}`;
+  const holding = lock === 0 ? "" : `, holding ${placeName(lock).replace(/^offset .*/, "a lock")}`;
   return `${actorName(routine)} ${VERBS[deed]} ${what}${holding}`;
 }
 
@@ -166,22 +173,28 @@ function cure({ rule, places, sides }: Race, outsider: Access): string {
   }
   if (context === Context.Interrupt) return `no perimeter keeps an interrupt handler out: ${lock}`;
   if (sides.some((side) => contextOf(side) === Context.Process)) return lock;
+  const isGlobal = places.keys().some((address) => blockAt(address)?.kind === BlockKind.Static);
+  const modules = sides.map(({ routine }) => moduleOfRoutine(routine));
+  const level = modules.find((module) => module !== null)?.level ?? SQLVL_NOP;
+  const isPutShared = modules.some((module) => (module?.traits ?? 0) & Trait.PutShared);
   const outside = sides.find((side) =>
     isCallback(contextOf(side)) && !(side.kind & RoutineFlag.Protected)
   );
+  if (outside && name === "hpux") return `${lock}, or have the callback do no more than qenable`;
+  if (outside && name === "tru64" && !hasQSafety) return lock;
+  // A race that is left at pair level, inside the perimeter, must be between instances.
+  const spansInstances = isGlobal || (!outside && !isPutShared && level === SQLVL_QUEUEPAIR);
+  const isWideEnough = level <= (spansInstances ? SQLVL_MODULE : SQLVL_QUEUEPAIR);
+  const wider = LEVELS[name === "solaris" ? "solaris" : "others"][spansInstances ? 1 : 0];
   if (outside) {
-    if (hasQSafety) return `install with STR_QSAFETY, or ${lock}`;
-    if (name === "hpux") return `${lock}, or have the callback do no more than qenable`;
-    return `arm it with ${
-      contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall"
-    }, or ${lock}`;
+    const arming = contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall";
+    const first = hasQSafety ? "install with STR_QSAFETY" : `arm it with ${arming}`;
+    return `${first}${isWideEnough ? "" : ` and use ${wider}`}, or ${lock}`;
   }
-  const isGlobal = places.keys().some((address) => blockAt(address)?.kind === BlockKind.Static);
-  const wider = name === "solaris"
-    ? (isGlobal ? "D_MTPERMOD" : "D_MTQPAIR, without D_MTPUTSHARED")
-    : (isGlobal ? "SQLVL_MODULE" : "SQLVL_QUEUEPAIR");
-  const scope = isGlobal
-    ? "every instance shares this variable"
-    : "the perimeter does not cover both";
+  if (isPutShared && isWideEnough) {
+    return `put procedures share the perimeter: write from a qwriter callback, or ${lock}`;
+  }
+  if (isWideEnough) return `no perimeter of the module covers both: ${lock}`;
+  const scope = spansInstances ? "every instance shares this" : "the perimeter does not cover both";
   return `${scope}: install with ${wider} or wider, or ${lock}`;
 }

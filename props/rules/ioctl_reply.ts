@@ -1,5 +1,5 @@
 /**
- * `ioctl-reply`: an M_IOCTL that is never answered, or is answered twice.
+ * `ioctl-reply`: an M_IOCTL that is never answered.
  *
  * A request or its answer may change blocks on the way, so it is followed by type: whoever was last
  * sent a message of the exchange owes the next. Silence is judged only once the caller's time has run
@@ -11,23 +11,17 @@
 import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
 import * as c from "../../runtime/constants.ts";
-import { moduleName, typeName } from "../../runtime/describe.ts";
+import { typeName } from "../../runtime/describe.ts";
 import { ETIME } from "../../runtime/errno.ts";
 import { KernelEvent, Queueing } from "../../runtime/events.ts";
 import type { Finding } from "../../runtime/finding.ts";
 import { Context, type Module } from "../../runtime/kernel_structs.ts";
 import { routineName } from "../../runtime/routine.ts";
 import { type Checker, labelled, type Report } from "../checker.ts";
-import type { Activation, Member } from "./scene.ts";
-import { sidesOf } from "./stall.ts";
+import { finding, isAnswer, isRequest, type Spot } from "./ioctl_messages.ts";
+import type { Member } from "./scene.ts";
+import { sidesOf } from "./procedures.ts";
 import type { Witnesses } from "./witnesses.ts";
-
-/** A line, the routine that it is in, and its event. */
-interface Spot {
-  routine: number;
-  site: number;
-  index: number;
-}
 
 /** An ioctl that a process waits for. */
 interface Exchange {
@@ -48,38 +42,9 @@ interface Exchange {
   author?: { module: Module; spot: Spot };
 }
 
-/** What a module has had and given, over all its instances. */
-interface Tally {
-  requests: number;
-  answersReceived: number;
-  answersSent: number;
-  lastAnswer?: Spot;
-}
-
 const ANSWERS = /^(M_IOCACK|M_IOCNAK|miocack|miocnak|mioc2ack|mi_copy_done)$/;
 /** An answer that reached the stream head this long before the time ran out was not just late. */
 const LATE_TICKS = 50;
-
-function isRequest(type: number): boolean {
-  return type === c.M_IOCTL || type === c.M_IOCDATA;
-}
-
-function isAnswer(type: number): boolean {
-  return type === c.M_IOCACK || type === c.M_IOCNAK || type === c.M_COPYIN || type === c.M_COPYOUT;
-}
-
-function finding(module: Module, key: string, message: string, rest: Partial<Finding>): Finding {
-  const name = moduleName(module);
-  return {
-    rule: "ioctl-reply",
-    severity: "error",
-    message: `${name} ${message}`,
-    sites: [],
-    key: `ioctl-reply|${name}|${key}`,
-    events: [],
-    ...rest,
-  };
-}
 
 function unanswered({ holder, type, state, spot }: Exchange, index: number): Finding {
   const deed = state === "freed" ? "frees" : "receives";
@@ -105,51 +70,12 @@ function unmatched({ module, spot }: NonNullable<Exchange["author"]>, index: num
   });
 }
 
-function answeredTwice(module: Module, first: Spot | undefined, second: Spot): Finding {
-  const site = (spot: Spot, label: string): Finding["sites"] =>
-    labelled(spot.site, `${routineName(spot.routine)} ${label}`, spot.routine);
-  return finding(
-    module,
-    "twice",
-    first ? "answers an ioctl twice" : "answers an ioctl that it was never sent",
-    {
-      sites: [
-        ...site(second, first ? "answers again" : "answers"),
-        ...first ? site(first, "answers first") : [],
-      ],
-      notes: ["An ioctl that is passed on is answered from below."],
-      help: "answer each M_IOCTL once, or pass it on, never both",
-      events: first ? [first.index, second.index] : [second.index],
-    },
-  );
-}
-
-/** Finds `ioctl-reply`. */
+/** Finds the `ioctl-reply` of an ioctl that goes unanswered. */
 export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses): Checker {
   /** By the task of the process that waits. */
   const exchanges = new Map<number, Exchange>();
-  const tallies = new Map<Module, Tally>();
   /** The streams on which a caller has given up, so that a message may belong to an earlier ioctl. */
   const muddled = new Set<number>();
-
-  function tallyOf(module: Module): Tally {
-    if (!tallies.has(module)) {
-      tallies.set(module, { requests: 0, answersReceived: 0, answersSent: 0 });
-    }
-    return tallies.get(module)!;
-  }
-
-  function count(type: number, sender: Activation | undefined, target: Member, spot: Spot): void {
-    if (target.user && isRequest(type)) tallyOf(target.module!).requests++;
-    if (isRequest(type) || target.module === sender?.module) return;
-    if (target.user) tallyOf(target.module!).answersReceived++;
-    if (!sender?.user) return;
-    const tally = tallyOf(sender.module!);
-    if (++tally.answersSent > Math.max(tally.requests, tally.answersReceived)) {
-      report(answeredTwice(sender.module!, tally.lastAnswer, spot));
-    }
-    tally.lastAnswer = spot;
-  }
 
   function put({ task, site, index, a: message, b, c: packed }: LogEvent): void {
     const type = packed & 0xff;
@@ -164,7 +90,6 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     const holder = scene.members.get(b);
     if (holder === undefined) return;
     const spot = { routine: sender?.routine ?? 0, site, index };
-    count(type, sender, holder, spot);
     const next = {
       holder,
       message,
@@ -236,13 +161,12 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     ],
     begin(): void {
       if (exchanges.size > 0) exchanges.clear();
-      if (tallies.size > 0) tallies.clear();
       if (muddled.size > 0) muddled.clear();
     },
     event(event: LogEvent): void {
       const { kind } = event;
       if (kind === KernelEvent.Put) {
-        if (exchanges.size > 0 || (event.c & 0xff) > c.M_PROTO) put(event);
+        if (exchanges.size > 0 || (event.c & 0xff) === c.M_IOCTL) put(event);
       } else if (exchanges.size === 0) return;
       else if (kind !== KernelEvent.SyscallReturn) follow(event);
       else if (exchanges.has(event.task)) {

@@ -136,3 +136,14 @@ Deno.test("ioctl-reply: the module that swallows it is blamed, not the one above
   }, { modules: [above] });
   assert.deepEqual(findings.map(({ message }) => message.split(" ")[0]), ["m"]);
 });
+
+Deno.test("ioctl-reply: a module that is pushed over an ioctl passes its answer on", async () => {
+  const above = k.module({ name: "above", write: { put: acknowledge } });
+  const findings = await findingsOf(postponing(200), async (sys, fd) => {
+    await ask(1)(sys, fd);
+    await sys.ioctl(fd, k.I_PUSH, "above");
+    await sys.settle();
+    await sys.ioctl(fd, k.I_STR, { command: 1 });
+  }, { modules: [above] });
+  assert.deepEqual(findings, []);
+});

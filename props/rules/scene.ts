@@ -16,10 +16,9 @@ import {
 } from "../../runtime/events.ts";
 import { isCallback } from "../../runtime/frame.ts";
 import { Context, Module, Trait } from "../../runtime/kernel_structs.ts";
-import { findRoutine } from "../../runtime/routine.ts";
 import { Queue } from "../../runtime/structs.ts";
-import { installed } from "../../runtime/switch.ts";
 import type { Checker } from "../checker.ts";
+import { moduleOfRoutine } from "./procedures.ts";
 
 /** An instance on a stream. */
 export interface Member {
@@ -94,15 +93,6 @@ export function queueTitle(member: Member, queue: number): string {
 
 function isCallout(context: Context): boolean {
   return context > Context.Service && context !== Context.Writer;
-}
-
-/** The module of a routine that the kernel calls with no queue: a handler or a free routine. */
-function moduleOfRoutine(routine: number): Module | null {
-  const owner = findRoutine(routine)?.owner;
-  const all = [...installed(true), ...installed(false)];
-  return all.find(({ handler }) => handler === routine) ??
-    all.find(({ tab }) => findRoutine(tab!.st_wrinit!.qi_putp)?.owner === owner && owner !== "") ??
-    null;
 }
 
 /** The scene. It must be given each event before the checkers that consult it. */

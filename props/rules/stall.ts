@@ -15,10 +15,10 @@ import { KernelEvent, Queueing } from "../../runtime/events.ts";
 import type { Finding } from "../../runtime/finding.ts";
 import { Context, type Module } from "../../runtime/kernel_structs.ts";
 import { routineName } from "../../runtime/routine.ts";
-import type { QInit } from "../../runtime/structs.ts";
 import { type Checker, labelled, type Report } from "../checker.ts";
 import { counted } from "./words.ts";
 import { type Backlog, Cause } from "./backlog.ts";
+import { sidesOf } from "./procedures.ts";
 import type { Witnesses } from "./witnesses.ts";
 import { type Activation, queueTitle } from "./scene.ts";
 
@@ -31,12 +31,6 @@ const SERVES = /^(qenable|getq|rmvq|mi_bufcall|forwardQueued)$/;
 const ENABLES = /^qenable$/;
 const INSPECTS_MESSAGES = /^(M_[A-Z]+|b_rptr|readBytes)$/;
 const MEASURES_QUEUE = /^(qsize|q_count|q_first|q_last|strqget)$/;
-
-/** The procedures of each side of a module. */
-export function sidesOf({ tab }: Module): QInit[] {
-  return [tab!.st_rdinit, tab!.st_wrinit, tab!.st_muxrinit, tab!.st_muxwinit]
-    .filter((side) => side !== null);
-}
 
 function serviceOf({ member, queue }: Backlog): number {
   const { st_rdinit, st_wrinit, st_muxrinit, st_muxwinit } = member.module!.tab!;
