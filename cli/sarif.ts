@@ -6,6 +6,7 @@
 import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../deno.json" with { type: "json" };
+import { RULES } from "../props/rules/guide/mod.ts";
 import type { FindingSite } from "../runtime/finding.ts";
 import { findingText, type Report } from "./report.ts";
 
@@ -24,6 +25,11 @@ function literal(text: string): string {
   return text.replace(/[[\]]/g, "\\$&").replace(/[{}]/g, "$&$&");
 }
 
+function describeRule(id: string): object {
+  const rule = RULES.find(({ name }) => name === id);
+  return { id, ...rule && { shortDescription: { text: rule.summary }, help: { text: rule.cure } } };
+}
+
 /** The SARIF log of a report. */
 export function formatSarif({ findings, seed, schedules, verdict }: Report): string {
   const rules = [...new Set(findings.map(({ rule }) => rule))];
@@ -32,7 +38,7 @@ export function formatSarif({ findings, seed, schedules, verdict }: Report): str
       driver: {
         name: "qsafe",
         version: manifest.version,
-        rules: rules.map((id) => ({ id, help: { text: `Run: qsafe rules ${id}` } })),
+        rules: rules.map(describeRule),
       },
     },
     results: findings.map((finding) => ({
