@@ -38,7 +38,14 @@ export function firstOfEachRule(findings: readonly Finding[]): Finding[] {
 export async function retrace(session: Session, plan: Plan, found: Finding): Promise<Failure> {
   const { findings, trace } = await session.run({ ...plan, tracing: true });
   const finding = findings.find(({ key }) => key === found.key);
-  if (finding !== undefined) return { finding, plan, trace };
+  if (finding !== undefined) {
+    // A trace keeps only the end of a long run, so it must stop where an early finding came to light.
+    const traceUntil = Math.max(...finding.events);
+    const early = trace && traceUntil >= 0 && traceUntil < trace.first
+      ? await session.run({ ...plan, tracing: true, traceUntil })
+      : undefined;
+    return { finding, plan, trace: early?.trace ?? trace };
+  }
   const note =
     "The same schedule did not fail when it was run again, so the code keeps state, or " +
     "uses input, that the simulator does not control.";

@@ -5,7 +5,6 @@
  */
 import { STOCK } from "../modules/mod.ts";
 import type { Program } from "../runtime/boot.ts";
-import type { Finding } from "../runtime/finding.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { loadScripts } from "../runtime/load.ts";
 import type { PlatformName } from "../runtime/platform.ts";
@@ -20,12 +19,10 @@ export interface LoadedProgram extends Program {
   inputFor?(seed: number, index: number): string;
   /** Checkers that apply to this program only. */
   checkers?(report: Report): Checker[];
-  /** Whether the current run's own input accounts for a finding, which is then no fault. */
-  excuses?(finding: Finding): boolean;
 }
 
 /** The part of a program that says what its processes do, with the stock modules that they add. */
-export type Processes = Pick<LoadedProgram, "stock" | "cast" | "inputFor" | "checkers" | "excuses">;
+export type Processes = Pick<LoadedProgram, "stock" | "cast" | "inputFor" | "checkers">;
 
 function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | undefined {
   const platforms = [...new Set(implied.filter((each) => each !== undefined))];

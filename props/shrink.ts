@@ -27,7 +27,9 @@ const LONGEST_STAGE_MS = 10_000;
 /** How many fresh schedules a simpler workload gets, in each pass over it. */
 const TRIES = [1, 8, 40];
 const FRESH_STARTS = 40;
-const STRATEGIES = ["pct", "random"];
+const MOST_REALIGNED = 8;
+const SHIFTS = [-1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, -8];
+const STRATEGIES = ["herd", "pos", "random"];
 
 function countOf(choices: readonly Choice[], kind: ChoiceKind): number {
   return choices.filter((choice) => choice[1] === kind).length;
@@ -129,6 +131,17 @@ class Shrinker {
     }
   }
 
+  /** Drops one choice at a time, and looks nearby for the steps that the later ones have moved to. */
+  async #dropAndRealign(): Promise<void> {
+    for (let at = this.choices.length - 2; at >= 0 && this.choices.length <= MOST_REALIGNED; at--) {
+      for (const shift of SHIFTS) {
+        const later = this.choices.slice(at + 1)
+          .map(([step, kind, value]): Choice => [step + shift, kind, value]);
+        if (await this.#improve([...this.choices.slice(0, at), ...later])) break;
+      }
+    }
+  }
+
   async shrinkSchedule(): Promise<void> {
     this.#allow(SCHEDULE_STEPS);
     if (this.choices.length === 0 || await this.#improve([])) return;
@@ -140,13 +153,15 @@ class Shrinker {
     // A schedule that no one cut improves may still be far from the simplest, so start afresh.
     for (let start = 0; start < FRESH_STARTS && !this.#isSpent; start++) {
       const best = this.choices;
-      if (countOf(best, ChoiceKind.Fault) + countOf(best, ChoiceKind.Preempt) <= 1) return;
+      if (countOf(best, ChoiceKind.Fault) + countOf(best, ChoiceKind.Preempt) <= 1) break;
       const fresh = await this.#run(this.input);
       if (fresh === undefined) continue;
       this.choices = fresh;
       await this.#dropChoices();
       if (compare(best, this.choices) <= 0) this.choices = best;
     }
+    this.#allow(SCHEDULE_STEPS / 4);
+    await this.#dropAndRealign();
   }
 }
 

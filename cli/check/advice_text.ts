@@ -26,7 +26,8 @@ function cellText({ verdict, schedules, rules }: Cell): string {
     : `fail: ${rules.join(", ")}`;
 }
 
-function conclusion({ cells, best }: Advice, platform: PlatformName): string[] {
+function conclusion({ cells, best, interrupted }: Advice, platform: PlatformName): string[] {
+  if (best === undefined && interrupted) return ["It was stopped before any setting had passed."];
   if (best === undefined) return ["No setting passed, so no level or flag is the cure."];
   const { title, hasQSafety } = PLATFORMS[platform];
   const lines = [
@@ -51,7 +52,8 @@ export function adviceLines(advice: Advice, platform: PlatformName): string[] {
   for (const level of new Set(advice.cells.map(({ level }) => level))) {
     rows.push([level, ...advice.cells.filter((cell) => cell.level === level).map(cellText)]);
   }
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));
+  const width = (column: number): number =>
+    Math.max(...rows.map((row) => row[column]?.length ?? 0));
   return [
     ...rows.map((row) =>
       `  ${row.map((text, at) => text.padEnd(width(at))).join("   ")}`.trimEnd()

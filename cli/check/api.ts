@@ -5,7 +5,7 @@
  * @module
  */
 import type { Coverage } from "../../props/check/coverage.ts";
-import type { StrategyName } from "../../props/search.ts";
+import type { StrategyName } from "../../props/planning/planner.ts";
 import type { KernelOptions } from "../../runtime/settings.ts";
 import type { Report } from "../report.ts";
 

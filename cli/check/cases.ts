@@ -49,7 +49,9 @@ export async function tryCase(
 ): Promise<Trial[]> {
   const { operands, values } = readArguments(line.split(/\s+/), JOB_OPTIONS);
   const files = operands.map((file) => resolve(folder, file));
-  using session = await Session.open(await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true));
+  using session = await Session.open(
+    await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true),
+  );
   const trials: Trial[] = [];
   for (const seed of seeds) {
     const spec = { seed, strategy: "mixed", stepLimit: DEFAULT_STEP_LIMIT } as const;

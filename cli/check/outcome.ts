@@ -18,7 +18,9 @@ export function coverageExtras(verdict: Verdict, job: Job): Extras {
   const coverage = coverageOf(verdict.summaries);
   // Without the event log there is nothing to count from.
   if (failed(verdict) || coverage === undefined || job.checks === false) return {};
-  if (verdict.schedules > verdict.capped) demandOpened(coverage, verdict.schedules);
+  if (verdict.schedules > verdict.capped && !verdict.interrupted) {
+    demandOpened(coverage, verdict.schedules);
+  }
   return {
     json: { coverage: { ...coverage, notTried: notTried(coverage, job) } },
     lines: statementLines(coverage, job),

@@ -1,13 +1,26 @@
-import { advise } from "../../props/check/advise.ts";
+import type { CampaignOptions } from "../../props/campaign.ts";
+import { type Advice, advise } from "../../props/check/advise.ts";
+import type { Job } from "../../props/job.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { coverageExtras, DEFAULT_FAULTS } from "../check/outcome.ts";
 import { command, type Exit } from "../command.ts";
+import { Interruption } from "../interruption.ts";
 import { JOB_OPTIONS, jobOf } from "../job_options.ts";
 import { flag } from "../option.ts";
 import { ProgressLine } from "../progress.ts";
 import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
-import { SEARCH_OPTIONS, searchWith } from "../search_options.ts";
+import { campaignOf, SEARCH_OPTIONS, searchWith } from "../search_options.ts";
+
+async function adviseWith(job: Job, options: CampaignOptions): Promise<Advice> {
+  using progress = new ProgressLine();
+  using interruption = new Interruption();
+  return await advise(job, {
+    ...options,
+    signal: interruption.signal,
+    onProgress: (verdict, total) => progress.show(verdict, total),
+  });
+}
 
 export default command({
   operands: "FILE...",
@@ -22,24 +35,18 @@ export default command({
     ...REPORT_OPTIONS,
   },
   async run(files, values): Promise<Exit> {
-    if (values.advise && values.parallel) throw new InputError("--advise cannot use --parallel");
+    if (values.advise && (values.parallel || values.shard)) {
+      throw new InputError(
+        "--advise needs a whole, controlled search: leave out --parallel and --shard",
+      );
+    }
     const reporter = new Reporter(values);
     const job = await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true);
     const verdict = await searchWith(job, values, reporter.onFailure);
     const { json, lines = [] } = coverageExtras(verdict, job);
-    if (!values.advise) return reporter.finish(verdict, { json, lines });
+    if (!values.advise || verdict.interrupted) return reporter.finish(verdict, { json, lines });
 
-    const advice = await (async () => {
-      using progress = new ProgressLine();
-      return await advise(job, {
-        seed: verdict.seed,
-        schedules: values.schedules,
-        seconds: values.time,
-        strategy: values.strategy,
-        stepLimit: values["max-steps"],
-        onProgress: (cell, total) => progress.show(cell, total),
-      });
-    })();
+    const advice = await adviseWith(job, { ...campaignOf(values), seed: verdict.seed });
     return reporter.finish(verdict, {
       json: { ...json, advice },
       lines: [...lines, ...adviceLines(advice, verdict.inventory?.platform ?? "aix")],

@@ -34,6 +34,8 @@ export interface Advice {
   cells: Cell[];
   /** The setting with the most concurrency that passed, if any did. */
   best?: Pick<Cell, "level" | "qsafety">;
+  /** It was stopped before it had tried every setting. */
+  interrupted?: boolean;
 }
 
 /** Searches every setting. The first to pass gets the whole budget, so that it is fit to advise. */
@@ -43,11 +45,16 @@ export async function advise(job: Job, options: CampaignOptions): Promise<Advice
   for (const level of Object.keys(LEVELS) as Cell["level"][]) {
     for (const qsafety of [false, true]) {
       const usual = advice.best === undefined ? DEFAULT_SCHEDULES : SURVEY_SCHEDULES;
-      const { failures, schedules } = await runCampaign({ ...job, sync: LEVELS[level], qsafety }, {
+      const { failures, schedules, interrupted } = await runCampaign({
+        ...job,
+        sync: LEVELS[level],
+        qsafety,
+      }, {
         ...options,
         schedules: hasBudget ? options.schedules : usual,
         shrink: false,
       });
+      if (interrupted) return { ...advice, interrupted };
       const errors = failures.filter(({ finding }) => finding.severity === "error");
       const rules = [...new Set(errors.map(({ finding }) => finding.rule))];
       const verdict = rules.length === 0 ? "pass" : "fail";

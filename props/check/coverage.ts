@@ -13,8 +13,9 @@ import type { Site } from "../../runtime/site.ts";
 import { Queue } from "../../runtime/structs.ts";
 import type { Checker } from "../checker.ts";
 import { board } from "./board.ts";
+import { currentWorkload } from "./current.ts";
 import { isSubject, subjectModules } from "./subjects.ts";
-import { currentWorkload, stepsOf, type Workload } from "./workload.ts";
+import { stepsOf, type Workload } from "./workload.ts";
 
 /** One of the user's routines. */
 export interface CoveredRoutine {

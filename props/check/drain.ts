@@ -21,17 +21,11 @@ import { type Site, siteInStack } from "../../runtime/site.ts";
 import type { Queue } from "../../runtime/structs.ts";
 import { board } from "./board.ts";
 import type { Checks, Invariant, Observation } from "./checks.ts";
+import { currentWorkload } from "./current.ts";
 import { isJournalWhole, packetsAt, Place } from "./journal.ts";
 import { isSubject } from "./subjects.ts";
 import { relieve } from "./watchman.ts";
-import {
-  currentWorkload,
-  mayHoldMessages,
-  type Step,
-  stepsOf,
-  UPPER_MODULE,
-  type Workload,
-} from "./workload.ts";
+import { mayHoldMessages, type Step, stepsOf, UPPER_MODULE, type Workload } from "./workload.ts";
 
 const MOST_ROUNDS = 40;
 

@@ -6,7 +6,7 @@
  */
 import * as fc from "fast-check";
 import { deriveSeed } from "../../cpu/random.ts";
-import { FLUSHR, FLUSHRW, FLUSHW } from "../../runtime/constants.ts";
+import * as c from "../../runtime/constants.ts";
 import type { ChecksDeclaration } from "./checks.ts";
 import type { Hints } from "./hints.ts";
 import * as shapes from "./shapes.ts";
@@ -58,6 +58,10 @@ function sending(
   return fc.record({ do: fc.constant(way), message, count });
 }
 
+function several(step: fc.Arbitrary<Step>): fc.Arbitrary<Step[]> {
+  return fc.tuple(step, step, step);
+}
+
 function openSteps(subject: Subject, { subjects, own }: Brief): fc.Arbitrary<OpenStep> {
   const modules = subjects.filter(({ isDriver }) => !isDriver).map(({ name }) => name);
   const drivers = subjects.filter(({ isDriver }) => isDriver).map(({ name }) => name);
@@ -74,7 +78,7 @@ function openSteps(subject: Subject, { subjects, own }: Brief): fc.Arbitrary<Ope
       ? fc.constant(subject.name)
       : fc.constantFrom(...drivers, ...Array(1 + 3 * drivers.length).fill(TEST_DRIVER)),
     push: fc.tuple(...layers).map((names) => names.filter((name) => name !== undefined)),
-    nonblock: sometimes(3, true),
+    nonblock: sometimes(2, true),
     ...subject.isDriver ? { tight: DEVICE.tight } : DEVICE,
   });
 }
@@ -112,29 +116,37 @@ function ingredients(subject: Subject, brief: Brief, open: fc.Arbitrary<OpenStep
   const step = <R extends { [K in string]: fc.Arbitrary<unknown> }>(kind: Step["do"], fields: R) =>
     fc.record({ do: fc.constant(kind), ...fields }) as unknown as fc.Arbitrary<Step>;
   const pushed = fc.constantFrom(NEIGHBOUR, isDriver ? NEIGHBOUR : name);
-  const stopAndStart = fc.tuple(sending("write", shapes.STOPS), sending("write", shapes.STOPS));
-  const flush = { how: fc.constantFrom(FLUSHR, FLUSHW, FLUSHRW), band: sometimes(4, 0, 1) };
+  const { plain } = shapes.trafficShapes(subject, brief.hints);
+  const data = brief.own.onlyMine ? [] : [sending("write", plain)];
+  const input = brief.own.onlyMine ? [] : [sending("receive", plain)];
+  const control = (type: number): fc.Arbitrary<Step> => sending("write", fc.constant({ type }));
+  const stopAndStart = weighted<Step[]>(
+    [3, fc.tuple(control(c.M_STOP), ...data, control(c.M_START))],
+    [2, fc.tuple(control(c.M_STOPI), ...input, control(c.M_STARTI))],
+    [2, fc.tuple(sending("write", shapes.STOPS))],
+  );
+  // One ioctl sets a mode, data meets it, and another changes it back.
+  const ioctl = shapes.ioctlSteps(brief.hints, brief.own.ioctls);
+  const between = fc.oneof(ioctl, ...data, ...data, ...isDriver ? [] : input);
+  const flush = { how: fc.constantFrom(c.FLUSHR, c.FLUSHW, c.FLUSHRW), band: sometimes(4, 0, 1) };
   const below: Ingredient[] = [
     ...traffic("receive", 65, subject, brief),
-    [12, 2, sending("receive", shapes.UP_CONTROLS)],
-    [12, 2, sending("receive", shapes.UP_FLUSHES)],
-    [12, 2, sending("receive", shapes.FAILURES)],
+    [20, 3, several(sending("receive", shapes.UP_CONTROLS))],
+    [15, 3, sending("receive", shapes.UP_FLUSHES)],
+    [20, 3, sending("receive", shapes.FAILURES)],
     [30, 2, step("device", { mode: MODES })],
   ];
   const links: Ingredient[] = [[40, 2, step("link", DEVICE)], [50, 2, simple("unlink")]];
   const interrupts: Ingredient = [80, 6, step("interrupt", { driver: fc.constant(name) })];
   return [
     ...traffic("write", 90, subject, brief),
-    [15, 2, sending("write", shapes.DOWN_CONTROLS)],
-    [12, 3, stopAndStart],
+    [20, 3, several(sending("write", shapes.DOWN_CONTROLS))],
+    [15, 4, stopAndStart],
     [35, 3, step("read", { count: FEW, size: sometimes(2, 1, 64, 4096) })],
     [8, 1, simple("poll")],
     [35, 3, step("flush", flush)],
-    [
-      hasOwnIoctls ? 50 : 30,
-      hasOwnIoctls ? 7 : 3,
-      shapes.ioctlSteps(brief.hints, brief.own.ioctls),
-    ],
+    [hasOwnIoctls ? 45 : 30, hasOwnIoctls ? 6 : 3, ioctl],
+    [hasOwnIoctls ? 25 : 0, 6, fc.tuple(ioctl, between, ioctl)],
     [20, 2, step("sleep", { ticks: fc.constantFrom(1, 1, 2, 5, 5, 150) })],
     [isDriver ? 8 : 25, 3, simple("pop")],
     [isDriver ? 8 : 20, 2, step("push", { module: pushed })],
@@ -162,13 +174,41 @@ const LAYOUTS = fc.constantFrom(
   { sharing: "own minor", processes: 2 },
 );
 
+/** A last close waits for the queues to drain, where a pop does not. */
+const POP_ALL: Step[] = [{ do: "pop" }, { do: "pop" }, { do: "pop" }];
+const ENDINGS: Step[][] = [[], [{ do: "close" }], [{ do: "drain" }], [{ do: "drain" }]];
+
+type Opening = [OpenStep, ...Step[]];
+
+/** An opening that leaves the way down, the way up or both blocked, for the steps after it to meet. */
+function congestion(
+  subject: Subject,
+  { hints }: Brief,
+  open: fc.Arbitrary<OpenStep>,
+): fc.Arbitrary<Opening> {
+  const { plain, bulk, urgent } = shapes.trafficShapes(subject, hints);
+  const ways = fc.constantFrom<("write" | "receive")[]>(
+    ["write"],
+    ...subject.isDriver ? [] : [["receive" as const], ["write" as const, "receive" as const]],
+  );
+  return fc.tuple(open, ways, fc.oneof(plain, bulk), fc.option(urgent, { freq: 2 }))
+    .map(([first, ways, message, last]) => [
+      { ...first, tight: true, mode: subject.isDriver ? undefined : "stall" },
+      ...ways.flatMap((way): Step[] => [
+        { do: way, message, count: 2 },
+        ...last ? [{ do: way, message: last, count: 1 }] : [],
+      ]),
+    ]);
+}
+
 function workloadsFor(subject: Subject, brief: Brief): fc.Arbitrary<Workload> {
   const open = openSteps(subject, brief);
   const all = ingredients(subject, brief, open);
   const link = subject.isMultiplexor
     ? fc.array(fc.record({ do: fc.constant("link" as const), ...DEVICE }), { maxLength: 2 })
     : fc.constant([]);
-  const ending = fc.constantFrom<Step[]>([], [{ do: "close" }], [{ do: "drain" }]);
+  const ending = fc.constantFrom(...ENDINGS, ...subject.isDriver ? [] : [POP_ALL, POP_ALL]);
+  const congested = congestion(subject, brief, open);
   const mix = fc.tuple(...all.map(() => fc.nat(99)))
     .map((lots) => all.filter(([percent], index) => lots[index] < percent));
   const longest = fc.constantFrom(...Array(6).fill(3), ...Array(13).fill(5), 20);
@@ -178,16 +218,16 @@ function workloadsFor(subject: Subject, brief: Brief): fc.Arbitrary<Workload> {
         .map(([, weight, steps]): [number, fc.Arbitrary<Step | Step[]>] => [weight, steps]),
     );
     const script = fc.tuple(
-      open,
+      weighted<Opening>([3, fc.tuple(open)], [brief.own.onlyMine ? 0 : 1, congested]),
       link,
       fc.array(step, { minLength: 1, maxLength, size: "max" }),
       ending,
     );
     return fc.array(script, { minLength: processes, maxLength: processes }).map((scripts) => ({
-      inherited: sharing === "inherited" ? scripts[0][0] : undefined,
+      inherited: sharing === "inherited" ? scripts[0][0][0] : undefined,
       processes: scripts.map((parts, index) => {
         const minor = sharing === "same minor" ? 0 : sharing === "own minor" ? index : undefined;
-        const steps: Step[] = parts.slice(sharing === "inherited" ? 1 : 0).flat(2);
+        const steps: Step[] = parts.flat(2).slice(sharing === "inherited" ? 1 : 0);
         return {
           name: `p${index + 1}`,
           steps: steps.map((each) => each.do === "open" ? { ...each, minor } : each),

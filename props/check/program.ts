@@ -15,13 +15,14 @@ import type { Processes } from "../program.ts";
 import { castOf } from "./cast.ts";
 import { Checks } from "./checks.ts";
 import { coverage } from "./coverage.ts";
+import { currentWorkload } from "./current.ts";
 import type { Brief } from "./generate.ts";
 import { comparisonsInScripts, hintsFrom } from "./hints.ts";
 import { journaling } from "./journal.ts";
 import { describeSubject, subjectModules } from "./subjects.ts";
 import { createTestDriver } from "./test_driver.ts";
 import { createUpperModule } from "./upper_module.ts";
-import { currentWorkload, TEST_DRIVER, UPPER_MODULE } from "./workload.ts";
+import { TEST_DRIVER, UPPER_MODULE } from "./workload.ts";
 
 /** The text of the job's TypeScript, and of the files near it that it imports. */
 function scriptTexts(job: Job): string[] {

@@ -73,7 +73,7 @@ export function ownShapes(shapes: readonly MessageShape[]): fc.Arbitrary<Shape>[
 export function trafficShapes(
   { minpsz, maxpsz, hiwat }: Subject,
   { values }: Hints,
-): Record<"plain" | "bulk" | "banded" | "protocol" | "odd", fc.Arbitrary<Shape>> {
+): Record<"plain" | "bulk" | "banded" | "protocol" | "urgent" | "odd", fc.Arbitrary<Shape>> {
   const fitting = (sizes: fc.Arbitrary<number>): fc.Arbitrary<number> =>
     sizes.map((size) => Math.max(minpsz, Math.min(size, maxpsz)));
   const small = fitting(fc.constantFrom(1, 2, 4, 8, 8, 16, 40, 100));
@@ -84,14 +84,16 @@ export function trafficShapes(
   const band = fc.constantFrom(1, 1, 2, 255);
   const primitive = fc.constantFrom(UNKNOWN_COMMAND, ...values)
     .map((value) => words([value], PRIMITIVE_BYTES));
+  const urgent = fc.record({ type: fc.constant(c.M_PCPROTO), control: primitive, data: small });
   return {
+    urgent,
     plain: data(small),
     bulk: data(fc.constantFrom(large, large, Math.min(600, large))),
     banded: data(weighted([2, small], [1, fc.constant(large)]), { band }),
     protocol: weighted<Shape>(
       [3, fc.record({ type: fc.constant(c.M_PROTO), control: primitive, data: small })],
       [1, fc.record({ type: fc.constant(c.M_PROTO), control: primitive, data: small, band })],
-      [3, fc.record({ type: fc.constant(c.M_PCPROTO), control: primitive, data: small })],
+      [3, urgent],
     ),
     odd: weighted(
       [2, data(fc.constant(0))],

@@ -23,15 +23,10 @@ import { flushband, flushq, getq, putbq, putq } from "../../runtime/queue.ts";
 import { enable } from "../../runtime/service.ts";
 import { IocBlk, Message, type Queue } from "../../runtime/structs.ts";
 import { board } from "./board.ts";
+import { currentWorkload } from "./current.ts";
 import { Place, record } from "./journal.ts";
 import { isTraffic, withTwin } from "./messages.ts";
-import {
-  currentWorkload,
-  DEVICE_MODES,
-  type DeviceMode,
-  stepsOf,
-  TEST_DRIVER,
-} from "./workload.ts";
+import { DEVICE_MODES, type DeviceMode, stepsOf, TEST_DRIVER } from "./workload.ts";
 
 const Unit = unwatchedStruct("qtest", {
   /** An index into DEVICE_MODES. */

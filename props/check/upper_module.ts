@@ -11,9 +11,10 @@ import { type Definition, module } from "../../runtime/definition.ts";
 import { bytesIn, freemsg } from "../../runtime/message.ts";
 import { putnext } from "../../runtime/put.ts";
 import type { Message, Queue } from "../../runtime/structs.ts";
+import { currentWorkload } from "./current.ts";
 import { Place, record } from "./journal.ts";
 import { buildMessage, dataOf, withTwin } from "./messages.ts";
-import { currentWorkload, type Shape, stepsOf, UPPER_MODULE } from "./workload.ts";
+import { type Shape, stepsOf, UPPER_MODULE } from "./workload.ts";
 
 const MAGIC = [0x71, 0x74, 0x6f, 0x70, 0xfe, 0xed];
 const ORDER_BYTES = 64;

@@ -19,9 +19,10 @@ import {
 import { flushq } from "../../runtime/queue.ts";
 import { SIGALRM } from "../../runtime/stropts.ts";
 import { board, Doing } from "./board.ts";
+import { currentWorkload } from "./current.ts";
 import { inKernel } from "./in_kernel.ts";
 import { isDevice, modeOf, setMode } from "./test_driver.ts";
-import { currentWorkload, mayHoldMessages } from "./workload.ts";
+import { mayHoldMessages } from "./workload.ts";
 
 /** The idle ticks in each round with no progress. The third outlasts an ioctl and a close's drain. */
 const ROUND_TICKS = [10, 10, 20 * HZ, 20 * HZ, 60 * HZ];

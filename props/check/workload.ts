@@ -4,7 +4,6 @@
  *
  * @module
  */
-import { runInput } from "../../cpu/machine.ts";
 import { M_STOP, M_STOPI } from "../../runtime/constants.ts";
 import { InputError } from "../../runtime/input_error.ts";
 
@@ -115,15 +114,6 @@ export function parseWorkload(text: string): Workload {
   if (!isSound) throw new InputError("The saved workload is damaged");
   const { version: _, ...workload } = parsed!;
   return workload;
-}
-
-let current: { text: string; workload: Workload } | undefined;
-
-/** The workload of the run on this machine. */
-export function currentWorkload(): Workload {
-  const text = runInput();
-  if (current?.text !== text) current = { text, workload: parseWorkload(text) };
-  return current.workload;
 }
 
 /** Every step of a workload. */
