@@ -46,6 +46,10 @@ const ANSWERS = /^(M_IOCACK|M_IOCNAK|miocack|miocnak|mioc2ack|mi_copy_done)$/;
 /** An answer that reached the stream head this long before the time ran out was not just late. */
 const LATE_TICKS = 50;
 
+function isFinalAnswer({ holder, type }: Exchange): boolean {
+  return holder.module === null && (type === c.M_IOCACK || type === c.M_IOCNAK);
+}
+
 function unanswered({ holder, type, state, spot }: Exchange, index: number): Finding {
   const deed = state === "freed" ? "frees" : "receives";
   const failure = isRequest(type) ? "answers it or passes it on" : "passes it up";
@@ -116,9 +120,13 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
 
   function follow({ kind, task, site, index, a, c: packed, d }: LogEvent): void {
     const message = kind === KernelEvent.Enter ? d : a;
-    for (const exchange of exchanges.values()) {
+    for (const [caller, exchange] of exchanges) {
       if (exchange.message !== message) continue;
       const top = scene.running(task);
+      // The caller has had its answer. Close and exit send ioctls too, and then go on to other things.
+      if (caller === task && top?.context === Context.Process && isFinalAnswer(exchange)) {
+        exchanges.delete(caller);
+      }
       if (top === undefined || top.module !== exchange.holder.module) continue;
       const isFlushed = kind === KernelEvent.Dequeue && packed >> 16 === Queueing.Flush;
       exchange.spot = { routine: top.routine, site, index };
@@ -172,9 +180,7 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
       else if (exchanges.has(event.task)) {
         const exchange = exchanges.get(event.task)!;
         if (event.c === ETIME) judge(exchange, event.index, false);
-        const isOver = exchange.holder.module === null && !exchange.isLost && event.c !== ETIME &&
-          (exchange.type === c.M_IOCACK || exchange.type === c.M_IOCNAK);
-        if (!isOver) muddled.add(exchange.stream);
+        muddled.add(exchange.stream);
         exchanges.delete(event.task);
       }
     },
