@@ -29,6 +29,7 @@ import { popFrame, pushFrame, routineAt, runSleepingFrame } from "./invoke.ts";
 import { Context, type Instance, kernel, type Module, Phase, Trait } from "./kernel_structs.ts";
 import { claimsFor } from "./perimeter.ts";
 import { credentialsOf, currentProcess } from "./process.ts";
+import { endQwaits } from "./qwait.ts";
 import { registerFunction } from "./routine.ts";
 import { awaitPerimeters } from "./sleep.ts";
 import { Device } from "./structs.ts";
@@ -108,6 +109,7 @@ function dismantle(instance: Instance, frame: Frame): void {
   orphanCallouts(instance);
   if (instance.state !== 0 && !headerOf(instance.state).freed) releaseWithQueue(instance.state);
   removeInstance(instance);
+  endQwaits(instance);
   popFrame(frame);
   letGo(instance);
   drain();
@@ -145,6 +147,7 @@ export async function attach(
     procsOn(instance);
   }
   instance.phase = Phase.Open;
+  endQwaits(instance);
   popFrame(frame);
   drain();
   return 0;

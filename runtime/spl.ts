@@ -14,11 +14,15 @@ import { kernel, Trait } from "./kernel_structs.ts";
 import { acquire, releaseLock } from "./lock.ts";
 import { Lock } from "./structs.ts";
 
+/** Whether the running task has the spl lock. */
+export function holdsSplLock(): boolean {
+  return Lock.at(kernel.splLock).holder === currentTask();
+}
+
 /** Takes the spl lock and returns true, unless this task has it already. */
 export function takeSplLock(): boolean {
-  const lock = Lock.at(kernel.splLock);
-  if (lock.holder === currentTask()) return false;
-  acquire(lock, LockKind.Spl);
+  if (holdsSplLock()) return false;
+  acquire(Lock.at(kernel.splLock), LockKind.Spl);
   return true;
 }
 

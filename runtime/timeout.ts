@@ -32,6 +32,7 @@ import {
 import { claimsFor, SHARED } from "./perimeter.ts";
 import { type Routine, routineName } from "./routine.ts";
 import { faultStrikes, settings } from "./settings.ts";
+import { holdsSplLock } from "./spl.ts";
 import type { Queue } from "./structs.ts";
 
 function isTableFull(context: Context): boolean {
@@ -125,7 +126,9 @@ export function cancel(context: Context, id: number, queued: boolean): number {
     return left;
   }
   // On one CPU, real or emulated, a callback that has started is over before the caller goes on.
-  const isEmulated = ((running.frame?.module?.traits ?? 0) & Trait.Emulated) !== 0;
+  // The holder of the spl lock needs no wait, and would keep the callback from ending.
+  const isEmulated = ((running.frame?.module?.traits ?? 0) & Trait.Emulated) !== 0 &&
+    !holdsSplLock();
   if (waits || (canWait && (local.cpuCount === 1 || isEmulated))) {
     if (callout !== null) awaitCallout(callout);
     emit(KernelEvent.CancelDone, id, 0, 0, 0);

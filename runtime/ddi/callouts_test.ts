@@ -365,3 +365,13 @@ Deno.test("mi_bufcall and mi_close_comm need mi_open_comm", async () => {
   await breaks("wrong-context", /mi_bufcall.*no mi_open_comm/, { put: (q) => k.mi_bufcall(q, 1) });
   await breaks("wrong-context", /no mi_open_comm/, { close: (q) => k.mi_close_comm(list, q) });
 });
+
+Deno.test("a handler that a driver declares is there from boot, for a scenario to raise", async () => {
+  const levels = [];
+  const interrupt = { level: 6, handler: () => levels.push(level()) };
+  await clean(runInline(async (sys) => {
+    await sys.interrupt("board");
+    await sys.settle();
+  }, { modules: [k.driver({ name: "board", interrupt })] }));
+  same(levels, [6]);
+});

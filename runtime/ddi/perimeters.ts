@@ -18,6 +18,7 @@ import { acquire, holdOn, releaseLock } from "../lock.ts";
 import { Wake } from "../process.ts";
 import * as sending from "../put.ts";
 import { messagesOn } from "../queue.ts";
+import { qwaitChannel } from "../qwait.ts";
 import type { Sleep } from "../sleep.ts";
 import type { Message, Queue } from "../structs.ts";
 import { checkCallback, checkMessage, checkQueue } from "../validate.ts";
@@ -76,7 +77,7 @@ function forActivity(q: Queue, interruptible: boolean): Sleep {
   checkProcsOn(q);
   q.instance.awaited = true;
   return {
-    channel: q.instance.addr + 4,
+    channel: qwaitChannel(q.instance),
     reason: `a procedure of ${moduleName(q.instance.module)} to run, in ${running.utility}()`,
     leavesPerimeter: true,
     interruptible,

@@ -170,3 +170,31 @@ Deno.test("a declaration that cannot be right is refused, with its cause", () =>
     ]
   ) throws(() => k.module(declaration), { name: "InputError", message });
 });
+
+Deno.test("bad-config: HP-UX links no uniprocessor driver under an MP multiplexor", async () => {
+  const write = {
+    put: (q, mp) => (k.DB_TYPE(mp) === k.M_IOCTL ? k.miocack : k.driverDefault)(q, mp),
+  };
+  const mux = k.driver({ name: "mux", flags: k.MGR_IS_MP, write, muxRead: {} });
+  const link = (flags) =>
+    runInline(async (sys) => {
+      await sys.ioctl(await sys.open("/dev/mux"), k.I_LINK, await sys.open("/dev/low"));
+    }, { platform: "hpux", modules: [mux, k.driver({ name: "low", flags })] });
+  await breaks("bad-config", /uniprocessor low joins/, link(0));
+  await clean(link(k.MGR_IS_MP));
+});
+
+Deno.test("one uniprocessor module puts its stream under emulation, even once it is popped", async () => {
+  const states = [];
+  await clean({
+    platform: "hpux",
+    modules: [k.module({ name: "old" })],
+    put: (q) => states.push(q.instance.stream.emulated),
+    async process(sys, fd) {
+      await sys.ioctl(fd, k.I_PUSH, "old");
+      await sys.ioctl(fd, k.I_POP);
+      await sys.write(fd, "x");
+    },
+  });
+  same(states, [false, true]);
+});
