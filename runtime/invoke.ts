@@ -15,6 +15,7 @@ import { KernelEvent, LockKind, RoutineFlag } from "./events.ts";
 import { contextName, type Frame, hasProcess, running, who } from "./frame.ts";
 import { type Callout, type Context, holds, type Module, Trait } from "./kernel_structs.ts";
 import { enterPerimeters, leavePerimeters } from "./perimeter.ts";
+import { endQwaits } from "./qwait.ts";
 import { findRoutine, type Routine } from "./routine.ts";
 import { changeLevel } from "./spl.ts";
 import type { Queue } from "./structs.ts";
@@ -93,10 +94,7 @@ export function popFrame(frame: Frame): void {
       emit(KernelEvent.Publish, instance.addr + 4, 0, 0, 0);
     }
     if (--instance.active === 0 && !instance.on) wakeChannel(instance.addr);
-    if (instance.awaited) {
-      instance.awaited = false;
-      wakeChannel(instance.addr + 4);
-    }
+    endQwaits(instance);
   }
   leavePerimeters(frame.claims);
   emit(KernelEvent.Leave, context | flags, routine.id, queue?.addr ?? 0, subject);
