@@ -156,3 +156,21 @@ Deno.test("a race early in a long run has its source lines, and a core of that m
   deepEqual([rule, sites.length], ["qsafety", 2]);
   match(await openFile(scratch, core)(":cpus"), /(tick|wput)\(\) .* running$/m);
 });
+
+Deno.test("of C structures with one size, an allocation is taken for the one that the code uses", async () => {
+  using scratch = new Scratch();
+  const idle = join(ROOT, "modules/examples/c/idle.c");
+  const { findings: [{ core }] } = await scratch.report(
+    "check",
+    idle,
+    "-DCANCEL_UNDER_LOCK",
+    "--seed",
+    "1",
+    "--jobs",
+    "1",
+  );
+  match(
+    await openFile(scratch, core)(":locks"),
+    /^idle\.lock .* mutex +idle_close\(\) on CPU \d +idle\.c:\d+/m,
+  );
+});

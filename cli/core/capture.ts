@@ -10,6 +10,7 @@ import { control } from "../../cpu/state.ts";
 import project from "../../deno.json" with { type: "json" };
 import type { Failure } from "../../props/failure.ts";
 import type { Inventory } from "../../props/inventory.ts";
+import type { Job } from "../../props/job.ts";
 import type { Session } from "../../props/session.ts";
 import type { Trace } from "../../props/trace.ts";
 import type { Finding } from "../../runtime/finding.ts";
@@ -25,7 +26,7 @@ import { surveyOf } from "./survey.ts";
 export interface Machine {
   readonly memory: { readonly buffer: ArrayBufferLike };
   readonly inventory: Inventory;
-  readonly job: { readonly cpus: number };
+  readonly job: Pick<Job, "cpus" | "build">;
 }
 
 const GRAIN = 16;
@@ -57,7 +58,7 @@ export function captureCore(
     grain: GRAIN,
     moduleKind: BlockKind.Memory,
   };
-  const dictionary = dictionaryOf(inventory, heap);
+  const dictionary = dictionaryOf(inventory, job.build?.kernel?.sites ?? [], heap);
   const live = new Image(dictionary, [{ start: 0, bytes: all }]);
   const copy = ({ start, end }: Region, used: number = Infinity): Segment => (
     { start, bytes: all.slice(start, Math.min(end, start + Math.max(used, 0))) }

@@ -64,6 +64,8 @@ export interface Dictionary {
   routines: { id: number; name: string }[];
   /** The globals of compiled code. */
   variables: VariableShape[];
+  /** The structures whose fields that code names. One is likelier than any other of its size. */
+  accessed?: string[];
   vocabularies: Vocabulary[];
   /**
    * `shadow` holds, for every `grain` bytes of the heap, the address of their block's header.

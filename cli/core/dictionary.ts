@@ -4,6 +4,7 @@
  * @module
  */
 import type { Inventory, LayoutShape, TypeShape } from "../../props/inventory.ts";
+import type { CSite } from "../../runtime/c/image.ts";
 import * as constants from "../../runtime/constants.ts";
 import type { Dictionary, Vocabulary } from "./core.ts";
 
@@ -48,9 +49,10 @@ function spareLayouts(layouts: readonly LayoutShape[]): LayoutShape[] {
   ];
 }
 
-/** The dictionary of a booted kernel whose heap lies as `heap` says. */
+/** The dictionary of a booted kernel, given the sites of its C and where its heap lies. */
 export function dictionaryOf(
   { layouts, routines, variables }: Inventory,
+  sites: readonly CSite[],
   heap: Dictionary["heap"],
 ): Dictionary {
   const spare = spareLayouts(layouts).filter(({ name }) =>
@@ -60,6 +62,7 @@ export function dictionaryOf(
     layouts: [...layouts, ...spare],
     routines: routines.map(({ id, name }) => ({ id, name })),
     variables,
+    accessed: [...new Set(sites.flatMap(({ name }) => name?.match(/^\w+(?=\.)/) ?? []))],
     vocabularies: [
       vocabulary("q_flag", true, QUEUE_FLAGS),
       vocabulary("qb_flag", true, /^QB_/),

@@ -100,6 +100,15 @@ export class Image {
     return this.dictionary.routines.find((each) => each.id === id)?.name;
   }
 
+  #compiledOfSize(size: number): LayoutShape[] {
+    const { layouts, accessed = [] } = this.dictionary;
+    const all = layouts.filter((each) =>
+      each.compiled && each.size === size && this.original(each) === each
+    );
+    const likely = all.filter(({ name }) => accessed.includes(name));
+    return likely.length > 0 ? likely : all;
+  }
+
   /** The heap block whose contents cover an address. */
   blockAt(address: number): HeapBlock | undefined {
     const { heap, layouts } = this.dictionary;
@@ -112,15 +121,13 @@ export class Image {
     if (address < start || address >= start + size) return undefined;
     const layout = layouts[header.number("layout") - 1];
     const isUntyped = layout === undefined && header.number("kind") === heap.moduleKind;
-    const fits = (each: LayoutShape): boolean =>
-      each.compiled === true && each.size === size && this.original(each) === each;
     return {
       start,
       size,
       freed: header.number("freed") !== 0,
       name: header.symbol("name"),
       layout,
-      candidates: isUntyped ? layouts.filter(fits) : [],
+      candidates: isUntyped ? this.#compiledOfSize(size) : [],
     };
   }
 }

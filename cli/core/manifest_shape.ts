@@ -58,6 +58,7 @@ export const manifestShape: Shape<Manifest> = object({
   })),
   routines: list(object({ id: signed, name: string })),
   variables: list(object({ name: string, address: unsigned, size: unsigned, type })),
+  accessed: optional(list(string)),
   vocabularies: list(object({
     field: string,
     isFlags: boolean,

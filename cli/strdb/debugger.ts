@@ -4,34 +4,27 @@
  *
  * @module
  */
-import { hex } from "../../cpu/memory.ts";
 import { writeAtomically } from "../atomic_write.ts";
 import { encodeCore } from "../core/core_file.ts";
 import { Image } from "../core/image.ts";
 import { didYouMean } from "../suggest.ts";
-import { globalsOf } from "./globals.ts";
+import { dumpOf, KNOWN_STRUCTURES, otherStructures, subjectOf } from "./examine.ts";
 import { PRIMARY_HELP, SUBSYSTEM_HELP } from "./help.ts";
-import { hexDump, type Order } from "./hex_dump.ts";
+import type { Order } from "./hex_dump.ts";
 import { Log } from "./log.ts";
-import { addressOf, expect, numberOf, wordsOf, writing } from "./operands.ts";
+import { expect, numberOf, wordsOf, writing } from "./operands.ts";
 import { inert, listing, Refusal, remark, type Screen, textOf, titled } from "./screen.ts";
 import { ViewStack } from "./stack.ts";
-import { MESSAGE_DATA, PRIVATE_STATE, STRUCTURES } from "./structures.ts";
+import { MESSAGE_DATA } from "./structures.ts";
 import { listersOf, streamNamed } from "./subsystem.ts";
 import type { Schedule, Target } from "./target.ts";
-import { MOST_DUMPED, type Reading, type Subject, type View, viewOf } from "./view.ts";
+import { type Reading, type Subject, type View, viewOf } from "./view.ts";
 
 /** A command returns what to show. Nothing means the current structure. */
 type Outcome = Screen | void;
 type Action = (operands: string[]) => Outcome | Promise<Outcome>;
 
-const DUMP_BYTES = 256;
 const LONGEST_WAIT_SECONDS = 86_400;
-const KNOWN_STRUCTURES = [
-  "known data structure descriptions...",
-  ...STRUCTURES.keys(),
-  "(:x ?? lists the modules' and the kernel's own)",
-];
 
 /** One session of strdb. */
 export class Debugger {
@@ -200,46 +193,14 @@ export class Debugger {
   }
 
   #examine(operands: string[]): Outcome {
-    expect(operands, ":x 'name' 'addr', or :x ?", 1, 2);
     const reading = this.#read();
-    const names = [
-      ...new Set([...STRUCTURES.keys(), ...reading.manifest.layouts.map(({ name }) => name)]),
-    ];
-    const [name, place] = operands;
-    if (name === "?") return listing(KNOWN_STRUCTURES);
-    if (name === "??") return listing(names.filter((each) => !STRUCTURES.has(each)).sort());
-    if (place === undefined) {
-      if (STRUCTURES.has(name)) throw new Refusal(`Usage: :x ${name} 'addr'`);
-      return this.#show({ structure: PRIVATE_STATE, address: locate(reading, name) }, reading);
-    }
-    if (!names.includes(name)) {
-      throw new Refusal(
-        `Unknown structure "${name}".${didYouMean(name, names) || " :x ? lists them."}`,
-      );
-    }
-    // Of namesakes the last is the user's own, but HP's names always mean the kernel's.
-    const structure = STRUCTURES.has(name)
-      ? name
-      : reading.manifest.layouts.findLastIndex((each) => each.name === name);
-    this.#show({ structure, address: locate(reading, place) }, reading);
+    if (operands[0] === "?") return listing(KNOWN_STRUCTURES);
+    if (operands[0] === "??") return listing(otherStructures(reading));
+    this.#show(subjectOf(reading, operands), reading);
   }
 
   #dumpMemory(operands: string[], order: Order): Screen {
-    expect(operands, ":b 'addr' 'len'", 1, 2);
-    const reading = this.#read();
-    const address = locate(reading, operands[0]);
-    const length = operands.length > 1 ? numberOf(operands[1], "a length") : DUMP_BYTES;
-    if (length < 1 || length > MOST_DUMPED) {
-      throw new Refusal(`A dump is of 1 to ${MOST_DUMPED} bytes`);
-    }
-    const bytes = reading.image.bytes(address, length);
-    if (bytes.length === 0) {
-      throw new Refusal(`Cannot read ${hex(address)}: that is not memory in use`);
-    }
-    const end = bytes.length < length
-      ? [`Memory in use ends at ${hex(address + bytes.length)}`]
-      : [];
-    const screen = listing([...hexDump(address, bytes, order), ...end]);
+    const screen = listing(dumpOf(this.#read(), operands, order));
     this.#dump = { screen, operands, order };
     return screen;
   }
@@ -303,10 +264,6 @@ export class Debugger {
       });
     }
   }
-}
-
-function locate({ image }: Reading, text: string): number {
-  return globalsOf(image).find(({ name }) => name === text)?.start ?? addressOf(text);
 }
 
 function stepOf(operands: string[]): number | "fail" {
