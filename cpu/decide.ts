@@ -38,11 +38,17 @@ export function decide(current: Task | null): Task | null {
   let candidates = findCandidates(current);
   candidates.idled = isIdle(candidates);
   while (isIdle(candidates)) {
-    if (!skipIdleTime(candidates.timer)) {
+    const { timer } = candidates;
+    if (!skipIdleTime(timer)) {
       endRun(Ending.Quiet);
       return null;
     }
     candidates = findCandidates(current);
+    // The next timer must not overtake one that has just expired.
+    if (timer?.state === TaskState.Ready && candidates.timer !== null) {
+      candidates.timer = null;
+      candidates.count--;
+    }
   }
   const strategy = activeStrategy();
   const starved = control.step - control.progressStep;

@@ -1,0 +1,49 @@
+import assert from "node:assert/strict";
+import type { Report, ReportedFinding } from "../report.ts";
+import { joinReports, type Part } from "./join.ts";
+
+function part(index: number, changes: Partial<Report> = {}, stamp = {}): Part {
+  return {
+    path: `${index}.json`,
+    report: {
+      ...{ version: 1, verdict: "pass", seed: 7, schedules: 10, seconds: 0.1, capped: 1 },
+      ...{ complete: false, findings: [] },
+      shard: { index, count: 3, campaign: "same", complete: true, ...stamp },
+      ...changes,
+    },
+  };
+}
+
+function failing(index: number, ...keys: string[]): Part {
+  const findings = keys.map((key): ReportedFinding => (
+    { rule: "leak", severity: "error", message: `${key} in ${index}`, sites: [], key }
+  ));
+  return part(index, { verdict: "fail", findings });
+}
+
+Deno.test("joinReports adds up, and keeps the earliest shard's finding of each fault", () => {
+  const { verdict, schedules, seconds, capped, findings } = joinReports(
+    [failing(3, "a", "b"), part(1), failing(2, "a")],
+  );
+  assert.deepEqual([verdict, schedules, seconds, capped], ["fail", 30, 0.3, 3]);
+  assert.deepEqual(findings.map(({ message }) => message), ["a in 2", "b in 3"]);
+});
+
+Deno.test("joinReports is complete only with every shard there and complete", () => {
+  assert.equal(joinReports([part(1), part(2), part(3)]).complete, true);
+  assert.equal(joinReports([part(1), part(2), part(3, {}, { complete: false })]).complete, false);
+  const { complete, missing } = joinReports([part(2)]);
+  assert.deepEqual([complete, missing], [false, [1, 3]]);
+});
+
+Deno.test("joinReports refuses parts of different searches, and a shard given twice", () => {
+  for (
+    const [other, cause] of [
+      [part(1), /both shard 1\/3/],
+      [part(2, { seed: 8 }), /seeds are 7 and 8/],
+      [part(2, {}, { count: 4 }), /3 shards, and the other of 4/],
+      [part(2, {}, { campaign: "other" }), /files or options differ/],
+      [part(2, { shard: undefined }), /only one is of a shard/],
+    ] as const
+  ) assert.throws(() => joinReports([part(1), other]), cause);
+});
