@@ -123,6 +123,7 @@ async function searchRange(
   for (let isOver = ledger.isDone; !isOver;) {
     if (spec.strategy !== "exhaustive" && !job.parallel) {
       crew.growTo(machinesFor(job, options, verdict, ledger.untaken));
+      if (options.jobs !== undefined) await crew.ready();
     }
     const started = performance.now();
     await crew.round(Math.min(ROUND_MS, (seconds - verdict.seconds) * 1000));

@@ -83,6 +83,11 @@ export class Crew implements AsyncDisposable {
     }
   }
 
+  /** Resolves once every machine that has been started has booted. */
+  async ready(): Promise<void> {
+    await Promise.all(this.#hired);
+  }
+
   /** Has every machine search for about `ms`, and enter what it did in the ledger. */
   async round(ms: number): Promise<void> {
     if (this.#trouble !== undefined) throw this.#trouble;

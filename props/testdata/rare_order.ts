@@ -5,11 +5,11 @@ const turns = shared("turns", { lock: Lock, order: i32 });
 
 function player(bit: number): () => void {
   return () => {
-    for (let turn = 0; turn < 4; turn++) {
+    for (let turn = 0; turn < 5; turn++) {
       simple_lock(turns.lock);
       const order = turns.order = turns.order << 1 | bit;
       simple_unlock(turns.lock);
-      ASSERT(order !== 0b10101010);
+      ASSERT(order !== 0b1010101010);
     }
   };
 }
