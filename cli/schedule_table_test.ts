@@ -7,6 +7,7 @@ import { scheduleTable, TABLE_WIDTH } from "./schedule_table.ts";
 import * as faults from "./timeline/testdata/faults.ts";
 import { inlineFailure, logOf } from "./timeline/testdata/traces.ts";
 import { KernelEvent } from "../runtime/events.ts";
+import { RULE_NAMES } from "../runtime/finding.ts";
 import { Context } from "../runtime/kernel_structs.ts";
 
 const paint = new Proxy({}, { get: () => (text) => text });
@@ -91,6 +92,30 @@ Deno.test("scheduleTable() marks the free of the block that was used, not a late
   const freed = rows.indexOf("> wput free 8 bytes faults.ts");
   assert.ok(freed >= 0, rows.join("\n"));
   assert.equal(rows.slice(0, freed).filter((row) => row.includes("kmem_free")).length, 1);
+});
+
+Deno.test("scheduleTable() marks both takings of a lock that one line takes twice", () => {
+  const site = { file: "/m.c", line: 5 };
+  const take = [{ kind: KernelEvent.Enter, a: Context.Put, b: 1 }, {
+    kind: KernelEvent.Call,
+    a: 2,
+    site: 3,
+  }];
+  const trace = logOf([...take, ...take, {
+    kind: KernelEvent.Complaint,
+    a: RULE_NAMES.indexOf("lock-misuse"),
+  }], {
+    routines: { 1: { name: "put", stock: false } },
+    symbols: { 2: "mutex_enter", 3: JSON.stringify([site.file, site.line]) },
+  });
+  const finding = { rule: "lock-misuse", severity: "error", sites: [site, site], events: [4] };
+  assert.deepEqual(rowsOf({ trace, finding }), [
+    "put starts",
+    "> put mutex_enter() m.c",
+    "put starts",
+    "put mutex_enter() m.c",
+    "> put error[lock-misuse] m.c",
+  ]);
 });
 
 Deno.test("scheduleTable() keeps many CPUs and long names narrow, and control characters out", () => {

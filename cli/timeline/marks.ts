@@ -52,7 +52,7 @@ export function marksOf(timeline: Timeline, { rule, message, sites, events }: Fi
     const found = DEEDS.map((kinds) =>
       steps.findLastIndex((step, at) =>
         at <= end && kinds.includes(step.kind) && isSameLine(step.site, site) &&
-        rivals.every((rival) => steps[rival.step].task !== step.task)
+        rivals.every((rival) => steps[rival.step].by !== step.by)
       )
     );
     return found.find((at) => at >= 0) ?? -1;

@@ -9,6 +9,7 @@ import type { Trace } from "../../props/trace.ts";
 import { typeName } from "../../runtime/describe.ts";
 import { Cancelled, CONTEXT_MASK, KernelEvent, Queueing } from "../../runtime/events.ts";
 import { RULE_NAMES } from "../../runtime/finding.ts";
+import { errnoName } from "../../runtime/head/sys_error.ts";
 import { BlockKind } from "../../runtime/heap.ts";
 import { Context } from "../../runtime/kernel_structs.ts";
 import { FAULT_KINDS } from "../../runtime/settings.ts";
@@ -126,7 +127,10 @@ export class Narrator {
         return say("syscall", `${symbols[a]}()`);
       case KernelEvent.SyscallReturn:
         this.current(task).syscall = undefined;
-        return say("kernel", `${symbols[a]}() ${c === 0 ? "returns" : `fails with errno ${c}`}`);
+        return say(
+          "kernel",
+          `${symbols[a]}() ${c === 0 ? "returns" : `fails with ${errnoName(c)}`}`,
+        );
       case KernelEvent.Read:
         return say("read", `read ${this.#site(event)?.name ?? names[a]}`);
       case KernelEvent.Write:

@@ -69,20 +69,27 @@ export function drawLanes(view, selected) {
       shape("text", { x: 8, y: framesTop + FRAME_HEIGHT / 2 }, `CPU ${cpu}`),
     )
   );
-  const isInView = selected >= view.from && selected < view.to;
-  const cursor = { x: x(selected), width: Math.max(2, x(1) - x(0)), height: layout.height };
   const { bars, names } = spanShapes(view, x);
   const marks = placedMarks.filter(({ step }) => step >= view.from && step < view.to);
   svg.replaceChildren(
     shape("g", {}, ...backs),
     ...bars,
-    ...isInView ? [shape("rect", { id: "cursor", ...cursor })] : [],
+    shape("rect", { id: "cursor", height: layout.height }),
     ...dotShapes(view, x),
     ...pinShapes(marks, x),
     ...conflictShapes(x),
     ...names,
     ...markShapes(marks, x),
   );
+  moveCursor(view, selected);
+}
+
+/** @type {(view: View, selected: number) => void} */
+export function moveCursor(view, selected) {
+  const x = scaleFor(view);
+  const isInView = selected >= view.from && selected < view.to;
+  byId("cursor").setAttribute("x", x(selected));
+  byId("cursor").setAttribute("width", isInView ? Math.max(2, x(1) - x(0)) : 0);
 }
 
 /**

@@ -1,6 +1,6 @@
 /** The page's state, and what the keyboard and the pointer do to it. */
 import { byId, clamp, element, grouped } from "./dom.js";
-import { drawLanes, drawOverview } from "./lanes.js";
+import { drawLanes, drawOverview, moveCursor } from "./lanes.js";
 import { positionUnder } from "./layout.js";
 import { placedMarks, run, stepAt, stepCount } from "./run.js";
 import { drawMarks, drawSource } from "./source.js";
@@ -28,8 +28,8 @@ function setView(from, width) {
 function select(position) {
   const selected = state.selected = clamp(Math.floor(position), 0, stepCount - 1);
   const { from, to } = state.view;
-  const isInView = selected >= from && selected < to;
-  setView(isInView ? from : selected - (to - from) / 2, to - from);
+  if (selected >= from && selected < to) moveCursor(state.view, selected);
+  else setView(selected - (to - from) / 2, to - from);
   const { cpu, tick } = stepAt(selected);
   byId("status").textContent = `step ${grouped(selected + 1)} of ${grouped(stepCount)}, ` +
     `CPU ${cpu}, tick ${grouped(tick)}`;
@@ -144,7 +144,10 @@ function listen() {
   for (const [id, act] of Object.entries(clicks)) byId(id).addEventListener("click", act);
   byId("steps").addEventListener("scroll", () => drawSteps(state.selected));
   document.addEventListener("keydown", onKey);
-  addEventListener("resize", () => select(state.selected));
+  addEventListener("resize", () => {
+    zoom(1);
+    drawSteps(state.selected);
+  });
   listenToLanes();
 }
 

@@ -24,8 +24,8 @@ export async function inlineFailure(
 export function logOf(events: Partial<LogEvent>[], rest: Partial<Trace> = {}): Trace {
   const records = new Int32Array(events.length * EVENT_WORDS);
   events.forEach((event, at) => {
-    const { kind = 0, cpu = 0, spl = 0, task = 1, step = 0, a = 0, b = 0, c = 0, d = 0 } = event;
-    records.set([kind | cpu << 8 | spl << 16, task, 0, step, a, b, c, d], at * EVENT_WORDS);
+    const { kind = 0, cpu = 0, spl = 0, task = 1, site = 0, a = 0, b = 0, c = 0, d = 0 } = event;
+    records.set([kind | cpu << 8 | spl << 16, task, site, 0, a, b, c, d], at * EVENT_WORDS);
   });
   const tables = { symbols: {}, routines: {}, names: {}, marks: {} };
   return { cpus: 4, records, first: 0, digest: "", ...tables, ...rest };
