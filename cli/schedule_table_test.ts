@@ -45,17 +45,29 @@ Deno.test("scheduleTable() marks both sides of a race, each under its CPU and at
   assert.ok(rows.length <= 20);
 });
 
-Deno.test("scheduleTable() shows who holds and who waits in a deadlock in C", async () => {
+Deno.test("scheduleTable() names the lock and the callback of a deadlock in C", async () => {
   const failure = await searched({
     files: ["timeline/testdata/idle_user.ts", "../modules/examples/c/idle.c"],
     defines: ["CANCEL_UNDER_LOCK"],
   }, "deadlock");
-  assert.deepEqual(markedOf(failure).sort(), [
-    "> expire (timeout) waits for idle.lock idle.c",
-    "> idle_close mutex_enter(idle.lock) idle.c",
-    "> idle_close waits for expire to return idle.c",
-  ]);
+  // The search may meet the deadlock, or foresee it from a schedule that got through.
+  const [callback, holder, cancel, ...others] = markedOf(failure).sort();
+  assert.match(callback, /^> expire \(timeout\) (waits for |mutex_enter\()idle\.lock/);
+  assert.equal(holder, "> idle_close mutex_enter(idle.lock) idle.c");
+  assert.match(cancel, /^> idle_close (waits for expire to return|untimeout\(expire\)) idle\.c/);
+  assert.deepEqual(others, []);
   assert.ok(tableOf(failure).every((row) => row.length <= TABLE_WIDTH));
+});
+
+Deno.test("scheduleTable() shows who holds and who waits in a deadlock", async () => {
+  const failure = await searched({
+    files: ["timeline/testdata/deadlock.ts"],
+    cpus: 1,
+    allow: ["lock-interrupt", "callout-after-close"],
+  }, "deadlock");
+  const [holds, waits] = markedOf(failure);
+  assert.match(holds, /^> wput simple_lock\(unit\.lock/);
+  assert.match(waits, /^> tick \(timeout\) waits for unit\.lock/);
 });
 
 Deno.test("scheduleTable() shows what the module did before a hang", async () => {

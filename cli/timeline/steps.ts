@@ -64,6 +64,7 @@ export interface Step {
 
 const KERNEL: Activation = { name: "kernel", context: Context.Config, stock: true };
 const TRIVIAL_CALLS = new Set(["RD", "WR", "OTHERQ", "DB_TYPE", "datamsg"]);
+const WITHIN_A_CALL: readonly StepKind[] = ["read", "write", "kernel", "complaint"];
 const TAGS: Partial<Record<Context, string>> = {
   [Context.Timeout]: " (timeout)",
   [Context.Bufcall]: " (bufcall)",
@@ -121,6 +122,7 @@ export class Narrator {
         say("leave", this.current(task).context === Context.Process ? "exits" : "returns");
         return void this.#stacks.get(task)?.pop();
       case KernelEvent.Call:
+        this.#awaited.delete(task);
         return TRIVIAL_CALLS.has(symbols[a]) ? undefined : say("call", `${symbols[a]}()`);
       case KernelEvent.Syscall:
         if (this.current(task) !== KERNEL) this.current(task).syscall = symbols[a];
@@ -159,7 +161,6 @@ export class Narrator {
         }
         return b === Cancelled.Running ? say("flow", "finds the callback running") : undefined;
       case KernelEvent.CancelDone:
-        this.#awaited.delete(task);
         return void this.#spinning.delete(task);
       case KernelEvent.Put:
         this.#argument(task, messageName(c));
@@ -232,7 +233,7 @@ export class Narrator {
       if (step.kind === "call" && step.text.endsWith("()")) {
         step.text = `${step.text.slice(0, -1)}${text})`;
       }
-      if (step.kind !== "read" && step.kind !== "write" && step.kind !== "kernel") return;
+      if (!WITHIN_A_CALL.includes(step.kind)) return;
     }
   }
 

@@ -10,6 +10,7 @@ export const GUARD_HEIGHT = 16;
 export const DOTS_HEIGHT = 12;
 export const LABEL_HEIGHT = 25;
 const MARGIN = 7;
+const RIGHT_MARGIN = 14;
 export const LETTER_WIDTH = 7.25;
 export const DEEPEST = 12;
 const GUARD_KINDS = new Set(["spl", "perimeter", "lock", "wait"]);
@@ -50,7 +51,7 @@ export const lanesWidth = () => byId("lanes-box").clientWidth;
 
 /** @type {(view: View) => (step: number) => number} */
 export function scaleFor({ from, to }) {
-  const pixels = (lanesWidth() - GUTTER - MARGIN) / (to - from);
+  const pixels = (lanesWidth() - GUTTER - RIGHT_MARGIN) / (to - from);
   return (step) => GUTTER + (step - from) * pixels;
 }
 
@@ -60,5 +61,5 @@ export function scaleFor({ from, to }) {
  */
 export function positionUnder({ from, to }, { clientX }) {
   const x = clientX - byId("lanes-box").getBoundingClientRect().left - GUTTER;
-  return from + x / (lanesWidth() - GUTTER - MARGIN) * (to - from);
+  return from + x / (lanesWidth() - GUTTER - RIGHT_MARGIN) * (to - from);
 }
