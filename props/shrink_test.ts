@@ -23,7 +23,7 @@ async function shrunk(definition: q.Definition) {
   return { ...result, lines: describeWorkload(parseWorkload(result.input!)) };
 }
 
-Deno.test("shrink leaves only the steps that a fault needs, and no choice", async () => {
+Deno.test("shrink leaves only the steps that a fault needs, and forces no switch", async () => {
   const { lines, choices } = await shrunk(moduleWith((wq, mp) => {
     if (q.DB_TYPE(mp) === q.M_DATA) wq.state.seen = 1;
     q.ASSERT(q.DB_TYPE(mp) !== q.M_FLUSH || wq.state.seen === 0);
@@ -31,7 +31,7 @@ Deno.test("shrink leaves only the steps that a fault needs, and no choice", asyn
   }));
   assert.equal(lines.length, 1);
   assert.match(lines[0], /: open \/dev\/qtest; push m; send M_DATA of \d+ bytes?; [^;]*FLUSH[^;]*; exit/);
-  assert.deepEqual(choices, []);
+  assert.ok(choices!.every(([, kind]) => kind === ChoiceKind.Pick));
 });
 
 Deno.test("shrink keeps the one injected fault that a finding needs", async () => {

@@ -40,7 +40,7 @@ Deno.test("check shrinks a race to a few calls and switches, and its replay repe
   assert.ok(race.schedule!.systemCalls <= 4 && race.schedule!.forcedSwitches <= 3);
   assert.match(race.notes!.at(-1)!, /^Process p\d: open \/dev\/delay/);
   const again = await scratch.report("replay", race.replay!);
-  assert.deepEqual([again.code, again.identical], [1, true]);
+  assert.deepEqual([again.code, (again.replay as { identical: boolean }).identical], [1, true]);
 });
 
 Deno.test("a pass says what ran, what never did and what was not tried", async () => {
@@ -48,7 +48,7 @@ Deno.test("a pass says what ran, what never did and what was not tried", async (
   const { code, stdout } = await scratch.qsafe("check", "counter.ts", "--seed=1", "--schedules=40");
   assert.equal(code, 0);
   assert.match(stdout, /prove nothing/);
-  assert.match(stdout, /\n {2}ran +close\(\), put\(\), clear\(\)\n/);
+  assert.match(stdout, /\n {2}ran +close\(\), rput\(\), clear\(\)\n/);
   const declared = lineOf(COUNTER, "export default");
   assert.ok(stdout.includes(`never ran   unused() at counter.ts:${declared}\n`), stdout);
   assert.match(stdout, /not tried[^]*timeout, bufcall, signal faults/);
