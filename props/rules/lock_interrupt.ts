@@ -16,7 +16,7 @@ import { type LockClass, LockClasses } from "./lock_class.ts";
 import type { Activation } from "./scene.ts";
 import type { Witnesses } from "./witnesses.ts";
 
-/** One way in which the locks of a class are taken. */
+/** One way in which a lock is taken. */
 interface Use {
   readonly routine: number;
   readonly lock: number;
@@ -29,6 +29,7 @@ interface Use {
   readonly index: number;
 }
 
+/** The oldest use is forgotten beyond this many. */
 const MOST_USES = 64;
 
 function rootOf(activation: Activation): Activation {
@@ -70,29 +71,30 @@ function describe({ name, key }: LockClass, interrupt: Use, holder: Use): Findin
 /** Finds `lock-interrupt`. */
 export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
   const classes = new LockClasses();
-  const uses = new Map<LockClass, { interrupts: Use[]; holders: Use[] }>();
+  const interrupts: Use[] = [];
+  const holders: Use[] = [];
 
   function note(event: LogEvent, top: Activation, isInterrupt: boolean, level: number): void {
     const { a: lock, site, index } = event;
     const { routine, perimeter, module, context } = top;
-    const lockClass = classes.of(lock, site);
-    // An instance's own lock is safe in open and close for as long as nothing can call back.
-    const isAlone = hasProcess(context) && module !== null && !lockClass.isGlobal &&
-      module.handler === 0 && !scene.hasCallout(module);
-    if (isAlone) return;
-    if (!uses.has(lockClass)) uses.set(lockClass, { interrupts: [], holders: [] });
-    const { interrupts, holders } = uses.get(lockClass)!;
     const same = isInterrupt ? interrupts : holders;
-    const isKnown = same.some((use) =>
-      use.routine === routine && use.level === level && use.perimeter === perimeter &&
-      (perimeter === 0 || use.lock === lock)
-    );
-    if (isKnown || same.length === MOST_USES) return;
+    for (const use of same) {
+      const isAlike = use.routine === routine && use.level === level && use.perimeter === perimeter;
+      if (isAlike && use.lock === lock) return;
+    }
+    // An instance's own lock is safe in open and close for as long as nothing can call back.
+    const isAlone = hasProcess(context) && module !== null && module.handler === 0 &&
+      !scene.hasCallout(module) && !classes.of(lock, site).isGlobal;
+    if (isAlone) return;
     const use: Use = { routine, lock, perimeter, level, root: rootOf(top), site, index };
-    same.push(use);
+    if (same.push(use) > MOST_USES) same.shift();
     for (const other of isInterrupt ? holders : interrupts) {
       const [interrupt, holder] = isInterrupt ? [use, other] : [other, use];
-      if (conflicts(interrupt, holder)) report(describe(lockClass, interrupt, holder));
+      if (!conflicts(interrupt, holder)) continue;
+      const lockClass = classes.of(lock, site);
+      if (lockClass === classes.of(other.lock, other.site)) {
+        report(describe(lockClass, interrupt, holder));
+      }
     }
   }
 
@@ -100,7 +102,7 @@ export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
     events: [KernelEvent.LockRequest, KernelEvent.LockAcquire],
     begin(): void {
       classes.reset();
-      if (uses.size > 0) uses.clear();
+      if (interrupts.length + holders.length > 0) interrupts.length = holders.length = 0;
     },
     event(event: LogEvent): void {
       if (event.b !== LockKind.Simple && event.b !== LockKind.Spin) return;
