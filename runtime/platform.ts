@@ -36,6 +36,8 @@ export interface Platform {
   readonly confinesUtilities: boolean;
   /** A callback outside the perimeter must not follow `q_next`. */
   readonly guardsNextPointer: boolean;
+  /** I_STR and the flush ioctls take turns with push, pop and re-open on a stream. */
+  readonly ioctlsTakeTurns: boolean;
   /** How many timeouts, and how many bufcalls, can be pending. Infinity means that none fails. */
   readonly timeoutTable: number;
   readonly bufcallTable: number;
@@ -64,6 +66,7 @@ const aix: Platform = {
   freesInBackground: false,
   confinesUtilities: false,
   guardsNextPointer: false,
+  ioctlsTakeTurns: false,
   timeoutTable: 20,
   bufcallTable: 20,
   pushLimit: 8,
@@ -86,6 +89,7 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     serviceIsInterrupt: false,
     refusesDelayControl: false,
     confinesUtilities: true,
+    ioctlsTakeTurns: true,
     guardsNextPointer: true,
     timeoutTable: Infinity,
     bufcallTable: 50,

@@ -4,6 +4,7 @@
  * @module
  */
 import { emit } from "../cpu/event_log.ts";
+import { layouts } from "../cpu/layout.ts";
 import { setLevel } from "../cpu/processor.ts";
 import { spin } from "../cpu/scheduler.ts";
 import { local, NEVER, Operation } from "../cpu/state.ts";
@@ -13,9 +14,10 @@ import { type Argument, argumentWord } from "./arguments.ts";
 import { fault } from "./complaint.ts";
 import { checkMaySleep, findHold } from "./context_rules.ts";
 import { drainLater } from "./deferral.ts";
-import { placeName, queueName } from "./describe.ts";
+import { blockName, placeName, queueName } from "./describe.ts";
 import { KernelEvent, LockKind } from "./events.ts";
 import { hasProcess, running, who } from "./frame.ts";
+import { blockAt } from "./heap.ts";
 import { Context, kernel, Trait } from "./kernel_structs.ts";
 import { acquire, checkLock, holdOn, lockName, releaseLock } from "./lock.ts";
 import { enterPerimeters, leavePerimeters, obstacle } from "./perimeter.ts";
@@ -48,7 +50,11 @@ export interface Sleep {
 export function sleepOnEvent(event: Argument, options: Partial<Sleep>): Sleep {
   if (options?.lock !== undefined) checkLock(options.lock);
   const word = argumentWord(event);
-  return { event: word, reason: `a wakeup on ${placeName(word)}`, ...options };
+  // A whole structure has the address of its first field, which is not what is meant.
+  const block = blockAt(word);
+  const isWhole = block !== null && layouts[block.layout - 1]?.is(event);
+  const name = isWhole ? blockName(block) : placeName(word);
+  return { event: word, reason: `a wakeup on ${name}`, ...options };
 }
 
 /** Events are kept apart from the kernel's channels and keys, which may be at the same addresses. */
