@@ -58,7 +58,7 @@ const StrList = struct("str_list", { sl_nmods: i32, sl_modlist: address });
 
 /** The cp_private of a transparent SAD_VML, while its str_list and then its names are copied in. */
 const FOR_LIST = 0;
-const FOR_NAMES = 4;
+const FOR_NAMES = 1;
 
 function namesAt(start: number, count: number): string[] {
   return Array.from({ length: count }, (_, index) => {

@@ -9,7 +9,7 @@ import { procsOff } from "../instance.ts";
 import type { Instance } from "../kernel_structs.ts";
 import { blockOf } from "../message.ts";
 import { detach } from "../plumbing.ts";
-import { sleepOn, Wake } from "../process.ts";
+import { currentProcess, sleepOn, Wake } from "../process.ts";
 import { putnext } from "../put.ts";
 import { flushq } from "../queue.ts";
 import { unlinkAtClose } from "./link.ts";
@@ -22,6 +22,7 @@ import { deadlineAfter, isNonBlocking, ticksUntil, withPlumbing } from "./wait.t
 async function awaitDrained(instance: Instance, ticks: number): Promise<void> {
   const wq = instance.rq.q_other;
   const deadline = deadlineAfter(ticks);
+  const isExiting = currentProcess().syscall === 0;
   for (let outcome = Wake.Woken; outcome === Wake.Woken;) {
     const isDeferred = wq.backlog > 0 || wq.draining;
     if (!isDeferred && wq.q_first === null) break;
@@ -30,6 +31,7 @@ async function awaitDrained(instance: Instance, ticks: number): Promise<void> {
     outcome = await sleepOn(isDeferred ? instance.addr + 4 : wq.addr, `${queueName(wq)} to drain`, {
       ticks: ticksUntil(deadline),
       interruptible: true,
+      realSignalsOnly: isExiting,
     });
   }
   wq.drainWanted = false;

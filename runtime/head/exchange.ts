@@ -5,6 +5,7 @@
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
+import { mem } from "../../cpu/memory.ts";
 import { NEVER } from "../../cpu/state.ts";
 import * as c from "../constants.ts";
 import { EFAULT, EINTR, EINVAL, ENOSR, ETIME } from "../errno.ts";
@@ -62,13 +63,11 @@ function isCopyRequest(mp: Message): boolean {
 function copyResponse(request: CopyReq, errno: number): Message | null {
   const mp = zeroBlock(c.M_IOCDATA, CopyResp.size);
   if (mp === null) return null;
+  // The two layouts match. Copying bytes lets cq_private be any word, as C modules often make it.
+  mem.u8.copyWithin(mp.b_rptr, request.addr, request.addr + CopyReq.size);
   const response = CopyResp.at(mp.b_rptr);
-  response.cp_cmd = request.cq_cmd;
-  response.cp_cr = request.cq_cr;
-  response.cp_id = request.cq_id;
-  response.cp_private = request.cq_private;
-  response.cp_flag = request.cq_flag;
   response.cp_rval = errno;
+  response.cp_pad1 = response.cp_pad2 = 0;
   return mp;
 }
 

@@ -99,19 +99,19 @@ function reverser(failures: number[]) {
   return (wq: q.Queue, mp: q.Message) => {
     if (q.DB_TYPE(mp) === q.M_IOCTL) {
       equal(q.IocBlk.at(mp.b_rptr).ioc_count, q.TRANSPARENT);
-      q.mcopyin(mp, 4, 4);
+      q.mcopyin(mp, 1, 4);
       return q.qreply(wq, mp);
     }
-    const { cp_rval, cp_private } = q.CopyResp.at(mp.b_rptr);
-    const stage = cp_private!.addr;
+    const { cp_rval } = q.CopyResp.at(mp.b_rptr);
+    const stage = q.peek(mp.b_rptr + q.CopyResp.offsetOf("cp_private"));
     if (cp_rval !== 0) {
       failures.push(stage);
       return q.freemsg(mp);
     }
-    if (stage === 12) return q.miocack(wq, mp, 0, 99);
+    if (stage === 3) return q.miocack(wq, mp, 0, 99);
     const bytes = q.readBytes(mp.b_cont!);
-    if (stage === 4) q.mcopyin(mp, 8, 3, target = new Int32Array(bytes.buffer)[0]);
-    else q.mcopyout(mp, 12, 3, target, block(q.M_DATA, [...bytes.reverse()]));
+    if (stage === 1) q.mcopyin(mp, 2, 3, target = new Int32Array(bytes.buffer)[0]);
+    else q.mcopyout(mp, 3, 3, target, block(q.M_DATA, [...bytes.reverse()]));
     q.qreply(wq, mp);
   };
 }
@@ -128,7 +128,7 @@ onProbe("a transparent ioctl copies in and out, echoing cq_private", async (sys,
   await fails(q.EFAULT, sys.ioctl(fd, 0x7701, pointerTo(new Uint8Array(2))));
   await fails(q.EFAULT, sys.ioctl(fd, 0x7701, 1234));
   await fails(q.EFAULT, sys.ioctl(fd, 0x7701, new Uint8Array(3)));
-  equal(failures, [8, 4, 4]);
+  equal(failures, [2, 1, 1]);
 });
 
 onProbe("a stale copy request comes back as a failed M_IOCDATA", async (sys, fd, probe) => {
@@ -144,7 +144,7 @@ onProbe("a stale copy request comes back as a failed M_IOCDATA", async (sys, fd,
     q.miocack(wq, mp);
   };
   await sys.ioctl(fd, 0x7702);
-  equal(failures, [4]);
+  equal(failures, [1]);
 });
 
 Deno.test("a transparent ioctl waits for ever", async () => {

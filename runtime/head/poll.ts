@@ -5,7 +5,7 @@
  */
 import { NEVER } from "../../cpu/state.ts";
 import { M_PCPROTO } from "../constants.ts";
-import { EINTR } from "../errno.ts";
+import { EFAULT, EINTR } from "../errno.ts";
 import { nextOn } from "../flow.ts";
 import { type Process, sleepOn, Wake } from "../process.ts";
 import * as s from "../stropts.ts";
@@ -74,7 +74,8 @@ function describe(polled: [Stream, number][]): string {
 
 /** Sets each `revents`, and returns how many are not 0. A negative time limit means none. */
 export async function poll(process: Process, fds: PollFd[], milliseconds: number): Promise<number> {
-  const deadline = deadlineAfter(milliseconds < 0 ? NEVER : ticksOf(milliseconds));
+  if (!Array.isArray(fds) || fds.some((entry) => !(entry instanceof Object))) fail(EFAULT);
+  const deadline = deadlineAfter(milliseconds >= 0 ? ticksOf(milliseconds) : NEVER);
   for (;;) {
     const polled: [Stream, number][] = [];
     for (const entry of fds) {

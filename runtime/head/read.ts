@@ -6,7 +6,6 @@
 import { mem } from "../../cpu/memory.ts";
 import * as c from "../constants.ts";
 import { EBADMSG } from "../errno.ts";
-import { POOL_BYTES } from "../heap.ts";
 import { freeb, freemsg, msgdsize } from "../message.ts";
 import { putnext } from "../put.ts";
 import { getq, putbq } from "../queue.ts";
@@ -21,9 +20,6 @@ import { fail } from "./sys_error.ts";
 import { awaitChange, isNonBlocking, Waiter } from "./wait.ts";
 
 const MUST_WAIT = -1;
-
-/** Where a read that has no buffer gathers its bytes. Nothing sleeps between filling and copying it. */
-let scratch = new Uint8Array(4096);
 
 /** Frees the control part of a message, and returns the data part. */
 function dropControl(mp: Message | null): Message | null {
@@ -53,7 +49,7 @@ function take(stream: Stream, buffer: Uint8Array, count: number): number {
     const hadNoData = bp === null;
     while (bp !== null) {
       const from = bp.b_rptr;
-      const length = Math.min(bp.b_wptr - from, count - total);
+      const length = Math.min(bp.b_wptr - from, buffer.length - total);
       buffer.set(mem.u8.subarray(from, from + length), total);
       total += length;
       bp.b_rptr = from + length;
@@ -86,39 +82,44 @@ function attempt(file: File, buffer: Uint8Array, count: number): number {
   return stream.hungUp || isOldStyle ? 0 : MUST_WAIT;
 }
 
-/** Tries again after each change. `finish` runs with the count, before anything else can. */
-async function readLater<T>(
-  file: File,
-  buffer: Uint8Array,
-  count: number,
-  finish: (total: number) => T,
-): Promise<T> {
+function tryInto(file: File, buffer: Uint8Array): number | null {
+  const total = attempt(file, buffer, buffer.length);
+  return total === MUST_WAIT ? null : total;
+}
+
+/** The buffer is made to fit what is queued, since copying a result costs as much as the read. */
+function tryFresh(file: File, count: number): Uint8Array | null {
+  let queued = 0;
+  for (let mp = file.stream.head.rq.q_first; mp !== null && queued < count; mp = mp.b_next) {
+    queued += mp.countedBytes;
+  }
+  const buffer = new Uint8Array(Math.min(count, queued));
+  const total = attempt(file, buffer, count);
+  return total === buffer.length ? buffer : total === MUST_WAIT ? null : buffer.slice(0, total);
+}
+
+/** Tries again after each change. */
+async function readLater<T>(file: File, count: number, again: () => T | null): Promise<T> {
   const { stream } = file;
-  let total = MUST_WAIT;
+  let result: T | null = null;
   if (stream.switches & s.SO_MREADON && !isNonBlocking(file.flags)) {
     const notice = wordBlock(c.M_READ, count);
     if (notice !== null) putnext(writeQueue(stream), notice);
-    total = attempt(file, buffer, count);
+    result = again();
   }
-  while (total === MUST_WAIT) {
+  while (result === null) {
     await awaitChange(Waiter.Reader, file, "data to read on");
-    total = attempt(file, buffer, count);
+    result = again();
   }
-  return finish(total);
+  return result;
 }
 
 /** Reads into a buffer, and returns how many bytes came. */
 export function readInto(file: File, buffer: Uint8Array): number | Promise<number> {
-  const total = attempt(file, buffer, buffer.length);
-  return total === MUST_WAIT ? readLater(file, buffer, buffer.length, Number) : total;
+  return tryInto(file, buffer) ?? readLater(file, buffer.length, () => tryInto(file, buffer));
 }
 
-/** Reads up to `wanted` bytes. */
-export function read(file: File, wanted: number): Uint8Array | Promise<Uint8Array> {
-  const count = Math.min(wanted, POOL_BYTES);
-  if (scratch.length < count) scratch = new Uint8Array(count);
-  const buffer = scratch;
-  const total = attempt(file, buffer, count);
-  if (total !== MUST_WAIT) return buffer.slice(0, total);
-  return readLater(file, buffer, count, (total) => buffer.slice(0, total));
+/** Reads up to `count` bytes. */
+export function read(file: File, count: number): Uint8Array | Promise<Uint8Array> {
+  return tryFresh(file, count) ?? readLater(file, count, () => tryFresh(file, count));
 }

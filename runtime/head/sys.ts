@@ -167,7 +167,7 @@ export class Sys {
   /** Sets each `revents`, and returns how many are not 0. A negative time limit means none. */
   poll(fds: PollFd[], milliseconds: number = -1): Promise<number> {
     return this.#gate.call("poll", async (process) => {
-      const ready = await poll(process, Array.isArray(fds) ? fds : fail(EFAULT), milliseconds);
+      const ready = await poll(process, fds, milliseconds);
       if (ready === 0) this.#gate.markFutile();
       return ready;
     });
