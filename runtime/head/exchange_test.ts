@@ -159,3 +159,25 @@ Deno.test("a transparent ioctl waits for ever", async () => {
     /for ever in ioctl\(\) for an answer to ioctl 0x7701 on \/dev\/probe0/,
   );
 });
+
+for (const [platform, popTick] of [["hpux", 300], ["aix", 100]] as const) {
+  Deno.test(`on ${platform}, a pop during an I_STR ends at tick ${popTick}`, async () => {
+    const probe = new Probe();
+    probe.onIoctl = (_wq, mp) => q.freemsg(mp);
+    await passInline(
+      q.scenario({
+        modules: [probe.definition],
+        setup: (sys) => sys.open("/dev/probe"),
+        processes: {
+          asker: (sys, fd) => fails(q.ETIME, sys.ioctl(fd, q.I_STR, { command: 7, timeout: 3 })),
+          async popper(sys, fd) {
+            await sys.sleep(1);
+            await fails(q.EINVAL, sys.ioctl(fd, q.I_POP));
+            equal(q.lbolt(), popTick);
+          },
+        },
+      }),
+      { platform, allow: ["ioctl-reply"] },
+    );
+  });
+}

@@ -26,6 +26,7 @@ import { claimsFor, enterPerimeters, leavePerimeters } from "../perimeter.ts";
 import { sleepOn } from "../process.ts";
 import { put } from "../put.ts";
 import { flushq, getq, putq } from "../queue.ts";
+import { enable } from "../service.ts";
 import { awaitPerimeters } from "../sleep.ts";
 import { tables } from "./records.ts";
 import { startHead, type Stream, streamName, writeQueue } from "./stream.ts";
@@ -57,6 +58,8 @@ export async function releaseTraffic(stream: Stream, holder: Instance): Promise<
   removeInstance(holder);
   letGo(holder);
   backEnable(head.rq, 0);
+  // While the holder was in the way, any back-enable for the write queue went to it instead.
+  enable(writeQueue(stream), true);
 }
 
 /** Orders the caller after the lower half's routines so far, and before those to come. */

@@ -30,6 +30,7 @@ import { eventsListenedFor, listen } from "./signals.ts";
 import { members, pushedModules, type Stream, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { type UserPointer, UserSpace } from "./user_memory.ts";
+import { withPlumbing } from "./wait.ts";
 import { hasRoom, putmsg } from "./write.ts";
 
 /** One call. */
@@ -171,6 +172,9 @@ const HANDLERS: Handlers = {
   [s.I_GETCLTIME]: ({ stream }) => stream.closeMilliseconds,
 };
 
+/** The commands that some platforms keep apart from a stream's opens, pushes and pops. */
+const TURN_TAKERS: readonly number[] = [s.I_STR, s.I_FLUSH, s.I_FLUSHBAND];
+
 function pointerOf(argument: unknown): UserPointer {
   if (typeof argument === "number") return { address: argument, memory: new UserSpace() };
   const bytes = bytesOf(argument);
@@ -184,7 +188,11 @@ export function ioctl(process: Process, file: File, command: number, argument: u
   const { stream } = file;
   checkControllable(stream);
   const handler = HANDLERS[integer(command) as keyof Ioctls];
-  if (handler) return handler({ process, file, stream }, argument as never);
+  if (handler) {
+    const serve = (): unknown => handler({ process, file, stream }, argument as never);
+    const takesTurn = settings.platform.ioctlsTakeTurns && TURN_TAKERS.includes(command);
+    return takesTurn ? withPlumbing(stream, async () => await serve()) : serve();
+  }
   const { address, memory } = pointerOf(argument ?? 0);
   return transparent(stream, command, address, memory);
 }

@@ -1,7 +1,7 @@
 import { deepStrictEqual as equal } from "node:assert";
 import * as q from "../../mod.ts";
 import { passInline } from "../../props/testing.ts";
-import { fails, onProbe } from "./harness_test.ts";
+import { block, fails, onProbe } from "./harness_test.ts";
 
 const free = (_q: q.Queue, mp: q.Message) => q.freemsg(mp);
 const AS_MUX = { driver: { muxRead: { put: free }, muxWrite: {} } };
@@ -168,3 +168,25 @@ Deno.test("a reader that sleeps on a stream is told when it is linked", async ()
     },
   }));
 });
+
+onProbe("room that appears below during a refused unlink is not missed", async (sys, fd, probe) => {
+  const [lower, far] = await sys.pipe();
+  const ioctls: q.Message[] = [];
+  await sys.ioctl(lower, q.I_PUSH, "qmod");
+  let below: q.Queue;
+  probe.onIoctl = (wq, mp) => {
+    below = q.LinkBlk.at(mp.b_cont!.b_rptr).l_qbot!;
+    if (ioctls.push(mp) === 1) {
+      for (let count = 0; count < 3; count++) q.putq(below, block(q.M_DATA, "x".repeat(512)));
+      return q.miocack(wq, mp);
+    }
+    q.flushq(below.q_next!, q.FLUSHALL);
+    q.miocnak(wq, mp, 0, q.EBUSY);
+  };
+  const id = await sys.ioctl(fd, q.I_LINK, lower);
+  await sys.settle();
+  equal([q.qsize(below!), (await sys.ioctl(far, q.I_NREAD)).messages], [1, 1]);
+  await fails(q.EBUSY, sys.ioctl(fd, q.I_UNLINK, id));
+  await sys.settle();
+  equal(q.qsize(below!), 0);
+}, { driver: { muxRead: { put: free }, muxWrite: { service: q.forwardQueued } } });
