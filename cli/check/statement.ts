@@ -47,7 +47,7 @@ export function notTried(coverage: Coverage, job: Job): string[] {
     ...when(observed === 0, "your invariants, as no stream came to rest"),
     ...when(observed && steady === 0, "your invariants on a steady stream"),
     ...["down", "up"].flatMap((way) =>
-      when(!refused.includes(way), `flow control on the way ${way}`)
+      when(!refused.includes(way), `a failed canput on the way ${way}`)
     ),
     ...when(idle.length > 0, `${idle.join(", ")} faults, which found no call to strike`),
     ...when(off.length > 0, `${off.join(", ")} faults (--faults)`),

@@ -6,7 +6,7 @@
 import type { LogEvent } from "../../cpu/event_log.ts";
 import { moduleName, typeName } from "../../runtime/describe.ts";
 import { CONTEXT_MASK, KernelEvent } from "../../runtime/events.ts";
-import { Context, Module } from "../../runtime/kernel_structs.ts";
+import { Context } from "../../runtime/kernel_structs.ts";
 import { findRoutine, type RoutineInfo } from "../../runtime/routine.ts";
 import { FAULT_KINDS } from "../../runtime/settings.ts";
 import type { Site } from "../../runtime/site.ts";
@@ -14,7 +14,7 @@ import { Queue } from "../../runtime/structs.ts";
 import type { Checker } from "../checker.ts";
 import { board } from "./board.ts";
 import { currentWorkload } from "./current.ts";
-import { isSubject, subjectModules } from "./subjects.ts";
+import { subjectModules } from "./subjects.ts";
 import { stepsOf, type Workload } from "./workload.ts";
 
 /** One of the user's routines. */
@@ -37,9 +37,7 @@ export interface Coverage {
   up: string[];
   /** The ioctl commands of the user's own that were tried. */
   ioctls: number[];
-  /** The kinds of step that were taken. */
-  steps: string[];
-  /** Which sides were refused by flow control. */
+  /** The ways, down or up, in which canput failed on one of the user's queues or just past it. */
   refused: string[];
   /** The kinds of fault that struck. */
   faults: string[];
@@ -79,15 +77,16 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
     ]),
   );
   const types = { down: new Set<number>(), up: new Set<number>() };
-  const [ioctls, steps] = [new Set<number>(), new Set<string>()];
+  const ioctls = new Set<number>();
   const [refused, faults] = [new Set<string>(), new Set<string>()];
   const totals = { refusal: 0, prepared: 0, observed: 0, steady: 0 };
-  /** The user's queues in this run, and each task's innermost routines' queues. */
+  /** The user's queues in this run, and every queue's `q_next`. */
   const queues = new Map<number, { way: "down" | "up"; module: number }>();
+  const nexts = new Map<number, number>();
   let previous: Workload | undefined;
 
   function attach(module: number, rq: number): void {
-    if (module === 0 || !isSubject(Module.at(module)) || !subjects.has(module)) return;
+    if (!subjects.has(module)) return;
     queues.set(rq, { way: "up", module }).set(rq + Queue.size, { way: "down", module });
   }
 
@@ -106,10 +105,14 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
       KernelEvent.Put,
       KernelEvent.Attach,
       KernelEvent.Detach,
-      KernelEvent.BackEnable,
+      KernelEvent.Link,
+      KernelEvent.Refuse,
       KernelEvent.Fault,
     ],
-    begin: (): void => queues.clear(),
+    begin(): void {
+      queues.clear();
+      nexts.clear();
+    },
     event({ kind, a, b, c, d }: LogEvent): void {
       if (kind === KernelEvent.Enter) {
         const routine = routines.get(b);
@@ -119,10 +122,10 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
       } else if (kind === KernelEvent.Put) {
         const way = queues.get(b)?.way;
         if (way) types[way].add(c & 0xff);
-      } else if (kind === KernelEvent.BackEnable) {
-        const way = (queues.get(c) ?? queues.get(a))?.way;
-        if (way) refused.add(way);
-      } else if (kind === KernelEvent.Attach) attach(b, d);
+      } else if (kind === KernelEvent.Refuse) {
+        for (const [q, { way }] of queues) if (q === a || nexts.get(q) === c) refused.add(way);
+      } else if (kind === KernelEvent.Link) nexts.set(a, b);
+      else if (kind === KernelEvent.Attach) attach(b, d);
       else if (kind === KernelEvent.Fault) faults.add(FAULT_KINDS[a]);
       else [d, d + Queue.size].forEach((q) => queues.delete(q));
     },
@@ -131,7 +134,6 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
       for (const key of ["prepared", "observed", "steady"] as const) totals[key] += board[key];
       if (previous === currentWorkload()) return;
       for (const step of stepsOf(previous = currentWorkload())) {
-        steps.add(step.do);
         if (step.do === "ioctl" && step.known) ioctls.add(step.command);
       }
     },
@@ -145,7 +147,6 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
           down: names(types.down),
           up: names(types.up),
           ioctls: [...ioctls],
-          steps: [...steps],
           refused: [...refused],
           faults: [...faults],
           ...hasPrepare && { prepared: totals.prepared },

@@ -23,7 +23,6 @@ function merge(a: Coverage, b: Coverage): Coverage {
     down: union(a.down, b.down),
     up: union(a.up, b.up),
     ioctls: union(a.ioctls, b.ioctls),
-    steps: union(a.steps, b.steps),
     refused: union(a.refused, b.refused),
     faults: union(a.faults, b.faults),
     prepared: sum(a.prepared, b.prepared),
