@@ -104,6 +104,13 @@ function cutWelds(instance: Instance): void {
 
 /** Ends an instance's life from inside its last frame, and leaves that. */
 function dismantle(instance: Instance, frame: Frame): void {
+  if (instance.miList !== 0) {
+    complain("leak", `${who()} ends the instance without calling mi_close_comm()`, {
+      at: frame.routine.site,
+      related: [[headerOf(instance.miData).site, "mi_open_comm is called here"]],
+      help: "call mi_close_comm in close, and where open fails after mi_open_comm",
+    });
+  }
   cutWelds(instance);
   procsOff(instance);
   orphanCallouts(instance);

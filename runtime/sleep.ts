@@ -93,7 +93,8 @@ function standDown({ lock, keepUnlocked, event }: Sleep): () => void {
   const level = setLevel(0);
   return () => {
     setLevel(keepUnlocked && savedSpl >= 0 ? savedSpl : sleepLockSpl >= 0 ? sleepLockSpl : level);
-    if (splLocked) takeSplLock();
+    if (splLocked && local.cpu.spl > frame.splLockedAbove) takeSplLock();
+    else frame.splLockedAbove = -1;
     if (lock && !keepUnlocked) acquire(lock, kind!, savedSpl);
   };
 }

@@ -329,7 +329,7 @@ const list = k.shared("list", { first: k.address });
 Deno.test("mi_open_comm gives data and minors above 5, and mi_next_ptr walks the instances", async () => {
   const minors = [];
   function walk(q) {
-    equal(q.q_ptr, k.RD(q).q_ptr);
+    same([q.q_ptr, list.first], [k.RD(q).q_ptr, k.mi_first_ptr(list).addr]);
     for (let unit = k.mi_first_ptr(list); unit; unit = k.mi_next_ptr(unit)) minors.push(unit.id);
     equal(k.mi_open_comm(0, 4, q, null, 0, k.MODOPEN), k.ENXIO);
   }
@@ -374,4 +374,10 @@ Deno.test("a handler that a driver declares is there from boot, for a scenario t
     await sys.settle();
   }, { modules: [k.driver({ name: "board", interrupt })] }));
   same(levels, [6]);
+});
+
+Deno.test("a close without mi_close_comm leaks the instance data", async () => {
+  const open = (q) => k.mi_open_comm(list, Unit, q, null, 0, k.MODOPEN);
+  await breaks("leak", /without calling mi_close_comm/, { open });
+  await clean({ open, close: (q) => k.mi_close_comm(list, q) });
 });

@@ -4,7 +4,7 @@
  * @module
  */
 import { type Layout, layouts, type View } from "../../cpu/layout.ts";
-import { fillWords } from "../../cpu/memory.ts";
+import { fillWords, mem } from "../../cpu/memory.ts";
 import { makeReady } from "../../cpu/task.ts";
 import { argumentValue, argumentWord } from "../arguments.ts";
 import { createCallout } from "../callout.ts";
@@ -25,9 +25,18 @@ import { utility } from "./utility.ts";
 /** Minors up to this are never chosen for a clone. */
 const LAST_RESERVED_MINOR = 5;
 
+function firstOn(list: number): Instance | undefined {
+  return instances().find(({ miList }) => miList !== 0 && miList === list);
+}
+
+/** Keeps the module's own list variable pointing at the first instance's data. */
+function updateHead(list: number): void {
+  mem.i32[list >> 2] = firstOn(list)?.miData ?? 0;
+}
+
 /**
  * Allocates zeroed instance data, points both queues at it, and on a clone open picks a minor. `list`
- * is any global that stands for the driver's instances. Returns 0 or an errno.
+ * is a global pointer, which is kept at the data of the first instance. Returns 0 or an errno.
  */
 export const mi_open_comm = utility(
   "mi_open_comm",
@@ -44,6 +53,7 @@ export const mi_open_comm = utility(
     const { instance } = q;
     const head = argumentWord(list);
     if (head === 0 || (sflag !== MODOPEN && !device)) return ENXIO;
+    checkRange(head, 4, "keeps the list of mi_open_comm()");
     if (instance.miList !== 0) return 0;
     const size = typeof what === "number" ? what : what.size;
     if (!poolHasRoom(size) || !mayAllocate()) return EAGAIN;
@@ -57,6 +67,7 @@ export const mi_open_comm = utility(
     instance.miList = head;
     q.q_ptr = q.q_other.q_ptr = instance.miData = allocate(size, BlockKind.Memory);
     fillWords(instance.miData, size, 0);
+    updateHead(head);
     if (typeof what !== "number") headerOf(instance.miData).layout = layouts.indexOf(what) + 1;
     return 0;
   },
@@ -84,10 +95,7 @@ function dataOf(instance: Instance | undefined): unknown {
 /** The data of the oldest instance on a list, or null. Walk a list only at SQLVL_MODULE, or under a lock. */
 export const mi_first_ptr = utility(
   "mi_first_ptr",
-  <T = number>(list: View | number): T | null => {
-    const head = argumentWord(list);
-    return dataOf(instances().find(({ miList }) => miList !== 0 && miList === head)) as T | null;
-  },
+  <T = number>(list: View | number): T | null => dataOf(firstOn(argumentWord(list))) as T | null,
 );
 
 /** The data of the next instance on the same list, or null. */
@@ -104,7 +112,9 @@ export const mi_close_comm = utility("mi_close_comm", (_list: View | number, q: 
   checkQueue(q);
   const { instance } = q;
   if (!checkOpened(instance)) return 0;
+  const head = instance.miList;
   instance.miList = q.q_ptr = q.q_other.q_ptr = 0;
+  updateHead(head);
   if (instance.holds === 1) {
     releaseWithQueue(instance.miData);
     instance.miData = 0;

@@ -1,5 +1,6 @@
 import { deepStrictEqual as same, equal, ok } from "node:assert/strict";
 import * as k from "../../mod.ts";
+import { runInline } from "../../props/testing.ts";
 import { block, breaks, clean, warns } from "./testdata/harness.ts";
 
 const wake = (unit) => k.wakeup(unit);
@@ -126,7 +127,18 @@ const closeThatWaits = (holdsOffWakeups) => ({
 
 Deno.test("without get_sleep_lock a wakeup is lost between the unlock and the sleep", async () => {
   await clean(closeThatWaits(true));
-  await breaks("hang", /wakeup/, closeThatWaits(false));
+  await clean({ ...closeThatWaits(true), flags: 0 });
+  await breaks("hang", /wakeup on unit$/, closeThatWaits(false));
+});
+
+inClose("under emulation, a sleep that drops the spinlock drops the spl lock too", {
+  platform: "hpux",
+  flags: 0,
+  timeout: () => equal(k.lbolt(), 5),
+  async open({ state }) {
+    k.spinlock(state.lock);
+    await k.streams_mpsleep(state, 0, "test", 4, state.lock);
+  },
 });
 
 inClose("a spinlock's holder runs at level 6 until the last one goes, in any order", {
@@ -261,4 +273,34 @@ Deno.test("no message enters the perimeter between qwriter and its func", async 
     },
   });
   same(order, ["put", "writer", "put"]);
+});
+
+const gate = k.shared("gate", { isOpen: k.bool });
+
+Deno.test("under D_MTPERMOD a procedure of any instance ends a qwait", async () => {
+  let waits = 0;
+  const driver = k.driver({
+    name: "gate",
+    flags: k.D_MP | k.D_MTPERMOD,
+    async close(q) {
+      for (; !gate.isOpen; waits++) await k.qwait(q);
+      k.qprocsoff(q);
+    },
+    write: { put: (_q, mp) => (k.freemsg(mp), gate.isOpen = true) },
+  });
+  await clean(runInline(k.scenario({
+    modules: [driver],
+    processes: {
+      closer: async (sys) => await sys.close(await sys.open("/dev/gate")),
+      async writer(sys) {
+        const fd = await sys.open("/dev/gate");
+        await sys.sleep(1);
+        await sys.write(fd, "x");
+        await sys.sleep(1);
+        ok(waits > 0);
+        waits = -1;
+      },
+    },
+  })));
+  equal(waits, -1);
 });
