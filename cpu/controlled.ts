@@ -4,7 +4,7 @@
  * @module
  */
 import { awaitBaton, passBaton } from "./baton.ts";
-import { activeStrategy, decide } from "./decide.ts";
+import { arrive, decide } from "./decide.ts";
 import { emit, MachineEvent } from "./event_log.ts";
 import { endRun, HALT, haltIfEnded } from "./halt.ts";
 import { beginTask, endTask, host, runInterrupt } from "./processor.ts";
@@ -20,7 +20,7 @@ function handOver(next: Task, forced: boolean): void {
 
 /** Lets other tasks run, on this CPU or others, until the scheduler picks the top task again. */
 export function giveWay(task: Task): void {
-  activeStrategy().arrive?.(task);
+  if (arrive(task)) return;
   for (;; control.step++) {
     let next = decide(task);
     if (next !== null && next.cpu !== local.index) {

@@ -24,7 +24,7 @@ function turnSteps(starved: number): number {
 }
 
 /** The strategy that makes the choices at this step. */
-export function activeStrategy(): Strategy {
+function activeStrategy(): Strategy {
   return control.step < control.scriptedUntil ? replay : STRATEGIES[control.strategy];
 }
 
@@ -52,6 +52,7 @@ export function decide(current: Task | null): Task | null {
   }
   const strategy = activeStrategy();
   const starved = control.step - control.progressStep;
+  const isAlone = candidates.count === 1 && !strategy.picksAlways;
   const isFair = starved >= FAIR_AFTER_STEPS;
   const next = isFair ? takeTurns(candidates, starved) : pick(strategy, candidates);
   if (control.ending !== Ending.None) return null;
@@ -62,8 +63,23 @@ export function decide(current: Task | null): Task | null {
   const { step } = control;
   const turn = turnSteps(starved);
   const turnEnd = Math.max(control.progressStep + FAIR_AFTER_STEPS, (step | turn - 1) + 1);
-  control.nextDecision = Math.min(step + strategy.quantum(), turnEnd, control.stepLimit);
+  const limit = Math.min(turnEnd, control.stepLimit);
+  control.nextDecision = Math.min(step + strategy.quantum(isAlone), limit);
+  control.aloneUntil = isAlone ? limit : 0;
   return next;
+}
+
+/**
+ * Shows the strategy the operation that a task has announced. Returns true if the task goes on with
+ * no decision: it was the only one that could run, and nothing has changed since.
+ */
+export function arrive(task: Task): boolean {
+  const strategy = activeStrategy();
+  strategy.arrive?.(task);
+  if (control.step >= control.aloneUntil || control.nextDecision === 0) return false;
+  if (task.state !== TaskState.Running) return false;
+  strategy.depart?.(task);
+  return true;
 }
 
 /** By default the current task goes on; failing that the longest waiter, and timers wait for idleness. */

@@ -140,6 +140,8 @@ const Control = unwatchedStruct("control", {
   step: i32,
   /** Scheduling points before this step need no decision. */
   nextDecision: i32,
+  /** Before this step, unless `nextDecision` has been cleared, only the running task can run. */
+  aloneUntil: i32,
   progressStep: i32,
   ending: i32,
   /** The task that the CPU taking the baton is to run. */

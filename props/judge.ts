@@ -14,6 +14,7 @@ import { InputError } from "../runtime/input_error.ts";
 import { OutputMode } from "../runtime/output.ts";
 import type { Checker, Report } from "./checker.ts";
 import { createCheckers } from "./checkers.ts";
+import { type Panel, panelOf } from "./panel.ts";
 import type { Trace } from "./trace.ts";
 import { TraceRecorder } from "./trace_recorder.ts";
 
@@ -54,8 +55,7 @@ export function hasError(findings: readonly Finding[]): boolean {
 /** The judge of one booted kernel. */
 export class Judge {
   readonly #checkers: Checker[] = [];
-  /** The checkers for each kind of event. */
-  readonly #listeners: Checker[][] = Array.from({ length: 256 }, () => []);
+  #panel!: Panel;
   readonly #event = new LogEvent();
   #findings: Finding[] = [];
   #printed = { stdout: "", stderr: "" };
@@ -75,21 +75,15 @@ export class Judge {
 
   /** Adds checkers. */
   add(create: (report: Report) => Checker[]): void {
-    for (const checker of create((finding) => isAllowed(finding.rule) || this.report(finding))) {
-      this.#checkers.push(checker);
-      for (const kind of checker.events) this.#listeners[kind].push(checker);
-    }
+    this.#checkers.push(...create((finding) => isAllowed(finding.rule) || this.report(finding)));
+    this.#panel = panelOf(this.#checkers);
   }
 
   #read(records: Int32Array, base: number, notes: string[]): void {
     this.#recorder?.add(records, base);
     const count = this.#isBooting ? 0 : records.length / EVENT_WORDS;
-    for (let position = 0; position < count; position++) {
-      const listeners = this.#listeners[records[position * EVENT_WORDS] & 0xff];
-      if (listeners.length === 0) continue;
-      const event = this.#event.load(records, position, base);
-      for (let i = 0; i < listeners.length; i++) listeners[i].event!(event);
-    }
+    const { event } = this.#panel;
+    for (let at = 0; at < count; at++) event(this.#event.load(records, at, base));
     for (const text of notes) {
       const note: Note = JSON.parse(text);
       if ("finding" in note) this.report(note.finding);
@@ -132,9 +126,9 @@ export class Judge {
   /** Runs and judges one schedule. */
   async run(plan: Plan, output: OutputMode = OutputMode.Drop): Promise<Outcome> {
     this.#begin(plan);
-    for (const checker of this.#checkers) checker.begin?.();
+    this.#panel.begin();
     await runKernel(plan, output);
-    for (const checker of this.#checkers) checker.end?.(control.ending);
+    this.#panel.end(control.ending);
     return this.#conclude();
   }
 

@@ -104,10 +104,10 @@ export function sampling(picker: Picker): Strategy {
     },
     choose: (kind: ChoiceKind, count: number): number =>
       kind === ChoiceKind.Fault ? +faultIsDue() : randomBelow(count),
-    quantum(): number {
+    quantum(isAlone: boolean): number {
       const seesAll = isWatching || visits.listed || !picker.quantum;
       isWatching = false;
-      return seesAll ? 1 : picker.quantum!();
+      return seesAll ? 1 : isAlone ? Infinity : picker.quantum!();
     },
   };
 }

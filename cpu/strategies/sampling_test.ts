@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { activeStrategy, decide } from "../decide.ts";
+import { arrive, decide } from "../decide.ts";
 import type { Plan } from "../machine.ts";
 import { beginTask, endTask } from "../processor.ts";
 import { point } from "../scheduler.ts";
@@ -28,7 +28,8 @@ async function interleave(threads: number[][], watched: number, plan: Partial<Pl
       else {
         task.operation = Operation.Write;
         task.object = left[task.cpu].shift()!;
-        activeStrategy().arrive!(task);
+        control.nextDecision = 0;
+        arrive(task);
       }
     }
     local.cpu = processors[local.index = 0];

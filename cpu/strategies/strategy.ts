@@ -50,8 +50,8 @@ export interface Strategy {
   depart?(task: Task): void;
   /** Picks a number below `count`. The default is 0. */
   choose(kind: ChoiceKind, count: number): number;
-  /** How many steps from now it wants to pick again, if no task becomes ready before that. */
-  quantum(): number;
+  /** How many steps from now it wants to look again, if no task becomes ready before that. */
+  quantum(isAlone: boolean): number;
   /** Called on the leader after each run, while the log still has its last records. */
   end?(): void;
 }
