@@ -15,7 +15,7 @@ const ALIASES: Record<string, string> = {
   "errno.h": "sys/errno.h",
   "fcntl.h": "sys/fcntl.h",
   "limits.h": "sys/limits.h values.h",
-  "poll.h": "sys/poll.h",
+  "poll.h": "sys/poll.h sys/select.h",
   "signal.h": "sys/signal.h sys/siginfo.h",
   "stdarg.h": "sys/va_list.h",
   "stddef.h": "sys/stddef.h sys/null.h",
@@ -35,7 +35,7 @@ const ALIASES: Record<string, string> = {
   "sys/isa_defs.h": "sys/feature_tests.h sys/ccompile.h standards.h sys/stdsyms.h",
   "sys/ksynch.h": "sys/mutex.h sys/rwlock.h sys/condvar.h sys/semaphore.h sys/t_lock.h",
   "sys/lock_def.h": "sys/lock_alloc.h sys/lockname.h sys/lockl.h sys/sleep.h",
-  "sys/note.h": "note.h sys/sdt.h sys/vtrace.h sys/trchkid.h",
+  "sys/note.h": "note.h sys/sdt.h sys/vtrace.h sys/trchkid.h sys/trcmacros.h",
   "sys/param.h": "sys/pri.h machine/param.h",
   "sys/spinlock.h": "sys/sem_alpha.h sys/semglobal.h sys/mp.h",
   "sys/spl.h": "sys/intr.h sys/m_intr.h machine/spl.h",
@@ -45,7 +45,7 @@ const ALIASES: Record<string, string> = {
   "sys/sysmacros.h": "sys/mkdev.h",
   "sys/systm.h": "sys/kernel.h sys/kern_svcs.h sys/proc.h sys/thread.h sys/cpuvar.h sys/disp.h " +
     "sys/buf.h sys/procset.h sys/pcb.h sys/promif.h sys/syspest.h sys/dir.h " +
-    "sys/random.h",
+    "sys/random.h sys/libkern.h sys/sysinfo.h sys/kthread_iface.h",
   "sys/vnode.h": "sys/vfs.h sys/pathname.h sys/fs/snode.h sys/fstyp.h",
   "sys/vmem.h": "sys/id_space.h",
   "sys/time.h": "time.h sys/time_impl.h",

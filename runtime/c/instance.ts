@@ -38,7 +38,12 @@ export interface Host {
 interface Activation {
   readonly stack: Stack;
   pointer: number;
+  /** Throws through its frames, while it sleeps. */
+  unwind?: (reason: unknown) => void;
 }
+
+/** What is thrown through the frames of a call that its run left asleep. */
+const ABANDONED = Symbol("abandoned");
 
 type Invoke<T> = (routine: number, site: number, ...words: number[]) => T;
 
@@ -119,8 +124,12 @@ export class CInstance {
     return { limit, top: Math.min(top, ...this.#sleepers.keys()) };
   }
 
-  /** Abandons whatever calls were under way. */
+  /**
+   * Abandons whatever calls were under way; they never settle. Their frames are unwound, since the
+   * engine has room for only so many suspended stacks, and does not collect them in time.
+   */
   reset(): void {
+    for (const sleeper of this.#sleepers.values()) sleeper.unwind!(ABANDONED);
     this.#sleepers.clear();
     this.#pending = this.#activation = null;
     this.#switchTo(this.#host.stack, this.#host.stack.top);
@@ -144,20 +153,13 @@ export class CInstance {
 
   /** Calls a function that may sleep, on a stack that is its own until it returns. */
   async callAsync(stack: Stack, pointer: number, site: number, words: number[]): Promise<number> {
-    const [outer, outerStack, outerPointer] = [
-      this.#activation,
-      this.#stack,
-      this.#stackPointer.value,
-    ];
     this.#activation = { stack, pointer: stack.top };
     this.#switchTo(stack, stack.top);
-    const result = this.#invokeAsync(pointer, site, ...words);
-    this.#activation = outer;
-    this.#switchTo(outerStack, outerPointer);
     try {
-      return await result;
+      // When it sleeps or returns, its stack stays the current one: all below the pointer is free.
+      return await this.#invokeAsync(pointer, site, ...words);
     } catch (error) {
-      return this.#explain(error);
+      return error === ABANDONED ? new Promise(() => {}) : this.#explain(error);
     }
   }
 
@@ -193,7 +195,10 @@ export class CInstance {
       "qs.wait": new jspi.Suspending(() => {
         const pending = this.#pending!;
         this.#pending = null;
-        return pending;
+        return new Promise((resolve, reject) => {
+          this.#activation!.unwind = reject;
+          pending.then(resolve, reject);
+        });
       }),
       "qs.resume": (pointer: number): void => {
         this.#activation = this.#sleepers.get(pointer)!;

@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { buildText, runBuild, summaryOf } from "../../props/c_testing.ts";
 import { rulesOf } from "../../props/testing.ts";
+import { O_NONBLOCK, O_RDWR } from "../constants.ts";
 import { InputError } from "../input_error.ts";
+import { I_PUSH } from "../stropts.ts";
 import { buildC } from "./build.ts";
 
 const path = (name: string) => fileURLToPath(new URL(`./testdata/${name}`, import.meta.url));
@@ -32,6 +34,20 @@ Deno.test("loadCompiled() attaches a Solaris driver, serves its DDI and resets i
   });
   assert.deepEqual(summaryOf(outcome), []);
   assert.equal(outcome.stderr, "NOTICE: opened services\n");
+});
+
+Deno.test("loadCompiled() keeps the frames of a sleeping close from the callbacks that run meanwhile", async () => {
+  const outcome = await runBuild(await build("../../../modules/examples/c/mirror_solaris.c"), {
+    schedules: 20,
+    processes: [async (sys) => {
+      for (let round = 0; round < 3; round++) {
+        const fd = await sys.open("/dev/mirror", O_RDWR | O_NONBLOCK);
+        await sys.write(fd, "late");
+        await sys.close(fd);
+      }
+    }],
+  });
+  assert.deepEqual(summaryOf(outcome), []);
 });
 
 Deno.test("loadCompiled() reports each fault of kernel code at its line", async (t) => {
@@ -133,7 +149,7 @@ Deno.test("loadCompiled() keeps apart modules that span files and share names", 
   const outcome = await runBuild(await buildText(files), {
     processes: [async (sys) => {
       const fd = await sys.open("/dev/lo");
-      for (const name of ["one", "nullmod", "two"]) await sys.ioctl(fd, 0x5302, name);
+      for (const name of ["one", "nullmod", "two"]) await sys.ioctl(fd, I_PUSH, name);
       await sys.write(fd, Uint8Array.of(0));
       reply = [...await sys.read(fd, 1)];
     }],

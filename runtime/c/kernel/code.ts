@@ -93,9 +93,7 @@ export class KernelCode {
   /** Starts a run. The image's own variables come back with the heap. */
   reset(): void {
     this.instance.reset();
-    if (this.#freeStacks.length !== this.#stacks.length - 1) {
-      this.#freeStacks = this.#stacks.slice(1).reverse();
-    }
+    this.#freeStacks = this.#stacks.slice(1);
     this.#loopStep = -1;
     fillWords(this.variable("u"), VARIABLE_BYTES, 0);
   }

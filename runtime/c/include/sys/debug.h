@@ -9,6 +9,9 @@ extern int assfail(const char *, const char *, int);
 #define ASSERT(condition) ((void)((condition) || assfail(#condition, 0, 0)))
 #define ASSERT32(condition) ASSERT(condition)
 #define ASSERT64(condition) ((void)0)
+#ifndef assert
+#define assert ASSERT
+#endif
 #define VASSERT(condition) ASSERT(condition)
 #define IMPLY(cause, effect) ASSERT(!(cause) || (effect))
 #define EQUIV(a, b) ASSERT(!(a) == !(b))

@@ -208,6 +208,7 @@ typedef void (*streams_put_t)();
 
 #ifdef _KERNEL
 #include <sys/cmn_err.h>
+#include <sys/debug.h>
 #include <sys/kmem.h>
 #include <sys/ksynch.h>
 #include <sys/spl.h>
