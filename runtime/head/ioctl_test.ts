@@ -53,6 +53,7 @@ onProbe("ioctl: those that need memory fail when it is spent", async (sys, fd, p
   const id = await sys.ioctl(mux, q.I_LINK, await sys.open("/dev/lo"));
   const [end] = await sys.pipe();
   probe.send(q.M_DATA, "x");
+  const crumb = q.allocb(0, q.BPRI_HI)!;
   const giveBack = exhaustMemory();
   await fails(q.ENOSR, sys.ioctl(fd, q.I_FLUSH, q.FLUSHR));
   await fails(q.ENOSR, sys.ioctl(fd, q.I_FLUSHBAND, { band: 0, sides: q.FLUSHR }));
@@ -63,6 +64,8 @@ onProbe("ioctl: those that need memory fail when it is spent", async (sys, fd, p
   await fails(q.EAGAIN, sys.ioctl(fd, q.I_SETSIG, q.S_INPUT));
   await fails(q.EAGAIN, sys.ioctl(fd, q.I_LIST));
   await fails(q.EAGAIN, sys.ioctl(end, q.I_SENDFD, fd));
+  q.freeb(crumb);
+  for (const command of [q.I_LINK, q.I_PLINK]) await fails(q.ENOSR, sys.ioctl(mux, command, spare));
   giveBack();
 });
 
