@@ -3,8 +3,10 @@
  *
  * @module
  */
+import { emit } from "../../cpu/event_log.ts";
 import { FLUSHALL, M_HANGUP } from "../constants.ts";
 import { queueName } from "../describe.ts";
+import { KernelEvent } from "../events.ts";
 import { procsOff } from "../instance.ts";
 import type { Instance } from "../kernel_structs.ts";
 import { blockOf } from "../message.ts";
@@ -17,6 +19,8 @@ import { dropLostFiles } from "./pipe.ts";
 import { hangUp } from "./receive.ts";
 import { destroyStream, members, type Stream, ticksOf, writeQueue } from "./stream.ts";
 import { deadlineAfter, isNonBlocking, ticksUntil, withPlumbing } from "./wait.ts";
+
+const USERS_KEY = 4;
 
 /** Waits, for a limited time, until nothing is on an instance's write queue or deferred for it. */
 async function awaitDrained(instance: Instance, ticks: number): Promise<void> {
@@ -54,9 +58,15 @@ function sendHangup(stream: Stream, mate: Stream): void {
   else putnext(writeQueue(stream), mp);
 }
 
+/** Orders all that the caller has done before a stream's last close, which waits for every user. */
+export function finishWith(stream: Stream): void {
+  emit(KernelEvent.Publish, stream.addr + USERS_KEY, 0, 0, 0);
+}
+
 /** Counts one open less. The last dismantles the stream. */
 export async function closeStream(stream: Stream, flag: number): Promise<void> {
   if (--stream.opens > 0) return;
+  emit(KernelEvent.Observe, stream.addr + USERS_KEY, 1, 0, 0);
   const { mate, head } = stream;
   await withPlumbing(stream, async () => {
     await dismantle(stream, flag);

@@ -10,7 +10,7 @@ import { FNDELAY, FNONBLOCK, FREAD, FWRITE } from "../constants.ts";
 import { EBADF, EINVAL, EMFILE, ENOSTR } from "../errno.ts";
 import { create, release } from "../heap.ts";
 import type { Process } from "../process.ts";
-import { closeStream } from "./close.ts";
+import { closeStream, finishWith } from "./close.ts";
 import { File } from "./records.ts";
 import { stopListening } from "./signals.ts";
 import type { Stream } from "./stream.ts";
@@ -97,6 +97,7 @@ export function hasOpen(process: Process, stream: Stream): boolean {
 
 /** Drops one reference to a file. The last closes it. */
 export async function releaseFile(file: File): Promise<void> {
+  finishWith(file.stream);
   if (--file.references > 0) return;
   const { stream, flags } = file;
   release(file.addr);

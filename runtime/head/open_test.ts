@@ -141,3 +141,28 @@ Deno.test("autopush: in order, at first open only, and all or nothing", async ()
     equal(await sys.ioctl(await sys.open("/dev/drv4"), q.I_LIST), ["drv"]);
   }, { modules });
 });
+
+Deno.test("the last close is ordered after the calls of everyone who closed before", async () => {
+  const Unit = q.struct("tally", { written: q.i32 });
+  const tally = q.driver({
+    name: "tally",
+    flags: q.D_MP,
+    state: Unit,
+    open: (rq) => q.qprocson(rq),
+    close(rq) {
+      equal(rq.state.written, 1);
+      q.qprocsoff(rq);
+    },
+    write: {
+      put(wq, mp) {
+        wq.state.written++;
+        q.freemsg(mp);
+      },
+    },
+  });
+  await passInline(q.scenario({
+    modules: [tally],
+    setup: (sys) => sys.open("/dev/tally"),
+    processes: [async (sys, fd) => void await sys.write(fd, "x"), (sys) => sys.sleep(1)],
+  }));
+});
