@@ -1,0 +1,88 @@
+/**
+ * Runs the examples in the README and the manual, page by page, in a folder with the example modules.
+ *
+ * - A block such as ```ts hold.ts is saved under that name, and ```diff hold.ts edits that file.
+ * - In a ```console block, each "$ " line is run. The lines after it must come in its output, in order,
+ *   with "..." standing for any text.
+ * - In a ```sh block, each qsafe line is run, and must not be refused.
+ */
+import { deepStrictEqual, ok } from "node:assert/strict";
+import { cpSync, existsSync, readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { execute, QSAFE_ARGS, ROOT, Scratch } from "../cli/testing.ts";
+import { shellWord } from "../cli/terminal.ts";
+
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md")).map((name) =>
+    `docs/${name}`
+  ),
+];
+const QSAFE = `qsafe() { ${[Deno.execPath(), ...QSAFE_ARGS].map(shellWord).join(" ")} "$@"; }`;
+
+function blocksOf(page) {
+  const text = Deno.readTextFileSync(join(ROOT, page));
+  return [...text.matchAll(/^```(\w*) ?(\S*)\n([^]*?)^```$/gm)].map(([, language, file, body]) => ({
+    language,
+    file,
+    body,
+  }));
+}
+
+function edit(text, diff) {
+  for (const [, before, after] of diff.matchAll(/((?:^-.*\n)+)((?:^\+.*\n)*)/gm)) {
+    const [old, fresh] = [before, after].map((lines) => lines.replace(/^./gm, ""));
+    ok(text.includes(old), `the file has no ${old}`);
+    text = text.replace(old, () => fresh);
+  }
+  return text;
+}
+
+async function expectOutput(scratch, line, expected) {
+  const { code, stdout } = await execute("bash", ["-c", `${QSAFE}; exec 2>&1; ${line}`], {
+    cwd: scratch.path,
+  });
+  ok(code <= 1, `${line} exited with ${code}:\n${stdout}`);
+  let rest = stdout;
+  for (const piece of expected.split(/\n|\.\.\./).map((each) => each.trim()).filter(Boolean)) {
+    ok(rest.includes(piece), `${line} did not print "${piece}" in its place:\n${stdout}`);
+    rest = rest.slice(rest.indexOf(piece) + piece.length);
+  }
+}
+
+function commandsOf({ language, body }) {
+  if (language === "console") {
+    return [...body.matchAll(/^\$ (.*)\n((?:^(?!\$ ).*\n)*)/gm)].map((
+      [, line, output],
+    ) => [line, output]);
+  }
+  if (language !== "sh" || body.startsWith("#")) return [];
+  return body.split("\n").map((line) => line.replace(/^npx -y deno@\S+ task qsafe/, "qsafe"))
+    .filter((line) => line.startsWith("qsafe ")).map((line) => [line, ""]);
+}
+
+for (
+  const page of PAGES.filter((each) => blocksOf(each).some((block) => commandsOf(block).length > 0))
+) {
+  Deno.test(`the examples of ${page} work`, async () => {
+    using scratch = new Scratch();
+    const examples = join(ROOT, "modules", "examples");
+    cpSync(examples, join(scratch.path, "modules", "examples"), { recursive: true });
+    cpSync(join(examples, "c"), scratch.path, { recursive: true });
+    cpSync(join(examples, "sp_race.ts"), join(scratch.path, "sp_race.ts"));
+    for (const block of blocksOf(page)) {
+      const { language, file, body } = block;
+      if (file) scratch.write(file, language === "diff" ? edit(scratch.read(file), body) : body);
+      for (const [line, output] of commandsOf(block)) await expectOutput(scratch, line, output);
+    }
+  });
+}
+
+Deno.test("every link in the README and the manual leads to a file, and the README lists every page", () => {
+  const linksOf = (page) =>
+    [...Deno.readTextFileSync(join(ROOT, page)).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map((
+      [, link],
+    ) => join(dirname(page), link));
+  deepStrictEqual(PAGES.flatMap(linksOf).filter((link) => !existsSync(join(ROOT, link))), []);
+  deepStrictEqual(PAGES.slice(1).filter((page) => !linksOf("README.md").includes(page)), []);
+});
