@@ -45,6 +45,6 @@ export function createCheckers(report: Report): Checker[] {
     ...createInvariants(witnesses.scene),
     races(report),
     ...RULES.map((create) => create(reportCause, witnesses)),
-    liveness(reportSymptom),
+    liveness(reportSymptom, witnesses),
   ];
 }

@@ -12,13 +12,13 @@ import { queueName } from "../runtime/describe.ts";
 import { KernelEvent } from "../runtime/events.ts";
 import type { Finding, FindingSite } from "../runtime/finding.ts";
 import { instances, queuesOf } from "../runtime/instance.ts";
-import { type Hold, holds, TaskKind } from "../runtime/kernel_structs.ts";
+import { Context, type Hold, holds, TaskKind } from "../runtime/kernel_structs.ts";
 import { lockName } from "../runtime/lock.ts";
 import { Process } from "../runtime/process.ts";
 import { messagesOn } from "../runtime/queue.ts";
-import { findRoutine } from "../runtime/routine.ts";
 import { FIRST_PROCESS_ROUTINE } from "../runtime/scenario.ts";
 import { type Checker, labelled, type Report, routineKey } from "./checker.ts";
+import type { Witnesses } from "./rules/witnesses.ts";
 import { actorName } from "./wording.ts";
 
 function waitOf(task: Task): string {
@@ -106,24 +106,25 @@ function hang(sleepers: Task[]): Finding {
 }
 
 /** Finds `deadlock`, `hang` and `livelock`. */
-export function liveness(report: Report): Checker {
-  /** The routines entered, and lines run, near the end of a starved run. */
+export function liveness(report: Report, { scene }: Witnesses): Checker {
+  /** The user's routines entered, and lines run, in the second half of a stretch with no progress. */
   const entries = new Map<number, number>();
-  const lines = new Map<number, number>();
+  const lines = new Set<number>();
+  /** The step at which that stretch began. */
+  let since = -1;
 
   function livelock(): Finding {
     const stuck = liveTasks().filter(({ state, routine }) =>
       state === TaskState.Running && routine !== 0
     );
-    const isUsers = (routine: number): boolean => findRoutine(routine)?.owner !== "";
-    const repeated = [...entries].filter(([routine, count]) => count > 2 && isUsers(routine));
+    const repeated = [...entries].filter(([, count]) => count > 2);
     const routines = repeated.length > 0
       ? repeated.map(([routine]) => routine)
       : stuck.map(({ routine }) => routine);
     const names = [...new Set(routines.map(actorName))].sort();
     const doing = repeated.length > 0 ? "over and over" : "without returning";
     return finding("livelock", `${names.join(" and ")} ran ${doing}, and nothing made progress`, {
-      sites: [...lines.keys()].slice(0, 6).flatMap((site) => labelled(site, "in the loop")).concat(
+      sites: [...lines].slice(0, 6).flatMap((site) => labelled(site, "in the loop")).concat(
         lines.size === 0 ? routines.flatMap((routine) => labelled(0, "defined here", routine)) : [],
       ).filter((site, index, all) => all.findIndex(({ line }) => line === site.line) === index),
       notes: [
@@ -141,18 +142,20 @@ export function liveness(report: Report): Checker {
   return {
     events: [KernelEvent.Enter, KernelEvent.Call, KernelEvent.Read],
     begin(): void {
-      if (entries.size + lines.size === 0) return;
-      entries.clear();
-      lines.clear();
+      since = -1;
     },
-    event({ kind, step, b: routine, site }: LogEvent): void {
-      if (
-        control.ending !== Ending.Starved || step < control.progressStep + STARVED_AFTER_STEPS / 2
-      ) return;
-      if (kind === KernelEvent.Enter) entries.set(routine, (entries.get(routine) ?? 0) + 1);
-      else if (site !== 0 && (kind === KernelEvent.Call || entries.size === 0)) {
-        lines.set(site, step);
+    event({ kind, task, step, b: routine, site }: LogEvent): void {
+      if (step < STARVED_AFTER_STEPS / 2) return;
+      if (step < control.progressStep + STARVED_AFTER_STEPS / 2) return;
+      if (since !== control.progressStep) {
+        since = control.progressStep;
+        entries.clear();
+        lines.clear();
       }
+      const top = scene.running(task);
+      if (!top?.user && top?.context !== Context.Process) return;
+      if (kind === KernelEvent.Enter) entries.set(routine, (entries.get(routine) ?? 0) + 1);
+      else if (site !== 0 && (kind === KernelEvent.Call || entries.size === 0)) lines.add(site);
     },
     end(ending: Ending): void {
       if (ending === Ending.Starved) return report(livelock());

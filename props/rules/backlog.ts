@@ -41,7 +41,7 @@ export interface Backlog {
   /** The last run of the service procedure took a message. */
   took: boolean;
   cause: Cause;
-  /** The line, the routine and the event of the cause. */
+  /** The line and the event of the cause, and its routine: for a callout, the callback. */
   causeSite: number;
   causeRoutine: number;
   causeIndex: number;
@@ -65,8 +65,8 @@ export class Backlogs implements Checker {
   readonly #scene: Scene;
   /** The modules that wait to be back-enabled, by the queue and band that refused them. */
   readonly #refusals = new Map<number, Set<Module>>();
-  /** How many qwriter calls each module has waiting. */
-  readonly #writers = new Map<Module, number>();
+  /** How many puts and qwriter calls wait at the perimeter of each instance, if any do. */
+  readonly #deferred = new Map<Member, number>();
 
   constructor(scene: Scene) {
     this.#scene = scene;
@@ -78,11 +78,14 @@ export class Backlogs implements Checker {
       if (enabled && member.module === module) return true;
     }
     for (const waiting of this.#refusals.values()) if (waiting.has(module)) return true;
-    return (this.#writers.get(module) ?? 0) > 0 || this.#scene.isActive(module, except);
+    for (const member of this.#deferred.keys()) {
+      if (member.module === module && member.on) return true;
+    }
+    return this.#scene.isActive(module, except);
   }
 
   begin(): void {
-    for (const map of [this.queues, this.#refusals, this.#writers]) if (map.size > 0) map.clear();
+    for (const map of [this.queues, this.#refusals, this.#deferred]) if (map.size > 0) map.clear();
   }
 
   event(event: LogEvent): void {
@@ -121,7 +124,7 @@ export class Backlogs implements Checker {
       case KernelEvent.Fault:
         return this.#stopsFor(Cause.Starved, event, top);
       case KernelEvent.Defer:
-        if (c === Context.Writer && top?.user) this.#countWriter(top.module!, 1);
+        if (c === Context.Put || c === Context.Writer) this.#countDeferred(a, 1);
         return;
       default:
         for (const queue of [event.d, event.d + Queue.size]) {
@@ -160,7 +163,7 @@ export class Backlogs implements Checker {
     if (backlog === undefined) return;
     backlog.cause = cause;
     backlog.causeSite = event.site;
-    backlog.causeRoutine = top?.routine ?? 0;
+    backlog.causeRoutine = cause === Cause.Armed ? event.c : top?.routine ?? 0;
     backlog.causeIndex = event.index;
   }
 
@@ -171,7 +174,8 @@ export class Backlogs implements Checker {
   }
 
   #enter(event: LogEvent, top: Activation): void {
-    if (top.context === Context.Writer && !wasCalled(top)) this.#countWriter(top.module!, -1);
+    const isMessage = top.context === Context.Put || top.context === Context.Writer;
+    if (isMessage && !wasCalled(top)) this.#countDeferred(top.queue, -1);
     const backlog = top.context === Context.Service ? this.#of(top.queue) : undefined;
     if (backlog === undefined) return;
     backlog.enabled = backlog.took = false;
@@ -212,8 +216,12 @@ export class Backlogs implements Checker {
     backlog.stopped = stops;
   }
 
-  #countWriter(module: Module, change: number): void {
-    this.#writers.set(module, (this.#writers.get(module) ?? 0) + change);
+  #countDeferred(queue: number, change: number): void {
+    const member = this.#scene.members.get(queue);
+    if (!member?.user) return;
+    const count = (this.#deferred.get(member) ?? 0) + change;
+    if (count > 0) this.#deferred.set(member, count);
+    else this.#deferred.delete(member);
   }
 
   #forgetRefusals(queue: number): void {

@@ -36,7 +36,7 @@ interface Exchange {
   state: "held" | "queued" | "freed";
   /** The holder has sent some other message while dealing with it, and may await an answer to that. */
   asked: boolean;
-  /** It can no longer be told from an earlier one. */
+  /** It can no longer be told from another. */
   isLost?: boolean;
   /** The user's module that made the answer now on its way. */
   author?: { module: Module; spot: Spot };
@@ -78,7 +78,7 @@ function unmatched({ module, spot }: NonNullable<Exchange["author"]>, index: num
 export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses): Checker {
   /** By the task of the process that waits. */
   const exchanges = new Map<number, Exchange>();
-  /** The streams on which a caller has given up, so that a message may belong to an earlier ioctl. */
+  /** The streams with other ioctls about: one whose caller gave up, or one that a module made. */
   const muddled = new Set<number>();
 
   function put({ task, site, index, a: message, b, c: packed }: LogEvent): void {
@@ -108,9 +108,12 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     }
     const all = [...exchanges.values()];
     const exchange = all.find((each) => each.message === message) ??
-      all.find(({ stream }) => stream === holder.stream);
+      all.find((each) => each.stream === holder.stream && each.holder.module === sender?.module);
+    const isSideline = type === c.M_IOCTL && exchange?.message !== message &&
+      exchange?.state !== "freed";
+    if (isSideline) muddled.add(holder.stream);
     if (exchange === undefined) return;
-    exchange.isLost ||= exchange.message !== message && muddled.has(exchange.stream);
+    if (exchange.message !== message && muddled.has(exchange.stream)) exchange.isLost = true;
     if (isRequest(type)) exchange.author = undefined;
     else if (isRequest(exchange.type) && sender?.user) {
       exchange.author = { module: sender.module!, spot };

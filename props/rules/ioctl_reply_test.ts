@@ -147,3 +147,19 @@ Deno.test("ioctl-reply: a module that is pushed over an ioctl passes its answer 
   }, { modules: [above] });
   assert.deepEqual(findings, []);
 });
+
+accepts(
+  "ioctl-reply: a module may free the answer to an ioctl of its own",
+  handling((q, mp) => {
+    const own = k.copymsg(mp)!;
+    k.IocBlk.at(own.b_rptr).ioc_id = 0;
+    q.state.request = mp;
+    k.putnext(q, own);
+  }, {
+    put(q, mp) {
+      if (k.DB_TYPE(mp) === k.M_DATA) acknowledge(k.WR(q), q.state.request!);
+      k.freemsg(mp);
+    },
+  }),
+  ask(),
+);

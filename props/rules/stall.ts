@@ -28,6 +28,7 @@ const NEGLECT_TICKS = 1500;
 const NEGLECT_CALLOUTS = 8;
 
 const SERVES = /^(qenable|getq|rmvq|mi_bufcall|forwardQueued)$/;
+const STOPS = /^M_STOPI?$/;
 const ENABLES = /^qenable$/;
 const INSPECTS_MESSAGES = /^(M_[A-Z]+|b_rptr|readBytes)$/;
 const MEASURES_QUEUE = /^(qsize|q_count|q_first|q_last|strqget)$/;
@@ -151,6 +152,26 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
         reach.mentions(service, MEASURES_QUEUE));
   }
 
+  /** Whether the queue stopped for something that has passed, and that no code follows up. */
+  function isPlainlyLost(backlog: Backlog): boolean {
+    switch (backlog.cause) {
+      case Cause.Armed:
+        return !reach.mentions(backlog.causeRoutine, SERVES);
+      case Cause.Refused:
+        return !sidesOf(backlog.member.module!).some(({ qi_srvp }) =>
+          qi_srvp !== serviceOf(backlog) && reach.mentions(qi_srvp, ENABLES)
+        );
+      default:
+        return backlog.cause === Cause.Starved || backlog.cause === Cause.Allowed;
+    }
+  }
+
+  function knowsStop({ member }: Backlog): boolean {
+    return sidesOf(member.module!).some(({ qi_putp, qi_srvp }) =>
+      reach.mentions(qi_putp, STOPS) || reach.mentions(qi_srvp, STOPS)
+    );
+  }
+
   function isNeglected({ member, servedAt }: Backlog): boolean {
     const times = armings.get(member.module!) ?? [];
     return scene.now - servedAt >= NEGLECT_TICKS && times.length === NEGLECT_CALLOUTS &&
@@ -158,14 +179,14 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
   }
 
   function isStalled(backlog: Backlog, closer?: Activation): boolean {
-    const { member, messages, enabled, stopped, cause } = backlog;
-    if (messages === 0 || enabled || stopped || !member.user) return false;
+    const { member, messages, enabled, stopped } = backlog;
+    if (messages === 0 || enabled || !member.user) return false;
     if (!member.on || (member.closing && member !== closer?.member)) return false;
     const hasCallout = scene.hasCallout(member.module!);
     if (hasCallout && !isNeglected(backlog)) return false;
     if (backlogs.hasWorkAhead(member.module!, closer)) return false;
-    const isPlain = cause !== Cause.NeverRan && cause !== Cause.Returned && !hasCallout;
-    return isPlain || !awaitsOthers(backlog);
+    if (stopped && knowsStop(backlog)) return false;
+    return (!hasCallout && isPlainlyLost(backlog)) || !awaitsOthers(backlog);
   }
 
   function judge(index: number, closer?: Activation): void {

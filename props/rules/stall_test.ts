@@ -259,3 +259,28 @@ Deno.test("stall: with the rule allowed, the hang is reported", async () => {
   }, { allow: ["stall"] });
   assert.deepEqual(findings.map(({ rule }) => rule), ["hang"]);
 });
+
+function refillUnlessPaused(q: Q) {
+  q.state.timer = 0;
+  if (!q.state.stopped) k.qenable(q);
+}
+
+accepts(
+  "stall: a callback may leave a paused queue for the message that resumes it",
+  k.module({
+    ...SAFE,
+    callbacks: { refillUnlessPaused },
+    close: cancelTimer,
+    write: {
+      put(q: Q, mp) {
+        q.state.stopped = k.DB_TYPE(mp) === k.M_DATA;
+        if (!q.state.stopped) k.qenable(q);
+        k.putq(q, mp);
+      },
+      service(q: Q) {
+        if (q.state.timer === 0) q.state.timer = k.timeout(refillUnlessPaused, q, 1);
+      },
+    },
+  }),
+  writes(2),
+);

@@ -28,7 +28,8 @@ export const QUEUES = {
       "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and if the " +
       "source of a put procedure, of open or of an interrupt handler can reach `qenable()` or " +
       "`getq()`. It is reported even so if it plainly stopped for something else: a failed " +
-      "allocation, a back-enable or callback that has come and gone, `enableok()` or an `M_START`.",
+      "allocation, an `enableok()`, or a back-enable or callback that no code follows up. " +
+      "`qsafe check` also enables an excused queue as a test, and reports it if its messages then move.",
     ],
     example: code("if (g->credit == 0) {", "\tputbq(q, mp);", "\tbreak;", "}"),
     cure: "Before stopping for anything but flow control, arrange a `qenable()`. Follow " +
