@@ -4,7 +4,6 @@
  * @module
  */
 import * as c from "../../runtime/constants.ts";
-import { utility } from "../../runtime/ddi/utility.ts";
 import { moduleName } from "../../runtime/describe.ts";
 import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/errno.ts";
 import { findFile } from "../../runtime/head/files.ts";
@@ -16,7 +15,7 @@ import * as s from "../../runtime/stropts.ts";
 import { board, Doing } from "./board.ts";
 import type { Checks } from "./checks.ts";
 import { drain } from "./drain.ts";
-import { inKernel } from "./in_kernel.ts";
+import { inKernel, steer } from "./in_kernel.ts";
 import { buildMessage, dataOf, isTraffic, withTwin } from "./messages.ts";
 import { isDevice, receive, setMode } from "./test_driver.ts";
 import { orderFor } from "./upper_module.ts";
@@ -35,9 +34,6 @@ const PASSING_TROUBLES = [EAGAIN, EBUSY, EINTR, ENOMEM, ENOSR];
 /** The least memory that a transparent ioctl points at, since its size is the module's secret. */
 const USER_BUFFER_BYTES = 256;
 const POLL_MS = 20;
-
-/** Runs code in the kernel, at one scheduling point. */
-const steer = utility("steer", (work: () => void): void => work());
 
 /** The errno of a system call, or 0. */
 async function errnoOf(call: unknown): Promise<number> {

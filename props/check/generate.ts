@@ -97,8 +97,8 @@ function traffic(
       sending(way, shape, FEW),
     ]);
   if (own.onlyMine) return mine;
-  const { plain, bulk, banded, protocol, odd } = shapes.trafficShapes(subject, hints);
-  // Any user can send a control part with no data, where a driver keeps to its protocol.
+  const { plain, bulk, banded, protocol, odd } = shapes.trafficShapes(subject, hints, way);
+  // Any user can send a control part with no data.
   const bare = protocol.map(({ data: _, ...rest }) => rest);
   return [
     ...mine,
@@ -116,7 +116,7 @@ function ingredients(subject: Subject, brief: Brief, open: fc.Arbitrary<OpenStep
   const step = <R extends { [K in string]: fc.Arbitrary<unknown> }>(kind: Step["do"], fields: R) =>
     fc.record({ do: fc.constant(kind), ...fields }) as unknown as fc.Arbitrary<Step>;
   const pushed = fc.constantFrom(NEIGHBOUR, isDriver ? NEIGHBOUR : name);
-  const { plain } = shapes.trafficShapes(subject, brief.hints);
+  const { plain } = shapes.trafficShapes(subject, brief.hints, "write");
   const data = brief.own.onlyMine ? [] : [sending("write", plain)];
   const input = brief.own.onlyMine ? [] : [sending("receive", plain)];
   const control = (type: number): fc.Arbitrary<Step> => sending("write", fc.constant({ type }));
@@ -186,7 +186,7 @@ function congestion(
   { hints }: Brief,
   open: fc.Arbitrary<OpenStep>,
 ): fc.Arbitrary<Opening> {
-  const { plain, bulk, urgent } = shapes.trafficShapes(subject, hints);
+  const { plain, bulk, urgent } = shapes.trafficShapes(subject, hints, "receive");
   const ways = fc.constantFrom<("write" | "receive")[]>(
     ["write"],
     ...subject.isDriver ? [] : [["receive" as const], ["write" as const, "receive" as const]],

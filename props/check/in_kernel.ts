@@ -1,4 +1,4 @@
-import { enterKernel, leaveKernel } from "../../runtime/crossing.ts";
+import { enterKernel, leaveKernel, throwToUser } from "../../runtime/crossing.ts";
 import { guardSleep } from "../../runtime/process.ts";
 
 /**
@@ -9,4 +9,15 @@ export async function inKernel(work: () => Promise<void>): Promise<void> {
   enterKernel();
   await guardSleep(work());
   leaveKernel();
+}
+
+/** Like {@linkcode inKernel}, for work that does not sleep. */
+export function steer(work: () => void): void {
+  try {
+    enterKernel();
+    work();
+    leaveKernel();
+  } catch (error) {
+    throwToUser(error);
+  }
 }

@@ -73,6 +73,7 @@ export function ownShapes(shapes: readonly MessageShape[]): fc.Arbitrary<Shape>[
 export function trafficShapes(
   { minpsz, maxpsz, hiwat }: Subject,
   { values }: Hints,
+  way: "write" | "receive",
 ): Record<"plain" | "bulk" | "banded" | "protocol" | "urgent" | "odd", fc.Arbitrary<Shape>> {
   const fitting = (sizes: fc.Arbitrary<number>): fc.Arbitrary<number> =>
     sizes.map((size) => Math.max(minpsz, Math.min(size, maxpsz)));
@@ -82,7 +83,8 @@ export function trafficShapes(
   const data = (sizes: fc.Arbitrary<number>, more: object = {}): fc.Arbitrary<Shape> =>
     fc.record({ type: fc.constant(c.M_DATA), data: fitting(sizes), mark, ...more });
   const band = fc.constantFrom(1, 1, 2, 255);
-  const primitive = fc.constantFrom(UNKNOWN_COMMAND, ...values)
+  // A user can send any primitive at any time, but a module may trust a driver to keep to its protocol.
+  const primitive = fc.constantFrom(UNKNOWN_COMMAND, ...way === "write" ? values : [])
     .map((value) => words([value], PRIMITIVE_BYTES));
   const urgent = fc.record({ type: fc.constant(c.M_PCPROTO), control: primitive, data: small });
   return {

@@ -17,7 +17,7 @@ import { bcanput } from "../../runtime/flow.ts";
 import { running } from "../../runtime/frame.ts";
 import { instances } from "../../runtime/instance.ts";
 import type { Instance } from "../../runtime/kernel_structs.ts";
-import { freemsg, handOver, pcmsg } from "../../runtime/message.ts";
+import { bytesIn, freemsg, handOver, pcmsg } from "../../runtime/message.ts";
 import { put, putnext } from "../../runtime/put.ts";
 import { flushband, flushq, getq, putbq, putq } from "../../runtime/queue.ts";
 import { enable } from "../../runtime/service.ts";
@@ -106,6 +106,12 @@ function sendUp(rq: Queue, mp: Message): void {
   else putq(rq, mp);
 }
 
+/** Whether a message looks like a protocol's request, which no driver would return as it is. */
+function isRequest(mp: Message): boolean {
+  if (mp.b_datap.db_type === c.M_DATA) return false;
+  return mp.b_cont === null || bytesIn(mp).subarray(2, 4).every((byte) => byte === 0);
+}
+
 /** Takes a data message for good. Returns false if it must wait. */
 function transmit(wq: Queue, mp: Message): boolean {
   const { instance, q_other: rq } = wq;
@@ -117,8 +123,7 @@ function transmit(wq: Queue, mp: Message): boolean {
   if (returns && !hasRoom(rq, mp)) return false;
   board.arrivals++;
   record(instance, Place.ArrivedDown, mp);
-  // A control part with no data is a request, which no driver would return as it is.
-  if (!returns || (mp.b_datap.db_type !== c.M_DATA && mp.b_cont === null)) freemsg(mp);
+  if (!returns || isRequest(mp)) freemsg(mp);
   else {
     unit.echoes++;
     noteProgress();
