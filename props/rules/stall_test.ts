@@ -162,17 +162,24 @@ function typing(keys: string) {
   };
 }
 
+function stopOrStart(q: Q, mp: k.Message) {
+  const type = k.DB_TYPE(mp);
+  if (type === k.M_DATA) return k.putq(q, mp);
+  if (type === k.M_STOP || type === k.M_START) q.state.stopped = type === k.M_STOP;
+  k.putnext(q, mp);
+}
+
+function stopOrStartAndEnable(q: Q, mp: k.Message) {
+  const isStart = k.DB_TYPE(mp) === k.M_START;
+  stopOrStart(q, mp);
+  if (isStart) k.qenable(q);
+}
+
 function stoppable(faulty: boolean) {
   return k.module({
     ...SAFE,
     write: {
-      put(q: Q, mp) {
-        const type = k.DB_TYPE(mp);
-        if (type === k.M_DATA) return k.putq(q, mp);
-        if (type === k.M_STOP || type === k.M_START) q.state.stopped = type === k.M_STOP;
-        if (type === k.M_START && !faulty) k.qenable(q);
-        k.putnext(q, mp);
-      },
+      put: faulty ? stopOrStart : stopOrStartAndEnable,
       service: (q: Q) => q.state.stopped || k.forwardQueued(q),
     },
   });
