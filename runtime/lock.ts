@@ -9,7 +9,7 @@
 import { emit } from "../cpu/event_log.ts";
 import { currentTask, mask, unmask } from "../cpu/processor.ts";
 import { spin } from "../cpu/scheduler.ts";
-import { local, Operation } from "../cpu/state.ts";
+import { control, local, Operation } from "../cpu/state.ts";
 import { intern } from "../cpu/symbols.ts";
 import { wakeChannel } from "../cpu/task.ts";
 import { fault } from "./complaint.ts";
@@ -17,6 +17,7 @@ import { findHold } from "./context_rules.ts";
 import { placeName } from "./describe.ts";
 import { KernelEvent, LockKind } from "./events.ts";
 import { running, who } from "./frame.ts";
+import { blockAt, BlockKind, contentsOf } from "./heap.ts";
 import { type Hold, holds, MAX_HELD } from "./kernel_structs.ts";
 import { Lock } from "./structs.ts";
 import { checkRange, isOnStack } from "./validate.ts";
@@ -37,10 +38,19 @@ export function lockName(lock: number, kind: LockKind, site: number = 0): string
   return kind === LockKind.Freeze ? "the stream's freeze" : placeName(lock, site);
 }
 
+/** The usual case, told without building the words of a report. */
+function fitsLiveBlock(at: number): boolean {
+  const block = blockAt(at);
+  if (block === null || block.freed || block.kind === BlockKind.Private) return false;
+  const offset = at - contentsOf(block);
+  return offset >= 0 && offset + Lock.size <= block.size;
+}
+
 /** Stops the run unless a module's pointer is to memory that can hold a lock. */
 export function checkLockMemory(lock: Lock | null): asserts lock is Lock {
-  if (lock === null || lock === undefined || !isOnStack(lock.addr)) {
-    checkRange(lock?.addr ?? 0, Lock.size, `calls ${running.utility}() on`);
+  const at = lock?.addr ?? 0;
+  if (!isOnStack(at) && !fitsLiveBlock(at)) {
+    checkRange(at, Lock.size, `calls ${running.utility}() on`);
   }
   if (!Lock.is(lock)) {
     fault("bad-pointer", `${who()} passes ${running.utility}() something that is not a lock`);
@@ -124,7 +134,9 @@ export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void
     );
   }
   while (!isAvailable(lock, kind)) {
-    noteWait(intern(lockName(lock.addr, kind, local.site)));
+    // Naming is slow, and a controlled run that fails is repeated with tracing.
+    const isNamed = control.tracing || local.parallel;
+    noteWait(intern(isNamed ? lockName(lock.addr, kind, local.site) : "a lock"));
     spin(Operation.Acquire, lock.addr);
     if (isModules(kind)) checkLock(lock);
   }
