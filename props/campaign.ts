@@ -139,12 +139,13 @@ async function searchRange(
 }
 
 /** Says whether an exhaustive search, or a shard's part of one, is complete, and if not, why. */
-function gapsOf(job: Job, verdict: Verdict, { keepGoing }: CampaignOptions): string[] {
+function gapsOf(job: Job, verdict: Verdict, { keepGoing, preemptions }: CampaignOptions): string[] {
   if (verdict.gaps) return verdict.gaps;
   if (failed(verdict) && !keepGoing) return ["it stopped at the first error"];
   if (job.generated) return ["generated workloads never run out"];
   if (verdict.interrupted) return ["it was interrupted"];
-  return ["the budget ran out: raise --schedules or --time, or bound it with --preemptions"];
+  const bound = preemptions === undefined ? "bound it with" : "lower";
+  return [`the budget ran out; raise --schedules or --time, or ${bound} --preemptions`];
 }
 
 /** Searches a job's schedules. */

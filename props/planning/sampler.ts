@@ -143,7 +143,8 @@ export class Sampler implements Planner {
     this.#arm.runs++;
     if (steps.length > 0 && ranToEnd) {
       this.#arm.finds++;
-      this.#finds.push({ input: this.#plan.input, choices: recordedChoices(), steps });
+      const choices = recordedChoices().filter(([step]) => step <= steps.at(-1)!);
+      this.#finds.push({ input: this.#plan.input, choices, steps });
     }
     return true;
   }
