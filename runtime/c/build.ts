@@ -45,7 +45,7 @@ export async function buildC(
   const paths = sources.map((source) => [source.name, ...source.files.keys()]);
   const key = digestOf([
     JSON.stringify([digest, platform, includes, paths]),
-    ...[...headers].flat(),
+    [...headers].flat().join("\0"),
     ...toolchain(),
   ]);
   const found = readCache<Compiled>(cache, key);

@@ -28,7 +28,7 @@ const ALIASES: Record<string, string> = {
   "varargs.h": "sys/varargs.h",
   "sys/atomic.h": "atomic.h sys/atomic_op.h",
   "sys/conf.h": "sys/io.h sys/wsio.h sys/moddefs.h sys/mod_conf.h",
-  "sys/cred.h": "sys/policy.h sys/zone.h sys/priv.h sys/priv_names.h sys/ucred.h c2/audit.h",
+  "sys/cred.h": "sys/policy.h sys/zone.h sys/priv.h sys/priv_names.h sys/ucred.h",
   "sys/debug.h": "sys/assert.h",
   "sys/device.h": "sys/sysconfig.h sys/pin.h sys/devinfo.h",
   "sys/file.h": "sys/open.h sys/model.h",

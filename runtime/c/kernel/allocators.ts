@@ -9,6 +9,7 @@ import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
 import { EINVAL } from "../../errno.ts";
 import { running, who } from "../../frame.ts";
+import { POOL_BYTES } from "../../heap.ts";
 import type { Library, Space } from "../space.ts";
 import * as tables from "./tables.ts";
 
@@ -107,6 +108,7 @@ export function allocatorRoutines(space: Space, callBack: CallBack): Library {
     xmfree: (memory) => ddi.kmem_free(memory),
     kmalloc: (size, _type, flags) => ddi.kmem_alloc(size, flags),
     kfree: (memory) => ddi.kmem_free(memory),
+    kmem_maxavail: () => POOL_BYTES,
     ddi_strdup: duplicate,
     strdup: (string) => duplicate(string, KM_SLEEP),
     strfree: (string) => ddi.kmem_free(string),

@@ -32,7 +32,7 @@ const STACK_BYTES = 64 * 1024;
 const VARIABLE_BYTES = 32;
 /** Variables that hold what is stored in them, or of which only the address matters. */
 const PLAIN_VARIABLES = ["u", "mod_strmodops", "mod_driverops", "mod_miscops"];
-const PRIVATE_VARIABLES = ["root_node", "q_stream", "configuration"];
+const PRIVATE_VARIABLES = ["root_node", "q_stream", "proc", "configuration"];
 const ALL_VARIABLES = [...Object.keys(VARIABLES), ...PLAIN_VARIABLES, ...PRIVATE_VARIABLES];
 /** A routine that loops this often, touching only its own locals, will never stop. */
 const MOST_SILENT_LOOPS = 1 << 23;
@@ -108,6 +108,7 @@ export class KernelCode {
       this.#mark(site);
       return result;
     };
+    const services = serviceRoutines(space, callBack);
     return {
       ...stringRoutines(space),
       ...formatRoutines(space, () => settings.platform.name === "solaris"),
@@ -117,9 +118,13 @@ export class KernelCode {
       ...messageHelpers(space),
       ...listRoutines(space),
       ...allocatorRoutines(space, callBack),
-      ...serviceRoutines(space, callBack),
+      ...services,
       ...installer.routines(),
       ...solarisRoutines({ space, installer, attachments, variable }),
+      __qsafe_curproc(): number {
+        space.store(variable("proc"), services.getpid() as number);
+        return variable("proc");
+      },
       getuerror: () => space.load(variable("u")),
       setuerror: (error) => space.store(variable("u"), error),
     };

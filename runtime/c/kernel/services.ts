@@ -10,6 +10,7 @@ import { EINVAL, ENXIO, ERANGE } from "../../errno.ts";
 import { hasProcess, running } from "../../frame.ts";
 import { kernel } from "../../kernel_structs.ts";
 import { currentProcess } from "../../process.ts";
+import { settings } from "../../settings.ts";
 import { Credentials } from "../../structs.ts";
 import { format } from "../library/format.ts";
 import { qsort, stringToLong } from "../library/strings.ts";
@@ -190,8 +191,9 @@ export const VARIABLES: Readonly<Record<string, () => number>> = {
   time: () => Math.floor(control.now / c.HZ),
   ncpus: () => local.cpuCount,
   kcred: () => kernel.credentials,
-  strmsgsz: () => 65536,
-  strctlsz: () => 1024,
+  strmsgsz: () => settings.platform.strmsgsz,
+  strctlsz: () => settings.platform.strctlsz,
+  nstrpush: () => settings.platform.pushLimit,
   kernel_heap: () => 0,
   pinned_heap: () => 0,
 };

@@ -112,6 +112,9 @@ export function streamsRoutines(space: Space): Library {
     __qsafe_direct_call: bind("q", checkDirectCall),
     streams_timeout: library.timeout,
     streams_get_sleep_lock: library.get_sleep_lock,
+    // They keep q_next from changing, as a running procedure already does here.
+    claimstr: (): void => {},
+    releasestr: (): void => {},
     qassociate: () => 0,
   };
 }

@@ -12,6 +12,7 @@ typedef struct kmem_cache kmem_cache_t;
 extern void *kmem_alloc(size_t, int);
 extern void *kmem_zalloc(size_t, int);
 extern void kmem_free(void *, size_t);
+extern size_t kmem_maxavail(void);
 extern kmem_cache_t *kmem_cache_create(char *, size_t, size_t, int (*)(), void (*)(), void (*)(), void *, void *, int);
 extern void kmem_cache_destroy(kmem_cache_t *);
 extern void *kmem_cache_alloc(kmem_cache_t *, int);

@@ -12,4 +12,7 @@ typedef struct k_peercred { cred_t *pc_cr; pid_t pc_cpid; } k_peercred_t;
 
 extern ssize_t strmsgsz;
 extern ssize_t strctlsz;
+extern int nstrpush;
+extern void claimstr(queue_t *);
+extern void releasestr(queue_t *);
 extern int strwaitbuf(size_t, int);

@@ -9,6 +9,11 @@
 #include <sys/param.h>
 #include <sys/spl.h>
 
+typedef struct proc { pid_t p_pid; } proc_t;
+
+#define curproc __qsafe_curproc()
+
+extern proc_t *__qsafe_curproc(void);
 extern clock_t lbolt;
 extern int ncpus;
 

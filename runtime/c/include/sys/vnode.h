@@ -7,5 +7,4 @@
 
 typedef struct vnode { dev_t v_rdev; struct stdata *v_stream; } vnode_t;
 typedef struct file file_t;
-typedef struct proc proc_t;
 typedef struct pollhead { int __private; } pollhead_t;
