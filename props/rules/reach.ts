@@ -121,18 +121,22 @@ export function namesReached(code: string, definitions: Definitions): Set<string
 
 /** Answers for the routines of one booted kernel. Source is read only when it is first asked. */
 export class Reach {
-  readonly #names = new Map<number, Set<string> | undefined>();
+  readonly #answers = new Map<string, boolean>();
   readonly #definitions = new Map<string, Definitions>();
 
   /** Whether a routine, or anything that it mentions, has a name that matches. */
   mentions(id: number, pattern: RegExp): boolean {
     const routine = findRoutine(id);
     if (routine === undefined) return false;
-    if (!this.#names.has(id)) this.#names.set(id, this.#read(routine));
-    const names = this.#names.get(id);
-    return names === undefined || names.values().some((name) => pattern.test(name));
+    const question = `${id} ${pattern.source}`;
+    if (!this.#answers.has(question)) {
+      const names = this.#read(routine);
+      this.#answers.set(question, names?.values().some((name) => pattern.test(name)) ?? true);
+    }
+    return this.#answers.get(question)!;
   }
 
+  /** The names that a routine reaches, unless its source cannot be found. */
   #read({ name, compiled, site, call }: Routine): Set<string> | undefined {
     // A utility that serves as a procedure does what its name says.
     if (site === undefined) return new Set([name]);

@@ -193,7 +193,9 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
     for (const backlog of backlogs.queues.values()) {
       if (told.has(backlog) || !isStalled(backlog, closer)) continue;
       told.add(backlog);
-      report(describe(backlog, index));
+      // M_START explains nothing about a module that ignores it.
+      const isMoot = backlog.cause === Cause.Restarted && !knowsStop(backlog);
+      report(describe(isMoot ? { ...backlog, cause: Cause.Returned } : backlog, index));
     }
   }
 

@@ -71,6 +71,20 @@ const bare = k.module({
   },
 });
 
+/** Its puts share the perimeter, so only their order behind its service procedure keeps order. */
+const sharing = k.module({
+  name: "sharing",
+  flags: k.D_MP | k.D_MTQPAIR | k.D_MTPUTSHARED,
+  state: Unit,
+  write: {
+    put(q: k.Queue<Unit>, mp: k.Message): void {
+      k.putnext(q, mp);
+      k.qenable(k.RD(q));
+    },
+  },
+  read: { service: countAndForward },
+});
+
 function writer(letter: string): (sys: k.Sys, fd: number) => Promise<void> {
   return async (sys: k.Sys, fd: number): Promise<void> => {
     for (let i = 0; i < ROUNDS; i++) await sys.write(fd, `${letter}${i}`.padEnd(BYTES));
@@ -87,10 +101,10 @@ async function reader(sys: k.Sys, fd: number): Promise<void> {
 }
 
 export default k.scenario({
-  modules: [paired, bare],
+  modules: [paired, bare, sharing],
   async setup(sys: k.Sys): Promise<number> {
     const fd = await sys.open("/dev/lo");
-    for (const name of ["qmod", "paired", "bare"]) await sys.ioctl(fd, k.I_PUSH, name);
+    for (const name of ["qmod", "paired", "bare", "sharing"]) await sys.ioctl(fd, k.I_PUSH, name);
     return fd;
   },
   processes: { a: writer("a"), b: writer("b"), reader },
