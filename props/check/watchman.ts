@@ -43,6 +43,15 @@ export function relieve(among: readonly Instance[]): boolean {
   return stalled.length + unread.length > 0;
 }
 
+/** Stops looping back where the way up is blocked, since that must not block the way down for ever. */
+function breakLoops(): boolean {
+  const blocked = instances().filter((each) =>
+    isDevice(each) && modeOf(each) !== "sink" && each.rq.q_other.q_first !== null
+  );
+  for (const device of blocked) setMode(device, "sink");
+  return blocked.length > 0;
+}
+
 /** Whether a process has waited long enough, after so many rounds with no progress. */
 function isOverdue({ pid, interruptible }: Process, rounds: number): boolean {
   const doing: Doing = board.doing.get(pid);
@@ -60,7 +69,8 @@ async function watch(): Promise<void> {
   for (let rounds = 0; rounds < ROUND_TICKS.length && others().length > 0;) {
     const { beats } = board;
     await sleepOn(0, "the workload to stand idle", { ticks: ROUND_TICKS[rounds] });
-    const moved = board.beats !== beats || (relieve(instances()) && reliefs++ < MOST_RELIEFS);
+    const moved = board.beats !== beats || (relieve(instances()) && reliefs++ < MOST_RELIEFS) ||
+      breakLoops();
     rounds = moved ? 0 : rounds + 1;
     for (const each of others()) if (isOverdue(each, rounds)) postSignal(each, SIGALRM);
   }
