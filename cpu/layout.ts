@@ -4,7 +4,9 @@
  *
  * @module
  */
-import { mem, REGIONS } from "./memory.ts";
+import { compileViews } from "./accessors.ts";
+
+export { watch } from "./accessors.ts";
 
 /** A structure at an address. Two views of one structure are the same object. */
 export interface View {
@@ -58,15 +60,6 @@ export type Values<F> = { -readonly [K in keyof F]: F[K] extends FieldType<infer
 
 /** The view type of a layout: `type Unit = ViewOf<typeof Unit>`. */
 export type ViewOf<L> = L extends Layout<infer T> ? T : never;
-
-/** Sees each access to a watched structure just before it happens, while `on` is set. */
-export const watch = {
-  on: false,
-  access(_address: number, _size: number, _isWrite: boolean): void {},
-  misaligned(address: number, name: string): void {
-    throw new RangeError(`Cannot view a ${name} at the misaligned address ${address}`);
-  },
-};
 
 function scalar<T = number>(kind: FieldType["kind"], size: number): FieldType<T> {
   return { kind, size, align: size };
@@ -157,130 +150,6 @@ function declare<T extends View>(
 
 function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
-}
-
-/**
- * Accessors are compiled from source text, so that each has its offset as a constant and an inline
- * cache of its own. Closures over the offset would all share one cache, and could not be inlined.
- */
-function compileViews(
-  name: string,
-  fields: Field[],
-  size: number,
-  align: number,
-  watched: boolean,
-): object {
-  const links: unknown[] = [];
-  const accessors = fields.map(({ name, offset, type }) => {
-    const { load, store, declaration = "" } = accessorSource(type, links, watched);
-    const key = JSON.stringify(name);
-    return `${declaration}
-      get ${key}() { const a = this.addr + ${offset}; ${load} }
-      set ${key}(v) { const a = this.addr + ${offset}; ${store} }`;
-  });
-  // Live structures of one type cannot overlap, so the address over the size picks one slot each.
-  // A view that loses its slot is kept, because something may still hold it and compare it.
-  const shift = Math.floor(Math.log2(size));
-  return compile(
-    `class View {
-      constructor(addr) { this.addr = addr; ${watched ? "Object.preventExtensions(this);" : ""} }
-      valueOf() { return this.addr; }
-      ${accessors.join("\n")}
-    }
-    const pages = new Array(${(REGIONS.heap.end >>> shift >>> 10) + 1}).fill(undefined);
-    const displaced = new Map();
-    function miss(a) {
-      if (a & ${align - 1}) watch.misaligned(a, ${JSON.stringify(name)});
-      if (!(a >= 0 && a < ${REGIONS.heap.end})) return new View(a | 0);
-      const slot = a >>> ${shift};
-      const page = pages[slot >>> 10] ??= new Array(1024).fill(undefined);
-      const old = page[slot & 1023];
-      if (old !== undefined) displaced.set(old.addr, old);
-      return page[slot & 1023] = displaced.get(a) ?? new View(a | 0);
-    }
-    return {
-      prototype: View.prototype,
-      is: (v) => v instanceof View,
-      at(a) {
-        const slot = a >>> ${shift};
-        const view = pages[slot >>> 10]?.[slot & 1023];
-        return view !== undefined && view.addr === a ? view : miss(a);
-      },
-    };`,
-    links,
-  );
-}
-
-function compileArray(type: FieldType, watched: boolean): object {
-  const element = type.element!;
-  const length = type.size / element.size;
-  const links: unknown[] = [];
-  const { load, store, declaration = "" } = accessorSource(element, links, watched);
-  const locate = `if (!(i >= 0 && i < ${length})) {
-      throw new RangeError("Index " + i + " is outside an array of ${length}");
-    }
-    const a = this.addr + i * ${element.size};`;
-  return compile(
-    `return class {
-      constructor(addr) { this.addr = addr; ${watched ? "Object.preventExtensions(this);" : ""} }
-      ${declaration}
-      get length() { return ${length}; }
-      get(i) { ${locate} ${load} }
-      set(i, v) { ${locate} ${store} }
-    };`,
-    links,
-  );
-}
-
-function compile(body: string, links: unknown[]): object {
-  const names = links.map((_, index) => `link${index}`);
-  return new Function("mem", "watch", ...names, `"use strict"; ${body}`)(mem, watch, ...links);
-}
-
-/** The statements that load from, and store `v` at, address `a`. */
-function accessorSource(
-  type: FieldType,
-  links: unknown[],
-  watched: boolean,
-): { load: string; store: string; declaration?: string } {
-  const link = (value: unknown): string => `link${links.push(value) - 1}`;
-  const seen = (isWrite: boolean): string =>
-    watched ? `if (watch.on) watch.access(a, ${type.size}, ${isWrite});` : "";
-  const plain = (value: string, cell: string, stored: string): { load: string; store: string } => ({
-    load: `${seen(false)} return ${value};`,
-    store: `${seen(true)} ${cell} = ${stored};`,
-  });
-  const whole = `throw new TypeError("Cannot assign a whole ${type.kind}: assign its parts");`;
-  // A field keeps the last view that it gave, since most pointers seldom change.
-  const last = `#last${links.length}`;
-  const declaration = `${last} = null;`;
-  const remembered = (at: string, view: string): string =>
-    `const v = this.${last}; return v !== null && v.addr === ${at} ? v : this.${last} = ${view};`;
-  switch (type.kind) {
-    case "struct":
-      return { load: remembered("a", `${link(type)}.at(a)`), store: whole, declaration };
-    case "array": {
-      const made = `new ${link(compileArray(type, watched))}(a)`;
-      return { load: remembered("a", made), store: whole, declaration };
-    }
-    case "bool":
-      return plain("mem.u8[a] !== 0", "mem.u8[a]", "v ? 1 : 0");
-    case "pointer": {
-      const target = link({ layout: null, resolve: type.target });
-      const view = `(${target}.layout ??= ${target}.resolve()).at(p)`;
-      return {
-        load: `${seen(false)} const p = mem.i32[a >> 2]; if (p === 0) return null; ${
-          remembered("p", view)
-        }`,
-        declaration,
-        store: `${seen(true)} mem.i32[a >> 2] = v == null ? 0 : v.addr;`,
-      };
-    }
-    default: {
-      const cell = `mem.${type.kind === "address" ? "i32" : type.kind}[a >> ${type.size >> 1}]`;
-      return plain(cell, cell, "v");
-    }
-  }
 }
 
 /** Names the field at an offset, such as `unit.tail` or `table.slots[3]`. It does not look inside `wholes`. */

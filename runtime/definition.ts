@@ -4,33 +4,13 @@
  * @module
  */
 import { type FieldType, type Layout, struct, type Values, type View } from "../cpu/layout.ts";
-import { mem } from "../cpu/memory.ts";
-import { complain } from "./complaint.ts";
 import * as c from "./constants.ts";
-import { DB_TYPE } from "./ddi/bytes.ts";
-import { driverDefault, forwardQueued, queueForService } from "./ddi/forwarding.ts";
-import { putq } from "./ddi/queues.ts";
-import { putnext } from "./ddi/sending.ts";
-import { EINVAL } from "./errno.ts";
-import { allocate, BlockKind, create, layoutNumber } from "./heap.ts";
 import { InputError } from "./input_error.ts";
-import { setHandler } from "./interrupt.ts";
-import { datamsg } from "./message.ts";
 import { type PlatformName, PLATFORMS } from "./platform.ts";
-import { type AnyFunction, findRoutine, registerFunction } from "./routine.ts";
-import { settings } from "./settings.ts";
-import { callerSite, type Site, siteSymbol } from "./site.ts";
+import { type AnyFunction, registerFunction } from "./routine.ts";
+import { callerSite, type Site } from "./site.ts";
 import { reserveStatic } from "./statics.ts";
-import {
-  type Credentials,
-  type Device,
-  type Message,
-  ModuleInfo,
-  QInit,
-  type Queue,
-  StreamTab,
-} from "./structs.ts";
-import { findModule, install, type InstallRequest } from "./switch.ts";
+import { type Credentials, type Device, type Message, type Queue } from "./structs.ts";
 
 /** Packet sizes and water marks. */
 export interface Limits {
@@ -90,17 +70,9 @@ const KEYS = [
 ];
 const LIMIT_KEYS = ["minpsz", "maxpsz", "hiwat", "lowat"];
 const NUMBER_KEYS = [...LIMIT_KEYS, "flags", "level", "major"];
-const DEFAULT_HIWAT = 512;
-const DEFAULT_LOWAT = 128;
 
-function queueInDriver(wq: Queue, mp: Message): void {
-  if (datamsg(DB_TYPE(mp))) putq(wq, mp);
-  else driverDefault(wq, mp);
-}
-
-for (const standard of [queueInDriver, driverDefault, forwardQueued, queueForService]) {
-  registerFunction(standard, standard.name);
-}
+/** The name of a side in a declaration. */
+export type SideName = keyof typeof SIDES;
 
 /** A module or driver, ready to install. */
 export class Definition {
@@ -133,7 +105,7 @@ export class Definition {
     this.#register(close, "close");
     this.#register(interrupt?.handler, "intr", "handler");
     for (const [key, prefix] of Object.entries(SIDES)) {
-      const side = declaration[key as keyof typeof SIDES];
+      const side = declaration[key as SideName];
       this.#checkKeys(side ?? {}, ["put", "service"], `${key}.`);
       this.#register(side?.put, `${prefix}put`, "put");
       this.#register(side?.service, `${prefix}srv`, "service");
@@ -191,109 +163,4 @@ export function shared<F extends Record<string, FieldType>>(
 ): View & Values<F> {
   const layout = struct(name, fields);
   return layout.at(reserveStatic(layout.size, name, layout));
-}
-
-function idOf(code: AnyFunction | null | undefined): number {
-  return code ? findRoutine(code)!.id : 0;
-}
-
-function storeName(name: string): number {
-  const bytes = new TextEncoder().encode(`${name}\0`);
-  const at = allocate(bytes.length, BlockKind.ReadOnly);
-  mem.u8.set(bytes, at);
-  return at;
-}
-
-/** Makes the procedures of one side, in kernel memory. */
-export function createQInit(name: string, limits: Limits, put: number, service: number): QInit {
-  const info = create(ModuleInfo, BlockKind.ReadOnly);
-  info.mi_idname = storeName(name);
-  info.mi_minpsz = limits.minpsz ?? 0;
-  info.mi_maxpsz = limits.maxpsz ?? c.INFPSZ;
-  info.mi_hiwat = limits.hiwat ?? DEFAULT_HIWAT;
-  info.mi_lowat = limits.lowat ?? Math.min(DEFAULT_LOWAT, info.mi_hiwat >> 1);
-  const procedures = create(QInit, BlockKind.ReadOnly);
-  procedures.qi_minfo = info;
-  procedures.qi_putp = put;
-  procedures.qi_srvp = service;
-  return procedures;
-}
-
-function qinitOf({ name, isDriver, declaration }: Definition, key: keyof typeof SIDES): QInit {
-  const side = declaration[key] ?? {};
-  const service = side.service === undefined && isDriver && key === "read"
-    ? forwardQueued
-    : side.service;
-  const put = side.put ??
-    (isDriver && key === "write"
-      ? (service ? queueInDriver : driverDefault)
-      : (service ? queueForService : putnext));
-  return createQInit(name, { ...declaration, ...side }, idOf(put), idOf(service));
-}
-
-/** A flag or level of another platform's, which would be silently ignored. */
-function strayFlag(vendor: PlatformName, flags: number, level: number = 0): string | undefined {
-  if (vendor !== "solaris" && flags >= c.D_MP) return "a D_ flag";
-  if (vendor === "aix" || vendor === "tru64") return flags & c.MGR_IS_MP ? "MGR_IS_MP" : undefined;
-  if (flags & c.STR_MPSAFE && !(flags & c.MGR_IS_MP)) return "STR_MPSAFE";
-  if (vendor === "hpux" || !(flags & c.D_MP)) return undefined;
-  return flags & c.STR_QSAFETY ? "STR_QSAFETY" : level !== 0 ? "an SQLVL_ level" : undefined;
-}
-
-/** What an install call says in place of a definition's own declaration. */
-export type Placement = Partial<
-  Pick<InstallRequest, "name" | "vendor" | "flags" | "level" | "group" | "major">
->;
-
-/** Adds a definition to its switch. The caller is in the kernel. Returns 0 or an errno. */
-export function installDefinition(
-  definition: Definition,
-  stock: boolean = false,
-  placement: Placement = {},
-): number {
-  const { isDriver, declaration, site } = definition;
-  const { state, interrupt } = declaration;
-  const {
-    name = definition.name,
-    flags = declaration.flags ?? 0,
-    level = declaration.level,
-    group = declaration.group,
-    major = declaration.major,
-    vendor = definition.platform ?? (flags & c.STR_MPSAFE ? "aix" : settings.platform.name),
-  } = placement;
-  const stray = strayFlag(vendor, flags, level);
-  if (stray !== undefined) {
-    const { title } = PLATFORMS[vendor];
-    complain("bad-config", `${name} asks for ${stray}, which means nothing on ${title}`, {
-      at: site,
-      help: "use the flags of one platform",
-    });
-    return EINVAL;
-  }
-  const tab = create(StreamTab, BlockKind.ReadOnly);
-  tab.st_rdinit = qinitOf(definition, "read");
-  tab.st_rdinit.qi_qopen = idOf(declaration.open);
-  tab.st_rdinit.qi_qclose = idOf(declaration.close);
-  tab.st_wrinit = qinitOf(definition, "write");
-  if (declaration.muxRead || declaration.muxWrite) {
-    tab.st_muxrinit = qinitOf(definition, "muxRead");
-    tab.st_muxwinit = qinitOf(definition, "muxWrite");
-  }
-  const error = install({
-    name,
-    tab,
-    isDriver,
-    vendor,
-    flags,
-    level,
-    group,
-    major,
-    stock,
-    stateLayout: state && layoutNumber(state as Layout),
-    site: site && siteSymbol(site),
-  });
-  if (error === 0 && interrupt) {
-    setHandler(findModule(name, isDriver)!, interrupt.level, findRoutine(interrupt.handler)!, null);
-  }
-  return error;
 }

@@ -215,7 +215,9 @@ export function removeInstance(instance: Instance): void {
 
 /** Drops one hold on an instance. Its creator has the first; the last frees it, once it is removed. */
 export function letGo(instance: Instance): void {
+  emit(KernelEvent.Publish, instance.addr + 8, 0, 0, 0);
   if (--instance.holds > 0) return;
+  emit(KernelEvent.Observe, instance.addr + 8, 1, 0, 0);
   if (instance.miData !== 0 && instance.miList === 0) releaseWithQueue(instance.miData);
   for (const q of queuesOf(instance)) {
     for (let band = q.q_bandp; band !== null; band = band.qb_next) release(band.addr);

@@ -33,7 +33,7 @@ export function routineAt(id: number, role: string): Routine {
 
 /** Whether a frame must end before its instance can be taken off its stream. */
 function isActivity(frame: Frame): boolean {
-  return frame.queue !== null && !hasProcess(frame.context) &&
+  return frame.queue !== null && frame.module !== null && !hasProcess(frame.context) &&
     (frame.callout === null || (frame.flags & RoutineFlag.Protected) !== 0);
 }
 

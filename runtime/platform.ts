@@ -41,6 +41,8 @@ export interface Platform {
   /** How many timeouts, and how many bufcalls, can be pending. Infinity means that none fails. */
   readonly timeoutTable: number;
   readonly bufcallTable: number;
+  /** With more than this share of the pool in use, unprivileged open, push and write fail. */
+  readonly strthresh: number;
   /** The most modules on a stream. */
   readonly pushLimit: number;
   /** The largest data and control parts of a message; 0 for no limit. */
@@ -69,6 +71,7 @@ const aix: Platform = {
   ioctlsTakeTurns: false,
   timeoutTable: 20,
   bufcallTable: 20,
+  strthresh: 0.85,
   pushLimit: 8,
   strmsgsz: 0,
   strctlsz: 1024,
@@ -93,6 +96,7 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     guardsNextPointer: true,
     timeoutTable: Infinity,
     bufcallTable: 50,
+    strthresh: 1,
     pushLimit: 16,
     strmsgsz: 8192,
   },
@@ -111,6 +115,7 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     guardsNextPointer: true,
     timeoutTable: Infinity,
     bufcallTable: 1000,
+    strthresh: 1,
     pushLimit: 9,
     strmsgsz: 65536,
     headHiwat: 5120,
@@ -121,6 +126,7 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     name: "tru64",
     title: "Tru64",
     defaultLevel: SQLVL_GLOBAL,
+    strthresh: 1,
     serviceIsInterrupt: false,
     bandZeroHasHighPriority: true,
     refusesDelayControl: false,

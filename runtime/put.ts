@@ -89,8 +89,11 @@ export function runDeferredMessage(entry: Deferral, claims: readonly number[]): 
   const { queue: q, message: mp, context } = entry;
   const routine = entry.routine === 0 ? putProcedure(q) : findRoutine(entry.routine)!;
   if (q.instance.module === null) {
+    // The head runs in the kernel, but needs a frame to carry the message's ordering onwards.
+    const frame = pushFrame(context, 0, routine, q, claims, mp!.addr);
     emit(KernelEvent.Observe, entry.addr, 1, 0, 0);
-    return void routine.call(q, mp);
+    routine.call(q, mp);
+    return popFrame(frame);
   }
   const first = entry.routine !== 0 && context === Context.Put
     ? argumentValue(entry.argument, entry.argumentLayout)

@@ -3,8 +3,11 @@
  *
  * @module
  */
-import { EINVAL, ENXIO, EPIPE } from "../errno.ts";
-import { currentProcess, postSignal } from "../process.ts";
+import { EINVAL, ENOSR, ENXIO, EPIPE } from "../errno.ts";
+import { POOL_BYTES } from "../heap.ts";
+import { kernel } from "../kernel_structs.ts";
+import { credentialsOf, currentProcess, postSignal } from "../process.ts";
+import { settings } from "../settings.ts";
 import { RERRNONPERSIST, SIGPIPE, SNDPIPE, WERRNONPERSIST } from "../stropts.ts";
 import type { Stream } from "./stream.ts";
 import { fail } from "./sys_error.ts";
@@ -19,6 +22,12 @@ function reportWriteError(stream: Stream): never {
   const errno = stream.writeError;
   if (stream.errorMode & WERRNONPERSIST) stream.writeError = 0;
   fail(errno);
+}
+
+/** Fails if memory is so short that the platform keeps what is left for privileged processes. */
+export function checkThreshold(): void {
+  if (kernel.poolBytes <= POOL_BYTES * settings.platform.strthresh) return;
+  if (credentialsOf(currentProcess()).cr_uid !== 0) fail(ENOSR);
 }
 
 /** Whether output has nowhere to go. */

@@ -15,7 +15,7 @@ import { findModule, installed } from "../switch.ts";
 import { checkQueue } from "../validate.ts";
 import { modulesToPush } from "./autopush.ts";
 import { closeStream, dismantle } from "./close.ts";
-import { checkConnected } from "./health.ts";
+import { checkConnected, checkThreshold } from "./health.ts";
 import {
   createStream,
   destroyStream,
@@ -51,6 +51,7 @@ function deviceOf({ driver, minor }: Stream): DeviceNumber {
 /** Opens a device, and returns its stream with one more open counted. */
 export async function openStream(path: string, flag: number): Promise<Stream> {
   const { driver, minor } = parsePath(path);
+  checkThreshold();
   if (minor === undefined) return await cloneOpen(driver, flag);
   if (minor > LAST_MINOR) fail(ENXIO);
   for (let stream; (stream = findStream(driver, minor));) {
@@ -134,6 +135,7 @@ async function addModule(stream: Stream, module: Module | null, flag: number): P
 export function push(stream: Stream, name: string, flag: number): Promise<number> {
   return withPlumbing(stream, async () => {
     checkConnected(stream);
+    checkThreshold();
     const error = await addModule(stream, findModule(name, false), flag);
     return error && fail(error);
   });

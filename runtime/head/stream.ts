@@ -13,7 +13,7 @@ import {
   type View,
 } from "../../cpu/layout.ts";
 import { HZ, QNOENB } from "../constants.ts";
-import { createQInit } from "../definition.ts";
+import { createQInit } from "../install_definition.ts";
 import { moduleName } from "../describe.ts";
 import { BlockKind, create, release } from "../heap.ts";
 import { createInstance, letGo, procsOff, procsOn, removeInstance } from "../instance.ts";

@@ -15,7 +15,7 @@ import { MSG_BAND, MSG_HIPRI, RS_HIPRI, SNDZERO, SO_DELIM } from "../stropts.ts"
 import type { Message, Queue } from "../structs.ts";
 import { dataPart, joined } from "./blocks.ts";
 import { checkBand } from "./getmsg.ts";
-import { checkWritable, isWritable } from "./health.ts";
+import { checkThreshold, checkWritable, isWritable } from "./health.ts";
 import type { File } from "./records.ts";
 import { type Stream, writeQueue } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
@@ -93,6 +93,7 @@ async function writeNothing(file: File, bytes: Uint8Array): Promise<number> {
 
 /** Writes bytes, in pieces of the topmost module's largest packet. Returns how many went. */
 export function write(file: File, bytes: Uint8Array): number | Promise<number> {
+  checkThreshold();
   if (bytes.length === 0) return writeNothing(file, bytes);
   const sent = sendPiece(file.stream, bytes, 0);
   return sent === bytes.length ? sent : writeRest(file, bytes, sent);
@@ -119,6 +120,7 @@ async function send(
 ): Promise<void> {
   const { stream } = file;
   if (rank === HIGH_PRIORITY && control === null) fail(EINVAL);
+  checkThreshold();
   for (;;) {
     checkWritable(stream);
     if (control === null && data === null) return;

@@ -1,0 +1,141 @@
+/**
+ * Turning a TypeScript definition into a streamtab, and installing that.
+ *
+ * @module
+ */
+import { type Layout } from "../cpu/layout.ts";
+import { mem } from "../cpu/memory.ts";
+import { complain } from "./complaint.ts";
+import * as c from "./constants.ts";
+import { DB_TYPE } from "./ddi/bytes.ts";
+import { driverDefault, forwardQueued, queueForService } from "./ddi/forwarding.ts";
+import { putq } from "./ddi/queues.ts";
+import { putnext } from "./ddi/sending.ts";
+import { EINVAL } from "./errno.ts";
+import { allocate, BlockKind, create, layoutNumber } from "./heap.ts";
+import { setHandler } from "./interrupt.ts";
+import { datamsg } from "./message.ts";
+import { type PlatformName, PLATFORMS } from "./platform.ts";
+import { type AnyFunction, findRoutine, registerFunction } from "./routine.ts";
+import { settings } from "./settings.ts";
+import { siteSymbol } from "./site.ts";
+import { type Message, ModuleInfo, QInit, type Queue, StreamTab } from "./structs.ts";
+import { findModule, install, type InstallRequest } from "./switch.ts";
+import type { Definition, Limits, SideName } from "./definition.ts";
+
+const DEFAULT_HIWAT = 512;
+const DEFAULT_LOWAT = 128;
+
+function queueInDriver(wq: Queue, mp: Message): void {
+  if (datamsg(DB_TYPE(mp))) putq(wq, mp);
+  else driverDefault(wq, mp);
+}
+
+for (const standard of [queueInDriver, driverDefault, forwardQueued, queueForService]) {
+  registerFunction(standard, standard.name);
+}
+
+function idOf(code: AnyFunction | null | undefined): number {
+  return code ? findRoutine(code)!.id : 0;
+}
+
+function storeName(name: string): number {
+  const bytes = new TextEncoder().encode(`${name}\0`);
+  const at = allocate(bytes.length, BlockKind.ReadOnly);
+  mem.u8.set(bytes, at);
+  return at;
+}
+
+/** Makes the procedures of one side, in kernel memory. */
+export function createQInit(name: string, limits: Limits, put: number, service: number): QInit {
+  const info = create(ModuleInfo, BlockKind.ReadOnly);
+  info.mi_idname = storeName(name);
+  info.mi_minpsz = limits.minpsz ?? 0;
+  info.mi_maxpsz = limits.maxpsz ?? c.INFPSZ;
+  info.mi_hiwat = limits.hiwat ?? DEFAULT_HIWAT;
+  info.mi_lowat = limits.lowat ?? Math.min(DEFAULT_LOWAT, info.mi_hiwat >> 1);
+  const procedures = create(QInit, BlockKind.ReadOnly);
+  procedures.qi_minfo = info;
+  procedures.qi_putp = put;
+  procedures.qi_srvp = service;
+  return procedures;
+}
+
+function qinitOf({ name, isDriver, declaration }: Definition, key: SideName): QInit {
+  const side = declaration[key] ?? {};
+  const service = side.service === undefined && isDriver && key === "read"
+    ? forwardQueued
+    : side.service;
+  const put = side.put ??
+    (isDriver && key === "write"
+      ? (service ? queueInDriver : driverDefault)
+      : (service ? queueForService : putnext));
+  return createQInit(name, { ...declaration, ...side }, idOf(put), idOf(service));
+}
+
+/** A flag or level of another platform's, which would be silently ignored. */
+function strayFlag(vendor: PlatformName, flags: number, level: number = 0): string | undefined {
+  if (vendor !== "solaris" && flags >= c.D_MP) return "a D_ flag";
+  if (vendor === "aix" || vendor === "tru64") return flags & c.MGR_IS_MP ? "MGR_IS_MP" : undefined;
+  if (flags & c.STR_MPSAFE && !(flags & c.MGR_IS_MP)) return "STR_MPSAFE";
+  if (vendor === "hpux" || !(flags & c.D_MP)) return undefined;
+  return flags & c.STR_QSAFETY ? "STR_QSAFETY" : level !== 0 ? "an SQLVL_ level" : undefined;
+}
+
+/** What an install call says in place of a definition's own declaration. */
+export type Placement = Partial<
+  Pick<InstallRequest, "name" | "vendor" | "flags" | "level" | "group" | "major">
+>;
+
+/** Adds a definition to its switch. The caller is in the kernel. Returns 0 or an errno. */
+export function installDefinition(
+  definition: Definition,
+  stock: boolean = false,
+  placement: Placement = {},
+): number {
+  const { isDriver, declaration, site } = definition;
+  const { state, interrupt } = declaration;
+  const {
+    name = definition.name,
+    flags = declaration.flags ?? 0,
+    level = declaration.level,
+    group = declaration.group,
+    major = declaration.major,
+    vendor = definition.platform ?? (flags & c.STR_MPSAFE ? "aix" : settings.platform.name),
+  } = placement;
+  const stray = strayFlag(vendor, flags, level);
+  if (stray !== undefined) {
+    const { title } = PLATFORMS[vendor];
+    complain("bad-config", `${name} asks for ${stray}, which means nothing on ${title}`, {
+      at: site,
+      help: "use the flags of one platform",
+    });
+    return EINVAL;
+  }
+  const tab = create(StreamTab, BlockKind.ReadOnly);
+  tab.st_rdinit = qinitOf(definition, "read");
+  tab.st_rdinit.qi_qopen = idOf(declaration.open);
+  tab.st_rdinit.qi_qclose = idOf(declaration.close);
+  tab.st_wrinit = qinitOf(definition, "write");
+  if (declaration.muxRead || declaration.muxWrite) {
+    tab.st_muxrinit = qinitOf(definition, "muxRead");
+    tab.st_muxwinit = qinitOf(definition, "muxWrite");
+  }
+  const error = install({
+    name,
+    tab,
+    isDriver,
+    vendor,
+    flags,
+    level,
+    group,
+    major,
+    stock,
+    stateLayout: state && layoutNumber(state as Layout),
+    site: site && siteSymbol(site),
+  });
+  if (error === 0 && interrupt) {
+    setHandler(findModule(name, isDriver)!, interrupt.level, findRoutine(interrupt.handler)!, null);
+  }
+  return error;
+}
