@@ -105,6 +105,10 @@ Deno.test("buildC() passes on clang's errors, with the user's path", async () =>
     message: `In file included from ${file}:1:\n${join(file, "../h.h")}:1:9: error: ` +
       "use of undeclared identifier 'y'\n    1 | int x = y;\n      |         ^\n1 error generated.",
   });
+  await assert.rejects(
+    buildText({ "m.c": "int f() { return g(); }\nchar *g() { return 0; }" }),
+    /m.c:2:7: error: conflicting types for 'g'[^]*m.c:1:18: note: previous implicit/,
+  );
   await assert.rejects(buildC([`${file}.gone`]), /a b.c.gone: no such file/);
   await assert.rejects(buildC([file], { defines: ["1=2"] }), /-D 1=2/);
 });

@@ -1,5 +1,5 @@
 /*
- * Solaris driver: returns each message a tick later, and close sleeps until the last has gone.
+ * Solaris driver: returns each message a tick later, and close sleeps until that tick has passed.
  * It attaches through dev_ops, and keeps its minors in an id space and its streams in soft state.
  * -DWAIT_IN_PUT sleeps in the put procedure instead.
  */
@@ -71,8 +71,18 @@ static void reflect(void *arg)
 
 	ASSERT(m->timer != 0);
 	m->timer = 0;
-	while ((mp = getq(wq)) != NULL)
+	while (canputnext(RD(wq)) && (mp = getq(wq)) != NULL)
 		qreply(wq, mp);
+}
+
+/* Runs when there is room upstream again. */
+static int mirror_rsrv(queue_t *q)
+{
+	mblk_t *mp;
+
+	while (canputnext(q) && (mp = getq(WR(q))) != NULL)
+		putnext(q, mp);
+	return 0;
 }
 
 static int mirror_wput(queue_t *q, mblk_t *mp)
@@ -107,7 +117,7 @@ static int mirror_wput(queue_t *q, mblk_t *mp)
 }
 
 static struct module_info info = { 904, "mirror", 0, INFPSZ, 512, 128 };
-static struct qinit rinit = { NULL, NULL, mirror_open, mirror_close, NULL, &info, NULL };
+static struct qinit rinit = { NULL, mirror_rsrv, mirror_open, mirror_close, NULL, &info, NULL };
 static struct qinit winit = { mirror_wput, NULL, NULL, NULL, NULL, &info, NULL };
 static struct streamtab tab = { &rinit, &winit, NULL, NULL };
 

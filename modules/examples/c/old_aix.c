@@ -16,10 +16,10 @@
 #define NUNITS 2
 
 extern int qenable();
-int oldopen(), oldclose(), oldwput(), oldwsrv();
+int oldopen(), oldclose(), oldrsrv(), oldwput(), oldwsrv();
 
 struct module_info oldminfo = { 902, "old", 0, INFPSZ, 512, 128 };
-struct qinit oldrinit = { NULL, NULL, oldopen, oldclose, NULL, &oldminfo, NULL };
+struct qinit oldrinit = { NULL, oldrsrv, oldopen, oldclose, NULL, &oldminfo, NULL };
 struct qinit oldwinit = { oldwput, oldwsrv, NULL, NULL, NULL, &oldminfo, NULL };
 struct streamtab oldinfo = { &oldrinit, &oldwinit };
 
@@ -90,13 +90,19 @@ mblk_t *mp;
 		freemsg(mp);
 }
 
+static oldrsrv(q)
+queue_t *q;
+{
+	qenable(WR(q));
+}
+
 static oldwsrv(q)
 queue_t *q;
 {
 	register struct unit *up = (struct unit *)q->q_ptr;
 	register mblk_t *mp, *copy;
 
-	while (mp = getq(q)) {
+	while (canput(RD(q)->q_next) && (mp = getq(q))) {
 		if (!(copy = copymsg(mp))) {
 			if (up->retry)
 				unbufcall(up->retry);

@@ -45,6 +45,7 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
     ...(options.isProgram ? [] : ["_KERNEL"]),
     ...options.defines,
   ];
+  let errors = "";
   while (true) {
     const result = await runTool([
       ...[...CC1, ...LANGUAGE, ...concessions.flags, "-debug-info-kind=limited", "-emit-llvm"],
@@ -56,8 +57,10 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
       ...["-o", "-", "-x", "c", toolPath(source.path)],
     ], fileSystem(source, concessions));
     if (result.ok) return new TextDecoder().decode(result.output);
+    // A guess at a declaration that proves wrong is no error of the user's.
+    if (!/^\/prelude:/m.test(result.diagnostics)) errors = result.diagnostics;
     if (!concessions.concede(result.diagnostics)) {
-      throw new InputError(result.diagnostics.replace(
+      throw new InputError(errors.replace(
         /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
         (_, lead = "", path) => lead + displayPath(path, source),
       ));

@@ -19,6 +19,8 @@ export class ProgramMemory extends Space {
   readonly wasm: WebAssembly.Memory;
   readonly stack: Stack;
   readonly dataAddress: number;
+  /** The address of an `int errno;` of the program's, which a linker would take for the library's. */
+  ownErrno: number | undefined;
   readonly #heapStart: number;
   readonly #dataEnd: number;
   #initialData: Uint8Array | undefined;
@@ -54,14 +56,16 @@ export class ProgramMemory extends Space {
 
   /** The address of one of the library's variables. */
   variable(name: typeof VARIABLES[number]): number {
-    return FIRST_ADDRESS + 4 * VARIABLES.indexOf(name);
+    return name === "errno" && this.ownErrno
+      ? this.ownErrno
+      : FIRST_ADDRESS + 4 * VARIABLES.indexOf(name);
   }
 
   /** Puts everything back as it was at the first call, which comes once the program is loaded. */
   reset(): void {
     this.#initialData ??= this.u8.slice(this.dataAddress, this.#dataEnd);
     this.u8.set(this.#initialData, this.dataAddress);
-    this.i32.set([0, 0, 1, 1, 0], this.variable("errno") >> 2);
+    this.i32.set([0, 0, 1, 1, 0], FIRST_ADDRESS >> 2);
     this.#heapTop = this.#heapStart;
     this.#blocks.clear();
     this.#freeBlocks.clear();

@@ -48,6 +48,8 @@ export class CProgram implements ProgramContext {
     });
     this.#instance = new CInstance(image, this.#host());
     this.#instance.relocate();
+    const errno = image.variables.find(({ symbol }) => symbol === "c0.errno");
+    memory.ownErrno = errno && this.#instance.addressOf(errno);
   }
 
   /** Runs `main` from a fresh memory. An exit status other than 0 stops the run. */

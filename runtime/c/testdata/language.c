@@ -10,6 +10,7 @@ struct one { short only; };
 struct bits { unsigned low : 3, middle : 17; int sign : 4; unsigned long long far : 40; };
 union word { uint32_t whole; uint8_t part[4]; };
 
+int errno;
 int runs;
 int tentative;
 int tentative;
@@ -98,7 +99,7 @@ static void calls(void)
 	assert(later(6) == 6 && renamed() == 11 && alias() == 12);
 	assert(factorial(10) == 3628800);
 	undeclared(&runs);
-	assert(abs(-2) == 2);
+	assert(abs(-2) == 2 && close(40) == -1 && errno == 9);
 }
 
 static void data(void)
