@@ -7,6 +7,7 @@
 import { type Choice, ChoiceKind } from "../cpu/choices.ts";
 import type { Plan } from "../cpu/machine.ts";
 import { deriveSeed } from "../cpu/random.ts";
+import { Ending } from "../cpu/state.ts";
 import { formatWorkload, parseWorkload } from "./check/workload.ts";
 import type { RecordedOutcome } from "./judge.ts";
 
@@ -31,6 +32,12 @@ const MOST_REALIGNED = 8;
 const SHIFTS = [-1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, -8];
 const STRATEGIES = ["herd", "pos", "random"];
 
+/** A livelock takes very many steps to be sure of, so one is shrunk on runs that stop at this many. */
+const GLIMPSE_STEPS = 10_000;
+
+/** Whether a run fails in the way that must be kept. */
+type Test = (outcome: RecordedOutcome) => boolean;
+
 function countOf(choices: readonly Choice[], kind: ChoiceKind): number {
   return choices.filter((choice) => choice[1] === kind).length;
 }
@@ -47,15 +54,15 @@ class Shrinker {
   choices: readonly Choice[];
   readonly #runner: Runner;
   readonly #plan: Plan;
-  readonly #key: string;
+  readonly #fails: Test;
   #stepsLeft = 0;
   #deadline = 0;
   #seeds = 0;
 
-  constructor(runner: Runner, plan: Plan, key: string) {
+  constructor(runner: Runner, plan: Plan, fails: Test) {
     this.#runner = runner;
     this.#plan = plan;
-    this.#key = key;
+    this.#fails = fails;
     this.input = plan.input;
     this.choices = plan.choices ?? [];
   }
@@ -78,9 +85,9 @@ class Shrinker {
       stepLimit: this.#plan.stepLimit,
       input,
     };
-    const { findings, choices, steps } = await this.#runner.run(plan);
-    this.#stepsLeft -= steps + STEPS_PER_RUN;
-    return findings.some(({ key }) => key === this.#key) ? choices : undefined;
+    const outcome = await this.#runner.run(plan);
+    this.#stepsLeft -= outcome.steps + STEPS_PER_RUN;
+    return this.#fails(outcome) ? outcome.choices : undefined;
   }
 
   /** Takes a workload in place of the present one, if some schedule of it has the finding. */
@@ -165,10 +172,22 @@ class Shrinker {
   }
 }
 
-/** The simplest plan that can be found, with some effort, that has the finding with this key. */
-export async function shrink(runner: Runner, plan: Plan, key: string): Promise<Plan> {
-  const shrinker = new Shrinker(runner, plan, key);
+async function shrinkWhile(runner: Runner, plan: Plan, fails: Test): Promise<Plan> {
+  const shrinker = new Shrinker(runner, plan, fails);
   if (runner.job.generated && plan.input) await shrinker.shrinkWorkload();
   await shrinker.shrinkSchedule();
   return { ...plan, input: shrinker.input, choices: shrinker.choices };
+}
+
+/** The simplest plan that can be found, with some effort, that has the finding with this key. */
+export async function shrink(runner: Runner, plan: Plan, key: string): Promise<Plan> {
+  const hasFinding: Test = ({ findings }) => findings.some((finding) => finding.key === key);
+  if (key.startsWith("livelock")) {
+    const glimpse = { ...plan, stepLimit: GLIMPSE_STEPS };
+    const short = await shrinkWhile(runner, glimpse, ({ ending }) => ending === Ending.StepLimit);
+    const whole = { ...short, stepLimit: plan.stepLimit };
+    const outcome = await runner.run(whole);
+    if (hasFinding(outcome)) return { ...whole, choices: outcome.choices };
+  }
+  return await shrinkWhile(runner, plan, hasFinding);
 }

@@ -30,7 +30,10 @@ Deno.test("shrink leaves only the steps that a fault needs, and forces no switch
     q.putnext(wq, mp);
   }));
   assert.equal(lines.length, 1);
-  assert.match(lines[0], /: open \/dev\/qtest; push m; send M_DATA of \d+ bytes?; [^;]*FLUSH[^;]*; exit/);
+  assert.match(
+    lines[0],
+    /: open \/dev\/qtest; push m; send M_DATA of \d+ bytes?; [^;]*FLUSH[^;]*; exit/,
+  );
   assert.ok(choices!.every(([, kind]) => kind === ChoiceKind.Pick));
 });
 
@@ -62,4 +65,11 @@ Deno.test("simplifying any workload comes to an end", async () => {
     }
     assert.equal(workload.processes.length, 1);
   }
+});
+
+Deno.test("shrink cuts a livelock down as far as any other fault", async () => {
+  const service = (wq: Queue) => q.qenable(wq);
+  const { lines } = await shrunk(q.module({ name: "m", flags: q.STR_MPSAFE, write: { service } }));
+  assert.equal(lines.length, 1);
+  assert.ok(lines[0].split("; ").length <= 5, lines[0]);
 });
