@@ -36,6 +36,8 @@ export async function holdTraffic(stream: Stream): Promise<Instance> {
   const { head } = stream;
   const holder = createInstance(stream, null);
   holder.rq.q_qinfo = tables().holding!;
+  // A back-enable from below passes through it, to the write queue of the head or the multiplexor.
+  holder.rq.q_other.q_qinfo = tables().bypass!;
   holder.phase = Phase.Open;
   procsOn(holder);
   setNext(holder.rq.q_other, writeQueue(stream).q_next);

@@ -97,6 +97,7 @@ export const HeadTables = unwatchedStruct("strtables", {
   autopush: pointer(AutopushEntry),
   /** The read side of the queue pair that holds traffic back while a link changes. */
   holding: pointer(QInit),
+  bypass: pointer(QInit),
 });
 
 /** The stream head's own roots. */

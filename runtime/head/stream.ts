@@ -109,6 +109,7 @@ export function bootHead(): void {
   tab.st_rdinit = createQInit("strhead", marks, ROUTINES.put.id, 0);
   tab.st_wrinit = createQInit("strhead", WRITE_MARKS, 0, ROUTINES.service.id);
   const tables = create(HeadTables);
+  tables.bypass = createQInit("strhold", marks, 0, 0);
   tables.holding = createQInit("strhold", marks, ROUTINES.hold.id, ROUTINES.idle.id);
   kernel.head = tables.addr;
 }
