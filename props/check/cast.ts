@@ -13,9 +13,9 @@ import type { Cast } from "../../runtime/scenario.ts";
 import { Actor } from "./actor.ts";
 import { board } from "./board.ts";
 import type { Checks } from "./checks.ts";
+import { currentWorkload } from "./current.ts";
 import { inKernel } from "./in_kernel.ts";
 import { watchman } from "./watchman.ts";
-import type { Workload } from "./workload.ts";
 
 /** Gives the stream that the caller has opened to processes 2 to `last`, as a fork would. */
 function bequeath(fd: number, last: number): Promise<void> {
@@ -32,11 +32,13 @@ async function inherit(): Promise<void> {
   emit(KernelEvent.Observe, board.addr, 0, 0, 0);
 }
 
-/** The cast of a workload. The first process opens any inherited stream, where it can be watched. */
-export function castOf({ inherited, processes }: Workload, checks: Checks | undefined): Cast {
-  const actors = processes.map(({ name, steps }, index) => ({
+/** The current workload's cast. The first process opens any inherited stream, where it can be watched. */
+export function currentCast(checks: Checks | undefined): Cast {
+  const actors = currentWorkload().processes.map(({ name }, index) => ({
     name,
     async body(sys: Sys): Promise<void> {
+      // A cast may be kept for a later run, and orders name steps by their identity in that run.
+      const { inherited, processes } = currentWorkload();
       const actor = new Actor(sys, checks);
       if (inherited !== undefined && index === 0) {
         await actor.perform([inherited]);
@@ -45,7 +47,7 @@ export function castOf({ inherited, processes }: Workload, checks: Checks | unde
         await inKernel(inherit);
         actor.fd = board.inherited;
       }
-      await actor.perform(steps);
+      await actor.perform(processes[index].steps);
     },
   }));
   return { processes: [...actors, { name: "watchman", body: watchman }] };

@@ -96,7 +96,7 @@ function testInvariants(stream: readonly Instance[], checks: Checks, isStill: bo
 }
 
 /**
- * A queue that was told to hold its messages is not stalled. But if merely running its service
+ * A module may hold its messages on purpose, which is no stall. But if merely running its service
  * procedure moves them, it was ready to go on and nothing had enabled it.
  */
 async function findLostWakeup(q: Queue): Promise<void> {
@@ -141,7 +141,7 @@ export async function drain(members: () => Instance[], checks?: Checks): Promise
   }
   if (!isAtRest()) return;
   if (checks?.declaration.invariants) testInvariants(members(), checks, isStill);
-  if (!isStill || callouts().length > 0 || !mayHoldMessages(currentWorkload())) return;
+  if (!isStill || callouts().length > 0) return;
   const held = members().filter(({ module }) => isSubject(module)).flatMap(queuesOf)
     .find((q) => q.q_first !== null);
   if (held !== undefined) await findLostWakeup(held);

@@ -12,13 +12,12 @@ import type { Cast } from "../../runtime/scenario.ts";
 import type { Checker } from "../checker.ts";
 import { type Job, scriptsOf } from "../job.ts";
 import type { Processes } from "../program.ts";
-import { castOf } from "./cast.ts";
+import { currentCast } from "./cast.ts";
 import { Checks } from "./checks.ts";
 import { coverage } from "./coverage.ts";
-import { currentWorkload } from "./current.ts";
-import type { Brief } from "./generate.ts";
 import { comparisonsInScripts, hintsFrom } from "./hints.ts";
 import { journaling } from "./journal.ts";
+import type { Brief } from "./steps.ts";
 import { describeSubject, subjectModules } from "./subjects.ts";
 import { createTestDriver } from "./test_driver.ts";
 import { createUpperModule } from "./upper_module.ts";
@@ -83,7 +82,7 @@ export async function generatedProgram(job: Job, exports: Exports): Promise<Proc
   let generate: ((seed: number, index: number) => string) | undefined;
   return {
     stock: [createTestDriver(), createUpperModule()],
-    cast: (): Cast => castOf(currentWorkload(), checks),
+    cast: (): Cast => currentCast(checks),
     inputFor: (seed: number, index: number): string =>
       (generate ??= generator!.workloadGenerator(briefFor(job, checks)))(seed, index),
     checkers: (): Checker[] => [coverage({

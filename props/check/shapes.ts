@@ -176,7 +176,7 @@ export function ioctlSteps(
   );
   const command = fc.constant(UNKNOWN_COMMAND);
   return weighted<IoctlStep>(
-    [2, fc.record({ do: ioctl, command, data, transparent, acknowledged: sometimes(2, true) })],
+    [1, fc.record({ do: ioctl, command, data, transparent, acknowledged: sometimes(2, true) })],
     ...guesses.length === 0 ? [] : [[
       6,
       fc.record({ do: ioctl, command: fc.constantFrom(...guesses), data, transparent, known }),

@@ -36,7 +36,9 @@ function fulfil(mp: Message): Message[] {
   const isOrder = order.length === ORDER_BYTES && MAGIC.every((byte, at) => order[at] === byte);
   if (!isOrder) return [mp];
   const [low, high, serial] = order.subarray(MAGIC.length);
-  const shape = shapes()[high << 8 | low]!;
+  const shape = shapes()[high << 8 | low];
+  // A module that was pushed above this one may have rewritten the order.
+  if (shape === undefined) return [mp];
   freemsg(mp);
   return withTwin(buildMessage(shape, dataOf(shape, serial)), shape.shared);
 }
