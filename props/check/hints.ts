@@ -25,9 +25,11 @@ export function isHeadCommand(command: number): boolean {
 /** Sorts comparisons into hints. */
 export function hintsFrom(comparisons: readonly Comparison[]): Hints {
   const isSmall = (value: number): boolean => value >= 0 && value < 256;
+  const isLarge = (value: number): boolean => Math.abs(value) >= 256;
   const commands = comparisons.filter(({ value, subject, isCase }) =>
     /^(ioc|cp)_cmd$/.test(subject) ||
-    (COMMAND.test(subject) ? value !== 0 : isCase && Math.abs(value) >= 256)
+    // An install routine tests a `cmd` too, against small numbers.
+    (COMMAND.test(subject) ? (isCase && value !== 0) || isLarge(value) : isCase && isLarge(value))
   );
   const values = comparisons.filter(({ value, subject }) =>
     isSmall(value) && !subject.startsWith("ioc_") &&

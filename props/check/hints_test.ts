@@ -20,6 +20,7 @@ Deno.test("message types and counts are taken for neither commands nor bytes", (
   const hints = hintsFrom([
     { value: 0x86, subject: "db_type", isCase: true },
     { value: -1, subject: "ioc_count", isCase: false },
+    { value: 1, subject: "cmd.addr", isCase: false },
     { value: 4096, subject: "size", isCase: false },
     { value: 14, subject: "type", isCase: true },
     { value: 0x80047301 | 0, subject: "", isCase: true },
