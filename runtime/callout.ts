@@ -17,7 +17,7 @@ import { defer, deferrals, drain, drainLater, mustDefer, withdraw } from "./defe
 import { moduleName } from "./describe.ts";
 import { KernelEvent, RoutineFlag } from "./events.ts";
 import { isCallback, running } from "./frame.ts";
-import { create, POOL_CHANNEL, release } from "./heap.ts";
+import { blockAt, BlockKind, create, POOL_CHANNEL, release } from "./heap.ts";
 import { NO_CLAIMS, popFrame, pushFrame, runFrame } from "./invoke.ts";
 import {
   Callout,
@@ -205,7 +205,7 @@ export function orphanCallouts(instance: Instance): void {
   for (const callout of callouts()) {
     if (callout.queue?.instance !== instance) continue;
     if (callout.state !== CalloutState.Running) {
-      if (!callout.internal) reportOrphan(callout);
+      if (!callout.internal && !servesOthers(callout, instance)) reportOrphan(callout);
       if (callout.state === CalloutState.Deferred) {
         unschedule(callout);
         callout.state = CalloutState.Armed;
@@ -216,6 +216,16 @@ export function orphanCallouts(instance: Instance): void {
     }
     callout.queue = null;
   }
+}
+
+/** Whether a callout is the module's and not one instance's, and another instance is there to need it. */
+function servesOthers({ queued, argument, module }: Callout, closing: Instance): boolean {
+  const kind = blockAt(argument)?.kind ?? BlockKind.Static;
+  if (queued || kind !== BlockKind.Static) return false;
+  for (let other = kernel.instances; other !== null; other = other.next) {
+    if (other !== closing && other.module === module) return true;
+  }
+  return false;
 }
 
 function reportOrphan(callout: Callout): void {

@@ -77,6 +77,8 @@ export enum KernelEvent {
   Noenable,
   /** The kernel sees a rule broken. a: an index into RULE_NAMES; b: the freed block that was used, or 0. */
   Complaint,
+  /** Comes just before the Put of an M_IOCDATA that tells of a failed copy. a: message. */
+  CopyFailed,
 }
 
 /** Bits beside the Context of an Enter. */

@@ -32,6 +32,8 @@ export interface Frame {
   readonly entrySite: number;
   /** Where it last changed the level. */
   splSite: number;
+  /** Where an allocation of its was last made to fail. */
+  refusedSite: number;
   /** It holds the spl lock for as long as its level is above this; -1 if it does not. */
   splLockedAbove: number;
   /** Above 0 while its races are deliberate. */

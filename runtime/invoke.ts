@@ -64,6 +64,7 @@ export function pushFrame(
     entrySpl: local.cpu.spl,
     entrySite: local.site,
     splSite: 0,
+    refusedSite: 0,
     splLockedAbove: -1,
     racy: 0,
   };

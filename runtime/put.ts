@@ -5,7 +5,7 @@
  */
 import { emit } from "../cpu/event_log.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "./arguments.ts";
-import { M_FLUSH, PERIM_OUTER } from "./constants.ts";
+import { M_FLUSH, M_IOCDATA, PERIM_OUTER } from "./constants.ts";
 import { defer, drain, drainLater, mustDefer } from "./deferral.ts";
 import { queueName } from "./describe.ts";
 import { KernelEvent, RoutineFlag } from "./events.ts";
@@ -16,15 +16,21 @@ import { Context, type Deferral } from "./kernel_structs.ts";
 import { bytesIn, freemsg, handOver, typeAndBand } from "./message.ts";
 import { claimsFor, SHARED } from "./perimeter.ts";
 import { findRoutine, type Routine } from "./routine.ts";
-import type { Message, Queue } from "./structs.ts";
+import { CopyResp, type Message, type Queue } from "./structs.ts";
 
 function putProcedure(q: Queue): Routine {
   const id = q.q_qinfo.qi_putp;
   return findRoutine(id) ?? routineAt(id, `the put procedure of ${queueName(q)}`);
 }
 
+function isFailedCopy(mp: Message): boolean {
+  return mp.b_datap.db_type === M_IOCDATA && mp.b_rptr % 4 === 0 &&
+    CopyResp.at(mp.b_rptr).cp_rval !== 0;
+}
+
 function announce(q: Queue, mp: Message): void {
   handOver(mp, q.instance.module);
+  if (isFailedCopy(mp)) emit(KernelEvent.CopyFailed, mp.addr, 0, 0, 0);
   emit(KernelEvent.Put, mp.addr, q.addr, typeAndBand(mp), running.frame?.queue?.addr ?? 0);
   if (mp.b_datap.db_type !== M_FLUSH) return;
   const [how = 0, band = 0] = bytesIn(mp);

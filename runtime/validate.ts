@@ -6,7 +6,7 @@
  */
 import { hex, REGIONS } from "../cpu/memory.ts";
 import { local } from "../cpu/state.ts";
-import { complain, fault } from "./complaint.ts";
+import { complain, type Details, fault } from "./complaint.ts";
 import { blockName, moduleName, placeName, queueName } from "./describe.ts";
 import { RoutineFlag } from "./events.ts";
 import { contextName, isCallback, running, who } from "./frame.ts";
@@ -55,15 +55,20 @@ export function usedAfterFree(block: Block, deed: string): never {
   });
 }
 
+function aboutNull(): Details {
+  return {
+    related: [[running.frame?.refusedSite ?? 0, "this allocation failed"]],
+    help: "test the pointer first: any allocation can fail",
+  };
+}
+
 /** Stops the run unless `size` bytes at an address lie within one live block that modules may see. */
 export function checkRange(address: number, size: number, verb: string): Block {
   const block = blockAt(address);
   if (block === null || block.kind === BlockKind.Private) {
     const isNull = address >= 0 && address < REGIONS.control.start;
     const through = isNull ? "a NULL pointer" : `the wild pointer ${hex(address)}`;
-    fault("bad-pointer", `${who()} ${verb} through ${through}`, {
-      help: isNull ? "test the pointer first: any allocation can fail" : undefined,
-    });
+    fault("bad-pointer", `${who()} ${verb} through ${through}`, isNull ? aboutNull() : {});
   }
   const offset = address - contentsOf(block);
   if (offset < 0 || offset + size > block.size) {
@@ -99,9 +104,7 @@ function passes(what: string): string {
 
 function checkPointer(view: { addr: number } | null, kind: BlockKind, what: string): Block {
   if (view === null || view === undefined) {
-    fault("bad-pointer", `${who()} ${passes(`NULL for ${what}`)}`, {
-      help: "test the pointer first: any allocation can fail",
-    });
+    fault("bad-pointer", `${who()} ${passes(`NULL for ${what}`)}`, aboutNull());
   }
   const block = blockAt(view.addr);
   const offset = block === null ? -1 : view.addr - contentsOf(block);

@@ -3,8 +3,8 @@
  *
  * A request or its answer may change blocks on the way, so it is followed by type: whoever was last
  * sent a message of the exchange owes the next. Silence is judged only once the caller's time has run
- * out, or the run has ended with the caller still waiting; a pop, hangup, close or signal ends the
- * wait sooner, and so blames nobody.
+ * out, a signal has ended a long wait, or the run has ended with the caller still waiting; a pop,
+ * hangup, close or early signal ends the wait sooner, and so blames nobody.
  *
  * @module
  */
@@ -12,7 +12,7 @@ import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
 import * as c from "../../runtime/constants.ts";
 import { typeName } from "../../runtime/describe.ts";
-import { ETIME } from "../../runtime/errno.ts";
+import { EINTR, ETIME } from "../../runtime/errno.ts";
 import { KernelEvent, Queueing } from "../../runtime/events.ts";
 import type { Finding } from "../../runtime/finding.ts";
 import { Context, type Module } from "../../runtime/kernel_structs.ts";
@@ -182,7 +182,9 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
       else if (kind !== KernelEvent.SyscallReturn) follow(event);
       else if (exchanges.has(event.task)) {
         const exchange = exchanges.get(event.task)!;
-        if (event.c === ETIME) judge(exchange, event.index, false);
+        const gaveUp = event.c === EINTR && exchange.holder.user &&
+          scene.now - exchange.sentAt >= LATE_TICKS;
+        if (event.c === ETIME || gaveUp) judge(exchange, event.index, false);
         muddled.add(exchange.stream);
         exchanges.delete(event.task);
       }

@@ -163,3 +163,29 @@ accepts(
   }),
   ask(),
 );
+
+/** A module whose transparent ioctl copies a word in, and hands the M_IOCDATA to `finish`. */
+function copying(finish: (q: Q, mp: k.Message, failed: boolean) => unknown) {
+  return handling((q, mp) => {
+    if (k.DB_TYPE(mp) === k.M_IOCDATA) return finish(q, mp, k.CopyResp.at(mp.b_rptr).cp_rval !== 0);
+    k.mcopyin(mp, null, 4);
+    k.qreply(q, mp);
+  });
+}
+
+twins(
+  "a failed copy is answered",
+  ["ioctl-reply", /answers an M_IOCDATA that tells of a failed copy/],
+  (faulty) => copying((q, mp) => faulty ? k.miocnak(q, mp, 0, k.EFAULT) : k.freemsg(mp)),
+  (sys, fd) => sys.ioctl(fd, 0x7001, 1).catch(() => {}),
+);
+
+twins(
+  "a good copy is never answered, and a signal ends the wait",
+  ["ioctl-reply", /frees an M_IOCDATA/],
+  (faulty) => copying((q, mp) => faulty ? k.freemsg(mp) : k.miocack(q, mp, 0, 0)),
+  async (sys, fd) => {
+    await sys.alarm(5);
+    await sys.ioctl(fd, 0x7001, new Uint8Array(4)).catch(() => {});
+  },
+);

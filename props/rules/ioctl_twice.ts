@@ -19,6 +19,8 @@ class Tally {
   answersReceived = 0;
   answersSent = 0;
   lastAnswer: Spot | undefined;
+  /** The last thing that it was sent told of a failed copy, which calls for no answer. */
+  copyFailed = false;
 
   /** An answer to a request that it never sent is another's fault, and it may pass that on. */
   get isOverdrawn(): boolean {
@@ -41,21 +43,36 @@ function describe(module: Module, first: Spot | undefined, second: Spot): Findin
   });
 }
 
+function describeLate(module: Module, { site, routine, index }: Spot): Finding {
+  return finding(module, "failed", "answers an M_IOCDATA that tells of a failed copy", {
+    sites: labelled(site, `${routineName(routine)} answers`, routine),
+    notes: ["The stream head has already ended the ioctl with an error."],
+    help: "when cp_rval is not 0, free the message and cp_private, and send nothing",
+    events: [index],
+  });
+}
+
 /** Finds the `ioctl-reply` of an ioctl that is answered twice. */
 export function ioctlTwice(report: Report, { scene }: Witnesses): Checker {
   const tallies = new Map<Module, Tally>();
   /** For each stream, how many requests its head has sent that have had no answer. */
   const unanswered = new Map<number, number>();
 
+  let failedCopy = 0;
+
   function tallyOf(module: Module): Tally {
     if (!tallies.has(module)) tallies.set(module, new Tally());
     return tallies.get(module)!;
   }
 
-  function put({ task, site, index, b }: LogEvent, isAsking: boolean): void {
+  function put({ task, site, index, a, b }: LogEvent, isAsking: boolean): void {
     const sender = scene.running(task);
     const target = scene.members.get(b);
+    const isFailure = a === failedCopy;
+    failedCopy = 0;
     if (target === undefined) return;
+    if (target.user && isAsking) tallyOf(target.module!).copyFailed = isFailure;
+    if (isFailure) return;
     if (isAsking ? sender?.context === Context.Process : target.module === null) {
       const count = (unanswered.get(target.stream) ?? 0) + (isAsking ? 1 : -1);
       if (count > 0) unanswered.set(target.stream, count);
@@ -70,17 +87,23 @@ export function ioctlTwice(report: Report, { scene }: Witnesses): Checker {
     if (isAsking) return void tally.requestsSent++;
     const spot = { routine: sender.routine, site, index };
     tally.answersSent++;
-    if (tally.isOverdrawn) report(describe(sender.module!, tally.lastAnswer, spot));
+    if (tally.isOverdrawn) {
+      const module = sender.module!;
+      report(
+        tally.copyFailed ? describeLate(module, spot) : describe(module, tally.lastAnswer, spot),
+      );
+    }
     tally.lastAnswer = spot;
   }
 
   return {
-    events: [KernelEvent.Put, KernelEvent.Procs],
+    events: [KernelEvent.Put, KernelEvent.Procs, KernelEvent.CopyFailed],
     begin(): void {
       if (tallies.size > 0) tallies.clear();
       if (unanswered.size > 0) unanswered.clear();
     },
     event(event: LogEvent): void {
+      if (event.kind === KernelEvent.CopyFailed) return void (failedCopy = event.a);
       if (event.kind === KernelEvent.Put) {
         const type = event.c & 0xff;
         if (isRequest(type) || isAnswer(type)) put(event, isRequest(type));

@@ -4,10 +4,11 @@
  * @module
  */
 import type { View } from "../../cpu/layout.ts";
+import { local } from "../../cpu/state.ts";
 import type { Argument } from "../arguments.ts";
 import { fault } from "../complaint.ts";
 import { BPRI_MED } from "../constants.ts";
-import { who } from "../frame.ts";
+import { running, who } from "../frame.ts";
 import * as lent from "../free_routine.ts";
 import * as message from "../message.ts";
 import * as edit from "../message_edit.ts";
@@ -27,7 +28,9 @@ export { datamsg, pcmsg } from "../message.ts";
 
 /** Whether an allocation for a module goes ahead, or fails as an injected fault. */
 export function mayAllocate(): boolean {
-  return !faultStrikes("alloc");
+  if (!faultStrikes("alloc")) return true;
+  running.frame!.refusedSite = local.site;
+  return false;
 }
 
 /** Allocates an empty M_DATA block with room for `size` bytes. Returns null if memory is short. */
