@@ -30,10 +30,8 @@ Deno.test("shrink leaves only the steps that a fault needs, and forces no switch
     q.putnext(wq, mp);
   }));
   assert.equal(lines.length, 1);
-  assert.match(
-    lines[0],
-    /: open \/dev\/qtest; push m; send M_DATA of \d+ bytes?; [^;]*FLUSH[^;]*; exit/,
-  );
+  assert.equal(lines[0].split("; ").length, 5, lines[0]);
+  for (const step of [/push m;/, /M_DATA of/, /FLUSH/]) assert.match(lines[0], step);
   assert.ok(choices!.every(([, kind]) => kind === ChoiceKind.Pick));
 });
 

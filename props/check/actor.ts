@@ -10,7 +10,7 @@ import { findFile } from "../../runtime/head/files.ts";
 import { type Sys, SysError } from "../../runtime/head/mod.ts";
 import { instances } from "../../runtime/instance.ts";
 import { type Instance, Trait } from "../../runtime/kernel_structs.ts";
-import { currentProcess } from "../../runtime/process.ts";
+import { currentProcess, postSignal } from "../../runtime/process.ts";
 import * as s from "../../runtime/stropts.ts";
 import { board, Doing } from "./board.ts";
 import type { Checks } from "./checks.ts";
@@ -246,7 +246,8 @@ export class Actor {
     }
   }
 
-  #ioctl({ command, data, transparent }: IoctlStep): Promise<unknown> {
+  #ioctl({ command, data, transparent, interrupted }: IoctlStep): Promise<unknown> {
+    if (interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
     if (!transparent) {
       return this.#sys.ioctl(this.fd, s.I_STR, { command, data: data && Uint8Array.from(data) });
     }

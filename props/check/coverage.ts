@@ -83,6 +83,8 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
   /** The user's queues in this run, and every queue's `q_next`. */
   const queues = new Map<number, { way: "down" | "up"; module: number }>();
   const nexts = new Map<number, number>();
+  /** The read queues that have been given to an open routine, as a lower half's never are. */
+  const opened = new Set<number>();
   let previous: Workload | undefined;
 
   function attach(module: number, rq: number): void {
@@ -94,7 +96,7 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
     const module = queues.get(rq)?.module;
     if (module === undefined) return;
     const subject = subjects.get(module)!;
-    const atOnce = [...queues.values()].filter((each) => each.module === module).length / 2;
+    const atOnce = [...opened].filter((each) => queues.get(each)?.module === module).length;
     subject.opens++;
     subject.mostAtOnce = Math.max(subject.mostAtOnce, atOnce);
   }
@@ -112,11 +114,13 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
     begin(): void {
       queues.clear();
       nexts.clear();
+      opened.clear();
     },
     event({ kind, a, b, c, d }: LogEvent): void {
       if (kind === KernelEvent.Enter) {
         const routine = routines.get(b);
         if (routine) routine.runs++;
+        if ((a & CONTEXT_MASK) === Context.Open) opened.add(c);
         // Only an instance whose open succeeded is closed.
         if ((a & CONTEXT_MASK) === Context.Close) close(c);
       } else if (kind === KernelEvent.Put) {

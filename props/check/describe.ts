@@ -17,7 +17,7 @@ const MOST_BYTES_SHOWN = 12;
 
 /** An ioctl command as C writes it. */
 export function commandName(command: number): string {
-  return command >= 0 && command < 10 ? String(command) : `0x${(command >>> 0).toString(16)}`;
+  return `0x${(command >>> 0).toString(16)}`;
 }
 
 function bytesText(bytes: readonly number[]): string {
@@ -77,7 +77,8 @@ function stepText(step: Step): string {
       return joined(
         step.transparent ? "transparent ioctl" : "I_STR",
         commandName(step.command),
-        step.data && bytesText(step.data),
+        step.data ? bytesText(step.data) : step.transparent && "with a bad address",
+        step.interrupted && "(interrupted)",
       );
     case "push":
       return `push ${step.module}`;

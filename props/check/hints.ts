@@ -15,7 +15,7 @@ export interface Hints {
 }
 
 const COMMAND = /cmd|command|ioc$|request/i;
-const NOT_INPUT = /type$|flag|count|error|state|len|size/i;
+const NOT_INPUT = /type$|cmd|flag|count|error|state|len|size/i;
 
 /** Whether the stream head itself serves a command, so that no module could be sent it by I_STR. */
 export function isHeadCommand(command: number): boolean {

@@ -168,19 +168,23 @@ export function ioctlSteps(
   const word = fc.constantFrom(0, 1, 1, 2, 3, 8, 100);
   const data = fc.tuple(word, word, fc.constantFrom(0, 4, 4, 4, 4, 4, 1, 8, 8, 12, 16, 64))
     .map(([first, second, size]) => size === 0 ? undefined : words([first, second], size));
-  const transparent = sometimes(5, true);
   const guesses = commands.filter((command) => !own.some((each) => each.command === command));
   const known = fc.constant(true);
+  const made = (fields: object): fc.Arbitrary<IoctlStep> =>
+    weighted<object>(
+      [6, fc.record({ do: ioctl, ...fields, data })],
+      [2, fc.record({ do: ioctl, ...fields, data, transparent: known })],
+      // With no data its argument is a bad address, so a copy in or out fails.
+      [2, fc.record({ do: ioctl, ...fields, transparent: known })],
+    ) as fc.Arbitrary<IoctlStep>;
   const mine = own.map((each): fc.Arbitrary<IoctlStep> =>
     given(each.data).map((data) => ({ do: "ioctl", ...each, data, known: true }))
   );
-  const command = fc.constant(UNKNOWN_COMMAND);
-  return weighted<IoctlStep>(
-    [1, fc.record({ do: ioctl, command, data, transparent, acknowledged: sometimes(2, true) })],
-    ...guesses.length === 0 ? [] : [[
-      6,
-      fc.record({ do: ioctl, command: fc.constantFrom(...guesses), data, transparent, known }),
-    ] as [number, fc.Arbitrary<IoctlStep>]],
-    ...mine.length === 0 ? [] : [[8, fc.oneof(...mine)] as [number, fc.Arbitrary<IoctlStep>]],
+  const unknown = made({ command: fc.constant(UNKNOWN_COMMAND), acknowledged: sometimes(2, true) });
+  const any = weighted(
+    [1, unknown],
+    [6, guesses.length > 0 ? made({ command: fc.constantFrom(...guesses), known }) : unknown],
+    [mine.length > 0 ? 8 : 0, mine.length > 0 ? fc.oneof(...mine) : unknown],
   );
+  return fc.tuple(any, sometimes(4, true)).map(([step, interrupted]) => ({ ...step, interrupted }));
 }

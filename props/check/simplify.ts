@@ -43,7 +43,7 @@ function* simplerSteps(step: Step): Generator<Step> {
   if ("message" in step) {
     for (const message of simplerShapes(step.message)) yield { ...step, message };
   }
-  if (step.do === "ioctl") yield* without(step, "transparent", "data");
+  if (step.do === "ioctl") yield* without(step, "interrupted", "transparent", "data");
 }
 
 /** Every simpler workload, the boldest cuts first. */

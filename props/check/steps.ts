@@ -167,6 +167,11 @@ export function ingredients(
     [35, 3, step("flush", flush)],
     [hasOwnIoctls ? 45 : 30, hasOwnIoctls ? 6 : 3, ioctl],
     [hasOwnIoctls ? 30 : 0, 10, modeAndBack],
+    [
+      hasOwnIoctls ? 20 : 5,
+      6,
+      ioctl.map((each) => [{ ...each, interrupted: true }, { do: "close" }]),
+    ],
     [20, 2, step("sleep", { ticks: fc.constantFrom(1, 1, 2, 5, 5, 150) })],
     [isDriver ? 8 : 25, 3, simple("pop")],
     [isDriver ? 8 : 20, 2, step("push", { module: pushed })],

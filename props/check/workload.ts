@@ -58,6 +58,8 @@ export interface IoctlStep {
   command: number;
   data?: number[];
   transparent?: boolean;
+  /** A signal ends the wait at once, so the process goes on with the ioctl outstanding. */
+  interrupted?: boolean;
   /** The code under test may know the command, so there is no telling what it then does. */
   known?: boolean;
   /** The test driver acknowledges it, where it would refuse. */

@@ -184,3 +184,20 @@ Deno.test("parseWorkload refuses a damaged workload, and one from a later releas
   }
   assert.throws(() => parseWorkload('{"version":2}'), /version 2, which needs a later qsafe/);
 });
+
+Deno.test("a stream is closed while an interrupted ioctl is outstanding", async () => {
+  const answer = (wq: Queue) => {
+    const mp = wq.state.first;
+    wq.state.first = null;
+    if (mp !== null) q.driverDefault(wq, mp);
+  };
+  const put = (wq: Queue, mp: Message) => {
+    if (q.DB_TYPE(mp) !== q.M_IOCTL || wq.state.first !== null) return q.driverDefault(wq, mp);
+    wq.state.first = mp;
+    wq.state.id = q.timeout(answer, wq, 5);
+  };
+  const state = q.struct("pending", { first: q.pointer(q.Message), id: q.i32 });
+  const close = (rq: Queue) => q.untimeout(rq.state.id);
+  const rig = await bootRig([driver({ state, callbacks: { answer }, close, write: { put } })]);
+  assert.deepEqual((await rig.search(100)).errors.map(({ rule }) => rule), ["leak"]);
+});
