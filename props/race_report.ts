@@ -46,6 +46,8 @@ interface Race {
   address: number;
   sides: [Access, Access];
   places: Map<number, string>;
+  /** The names of the locks that the sides held. */
+  lockNames: string[];
 }
 
 const MOST_PLACES = 4;
@@ -77,6 +79,8 @@ function ruleFor(earlier: Access, later: Access): RuleName {
 /** Gathers the races of one run. */
 export class RaceReports {
   readonly #report: Report;
+  /** Where each lock was last taken. In C that line knows the lock's name. */
+  readonly lockSites: Map<number, number> = new Map();
   readonly #races = new Map<string, Race>();
 
   constructor(report: Report) {
@@ -92,7 +96,11 @@ export class RaceReports {
     );
     let race = this.#races.get(key);
     if (race === undefined) {
-      this.#races.set(key, race = { rule, address, sides: [earlier, later], places: new Map() });
+      const sides: Race["sides"] = [earlier, later];
+      const lockNames = sides.map(({ lock }) =>
+        lock === 0 ? "" : placeName(lock, this.lockSites.get(lock))
+      );
+      this.#races.set(key, race = { rule, address, sides, places: new Map(), lockNames });
     }
     if (race.places.size < 4 * MOST_PLACES && !race.places.has(address)) {
       const named = [later, earlier].find(({ site }) => siteOf(site)?.name !== undefined);
@@ -102,6 +110,7 @@ export class RaceReports {
 
   /** Reports what has been gathered, and forgets it. */
   flush(): void {
+    if (this.lockSites.size > 0) this.lockSites.clear();
     if (this.#races.size === 0) return;
     for (const [key, race] of this.#races) this.#report(describe(key, race));
     this.#races.clear();
@@ -120,7 +129,7 @@ function describe(key: string, race: Race): Finding {
     rule,
     severity: "error",
     message: rule === "callout-after-close"
-      ? `${actorName(second.routine)} frees ${fields} without waiting for ${
+      ? `${actorName(second.routine)} frees what holds ${fields}, without waiting for ${
         actorName(first.routine)
       }, which uses it`
       : `${pair} both touch ${fields}, and nothing orders them`,
@@ -132,9 +141,10 @@ function describe(key: string, race: Race): Finding {
   };
 }
 
-function label({ deed, routine, lock }: Access, { address }: Race, place: string): string {
+function label(side: Access, { address, sides, lockNames }: Race, place: string): string {
+  const { deed, routine, lock } = side;
   const what = deed === Deed.Free ? blockName(blockAt(address)!) : place;
-  const holding = lock === 0 ? "" : `, holding ${placeName(lock).replace(/^offset .*/, "a lock")}`;
+  const holding = lock === 0 ? "" : `, holding ${lockNames[sides.indexOf(side)]}`;
   return `${actorName(routine)} ${VERBS[deed]} ${what}${holding}`;
 }
 
@@ -165,11 +175,13 @@ function cure({ rule, places, sides }: Race, outsider: Access): string {
   const lock = `take one ${LOCKS[name]} in both routines`;
   const context = contextOf(outsider);
   if (rule === "callout-after-close") {
-    return cancelWaits
-      ? "keep the id, and cancel it in close even if the callback may already have run"
-      : `make close wait until the callback has finished${
-        hasQSafety ? ", or install with STR_QSAFETY" : ""
-      }`;
+    const own = cancelWaits
+      ? "cancel it in close even if it may already have run"
+      : `make close wait until it has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
+    return `if the callback is this instance's, ${own}; if it serves them all, unlist the instance under its lock first`;
+  }
+  if (sides[0].lock !== 0 && sides[0].lock === sides[1].lock) {
+    return "both hold the lock only as readers: take it as RW_WRITER to write";
   }
   if (context === Context.Interrupt) return `no perimeter keeps an interrupt handler out: ${lock}`;
   if (sides.some((side) => contextOf(side) === Context.Process)) return lock;

@@ -61,7 +61,8 @@ class RaceDetector implements Checker {
   }
 
   event(event: LogEvent): void {
-    const { kind, a: address, b: size } = event;
+    const { kind, a: address, b: size, site } = event;
+    if (kind === KernelEvent.LockAcquire && site !== 0) this.#reports.lockSites.set(address, site);
     if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
       if (event.d === 1) {
         this.#access(event, size, kind === KernelEvent.Read ? Deed.Read : Deed.Write);

@@ -11,6 +11,7 @@ import { type Block, blockAt, BlockKind, contentsOf } from "./heap.ts";
 import type { Module } from "./kernel_structs.ts";
 import { routineName } from "./routine.ts";
 import { siteOf } from "./site.ts";
+import { variableAt } from "./statics.ts";
 import { Condition, DataBlock, Lock, Message, Queue } from "./structs.ts";
 
 const TYPE_NAMES = new Map<number, string>(
@@ -67,5 +68,8 @@ export function placeName(address: number, site: number = 0): string {
   if (block.layout !== 0) {
     return fieldPath(layouts[block.layout - 1], offset, blockName(block), [Lock, Condition]);
   }
+  const variable = block.kind === BlockKind.Static ? variableAt(address) : undefined;
+  if (variable?.address === address) return variable.name;
+  if (variable !== undefined) return `offset ${address - variable.address} of ${variable.name}`;
   return `offset ${offset} of ${blockName(block)}`;
 }

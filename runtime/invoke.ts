@@ -122,7 +122,8 @@ export function checkBalance(frame: Frame, spl: number, heldBefore: number): voi
     `${who()} starts at level ${spl} and returns at level ${local.cpu.spl}`,
     {
       related: [[frame.splSite, "the level was last changed here"]],
-      help: "give splx the value that splstr returned, on every path out of the routine",
+      help:
+        "on every path out, give the old level back to splx, or to unlock_enable after disable_lock",
     },
   );
   changeLevel(spl);

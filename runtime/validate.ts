@@ -7,11 +7,12 @@
 import { hex, REGIONS } from "../cpu/memory.ts";
 import { local } from "../cpu/state.ts";
 import { complain, type Details, fault } from "./complaint.ts";
+import { findHold } from "./context_rules.ts";
 import { blockName, moduleName, placeName, queueName } from "./describe.ts";
-import { RoutineFlag } from "./events.ts";
+import { LockKind, RoutineFlag } from "./events.ts";
 import { contextName, isCallback, running, who } from "./frame.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "./heap.ts";
-import { Phase, Trait } from "./kernel_structs.ts";
+import { Context, Phase, Trait } from "./kernel_structs.ts";
 import { type AnyFunction, findRoutine, type Routine, routineName } from "./routine.ts";
 import { type DataBlock, Message, Queue } from "./structs.ts";
 
@@ -49,7 +50,9 @@ export function usedAfterFree(block: Block, deed: string): never {
     } freed it`;
   fault("use-after-free", `${who()} ${deed} after ${freeing}`, {
     related: [...related, [block.site, "allocated here"]],
-    help: "clear every pointer to it when it is freed or handed on",
+    help: context === Context.Free
+      ? "a free routine can run after close: let it use only what lasts as long as the buffer"
+      : "clear every pointer to it when it is freed or handed on",
     key: deed,
     block: contentsOf(block),
   });
@@ -58,7 +61,8 @@ export function usedAfterFree(block: Block, deed: string): never {
 function aboutNull(): Details {
   return {
     related: [[running.frame?.refusedSite ?? 0, "this allocation failed"]],
-    help: "test the pointer first: any allocation can fail",
+    help:
+      "test the pointer first: an allocation can fail, a message can have no b_cont, and a failed M_IOCDATA has none",
   };
 }
 
@@ -84,6 +88,8 @@ export function checkRange(address: number, size: number, verb: string): Block {
 /** Complains if a message or data block has been handed to another module. */
 export function checkOwner(block: Block, deed: () => string): void {
   if (block.owner === (running.frame?.module ?? null)) return;
+  // Whoever has frozen a stream may walk and edit any of its queues, the stream head's included.
+  if (findHold(({ kind }) => kind === LockKind.Freeze)) return;
   fault(
     "message-ownership",
     `${who()} ${deed()}, but ${moduleName(block.owner)} has that message`,

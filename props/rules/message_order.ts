@@ -71,7 +71,7 @@ export function messageOrder(report: Report, { scene }: Witnesses): Checker {
     if (!top?.user || (!known && (top.context !== Context.Put || top.subject !== message))) return;
     const queue = known?.queue ?? top.queue;
     const arrived = known?.arrived ?? top.index;
-    const route = target * 0x10000 + (c & 0xffff);
+    const route = target * 0x10000 + (known?.kind ?? c & 0xffff);
     if (!departures.has(queue)) departures.set(queue, new Map());
     const latest = departures.get(queue)!.get(route);
     if (latest === undefined || latest.arrived < arrived) {
