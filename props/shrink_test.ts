@@ -31,7 +31,7 @@ Deno.test("shrink leaves only the steps that a fault needs, and forces no switch
   }));
   assert.equal(lines.length, 1);
   assert.equal(lines[0].split("; ").length, 5, lines[0]);
-  for (const step of [/push m;/, /M_DATA of/, /FLUSH/]) assert.match(lines[0], step);
+  for (const step of [/push m;/, /M_DATA of/, /FLUSH|M_ERROR/]) assert.match(lines[0], step);
   assert.ok(choices!.every(([, kind]) => kind === ChoiceKind.Pick));
 });
 

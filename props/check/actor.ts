@@ -14,9 +14,11 @@ import { currentProcess, postSignal } from "../../runtime/process.ts";
 import * as s from "../../runtime/stropts.ts";
 import { board, Doing } from "./board.ts";
 import type { Checks } from "./checks.ts";
+import { currentWorkload } from "./current.ts";
 import { drain } from "./drain.ts";
 import { inKernel, steer } from "./in_kernel.ts";
 import { buildMessage, dataOf, isTraffic, withTwin } from "./messages.ts";
+import { isSubject } from "./subjects.ts";
 import { isDevice, receive, setMode } from "./test_driver.ts";
 import { orderFor } from "./upper_module.ts";
 import {
@@ -199,6 +201,19 @@ export class Actor {
     for (const fd of open) if (fd !== NO_FILE) await errnoOf(this.#sys.close(fd));
   }
 
+  /** Whether an order would reach the upper module, and no module of the user's before that. */
+  #mayOrder(): boolean {
+    // Another process could pop it meanwhile, and the order would then be a message of our making.
+    if (this.#checks?.declaration.onlyMine && currentWorkload().processes.length > 1) return false;
+    let isFirst = false;
+    steer(() => {
+      const top = membersOf(this.fd)
+        .findLast(({ module }) => isSubject(module) || moduleName(module) === UPPER_MODULE);
+      isFirst = top !== undefined && !isSubject(top.module);
+    });
+    return isFirst;
+  }
+
   #write(shape: Shape): Promise<unknown> | void {
     const [sys, fd, serial] = [this.#sys, this.fd, this.#serial++];
     const { type, band = 0 } = shape;
@@ -208,11 +223,7 @@ export class Actor {
         : sys.putpmsg(fd, control, data, band);
     this.#doing(Doing.Writing);
     if (needsUpperModule(shape)) {
-      let isThere = false;
-      steer(() =>
-        isThere = membersOf(fd).some(({ module }) => moduleName(module) === UPPER_MODULE)
-      );
-      if (isThere) return send(orderFor(shape, serial), null);
+      if (this.#mayOrder()) return send(orderFor(shape, serial), null);
       if (!isTraffic(type)) return;
     }
     const data = dataOf(shape, serial);

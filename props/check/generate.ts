@@ -9,7 +9,7 @@ import { deriveSeed } from "../../cpu/random.ts";
 import { trafficShapes, weighted } from "./shapes.ts";
 import { type Brief, DEVICE, ingredients, openSteps } from "./steps.ts";
 import type { Subject } from "./subjects.ts";
-import { formatWorkload, type OpenStep, type Step, type Workload } from "./workload.ts";
+import { formatWorkload, type OpenStep, type Step, stepsOf, type Workload } from "./workload.ts";
 
 /** The first schedules each have a new workload. Later ones share, since making one takes time. */
 const FIRST_SHARED = 128;
@@ -108,6 +108,10 @@ export function workloadGenerator(brief: Brief): (seed: number, index: number) =
         numRuns: 1,
         unbiased: true,
       });
+      // What was looped back would be a message going up that the user has not listed.
+      for (const step of brief.own.onlyMine ? stepsOf(workload) : []) {
+        if ("mode" in step && step.mode !== "stall") step.mode = "sink";
+      }
       last = { seed, number, text: formatWorkload(workload) };
     }
     return last.text;
