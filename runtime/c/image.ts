@@ -18,6 +18,9 @@ export const FIRST_EXTERNAL = 0x80000;
 /** What a host routine returns when its real result may have to be waited for. */
 export const MAY_SLEEP = 0x5ee9ca11;
 
+/** The gap after each variable, which no correct code touches. */
+export const GUARD_BYTES = 128;
+
 /** A line of C, with the variable or field that it touches, if that is known. */
 export interface CSite {
   /** An absolute path. */

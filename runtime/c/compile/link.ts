@@ -1,9 +1,22 @@
 import { InputError } from "../../input_error.ts";
-import { type CExternal, type CImage, type CSymbol, FIRST_EXTERNAL } from "../image.ts";
+import {
+  type CExternal,
+  type CImage,
+  type CSymbol,
+  FIRST_EXTERNAL,
+  GUARD_BYTES,
+} from "../image.ts";
 import { INVOKE, SUPPORT } from "./convention.ts";
 import type { FoundEntry } from "./entry_points.ts";
 import { ADDED_ROUTINES, ASSEMBLY, Instrumenter } from "./instrument.ts";
-import { debugIdOf, globalsIn, replaceGlobals, sourceName, withoutMetadata } from "./ir.ts";
+import {
+  debugIdOf,
+  globalsIn,
+  replaceGlobals,
+  sourceName,
+  splitOutside,
+  withoutMetadata,
+} from "./ir.ts";
 import { CC1, runTool, type ToolFiles, type ToolResult } from "./llvm.ts";
 import { survey } from "./survey.ts";
 import type { Definition, Symbols } from "./symbols.ts";
@@ -151,11 +164,20 @@ class ImageWriter {
   }
 }
 
-/** Makes a variable an ordinary exported one: names are unique by now, and linkage is settled. */
+/**
+ * Makes a variable an ordinary exported one, as names are unique by now and linkage is settled,
+ * and leaves a gap after it.
+ */
 function variableLine(line: string): string {
-  return withoutMetadata(line)
-    .replace(/^(\S+) = .*?\b(global|constant|alias) /, "$1 = protected $2 ")
-    .replace(/, section "[^"]*"(?=[^"]*$)/, "");
+  const [, name, kind, rest] = /^(@"[^"]*"|\S+) = .*?\b(global|constant|alias) (.*)/
+    .exec(withoutMetadata(line))!;
+  if (kind === "alias") return `${name} = protected alias ${rest}`;
+  const [value, ...options] = splitOutside(rest, ",");
+  const [type] = splitOutside(value, " ");
+  const gap = `[${name.startsWith("@.str") ? 0 : GUARD_BYTES} x i8]`;
+  const padded = `<{ ${type}, ${gap} }> <{ ${value}, ${gap} zeroinitializer }>`;
+  const alignment = options.filter((option) => option.startsWith("align "));
+  return [`${name} = protected ${kind} ${padded}`, ...alignment].join(", ");
 }
 
 /** Reads the first part of the dylink.0 section, whose numbers are LEB128. */

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { local } from "../../../cpu/state.ts";
 import { fault } from "../../complaint.ts";
 import { KM_NOSLEEP, KM_SLEEP } from "../../constants.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -11,6 +12,7 @@ import { EINVAL } from "../../errno.ts";
 import { running, who } from "../../frame.ts";
 import { POOL_BYTES } from "../../heap.ts";
 import type { Library, Space } from "../space.ts";
+import { stop } from "../stop.ts";
 import * as tables from "./tables.ts";
 
 /** Calls a C function from a routine that may not sleep. */
@@ -93,6 +95,16 @@ const caches = {
   destroy: utility("kmem_cache_destroy", (cache: number): void => void tables.destroyTable(cache)),
 };
 
+/** AIX's allocator may take a page fault, so it is only for a process with interrupts open. */
+function checkProcessLevel(name: string): void {
+  if (local.cpu.spl === 0) return;
+  stop(
+    "illegal-sleep",
+    `calls ${name}(), which may sleep, at interrupt level ${local.cpu.spl}`,
+    "call it from open or close with interrupts open, or keep the data in a block from allocb",
+  );
+}
+
 /** Memory, object caches, soft state, number spaces and statistics. */
 export function allocatorRoutines(space: Space, callBack: CallBack): Library {
   function duplicate(string: number, flag: number): number {
@@ -104,8 +116,14 @@ export function allocatorRoutines(space: Space, callBack: CallBack): Library {
   const allocateId = (ids: number): number => arenas.allocate(ids, 1) ?? -1;
   return {
     // AIX's can fail, and neither vendor's free routine is told a size.
-    xmalloc: (size) => ddi.kmem_alloc(size, KM_NOSLEEP),
-    xmfree: (memory) => ddi.kmem_free(memory),
+    xmalloc(size): number {
+      checkProcessLevel("xmalloc");
+      return ddi.kmem_alloc(size, KM_NOSLEEP);
+    },
+    xmfree(memory): void {
+      checkProcessLevel("xmfree");
+      ddi.kmem_free(memory);
+    },
     kmalloc: (size, _type, flags) => ddi.kmem_alloc(size, flags),
     kfree: (memory) => ddi.kmem_free(memory),
     kmem_maxavail: () => POOL_BYTES,

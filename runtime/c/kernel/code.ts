@@ -1,13 +1,12 @@
 import { basename } from "node:path";
 import { fillWords, mem, REGIONS } from "../../../cpu/memory.ts";
 import { control, local } from "../../../cpu/state.ts";
-import { access } from "../../access.ts";
 import { argumentWord } from "../../arguments.ts";
 import { running } from "../../frame.ts";
 import { findRoutine, FIRST_SCRIPT_ROUTINE, registerCompiled } from "../../routine.ts";
 import { settings } from "../../settings.ts";
 import { siteSymbol } from "../../site.ts";
-import { reserveStatic } from "../../statics.ts";
+import { nameVariables, reserveStatic } from "../../statics.ts";
 import { Externals } from "../externals.ts";
 import { compiledData } from "../globals.ts";
 import { type CImage, type CSymbol, FIRST_EXTERNAL } from "../image.ts";
@@ -81,6 +80,8 @@ export class KernelCode {
       const { name, type } = variable;
       return { name, address: this.instance.addressOf(variable), size: type.size, type };
     });
+    nameVariables(compiledData.globals);
+    this.#space.guards.watch(compiledData.globals, image.types);
     for (const [pointer, symbol] of this.instance.functions) this.#register(pointer, symbol);
     image.externalRoutines.forEach((each, index) => this.#register(FIRST_EXTERNAL + index, each));
   }
@@ -132,11 +133,12 @@ export class KernelCode {
 
   #host(dataAddress: number): Host {
     const { externals } = this;
+    const space = this.#space;
     const variables = this.#variables;
     const getters = Object.values(VARIABLES);
     return {
       memory: mem.wasm,
-      space: this.#space,
+      space,
       dataAddress,
       stack: this.#stacks[0],
       variable: (name) => externals.variable(name),
@@ -148,12 +150,12 @@ export class KernelCode {
         const index = (address - variables >>> 0) / VARIABLE_BYTES;
         if (index < getters.length) {
           mem.i32[(address & -VARIABLE_BYTES) >> 2] = getters[Math.floor(index)]();
-        } else access(address, size, false);
+        } else space.touch(address, size, false);
       },
       write: (address, size, site) => {
         this.#mark(site);
         if (address < 0) externals.checkAddress(address);
-        access(address, size, true);
+        space.touch(address, size, true);
       },
       atomic: (address, size, site) => {
         this.#mark(site);

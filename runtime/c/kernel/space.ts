@@ -2,14 +2,18 @@ import type { Layout, View } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { access } from "../../access.ts";
 import { Space } from "../space.ts";
+import { Guards } from "./guards.ts";
 
 /** The kernel's memory as a C module sees it: the checkers hear of every access. */
 export class KernelSpace extends Space {
+  readonly guards: Guards = new Guards();
+
   constructor() {
     super(mem.wasm);
   }
 
   override touch(address: number, size: number, isWrite: boolean): void {
+    this.guards.check(address, size, isWrite);
     access(address, size, isWrite);
   }
 }

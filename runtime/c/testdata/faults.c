@@ -4,6 +4,7 @@
 
 struct pair { int a, b, c; };
 
+static struct { int count, rest[]; } flexible = { 3, { 1, 2, 3 } };
 extern int absent_variable;
 static int table[4], zero, (*nowhere)();
 
@@ -27,6 +28,9 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'p': return nowhere(); /* pointer */
 	case 'w': return ((int (*)())(four * 1000))(); /* wild */
 	case 'g': return table[four]; /* global */
+	case 'o': *end = 1; break; /* overrun */
+	case 'O': bzero(table, sizeof table + 1); break; /* clearing */
+	case 'X': splstr(); xmalloc(1, 0, 0); break; /* xmalloc */
 	case 'l': return local[-four]; /* local */
 	case 'c': copy = *freed; break; /* copy */
 	case 'v': return take(*freed); /* value */
@@ -42,7 +46,9 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'e': return absent_variable; /* variable */
 	case 'i': __asm__("sync"); /* assembly */
 	}
-	return end[-1];
+	xmfree(xmalloc(1, 0, 0), 0);
+	bzero(table, sizeof table);
+	return end[-1] + flexible.rest[four - 2];
 }
 
 static struct module_info info = { 0, "faults", 0, INFPSZ, 512, 128 };
