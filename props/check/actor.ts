@@ -126,6 +126,8 @@ export class Actor {
         return sys.sleepTicks(step.ticks);
       case "interrupt":
         return sys.interrupt(step.driver);
+      case "exhaust":
+        return this.#exhaust(step.driver, step.minors);
       case "link":
         return this.#link(step);
       case "unlink":
@@ -192,6 +194,19 @@ export class Actor {
     if (prepare === undefined) return;
     await prepare(this.#sys, fd);
     board.prepared++;
+  }
+
+  async #exhaust(driver: string, minors: readonly (number | null)[]): Promise<void> {
+    const open: number[] = [];
+    for (const minor of minors) {
+      if (board.abandoned) break;
+      board.beats++;
+      const opening = this.#sys.open(`/dev/${driver}${minor ?? ""}`, c.O_RDWR | c.O_NONBLOCK);
+      const errno = await errnoOf(opening.then((fd) => open.push(fd)));
+      if (errno === EINTR || (errno !== 0 && minor === null)) break;
+    }
+    this.#doing(Doing.Closing);
+    for (const fd of open) await errnoOf(this.#sys.close(fd));
   }
 
   async #close(): Promise<void> {

@@ -88,6 +88,10 @@ function stepText(step: Step): string {
       return `sleep ${step.ticks} tick${step.ticks === 1 ? "" : "s"}`;
     case "interrupt":
       return `${step.driver} interrupts`;
+    case "exhaust":
+      return step.minors.includes(null)
+        ? `up to ${step.minors.length} more clone opens of ${step.driver}, then their closes`
+        : `open and close minor ${step.minors.join(", ")} of ${step.driver}`;
     case "link":
       return joined("link the test driver below", deviceText(step));
     case "drain":

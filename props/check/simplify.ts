@@ -43,6 +43,11 @@ function* simplerSteps(step: Step): Generator<Step> {
   if ("message" in step) {
     for (const message of simplerShapes(step.message)) yield { ...step, message };
   }
+  if (step.do === "exhaust") {
+    for (const minors of shorter(step.minors)) {
+      yield { ...step, minors };
+    }
+  }
   if (step.do === "ioctl") yield* without(step, "interrupted", "transparent", "data");
 }
 

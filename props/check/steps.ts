@@ -36,6 +36,13 @@ const NEIGHBOUR = "qmod";
 const MODES = fc.constantFrom<DeviceMode>("loop", "loop", "loop", "dup", "sink", "stall", "stall");
 const FEW = fc.constantFrom(1, 1, 1, 2, 2, 3, 5);
 const MANY = fc.constantFrom(3, 4, 6, 6, 9, 14);
+/** Minors at and beyond the usual sizes of a driver's table, or enough clone opens to fill one. */
+const MINORS = fc.constantFrom<(number | null)[]>(
+  [2, 3, 4, 5, 6, 7, 8],
+  [10, 12, 16, 20, 32, 64, 128, 255, 256],
+  Array(9).fill(null),
+  Array(20).fill(null),
+);
 /** The settings of the test driver. */
 export const DEVICE = { mode: MODES, direct: sometimes(3, true), tight: sometimes(2, true) };
 
@@ -179,6 +186,9 @@ export function ingredients(
     [10, 1, simple("drain")],
     ...!isDriver || isMultiplexor ? below : [],
     ...isMultiplexor ? links : [],
+    ...isDriver
+      ? [[10, 3, step("exhaust", { driver: fc.constant(name), minors: MINORS })] as Ingredient]
+      : [],
     ...isDriver && (hasHandler || brief.mayInterrupt) ? [interrupts] : [],
   ];
 }

@@ -80,6 +80,8 @@ export type Step =
   | { do: "sleep"; ticks: number }
   /** Raises the interrupt of the user's driver. */
   | { do: "interrupt"; driver: string }
+  /** Opens these minors, where null is a clone open, keeping all open until the last has been tried. */
+  | { do: "exhaust"; driver: string; minors: (number | null)[] }
   /** Links the test driver below a multiplexor. */
   | { do: "link"; mode?: DeviceMode; direct?: boolean; tight?: boolean }
   /** "drain" resumes the driver, reads until nothing moves, and tests the invariants. */

@@ -201,3 +201,12 @@ Deno.test("a stream is closed while an interrupted ioctl is outstanding", async 
   const rig = await bootRig([driver({ state, callbacks: { answer }, close, write: { put } })]);
   assert.deepEqual((await rig.search(100)).errors.map(({ rule }) => rule), ["leak"]);
 });
+
+Deno.test("a driver is opened at a minor just past its table, and cloned until that is full", async () => {
+  for (const sflag of [q.DEVOPEN, q.CLONEOPEN]) {
+    const open = (_: Queue, dev: q.Device, _flag: number, how: number) =>
+      q.ASSERT(how !== sflag || dev.minor !== 8, "past the table");
+    const { errors } = await (await bootRig([driver({ open })])).search(300);
+    assert.match(errors[0].message, /past the table/);
+  }
+});
