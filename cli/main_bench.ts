@@ -1,11 +1,12 @@
 /**
  * The speed and memory of whole commands, each beside its baseline. Name parts to run only those:
  *
- *     deno task bench [check] [messages] [pipe] [scale]
+ *     deno task bench [faults] [complete] [rate] [check] [messages] [pipe] [scale]
  *
  * @module
  */
 import { join } from "node:path";
+import { SEARCH_BENCHMARKS } from "../props/search_bench.ts";
 import { execute, QSAFE_ARGS, ROOT, Scratch } from "./testing.ts";
 
 const ROUNDS = 3;
@@ -165,7 +166,7 @@ async function scale(): Promise<void> {
 }
 
 if (import.meta.main) {
-  for (const [name, run] of Object.entries({ check, messages, pipe, scale })) {
-    if (Deno.args.length === 0 || Deno.args.includes(name)) await run();
-  }
+  const parts = Object.entries({ ...SEARCH_BENCHMARKS, check, messages, pipe, scale });
+  const named = parts.filter(([name]) => Deno.args.includes(name));
+  for (const [, run] of named.length > 0 ? named : parts) await run();
 }

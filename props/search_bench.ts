@@ -1,7 +1,6 @@
 /**
- * How few schedules a search needs, and how fast it runs them. Name parts to run only those:
- *
- *     deno run -A props/search_bench.ts [faults] [complete] [rate] [--strategies]
+ * How few schedules a search needs, and how fast it runs them. `deno task bench` runs it, and
+ * with `--strategies` compares them all.
  *
  * @module
  */
@@ -92,8 +91,5 @@ async function rate(): Promise<void> {
   console.log(`  2 CPUs     ${together} (${(together / alone).toFixed(2)} times that)`);
 }
 
-if (import.meta.main) {
-  const parts = Object.entries({ faults, complete, rate });
-  const named = parts.filter(([name]) => Deno.args.includes(name));
-  for (const [, run] of named.length > 0 ? named : parts) await run();
-}
+/** The parts of this benchmark, by name. */
+export const SEARCH_BENCHMARKS: Record<string, () => Promise<void>> = { faults, complete, rate };
