@@ -37,11 +37,11 @@ function peakMegabytes(pid: number): number {
 
 async function measure(args: string[], env: Record<string, string> = {}): Promise<Measure> {
   const started = performance.now();
-  const options = {
+  const options: Deno.CommandOptions = {
     args: [...QSAFE_ARGS, ...args, "--seed=1", "--json"],
     env,
     stdout: "piped",
-  } as const;
+  };
   const child = new Deno.Command(Deno.execPath(), options).spawn();
   let megabytes = 0;
   const watch = setInterval(() => megabytes = Math.max(megabytes, peakMegabytes(child.pid)), 50);
