@@ -180,6 +180,9 @@ function cure({ rule, places, sides }: Race, outsider: Access): string {
       : `make close wait until it has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
     return `if the callback is this instance's, ${own}; if it serves them all, unlist the instance under its lock first`;
   }
+  if (sides.some(({ kind }) => kind & RoutineFlag.Orphaned)) {
+    return `a callback that outlives close has no perimeter: cancel it in close and never overwrite a live id, or ${lock}`;
+  }
   if (sides[0].lock !== 0 && sides[0].lock === sides[1].lock) {
     return "both hold the lock only as readers: take it as RW_WRITER to write";
   }

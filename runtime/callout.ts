@@ -85,7 +85,7 @@ export function createCallout(
 }
 
 function flagsOf(callout: Callout): number {
-  return callout.protected ? RoutineFlag.Protected : 0;
+  return callout.protected ? RoutineFlag.Protected : callout.orphaned ? RoutineFlag.Orphaned : 0;
 }
 
 function forget(callout: Callout): void {
@@ -238,7 +238,9 @@ function reportOrphan(callout: Callout): void {
       at: siteOf(callout.site) ?? findRoutine(callout.routine)?.site,
       related: [[local.site, "close ends here"]],
       notes: ["The callback will run after its queue has gone."],
-      help: "keep the id, and cancel it in close" + (callout.queued ? " before qprocsoff" : ""),
+      help: `cancel it in close${
+        callout.queued ? ", before qprocsoff" : ""
+      }: never overwrite a live id, and let nothing arm it again once close has begun`,
       key: `pending ${name}`,
     },
   );

@@ -89,6 +89,8 @@ export enum RoutineFlag {
   Awaited = 0x200,
   /** A callback that runs inside its queue's perimeter. */
   Protected = 0x400,
+  /** A callback whose queue closed before it started. */
+  Orphaned = 0x800,
 }
 
 /** Picks the Context out of word a of an Enter. */

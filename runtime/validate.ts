@@ -37,7 +37,7 @@ export function usedAfterFree(block: Block, deed: string): never {
           : "The callback had already started, and close did not wait for it to finish.",
       ],
       help: callout.orphaned
-        ? "keep the id, and cancel it in close before freeing anything"
+        ? "cancel it in close before freeing anything: never overwrite a live id, and let nothing arm it again once close has begun"
         : "make close wait for the callback, or run the callback inside the perimeter",
       key: "late",
       block: contentsOf(block),

@@ -137,7 +137,9 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
     const services = sides.map(({ qi_srvp }) => qi_srvp);
     const entries = [...sides.map(({ qi_putp }) => qi_putp), sides[0].qi_qopen, module.handler];
     return entries.some((routine) => reach.mentions(routine, SERVES)) ||
-      [...entries, ...services].some((routine) => reach.mentions(routine, /^d?esballoc/)) ||
+      // A free routine may enable it when a lent buffer comes back.
+      (service !== 0 &&
+        [...entries, ...services].some((routine) => reach.mentions(routine, /^d?esballoc/))) ||
       services.some((other) =>
         other !== service && reach.mentions(other, ENABLES) &&
         reach.mentions(other, INSPECTS_MESSAGES)
