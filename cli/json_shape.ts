@@ -7,7 +7,7 @@ import { decodeText } from "../runtime/c/source_text.ts";
 import { InputError } from "../runtime/input_error.ts";
 
 /** The largest JSON file that is read. */
-export const MAX_JSON_BYTES: number = 64 << 20;
+const MAX_JSON_BYTES: number = 64 << 20;
 
 /** Returns a value as a `T`, or throws an InputError that says what `path` should have been. */
 export type Shape<T> = (value: unknown, path: string) => T;

@@ -17,7 +17,7 @@ const WATCH_EVERY_MS = 250;
 export class MachineStuck extends Error {}
 
 /** How much the process may grow during one call into a machine. */
-export const MOST_GROWTH_BYTES: number = 1.5 * 2 ** 30;
+const MOST_GROWTH_BYTES: number = 1.5 * 2 ** 30;
 
 /** A call into a machine ended because its code was taking the host's memory without end. */
 export class MachineSwollen extends MachineStuck {}

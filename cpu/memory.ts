@@ -49,7 +49,7 @@ export const REGIONS = {
 } as const;
 
 /** The size of the memory in WebAssembly pages. It never grows. */
-export const MEMORY_PAGES: number = Math.ceil(mapped / PAGE_BYTES);
+const MEMORY_PAGES: number = Math.ceil(mapped / PAGE_BYTES);
 
 /** The memory that this thread is attached to, seen at each width. */
 export interface Memory {

@@ -8,7 +8,7 @@ import { control } from "./state.ts";
 const GOLDEN = 0x9e3779b9;
 
 /** Scrambles a word, so that neighbouring inputs give unrelated outputs. */
-export function scramble(word: number): number {
+function scramble(word: number): number {
   word = Math.imul(word ^ word >>> 16, 0x21f0aaad);
   word = Math.imul(word ^ word >>> 15, 0x735a2d97);
   return (word ^ word >>> 15) >>> 0;
@@ -20,7 +20,7 @@ export function deriveSeed(seed: number, index: number): number {
 }
 
 /** A number from 0 up to, but not including, 1. */
-export function randomUnit(): number {
+function randomUnit(): number {
   return scramble(control.random = control.random + GOLDEN | 0) / 2 ** 32;
 }
 

@@ -55,7 +55,7 @@ export function symbolText(symbol: number): string {
 }
 
 /** The address at which the table's contents end. */
-export function symbolsEnd(): number {
+function symbolsEnd(): number {
   return ENTRIES + mem.i32[USED];
 }
 

@@ -71,7 +71,8 @@ function contextOf({ kind }: Access): Context {
 
 function ruleFor(earlier: Access, later: Access): RuleName {
   if (!isCallback(contextOf(earlier)) && !isCallback(contextOf(later))) return "data-race";
-  return later.deed === Deed.Free && contextOf(later) === Context.Close
+  const isOrphan = ((earlier.kind | later.kind) & RoutineFlag.Orphaned) !== 0;
+  return isOrphan || (later.deed === Deed.Free && contextOf(later) === Context.Close)
     ? "callout-after-close"
     : "qsafety";
 }
@@ -128,7 +129,7 @@ function describe(key: string, race: Race): Finding {
   return {
     rule,
     severity: "error",
-    message: rule === "callout-after-close"
+    message: rule === "callout-after-close" && second.deed === Deed.Free
       ? `${actorName(second.routine)} frees what holds ${fields}, without waiting for ${
         actorName(first.routine)
       }, which uses it`
@@ -174,14 +175,14 @@ function cure({ rule, places, sides }: Race, outsider: Access): string {
   const { name, hasQSafety, cancelWaits } = settings.platform;
   const lock = `take one ${LOCKS[name]} in both routines`;
   const context = contextOf(outsider);
+  if (sides.some(({ kind }) => kind & RoutineFlag.Orphaned)) {
+    return `a callback that outlives close has no perimeter: cancel it in close and never overwrite a live id, or ${lock}`;
+  }
   if (rule === "callout-after-close") {
     const own = cancelWaits
       ? "cancel it in close even if it may already have run"
       : `make close wait until it has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
     return `if the callback is this instance's, ${own}; if it serves them all, unlist the instance under its lock first`;
-  }
-  if (sides.some(({ kind }) => kind & RoutineFlag.Orphaned)) {
-    return `a callback that outlives close has no perimeter: cancel it in close and never overwrite a live id, or ${lock}`;
   }
   if (sides[0].lock !== 0 && sides[0].lock === sides[1].lock) {
     return "both hold the lock only as readers: take it as RW_WRITER to write";

@@ -4,6 +4,7 @@ import * as k from "qsafe";
 import { runCampaign } from "./campaign.ts";
 import { prepareJob } from "./job.ts";
 import { findingsOf, twins, writes } from "./rules/testing.ts";
+import { runInline } from "./testing.ts";
 
 const State = k.struct("unit", { count: k.i32 });
 type Q = k.Queue<k.ViewOf<typeof State>>;
@@ -74,4 +75,25 @@ Deno.test("data-race: the cure names a level that is wide enough", async () => {
     );
   }
   assert.deepEqual(await findingsAt(k.SQLVL_MODULE), []);
+});
+
+Deno.test("a race with a callback that outlived close is callout-after-close, and its twin is none", async () => {
+  const line = k.shared("line", { ticks: k.i32, timer: k.i32 });
+  const tick = () => void line.ticks++;
+  const driverThat = (cancels: boolean) =>
+    k.driver({
+      name: "late",
+      callbacks: { tick },
+      open: () => void (line.timer = k.timeout(tick, 0, 5)),
+      close() {
+        line.ticks = 0;
+        if (cancels) k.untimeout(line.timer);
+      },
+    });
+  const use = async (sys: k.Sys) => await sys.close(await sys.open("/dev/late"));
+  const { findings } = await runInline(use, { modules: [driverThat(false)] });
+  const errors = findings.filter(({ severity }) => severity === "error");
+  assert.deepEqual(errors.map(({ rule }) => rule), ["callout-after-close"]);
+  assert.match(errors[0].help!, /cancel it in close/);
+  assert.deepEqual((await runInline(use, { modules: [driverThat(true)] })).findings, []);
 });

@@ -5,7 +5,6 @@
  */
 import { EVENT_WORDS, LogEvent } from "../cpu/event_log.ts";
 import type { RoutineInfo } from "../runtime/routine.ts";
-import { parseSite, type Site } from "../runtime/site.ts";
 
 /** A routine, or a process, in a trace. */
 export interface TracedRoutine extends RoutineInfo {
@@ -39,9 +38,4 @@ export function eventsOf({ records, first }: Trace): LogEvent[] {
     { length: records.length / EVENT_WORDS },
     (_, position) => new LogEvent().load(records, position, first),
   );
-}
-
-/** The source line of an event, if it is known. */
-export function siteOfEvent(trace: Trace, { site }: LogEvent): Site | undefined {
-  return parseSite(trace.symbols[site] ?? "");
 }

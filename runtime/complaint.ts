@@ -39,7 +39,7 @@ export function tell(content: Note): void {
 }
 
 /** The line being run, or failing that the start of the routine. */
-export function currentSite(): Site | undefined {
+function currentSite(): Site | undefined {
   const routine = running.frame?.routine;
   return (routine?.compiled ? undefined : callerSite()) ?? siteOf(local.site) ?? routine?.site;
 }

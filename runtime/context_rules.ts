@@ -179,7 +179,7 @@ export function checkMayBlock(): void {
 }
 
 /** Whether a frame is a service procedure that its module has asked to run in process context. */
-export function isSleepingService({ context, module }: Frame): boolean {
+function isSleepingService({ context, module }: Frame): boolean {
   return context === Context.Service && (module!.traits & Trait.ServiceMaySleep) !== 0;
 }
 

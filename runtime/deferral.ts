@@ -53,7 +53,7 @@ export function defer(
 }
 
 /** The perimeters that an entry waits for. */
-export function claimsOf(entry: Deferral): number[] {
+function claimsOf(entry: Deferral): number[] {
   const stored = entry.claims;
   const claims: number[] = [];
   for (let i = 0; i < stored.length && stored.get(i) !== 0; i++) claims.push(stored.get(i));

@@ -13,7 +13,7 @@ import type { Queue } from "./structs.ts";
  * canput refuses once this many entries are deferred for a queue. Deferred messages are on no queue,
  * so without it a busy perimeter would let memory grow without bound.
  */
-export const BACKLOG_LIMIT = 16;
+const BACKLOG_LIMIT = 16;
 
 /** The first queue from `q` onwards whose procedures are on. */
 export function nextOn(q: Queue | null): Queue | null {

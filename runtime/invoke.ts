@@ -105,7 +105,7 @@ export function popFrame(frame: Frame): void {
 }
 
 /** Checks that a routine gives the CPU back as it found it, with `spl` as its level. */
-export function checkBalance(frame: Frame, spl: number, heldBefore: number): void {
+function checkBalance(frame: Frame, spl: number, heldBefore: number): void {
   const held = holds[local.index];
   for (let i = heldBefore; i < held.count; i++) {
     const { lock, site, kind } = held.entries.get(i);

@@ -268,7 +268,7 @@ export const Holds = unwatchedStruct("holds", { count: i32, entries: array(Hold,
 export type Holds = ViewOf<typeof Holds>;
 
 /** How many sizes of block the heap keeps free lists for. */
-export const SIZE_CLASSES = 64;
+const SIZE_CLASSES = 64;
 
 /** The layout of {@linkcode kernel}. */
 export const Kernel = unwatchedStruct("kernel", {

@@ -18,7 +18,7 @@ export interface Leaf {
 }
 
 /** The most parts of one structure that are shown. */
-export const MOST_PARTS = 4096;
+const MOST_PARTS = 4096;
 
 const IN_HEX = /^((q|qb|mi|so)_(hi|lo)wat|(ioc|cq|cp)_(cmd|flag)|(so|ms|db)_flags)$/;
 const PADDING = /^[qb]_pad1/;

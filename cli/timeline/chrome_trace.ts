@@ -13,7 +13,7 @@ import { activationName } from "./steps.ts";
 import { stepOfEvent, type Timeline, timelineOf } from "./timeline.ts";
 
 /** The version of what qsafe puts in the format. */
-export const CHROME_TRACE_VERSION = 1;
+const CHROME_TRACE_VERSION = 1;
 
 type TraceEvent = { ph: string; name: string; pid: number } & Record<string, unknown>;
 

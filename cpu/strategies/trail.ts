@@ -53,7 +53,7 @@ export interface Fork {
 }
 
 /** The most forks that a search can follow in one run. */
-export const MOST_FORKS = 20_000;
+const MOST_FORKS = 20_000;
 
 const MOST_SLEEPERS = 256;
 const SLEEPER_WORDS = 2 + FOOTPRINT_WORDS;

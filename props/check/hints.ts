@@ -18,7 +18,7 @@ const COMMAND = /cmd|command|ioc$|request/i;
 const NOT_INPUT = /type$|cmd|flag|count|error|state|len|size/i;
 
 /** Whether the stream head itself serves a command, so that no module could be sent it by I_STR. */
-export function isHeadCommand(command: number): boolean {
+function isHeadCommand(command: number): boolean {
   return command >= 0x5300 && command <= 0x5330;
 }
 

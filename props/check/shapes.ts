@@ -15,7 +15,7 @@ import type { Subject } from "./subjects.ts";
 import type { IoctlStep, Shape } from "./workload.ts";
 
 /** A command that no module is likely to know. */
-export const UNKNOWN_COMMAND = 0x7173_7a01;
+const UNKNOWN_COMMAND = 0x7173_7a01;
 
 /** No protocol's primitive is longer, so a module that trusts its neighbour stays in bounds. */
 const PRIMITIVE_BYTES = 64;

@@ -81,7 +81,7 @@ export function isUsers(module: Module | null): module is Module {
 }
 
 /** "read" or "write". */
-export function sideOf(member: Member, queue: number): string {
+function sideOf(member: Member, queue: number): string {
   return queue === member.rq ? "read" : "write";
 }
 

@@ -17,7 +17,7 @@ import type { Stream } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 
 /** The most descriptors that a process can have. */
-export const MAX_FILES = 64;
+const MAX_FILES = 64;
 /** Descriptors below this are the standard ones, which are always open and are not streams. */
 const FIRST_FD = 3;
 
