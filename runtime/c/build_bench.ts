@@ -25,10 +25,10 @@ const OPTIONS = { group: "start", n: 5, warmup: 1 };
 Deno.bench(
   "run an empty TypeScript scenario",
   { ...OPTIONS, baseline: true },
-  () => run([`${warm.path}/empty.ts`], warm.path),
+  async () => await run([`${warm.path}/empty.ts`], warm.path),
 );
 
-Deno.bench("run delay.c echo.c, cached", OPTIONS, () => run(C_FILES, warm.path));
+Deno.bench("run delay.c echo.c, cached", OPTIONS, async () => await run(C_FILES, warm.path));
 
 Deno.bench("run delay.c echo.c, not cached", OPTIONS, async () => {
   using cold = new Scratch();
