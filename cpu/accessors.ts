@@ -35,7 +35,7 @@ export function compileViews(
   });
   // Live structures of one type cannot overlap, so the address over the size picks one slot each.
   // A view that loses its slot is kept, because something may still hold it and compare it.
-  const shift = Math.floor(Math.log2(size));
+  const shift = Math.min(4, Math.floor(Math.log2(size)));
   return compile(
     `class View {
       constructor(addr) { this.addr = addr; ${watched ? "Object.preventExtensions(this);" : ""} }
