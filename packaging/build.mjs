@@ -99,5 +99,9 @@ if (diagnostics.length > 0) {
   throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
 }
 
+// The declarations name `Disposable`, which a user's own settings may not include.
+const types = join(dist, "mod.d.ts");
+writeFileSync(types, `/// <reference lib="esnext.disposable" />\n${readFileSync(types, "utf8")}`);
+
 const config = { version, imports: { qsafe: "./mod.js" }, nodeModulesDir: "manual", lock: false };
 writeFileSync(join(dist, "deno.json"), `${JSON.stringify(config, null, 2)}\n`);

@@ -4,7 +4,7 @@
  * - A block such as ```ts hold.ts is saved under that name, and ```diff hold.ts edits that file.
  * - In a ```console block, each "$ " line is run. The lines after it must come in its output, in order,
  *   with "..." standing for any text.
- * - In a ```sh block, each qsafe line is run, and must not be refused.
+ * - In a ```sh block, each qsafe line is run, on a small budget, and must not be refused. Recipes for other engines are left alone.
  */
 import { deepStrictEqual, ok } from "node:assert/strict";
 import { cpSync, existsSync, readdirSync } from "node:fs";
@@ -56,9 +56,11 @@ function commandsOf({ language, body }) {
       [, line, output],
     ) => [line, output]);
   }
-  if (language !== "sh" || body.startsWith("#")) return [];
+  if (language !== "sh" || /^(parallel|job=)/m.test(body)) return [];
   return body.split("\n").map((line) => line.replace(/^npx -y deno@\S+ task qsafe/, "qsafe"))
-    .filter((line) => line.startsWith("qsafe ")).map((line) => [line, ""]);
+    .filter((line) => line.startsWith("qsafe ")).map((
+      line,
+    ) => [line.replace(/^qsafe (check|fuzz)/, "$& --schedules 100"), ""]);
 }
 
 for (

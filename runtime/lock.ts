@@ -9,7 +9,7 @@
 import { emit } from "../cpu/event_log.ts";
 import { currentTask, mask, unmask } from "../cpu/processor.ts";
 import { spin } from "../cpu/scheduler.ts";
-import { control, local, Operation } from "../cpu/state.ts";
+import { local, Operation } from "../cpu/state.ts";
 import { intern } from "../cpu/symbols.ts";
 import { wakeChannel } from "../cpu/task.ts";
 import { fault } from "./complaint.ts";
@@ -134,9 +134,7 @@ export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void
     );
   }
   while (!isAvailable(lock, kind)) {
-    // Naming is slow, and a controlled run that fails is repeated with tracing.
-    const isNamed = control.tracing || local.parallel;
-    noteWait(intern(isNamed ? lockName(lock.addr, kind, local.site) : "a lock"));
+    noteWait(intern(lockName(lock.addr, kind, local.site)));
     spin(Operation.Acquire, lock.addr);
     if (isModules(kind)) checkLock(lock);
   }
