@@ -17,13 +17,13 @@ function expect(holds: boolean, path: string, wanted: string): asserts holds {
 }
 
 /** Any text. */
-export const string: Shape<string> = (value, path) => {
+export const string: Shape<string> = (value: unknown, path: string): string => {
   expect(typeof value === "string", path, "text");
   return value as string;
 };
 
 /** True or false. */
-export const boolean: Shape<boolean> = (value, path) => {
+export const boolean: Shape<boolean> = (value: unknown, path: string): boolean => {
   expect(typeof value === "boolean", path, "true or false");
   return value as boolean;
 };
