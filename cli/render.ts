@@ -84,7 +84,7 @@ export function renderFailure(failure: Failure, files: SavedFiles, paint: Palett
 }
 
 /** The line that ends a report, after a note for each reason why a search is not complete. */
-export function lastLine(report: Report, paint: Palette): string {
+export function lastLine(report: Report, paint: Palette, showSeed: boolean = true): string {
   const { findings, schedules, seconds, seed, capped, complete, shard, interrupted, gaps = [] } =
     report;
   const errors = findings.filter(({ severity }) => severity === "error").length;
@@ -100,6 +100,6 @@ export function lastLine(report: Report, paint: Palette): string {
     complete ? ", a complete search" : "",
     capped > 0 ? `, ${count(capped)} cut off at the step limit` : "",
     interrupted ? ", interrupted" : "",
-    ` (${seconds.toFixed(2)} s, seed ${seed})`,
+    ` (${seconds.toFixed(2)} s${showSeed ? `, seed ${seed}` : ""})`,
   ].join("");
 }

@@ -32,6 +32,8 @@ export interface Extras {
   lines?: string[];
   /** A pass prints nothing but its warnings. */
   quietPass?: boolean;
+  /** The seed played no part, and is not shown. */
+  seedless?: boolean;
 }
 
 /** Reports on one command's verdict. */
@@ -77,7 +79,7 @@ export class Reporter {
       }
       for (const line of extras.lines ?? []) write(this.#stream, `${plain(line)}\n`);
       if (failed(verdict) || verdict.capped > 0 || !extras.quietPass) {
-        write(this.#stream, `${lastLine(report, paint)}\n`);
+        write(this.#stream, `${lastLine(report, paint, !extras.seedless)}\n`);
       }
     }
     const unwritten = writeCiFiles(report, this.#values);

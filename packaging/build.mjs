@@ -92,8 +92,8 @@ const { diagnostics } = ts.createProgram(files.filter((file) => file.endsWith(".
   rootDir: root,
   outDir: dist,
 }).emit(undefined, (path, text) => {
-  // The compiler rewrites imports, but not the URL of a Worker.
-  writeFileSync(prepared(path), text.replace(/(new URL\("\.[^"]*)\.ts"/g, '$1.js"'));
+  // The compiler rewrites imports, but not the URL of a Worker, nor every dynamic import.
+  writeFileSync(prepared(path), text.replace(/((?:new URL|import)\("\.[^"]*)\.ts"/g, '$1.js"'));
 });
 if (diagnostics.length > 0) {
   throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));

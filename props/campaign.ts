@@ -145,7 +145,10 @@ function gapsOf(job: Job, verdict: Verdict, { keepGoing, preemptions }: Campaign
   if (job.generated) return ["generated workloads never run out"];
   if (verdict.interrupted) return ["it was interrupted"];
   const bound = preemptions === undefined ? "bound it with" : "lower";
-  return [`the budget ran out; raise --schedules or --time, or ${bound} --preemptions`];
+  return [
+    `the budget ran out; raise --schedules or --time, or ${bound} --preemptions. ` +
+    "Cut short, it has tried only one corner, and the default strategy finds far more",
+  ];
 }
 
 /** Searches a job's schedules. */

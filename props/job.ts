@@ -56,7 +56,8 @@ function checkFile(file: string): void {
     throw new InputError(`Cannot load ${file}: it is larger than 16 MiB`);
   }
   if (!SCRIPT.test(file) && !C_SOURCE.test(file)) {
-    throw new InputError(`Cannot load ${file}: give TypeScript (.ts) or C (.c) files`);
+    const hint = /\.h$/i.test(file) ? "; headers are found through #include and -I" : "";
+    throw new InputError(`Cannot load ${file}: give TypeScript (.ts) or C (.c) files${hint}`);
   }
 }
 

@@ -21,7 +21,7 @@ const MISBEHAVIOURS = [
   ["k.poke(0x10010, 1);", "bad-pointer", /wild pointer/, true],
   ["k.bzero(q.addr - 200, 400);", "bad-pointer", /writes/, true],
   ["throw new Error('<b>boom');", "assertion", /<b>boom/, true],
-  ["q.state.typo = 1;", "assertion", /typo/, true],
+  ["q.state.typo = 1;", "assertion", /sets typo, which is not a field/, true],
   ["setTimeout(() => {}, 1);", "unshared-state", /setTimeout/, true],
   ["Math.random();", "unshared-state", /Math\.random/, true],
   ["Date.now();", "unshared-state", /Date\.now/, true],

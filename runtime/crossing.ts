@@ -73,7 +73,9 @@ export function userThrew(error: unknown): never {
     0,
     2000,
   );
-  fault("assertion", `${who()} fails: ${text}`, { at, key: "threw" });
+  const typo = /^Cannot add property (.+), object is not extensible$/.exec(text)?.[1];
+  const cause = typo === undefined ? text : `it sets ${typo}, which is not a field of that struct`;
+  fault("assertion", `${who()} fails: ${cause}`, { at, key: "threw" });
 }
 
 /** Ends the run for something that was thrown in kernel code, and returns what to throw on. */

@@ -217,10 +217,10 @@ export function checkCallback(func: number | AnyFunction): Routine {
   const name = func.name === "" ? "a closure" : `${func.name}()`;
   fault("unshared-state", `${who()} ${passes(name)}, which other CPUs cannot call`, {
     notes: [
-      "Each CPU has its own copy of the file, so a closure exists only on the CPU that made it.",
+      "Each CPU has its own copy of the file, and knows only the functions that a module lists.",
     ],
     help:
-      "declare the function at the top of the file, list it in `callbacks`, and pass its data " +
-      "as the argument",
+      "list the function in the module's `callbacks`; if it is a closure, move it to the top of " +
+      "the file and pass its data as the argument",
   });
 }

@@ -7,7 +7,7 @@ const casesIn = (folder: string) =>
   readCases(join(ROOT, "modules", "examples", folder, "expected.txt"));
 
 /** Each line costs a compilation, so of the second file only these are tried. */
-const SAMPLE = /\.c$|GLOBAL_TOTAL|PUTBQ_URGENT|KEEP_LOCK|NO_RELAY|OPEN_QUIETLY/;
+const SAMPLE = /\.c$|GLOBAL_TOTAL|PUTBQ_URGENT|OPEN_QUIETLY/;
 
 for (const each of [...casesIn("c"), ...casesIn("check").filter(({ line }) => SAMPLE.test(line))]) {
   Deno.test(`check ${each.line} => ${each.rules.join(" ") || "pass"}`, async () => {

@@ -3,7 +3,9 @@ import { hasError, type RecordedOutcome } from "../../props/judge.ts";
 import { runOnce } from "../../props/single_run.ts";
 import type { Verdict } from "../../props/verdict.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { command, type Exit } from "../command.ts";
+import { command, Exit } from "../command.ts";
+import { JOB_OPTIONS } from "../job_options.ts";
+import { flag } from "../option.ts";
 import { readReplay, type Replay, sourceDigest } from "../replay_file.ts";
 import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
 import { saveTrace, TRACE_OPTIONS } from "../timeline/trace_option.ts";
@@ -52,11 +54,24 @@ export default command({
     "Repeats a saved failure exactly. If the source has changed, it says whether the fault " +
     "is gone or the schedule no longer applies. FILEs take the place of the sources that the replay " +
     "names. It saves new files only with --out.",
-  options: { ...REPORT_OPTIONS, ...TRACE_OPTIONS },
+  options: {
+    strict: flag("Exits with 2 if the schedule no longer applies"),
+    sync: JOB_OPTIONS.sync,
+    qsafety: JOB_OPTIONS.qsafety,
+    ...REPORT_OPTIONS,
+    ...TRACE_OPTIONS,
+  },
   async run([path, ...files], values): Promise<Exit> {
     if (path === undefined) throw new InputError("Give a replay file");
+    if (path.endsWith(".core")) throw new InputError(`${path} is a core: open it with qsafe strdb`);
     const replay = readReplay(path);
-    const job = await prepareJob(files.length > 0 ? { ...replay.job, files } : replay.job);
+    const { sync = replay.job.sync, qsafety = replay.job.qsafety } = values;
+    const job = await prepareJob({
+      ...replay.job,
+      sync,
+      qsafety,
+      ...files.length > 0 && { files },
+    });
     const reporter = new Reporter(values);
     let outcome: RecordedOutcome | undefined;
     const verdict = await runOnce(job, { ...replay.plan, tracing: true }, {
@@ -75,9 +90,11 @@ export default command({
     const digest = outcome?.trace?.digest;
     const identical = status === "reproduced" && digest === replay.digest;
     const sourceChanged = sourceDigest(job) !== replay.sources;
-    return reporter.finish(verdict, {
+    const exit = reporter.finish(verdict, {
+      seedless: true,
       json: { replay: { status, identical, sourceChanged, digest } },
       lines: explain(status, replay, identical, sourceChanged),
     });
+    return status === "diverged" && values.strict ? Exit.BadInput : exit;
   },
 });

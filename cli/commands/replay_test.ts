@@ -74,6 +74,7 @@ Deno.test("replay tells a fault that is gone from a schedule that no longer appl
   const diverged = await scratch.qsafe("replay", path);
   equal(diverged.code, 0);
   match(diverged.stdout, /The schedule no longer applies/);
+  equal((await scratch.qsafe("replay", path, "--strict")).code, 2);
 });
 
 Deno.test("replay opens a version 1 file", async () => {

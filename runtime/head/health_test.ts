@@ -30,3 +30,10 @@ Deno.test("Solaris has no such threshold", async () => {
     await whileShort(async () => equal(await sys.write(await sys.open("/dev/lo"), "a"), 1));
   }, { platform: "solaris" });
 });
+
+Deno.test("I_PUSH of an unknown name says which modules there are", async () => {
+  await passInline(async (sys) => {
+    const pushing = sys.ioctl(await sys.open("/dev/lo"), I_PUSH, "qmdo");
+    await rejects(pushing, /EINVAL: no module is named "qmdo"; there are .*qmod/);
+  });
+});

@@ -11,6 +11,7 @@ import { attach, detach, type DeviceNumber, reopen } from "../plumbing.ts";
 import { credentialsOf, currentProcess } from "../process.ts";
 import { settings } from "../settings.ts";
 import type { Queue } from "../structs.ts";
+import { moduleName } from "../describe.ts";
 import { findModule, installed } from "../switch.ts";
 import { checkQueue } from "../validate.ts";
 import { modulesToPush } from "./autopush.ts";
@@ -99,7 +100,12 @@ async function build(stream: Stream, flag: number, sflag: number): Promise<numbe
   if (refusal !== 0) return refusal;
   stream.minor = device.minor;
   for (const name of modulesToPush(device)) {
-    const error = await addModule(stream, findModule(name, false), flag);
+    const module = findModule(name, false) ??
+      fail(
+        EINVAL,
+        `no module is named "${name}"; there are ${installed(false).map(moduleName).join(", ")}`,
+      );
+    const error = await addModule(stream, module, flag);
     if (error === 0) continue;
     await dismantle(stream, flag);
     return error;

@@ -12,19 +12,20 @@ export class SysError extends Error {
   override readonly name: string = "SysError";
   readonly errno: number;
 
-  constructor(errno: number) {
+  /** `detail` is for a cause that the errno alone would leave the user guessing at. */
+  constructor(errno: number, detail?: string) {
     // Workloads fail calls all the time, and the call's own site is known without a stack.
     const limit = Error.stackTraceLimit;
     Error.stackTraceLimit = 0;
-    super(errnoName(errno));
+    super(detail === undefined ? errnoName(errno) : `${errnoName(errno)}: ${detail}`);
     Error.stackTraceLimit = limit;
     this.errno = errno;
   }
 }
 
 /** Fails the system call. */
-export function fail(errno: number): never {
-  throw new SysError(errno);
+export function fail(errno: number, detail?: string): never {
+  throw new SysError(errno, detail);
 }
 
 /** Makes a call again for as long as it fails with EINTR, as a scenario must under `--faults signal`. */
