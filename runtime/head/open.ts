@@ -100,12 +100,7 @@ async function build(stream: Stream, flag: number, sflag: number): Promise<numbe
   if (refusal !== 0) return refusal;
   stream.minor = device.minor;
   for (const name of modulesToPush(device)) {
-    const module = findModule(name, false) ??
-      fail(
-        EINVAL,
-        `no module is named "${name}"; there are ${installed(false).map(moduleName).join(", ")}`,
-      );
-    const error = await addModule(stream, module, flag);
+    const error = await addModule(stream, findModule(name, false), flag);
     if (error === 0) continue;
     await dismantle(stream, flag);
     return error;
@@ -142,7 +137,12 @@ export function push(stream: Stream, name: string, flag: number): Promise<number
   return withPlumbing(stream, async () => {
     checkConnected(stream);
     checkThreshold();
-    const error = await addModule(stream, findModule(name, false), flag);
+    const module = findModule(name, false) ??
+      fail(
+        EINVAL,
+        `no module is named "${name}"; there are ${installed(false).map(moduleName).join(", ")}`,
+      );
+    const error = await addModule(stream, module, flag);
     return error && fail(error);
   });
 }
