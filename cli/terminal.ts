@@ -4,6 +4,7 @@
  * @module
  */
 import { isAbsolute, relative } from "node:path";
+import { writeToHost } from "../runtime/host_write.ts";
 
 /** Where text goes. */
 export type StreamName = "stdout" | "stderr";
@@ -29,12 +30,7 @@ export function paletteFor(stream: StreamName): Palette {
 
 /** Writes all of a text. A reader that has gone away is no error. */
 export function write(stream: StreamName, text: string): void {
-  const bytes = new TextEncoder().encode(text);
-  try {
-    for (let at = 0; at < bytes.length;) at += Deno[stream].writeSync(bytes.subarray(at));
-  } catch (error) {
-    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
-  }
+  writeToHost(stream, new TextEncoder().encode(text));
 }
 
 /** Spells out control characters, so that a user's text cannot drive the terminal. */

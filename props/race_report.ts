@@ -197,7 +197,6 @@ function cure({ rule, places, sides }: Race, outsider: Access): string {
     isCallback(contextOf(side)) && !(side.kind & RoutineFlag.Protected)
   );
   if (outside && name === "hpux") return `${lock}, or have the callback do no more than qenable`;
-  if (outside && name === "tru64" && !hasQSafety) return lock;
   // A race that is left at pair level, inside the perimeter, must be between instances.
   const spansInstances = isGlobal || (!outside && !isPutShared && level === SQLVL_QUEUEPAIR);
   const isWideEnough = level <= (spansInstances ? SQLVL_MODULE : SQLVL_QUEUEPAIR);

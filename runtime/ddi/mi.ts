@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { type Layout, layouts, type View } from "../../cpu/layout.ts";
+import type { Layout, View } from "../../cpu/layout.ts";
 import { fillWords, mem } from "../../cpu/memory.ts";
 import { makeReady } from "../../cpu/task.ts";
 import { argumentValue, argumentWord } from "../arguments.ts";
@@ -12,7 +12,7 @@ import { complain } from "../complaint.ts";
 import { CLONEOPEN, INTTIMER, MODOPEN } from "../constants.ts";
 import { EAGAIN, ENXIO } from "../errno.ts";
 import { running, who } from "../frame.ts";
-import { allocate, BlockKind, headerOf, poolHasRoom } from "../heap.ts";
+import { allocate, BlockKind, headerOf, layoutNumber, poolHasRoom } from "../heap.ts";
 import { instances, letGo, releaseWithQueue } from "../instance.ts";
 import { Context, type Instance, Phase } from "../kernel_structs.ts";
 import { findRoutine } from "../routine.ts";
@@ -68,7 +68,7 @@ export const mi_open_comm = utility(
     q.q_ptr = q.q_other.q_ptr = instance.miData = allocate(size, BlockKind.Memory);
     fillWords(instance.miData, size, 0);
     updateHead(head);
-    if (typeof what !== "number") headerOf(instance.miData).layout = layouts.indexOf(what) + 1;
+    if (typeof what !== "number") headerOf(instance.miData).layout = layoutNumber(what);
     return 0;
   },
 );
