@@ -4,12 +4,12 @@
  * @module
  */
 import manifest from "../deno.json" with { type: "json" };
-import { InputError } from "../runtime/input_error.ts";
-import { type Command, Exit } from "./command.ts";
-import { commandHelp, generalHelp } from "./help.ts";
-import { readArguments } from "./option.ts";
-import { didYouMean } from "./suggest.ts";
-import { plain, write } from "./terminal.ts";
+import { InputError } from "../runtime/model/input_error.ts";
+import { plain, write } from "./io/terminal.ts";
+import { type Command, Exit } from "./options/command.ts";
+import { commandHelp, generalHelp } from "./options/help.ts";
+import { readArguments } from "./options/option.ts";
+import { didYouMean } from "./options/suggest.ts";
 
 /** Each command is loaded only when it is asked for. */
 const COMMANDS = new Map<string, [summary: string, load: () => Promise<{ default: Command }>]>([

@@ -12,7 +12,7 @@ import {
   type Task,
   TaskState,
 } from "./state.ts";
-import type { Candidates } from "./strategies/strategy.ts";
+import type { Candidates } from "./strategy.ts";
 
 const candidates: Candidates = { tasks: [], count: 0, current: null, timer: null, idled: false };
 

@@ -7,11 +7,10 @@ import { findCandidates, findPlaces, isIdle, longestWaiting } from "./candidates
 import { ChoiceKind, MAX_CHOICES, recordChoice } from "./choices.ts";
 import { expireTimer, skipIdleTime } from "./clock.ts";
 import { endRun } from "./halt.ts";
+import { host } from "./processor.ts";
 import { randomBelow } from "./random.ts";
 import { control, Ending, local, type Task, TaskState } from "./state.ts";
-import { STRATEGIES } from "./strategies/mod.ts";
-import { replay } from "./strategies/replay.ts";
-import type { Candidates, Strategy } from "./strategies/strategy.ts";
+import type { Candidates, Strategy } from "./strategy.ts";
 
 /** After this many steps without progress the strategy is set aside, and tasks take turns. */
 export const FAIR_AFTER_STEPS = 3000;
@@ -25,7 +24,7 @@ function turnSteps(starved: number): number {
 
 /** The strategy that makes the choices at this step. */
 function activeStrategy(): Strategy {
-  return control.step < control.scriptedUntil ? replay : STRATEGIES[control.strategy];
+  return host.strategies[control.step < control.scriptedUntil ? 0 : control.strategy];
 }
 
 /**

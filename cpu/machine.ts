@@ -14,8 +14,7 @@ import { leadParallel, runFreely } from "./parallel.ts";
 import { type Host, host } from "./processor.ts";
 import { deriveSeed, randomOf } from "./random.ts";
 import { control, local, PER_RUN_BYTES, processors, WORDS } from "./state.ts";
-import { STRATEGIES } from "./strategies/mod.ts";
-import type { Guide } from "./strategies/strategy.ts";
+import type { Guide } from "./strategy.ts";
 import { forgetSymbols } from "./symbols.ts";
 
 /** What every CPU of a machine agrees on. */
@@ -95,7 +94,7 @@ function prepare(plan: Plan): void {
   fillWords(control.addr, PER_RUN_BYTES, 0);
   for (let index = 0; index < local.cpuCount; index++) fillWords(processors[index].addr, 16, 0);
   control.run++;
-  control.strategy = STRATEGIES.findIndex(({ name }) => name === plan.strategy);
+  control.strategy = host.strategies.findIndex(({ name }) => name === plan.strategy);
   if (control.strategy < 0) throw new RangeError(`There is no strategy named ${plan.strategy}`);
   control.random = deriveSeed(plan.seed, 0);
   control.faultsLeft = MAX_FAULTS;
@@ -120,7 +119,7 @@ function prepare(plan: Plan): void {
 export async function runMachine(plan: Plan, start: () => void): Promise<void> {
   prepare(plan);
   joinRun();
-  const strategy = STRATEGIES[control.strategy];
+  const strategy = host.strategies[control.strategy];
   strategy.begin(plan.guide ?? {});
   start();
   await (local.parallel ? leadParallel() : leadControlled());

@@ -6,10 +6,13 @@
 import { emit, type LogEvent, MachineEvent } from "./event_log.ts";
 import type { Footprint } from "./footprint.ts";
 import { control, local, type Task, TaskState } from "./state.ts";
+import type { Strategy } from "./strategy.ts";
 import { destroyTask, reconsider } from "./task.ts";
 
 /** What the machine needs of the kernel that runs on it. */
 export interface Host {
+  /** The strategies that a plan may name. The first makes a plan's scripted choices. */
+  readonly strategies: readonly Strategy[];
   /** Forgets this thread's state from an earlier run. */
   reset(): void;
   /**

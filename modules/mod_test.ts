@@ -2,7 +2,7 @@ import { deepStrictEqual as equal, match } from "node:assert";
 import * as q from "qsafe";
 import { passInline, runInline } from "../props/testing.ts";
 import { fails, text } from "../runtime/head/harness_test.ts";
-import { FAULT_KINDS } from "../runtime/settings.ts";
+import { FAULT_KINDS } from "../runtime/model/settings.ts";
 import stock from "./examples/stock.ts";
 
 const PLATFORMS = ["aix", "hpux", "solaris", "tru64"] as const;

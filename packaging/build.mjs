@@ -24,8 +24,7 @@ const root = fileURLToPath(new URL("../", import.meta.url));
 const dist = join(root, "dist");
 const { version, dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const FOLDERS = ["cpu", "runtime", "modules", "props", "cli"];
-const LEFT_OUT =
-  /_(test|bench)\.ts$|^(examples|testdata|(c_testing|testing|cases|plant|planted_faults)\.ts)$/;
+const LEFT_OUT = /_test\.ts$|^(examples|testdata|(c_)?testing\.ts)$/;
 
 /**
  * @param {string} folder

@@ -9,8 +9,8 @@
 import { deepStrictEqual, ok } from "node:assert/strict";
 import { cpSync, existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { shellWord } from "../cli/io/terminal.ts";
 import { execute, QSAFE_ARGS, ROOT, Scratch } from "../cli/testing.ts";
-import { shellWord } from "../cli/terminal.ts";
 
 const PAGES = [
   "README.md",

@@ -13,20 +13,30 @@ const MAY_IMPORT = {
   cli: ["cpu", "runtime", "modules", "props", "qsafe", "deno.json"],
 };
 
+/** The folders inside those. Each imports only the ones before it, and no loose file beside them. */
+const ORDER = {
+  runtime: "model memory guards os streams ddi head ts c",
+  "runtime/c": "wasm compile library kernel program",
+  props: "job observe rules invariants trace judge planning check search",
+  cli: "io timeline core options report files check merge strdb commands",
+};
+
 function sourcesIn(folder) {
   return readdirSync(join(ROOT, folder), { recursive: true })
-    .filter((name) => name.endsWith(".ts") && !/_(test|bench)\.ts$|testdata/.test(name))
+    .filter((name) => name.endsWith(".ts") && !/(_test|testing)\.ts$|testdata/.test(name))
     .map((name) => join(ROOT, folder, name));
 }
 
+/** What a file imports from the project, as absolute paths, or "qsafe". */
 function importsOf(file) {
-  return ts.preProcessFile(Deno.readTextFileSync(file)).importedFiles.map(({ fileName }) =>
-    fileName
-  )
+  return ts.preProcessFile(Deno.readTextFileSync(file)).importedFiles
+    .map(({ fileName }) => fileName)
     .filter((name) => name === "qsafe" || name.startsWith("."))
-    .map((name) =>
-      name === "qsafe" ? name : relative(ROOT, join(dirname(file), name)).split(sep)[0]
-    );
+    .map((name) => name === "qsafe" ? name : join(dirname(file), name));
+}
+
+function partOf(folder, path) {
+  return path === "qsafe" ? path : relative(join(ROOT, folder), path).split(sep)[0];
 }
 
 for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
@@ -34,12 +44,46 @@ for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
     const files = sourcesIn(folder);
     ok(files.length > 5);
     const strays = files.flatMap((file) =>
-      importsOf(file).filter((target) => target !== folder && !allowed.includes(target))
+      importsOf(file).map((path) => partOf(".", path))
+        .filter((target) => target !== folder && !allowed.includes(target))
         .map((target) => `${relative(ROOT, file)} imports ${target}`)
     );
     deepStrictEqual(strays, []);
   });
 }
+
+for (const [folder, order] of Object.entries(ORDER)) {
+  Deno.test(`the folders of ${folder}/ import in the order ${order}`, () => {
+    const parts = order.split(" ");
+    const loose = sourcesIn(folder).filter((file) => !parts.includes(partOf(folder, file)));
+    ok(
+      loose.length <= 8 && loose.every((file) => dirname(file) === join(ROOT, folder)),
+      `${loose}`,
+    );
+    const strays = parts.flatMap((part, index) => {
+      const allowed = ["..", "qsafe", ...parts.slice(0, index + 1)];
+      return sourcesIn(join(folder, part)).flatMap((file) =>
+        importsOf(file).filter((path) => !allowed.includes(partOf(folder, path)))
+          .map((path) => `${relative(ROOT, file)} imports ${relative(ROOT, path)}`)
+      );
+    });
+    deepStrictEqual(strays, []);
+  });
+}
+
+Deno.test("no two folders import each other", () => {
+  const edges = new Set(
+    Object.keys(MAY_IMPORT).flatMap(sourcesIn).flatMap((file) =>
+      importsOf(file).map((path) => [file, path].map(dirname))
+        .filter(([from, to]) => from !== to).map((pair) => pair.join(" > "))
+    ),
+  );
+  ok(edges.size > 50);
+  deepStrictEqual(
+    [...edges].filter((edge) => edges.has(edge.split(" > ").reverse().join(" > "))),
+    [],
+  );
+});
 
 Deno.test("deno.json and package.json agree on the version and the dependencies", () => {
   const [deno, npm] = ["deno.json", "package.json"].map((name) =>

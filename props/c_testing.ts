@@ -7,13 +7,13 @@ import { join } from "node:path";
 import { createMemory } from "../cpu/memory.ts";
 import { deriveSeed } from "../cpu/random.ts";
 import { STOCK } from "../modules/mod.ts";
-import { joinKernel, setProgram } from "../runtime/boot.ts";
+import { configureKernel, joinKernel } from "../runtime/boot.ts";
 import { buildC, type CBuildOptions } from "../runtime/c/build.ts";
-import type { CBuild } from "../runtime/c/image.ts";
 import { loadCompiled } from "../runtime/c/load.ts";
-import { OutputMode } from "../runtime/output.ts";
-import type { ProcessBody } from "../runtime/scenario.ts";
-import { hasError, Judge, type Outcome } from "./judge.ts";
+import type { CBuild } from "../runtime/c/wasm/image.ts";
+import { OutputMode } from "../runtime/os/output.ts";
+import type { ProcessBody } from "../runtime/ts/scenario.ts";
+import { hasError, Judge, type Outcome } from "./judge/judge.ts";
 import type { InlineOptions } from "./testing.ts";
 
 /** How to run a build. */
@@ -55,13 +55,13 @@ export async function runBuild(build: CBuild, options: CInlineOptions = {}): Pro
   joinKernel(createMemory(), 0, machine, options);
   const compiled = loadCompiled(build, options.drivers ?? []);
   const scripted = (options.processes ?? []).map((body, index) => ({ name: `p${index}`, body }));
-  setProgram({
+  configureKernel({
     platform: build.platform,
     stock: STOCK,
     definitions: options.modules ?? [],
     installCompiled: compiled.install,
     resetCompiled: compiled.reset,
-    cast: () => ({ processes: [...scripted, ...compiled.processes] }),
+    processesFor: () => ({ processes: [...scripted, ...compiled.processes] }),
   });
   const judge = new Judge();
   const booted = await judge.boot();

@@ -4,16 +4,16 @@
  *
  * @module
  */
-import { deriveSeed } from "../cpu/random.ts";
 import { createMemory } from "../cpu/memory.ts";
+import { deriveSeed } from "../cpu/random.ts";
 import { STOCK } from "../modules/mod.ts";
-import { joinKernel, setProgram } from "../runtime/boot.ts";
-import type { Definition } from "../runtime/definition.ts";
-import type { Finding } from "../runtime/finding.ts";
-import { OutputMode } from "../runtime/output.ts";
-import { type ProcessBody, Scenario, scenario } from "../runtime/scenario.ts";
-import type { KernelOptions } from "../runtime/settings.ts";
-import { hasError, Judge, type Outcome } from "./judge.ts";
+import { configureKernel, joinKernel } from "../runtime/boot.ts";
+import type { Finding } from "../runtime/model/finding.ts";
+import type { KernelOptions } from "../runtime/model/settings.ts";
+import { OutputMode } from "../runtime/os/output.ts";
+import type { Definition } from "../runtime/ts/definition.ts";
+import { type ProcessBody, Scenario, scenario } from "../runtime/ts/scenario.ts";
+import { hasError, Judge, type Outcome } from "./judge/judge.ts";
 
 /** How to run a test's scenario. */
 export interface InlineOptions extends KernelOptions {
@@ -28,16 +28,16 @@ export async function runInline(
   what: Scenario | ProcessBody,
   options: InlineOptions = {},
 ): Promise<Outcome> {
-  const cast = what instanceof Scenario ? what : scenario({ processes: { test: what } });
-  const definitions = [...cast.modules, ...options.modules ?? []];
+  const processSet = what instanceof Scenario ? what : scenario({ processes: { test: what } });
+  const definitions = [...processSet.modules, ...options.modules ?? []];
   joinKernel(
     createMemory(),
     0,
     { cpus: 1, parallel: false, logging: true, maySpin: false },
     options,
   );
-  const platform = cast.platform ?? definitions.find((each) => each.platform)?.platform;
-  setProgram({ platform, stock: STOCK, definitions, cast: () => cast });
+  const platform = processSet.platform ?? definitions.find((each) => each.platform)?.platform;
+  configureKernel({ platform, stock: STOCK, definitions, processesFor: () => processSet });
   const judge = new Judge();
   let outcome = await judge.boot();
   for (let index = 0; index < (options.schedules ?? 1) && !hasError(outcome.findings); index++) {

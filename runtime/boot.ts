@@ -10,34 +10,35 @@ import { becomeCpu, type MachineOptions, type Plan, runInput, runMachine } from 
 import { mem, REGIONS } from "../cpu/memory.ts";
 import type { Host } from "../cpu/processor.ts";
 import { control, Ending, local, type Task } from "../cpu/state.ts";
-import { resetAccesses } from "./access.ts";
-import { runCallout } from "./callout.ts";
-import { refuseInput, resetComplaints } from "./complaint.ts";
-import { kernelThrew, userThrew } from "./crossing.ts";
-import { runDrainer } from "./deferral.ts";
-import type { Definition } from "./definition.ts";
-import { installDefinition } from "./install_definition.ts";
-import { EEXIST } from "./errno.ts";
-import { addToFootprint } from "./footprint.ts";
-import { running } from "./frame.ts";
+import { STRATEGIES } from "../cpu/strategies/mod.ts";
+import { resetAccesses } from "./guards/access.ts";
 import { bootHead } from "./head/stream.ts";
-import { BlockKind, create } from "./heap.ts";
-import { describe, wouldWait } from "./hints.ts";
-import { holds, Kernel, kernel, TaskKind } from "./kernel_structs.ts";
-import { OutputMode } from "./output.ts";
-import { createSyncq } from "./perimeter.ts";
-import { type PlatformName, PLATFORMS } from "./platform.ts";
-import { type Process, resetProcesses, runProcess, spawn } from "./process.ts";
-import { type Cast, runCastMember, startCast } from "./scenario.ts";
-import { runService } from "./service.ts";
-import { type KernelOptions, settings } from "./settings.ts";
-import { allocateStatics } from "./statics.ts";
-import { Credentials, Lock } from "./structs.ts";
-import { restartCallouts } from "./timeout.ts";
+import { BlockKind, create } from "./memory/heap.ts";
+import { allocateStatics } from "./memory/statics.ts";
+import { refuseInput, resetComplaints } from "./model/complaint.ts";
+import { kernelThrew, userThrew } from "./model/crossing.ts";
+import { EEXIST } from "./model/errno.ts";
+import { running } from "./model/frame.ts";
+import { holds, Kernel, kernel, type Process, TaskKind } from "./model/kernel_structs.ts";
+import { type PlatformName, PLATFORMS } from "./model/platform.ts";
+import { type KernelOptions, settings } from "./model/settings.ts";
+import { Credentials, Lock } from "./model/structs.ts";
+import { runCallout } from "./os/callout.ts";
+import { addToFootprint } from "./os/conflicts.ts";
+import { runDrainer } from "./os/deferral.ts";
+import { describe, wouldWait } from "./os/operation.ts";
+import { OutputMode } from "./os/output.ts";
+import { createSyncq } from "./os/perimeter.ts";
+import { resetProcesses, runProcess, spawn } from "./os/process.ts";
+import { runService } from "./os/service.ts";
+import { restartCallouts } from "./os/timeout.ts";
+import type { Definition } from "./ts/definition.ts";
+import { installDefinition } from "./ts/install_definition.ts";
+import { type ProcessSet, runScenarioProcess, startProcesses } from "./ts/scenario.ts";
 import "./ddi/kmem.ts";
 
 /** Everything that the kernel is to run, as loaded on one thread. */
-export interface Program {
+export interface KernelConfig {
   /** The platform that the code implies, if it does. */
   platform?: PlatformName;
   /** Modules that ship with qsafe. */
@@ -49,28 +50,31 @@ export interface Program {
   /** Clears what this thread keeps for compiled code, at the start of each run. */
   resetCompiled?(): void;
   /** The processes for a run whose plan has this input. */
-  cast(input: string): Cast;
+  processesFor(input: string): ProcessSet;
 }
 
 /** How many times timers may expire, while every process waits for good, before the run is a hang. */
 const PATIENCE = 10_000;
 const BOOT_PID = 0xffff;
 
-let program: Program;
-let lastCast: { input: string; cast: Cast } | undefined;
+let config: KernelConfig;
+let lastProcesses: { input: string; processSet: ProcessSet } | undefined;
 let snapshot: { roots: Int32Array; heap: Int32Array };
 
-function currentCast(): Cast {
+function currentProcesses(): ProcessSet {
   const input = runInput();
-  if (lastCast?.input !== input) lastCast = { input, cast: program.cast(input) };
-  return lastCast.cast;
+  if (lastProcesses?.input !== input) {
+    lastProcesses = { input, processSet: config.processesFor(input) };
+  }
+  return lastProcesses.processSet;
 }
 
 function main(process: Process): Promise<void> {
-  return process.pid === BOOT_PID ? installAll() : runCastMember(currentCast(), process);
+  return process.pid === BOOT_PID ? installAll() : runScenarioProcess(currentProcesses(), process);
 }
 
 const host: Host = {
+  strategies: STRATEGIES,
   reset(): void {
     watch.on = false;
     running.frame = null;
@@ -80,7 +84,7 @@ const host: Host = {
     resetAccesses();
     resetComplaints();
     resetProcesses(main);
-    program.resetCompiled?.();
+    config.resetCompiled?.();
   },
   run(task: Task): void | Promise<void> {
     switch (task.kind) {
@@ -119,22 +123,22 @@ export function joinKernel(
 }
 
 /** Tells this thread what the kernel runs. Every CPU must have loaded the same before boot. */
-export function setProgram(loaded: Program): void {
-  program = loaded;
-  lastCast = undefined;
+export function configureKernel(loaded: KernelConfig): void {
+  config = loaded;
+  lastProcesses = undefined;
   settings.platform = PLATFORMS[settings.options.platform ?? loaded.platform ?? "aix"];
 }
 
 async function installAll(): Promise<void> {
-  for (const definition of program.stock) installDefinition(definition, true);
-  for (const definition of program.definitions) {
+  for (const definition of config.stock) installDefinition(definition, true);
+  for (const definition of config.definitions) {
     if (installDefinition(definition) === EEXIST) {
       refuseInput(
         `Two ${definition.isDriver ? "drivers" : "modules"} are named ${definition.name}`,
       );
     }
   }
-  await program.installCompiled?.();
+  await config.installCompiled?.();
   endRun(Ending.Quiet);
 }
 
@@ -175,6 +179,6 @@ export async function runKernel(plan: Plan, output: OutputMode): Promise<void> {
   await runMachine(plan, () => {
     control.patience = PATIENCE;
     restartCallouts();
-    startCast(currentCast());
+    startProcesses(currentProcesses());
   });
 }

@@ -3,9 +3,9 @@
  *
  * @module
  */
-import type { Advice, Cell } from "../../props/check/advise.ts";
-import { type PlatformName, PLATFORMS } from "../../runtime/platform.ts";
-import { counted } from "../terminal.ts";
+import type { Advice, Cell } from "../../props/search/advise.ts";
+import { type PlatformName, PLATFORMS } from "../../runtime/model/platform.ts";
+import { counted } from "../io/terminal.ts";
 
 const SOLARIS_FLAGS: Record<Cell["level"], string> = {
   nop: "D_MP",

@@ -6,8 +6,8 @@
  */
 import type { Coverage } from "../../props/check/coverage.ts";
 import type { StrategyName } from "../../props/planning/planner.ts";
-import type { KernelOptions } from "../../runtime/settings.ts";
-import type { Report } from "../report.ts";
+import type { KernelOptions } from "../../runtime/model/settings.ts";
+import type { Report } from "../report/report.ts";
 
 /** A TypeScript or C file: a path from the working directory, or a `file:` URL. */
 export type Source = string | URL;

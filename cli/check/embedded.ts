@@ -4,17 +4,17 @@
  * @module
  */
 import { fileURLToPath } from "node:url";
-import { runCampaign } from "../../props/campaign.ts";
-import type { Failure } from "../../props/failure.ts";
-import { prepareJob } from "../../props/job.ts";
-import type { Session } from "../../props/session.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { saveFailure } from "../failure_files.ts";
-import { seedOf } from "../job_options.ts";
-import { claimStem } from "../out_folder.ts";
-import { renderFailure, type SavedFiles } from "../render.ts";
-import { reportOf } from "../report.ts";
-import type { Palette } from "../terminal.ts";
+import { prepareJob } from "../../props/job/job.ts";
+import { runCampaign } from "../../props/search/campaign.ts";
+import type { Failure } from "../../props/search/failure.ts";
+import type { Session } from "../../props/search/session.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { saveFailure } from "../files/failure_files.ts";
+import { claimStem } from "../files/out_folder.ts";
+import type { Palette } from "../io/terminal.ts";
+import { seedOf } from "../options/job_options.ts";
+import { renderFailure, type SavedFiles } from "../report/render.ts";
+import { reportOf } from "../report/report.ts";
 import type { SearchOptions, SearchReport, Source } from "./api.ts";
 import { coverageExtras, DEFAULT_FAULTS } from "./outcome.ts";
 

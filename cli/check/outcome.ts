@@ -4,10 +4,10 @@
  * @module
  */
 import { coverageOf } from "../../props/check/merge_coverage.ts";
-import type { Job } from "../../props/job.ts";
-import { failed, type Verdict } from "../../props/verdict.ts";
-import type { FaultKind } from "../../runtime/settings.ts";
-import type { Extras } from "../reporter.ts";
+import type { Job } from "../../props/job/job.ts";
+import { failed, type Verdict } from "../../props/search/verdict.ts";
+import type { FaultKind } from "../../runtime/model/settings.ts";
+import type { Extras } from "../report/report.ts";
 import { demandOpened, notTried, statementLines } from "./statement.ts";
 
 /** The faults that `check` injects unless it is told otherwise. */

@@ -5,11 +5,11 @@
  */
 import type { Coverage, CoveredRoutine } from "../../props/check/coverage.ts";
 import { commandName } from "../../props/check/describe.ts";
-import type { Job } from "../../props/job.ts";
+import type { Job } from "../../props/job/job.ts";
 import { errnoName } from "../../runtime/head/mod.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { FAULT_KINDS } from "../../runtime/settings.ts";
-import { count, counted, shortPath } from "../terminal.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { FAULT_KINDS } from "../../runtime/model/settings.ts";
+import { count, counted, shortPath } from "../io/terminal.ts";
 
 const WIDTH = 100;
 const LABEL_WIDTH = 13;

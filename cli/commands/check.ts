@@ -1,16 +1,16 @@
-import type { CampaignOptions } from "../../props/campaign.ts";
-import { type Advice, advise } from "../../props/check/advise.ts";
-import type { Job } from "../../props/job.ts";
-import { InputError } from "../../runtime/input_error.ts";
+import type { Job } from "../../props/job/job.ts";
+import { type Advice, advise } from "../../props/search/advise.ts";
+import type { CampaignOptions } from "../../props/search/campaign.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { coverageExtras, DEFAULT_FAULTS } from "../check/outcome.ts";
-import { command, type Exit } from "../command.ts";
-import { Interruption } from "../interruption.ts";
-import { JOB_OPTIONS, jobOf } from "../job_options.ts";
-import { flag } from "../option.ts";
-import { ProgressLine } from "../progress.ts";
-import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
-import { campaignOf, SEARCH_OPTIONS, searchWith } from "../search_options.ts";
+import { Interruption } from "../io/interruption.ts";
+import { ProgressLine } from "../io/progress.ts";
+import { command, type Exit } from "../options/command.ts";
+import { JOB_OPTIONS, jobOf } from "../options/job_options.ts";
+import { flag } from "../options/option.ts";
+import { campaignOf, SEARCH_OPTIONS, searchWith } from "../options/search_options.ts";
+import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 async function adviseWith(job: Job, options: CampaignOptions): Promise<Advice> {
   using progress = new ProgressLine();

@@ -1,7 +1,7 @@
-import { command, type Exit } from "../command.ts";
-import { JOB_OPTIONS, jobOf } from "../job_options.ts";
-import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
-import { SEARCH_OPTIONS, searchWith } from "../search_options.ts";
+import { command, type Exit } from "../options/command.ts";
+import { JOB_OPTIONS, jobOf } from "../options/job_options.ts";
+import { SEARCH_OPTIONS, searchWith } from "../options/search_options.ts";
+import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 export default command({
   operands: "FILE...",

@@ -1,12 +1,12 @@
-import type { Finding } from "../../runtime/finding.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { CI_OPTIONS, writeCiFiles } from "../ci_files.ts";
-import { command, Exit } from "../command.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { CI_OPTIONS, writeCiFiles } from "../files/ci_files.ts";
+import { paletteFor, plain, write } from "../io/terminal.ts";
 import { type JoinedReport, joinReports } from "../merge/join.ts";
 import { readReport } from "../merge/read_report.ts";
-import { lastLine, renderFailure } from "../render.ts";
-import { REPORT_OPTIONS } from "../reporter.ts";
-import { paletteFor, plain, write } from "../terminal.ts";
+import { command, Exit } from "../options/command.ts";
+import { lastLine, renderFailure } from "../report/render.ts";
+import { REPORT_OPTIONS } from "./reporter.ts";
 
 const MOST_NAMED = 20;
 

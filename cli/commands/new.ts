@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { FMNAMESZ } from "../../runtime/constants.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { writeAtomically } from "../atomic_write.ts";
-import { command, Exit } from "../command.ts";
-import { flag, single, word } from "../option.ts";
-import { plain, shellWord, write } from "../terminal.ts";
+import { FMNAMESZ } from "../../runtime/model/constants.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { writeAtomically } from "../io/atomic_write.ts";
+import { plain, shellWord, write } from "../io/terminal.ts";
+import { command, Exit } from "../options/command.ts";
+import { flag, single, word } from "../options/option.ts";
 
 function starter(part: string, language: string, name: string): string {
   return Deno.readTextFileSync(new URL(`../starters/${part}.${language}.txt`, import.meta.url))

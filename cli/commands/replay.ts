@@ -1,14 +1,14 @@
-import { prepareJob } from "../../props/job.ts";
-import { hasError, type RecordedOutcome } from "../../props/judge.ts";
-import { runOnce } from "../../props/single_run.ts";
-import type { Verdict } from "../../props/verdict.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { command, Exit } from "../command.ts";
-import { JOB_OPTIONS } from "../job_options.ts";
-import { flag } from "../option.ts";
-import { readReplay, type Replay, sourceDigest } from "../replay_file.ts";
-import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
-import { saveTrace, TRACE_OPTIONS } from "../timeline/trace_option.ts";
+import { prepareJob } from "../../props/job/job.ts";
+import { hasError, type RecordedOutcome } from "../../props/judge/judge.ts";
+import { runOnce } from "../../props/search/single_run.ts";
+import type { Verdict } from "../../props/search/verdict.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { readReplay, type Replay, sourceDigest } from "../files/replay_file.ts";
+import { command, Exit } from "../options/command.ts";
+import { JOB_OPTIONS } from "../options/job_options.ts";
+import { flag } from "../options/option.ts";
+import { saveTrace, TRACE_OPTIONS } from "../options/trace_option.ts";
+import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 /** What became of the saved failure. */
 type Status = "reproduced" | "different" | "gone" | "diverged";

@@ -1,10 +1,10 @@
 import { deepStrictEqual, equal, match, ok, throws } from "node:assert/strict";
 import { join } from "node:path";
 import fc from "fast-check";
-import { prepareJob } from "../../props/job.ts";
-import { Session } from "../../props/session.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { parseReplay, readReplay } from "../replay_file.ts";
+import { prepareJob } from "../../props/job/job.ts";
+import { Session } from "../../props/search/session.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { parseReplay, readReplay } from "../files/replay_file.ts";
 import { example, ROOT, Scratch } from "../testing.ts";
 
 const source = example("sp_race.ts");

@@ -1,10 +1,11 @@
-import { type Rule, RULES } from "../../props/rules/guide/mod.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { command, Exit } from "../command.ts";
-import { flag } from "../option.ts";
-import { ruleList, rulesPage, ruleText } from "../rules_text.ts";
-import { didYouMean } from "../suggest.ts";
-import { paletteFor, write } from "../terminal.ts";
+import { RULES } from "../../props/rules/mod.ts";
+import type { Rule } from "../../props/rules/rule.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { paletteFor, write } from "../io/terminal.ts";
+import { command, Exit } from "../options/command.ts";
+import { flag } from "../options/option.ts";
+import { didYouMean } from "../options/suggest.ts";
+import { ruleList, rulesPage, ruleText } from "../report/rules_text.ts";
 
 /** Takes a name in any letter case, with underscores, or as a report shows it: `error[stall]`. */
 function ruleNamed(given: string): Rule {
@@ -18,6 +19,10 @@ function ruleNamed(given: string): Rule {
   throw new InputError(`Unknown rule "${given}".${hint || " qsafe rules lists them."}`);
 }
 
+function guideOf({ checkers: _, symptomOf: __, ...guide }: Rule): Rule {
+  return guide;
+}
+
 export default command({
   operands: "[NAME...]",
   description: "Lists the rules, or explains those named, each with an example and its cure.",
@@ -29,8 +34,9 @@ export default command({
     if (json && markdown) throw new InputError("Give --json or --markdown, not both");
     const rules = names.length > 0 ? names.map(ruleNamed) : RULES;
     const paint = paletteFor("stdout");
-    if (json) write("stdout", `${JSON.stringify({ version: 1, rules }, null, 2)}\n`);
-    else if (markdown) write("stdout", rulesPage(rules));
+    if (json) {
+      write("stdout", `${JSON.stringify({ version: 1, rules: rules.map(guideOf) }, null, 2)}\n`);
+    } else if (markdown) write("stdout", rulesPage(rules));
     else if (names.length === 0) write("stdout", ruleList(rules, paint));
     else write("stdout", rules.map((rule) => ruleText(rule, paint)).join("\n"));
     return Exit.Pass;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { RULE_NAMES } from "../../runtime/finding.ts";
+import { RULE_NAMES } from "../../props/rules/mod.ts";
 import { ROOT, Scratch } from "../testing.ts";
 
 Deno.test("rules lists every rule, and --json gives each an explanation, example and cure", async () => {

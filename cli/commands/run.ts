@@ -1,15 +1,15 @@
-import type { RecordedOutcome } from "../../props/judge.ts";
-import { runOnce } from "../../props/single_run.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { OutputMode } from "../../runtime/output.ts";
-import { command, type Exit } from "../command.ts";
-import { JOB_OPTIONS, jobOf, seedOf } from "../job_options.ts";
-import { flag, single, text } from "../option.ts";
-import { REPORT_OPTIONS, Reporter } from "../reporter.ts";
-import { STATS_OPTIONS, statsLines, statsOf, withStats } from "../stats.ts";
+import type { RecordedOutcome } from "../../props/judge/judge.ts";
+import { runOnce } from "../../props/search/single_run.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { OutputMode } from "../../runtime/os/output.ts";
+import { plain, write } from "../io/terminal.ts";
+import { command, type Exit } from "../options/command.ts";
+import { JOB_OPTIONS, jobOf, seedOf } from "../options/job_options.ts";
+import { flag, single, text } from "../options/option.ts";
+import { saveTrace, TRACE_OPTIONS } from "../options/trace_option.ts";
+import { STATS_OPTIONS, statsLines, statsOf, withStats } from "../report/stats.ts";
 import { LiveDebugger } from "../strdb/live.ts";
-import { plain, write } from "../terminal.ts";
-import { saveTrace, TRACE_OPTIONS } from "../timeline/trace_option.ts";
+import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 export default command({
   operands: "FILE...",

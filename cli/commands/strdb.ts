@@ -1,6 +1,6 @@
-import { InputError } from "../../runtime/input_error.ts";
-import { command, Exit } from "../command.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import { decodeCore } from "../core/core_file.ts";
+import { command, Exit } from "../options/command.ts";
 import { converse } from "../strdb/converse.ts";
 import { coreTarget } from "../strdb/target.ts";
 

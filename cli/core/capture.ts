@@ -7,20 +7,20 @@ import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { type Region, REGIONS } from "../../cpu/memory.ts";
 import { control } from "../../cpu/state.ts";
-import project from "../../deno.json" with { type: "json" };
-import type { Failure } from "../../props/failure.ts";
-import type { Inventory } from "../../props/inventory.ts";
-import type { Job } from "../../props/job.ts";
-import type { Session } from "../../props/session.ts";
-import type { Trace } from "../../props/trace.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { BlockKind } from "../../runtime/heap.ts";
-import { kernel } from "../../runtime/kernel_structs.ts";
-import { shortPath } from "../terminal.ts";
+import type { Inventory } from "../../props/job/inventory.ts";
+import type { Job } from "../../props/job/job.ts";
+import type { Failure } from "../../props/search/failure.ts";
+import type { Session } from "../../props/search/session.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import { BlockKind } from "../../runtime/memory/heap.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { kernel } from "../../runtime/model/kernel_structs.ts";
+import { shortPath } from "../io/terminal.ts";
 import type { Core, Segment } from "./core.ts";
 import { dictionaryOf } from "./dictionary.ts";
 import { Image } from "./image.ts";
 import { surveyOf } from "./survey.ts";
+import project from "../../deno.json" with { type: "json" };
 
 /** What a core is taken from. */
 export interface Machine {

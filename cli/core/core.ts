@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { LayoutShape, VariableShape } from "../../props/inventory.ts";
+import type { LayoutShape, VariableShape } from "../../props/job/inventory.ts";
 
 /** A stretch of memory. */
 export interface Segment {

@@ -11,7 +11,7 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { deflateSync, inflateSync } from "node:zlib";
-import { InputError } from "../../runtime/input_error.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import type { Core, Segment } from "./core.ts";
 import { manifestShape } from "./manifest_shape.ts";
 

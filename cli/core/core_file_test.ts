@@ -1,11 +1,11 @@
 import { deepEqual, doesNotMatch, equal, match, ok, throws } from "node:assert/strict";
 import fc from "fast-check";
-import { InputError } from "../../runtime/input_error.ts";
-import hoard from "../strdb/testdata/hoard.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import { field, inlineCore, open } from "../strdb/testing.ts";
 import { CORE_VERSION, decodeCore, encodeCore } from "./core_file.ts";
 import { Image } from "./image.ts";
 import { surveyOf } from "./survey.ts";
+import hoard from "../strdb/testdata/hoard.ts";
 
 const core = await inlineCore(hoard);
 const file = new Uint8Array(encodeCore(core));

@@ -3,10 +3,10 @@
  *
  * @module
  */
-import type { Inventory, LayoutShape, TypeShape } from "../../props/inventory.ts";
-import type { CSite } from "../../runtime/c/image.ts";
-import * as constants from "../../runtime/constants.ts";
+import type { Inventory, LayoutShape, TypeShape } from "../../props/job/inventory.ts";
+import type { CSite } from "../../runtime/c/wasm/image.ts";
 import type { Dictionary, Vocabulary } from "./core.ts";
+import * as constants from "../../runtime/model/constants.ts";
 
 const QUEUE_FLAGS = /^Q(READR|NOENB|FULL|WANT[RW]|USE|ENAB|BACK|OLD|SYNCH|SAFE|WELDED)$/;
 const MOST_PUSHED = 8;

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { LayoutShape, TypeShape } from "../../props/inventory.ts";
+import type { LayoutShape, TypeShape } from "../../props/job/inventory.ts";
 import type { Dictionary, Segment } from "./core.ts";
 
 const LONGEST_TEXT = 4096;

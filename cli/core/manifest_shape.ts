@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { TypeShape } from "../../props/inventory.ts";
+import type { TypeShape } from "../../props/job/inventory.ts";
 import {
   among,
   boolean,
@@ -13,7 +13,7 @@ import {
   type Shape,
   string,
   whole,
-} from "../json_shape.ts";
+} from "../io/json_shape.ts";
 import type { Manifest } from "./core.ts";
 
 const KINDS = [

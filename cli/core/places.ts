@@ -4,7 +4,7 @@
  * @module
  */
 import { hex } from "../../cpu/memory.ts";
-import type { LayoutShape, TypeShape } from "../../props/inventory.ts";
+import type { LayoutShape, TypeShape } from "../../props/job/inventory.ts";
 import type { Image } from "./image.ts";
 
 /** A variable, an allocation, or a part of one. */

@@ -5,8 +5,8 @@
  * @module
  */
 import { control, Ending } from "../../cpu/state.ts";
-import { QREADR } from "../../runtime/constants.ts";
-import { kernel } from "../../runtime/kernel_structs.ts";
+import { QREADR } from "../../runtime/model/constants.ts";
+import { kernel } from "../../runtime/model/kernel_structs.ts";
 import { type Link, type OpenStream, type Pair, PIPE, type Survey } from "./core.ts";
 import type { Image, Struct } from "./image.ts";
 import { tablesOf } from "./tables.ts";

@@ -5,12 +5,11 @@
  */
 import { hex } from "../../cpu/memory.ts";
 import { processors, TaskState } from "../../cpu/state.ts";
-import { LockKind } from "../../runtime/events.ts";
-import { CalloutState, Context, holds, TaskKind } from "../../runtime/kernel_structs.ts";
-import { SHARED } from "../../runtime/perimeter.ts";
+import { LockKind } from "../../runtime/model/events.ts";
+import { CalloutState, Context, holds, TaskKind } from "../../runtime/model/kernel_structs.ts";
+import { SHARED } from "../../runtime/os/perimeter.ts";
 import type { Table } from "./core.ts";
 import type { Image, Struct } from "./image.ts";
-import { placeName } from "./places.ts";
 import {
   actorText,
   nameIn,
@@ -19,7 +18,8 @@ import {
   siteText,
   taskText,
   waitText,
-} from "./wording.ts";
+} from "./names.ts";
+import { placeName } from "./places.ts";
 
 /** Where the walks start. */
 export interface Roots {

@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { InputError } from "../../runtime/input_error.ts";
-import { type Report, REPORT_VERSION, type ReportedFinding } from "../report.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { type Report, REPORT_VERSION, type ReportedFinding } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
 export interface Part {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Report, ReportedFinding } from "../report.ts";
+import type { Report, ReportedFinding } from "../report/report.ts";
 import { joinReports, type Part } from "./join.ts";
 
 function part(index: number, changes: Partial<Report> = {}, stamp = {}): Part {

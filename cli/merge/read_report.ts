@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { MAX_SHARDS } from "../../props/ledger.ts";
-import { InputError } from "../../runtime/input_error.ts";
+import { MAX_SHARDS } from "../../props/search/work_queue.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import {
   among,
   boolean,
@@ -15,8 +15,8 @@ import {
   type Shape,
   string,
   whole,
-} from "../json_shape.ts";
-import { type Report, REPORT_VERSION } from "../report.ts";
+} from "../io/json_shape.ts";
+import { type Report, REPORT_VERSION } from "../report/report.ts";
 
 const KIND = "a qsafe report";
 

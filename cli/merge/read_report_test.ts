@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { InputError } from "../../runtime/input_error.ts";
-import { formatJunit } from "../junit.ts";
-import { formatSarif } from "../sarif.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { formatJunit } from "../report/junit.ts";
+import { formatSarif } from "../report/sarif.ts";
 import { joinReports } from "./join.ts";
 import { asReport } from "./read_report.ts";
 

@@ -4,10 +4,10 @@
  *
  * @module
  */
-import { writeAtomically } from "../atomic_write.ts";
 import { encodeCore } from "../core/core_file.ts";
 import { Image } from "../core/image.ts";
-import { didYouMean } from "../suggest.ts";
+import { writeAtomically } from "../io/atomic_write.ts";
+import { didYouMean } from "../options/suggest.ts";
 import { dumpOf, KNOWN_STRUCTURES, otherStructures, subjectOf } from "./examine.ts";
 import { PRIMARY_HELP, SUBSYSTEM_HELP } from "./help.ts";
 import type { Order } from "./hex_dump.ts";

@@ -15,8 +15,8 @@ import {
 } from "qsafe";
 import { Scratch } from "../testing.ts";
 import { STRUCTURES } from "./structures.ts";
-import hoard from "./testdata/hoard.ts";
 import { addressIn, depthOf, field, inlineCore, open } from "./testing.ts";
+import hoard from "./testdata/hoard.ts";
 
 const core = await inlineCore(hoard);
 const HEAD = [":S", "qh hoard 47"];
@@ -106,9 +106,9 @@ Deno.test("a deadlock shows the interrupt, what it interrupted, and who waits fo
     await sys.write(await sys.open("/dev/gated"), "x");
     await sys.settle();
   };
-  const cast = scenario({ modules: [gated], processes: { test } });
+  const processSet = scenario({ modules: [gated], processes: { test } });
   const strdb = open(
-    await inlineCore(cast, {
+    await inlineCore(processSet, {
       schedules: 200,
       allow: ["lock-interrupt", "callout-after-close", "use-after-free"],
     }),

@@ -4,7 +4,7 @@
  * @module
  */
 import { hex } from "../../cpu/memory.ts";
-import { didYouMean } from "../suggest.ts";
+import { didYouMean } from "../options/suggest.ts";
 import { globalsOf } from "./globals.ts";
 import { hexDump, type Order } from "./hex_dump.ts";
 import { addressOf, expect, numberOf } from "./operands.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 import { hex } from "../../cpu/memory.ts";
-import type { TypeShape } from "../../props/inventory.ts";
+import type { TypeShape } from "../../props/job/inventory.ts";
 import type { Image } from "../core/image.ts";
 import { MOST_DEPTH } from "../core/places.ts";
 import { padded } from "./hex_dump.ts";

@@ -4,8 +4,8 @@
  * @module
  */
 import { control } from "../../cpu/state.ts";
-import type { Session } from "../../props/session.ts";
-import type { Finding } from "../../runtime/finding.ts";
+import type { Session } from "../../props/search/session.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { captureCore } from "../core/capture.ts";
 import type { Core } from "../core/core.ts";
 import { converse, isInteractive } from "./converse.ts";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { write } from "../terminal.ts";
+import { write } from "../io/terminal.ts";
 import type { Debugger } from "./debugger.ts";
 import { inert, textOf } from "./screen.ts";
 

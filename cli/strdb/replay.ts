@@ -5,15 +5,15 @@
  * @module
  */
 import type { Plan } from "../../cpu/machine.ts";
-import { prepareJob } from "../../props/job.ts";
-import { hasError } from "../../props/judge.ts";
-import { MachineLost, Session } from "../../props/session.ts";
-import type { Trace } from "../../props/trace.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { InputError } from "../../runtime/input_error.ts";
+import { prepareJob } from "../../props/job/job.ts";
+import { hasError } from "../../props/judge/judge.ts";
+import { MachineLost, Session } from "../../props/search/session.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import { captureCore, failingStep, rewind } from "../core/capture.ts";
 import type { Core } from "../core/core.ts";
-import { readReplay } from "../replay_file.ts";
+import { readReplay } from "../files/replay_file.ts";
 import { aligned, Refusal } from "./screen.ts";
 import { type Step, stepsOf } from "./steps.ts";
 import type { Schedule, Target } from "./target.ts";

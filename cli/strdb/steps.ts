@@ -4,9 +4,9 @@
  * @module
  */
 import { basename } from "node:path";
-import type { Trace } from "../../props/trace.ts";
+import type { Trace } from "../../props/trace/trace.ts";
 import { stepAtEvent } from "../core/capture.ts";
-import { activationName } from "../timeline/steps.ts";
+import { activationName } from "../timeline/actions.ts";
 import { timelineOf } from "../timeline/timeline.ts";
 
 /** One thing that a routine did. */

@@ -5,7 +5,7 @@
  */
 import { hex } from "../../cpu/memory.ts";
 import { type Link, type Manifest, type OpenStream, PIPE, type Table } from "../core/core.ts";
-import { didYouMean } from "../suggest.ts";
+import { didYouMean } from "../options/suggest.ts";
 import { globalsOf } from "./globals.ts";
 import { SUBSYSTEM_HELP } from "./help.ts";
 import { padded } from "./hex_dump.ts";

@@ -5,7 +5,7 @@
  */
 import { doesNotMatch, ok } from "node:assert/strict";
 import { mem } from "../../cpu/memory.ts";
-import { takeInventory } from "../../props/inventory.ts";
+import { takeInventory } from "../../props/job/inventory.ts";
 import { runInline } from "../../props/testing.ts";
 import { captureCore } from "../core/capture.ts";
 import type { Core } from "../core/core.ts";

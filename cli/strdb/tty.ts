@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { write } from "../terminal.ts";
+import { write } from "../io/terminal.ts";
 
 /** A key: a character, a control key such as `^P`, or one of the names in {@linkcode keysOf}. */
 export type Key = string;

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { encodeCore } from "../core/core_file.ts";
 import { execute, QSAFE_ARGS, ROOT, Scratch } from "../testing.ts";
-import hoard from "./testdata/hoard.ts";
 import { field, inlineCore } from "./testing.ts";
+import hoard from "./testdata/hoard.ts";
 
 const hasTmux = await execute("tmux", ["-V"]).then(() => true, () => false);
 const core = encodeCore(await inlineCore(hoard));

@@ -4,11 +4,11 @@
  * @module
  */
 import { hex } from "../../cpu/memory.ts";
-import type { LayoutShape } from "../../props/inventory.ts";
+import type { LayoutShape } from "../../props/job/inventory.ts";
 import type { Manifest } from "../core/core.ts";
 import type { Image, Struct } from "../core/image.ts";
 import { placesAt, typeOf } from "../core/places.ts";
-import { counted } from "../terminal.ts";
+import { counted } from "../io/terminal.ts";
 import { type Leaf, leavesOf, linesOf, wordFor } from "./fields.ts";
 import { hexDump, type Order, padded } from "./hex_dump.ts";
 import { Refusal } from "./screen.ts";

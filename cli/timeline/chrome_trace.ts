@@ -3,13 +3,13 @@
  *
  * @module
  */
-import type { Trace } from "../../props/trace.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import type { Site } from "../../runtime/site.ts";
-import { shortPath } from "../terminal.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import type { Site } from "../../runtime/model/site.ts";
+import { shortPath } from "../io/terminal.ts";
+import { activationName } from "./actions.ts";
 import { isConflict, marksOf } from "./marks.ts";
 import { isGuard } from "./spans.ts";
-import { activationName } from "./steps.ts";
 import { stepOfEvent, type Timeline, timelineOf } from "./timeline.ts";
 
 /** The version of what qsafe puts in the format. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { TRACE_OPTIONS } from "../options/trace_option.ts";
 import { inProject, qsafe } from "./testdata/qsafe.ts";
-import { TRACE_OPTIONS } from "./trace_option.ts";
 
 const race = inProject("modules/examples/sp_race.ts");
 

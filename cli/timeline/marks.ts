@@ -3,9 +3,9 @@
  *
  * @module
  */
-import type { Finding, FindingSite } from "../../runtime/finding.ts";
-import type { Site } from "../../runtime/site.ts";
-import { activationName, type StepKind } from "./steps.ts";
+import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import type { Site } from "../../runtime/model/site.ts";
+import { type ActionKind, activationName } from "./actions.ts";
 import { stepOfEvent, type Timeline } from "./timeline.ts";
 
 /** A line or an event of a finding. */
@@ -19,7 +19,7 @@ export interface Mark {
 /** The events of these rules only say when the run ended. */
 const AT_THE_END = new Set(["deadlock", "hang", "livelock", "leak", "stall"]);
 /** The steps that stand for a line, the best first. The others are their consequences. */
-const DEEDS: StepKind[][] = [["wait", "sleep", "call", "syscall"], ["read", "write"]];
+const DEEDS: ActionKind[][] = [["wait", "sleep", "call", "syscall"], ["read", "write"]];
 
 function isSameLine(a: Site | undefined, b: Site | undefined): boolean {
   return a !== undefined && a.file === b?.file && a.line === b.line;

@@ -4,8 +4,8 @@
  * @module
  */
 import { createHash } from "node:crypto";
-import type { Trace } from "../../props/trace.ts";
-import type { Finding } from "../../runtime/finding.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { pageData } from "./page_data.ts";
 
 /** The page's modules, each after those that it imports. */
@@ -15,7 +15,7 @@ const SCRIPTS = [
   "layout.js",
   "marks.js",
   "lanes.js",
-  "steps.js",
+  "actions.js",
   "source.js",
   "streams.js",
   "main.js",

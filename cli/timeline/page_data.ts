@@ -3,13 +3,13 @@
  *
  * @module
  */
-import type { Trace } from "../../props/trace.ts";
-import { readSourceText } from "../../runtime/c/source_text.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import type { Site } from "../../runtime/site.ts";
-import { plain, shortPath } from "../terminal.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import type { Site } from "../../runtime/model/site.ts";
+import { plain, shortPath } from "../io/terminal.ts";
+import { activationName } from "./actions.ts";
 import { isConflict, marksOf } from "./marks.ts";
-import { activationName } from "./steps.ts";
 import type { StreamHistory } from "./streams.ts";
 import { stepOfEvent, timelineOf } from "./timeline.ts";
 

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { runCampaign } from "../../props/campaign.ts";
-import { prepareJob } from "../../props/job.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
+import { prepareJob } from "../../props/job/job.ts";
+import { runCampaign } from "../../props/search/campaign.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
 import { timelinePage } from "./page.ts";
 import { Browser, findChromium } from "./testdata/browser.ts";
 import { logOf } from "./testdata/traces.ts";

@@ -4,10 +4,10 @@
  * @module
  */
 import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
-import type { Trace } from "../../props/trace.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
-import { type Activation, activationName, type Narrator } from "./steps.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
+import { type Activation, activationName, type Narrator } from "./actions.ts";
 
 /** The sorts of span that nest on a CPU's stack. */
 export type FrameKind = "process" | "syscall" | "routine" | "stock" | "interrupt";

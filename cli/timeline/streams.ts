@@ -4,9 +4,9 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import type { Trace } from "../../props/trace.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Queue } from "../../runtime/structs.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Queue } from "../../runtime/model/structs.ts";
 
 /** One queue. */
 export interface QueueHistory {

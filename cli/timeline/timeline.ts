@@ -4,14 +4,14 @@
  * @module
  */
 import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
-import type { Trace } from "../../props/trace.ts";
+import type { Trace } from "../../props/trace/trace.ts";
+import { type Action, Narrator } from "./actions.ts";
 import { type Span, SpanBuilder } from "./spans.ts";
-import { Narrator, type Step } from "./steps.ts";
 import { StreamBuilder, type StreamHistory } from "./streams.ts";
 
 /** One run. Time is a position in `steps`. */
 export interface Timeline {
-  steps: Step[];
+  steps: Action[];
   spans: Span[];
   streams: StreamHistory[];
   /** How many events came before the first step, and were not kept. */

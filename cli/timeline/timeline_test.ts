@@ -3,10 +3,10 @@ import { I_PUSH } from "qsafe";
 import { EVENT_WORDS, MachineEvent } from "../../cpu/event_log.ts";
 import { TaskState } from "../../cpu/state.ts";
 import { passInline } from "../../props/testing.ts";
-import { CarriedRecords } from "../../props/trace_carry.ts";
-import { TraceRecorder } from "../../props/trace_recorder.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
+import { CarriedRecords } from "../../props/trace/carry.ts";
+import { TraceRecorder } from "../../props/trace/recorder.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
 import { logOf } from "./testdata/traces.ts";
 import { timelineOf } from "./timeline.ts";
 

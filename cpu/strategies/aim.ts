@@ -9,7 +9,7 @@ import { bool, i32, unwatchedStruct } from "../layout.ts";
 import { currentTask } from "../processor.ts";
 import { mix, oneIn, randomBelow, randomOf, randomScale } from "../random.ts";
 import { control, Hint, type Task, TaskState } from "../state.ts";
-import { type Candidates, reserveState } from "./strategy.ts";
+import { type Candidates, reserveState } from "../strategy.ts";
 
 enum Timing {
   /** A pending interrupt is a task like any other. */

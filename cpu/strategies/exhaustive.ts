@@ -13,8 +13,8 @@ import { address, bool, i32, pointer, unwatchedStruct } from "../layout.ts";
 import { mem } from "../memory.ts";
 import { host } from "../processor.ts";
 import { ANY_CPU, control, Ending, Operation, processors, Task, TaskState } from "../state.ts";
+import { type Candidates, type Guide, reserveState, type Strategy } from "../strategy.ts";
 import { liveTasks } from "../task.ts";
-import { type Candidates, type Guide, reserveState, type Strategy } from "./strategy.ts";
 import {
   addFork,
   beginTrail,

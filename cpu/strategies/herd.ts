@@ -1,8 +1,8 @@
 import { bool, i32, unwatchedStruct } from "../layout.ts";
 import { mix, oneIn, randomBelow } from "../random.ts";
 import { ANY_CPU, Hint, Operation, type Task } from "../state.ts";
+import { reserveState, type Strategy } from "../strategy.ts";
 import { highest, randomPriority, sampling } from "./sampling.ts";
-import { reserveState, type Strategy } from "./strategy.ts";
 
 /** The low bits of a priority break ties among the tasks at one place. */
 const TIES = 0x3ff;

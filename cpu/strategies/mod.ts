@@ -1,10 +1,10 @@
+import type { Strategy } from "../strategy.ts";
 import { exhaustive } from "./exhaustive.ts";
 import { herd } from "./herd.ts";
 import { pct } from "./pct.ts";
 import { pos } from "./pos.ts";
 import { random } from "./random.ts";
 import { replay } from "./replay.ts";
-import type { Strategy } from "./strategy.ts";
 import { surw } from "./surw.ts";
 
 /** Every strategy. `control.strategy` is an index into this list. */

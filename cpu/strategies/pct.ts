@@ -1,8 +1,8 @@
 import { array, i32, unwatchedStruct } from "../layout.ts";
 import { randomBelow } from "../random.ts";
 import type { Task } from "../state.ts";
+import { type Guide, reserveState, type Strategy } from "../strategy.ts";
 import { highest, randomPriority, sampling } from "./sampling.ts";
-import { type Guide, reserveState, type Strategy } from "./strategy.ts";
 import { visits } from "./visits.ts";
 
 const DEPTH = 3;

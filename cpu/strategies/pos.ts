@@ -1,6 +1,6 @@
 import { control, type Task } from "../state.ts";
+import type { Strategy } from "../strategy.ts";
 import { conflict, highest, randomPriority, sampling } from "./sampling.ts";
-import type { Strategy } from "./strategy.ts";
 
 /**
  * Partial-order sampling. A priority belongs to a pending operation, and is drawn again only when an

@@ -1,8 +1,8 @@
 import { i32, unwatchedStruct } from "../layout.ts";
 import { randomBelow, randomOf } from "../random.ts";
 import { control, type Task } from "../state.ts";
+import { reserveState, type Strategy } from "../strategy.ts";
 import { sampling } from "./sampling.ts";
-import { reserveState, type Strategy } from "./strategy.ts";
 
 const LONGEST_BURSTS = [1, 4, 16, 64];
 

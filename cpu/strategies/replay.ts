@@ -1,6 +1,6 @@
 import { ChoiceKind, nextScripted } from "../choices.ts";
 import { control, type Task } from "../state.ts";
-import type { Candidates, Strategy } from "./strategy.ts";
+import type { Candidates, Strategy } from "../strategy.ts";
 
 const NO_VALUE = -1;
 

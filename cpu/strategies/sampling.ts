@@ -8,8 +8,8 @@ import { ChoiceKind } from "../choices.ts";
 import { host } from "../processor.ts";
 import { mix, oneIn, randomBelow } from "../random.ts";
 import { Hint, Operation, type Task } from "../state.ts";
+import type { Candidates, Guide, Strategy } from "../strategy.ts";
 import { beginAim, dueInterrupt, faultIsDue, isHeldBack, isPending, notePicked } from "./aim.ts";
-import type { Candidates, Guide, Strategy } from "./strategy.ts";
 import { addVisit, visits } from "./visits.ts";
 
 /** A rule for picking among tasks. */

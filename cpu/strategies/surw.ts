@@ -1,8 +1,8 @@
 import { array, i32, unwatchedStruct } from "../layout.ts";
 import { randomBelow } from "../random.ts";
 import { control, type Task } from "../state.ts";
+import { type Guide, reserveState, type Strategy } from "../strategy.ts";
 import { highest, randomPriority, sampling } from "./sampling.ts";
-import { type Guide, reserveState, type Strategy } from "./strategy.ts";
 
 const MOST_WEIGHTS = 128;
 /** The intended task may be polling for one that is held, so it has only this many steps. */

@@ -7,7 +7,7 @@
 import { Footprint, FOOTPRINT_WORDS } from "../footprint.ts";
 import { bool, i32, unwatchedStruct } from "../layout.ts";
 import { mem } from "../memory.ts";
-import { reserve, reserveState } from "./strategy.ts";
+import { type Branch, reserve, reserveState, type Sleeper } from "../strategy.ts";
 
 /** What else is known of a move. */
 export enum MoveFlag {
@@ -22,23 +22,6 @@ export interface Move {
   readonly key: number;
   readonly cpu: number;
   readonly flags: number;
-}
-
-/** A move that need not be made, as all that follows it has been searched, until a step conflicts with it. */
-export interface Sleeper {
-  readonly key: number;
-  readonly cpu: number;
-  readonly footprint: Footprint;
-}
-
-/** The start of a run. */
-export interface Branch {
-  /** Which way to go at each of the first forks. */
-  path: readonly number[];
-  /** The sleep set at the last of them. */
-  sleepers: readonly Sleeper[];
-  /** The search uses partial-order reduction. */
-  reduces: boolean;
 }
 
 /** A point at which a run could go several ways, or only one. */

@@ -7,7 +7,7 @@
 import { bool, i32, unwatchedStruct } from "../layout.ts";
 import { mem } from "../memory.ts";
 import { control, type Task } from "../state.ts";
-import { reserve, reserveState } from "./strategy.ts";
+import { reserve, reserveState } from "../strategy.ts";
 
 /** The words of a visit: the task's fields of the same names, and the step. */
 export enum Visit {

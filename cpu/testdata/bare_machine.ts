@@ -3,11 +3,12 @@
  *
  * @module
  */
+import { armTimer } from "../clock.ts";
 import { EVENT_WORDS, LogEvent, setLogReader } from "../event_log.ts";
 import { becomeCpu, type Plan, runMachine } from "../machine.ts";
 import { createMemory } from "../memory.ts";
 import { control, Hint, Operation, type Task } from "../state.ts";
-import { armTimer } from "../clock.ts";
+import { STRATEGIES } from "../strategies/mod.ts";
 import { createTask, makeReady } from "../task.ts";
 
 const bodies: ((task: Task) => void)[] = [];
@@ -22,6 +23,7 @@ export const log = { events: [] as LogEvent[], notes: [] as string[], parts: 0 }
 /** Makes this thread the leader of a machine. */
 export function attach(cpus: number = 1): void {
   becomeCpu(memory, 0, { cpus, parallel: false, logging: true, maySpin: false }, {
+    strategies: STRATEGIES,
     reset(): void {},
     run: (task) => bodies[task.subject](task),
     crashed(error): void {

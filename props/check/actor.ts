@@ -3,16 +3,14 @@
  *
  * @module
  */
-import * as c from "../../runtime/constants.ts";
-import { moduleName } from "../../runtime/describe.ts";
-import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/errno.ts";
+import * as c from "../../runtime/model/constants.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
 import { findFile } from "../../runtime/head/files.ts";
 import { type Sys, SysError } from "../../runtime/head/mod.ts";
-import { instances } from "../../runtime/instance.ts";
-import { type Instance, Trait } from "../../runtime/kernel_structs.ts";
-import { currentProcess, postSignal } from "../../runtime/process.ts";
-import * as s from "../../runtime/stropts.ts";
-import { board, Doing } from "./board.ts";
+import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/model/errno.ts";
+import { type Instance, Trait } from "../../runtime/model/kernel_structs.ts";
+import { currentProcess, postSignal } from "../../runtime/os/process.ts";
+import { instances } from "../../runtime/streams/instance.ts";
 import type { Checks } from "./checks.ts";
 import { currentWorkload } from "./current.ts";
 import { drain } from "./drain.ts";
@@ -25,10 +23,12 @@ import {
   type IoctlStep,
   type OpenStep,
   type Shape,
-  type Step,
   TEST_DRIVER,
   UPPER_MODULE,
+  type WorkloadStep,
 } from "./workload.ts";
+import { Doing, workloadState } from "./workload_state.ts";
+import * as s from "../../runtime/model/stropts.ts";
 
 const NO_FILE = -1;
 /** After one of these, another way of opening would fare no better. */
@@ -77,12 +77,12 @@ export class Actor {
   }
 
   /** Takes steps, and leaves what is still open to its exit. */
-  async perform(steps: readonly Step[]): Promise<void> {
+  async perform(steps: readonly WorkloadStep[]): Promise<void> {
     for (const step of steps) {
       const count = "count" in step && step.do !== "receive" ? step.count : 1;
-      for (let done = 0; done < count && !board.abandoned; done++) {
+      for (let done = 0; done < count && !workloadState.abandoned; done++) {
         if (this.fd === NO_FILE && step.do !== "open") break;
-        board.beats++;
+        workloadState.beats++;
         if (await errnoOf(this.#take(step)) !== 0) break;
       }
     }
@@ -90,10 +90,10 @@ export class Actor {
   }
 
   #doing(what: Doing): void {
-    board.doing.set(this.#sys.pid, what);
+    workloadState.doing.set(this.#sys.pid, what);
   }
 
-  #take(step: Step): Promise<unknown> | void {
+  #take(step: WorkloadStep): Promise<unknown> | void {
     const [sys, fd] = [this.#sys, this.fd];
     this.#doing(Doing.Asking);
     switch (step.do) {
@@ -157,7 +157,7 @@ export class Actor {
           );
         } catch (error) {
           if (!(error instanceof SysError)) throw error;
-          board.refusal = error.errno;
+          workloadState.refusal = error.errno;
           if (PASSING_TROUBLES.includes(error.errno)) return NO_FILE;
         }
       }
@@ -188,19 +188,19 @@ export class Actor {
     if (!isBare) return;
     for (const name of step.push) {
       const errno = await errnoOf(this.#sys.ioctl(fd, s.I_PUSH, name));
-      if (errno !== 0) board.refusal = errno;
+      if (errno !== 0) workloadState.refusal = errno;
     }
     const prepare = this.#checks?.declaration.prepare;
     if (prepare === undefined) return;
     await prepare(this.#sys, fd);
-    board.prepared++;
+    workloadState.prepared++;
   }
 
   async #exhaust(driver: string, minors: readonly (number | null)[]): Promise<void> {
     const open: number[] = [];
     for (const minor of minors) {
-      if (board.abandoned) break;
-      board.beats++;
+      if (workloadState.abandoned) break;
+      workloadState.beats++;
       const opening = this.#sys.open(`/dev/${driver}${minor ?? ""}`, c.O_RDWR | c.O_NONBLOCK);
       const errno = await errnoOf(opening.then((fd) => open.push(fd)));
       if (errno === EINTR || (errno !== 0 && minor === null)) break;
@@ -282,7 +282,7 @@ export class Actor {
     return this.#sys.ioctl(this.fd, command, data === undefined ? 0 : buffer);
   }
 
-  async #link(step: Step & { do: "link" }): Promise<void> {
+  async #link(step: WorkloadStep & { do: "link" }): Promise<void> {
     const link = { fd: await this.#sys.open(`/dev/${TEST_DRIVER}`), id: s.MUXID_ALL };
     this.#links.push(link);
     steer(() => this.#configure(link.fd, step));

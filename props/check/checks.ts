@@ -5,9 +5,9 @@
  */
 import type * as FastCheck from "fast-check";
 import type { Sys } from "../../runtime/head/mod.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { callerSite, type Site } from "../../runtime/site.ts";
-import type { Queue } from "../../runtime/structs.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { callerSite, type Site } from "../../runtime/model/site.ts";
+import type { Queue } from "../../runtime/model/structs.ts";
 
 /** Bytes, or text as UTF-8. */
 export type Content = string | ArrayLike<number>;

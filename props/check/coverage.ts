@@ -4,18 +4,18 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { moduleName, typeName } from "../../runtime/describe.ts";
-import { CONTEXT_MASK, KernelEvent } from "../../runtime/events.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
-import { findRoutine, type RoutineInfo } from "../../runtime/routine.ts";
-import { FAULT_KINDS } from "../../runtime/settings.ts";
-import type { Site } from "../../runtime/site.ts";
-import { Queue } from "../../runtime/structs.ts";
-import type { Checker } from "../checker.ts";
-import { board } from "./board.ts";
+import { moduleName, typeName } from "../../runtime/guards/describe.ts";
+import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
+import { findRoutine, type RoutineInfo } from "../../runtime/model/routine.ts";
+import { FAULT_KINDS } from "../../runtime/model/settings.ts";
+import type { Site } from "../../runtime/model/site.ts";
+import { Queue } from "../../runtime/model/structs.ts";
+import type { Checker } from "../observe/checker.ts";
 import { currentWorkload } from "./current.ts";
 import { subjectModules } from "./subjects.ts";
 import { stepsOf, type Workload } from "./workload.ts";
+import { workloadState } from "./workload_state.ts";
 
 /** One of the user's routines. */
 export interface CoveredRoutine {
@@ -134,8 +134,10 @@ export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Ch
       else [d, d + Queue.size].forEach((q) => queues.delete(q));
     },
     end(): void {
-      totals.refusal = board.refusal || totals.refusal;
-      for (const key of ["prepared", "observed", "steady"] as const) totals[key] += board[key];
+      totals.refusal = workloadState.refusal || totals.refusal;
+      for (const key of ["prepared", "observed", "steady"] as const) {
+        totals[key] += workloadState[key];
+      }
       if (previous === currentWorkload()) return;
       for (const step of stepsOf(previous = currentWorkload())) {
         if (step.do === "ioctl" && step.known) ioctls.add(step.command);

@@ -1,5 +1,5 @@
 import { runInput } from "../../cpu/machine.ts";
-import { M_DATA } from "../../runtime/constants.ts";
+import { M_DATA } from "../../runtime/model/constants.ts";
 import { describeSubject, subjectModules } from "./subjects.ts";
 import { parseWorkload, TEST_DRIVER, type Workload } from "./workload.ts";
 

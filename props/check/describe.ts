@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { FLUSHR, FLUSHW } from "../../runtime/constants.ts";
-import { typeName } from "../../runtime/describe.ts";
-import type { DeviceMode, OpenStep, Shape, Step, Workload } from "./workload.ts";
+import { typeName } from "../../runtime/guards/describe.ts";
+import { FLUSHR, FLUSHW } from "../../runtime/model/constants.ts";
+import type { DeviceMode, OpenStep, Shape, Workload, WorkloadStep } from "./workload.ts";
 
 const MODES: Record<DeviceMode, string> = {
   sink: "takes data",
@@ -53,7 +53,7 @@ function deviceText({ mode, direct, tight }: Partial<Omit<OpenStep, "do">>): str
   return traits.length === 0 ? "" : `(${traits.join(", ")})`;
 }
 
-function stepText(step: Step): string {
+function stepText(step: WorkloadStep): string {
   const times = "count" in step && step.count > 1 ? `${step.count} x` : "";
   switch (step.do) {
     case "open":

@@ -5,27 +5,33 @@
  */
 import { ChoiceKind, recordedChoices } from "../../cpu/choices.ts";
 import { eventCount } from "../../cpu/event_log.ts";
-import { callouts } from "../../runtime/callout.ts";
-import { isAllowed, tell } from "../../runtime/complaint.ts";
-import { M_ERROR, M_FLUSH, M_HANGUP, QNOENB } from "../../runtime/constants.ts";
-import { moduleName, queueName } from "../../runtime/describe.ts";
-import type { Finding, FindingSite } from "../../runtime/finding.ts";
-import { running } from "../../runtime/frame.ts";
-import { instances, queuesOf } from "../../runtime/instance.ts";
-import { CalloutState, type Instance, Phase } from "../../runtime/kernel_structs.ts";
-import { messagesOn } from "../../runtime/queue.ts";
-import { findRoutine } from "../../runtime/routine.ts";
-import { settle } from "../../runtime/scenario.ts";
-import { enable } from "../../runtime/service.ts";
-import { type Site, siteInStack } from "../../runtime/site.ts";
-import type { Queue } from "../../runtime/structs.ts";
-import { board } from "./board.ts";
+import { moduleName, queueName } from "../../runtime/guards/describe.ts";
+import { isAllowed, tell } from "../../runtime/model/complaint.ts";
+import { M_ERROR, M_FLUSH, M_HANGUP, QNOENB } from "../../runtime/model/constants.ts";
+import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import { running } from "../../runtime/model/frame.ts";
+import { CalloutState, type Instance, Phase } from "../../runtime/model/kernel_structs.ts";
+import { findRoutine } from "../../runtime/model/routine.ts";
+import { type Site, siteInStack } from "../../runtime/model/site.ts";
+import type { Queue } from "../../runtime/model/structs.ts";
+import { callouts } from "../../runtime/os/callout.ts";
+import { settle } from "../../runtime/os/process.ts";
+import { enable } from "../../runtime/os/service.ts";
+import { instances, queuesOf } from "../../runtime/streams/instance.ts";
+import { messagesOn } from "../../runtime/streams/queue.ts";
 import type { Checks, Invariant, Observation } from "./checks.ts";
 import { currentWorkload } from "./current.ts";
 import { isJournalWhole, packetsAt, Place } from "./journal.ts";
 import { isSubject } from "./subjects.ts";
 import { relieve } from "./watchman.ts";
-import { mayHoldMessages, type Step, stepsOf, UPPER_MODULE, type Workload } from "./workload.ts";
+import {
+  mayHoldMessages,
+  stepsOf,
+  UPPER_MODULE,
+  type Workload,
+  type WorkloadStep,
+} from "./workload.ts";
+import { workloadState } from "./workload_state.ts";
 
 const MOST_ROUNDS = 40;
 
@@ -38,7 +44,7 @@ function sitesOf(site: Site | undefined, label: string): FindingSite[] {
   return site === undefined ? [] : [{ ...site, label }];
 }
 
-function disturbs(step: Step): boolean {
+function disturbs(step: WorkloadStep): boolean {
   if ("message" in step) return [M_FLUSH, M_ERROR, M_HANGUP].includes(step.message.type);
   if (step.do === "open") return step.direct === true || step.minor !== undefined;
   return ["flush", "push", "pop", "link", "unlink"].includes(step.do);
@@ -79,8 +85,8 @@ function testInvariants(stream: readonly Instance[], checks: Checks, isStill: bo
   const steady = isStill && isSteady(currentWorkload(), stream);
   for (const instance of stream) {
     if (!isSubject(instance.module) || instance.phase !== Phase.Open) continue;
-    board.observed++;
-    if (steady) board.steady++;
+    workloadState.observed++;
+    if (steady) workloadState.steady++;
     const at = (place: Place): Observation["up"]["sent"] => packetsAt(instance, place);
     const seen: Observation = {
       name: moduleName(instance.module),
@@ -101,12 +107,12 @@ function testInvariants(stream: readonly Instance[], checks: Checks, isStill: bo
  */
 async function findLostWakeup(q: Queue): Promise<void> {
   const { instance } = q;
-  const [{ beats }, waiting, name] = [board, messagesOn(q).length, queueName(q)];
+  const [{ beats }, waiting, name] = [workloadState, messagesOn(q).length, queueName(q)];
   const service = findRoutine(q.q_qinfo.qi_srvp);
   if (service === undefined || q.q_flag & QNOENB) return;
   enable(q);
   await settle();
-  if (board.beats !== beats || !instances().includes(instance) || !instance.on) return;
+  if (workloadState.beats !== beats || !instances().includes(instance) || !instance.on) return;
   if (instance.phase !== Phase.Open || messagesOn(q).length >= waiting) return;
   report({
     rule: "stall",
@@ -134,10 +140,11 @@ export async function drain(members: () => Instance[], checks?: Checks): Promise
   let isStill = false;
   relieve(members());
   for (let round = 0; round < MOST_ROUNDS && !isStill; round++) {
-    const { arrivals } = board;
+    const { arrivals } = workloadState;
     await settle();
     // With a timer pending, the kernel counts as quiet while data may yet be trickling out.
-    isStill = !relieve(members()) && (board.arrivals === arrivals || callouts().length === 0);
+    isStill = !relieve(members()) &&
+      (workloadState.arrivals === arrivals || callouts().length === 0);
   }
   if (!isAtRest()) return;
   if (checks?.declaration.invariants) testInvariants(members(), checks, isStill);

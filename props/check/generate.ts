@@ -7,9 +7,15 @@
 import * as fc from "fast-check";
 import { deriveSeed } from "../../cpu/random.ts";
 import { trafficShapes, weighted } from "./shapes.ts";
-import { type Brief, DEVICE, ingredients, openSteps } from "./steps.ts";
+import { DEVICE, ingredients, openSteps, type Vocabulary } from "./step_arbitraries.ts";
 import type { Subject } from "./subjects.ts";
-import { formatWorkload, type OpenStep, type Step, stepsOf, type Workload } from "./workload.ts";
+import {
+  formatWorkload,
+  type OpenStep,
+  stepsOf,
+  type Workload,
+  type WorkloadStep,
+} from "./workload.ts";
 
 /** The first schedules each have a new workload. Later ones share, since making one takes time. */
 const FIRST_SHARED = 128;
@@ -32,18 +38,18 @@ const LAYOUTS = fc.constantFrom(
 );
 
 /** A last close waits for the queues to drain, where a pop does not. */
-const POP_ALL: Step[] = [{ do: "pop" }, { do: "pop" }, { do: "pop" }];
-const ENDINGS: Step[][] = [[], [{ do: "close" }], [{ do: "drain" }], [{ do: "drain" }]];
+const POP_ALL: WorkloadStep[] = [{ do: "pop" }, { do: "pop" }, { do: "pop" }];
+const ENDINGS: WorkloadStep[][] = [[], [{ do: "close" }], [{ do: "drain" }], [{ do: "drain" }]];
 
-type Opening = [OpenStep, ...Step[]];
+type Opening = [OpenStep, ...WorkloadStep[]];
 
 /** An opening that leaves the way down, the way up or both blocked, for the steps after it to meet. */
 function congestion(
   subject: Subject,
-  { hints }: Brief,
+  { magic }: Vocabulary,
   open: fc.Arbitrary<OpenStep>,
 ): fc.Arbitrary<Opening> {
-  const { plain, bulk, urgent } = trafficShapes(subject, hints, "receive");
+  const { plain, bulk, urgent } = trafficShapes(subject, magic, "receive");
   const ways = fc.constantFrom<("write" | "receive")[]>(
     ["write"],
     ...subject.isDriver ? [] : [["receive" as const], ["write" as const, "receive" as const]],
@@ -51,31 +57,33 @@ function congestion(
   return fc.tuple(open, ways, fc.oneof(plain, bulk), fc.option(urgent, { freq: 2 }))
     .map(([first, ways, message, last]) => [
       { ...first, tight: true, mode: subject.isDriver ? undefined : "stall" },
-      ...ways.flatMap((way): Step[] => [
+      ...ways.flatMap((way): WorkloadStep[] => [
         { do: way, message, count: 2 },
         ...last ? [{ do: way, message: last, count: 1 }] : [],
       ]),
     ]);
 }
 
-function workloadsFor(subject: Subject, brief: Brief): fc.Arbitrary<Workload> {
-  const open = openSteps(subject, brief);
-  const all = ingredients(subject, brief, open);
+function workloadsFor(subject: Subject, vocabulary: Vocabulary): fc.Arbitrary<Workload> {
+  const open = openSteps(subject, vocabulary);
+  const all = ingredients(subject, vocabulary, open);
   const link = subject.isMultiplexor
     ? fc.array(fc.record({ do: fc.constant("link" as const), ...DEVICE }), { maxLength: 2 })
     : fc.constant([]);
   const ending = fc.constantFrom(...ENDINGS, ...subject.isDriver ? [] : [POP_ALL, POP_ALL]);
-  const congested = congestion(subject, brief, open);
+  const congested = congestion(subject, vocabulary, open);
   const mix = fc.tuple(...all.map(() => fc.nat(99)))
     .map((lots) => all.filter(([percent], index) => lots[index] < percent));
   const longest = fc.constantFrom(...Array(6).fill(3), ...Array(13).fill(5), 20);
   return fc.tuple(mix, LAYOUTS, longest).chain(([chosen, { sharing, processes }, maxLength]) => {
     const step = weighted(
       ...(chosen.length > 0 ? chosen : all)
-        .map(([, weight, steps]): [number, fc.Arbitrary<Step | Step[]>] => [weight, steps]),
+        .map((
+          [, weight, steps],
+        ): [number, fc.Arbitrary<WorkloadStep | WorkloadStep[]>] => [weight, steps]),
     );
     const script = fc.tuple(
-      weighted<Opening>([3, fc.tuple(open)], [brief.own.onlyMine ? 0 : 1, congested]),
+      weighted<Opening>([3, fc.tuple(open)], [vocabulary.own.onlyMine ? 0 : 1, congested]),
       link,
       fc.array(step, { minLength: 1, maxLength, size: "max" }),
       ending,
@@ -84,7 +92,7 @@ function workloadsFor(subject: Subject, brief: Brief): fc.Arbitrary<Workload> {
       inherited: sharing === "inherited" ? scripts[0][0][0] : undefined,
       processes: scripts.map((parts, index) => {
         const minor = sharing === "same minor" ? 0 : sharing === "own minor" ? index : undefined;
-        const steps: Step[] = parts.flat(2).slice(sharing === "inherited" ? 1 : 0);
+        const steps: WorkloadStep[] = parts.flat(2).slice(sharing === "inherited" ? 1 : 0);
         return {
           name: `p${index + 1}`,
           steps: steps.map((each) => each.do === "open" ? { ...each, minor } : each),
@@ -95,8 +103,8 @@ function workloadsFor(subject: Subject, brief: Brief): fc.Arbitrary<Workload> {
 }
 
 /** Makes the function that gives the workload of schedule `index` of a search, as text. */
-export function workloadGenerator(brief: Brief): (seed: number, index: number) => string {
-  const arbitraries = brief.subjects.map((subject) => workloadsFor(subject, brief));
+export function workloadGenerator(vocabulary: Vocabulary): (seed: number, index: number) => string {
+  const arbitraries = vocabulary.subjects.map((subject) => workloadsFor(subject, vocabulary));
   let last = { seed: -1, number: -1, text: "" };
   return (seed: number, index: number): string => {
     const number = index < FIRST_SHARED
@@ -109,7 +117,7 @@ export function workloadGenerator(brief: Brief): (seed: number, index: number) =
         unbiased: true,
       });
       // What was looped back would be a message going up that the user has not listed.
-      for (const step of brief.own.onlyMine ? stepsOf(workload) : []) {
+      for (const step of vocabulary.own.onlyMine ? stepsOf(workload) : []) {
         if ("mode" in step && step.mode !== "stall") step.mode = "sink";
       }
       last = { seed, number, text: formatWorkload(workload) };

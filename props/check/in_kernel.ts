@@ -1,5 +1,5 @@
-import { enterKernel, leaveKernel, throwToUser } from "../../runtime/crossing.ts";
-import { guardSleep } from "../../runtime/process.ts";
+import { enterKernel, leaveKernel, throwToUser } from "../../runtime/model/crossing.ts";
+import { guardSleep } from "../../runtime/os/process.ts";
 
 /**
  * Has a process do kernel work that may sleep. It is the rig's own business and no system call, so it

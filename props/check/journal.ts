@@ -14,13 +14,13 @@ import {
   type View,
 } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
-import { M_DATA } from "../../runtime/constants.ts";
-import { allocate, BlockKind, create } from "../../runtime/heap.ts";
-import type { Instance } from "../../runtime/kernel_structs.ts";
-import { bytesIn } from "../../runtime/message.ts";
-import { blocksOf } from "../../runtime/message_edit.ts";
-import { reserveStatic } from "../../runtime/statics.ts";
-import type { Message } from "../../runtime/structs.ts";
+import { allocate, BlockKind, create } from "../../runtime/memory/heap.ts";
+import { reserveStatic } from "../../runtime/memory/statics.ts";
+import { M_DATA } from "../../runtime/model/constants.ts";
+import type { Instance } from "../../runtime/model/kernel_structs.ts";
+import type { Message } from "../../runtime/model/structs.ts";
+import { bytesIn } from "../../runtime/streams/message.ts";
+import { blocksOf } from "../../runtime/streams/message_edit.ts";
 import type { Packet } from "./checks.ts";
 import { isTraffic } from "./messages.ts";
 

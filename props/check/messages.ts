@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { M_DATA, M_PCPROTO, M_PROTO } from "../../runtime/constants.ts";
-import { blockOf, dupb, freemsg, replicate } from "../../runtime/message.ts";
-import type { Message } from "../../runtime/structs.ts";
+import { M_DATA, M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
+import type { Message } from "../../runtime/model/structs.ts";
+import { blockOf, dupb, freemsg, replicate } from "../../runtime/streams/message.ts";
 import type { Shape } from "./workload.ts";
 
 const TEXT = new TextEncoder().encode("Pack my box with 5 dozen quartz jugs, Evelyn Wolf. ");

@@ -4,13 +4,13 @@
  * @module
  */
 import * as fc from "fast-check";
-import * as c from "../../runtime/constants.ts";
-import { EIO, EPROTO } from "../../runtime/errno.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { SIGPOLL, SO_HIWAT, SO_LOWAT } from "../../runtime/stropts.ts";
-import { IocBlk, StrOptions } from "../../runtime/structs.ts";
+import * as c from "../../runtime/model/constants.ts";
+import { EIO, EPROTO } from "../../runtime/model/errno.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { SIGPOLL, SO_HIWAT, SO_LOWAT } from "../../runtime/model/stropts.ts";
+import { IocBlk, StrOptions } from "../../runtime/model/structs.ts";
 import type { ChecksDeclaration, Content, ContentSource, MessageShape } from "./checks.ts";
-import type { Hints } from "./hints.ts";
+import type { MagicValues } from "./magic_values.ts";
 import type { Subject } from "./subjects.ts";
 import type { IoctlStep, Shape } from "./workload.ts";
 
@@ -72,7 +72,7 @@ export function ownShapes(shapes: readonly MessageShape[]): fc.Arbitrary<Shape>[
 /** The kinds of made-up data and protocol message for one module or driver. */
 export function trafficShapes(
   { minpsz, maxpsz, hiwat }: Subject,
-  { values }: Hints,
+  { values }: MagicValues,
   way: "write" | "receive",
 ): Record<"plain" | "bulk" | "banded" | "protocol" | "urgent" | "odd", fc.Arbitrary<Shape>> {
   const fitting = (sizes: fc.Arbitrary<number>): fc.Arbitrary<number> =>
@@ -161,7 +161,7 @@ export const FAILURES: fc.Arbitrary<Shape> = fc.constantFrom(
 
 /** Ioctls: one that is unknown, those that the source names, and the user's own. */
 export function ioctlSteps(
-  { commands }: Hints,
+  { commands }: MagicValues,
   own: ChecksDeclaration["ioctls"] = [],
 ): fc.Arbitrary<IoctlStep> {
   const ioctl = fc.constant("ioctl" as const);

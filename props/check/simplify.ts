@@ -4,8 +4,8 @@
  * @module
  */
 import { Arbitrary, Stream, Value } from "fast-check";
-import { M_DATA } from "../../runtime/constants.ts";
-import type { OpenStep, Shape, Step, Workload } from "./workload.ts";
+import { M_DATA } from "../../runtime/model/constants.ts";
+import type { OpenStep, Shape, Workload, WorkloadStep } from "./workload.ts";
 
 function without<T extends object>(value: T, ...keys: (keyof T)[]): T[] {
   return keys.filter((key) => value[key] !== undefined)
@@ -37,7 +37,7 @@ function* simplerOpens(step: OpenStep): Generator<OpenStep> {
   yield* without(step, "mode", "tight", "direct", "nonblock", "minor");
 }
 
-function* simplerSteps(step: Step): Generator<Step> {
+function* simplerSteps(step: WorkloadStep): Generator<WorkloadStep> {
   if (step.do === "open") yield* simplerOpens(step);
   if ("count" in step) yield* fewer(step.count).map((count) => ({ ...step, count }));
   if ("message" in step) {
@@ -54,7 +54,7 @@ function* simplerSteps(step: Step): Generator<Step> {
 /** Every simpler workload, the boldest cuts first. */
 export function* simplerWorkloads(workload: Workload): Generator<Workload> {
   const { inherited, processes } = workload;
-  const withSteps = (index: number, steps: Step[]): Workload => ({
+  const withSteps = (index: number, steps: WorkloadStep[]): Workload => ({
     inherited,
     processes: processes.with(index, { ...processes[index], steps }),
   });

@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { moduleName } from "../../runtime/describe.ts";
-import { type Module, Trait } from "../../runtime/kernel_structs.ts";
-import { installed } from "../../runtime/switch.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
+import { type Module, Trait } from "../../runtime/model/kernel_structs.ts";
+import { installed } from "../../runtime/streams/switch.ts";
 
 /** What a generator needs to know of a module or driver. */
 export interface Subject {

@@ -8,25 +8,25 @@
 import { noteProgress } from "../../cpu/decide.ts";
 import { bool, i32, pointer, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
-import * as c from "../../runtime/constants.ts";
 import { utility } from "../../runtime/ddi/utility.ts";
-import { type Definition, driver } from "../../runtime/definition.ts";
-import { moduleName } from "../../runtime/describe.ts";
-import { EINVAL } from "../../runtime/errno.ts";
-import { bcanput } from "../../runtime/flow.ts";
-import { running } from "../../runtime/frame.ts";
-import { instances } from "../../runtime/instance.ts";
-import type { Instance } from "../../runtime/kernel_structs.ts";
-import { bytesIn, freemsg, handOver, pcmsg } from "../../runtime/message.ts";
-import { put, putnext } from "../../runtime/put.ts";
-import { flushband, flushq, getq, putbq, putq } from "../../runtime/queue.ts";
-import { enable } from "../../runtime/service.ts";
-import { IocBlk, Message, type Queue } from "../../runtime/structs.ts";
-import { board } from "./board.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
+import { EINVAL } from "../../runtime/model/errno.ts";
+import { running } from "../../runtime/model/frame.ts";
+import type { Instance } from "../../runtime/model/kernel_structs.ts";
+import { IocBlk, Message, type Queue } from "../../runtime/model/structs.ts";
+import { enable } from "../../runtime/os/service.ts";
+import { bcanput } from "../../runtime/streams/flow.ts";
+import { instances } from "../../runtime/streams/instance.ts";
+import { bytesIn, freemsg, handOver, pcmsg } from "../../runtime/streams/message.ts";
+import { put, putnext } from "../../runtime/streams/put.ts";
+import { flushband, flushq, getq, putbq, putq } from "../../runtime/streams/queue.ts";
+import { type Definition, driver } from "../../runtime/ts/definition.ts";
 import { currentWorkload } from "./current.ts";
 import { Place, record } from "./journal.ts";
 import { isTraffic, withTwin } from "./messages.ts";
 import { DEVICE_MODES, type DeviceMode, stepsOf, TEST_DRIVER } from "./workload.ts";
+import { workloadState } from "./workload_state.ts";
+import * as c from "../../runtime/model/constants.ts";
 
 const Unit = unwatchedStruct("qtest", {
   /** An index into DEVICE_MODES. */
@@ -121,7 +121,7 @@ function transmit(wq: Queue, mp: Message): boolean {
   const returns = (mode === "loop" || mode === "dup") && unit.echoes < MOST_ECHOES &&
     running.frame!.depth < DEEPEST_ECHO;
   if (returns && !hasRoom(rq, mp)) return false;
-  board.arrivals++;
+  workloadState.arrivals++;
   record(instance, Place.ArrivedDown, mp);
   if (!returns || isRequest(mp)) freemsg(mp);
   else {

@@ -5,12 +5,12 @@
  *
  * @module
  */
-import * as c from "../../runtime/constants.ts";
+import * as c from "../../runtime/model/constants.ts";
 import { utility } from "../../runtime/ddi/utility.ts";
-import { type Definition, module } from "../../runtime/definition.ts";
-import { bytesIn, freemsg } from "../../runtime/message.ts";
-import { putnext } from "../../runtime/put.ts";
-import type { Message, Queue } from "../../runtime/structs.ts";
+import type { Message, Queue } from "../../runtime/model/structs.ts";
+import { bytesIn, freemsg } from "../../runtime/streams/message.ts";
+import { putnext } from "../../runtime/streams/put.ts";
+import { type Definition, module } from "../../runtime/ts/definition.ts";
 import { currentWorkload } from "./current.ts";
 import { Place, record } from "./journal.ts";
 import { buildMessage, dataOf, withTwin } from "./messages.ts";

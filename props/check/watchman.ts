@@ -6,23 +6,17 @@
  *
  * @module
  */
-import { FLUSHALL, HZ } from "../../runtime/constants.ts";
-import { instances } from "../../runtime/instance.ts";
-import type { Instance } from "../../runtime/kernel_structs.ts";
-import {
-  currentProcess,
-  postSignal,
-  type Process,
-  processes,
-  sleepOn,
-} from "../../runtime/process.ts";
-import { flushq } from "../../runtime/queue.ts";
-import { SIGALRM } from "../../runtime/stropts.ts";
-import { board, Doing } from "./board.ts";
+import { FLUSHALL, HZ } from "../../runtime/model/constants.ts";
+import type { Instance, Process } from "../../runtime/model/kernel_structs.ts";
+import { SIGALRM } from "../../runtime/model/stropts.ts";
+import { currentProcess, postSignal, processes, sleepOn } from "../../runtime/os/process.ts";
+import { instances } from "../../runtime/streams/instance.ts";
+import { flushq } from "../../runtime/streams/queue.ts";
 import { currentWorkload } from "./current.ts";
 import { inKernel } from "./in_kernel.ts";
 import { isDevice, modeOf, setMode } from "./test_driver.ts";
 import { mayHoldMessages } from "./workload.ts";
+import { Doing, workloadState } from "./workload_state.ts";
 
 /** The idle ticks in each round with no progress. The third outlasts an ioctl and a close's drain. */
 const ROUND_TICKS = [10, 10, 20 * HZ, 20 * HZ, 60 * HZ];
@@ -54,7 +48,7 @@ function breakLoops(): boolean {
 
 /** Whether a process has waited long enough, after so many rounds with no progress. */
 function isOverdue({ pid, interruptible }: Process, rounds: number): boolean {
-  const doing: Doing = board.doing.get(pid);
+  const doing: Doing = workloadState.doing.get(pid);
   // A close that waits until a signal comes has lost its wakeup, unless output was stopped.
   if (doing === Doing.Closing) {
     return interruptible && rounds > 2 && mayHoldMessages(currentWorkload());
@@ -67,14 +61,15 @@ async function watch(): Promise<void> {
   const others = (): Process[] => processes().filter((each) => each !== self && each.task !== null);
   let reliefs = 0;
   for (let rounds = 0; rounds < ROUND_TICKS.length && others().length > 0;) {
-    const { beats } = board;
+    const { beats } = workloadState;
     await sleepOn(0, "the workload to stand idle", { ticks: ROUND_TICKS[rounds] });
-    const moved = board.beats !== beats || (relieve(instances()) && reliefs++ < MOST_RELIEFS) ||
+    const moved = workloadState.beats !== beats ||
+      (relieve(instances()) && reliefs++ < MOST_RELIEFS) ||
       breakLoops();
     rounds = moved ? 0 : rounds + 1;
     for (const each of others()) if (isOverdue(each, rounds)) postSignal(each, SIGALRM);
   }
-  board.abandoned = true;
+  workloadState.abandoned = true;
 }
 
 /** The watchman's body. */

@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { M_STOP, M_STOPI } from "../../runtime/constants.ts";
-import { InputError } from "../../runtime/input_error.ts";
+import { M_STOP, M_STOPI } from "../../runtime/model/constants.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 
 const VERSION = 1;
 
@@ -67,7 +67,7 @@ export interface IoctlStep {
 }
 
 /** One thing that a process does, to the stream that it has open. */
-export type Step =
+export type WorkloadStep =
   | OpenStep
   | IoctlStep
   /** Sends messages down; or has the test driver send them up, from an interrupt. */
@@ -91,7 +91,7 @@ export type Step =
 export interface Workload {
   /** A stream that is opened first, and that every process inherits. */
   inherited?: OpenStep;
-  processes: { name: string; steps: Step[] }[];
+  processes: { name: string; steps: WorkloadStep[] }[];
 }
 
 /** A workload's text. */
@@ -121,7 +121,7 @@ export function parseWorkload(text: string): Workload {
 }
 
 /** Every step of a workload. */
-export function stepsOf({ inherited, processes }: Workload): Step[] {
+export function stepsOf({ inherited, processes }: Workload): WorkloadStep[] {
   return [...inherited ? [inherited] : [], ...processes.flatMap(({ steps }) => steps)];
 }
 

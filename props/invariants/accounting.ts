@@ -6,13 +6,13 @@
  */
 import { eventCount } from "../../cpu/event_log.ts";
 import type { Ending } from "../../cpu/state.ts";
-import { moduleName } from "../../runtime/describe.ts";
-import { BlockKind } from "../../runtime/heap.ts";
-import { kernel } from "../../runtime/kernel_structs.ts";
-import { findRoutine } from "../../runtime/routine.ts";
-import type { Checker } from "../checker.ts";
-import { hasFinished, lostBlocks } from "../rules/reachable.ts";
-import { isUsers } from "../rules/scene.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
+import { BlockKind } from "../../runtime/memory/heap.ts";
+import { kernel } from "../../runtime/model/kernel_structs.ts";
+import { findRoutine } from "../../runtime/model/routine.ts";
+import type { Checker } from "../observe/checker.ts";
+import { hasFinished, lostBlocks } from "../observe/reachable.ts";
+import { isUsers } from "../observe/run_state.ts";
 import type { Broken } from "./broken.ts";
 
 /** Checks that the stream head and the stock modules lose no message. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { runCampaign } from "../campaign.ts";
-import { prepareJob } from "../job.ts";
+import { prepareJob } from "../job/job.ts";
+import { runCampaign } from "../search/campaign.ts";
 
 Deno.test("on two CPUs the kernel keeps exclusion and order, and its cancels wait", async () => {
   const files = [fileURLToPath(new URL("testdata/crowd.ts", import.meta.url))];

@@ -5,12 +5,12 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { SQLVL_NOP, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/constants.ts";
-import { KernelEvent, RoutineFlag } from "../../runtime/events.ts";
-import { isCallback } from "../../runtime/frame.ts";
-import { Context, Trait } from "../../runtime/kernel_structs.ts";
-import type { Checker } from "../checker.ts";
-import type { Activation, Scene } from "../rules/scene.ts";
+import { SQLVL_NOP, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
+import { KernelEvent, RoutineFlag } from "../../runtime/model/events.ts";
+import { isCallback } from "../../runtime/model/frame.ts";
+import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
+import type { Checker } from "../observe/checker.ts";
+import type { Activation, RunState } from "../observe/run_state.ts";
 import type { Broken } from "./broken.ts";
 
 /** Whether a routine runs inside its queue's perimeter, and cannot leave it by sleeping. */
@@ -31,7 +31,7 @@ function mustTakeTurns(one: Activation, other: Activation): boolean {
 }
 
 /** Checks the invariants of exclusion. */
-export function exclusion(broken: Broken, scene: Scene): Checker {
+export function exclusion(broken: Broken, runState: RunState): Checker {
   const inside: Activation[] = [];
   return {
     events: [KernelEvent.Enter, KernelEvent.Leave],
@@ -40,12 +40,12 @@ export function exclusion(broken: Broken, scene: Scene): Checker {
     },
     event({ kind, task, index }: LogEvent): void {
       if (kind === KernelEvent.Leave) {
-        const at = inside.lastIndexOf(scene.left!);
+        const at = inside.lastIndexOf(runState.left!);
         if (at < 0) return;
         inside[at] = inside[inside.length - 1];
         return void inside.pop();
       }
-      const entry = scene.running(task)!;
+      const entry = runState.running(task)!;
       if (!isInside(entry)) return;
       for (const other of inside) {
         if (other.module !== entry.module) continue;

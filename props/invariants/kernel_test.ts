@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import * as k from "qsafe";
-import { PLATFORMS } from "../../runtime/platform.ts";
+import { PLATFORMS } from "../../runtime/model/platform.ts";
 import { passInline } from "../testing.ts";
 
 const SEED = 20260;

@@ -5,16 +5,16 @@
  * @module
  */
 import { Ending } from "../../cpu/state.ts";
-import type { Checker } from "../checker.ts";
-import { InternalError } from "../judge.ts";
-import type { Scene } from "../rules/scene.ts";
+import { InternalError } from "../../runtime/model/internal_error.ts";
+import type { Checker } from "../observe/checker.ts";
+import type { RunState } from "../observe/run_state.ts";
 import { accounting } from "./accounting.ts";
 import type { Broken } from "./broken.ts";
 import { exclusion } from "./exclusion.ts";
 import { queueBooks } from "./queue_books.ts";
 
-/** Makes the checkers of the invariants. They must be given each event after the scene. */
-export function createInvariants(scene: Scene): Checker[] {
+/** Makes the checkers of the invariants. They must be given each event after the run state. */
+export function createInvariants(runState: RunState): Checker[] {
   let first: string | undefined;
   const broken: Broken = (invariant, index) => {
     first ??= `The kernel broke an invariant at event ${index}: ${invariant}`;
@@ -30,5 +30,5 @@ export function createInvariants(scene: Scene): Checker[] {
       if (first !== undefined && ending !== Ending.Fault) throw new InternalError(first);
     },
   };
-  return [queueBooks(broken), exclusion(broken, scene), accounting(broken), verdict];
+  return [queueBooks(broken), exclusion(broken, runState), accounting(broken), verdict];
 }

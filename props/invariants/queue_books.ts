@@ -6,10 +6,10 @@
  */
 import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
-import { QPCTL } from "../../runtime/constants.ts";
-import { KernelEvent, Queueing } from "../../runtime/events.ts";
-import { Queue } from "../../runtime/structs.ts";
-import type { Checker } from "../checker.ts";
+import { QPCTL } from "../../runtime/model/constants.ts";
+import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { Queue } from "../../runtime/model/structs.ts";
+import type { Checker } from "../observe/checker.ts";
 import type { Broken } from "./broken.ts";
 
 /** Messages of one rank, first to leave first, and the bytes that each added. */

@@ -7,7 +7,7 @@ import { FAIR_AFTER_STEPS } from "../../cpu/decide.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { control, Ending } from "../../cpu/state.ts";
 import { readTrail, trail } from "../../cpu/strategies/trail.ts";
-import type { Outcome } from "../judge.ts";
+import type { Outcome } from "../judge/judge.ts";
 import type { InputFor, Planner, SearchSpec } from "./planner.ts";
 import { Tree } from "./tree.ts";
 

@@ -1,6 +1,6 @@
 import { Operation } from "../../cpu/state.ts";
-import type { Guide } from "../../cpu/strategies/strategy.ts";
 import { Visit } from "../../cpu/strategies/visits.ts";
+import type { Guide } from "../../cpu/strategy.ts";
 
 const MOST_DRAWS = 8;
 

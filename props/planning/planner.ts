@@ -1,5 +1,5 @@
 import type { Plan } from "../../cpu/machine.ts";
-import type { Outcome } from "../judge.ts";
+import type { Outcome } from "../judge/judge.ts";
 
 /** The strategies that a search can be asked for. */
 export const STRATEGY_NAMES = [

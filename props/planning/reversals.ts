@@ -10,7 +10,8 @@
  */
 import { Reach } from "../../cpu/footprint.ts";
 import { local } from "../../cpu/state.ts";
-import { type Fork, MoveFlag, type Sleeper } from "../../cpu/strategies/trail.ts";
+import { type Fork, MoveFlag } from "../../cpu/strategies/trail.ts";
+import type { Sleeper } from "../../cpu/strategy.ts";
 
 /** A fork on the path that is being searched. */
 export interface Node {

@@ -9,7 +9,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
 import { listedVisits, visits } from "../../cpu/strategies/visits.ts";
-import type { Outcome } from "../judge.ts";
+import type { Outcome } from "../judge/judge.ts";
 import { drawFocus } from "./focus.ts";
 import { Orderings } from "./orderings.ts";
 import type { InputFor, Planner, SearchSpec } from "./planner.ts";

@@ -4,7 +4,8 @@
  *
  * @module
  */
-import { type Branch, type Fork, MoveFlag, staysAsleep } from "../../cpu/strategies/trail.ts";
+import { type Fork, MoveFlag, staysAsleep } from "../../cpu/strategies/trail.ts";
+import type { Branch } from "../../cpu/strategy.ts";
 import type { Shard } from "./planner.ts";
 import { cpuOf, findReversals, type Node } from "./reversals.ts";
 

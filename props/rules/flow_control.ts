@@ -5,13 +5,14 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { QPCTL } from "../../runtime/constants.ts";
-import { KernelEvent, Queueing } from "../../runtime/events.ts";
-import { Context, Trait } from "../../runtime/kernel_structs.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import { type Activation, queueTitle, wasCalled } from "./scene.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { QPCTL } from "../../runtime/model/constants.ts";
+import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { type Activation, queueTitle, wasCalled } from "../observe/run_state.ts";
+import { code, rule } from "./rule.ts";
 
 /** A band that is full. */
 interface Overflow {
@@ -48,8 +49,7 @@ function culprit(top: Activation | undefined, queue: number): Activation | undef
   return undefined;
 }
 
-/** Finds `flow-control`. */
-export function flowControl(report: Report, { scene }: Witnesses): Checker {
+function flowControl(report: Report, { runState }: Observers): Checker {
   /** By queue and band. */
   const full = new Map<number, Overflow>();
   /** For each of the user's routines, its last Dequeue and its last Put while some queue was full. */
@@ -59,7 +59,7 @@ export function flowControl(report: Report, { scene }: Witnesses): Checker {
   function enqueue({ task, site, index, b: queue, c, d: bytes }: LogEvent): void {
     const overflow = full.get(queue * 256 + (c >> 8 & 0xff));
     if (!overflow || (c & 0xff) >= QPCTL || c >> 16 === Queueing.Putbq) return;
-    const top = scene.running(task);
+    const top = runState.running(task);
     const sender = culprit(top, queue);
     if (sender === undefined || sender.queue === queue && sender.context === Context.Service) {
       return;
@@ -70,8 +70,8 @@ export function flowControl(report: Report, { scene }: Witnesses): Checker {
     if (++overflow.sends < SENDS || bytes < GROWTH * overflow.bytes) return;
     overflow.sends = -Infinity;
     const name = routineName(sender.routine);
-    const title = queueTitle(scene.members.get(queue)!, queue);
-    const isDirect = sender === top && scene.members.get(queue) === sender.member;
+    const title = queueTitle(runState.members.get(queue)!, queue);
+    const isDirect = sender === top && runState.members.get(queue) === sender.member;
     const at = isDirect ? site : sites.get(sender.routine) ?? 0;
     report({
       rule: "flow-control",
@@ -99,10 +99,34 @@ export function flowControl(report: Report, { scene }: Witnesses): Checker {
       }
       if (full.size === 0 || kind === KernelEvent.Full) return;
       if (kind === KernelEvent.Enqueue) return enqueue(event);
-      const top = scene.running(event.task);
+      const top = runState.running(event.task);
       if (!top?.user) return;
       if (kind === KernelEvent.Put) sites.set(top.routine, event.site);
       else taken.set(top.routine, index);
     },
   };
 }
+
+export default rule({
+  name: "flow-control",
+  severity: "warning",
+  summary: "A queue growing far past its high-water mark",
+  explanation: [
+    "Flow control is voluntary, so a routine that never asks lets a stalled reader use up memory. " +
+    "It is reported once a routine has sent to a full band on 8 occasions, and the band holds " +
+    "twice what filled it. The pieces of one message are one occasion. A module with no service " +
+    "procedure need not ask: its sender's test looks past it.",
+  ],
+  example: code("while ((mp = getq(q)) != NULL)", "\tputnext(q, mp);"),
+  cure: "Test `bcanputnext()` with the message's band, and put the message back if that fails.",
+  mended: code(
+    "while ((mp = getq(q)) != NULL) {",
+    "\tif (DB_TYPE(mp) < QPCTL && !bcanputnext(q, mp->b_band)) {",
+    "\t\tputbq(q, mp);",
+    "\t\tbreak;",
+    "\t}",
+    "\tputnext(q, mp);",
+    "}",
+  ),
+  checkers: [flowControl],
+});

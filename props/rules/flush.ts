@@ -4,13 +4,14 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { FLUSHBAND, FLUSHR, FLUSHW, M_PROTO } from "../../runtime/constants.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Context, Trait } from "../../runtime/kernel_structs.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import { type Activation, type Member, queueTitle } from "./scene.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { FLUSHBAND, FLUSHR, FLUSHW, M_PROTO } from "../../runtime/model/constants.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { type Activation, type Member, queueTitle } from "../observe/run_state.ts";
+import { code, rule } from "./rule.ts";
 
 /** An M_FLUSH in one of the user's put procedures. */
 interface Visit {
@@ -26,8 +27,7 @@ interface Visit {
 
 const MOST_IN_FLIGHT = 256;
 
-/** Finds `flush`. */
-export function flush(report: Report, { scene }: Witnesses): Checker {
+function flush(report: Report, { runState }: Observers): Checker {
   /** The first byte of each M_FLUSH on its way to one of the user's put procedures. */
   const inFlight = new Map<number, number>();
   const visits = new Map<Activation, Visit>();
@@ -95,7 +95,7 @@ export function flush(report: Report, { scene }: Witnesses): Checker {
   }
 
   function countData({ kind, b: queue, c }: LogEvent): void {
-    if ((c & 0xffff) > M_PROTO || !scene.members.get(queue)?.user) return;
+    if ((c & 0xffff) > M_PROTO || !runState.members.get(queue)?.user) return;
     const count = (data.get(queue) ?? 0) + (kind === KernelEvent.Enqueue ? 1 : -1);
     if (count > 0) data.set(queue, count);
     else data.delete(queue);
@@ -112,9 +112,9 @@ export function flush(report: Report, { scene }: Witnesses): Checker {
     event(event: LogEvent): void {
       const { kind, a, b } = event;
       if (kind === KernelEvent.Enqueue || kind === KernelEvent.Dequeue) countData(event);
-      if (kind === KernelEvent.FlushSent) return sent(event, scene.running(event.task));
+      if (kind === KernelEvent.FlushSent) return sent(event, runState.running(event.task));
       if (inFlight.size + visits.size === 0) return;
-      const top = kind === KernelEvent.Leave ? scene.left : scene.running(event.task);
+      const top = kind === KernelEvent.Leave ? runState.left : runState.running(event.task);
       if (kind === KernelEvent.Free) inFlight.delete(a);
       if (!top?.user) return;
       if (kind === KernelEvent.Enter) {
@@ -129,7 +129,7 @@ export function flush(report: Report, { scene }: Witnesses): Checker {
       if (visit === undefined) return;
       switch (kind) {
         case KernelEvent.Put:
-          target = scene.members.get(b);
+          target = runState.members.get(b);
           return;
         case KernelEvent.Flush:
         case KernelEvent.Dequeue:
@@ -154,3 +154,29 @@ export function flush(report: Report, { scene }: Witnesses): Checker {
     },
   };
 }
+
+export default rule({
+  name: "flush",
+  severity: "warning",
+  summary: "An M_FLUSH mishandled",
+  explanation: [
+    "A put procedure must act on an `M_FLUSH` at once. Reported: queueing it, leaving data on a " +
+    "queue that it names, a module that frees it, and a driver that does not turn `FLUSHR` round " +
+    "or leaves `FLUSHW` set when it does.",
+  ],
+  example: code("case M_FLUSH:\t/* in a driver */", "\tfreemsg(mp);"),
+  cure: "Flush each side that it names. A module then passes it on; a driver clears `FLUSHW` and " +
+    "sends it back up if `FLUSHR` is set.",
+  mended: code(
+    "case M_FLUSH:",
+    "\tif (*mp->b_rptr & FLUSHW)",
+    "\t\tflushq(q, FLUSHDATA);",
+    "\tif (*mp->b_rptr & FLUSHR) {",
+    "\t\tflushq(RD(q), FLUSHDATA);",
+    "\t\t*mp->b_rptr &= ~FLUSHW;",
+    "\t\tqreply(q, mp);",
+    "\t} else",
+    "\t\tfreemsg(mp);",
+  ),
+  checkers: [flush],
+});

@@ -10,18 +10,20 @@
  */
 import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
-import * as c from "../../runtime/constants.ts";
-import { typeName } from "../../runtime/describe.ts";
-import { EINTR, ETIME } from "../../runtime/errno.ts";
-import { KernelEvent, Queueing } from "../../runtime/events.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { Context, type Module } from "../../runtime/kernel_structs.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { type Checker, labelled, type Report } from "../checker.ts";
-import { finding, isAnswer, isRequest, type Spot } from "./ioctl_messages.ts";
-import type { Member } from "./scene.ts";
-import { sidesOf } from "./procedures.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { typeName } from "../../runtime/guards/describe.ts";
+import { EINTR, ETIME } from "../../runtime/model/errno.ts";
+import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { type Checker, labelled, type Report } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { sidesOf } from "../observe/procedures.ts";
+import type { Member } from "../observe/run_state.ts";
+import { ioctlTwice } from "./ioctls/answered_twice.ts";
+import { finding, isAnswer, isRequest, type Spot } from "./ioctls/messages.ts";
+import { code, rule } from "./rule.ts";
+import * as c from "../../runtime/model/constants.ts";
 
 /** An ioctl that a process waits for. */
 interface Exchange {
@@ -75,7 +77,7 @@ function unmatched({ module, spot }: NonNullable<Exchange["author"]>, index: num
 }
 
 /** Finds the `ioctl-reply` of an ioctl that goes unanswered. */
-export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses): Checker {
+function ioctlReply(report: Report, { runState, backlogs, reach }: Observers): Checker {
   /** By the task of the process that waits. */
   const exchanges = new Map<number, Exchange>();
   /** The streams with other ioctls about: one whose caller gave up, or one that a module made. */
@@ -83,7 +85,7 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
 
   function put({ task, site, index, a: message, b, c: packed }: LogEvent): void {
     const type = packed & 0xff;
-    const sender = scene.running(task);
+    const sender = runState.running(task);
     if (!isRequest(type) && !isAnswer(type)) {
       for (const exchange of exchanges.values()) {
         const { holder, spot } = exchange;
@@ -91,14 +93,14 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
       }
       return;
     }
-    const holder = scene.members.get(b);
+    const holder = runState.members.get(b);
     if (holder === undefined) return;
     const spot = { routine: sender?.routine ?? 0, site, index };
     const next = {
       holder,
       message,
       type,
-      sentAt: scene.now,
+      sentAt: runState.now,
       spot,
       state: "held" as const,
       asked: false,
@@ -125,7 +127,7 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     const message = kind === KernelEvent.Enter ? d : a;
     for (const [caller, exchange] of exchanges) {
       if (exchange.message !== message) continue;
-      const top = scene.running(task);
+      const top = runState.running(task);
       // The caller has had its answer. Close and exit send ioctls too, and then go on to other things.
       if (caller === task && top?.context === Context.Process && isFinalAnswer(exchange)) {
         exchanges.delete(caller);
@@ -154,12 +156,14 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     const { holder, author, sentAt, state, isLost } = exchange;
     if (isLost) return;
     if (holder.module === null) {
-      if (author && (isFinal || scene.now - sentAt >= LATE_TICKS)) report(unmatched(author, index));
+      if (author && (isFinal || runState.now - sentAt >= LATE_TICKS)) {
+        report(unmatched(author, index));
+      }
       return;
     }
     // A request that is still on a queue is held up by flow control, on purpose, or by a stall.
     if (!holder.user || holder.closing || state === "queued") return;
-    if (!isFinal && (scene.hasCallout(holder.module) || backlogs.hasWorkAhead(holder.module))) {
+    if (!isFinal && (runState.hasCallout(holder.module) || backlogs.hasWorkAhead(holder.module))) {
       return;
     }
     if (!awaitsOthers(exchange)) report(unanswered(exchange, index));
@@ -183,7 +187,7 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
       else if (exchanges.has(event.task)) {
         const exchange = exchanges.get(event.task)!;
         const gaveUp = event.c === EINTR && exchange.holder.user &&
-          scene.now - exchange.sentAt >= LATE_TICKS;
+          runState.now - exchange.sentAt >= LATE_TICKS;
         if (event.c === ETIME || gaveUp) judge(exchange, event.index, false);
         muddled.add(exchange.stream);
         exchanges.delete(event.task);
@@ -195,3 +199,27 @@ export function ioctlReply(report: Report, { scene, backlogs, reach }: Witnesses
     },
   };
 }
+
+export default rule({
+  name: "ioctl-reply",
+  severity: "error",
+  summary: "An M_IOCTL unanswered, or answered twice",
+  explanation: [
+    "A stream has one ioctl at a time, and its caller waits for exactly one answer with the same " +
+    "`ioc_id`. A module passes on the ioctls and answers that are not its own; a driver refuses " +
+    "them. The answer may come later, and in another message block.",
+    "Silence is reported when the caller's time runs out, or the run ends with it still waiting, " +
+    "against whoever last had the request or its answer. An ioctl is excused while it is on a " +
+    "queue, while its module has a callout pending, and while the module keeps it and has code to " +
+    "answer from its read side. A pop, close, hangup or signal blames nobody.",
+  ],
+  example: code("case M_IOCTL:", "\tfreemsg(mp);", "\tbreak;"),
+  cure: "Answer each `M_IOCTL` once or pass it on, never both and never neither.",
+  mended: code(
+    "case M_IOCTL:\t/* in a driver; a module calls putnext */",
+    "\tmp->b_datap->db_type = M_IOCNAK;",
+    "\tqreply(q, mp);",
+    "\tbreak;",
+  ),
+  checkers: [ioctlReply, ioctlTwice],
+});

@@ -5,18 +5,18 @@
  */
 import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
 import type { Ending } from "../../cpu/state.ts";
-import { blockName, moduleName, typeName } from "../../runtime/describe.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { type Block, BlockKind, contentsOf } from "../../runtime/heap.ts";
-import { Context, kernel } from "../../runtime/kernel_structs.ts";
-import { Message } from "../../runtime/structs.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import { actorName } from "../wording.ts";
-import { counted } from "./words.ts";
-import { hasFinished, lostBlocks } from "./reachable.ts";
-import { isUsers } from "./scene.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { blockName, moduleName, typeName } from "../../runtime/guards/describe.ts";
+import { type Block, BlockKind, contentsOf } from "../../runtime/memory/heap.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
+import { Message } from "../../runtime/model/structs.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { hasFinished, lostBlocks } from "../observe/reachable.ts";
+import { isUsers } from "../observe/run_state.ts";
+import { actorName, counted } from "../observe/words.ts";
+import { code, rule } from "./rule.ts";
 
 /** How many messages have their last holder remembered. A newer one may take an older one's slot. */
 const SLOTS = 4096;
@@ -70,8 +70,7 @@ function describe(blocks: Block[], holder: Holder | undefined, key: string, end:
   };
 }
 
-/** Finds `leak`. */
-export function leak(report: Report, { scene }: Witnesses): Checker {
+function leak(report: Report, { runState }: Observers): Checker {
   /** For each slot: the run, the message, the routine, the site, the event, and 1 if it was received. */
   const slots = new Int32Array(6 * SLOTS);
   let run = 0;
@@ -93,7 +92,7 @@ export function leak(report: Report, { scene }: Witnesses): Checker {
       run++;
     },
     event({ kind, task, site, index, a, d }: LogEvent): void {
-      const top = scene.running(task);
+      const top = runState.running(task);
       const received = kind === KernelEvent.Enter;
       if (!top?.user || (received && top.context !== Context.Put)) return;
       const message = received ? d : a;
@@ -122,3 +121,20 @@ export function leak(report: Report, { scene }: Witnesses): Checker {
     },
   };
 }
+
+export default rule({
+  name: "leak",
+  severity: "error",
+  summary: "A message or allocation that is never freed",
+  explanation: [
+    "Once every process has exited, memory is searched from the globals and the kernel's own " +
+    "structures. A message or allocation that nothing points to is reported, with where it came " +
+    "from and who last held it. What a global still reaches is not a leak, nor is what a module " +
+    "allocates as it is installed.",
+  ],
+  example: code("default:", "\tbreak;\t/* neither passed on nor freed */"),
+  cure: "On every path pass a message on, queue it or free it. Free what an instance keeps in " +
+    "close, and on every path by which open fails.",
+  mended: code("default:", "\tfreemsg(mp);"),
+  checkers: [leak],
+});

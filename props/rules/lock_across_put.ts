@@ -4,16 +4,16 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { typeName } from "../../runtime/describe.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
-import { lockName } from "../../runtime/lock.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { typeName } from "../../runtime/guards/describe.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { lockName } from "../../runtime/os/lock.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { code, rule } from "./rule.ts";
 
-/** Finds `lock-across-put`. */
-export function lockAcrossPut(report: Report, { scene }: Witnesses): Checker {
+function lockAcrossPut(report: Report, { runState }: Observers): Checker {
   /** The routines that have been reported in this run. */
   const told = new Set<number>();
   return {
@@ -22,9 +22,9 @@ export function lockAcrossPut(report: Report, { scene }: Witnesses): Checker {
       if (told.size > 0) told.clear();
     },
     event({ task, site, index, c }: LogEvent): void {
-      if (scene.held.length === 0) return;
-      const sender = scene.running(task);
-      const hold = scene.held.findLast(({ by }) => by === sender);
+      if (runState.held.length === 0) return;
+      const sender = runState.running(task);
+      const hold = runState.held.findLast(({ by }) => by === sender);
       if (!hold || !sender?.user || told.has(sender.routine)) return;
       // qprocsoff passes on what was deferred for the closing queues, without calling anything.
       if (sender.context === Context.Close && sender.member?.on === false) return;
@@ -51,3 +51,30 @@ export function lockAcrossPut(report: Report, { scene }: Witnesses): Checker {
     },
   };
 }
+
+export default rule({
+  name: "lock-across-put",
+  severity: "error",
+  summary: "A lock held across putnext and its kin",
+  explanation: [
+    "`putnext()`, `qreply()`, `put()` and the `putctl()` family run the next put procedure on the " +
+    "caller's thread. That may answer at once, and so come back into the module for the same " +
+    "lock. Every lock of the module's own counts, read locks included. Holding one across " +
+    "`putq()` or `qenable()` is allowed.",
+  ],
+  example: code(
+    "mutex_enter(&s->lock);",
+    "s->seen++;",
+    "putnext(q, mp);",
+    "mutex_exit(&s->lock);",
+  ),
+  cure: "Release the lock first. To keep messages in order, queue them and send them from the " +
+    "service procedure.",
+  mended: code(
+    "mutex_enter(&s->lock);",
+    "s->seen++;",
+    "mutex_exit(&s->lock);",
+    "putnext(q, mp);",
+  ),
+  checkers: [lockAcrossPut],
+});

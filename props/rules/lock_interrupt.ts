@@ -5,16 +5,17 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { KernelEvent, LockKind } from "../../runtime/events.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { contextName, hasProcess } from "../../runtime/frame.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
-import { settings } from "../../runtime/settings.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import { actorName } from "../wording.ts";
-import { type LockClass, LockClasses } from "./lock_class.ts";
-import type { Activation } from "./scene.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { contextName, hasProcess } from "../../runtime/model/frame.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
+import { settings } from "../../runtime/model/settings.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import type { Activation } from "../observe/run_state.ts";
+import { actorName } from "../observe/words.ts";
+import { type LockClass, LockClasses } from "./locks/lock_class.ts";
+import { code, rule } from "./rule.ts";
 
 /** One way in which a lock is taken. */
 interface Use {
@@ -68,8 +69,7 @@ function describe({ name, key }: LockClass, interrupt: Use, holder: Use): Findin
   };
 }
 
-/** Finds `lock-interrupt`. */
-export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
+function lockInterrupt(report: Report, { runState }: Observers): Checker {
   const classes = new LockClasses();
   const interrupts: Use[] = [];
   const holders: Use[] = [];
@@ -84,7 +84,7 @@ export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
     }
     // An instance's own lock is safe in open and close for as long as nothing can call back.
     const isAlone = hasProcess(context) && module !== null && module.handler === 0 &&
-      !scene.hasCallout(module) && !classes.of(lock, site).isGlobal;
+      !runState.hasCallout(module) && !classes.of(lock, site).isGlobal;
     if (isAlone) return;
     const use: Use = { routine, lock, perimeter, level, root: rootOf(top), site, index };
     if (same.push(use) > MOST_USES) same.shift();
@@ -106,7 +106,7 @@ export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
     },
     event(event: LogEvent): void {
       if (event.b !== LockKind.Simple && event.b !== LockKind.Spin) return;
-      const top = scene.running(event.task);
+      const top = runState.running(event.task);
       if (top === undefined || (!top.user && top.context !== Context.Process)) return;
       if (event.kind === KernelEvent.LockAcquire) return note(event, top, false, event.spl);
       const { spl } = rootOf(top);
@@ -114,3 +114,23 @@ export function lockInterrupt(report: Report, { scene }: Witnesses): Checker {
     },
   };
 }
+
+export default rule({
+  name: "lock-interrupt",
+  severity: "error",
+  summary: "A spinlock that a callback takes, taken elsewhere with that interrupt open",
+  explanation: [
+    "If a callback or interrupt handler strikes on the CPU that holds the lock, it spins for ever, " +
+    "as the holder cannot run until it returns.",
+    "It is predicted from one run in which both routines took a lock of the same class (see " +
+    "`lock-order`). A callback that the holder's perimeter keeps out is not counted, nor is one " +
+    "that only tries for the lock.",
+  ],
+  example: code(
+    "tick(struct unit *u) { simple_lock(&u->lock); ... }",
+    "wput(q, mp) { simple_lock(&u->lock); ... simple_unlock(&u->lock); }",
+  ),
+  cure: "Raise the level to that of the interrupt for as long as the lock is held.",
+  mended: "wput(q, mp) { s = disable_lock(INTTIMER, &u->lock); ... unlock_enable(s, &u->lock); }",
+  checkers: [lockInterrupt],
+});

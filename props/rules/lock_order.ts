@@ -6,19 +6,20 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { SQLVL_QUEUE } from "../../runtime/constants.ts";
-import { CONTEXT_MASK, KernelEvent, LockKind, RoutineFlag } from "../../runtime/events.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { hasProcess, isCallback } from "../../runtime/frame.ts";
-import { Context, Trait } from "../../runtime/kernel_structs.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { settings } from "../../runtime/settings.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import { actorName } from "../wording.ts";
-import { LockClasses } from "./lock_class.ts";
-import type { Activation } from "./scene.ts";
-import { type Resource, type Wait, WaitGraph } from "./wait_graph.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { SQLVL_QUEUE } from "../../runtime/model/constants.ts";
+import { CONTEXT_MASK, KernelEvent, LockKind, RoutineFlag } from "../../runtime/model/events.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { hasProcess, isCallback } from "../../runtime/model/frame.ts";
+import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { settings } from "../../runtime/model/settings.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import type { Activation } from "../observe/run_state.ts";
+import { actorName } from "../observe/words.ts";
+import { LockClasses } from "./locks/lock_class.ts";
+import { type Resource, type Wait, WaitGraph } from "./locks/wait_graph.ts";
+import { code, rule } from "./rule.ts";
 
 /** What a thread waits for. */
 interface Wanted {
@@ -81,7 +82,7 @@ function heldByRunning({ context, flags, routine, module }: Activation): Resourc
 }
 
 /** Finds `lock-order`, and predicts `deadlock`. */
-export function lockOrder(report: Report, { scene }: Witnesses): Checker {
+function lockOrder(report: Report, { runState }: Observers): Checker {
   const graph = new WaitGraph<Detail>();
   const classes = new LockClasses();
   /** The id, routine and flags of recent callouts. */
@@ -96,7 +97,7 @@ export function lockOrder(report: Report, { scene }: Witnesses): Checker {
   function waitFor(wanted: Wanted, top: Activation, { task, site, index }: LogEvent): void {
     const { routine } = top;
     const wantsShared = wanted.shared;
-    const held = scene.held.filter((hold) => hold.task === task);
+    const held = runState.held.filter((hold) => hold.task === task);
     const gates = held.filter(({ kind }) => kind !== LockKind.Reader).map(({ lock }) => lock);
     for (const { lock, kind, site: taken } of held) {
       if (lock === wanted.lock) continue;
@@ -122,7 +123,7 @@ export function lockOrder(report: Report, { scene }: Witnesses): Checker {
   function request(event: LogEvent, top: Activation): void {
     const { a: lock, b: kind, c: isTry } = event;
     if (isTry === 1 || kind >= LockKind.Spl) return;
-    if (scene.held.length === 0 && !settings.platform.cancelWaits) return;
+    if (runState.held.length === 0 && !settings.platform.cancelWaits) return;
     const resource = classes.of(lock, event.site);
     const deed = (): string => `takes ${resource.name}`;
     waitFor({ resource, deed, lock, shared: kind === LockKind.Reader }, top, event);
@@ -156,7 +157,7 @@ export function lockOrder(report: Report, { scene }: Witnesses): Checker {
       hasArmed = false;
     },
     event(event: LogEvent): void {
-      const top = scene.running(event.task);
+      const top = runState.running(event.task);
       if (top === undefined || (!top.user && top.context !== Context.Process)) return;
       switch (event.kind) {
         case KernelEvent.LockRequest:
@@ -172,3 +173,25 @@ export function lockOrder(report: Report, { scene }: Witnesses): Checker {
     },
   };
 }
+
+export default rule({
+  name: "lock-order",
+  severity: "error",
+  summary: "A cycle in lock order, whether or not it deadlocked",
+  explanation: [
+    "One routine takes B while it holds A, and another takes A while it holds B, directly or " +
+    "through more locks. On two CPUs each can end up waiting for the other.",
+    "It is predicted from one run, by class: the locks at one place in every instance's state are " +
+    "one class, so two instances may each show half of the cycle. A try-lock waits for nothing, " +
+    "readers do not wait for readers, and routines that hold one outer lock cannot meet, so none " +
+    "of those is reported. Locks of one class may nest if each pair always does so the same way round.",
+  ],
+  example: code(
+    "wput(q, mp) { mutex_enter(&u->tx); mutex_enter(&u->rx); ... }",
+    "rput(q, mp) { mutex_enter(&u->rx); mutex_enter(&u->tx); ... }",
+  ),
+  cure:
+    "Take the locks in one order everywhere; or try for the second, and back off if that fails.",
+  mended: "rput(q, mp) { mutex_enter(&u->tx); mutex_enter(&u->rx); ... }",
+  checkers: [lockOrder],
+});

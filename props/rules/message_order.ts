@@ -5,14 +5,15 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { M_PROTO } from "../../runtime/constants.ts";
-import { typeName } from "../../runtime/describe.ts";
-import { KernelEvent } from "../../runtime/events.ts";
-import { Context } from "../../runtime/kernel_structs.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { type Checker, labelled, type Report, routineKey } from "../checker.ts";
-import { queueTitle } from "./scene.ts";
-import type { Witnesses } from "./witnesses.ts";
+import { typeName } from "../../runtime/guards/describe.ts";
+import { M_PROTO } from "../../runtime/model/constants.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { queueTitle } from "../observe/run_state.ts";
+import { code, rule } from "./rule.ts";
 
 /** A message that one of the user's put procedures has queued. */
 interface Waiting {
@@ -36,14 +37,13 @@ interface Departure {
 
 const MOST_WAITING = 1 << 14;
 
-/** Finds `message-order`. */
-export function messageOrder(report: Report, { scene }: Witnesses): Checker {
+function messageOrder(report: Report, { runState }: Observers): Checker {
   const waiting = new Map<number, Waiting>();
   /** By the queue that they came to, and then by target, type and band. */
   const departures = new Map<number, Map<number, Departure>>();
 
   function overtaken(victim: Waiting, by: Departure, index: number): void {
-    const member = scene.members.get(victim.queue);
+    const member = runState.members.get(victim.queue);
     if (member === undefined) return;
     const name = routineName(by.routine);
     report({
@@ -65,7 +65,7 @@ export function messageOrder(report: Report, { scene }: Witnesses): Checker {
   }
 
   function put({ task, site, index, a: message, b: target, c }: LogEvent): void {
-    const top = scene.running(task);
+    const top = runState.running(task);
     const known = waiting.get(message);
     if (known !== undefined) waiting.delete(message);
     if (!top?.user || (!known && (top.context !== Context.Put || top.subject !== message))) return;
@@ -90,7 +90,7 @@ export function messageOrder(report: Report, { scene }: Witnesses): Checker {
     event(event: LogEvent): void {
       const { kind, a: message, c } = event;
       if (kind === KernelEvent.Enqueue) {
-        const top = scene.running(event.task);
+        const top = runState.running(event.task);
         if (!top?.user || top.context !== Context.Put || top.subject !== message) return;
         if ((c & 0xff) > M_PROTO) return;
         if (waiting.size === MOST_WAITING) waiting.clear();
@@ -104,3 +104,23 @@ export function messageOrder(report: Report, { scene }: Witnesses): Checker {
     },
   };
 }
+
+export default rule({
+  name: "message-order",
+  severity: "warning",
+  summary: "Messages of one band overtaking each other",
+  explanation: [
+    "An `M_DATA` or `M_PROTO` message leaves a module ahead of an earlier one of the same type and " +
+    "band, which was already queued when the later one came. A higher band may overtake a lower.",
+  ],
+  example: code("if (canputnext(q))", "\tputnext(q, mp);", "else", "\tputq(q, mp);"),
+  cure: "Pass a message on from put only when none is queued or being served, and put one back " +
+    "with `putbq()`, not `putq()`.",
+  mended: code(
+    "if (q->q_first == NULL && canputnext(q))",
+    "\tputnext(q, mp);",
+    "else",
+    "\tputq(q, mp);",
+  ),
+  checkers: [messageOrder],
+});

@@ -10,17 +10,18 @@
  */
 import { eventCount, type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
-import { moduleName } from "../../runtime/describe.ts";
-import { KernelEvent, Queueing } from "../../runtime/events.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { Context, type Module } from "../../runtime/kernel_structs.ts";
-import { routineName } from "../../runtime/routine.ts";
-import { type Checker, labelled, type Report } from "../checker.ts";
-import { counted } from "./words.ts";
-import { type Backlog, Cause } from "./backlog.ts";
-import { sidesOf } from "./procedures.ts";
-import type { Witnesses } from "./witnesses.ts";
-import { type Activation, queueTitle } from "./scene.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
+import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
+import { routineName } from "../../runtime/model/routine.ts";
+import { type Backlog, Cause } from "../observe/backlog.ts";
+import { type Checker, labelled, type Report } from "../observe/checker.ts";
+import type { Observers } from "../observe/observers.ts";
+import { sidesOf } from "../observe/procedures.ts";
+import { type Activation, queueTitle } from "../observe/run_state.ts";
+import { counted } from "../observe/words.ts";
+import { code, rule } from "./rule.ts";
 
 /** Timers that leave a queue alone for as long as close waits for it are not there to serve it. */
 const NEGLECT_TICKS = 1500;
@@ -123,7 +124,7 @@ function describe(backlog: Backlog, index: number): Finding {
 }
 
 /** Finds `stall`, which is `queue-misuse` if the queue has no service procedure. */
-export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Checker {
+function stall(report: Report, { runState, backlogs, reach }: Observers): Checker {
   /** The queues that have been reported in this run. */
   const told = new Set<Backlog>();
   /** For each module, when its last few callouts were armed. */
@@ -176,7 +177,7 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
 
   function isNeglected({ member, servedAt }: Backlog): boolean {
     const times = armings.get(member.module!) ?? [];
-    return scene.now - servedAt >= NEGLECT_TICKS && times.length === NEGLECT_CALLOUTS &&
+    return runState.now - servedAt >= NEGLECT_TICKS && times.length === NEGLECT_CALLOUTS &&
       times[0] > servedAt;
   }
 
@@ -184,7 +185,7 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
     const { member, messages, enabled, stopped } = backlog;
     if (messages === 0 || enabled || !member.user) return false;
     if (!member.on || (member.closing && member !== closer?.member)) return false;
-    const hasCallout = scene.hasCallout(member.module!);
+    const hasCallout = runState.hasCallout(member.module!);
     if (hasCallout && !isNeglected(backlog)) return false;
     if (backlogs.hasWorkAhead(member.module!, closer)) return false;
     if (stopped && knowsStop(backlog)) return false;
@@ -210,13 +211,13 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
     event({ kind, task, index, a }: LogEvent): void {
       if (backlogs.queues.size === 0) return;
       if (kind === KernelEvent.Enter) {
-        if ((a & 0xff) === Context.Close) judge(index, scene.running(task));
+        if ((a & 0xff) === Context.Close) judge(index, runState.running(task));
       } else if (kind === KernelEvent.Arm) {
-        const { module } = scene.callouts.get(a)!;
+        const { module } = runState.callouts.get(a)!;
         if (module === null) return;
         if (!armings.has(module)) armings.set(module, []);
         const times = armings.get(module)!;
-        if (times.push(scene.now) > NEGLECT_CALLOUTS) times.shift();
+        if (times.push(runState.now) > NEGLECT_CALLOUTS) times.shift();
       } else judge(index);
     },
     end(ending: Ending): void {
@@ -224,3 +225,33 @@ export function stall(report: Report, { scene, backlogs, reach }: Witnesses): Ch
     },
   };
 }
+
+export default rule({
+  name: "stall",
+  severity: "error",
+  summary: "Messages on a queue that nothing will ever service",
+  explanation: [
+    "A service procedure that returns before `getq()` has found the queue empty is not run again " +
+    "by an ordinary `putq()`. It needs a failed `canput()`, a callback or a `qenable()`.",
+    "A queue is judged when time passes, when close begins and when the run ends. It is stalled " +
+    "if it holds messages while no routine of its module is running or enabled, no back-enable is " +
+    "owed and no callout is pending.",
+    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and if the " +
+    "source of a put procedure, of open or of an interrupt handler can reach `qenable()` or " +
+    "`getq()`. It is reported even so if it plainly stopped for something else: a failed " +
+    "allocation, an `enableok()`, or a back-enable or callback that no code follows up. " +
+    "`qsafe check` also enables an excused queue as a test, and reports it if its messages then move.",
+  ],
+  example: code("if (g->credit == 0) {", "\tputbq(q, mp);", "\tbreak;", "}"),
+  cure: "Before stopping for anything but flow control, arrange a `qenable()`. Follow " +
+    "`enableok()` with one too.",
+  mended: code(
+    "if (g->credit == 0) {",
+    "\tputbq(q, mp);",
+    "\tif (g->timer == 0)",
+    "\t\tg->timer = qtimeout(q, refill, q, 2);\t/* refill calls qenable */",
+    "\tbreak;",
+    "}",
+  ),
+  checkers: [stall],
+});

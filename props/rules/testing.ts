@@ -5,7 +5,7 @@
  */
 import assert from "node:assert/strict";
 import { type Definition, I_PUSH, type Sys } from "qsafe";
-import type { Finding, RuleName } from "../../runtime/finding.ts";
+import type { Finding, RuleName } from "../../runtime/model/finding.ts";
 import { type InlineOptions, runInline } from "../testing.ts";
 
 /** What a test does with a stream that has the module under test on it. */

@@ -5,46 +5,15 @@
  * @module
  */
 import { dirname, resolve, sep } from "node:path";
-import { withoutComments } from "../../runtime/c/source_text.ts";
-import type { Finding } from "../../runtime/finding.ts";
-import { type JobOptions, scriptsOf } from "../job.ts";
-
-/** The utilities that are given a function to call later. */
-export const TAKES_CALLBACK =
-  /^(q?timeout|itimeout|q?bufcall|esbbcall|qwriter|streams_put|addInterrupt|d?esballoc|(un)?weldq)$/;
+import type { Finding } from "../../runtime/model/finding.ts";
+import { type JobOptions, scriptsOf } from "../job/job.ts";
+import { code, rule } from "./rule.ts";
+import { mayKeepState } from "./unshared/signs.ts";
 
 const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+\.m?[jt]s)["']/g;
 const ROOT = resolve(import.meta.dirname!, "../..");
 const OWN_CODE = ["mod.ts", `runtime${sep}`, `cpu${sep}`, `props${sep}`]
   .map((each) => ROOT + sep + each);
-
-const SIGNS = [
-  // A variable, or a class with static fields, at the top of a file.
-  /^(export\s+)?(let|var)\s|^\s*static\s/m,
-  // A constant there that may be a container.
-  /^(export\s+)?const\s+[^=]+=\s*(?!(async|function|struct|shared|module|driver|scenario)\b)([[{]|new\s|[\w$.]+\s*[(<])/m,
-  // A module or scenario that is made inside a function, whose variables it may close over.
-  /(^[ \t].*|=>.*)\b(module|driver|scenario)\s*(<.*>)?\(/m,
-];
-const CALL = /\b(\w+)\s*\(/g;
-
-function mayPassClosure(code: string): boolean {
-  return code.matchAll(CALL).some(({ 1: name, index }) => {
-    if (!TAKES_CALLBACK.test(name)) return false;
-    const call = code.slice(index).split(";", 1)[0];
-    const isLocalFunction = (word: string): boolean =>
-      new RegExp(`[^\\n]\\s(function\\s+${word}\\b|const\\s+${word}\\s*=[^;]*(=>|function\\b))`)
-        .test(code.replace(/^(export|async)\s+/gm, "").replace(/\n/g, "\n\n"));
-    return /=>|\bfunction\b|\.bind\(/.test(call) ||
-      call.match(/[A-Za-z_]\w*/g)!.some(isLocalFunction);
-  });
-}
-
-/** Whether a file could break the rule. It errs towards yes, and needs no compiler. */
-export function mayKeepState(source: string): boolean {
-  const code = withoutComments(source);
-  return SIGNS.some((sign) => sign.test(code)) || mayPassClosure(code);
-}
 
 function gather(file: string, sources: Map<string, string>): void {
   if (sources.has(file)) return;
@@ -69,3 +38,30 @@ export async function unsharedState(job: JobOptions): Promise<Finding[]> {
   const { findUnshared } = await import("./unshared/findings.ts");
   return findUnshared(sources);
 }
+
+/** It is judged from the source, by {@linkcode unsharedState}, before anything runs. */
+export default rule({
+  name: "unshared-state",
+  severity: "error",
+  summary: "A TypeScript module keeps state that CPUs cannot share",
+  explanation: [
+    "Every simulated CPU loads its own copy of a TypeScript file. A JavaScript variable, array, " +
+    "object or Map is therefore one copy for each CPU, is hidden from the race detector, and " +
+    "survives from one schedule to the next. A closure exists only on the CPU that made it.",
+    "The files are read with the TypeScript compiler before anything runs. Reported: a variable " +
+    "that a module's routine changes, one that a process changes and anyone else uses, and a " +
+    "closure given as a callback. Constants, tables that are filled as the file loads, and what " +
+    "only one process uses are not.",
+  ],
+  example: code(
+    "let sent = 0;",
+    'export default module({ name: "count", write: { put(q, mp) { sent++; putnext(q, mp); } } });',
+  ),
+  cure: "Keep the state of an instance in the module's `state`, and declare globals with " +
+    "`shared()`. Make each callback a top-level function, and list it under `callbacks`.",
+  mended: code(
+    'const totals = shared("totals", { sent: i32 });',
+    'export default module({ name: "count", write: { put(q, mp) { totals.sent++; putnext(q, mp); } } });',
+  ),
+  language: "ts",
+});

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { join, resolve } from "node:path";
 import { findUnshared } from "./unshared/findings.ts";
-import { mayKeepState, unsharedState } from "./unshared_state.ts";
+import { mayKeepState } from "./unshared/signs.ts";
+import { unsharedState } from "./unshared_state.ts";
 
 const IMPORTS = 'import { driver, i32, module, scenario, shared, timeout } from "qsafe";';
 
@@ -130,7 +131,7 @@ Deno.test("unsharedState accepts every stock module and example", async () => {
   for (const folder of ["../../modules", "../../modules/examples"]) {
     const path = resolve(import.meta.dirname!, folder);
     const files = [...Deno.readDirSync(path)].map(({ name }) => join(path, name))
-      .filter((file) => /(?<!_test|_bench|testing)\.ts$/.test(file));
+      .filter((file) => /(?<!_test|testing)\.ts$/.test(file));
     assert.deepEqual(await unsharedState({ files }), []);
   }
 });

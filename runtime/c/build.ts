@@ -1,10 +1,10 @@
 import { posix, resolve } from "node:path";
-import { InputError } from "../input_error.ts";
+import { InputError } from "../model/input_error.ts";
 import { cacheFolder, digestOf, readCache, writeCache } from "./compile/cache.ts";
 import type { Compiled } from "./compile/compile.ts";
+import { builtInHeaders } from "./compile/headers.ts";
 import { readSource } from "./compile/sources.ts";
-import { builtInHeaders } from "./headers.ts";
-import type { CBuild, CPlatform } from "./image.ts";
+import type { CBuild, CPlatform } from "./wasm/image.ts";
 
 /** The flags of a C build. */
 export interface CBuildOptions {

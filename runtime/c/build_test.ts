@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { basename, join } from "node:path";
-import { buildText, writeFiles } from "../../props/c_testing.ts";
 import { layouts } from "../../cpu/layout.ts";
-import * as structs from "../structs.ts";
+import { buildText, writeFiles } from "../../props/c_testing.ts";
 import { buildC } from "./build.ts";
-import { builtInHeaders } from "./headers.ts";
-import type { CBuild } from "./image.ts";
+import { builtInHeaders } from "./compile/headers.ts";
+import type { CBuild } from "./wasm/image.ts";
+import * as structs from "../model/structs.ts";
 
 const named = ({ kernel }: CBuild) =>
   kernel!.sites.filter(({ name }) => name).map((s) => `${basename(s.file)}:${s.line} ${s.name}`);

@@ -1,8 +1,8 @@
-import type { ProcessSpec } from "../scenario.ts";
-import type { CBuild } from "./image.ts";
+import type { ProcessSpec } from "../ts/scenario.ts";
 import { installImage } from "./kernel/boot.ts";
 import { KernelCode } from "./kernel/code.ts";
 import { CProgram, processOf } from "./program/program.ts";
+import type { CBuild } from "./wasm/image.ts";
 
 /** A build, loaded on one CPU's thread. */
 export interface Compiled {

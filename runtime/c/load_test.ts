@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { buildText, runBuild, summaryOf } from "../../props/c_testing.ts";
 import { rulesOf } from "../../props/testing.ts";
-import { O_NONBLOCK, O_RDWR } from "../constants.ts";
-import { InputError } from "../input_error.ts";
-import { I_PUSH } from "../stropts.ts";
+import { O_NONBLOCK, O_RDWR } from "../model/constants.ts";
+import { InputError } from "../model/input_error.ts";
+import { I_PUSH } from "../model/stropts.ts";
 import { buildC } from "./build.ts";
 
 const path = (name: string) => fileURLToPath(new URL(`./testdata/${name}`, import.meta.url));

@@ -4,13 +4,13 @@
  * @module
  */
 import { Operation } from "../../cpu/state.ts";
-import { checkMayBlock } from "../context_rules.ts";
-import { LockKind } from "../events.ts";
-import { acquire, checkLock, checkLockMemory, initLock, releaseLock } from "../lock.ts";
-import { Wake } from "../process.ts";
-import { type Sleep, sleepOnEvent, wakeup } from "../sleep.ts";
-import type { Lock } from "../structs.ts";
-import { argumentWord } from "../arguments.ts";
+import { checkMayBlock } from "../guards/context_rules.ts";
+import { argumentWord } from "../memory/arguments.ts";
+import { LockKind } from "../model/events.ts";
+import type { Lock } from "../model/structs.ts";
+import { acquire, checkLock, checkLockMemory, initLock, releaseLock } from "../os/lock.ts";
+import { Wake } from "../os/process.ts";
+import { type Sleep, sleepOnEvent, wakeup } from "../os/sleep.ts";
 import type { SleepEvent } from "./sleeping.ts";
 import { sleepingUtility, utility } from "./utility.ts";
 

@@ -4,8 +4,8 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import { access } from "../access.ts";
-import type { Message } from "../structs.ts";
+import { access } from "../guards/access.ts";
+import type { Message } from "../model/structs.ts";
 
 /** Reads the byte at an address: C's `*address`. */
 export function peek(address: number): number {

@@ -4,17 +4,17 @@
  * @module
  */
 import { control } from "../../cpu/state.ts";
-import type { Argument } from "../arguments.ts";
-import { fault } from "../complaint.ts";
-import { SPLSTR } from "../constants.ts";
-import { checkProcsOn } from "../context_rules.ts";
-import { running, who } from "../frame.ts";
-import { clearHandler, raiseInterrupt, setHandler } from "../interrupt.ts";
-import { Context, type Module } from "../kernel_structs.ts";
-import type { Queue } from "../structs.ts";
-import { findModule } from "../switch.ts";
-import { arm, cancel } from "../timeout.ts";
-import { checkCallback, checkQueue } from "../validate.ts";
+import { checkProcsOn } from "../guards/context_rules.ts";
+import { checkCallback, checkQueue } from "../guards/validate.ts";
+import type { Argument } from "../memory/arguments.ts";
+import { fault } from "../model/complaint.ts";
+import { SPLSTR } from "../model/constants.ts";
+import { running, who } from "../model/frame.ts";
+import { Context, type Module } from "../model/kernel_structs.ts";
+import type { Queue } from "../model/structs.ts";
+import { clearHandler, raiseInterrupt, setHandler } from "../os/interrupt.ts";
+import { arm, cancel } from "../os/timeout.ts";
+import { findModule } from "../streams/switch.ts";
 import { type Callback, utility } from "./utility.ts";
 
 /** Calls `func(arg)` after `ticks`. Returns an id, or 0 if the table is full and nothing is armed. */

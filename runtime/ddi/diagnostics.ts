@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { fault } from "../complaint.ts";
-import { CE_CONT, CE_PANIC, CE_WARN } from "../constants.ts";
-import { who } from "../frame.ts";
-import { output } from "../output.ts";
+import { fault } from "../model/complaint.ts";
+import { CE_CONT, CE_PANIC, CE_WARN } from "../model/constants.ts";
+import { who } from "../model/frame.ts";
+import { output } from "../os/output.ts";
 import { utility } from "./utility.ts";
 
 /** Stops the machine, with an `assertion` finding. */

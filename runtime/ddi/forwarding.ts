@@ -12,8 +12,8 @@ import {
   M_IOCNAK,
   M_IOCTL,
   QREADR,
-} from "../constants.ts";
-import type { Message, Queue } from "../structs.ts";
+} from "../model/constants.ts";
+import type { Message, Queue } from "../model/structs.ts";
 import { DB_TYPE, peek, poke } from "./bytes.ts";
 import { freemsg, pcmsg } from "./messages.ts";
 import { flushband, flushq, getq, putbq, putq, RD } from "./queues.ts";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { install, type InstallRequest, uninstall } from "../switch.ts";
+import { install, type InstallRequest, uninstall } from "../streams/switch.ts";
 import { utility } from "./utility.ts";
 
 /** Adds a streamtab to its switch: what every vendor's install call comes down to. Returns 0 or an errno. */

@@ -5,17 +5,17 @@
  * @module
  */
 import { address, struct } from "../../cpu/layout.ts";
-import { type Argument, argumentWord } from "../arguments.ts";
-import * as c from "../constants.ts";
-import { checkUserContext } from "../context_rules.ts";
-import { EFAULT, EINVAL, ENOMEM, ENOSR } from "../errno.ts";
-import { kernel } from "../kernel_structs.ts";
-import { CopyReq, Credentials, IocBlk, Message, type Queue } from "../structs.ts";
+import { checkUserContext } from "../guards/context_rules.ts";
+import { type Argument, argumentWord } from "../memory/arguments.ts";
+import { EFAULT, EINVAL, ENOMEM, ENOSR } from "../model/errno.ts";
+import { kernel } from "../model/kernel_structs.ts";
+import { CopyReq, Credentials, IocBlk, Message, type Queue } from "../model/structs.ts";
 import { bcopy, bzero, MBLKL, poke } from "./bytes.ts";
 import { allocb, freemsg, msgdsize, msgpullup } from "./messages.ts";
 import { OTHERQ } from "./queues.ts";
 import { putnextctl1, qreply } from "./sending.ts";
 import { utility } from "./utility.ts";
+import * as c from "../model/constants.ts";
 
 /** Keeps the ids of a module's own ioctls apart from the stream head's. */
 const OWN_IOCTL = 0x40000000;

@@ -5,12 +5,10 @@
  */
 import { type Layout, layouts, type View } from "../../cpu/layout.ts";
 import { fillWords } from "../../cpu/memory.ts";
-import { argumentWord } from "../arguments.ts";
-import { complain, fault } from "../complaint.ts";
-import { KM_NOSLEEP } from "../constants.ts";
-import { checkMaySleep } from "../context_rules.ts";
-import { blockName } from "../describe.ts";
-import { running, who } from "../frame.ts";
+import { checkMaySleep } from "../guards/context_rules.ts";
+import { blockName } from "../guards/describe.ts";
+import { usedAfterFree } from "../guards/validate.ts";
+import { argumentWord } from "../memory/arguments.ts";
 import {
   allocate,
   blockAt,
@@ -20,10 +18,12 @@ import {
   layoutNumber,
   poolHasRoom,
   release,
-} from "../heap.ts";
-import { holdWithin } from "../lock.ts";
-import { Queue } from "../structs.ts";
-import { usedAfterFree } from "../validate.ts";
+} from "../memory/heap.ts";
+import { complain, fault } from "../model/complaint.ts";
+import { KM_NOSLEEP } from "../model/constants.ts";
+import { running, who } from "../model/frame.ts";
+import { Queue } from "../model/structs.ts";
+import { holdWithin } from "../os/lock.ts";
 import { mayAllocate } from "./messages.ts";
 import { utility } from "./utility.ts";
 

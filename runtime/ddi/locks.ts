@@ -5,9 +5,10 @@
  */
 import { currentTask } from "../../cpu/processor.ts";
 import { Operation } from "../../cpu/state.ts";
-import { RW_READER, SPLSTR } from "../constants.ts";
-import { checkNotInHandler } from "../context_rules.ts";
-import { LockKind } from "../events.ts";
+import { checkNotInHandler } from "../guards/context_rules.ts";
+import { RW_READER, SPLSTR } from "../model/constants.ts";
+import { LockKind } from "../model/events.ts";
+import type { Lock } from "../model/structs.ts";
 import {
   acquire,
   checkLock,
@@ -16,9 +17,8 @@ import {
   initLock,
   releaseLock,
   tryAcquire,
-} from "../lock.ts";
-import { changeLevel, raiseLevel } from "../spl.ts";
-import type { Lock } from "../structs.ts";
+} from "../os/lock.ts";
+import { changeLevel, raiseLevel } from "../os/spl.ts";
 import { utility } from "./utility.ts";
 
 const { Acquire, Release, Level, Write, Read } = Operation;

@@ -5,15 +5,6 @@
  */
 import type { View } from "../../cpu/layout.ts";
 import { local } from "../../cpu/state.ts";
-import type { Argument } from "../arguments.ts";
-import { fault } from "../complaint.ts";
-import { BPRI_MED } from "../constants.ts";
-import { running, who } from "../frame.ts";
-import * as lent from "../free_routine.ts";
-import * as message from "../message.ts";
-import * as edit from "../message_edit.ts";
-import { faultStrikes } from "../settings.ts";
-import type { Message } from "../structs.ts";
 import {
   checkBlock,
   checkCallback,
@@ -21,10 +12,20 @@ import {
   checkMessage,
   checkRange,
   checkUnqueued,
-} from "../validate.ts";
+} from "../guards/validate.ts";
+import type { Argument } from "../memory/arguments.ts";
+import { hasRoomFor } from "../memory/heap.ts";
+import { fault } from "../model/complaint.ts";
+import { BPRI_MED } from "../model/constants.ts";
+import { running, who } from "../model/frame.ts";
+import { faultStrikes } from "../model/settings.ts";
+import type { Message } from "../model/structs.ts";
 import { type Callback, utility } from "./utility.ts";
+import * as lent from "../streams/free_routine.ts";
+import * as message from "../streams/message.ts";
+import * as edit from "../streams/message_edit.ts";
 
-export { datamsg, pcmsg } from "../message.ts";
+export { datamsg, pcmsg } from "../streams/message.ts";
 
 /** Whether an allocation for a module goes ahead, or fails as an injected fault. */
 export function mayAllocate(): boolean {
@@ -43,8 +44,7 @@ export const allocb = utility(
 /** Whether allocb would succeed now. It reserves nothing. */
 export const testb = utility(
   "testb",
-  (size: number, _priority: number = BPRI_MED): boolean =>
-    mayAllocate() && message.hasRoomFor(size),
+  (size: number, _priority: number = BPRI_MED): boolean => mayAllocate() && hasRoomFor(size),
 );
 
 /** Makes a block on the caller's own buffer. `func(arg)` runs once its last reference has gone. */

@@ -3,7 +3,7 @@
  *
  * @module
  */
-export { racy } from "../access.ts";
+export { racy } from "../guards/access.ts";
 export * from "./aix.ts";
 export * from "./bytes.ts";
 export * from "./callouts.ts";
@@ -59,8 +59,7 @@ export {
 } from "./queues.ts";
 export * from "./sending.ts";
 export * from "./sleeping.ts";
-export * from "./str_install.ts";
 export * from "./strlog.ts";
 export * from "./weld.ts";
 export type { Callback } from "./utility.ts";
-export { Wake } from "../process.ts";
+export { Wake } from "../os/process.ts";

@@ -1,5 +1,8 @@
 import { deepStrictEqual } from "node:assert/strict";
-import * as ddi from "./mod.ts";
+import * as installing from "../ts/str_install.ts";
+import * as utilities from "./mod.ts";
+
+const ddi = { ...utilities, ...installing };
 
 const page = Deno.readTextFileSync(new URL("../../docs/writing-modules.md", import.meta.url));
 

@@ -5,25 +5,25 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { local } from "../../cpu/state.ts";
-import { fault } from "../complaint.ts";
-import { PERIM_INNER, PERIM_OUTER } from "../constants.ts";
-import { checkContextIn, checkHasProcess, checkProcsOn } from "../context_rules.ts";
-import { drainLater } from "../deferral.ts";
-import { moduleName } from "../describe.ts";
-import { KernelEvent, LockKind, RoutineFlag } from "../events.ts";
-import { running, who } from "../frame.ts";
-import { procsOff, procsOn, queuesOf } from "../instance.ts";
-import { Context } from "../kernel_structs.ts";
-import { acquire, holdOn, releaseLock } from "../lock.ts";
-import { Wake } from "../process.ts";
-import * as sending from "../put.ts";
-import { messagesOn } from "../queue.ts";
-import { qwaitChannel } from "../qwait.ts";
-import type { Sleep } from "../sleep.ts";
-import type { Message, Queue } from "../structs.ts";
-import { checkCallback, checkMessage, checkQueue } from "../validate.ts";
+import { checkContextIn, checkHasProcess, checkProcsOn } from "../guards/context_rules.ts";
+import { moduleName } from "../guards/describe.ts";
+import { checkCallback, checkMessage, checkQueue } from "../guards/validate.ts";
+import { fault } from "../model/complaint.ts";
+import { PERIM_INNER, PERIM_OUTER } from "../model/constants.ts";
+import { KernelEvent, LockKind, RoutineFlag } from "../model/events.ts";
+import { running, who } from "../model/frame.ts";
+import { Context } from "../model/kernel_structs.ts";
+import type { Message, Queue } from "../model/structs.ts";
+import { drainLater } from "../os/deferral.ts";
+import { acquire, holdOn, releaseLock } from "../os/lock.ts";
+import { Wake } from "../os/process.ts";
+import { qwaitChannel } from "../os/qwait.ts";
+import type { Sleep } from "../os/sleep.ts";
+import { procsOff, procsOn, queuesOf } from "../streams/instance.ts";
+import { messagesOn } from "../streams/queue.ts";
 import { checkThawed, useOwnQueue } from "./queues.ts";
 import { sleepingUtility, utility } from "./utility.ts";
+import * as sending from "../streams/put.ts";
 
 /** Lets put and service procedures run. On Solaris open must call it. */
 export const qprocson = utility("qprocson", (q: Queue): void => {

@@ -7,26 +7,30 @@ import { emit } from "../../cpu/event_log.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
-import { ensureBand } from "../band.ts";
-import { complain, fault } from "../complaint.ts";
-import * as c from "../constants.ts";
-import { checkConfined, checkExcluded, checkForeignQueue, checkPutq } from "../context_rules.ts";
-import { queueName } from "../describe.ts";
-import { EINVAL, EPERM } from "../errno.ts";
-import * as flow from "../flow.ts";
-import { KernelEvent } from "../events.ts";
-import { running, who } from "../frame.ts";
-import { publishLent } from "../free_routine.ts";
-import { holdOn } from "../lock.ts";
-import { handOver } from "../message.ts";
-import { isFrozenOut } from "../perimeter.ts";
-import * as queue from "../queue.ts";
-import { enable } from "../service.ts";
-import { settings } from "../settings.ts";
-import type { Message, Queue } from "../structs.ts";
-import { checkQueue, checkSendable } from "../validate.ts";
-import { noteWait } from "../waiting.ts";
+import {
+  checkConfined,
+  checkExcluded,
+  checkForeignQueue,
+  checkPutq,
+} from "../guards/context_rules.ts";
+import { queueName } from "../guards/describe.ts";
+import { checkQueue, checkSendable } from "../guards/validate.ts";
+import { noteWait } from "../guards/waiting.ts";
+import { complain, fault } from "../model/complaint.ts";
+import { EINVAL, EPERM } from "../model/errno.ts";
+import { KernelEvent } from "../model/events.ts";
+import { running, who } from "../model/frame.ts";
+import { settings } from "../model/settings.ts";
+import type { Message, Queue } from "../model/structs.ts";
+import { holdOn } from "../os/lock.ts";
+import { isFrozenOut } from "../os/perimeter.ts";
+import { backq as queueBehind, enable } from "../os/service.ts";
+import { ensureBand } from "../streams/band.ts";
+import { publishLent } from "../streams/free_routine.ts";
+import { handOver } from "../streams/message.ts";
 import { utility } from "./utility.ts";
+import * as c from "../model/constants.ts";
+import * as queue from "../streams/queue.ts";
 
 /** Checks a queue that any context may name. */
 export function useQueue(q: Queue | null): asserts q is Queue {
@@ -212,7 +216,7 @@ export const OTHERQ = utility("OTHERQ", <S>(q: Queue<S>): Queue<S> => {
 /** The queue that feeds `q`. */
 export const backq = utility("backq", (q: Queue): Queue | null => {
   useOwnQueue(q);
-  return flow.backq(q);
+  return queueBehind(q);
 });
 
 /** Whether there is a next queue on the same side: false at a stream's end and a pipe's midpoint. */

@@ -3,21 +3,21 @@
  *
  * @module
  */
-import type { Argument } from "../arguments.ts";
-import { fault } from "../complaint.ts";
-import { M_DELAY } from "../constants.ts";
-import { checkProcsOn } from "../context_rules.ts";
-import { queueName } from "../describe.ts";
-import * as flow from "../flow.ts";
-import { running, who } from "../frame.ts";
-import { blockOf, datamsg } from "../message.ts";
-import * as sending from "../put.ts";
-import { settings } from "../settings.ts";
-import type { Message, Queue } from "../structs.ts";
-import { checkCallback } from "../validate.ts";
+import { checkProcsOn } from "../guards/context_rules.ts";
+import { queueName } from "../guards/describe.ts";
+import { checkCallback } from "../guards/validate.ts";
+import type { Argument } from "../memory/arguments.ts";
+import { fault } from "../model/complaint.ts";
+import { M_DELAY } from "../model/constants.ts";
+import { running, who } from "../model/frame.ts";
+import { settings } from "../model/settings.ts";
+import type { Message, Queue } from "../model/structs.ts";
+import { blockOf, datamsg } from "../streams/message.ts";
 import { mayAllocate } from "./messages.ts";
 import { checkThawed, letGoOf, useOwnQueue, useQueue } from "./queues.ts";
 import { utility } from "./utility.ts";
+import * as flow from "../streams/flow.ts";
+import * as sending from "../streams/put.ts";
 
 /** The queue after one that has been checked. */
 function nextOf(q: Queue): Queue {

@@ -5,14 +5,14 @@
  */
 import type { View } from "../../cpu/layout.ts";
 import { control } from "../../cpu/state.ts";
-import { argumentWord } from "../arguments.ts";
-import { HZ, PCATCH } from "../constants.ts";
-import { running } from "../frame.ts";
-import { Wake } from "../process.ts";
-import * as sleeping from "../sleep.ts";
-import { Condition, type Lock } from "../structs.ts";
-import { checkRange, isOnStack } from "../validate.ts";
+import { checkRange, isOnStack } from "../guards/validate.ts";
+import { argumentWord } from "../memory/arguments.ts";
+import { HZ, PCATCH } from "../model/constants.ts";
+import { running } from "../model/frame.ts";
+import { Condition, type Lock } from "../model/structs.ts";
+import { Wake } from "../os/process.ts";
 import { sleepingUtility, utility } from "./utility.ts";
+import * as sleeping from "../os/sleep.ts";
 
 /** What a sleep waits for: any structure, or a number. */
 export type SleepEvent = View | number;

@@ -6,12 +6,12 @@
  */
 import { i16, i32, i8, struct, type ViewOf } from "../../cpu/layout.ts";
 import { control } from "../../cpu/state.ts";
-import { HZ, M_DATA, M_PROTO, QFULL } from "../constants.ts";
-import { instances } from "../instance.ts";
-import { blockOf, freemsg } from "../message.ts";
-import { output } from "../output.ts";
-import { putq } from "../queue.ts";
-import { findModule } from "../switch.ts";
+import { HZ, M_DATA, M_PROTO, QFULL } from "../model/constants.ts";
+import { output } from "../os/output.ts";
+import { instances } from "../streams/instance.ts";
+import { blockOf, freemsg } from "../streams/message.ts";
+import { putq } from "../streams/queue.ts";
+import { findModule } from "../streams/switch.ts";
 import { utility } from "./utility.ts";
 
 // The flags of an entry: its severity, and the loggers that it is for.

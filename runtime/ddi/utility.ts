@@ -7,15 +7,15 @@ import { emit } from "../../cpu/event_log.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { control, Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
-import type { Argument } from "../arguments.ts";
-import { checkInterruptLevel } from "../context_rules.ts";
-import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../crossing.ts";
-import { KernelEvent } from "../events.ts";
-import { running } from "../frame.ts";
-import { InputError } from "../input_error.ts";
-import { guardSleep, Wake } from "../process.ts";
-import { registerFunction } from "../routine.ts";
-import { type Sleep, sleep } from "../sleep.ts";
+import { checkInterruptLevel } from "../guards/context_rules.ts";
+import type { Argument } from "../memory/arguments.ts";
+import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../model/crossing.ts";
+import { KernelEvent } from "../model/events.ts";
+import { running } from "../model/frame.ts";
+import { InputError } from "../model/input_error.ts";
+import { registerFunction } from "../model/routine.ts";
+import { guardSleep, Wake } from "../os/process.ts";
+import { type Sleep, sleep } from "../os/sleep.ts";
 
 /** A function to call back, with its argument's type; C passes the function's number. */
 export type Callback<A extends Argument = Argument> = ((argument: A) => unknown) | number;

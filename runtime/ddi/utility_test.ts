@@ -1,10 +1,10 @@
 import { deepStrictEqual, ok, throws } from "node:assert/strict";
 import { createMemory } from "../../cpu/memory.ts";
-import * as k from "../../mod.ts";
-import { Judge } from "../../props/judge.ts";
-import { joinKernel, setProgram } from "../boot.ts";
-import * as ddi from "./mod.ts";
+import { Judge } from "../../props/judge/judge.ts";
+import { configureKernel, joinKernel } from "../boot.ts";
 import { Unit } from "./testdata/harness.ts";
+import * as k from "../../mod.ts";
+import * as ddi from "./mod.ts";
 
 Deno.test("a utility refuses to run as a file loads", () => {
   throws(() => k.allocb(1), { name: "InputError", message: /only from a module's routine/ });
@@ -19,11 +19,11 @@ Deno.test("no utility turns wrong arguments into a fault of qsafe's own", async 
       put: (q, mp) => void call([null, undefined, q, mp, q.state.lock, -5, 1, "x", k.qenable]),
     },
   });
-  const cast = k.scenario({
+  const processSet = k.scenario({
     processes: [async (sys) => void await sys.write(await sys.open("/dev/test"), "x")],
   });
   joinKernel(createMemory(), 0, { cpus: 1, parallel: false, logging: true, maySpin: false }, {});
-  setProgram({ stock: [], definitions: [driver], cast: () => cast });
+  configureKernel({ stock: [], definitions: [driver], processesFor: () => processSet });
   const judge = new Judge();
   await judge.boot();
   const crashes = new Map();

@@ -5,16 +5,16 @@
  */
 import { address, array, bool, i32, unwatchedStruct } from "../../cpu/layout.ts";
 import { makeReady } from "../../cpu/task.ts";
-import { type Argument, argumentLayout, argumentValue, argumentWord } from "../arguments.ts";
-import { createCallout } from "../callout.ts";
-import { QWELDED } from "../constants.ts";
-import { EAGAIN, EINVAL } from "../errno.ts";
-import { create, release } from "../heap.ts";
-import { letGo, setNext } from "../instance.ts";
-import { Context, Phase } from "../kernel_structs.ts";
-import { findRoutine } from "../routine.ts";
-import { Queue } from "../structs.ts";
-import { checkCallback, checkQueue } from "../validate.ts";
+import { checkCallback, checkQueue } from "../guards/validate.ts";
+import { type Argument, argumentLayout, argumentValue, argumentWord } from "../memory/arguments.ts";
+import { create, release } from "../memory/heap.ts";
+import { QWELDED } from "../model/constants.ts";
+import { EAGAIN, EINVAL } from "../model/errno.ts";
+import { Context, Phase } from "../model/kernel_structs.ts";
+import { findRoutine } from "../model/routine.ts";
+import { Queue } from "../model/structs.ts";
+import { createCallout } from "../os/callout.ts";
+import { letGo, setNext } from "../streams/instance.ts";
 import { mayAllocate } from "./messages.ts";
 import { type Callback, utility } from "./utility.ts";
 

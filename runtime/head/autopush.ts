@@ -5,12 +5,12 @@
  */
 import { intern, symbolText } from "../../cpu/symbols.ts";
 import { utility } from "../ddi/utility.ts";
-import { EEXIST, EINVAL, ENODEV, ENOSR, ENOSTR, ERANGE } from "../errno.ts";
-import { create, release } from "../heap.ts";
-import type { DeviceNumber } from "../plumbing.ts";
-import { MAXAPUSH, SAP_ALL, SAP_CLEAR, SAP_ONE, SAP_RANGE } from "../stropts.ts";
-import { findModule, installed } from "../switch.ts";
-import { AutopushEntry, listFrom, tables, without } from "./records.ts";
+import { create, release } from "../memory/heap.ts";
+import { EEXIST, EINVAL, ENODEV, ENOSR, ENOSTR, ERANGE } from "../model/errno.ts";
+import { AutopushEntry, listFrom, tables, without } from "../model/head_structs.ts";
+import { MAXAPUSH, SAP_ALL, SAP_CLEAR, SAP_ONE, SAP_RANGE } from "../model/stropts.ts";
+import type { DeviceNumber } from "../streams/plumbing.ts";
+import { findModule, installed } from "../streams/switch.ts";
 
 /** One entry of the table, or a request to clear one. */
 export interface Autopush {

@@ -5,10 +5,10 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import { M_DATA } from "../constants.ts";
-import { allocb, blockOf, bytesIn, freemsg } from "../message.ts";
-import type { Message } from "../structs.ts";
-import type { Stream } from "./stream.ts";
+import { M_DATA } from "../model/constants.ts";
+import type { Stream } from "../model/head_structs.ts";
+import type { Message } from "../model/structs.ts";
+import { allocb, blockOf, bytesIn, freemsg } from "../streams/message.ts";
 
 /** Bytes to send. Text goes as UTF-8. */
 export type Bytes = Uint8Array | string;

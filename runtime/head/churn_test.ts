@@ -2,7 +2,7 @@ import { deepStrictEqual as equal } from "node:assert";
 import fc from "fast-check";
 import * as q from "../../mod.ts";
 import { runInline } from "../../props/testing.ts";
-import { FAULT_KINDS } from "../settings.ts";
+import { FAULT_KINDS } from "../model/settings.ts";
 
 const PATHS = ["/dev/lo0", "/dev/sp0", "/dev/loop0", "/dev/loop1", "/dev/tmx0", "/dev/tmx1"];
 const MODULES = ["qmod", "nullmod"];

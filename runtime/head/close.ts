@@ -4,20 +4,21 @@
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
-import { FLUSHALL, M_HANGUP } from "../constants.ts";
-import { queueName } from "../describe.ts";
-import { KernelEvent } from "../events.ts";
-import { procsOff } from "../instance.ts";
-import type { Instance } from "../kernel_structs.ts";
-import { blockOf } from "../message.ts";
-import { detach } from "../plumbing.ts";
-import { currentProcess, sleepOn, Wake } from "../process.ts";
-import { putnext } from "../put.ts";
-import { flushq } from "../queue.ts";
+import { queueName } from "../guards/describe.ts";
+import { FLUSHALL, M_HANGUP } from "../model/constants.ts";
+import { KernelEvent } from "../model/events.ts";
+import type { Stream } from "../model/head_structs.ts";
+import type { Instance } from "../model/kernel_structs.ts";
+import { currentProcess, sleepOn, Wake } from "../os/process.ts";
+import { procsOff } from "../streams/instance.ts";
+import { blockOf } from "../streams/message.ts";
+import { detach } from "../streams/plumbing.ts";
+import { putnext } from "../streams/put.ts";
+import { flushq } from "../streams/queue.ts";
 import { unlinkAtClose } from "./link.ts";
 import { dropLostFiles } from "./pipe.ts";
 import { hangUp } from "./receive.ts";
-import { destroyStream, members, type Stream, ticksOf, writeQueue } from "./stream.ts";
+import { destroyStream, members, ticksOf, writeQueue } from "./stream.ts";
 import { deadlineAfter, isNonBlocking, ticksUntil, withPlumbing } from "./wait.ts";
 
 const USERS_KEY = 4;

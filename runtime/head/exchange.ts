@@ -7,18 +7,17 @@
 import { emit } from "../../cpu/event_log.ts";
 import { mem } from "../../cpu/memory.ts";
 import { NEVER } from "../../cpu/state.ts";
-import * as c from "../constants.ts";
-import { EFAULT, EINTR, EINVAL, ENOSR, ETIME } from "../errno.ts";
-import { KernelEvent } from "../events.ts";
-import { blockOf, freemsg } from "../message.ts";
-import { blocksOf } from "../message_edit.ts";
-import { credentialsOf, currentProcess, Wake } from "../process.ts";
-import { putnext } from "../put.ts";
-import { CopyReq, CopyResp, IocBlk, type Message } from "../structs.ts";
+import { EFAULT, EINTR, EINVAL, ENOSR, ETIME } from "../model/errno.ts";
+import { KernelEvent } from "../model/events.ts";
+import { type Stream, tables } from "../model/head_structs.ts";
+import { CopyReq, CopyResp, IocBlk, type Message } from "../model/structs.ts";
+import { credentialsOf, currentProcess, Wake } from "../os/process.ts";
+import { blockOf, freemsg } from "../streams/message.ts";
+import { blocksOf } from "../streams/message_edit.ts";
+import { putnext } from "../streams/put.ts";
 import { gather, joined, zeroBlock } from "./blocks.ts";
 import { checkConnected } from "./health.ts";
-import { tables } from "./records.ts";
-import { type Stream, writeQueue } from "./stream.ts";
+import { writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import type { UserMemory } from "./user_memory.ts";
 import {
@@ -30,6 +29,7 @@ import {
   Waiter,
   wake,
 } from "./wait.ts";
+import * as c from "../model/constants.ts";
 
 /** The time that an ioctl is given unless its sender says otherwise. */
 export const DEFAULT_IOCTL_TICKS: number = 15 * c.HZ;

@@ -6,14 +6,13 @@
  */
 import { array, type FieldType, pointer, unwatchedStruct } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
-import { FNDELAY, FNONBLOCK, FREAD, FWRITE } from "../constants.ts";
-import { EBADF, EINVAL, EMFILE, ENOSTR } from "../errno.ts";
-import { create, release } from "../heap.ts";
-import type { Process } from "../process.ts";
+import { create, release } from "../memory/heap.ts";
+import { FNDELAY, FNONBLOCK, FREAD, FWRITE } from "../model/constants.ts";
+import { EBADF, EINVAL, EMFILE, ENOSTR } from "../model/errno.ts";
+import { File, type Stream } from "../model/head_structs.ts";
+import type { Process } from "../model/kernel_structs.ts";
 import { closeStream, finishWith } from "./close.ts";
-import { File } from "./records.ts";
 import { stopListening } from "./signals.ts";
-import type { Stream } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 
 /** The most descriptors that a process can have. */

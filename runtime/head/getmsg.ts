@@ -3,18 +3,17 @@
  *
  * @module
  */
-import { M_DATA, M_PASSFP, M_PCPROTO, QWANTR } from "../constants.ts";
-import { EBADMSG, EFAULT, EINVAL } from "../errno.ts";
-import { freeb } from "../message.ts";
-import { blocksOf } from "../message_edit.ts";
-import { getq, HIGH_PRIORITY, putbq } from "../queue.ts";
-import { MORECTL, MOREDATA, MSG_ANY, MSG_BAND, MSG_HIPRI, RS_HIPRI } from "../stropts.ts";
-import type { Message } from "../structs.ts";
+import { M_DATA, M_PASSFP, M_PCPROTO, QWANTR } from "../model/constants.ts";
+import { EBADMSG, EFAULT, EINVAL } from "../model/errno.ts";
+import type { File, Stream } from "../model/head_structs.ts";
+import { MORECTL, MOREDATA, MSG_ANY, MSG_BAND, MSG_HIPRI, RS_HIPRI } from "../model/stropts.ts";
+import type { Message } from "../model/structs.ts";
+import { freeb } from "../streams/message.ts";
+import { blocksOf } from "../streams/message_edit.ts";
+import { getq, HIGH_PRIORITY, putbq } from "../streams/queue.ts";
 import { gather } from "./blocks.ts";
 import { checkReadable } from "./health.ts";
-import type { File } from "./records.ts";
 import { deliverDueSignals } from "./signals.ts";
-import type { Stream } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { awaitChange, Waiter } from "./wait.ts";
 

@@ -5,11 +5,16 @@
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
-import { orphanCallouts } from "../callout.ts";
-import { FLUSHALL, M_PASSFP, QNOENB, QWANTR } from "../constants.ts";
-import { drain } from "../deferral.ts";
-import { KernelEvent } from "../events.ts";
-import { backEnable, backq } from "../flow.ts";
+import { FLUSHALL, M_PASSFP, QNOENB, QWANTR } from "../model/constants.ts";
+import { KernelEvent } from "../model/events.ts";
+import { type Stream, tables } from "../model/head_structs.ts";
+import { Context, type Instance, kernel, type Module, Phase } from "../model/kernel_structs.ts";
+import { orphanCallouts } from "../os/callout.ts";
+import { drain } from "../os/deferral.ts";
+import { claimsFor, enterPerimeters, leavePerimeters } from "../os/perimeter.ts";
+import { sleepOn } from "../os/process.ts";
+import { backEnable, backq, enable } from "../os/service.ts";
+import { awaitPerimeters } from "../os/sleep.ts";
 import {
   assignModule,
   createInstance,
@@ -19,17 +24,11 @@ import {
   queuesOf,
   removeInstance,
   setNext,
-} from "../instance.ts";
-import { Context, type Instance, kernel, type Module, Phase } from "../kernel_structs.ts";
-import { freemsg } from "../message.ts";
-import { claimsFor, enterPerimeters, leavePerimeters } from "../perimeter.ts";
-import { sleepOn } from "../process.ts";
-import { put } from "../put.ts";
-import { flushq, getq, putq } from "../queue.ts";
-import { enable } from "../service.ts";
-import { awaitPerimeters } from "../sleep.ts";
-import { tables } from "./records.ts";
-import { startHead, type Stream, streamName, writeQueue } from "./stream.ts";
+} from "../streams/instance.ts";
+import { freemsg } from "../streams/message.ts";
+import { put } from "../streams/put.ts";
+import { flushq, getq, putq } from "../streams/queue.ts";
+import { startHead, streamName, writeQueue } from "./stream.ts";
 
 /** Puts a queue under the head that keeps whatever comes up. Only the read side goes through it. */
 export async function holdTraffic(stream: Stream): Promise<Instance> {

@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { EINVAL, ENOSR, ENXIO, EPIPE } from "../errno.ts";
-import { POOL_BYTES } from "../heap.ts";
-import { kernel } from "../kernel_structs.ts";
-import { credentialsOf, currentProcess, postSignal } from "../process.ts";
-import { settings } from "../settings.ts";
-import { RERRNONPERSIST, SIGPIPE, SNDPIPE, WERRNONPERSIST } from "../stropts.ts";
-import type { Stream } from "./stream.ts";
+import { POOL_BYTES } from "../memory/heap.ts";
+import { EINVAL, ENOSR, ENXIO, EPIPE } from "../model/errno.ts";
+import type { Stream } from "../model/head_structs.ts";
+import { kernel } from "../model/kernel_structs.ts";
+import { settings } from "../model/settings.ts";
+import { RERRNONPERSIST, SIGPIPE, SNDPIPE, WERRNONPERSIST } from "../model/stropts.ts";
+import { credentialsOf, currentProcess, postSignal } from "../os/process.ts";
 import { fail } from "./sys_error.ts";
 
 function reportReadError(stream: Stream): never {

@@ -5,16 +5,16 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
-import * as c from "../constants.ts";
-import { moduleName } from "../describe.ts";
-import { EAGAIN, EFAULT, EINVAL, ENODATA, ENOSR } from "../errno.ts";
-import { blockOf, hasRoomFor, msgdsize } from "../message.ts";
-import type { Process } from "../process.ts";
-import { putnext } from "../put.ts";
-import { messagesOn } from "../queue.ts";
-import { settings } from "../settings.ts";
-import * as s from "../stropts.ts";
-import { findModule } from "../switch.ts";
+import { moduleName } from "../guards/describe.ts";
+import { hasRoomFor } from "../memory/heap.ts";
+import { EAGAIN, EFAULT, EINVAL, ENODATA, ENOSR } from "../model/errno.ts";
+import type { File, Stream } from "../model/head_structs.ts";
+import type { Process } from "../model/kernel_structs.ts";
+import { settings } from "../model/settings.ts";
+import { blockOf, msgdsize } from "../streams/message.ts";
+import { putnext } from "../streams/put.ts";
+import { messagesOn } from "../streams/queue.ts";
+import { findModule } from "../streams/switch.ts";
 import { bytesOf } from "./blocks.ts";
 import { DEFAULT_IOCTL_TICKS, exchange, type IoctlAnswer, transparent } from "./exchange.ts";
 import { findFile } from "./files.ts";
@@ -25,13 +25,14 @@ import { link, unlink } from "./link.ts";
 import { pop, push } from "./open.ts";
 import { setErrorMode, setReadMode } from "./options.ts";
 import { dropLostFiles, receiveFile, sendFile } from "./pipe.ts";
-import type { File } from "./records.ts";
 import { eventsListenedFor, listen } from "./signals.ts";
-import { members, pushedModules, type Stream, writeQueue } from "./stream.ts";
+import { members, pushedModules, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { type UserPointer, UserSpace } from "./user_memory.ts";
 import { withPlumbing } from "./wait.ts";
 import { hasRoom, putmsg } from "./write.ts";
+import * as c from "../model/constants.ts";
+import * as s from "../model/stropts.ts";
 
 /** One call. */
 interface Call {

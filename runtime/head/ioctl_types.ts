@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type * as s from "../stropts.ts";
+import type * as s from "../model/stropts.ts";
 import type { Bytes } from "./blocks.ts";
 import type { IoctlAnswer } from "./exchange.ts";
 import type { PartLimits, Received } from "./getmsg.ts";

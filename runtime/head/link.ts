@@ -4,19 +4,17 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
-import { EAGAIN, EBADF, EINVAL } from "../errno.ts";
-import { create, release } from "../heap.ts";
-import type { Module } from "../kernel_structs.ts";
-import { hasRoomFor } from "../message.ts";
-import type { Process } from "../process.ts";
-import { I_LINK, I_PLINK, I_PUNLINK, I_UNLINK, MUXID_ALL } from "../stropts.ts";
-import { checkMuxMember } from "../switch.ts";
+import { create, hasRoomFor, release } from "../memory/heap.ts";
+import { EAGAIN, EBADF, EINVAL } from "../model/errno.ts";
+import { type File, Link, listFrom, type Stream, tables, without } from "../model/head_structs.ts";
+import type { Module, Process } from "../model/kernel_structs.ts";
+import { I_LINK, I_PLINK, I_PUNLINK, I_UNLINK, MUXID_ALL } from "../model/stropts.ts";
+import { checkMuxMember } from "../streams/switch.ts";
 import { DEFAULT_IOCTL_TICKS, exchange } from "./exchange.ts";
 import { findFile, isStandard, releaseFile } from "./files.ts";
 import { giveToMux, holdTraffic, releaseTraffic, takeFromMux } from "./handover.ts";
 import { isCutOff } from "./health.ts";
-import { type File, Link, listFrom, tables, without } from "./records.ts";
-import { members, type Stream, writeQueue } from "./stream.ts";
+import { members, writeQueue } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
 import { Waiter, wake, withPlumbing } from "./wait.ts";
 

@@ -3,28 +3,22 @@
  *
  * @module
  */
-import { CLONEOPEN, DEVOPEN, MODOPEN } from "../constants.ts";
 import { utility } from "../ddi/utility.ts";
-import { EINVAL, ENOENT, ENXIO, EPERM } from "../errno.ts";
-import { type Module, Trait } from "../kernel_structs.ts";
-import { attach, detach, type DeviceNumber, reopen } from "../plumbing.ts";
-import { credentialsOf, currentProcess } from "../process.ts";
-import { settings } from "../settings.ts";
-import type { Queue } from "../structs.ts";
-import { moduleName } from "../describe.ts";
-import { findModule, installed } from "../switch.ts";
-import { checkQueue } from "../validate.ts";
+import { moduleName } from "../guards/describe.ts";
+import { checkQueue } from "../guards/validate.ts";
+import { CLONEOPEN, DEVOPEN, MODOPEN } from "../model/constants.ts";
+import { EINVAL, ENOENT, ENXIO, EPERM } from "../model/errno.ts";
+import type { Stream } from "../model/head_structs.ts";
+import { type Module, Trait } from "../model/kernel_structs.ts";
+import { settings } from "../model/settings.ts";
+import type { Queue } from "../model/structs.ts";
+import { credentialsOf, currentProcess } from "../os/process.ts";
+import { attach, detach, type DeviceNumber, reopen } from "../streams/plumbing.ts";
+import { findModule, installed } from "../streams/switch.ts";
 import { modulesToPush } from "./autopush.ts";
 import { closeStream, dismantle } from "./close.ts";
 import { checkConnected, checkThreshold } from "./health.ts";
-import {
-  createStream,
-  destroyStream,
-  members,
-  pushedModules,
-  type Stream,
-  streams,
-} from "./stream.ts";
+import { createStream, destroyStream, members, pushedModules, streams } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { sleepAs, Waiter, withPlumbing } from "./wait.ts";
 

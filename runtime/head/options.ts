@@ -3,11 +3,11 @@
  *
  * @module
  */
-import { ensureBand } from "../band.ts";
-import { relieve } from "../flow.ts";
-import * as s from "../stropts.ts";
-import { type Message, StrOptions } from "../structs.ts";
-import type { Stream } from "./stream.ts";
+import type { Stream } from "../model/head_structs.ts";
+import { type Message, StrOptions } from "../model/structs.ts";
+import { ensureBand } from "../streams/band.ts";
+import { relieve } from "../streams/flow.ts";
+import * as s from "../model/stropts.ts";
 
 const BOUNDARY_MODES = s.RMSGD | s.RMSGN;
 const CONTROL_MODES = s.RPROTNORM | s.RPROTDAT | s.RPROTDIS;

@@ -4,21 +4,29 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import { FREAD, FWRITE, M_PASSFP, QFULL } from "../constants.ts";
-import { EAGAIN, EBADF, EBADMSG, EINVAL, ENXIO, EOVERFLOW } from "../errno.ts";
-import { create, release } from "../heap.ts";
-import { setNext } from "../instance.ts";
-import { freemsg } from "../message.ts";
-import { credentialsOf, type Process } from "../process.ts";
-import { put } from "../put.ts";
-import { getq, messagesOn } from "../queue.ts";
-import type { Message } from "../structs.ts";
+import { create, release } from "../memory/heap.ts";
+import { FREAD, FWRITE, M_PASSFP, QFULL } from "../model/constants.ts";
+import { EAGAIN, EBADF, EBADMSG, EINVAL, ENXIO, EOVERFLOW } from "../model/errno.ts";
+import {
+  type File,
+  listFrom,
+  PassedFile,
+  type Stream,
+  tables,
+  without,
+} from "../model/head_structs.ts";
+import type { Process } from "../model/kernel_structs.ts";
+import type { Message } from "../model/structs.ts";
+import { credentialsOf } from "../os/process.ts";
+import { setNext } from "../streams/instance.ts";
+import { freemsg } from "../streams/message.ts";
+import { put } from "../streams/put.ts";
+import { getq, messagesOn } from "../streams/queue.ts";
 import { wordBlock } from "./blocks.ts";
 import { addDescriptor, addFile, findFile, freeDescriptor, releaseFile } from "./files.ts";
 import { awaitMessage } from "./getmsg.ts";
-import { type File, listFrom, PassedFile, tables, without } from "./records.ts";
 import { deliverDueSignals } from "./signals.ts";
-import { createStream, type Stream, writeQueue } from "./stream.ts";
+import { createStream, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 
 /** What I_RECVFD gives: the new descriptor, and who sent the file. */

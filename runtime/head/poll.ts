@@ -4,16 +4,18 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
-import { M_PCPROTO } from "../constants.ts";
-import { EFAULT, EINTR } from "../errno.ts";
-import { nextOn } from "../flow.ts";
-import { type Process, sleepOn, Wake } from "../process.ts";
-import * as s from "../stropts.ts";
+import { M_PCPROTO } from "../model/constants.ts";
+import { EFAULT, EINTR } from "../model/errno.ts";
+import type { Stream } from "../model/head_structs.ts";
+import type { Process } from "../model/kernel_structs.ts";
+import { sleepOn, Wake } from "../os/process.ts";
+import { nextOn } from "../streams/flow.ts";
 import { findFile, isStandard } from "./files.ts";
-import { type Stream, streamName, ticksOf, writeQueue } from "./stream.ts";
+import { streamName, ticksOf, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { deadlineAfter, POLL_CHANNEL, ticksUntil, Waiter } from "./wait.ts";
 import { hasRoom } from "./write.ts";
+import * as s from "../model/stropts.ts";
 
 /** One descriptor of a poll. */
 export interface PollFd {

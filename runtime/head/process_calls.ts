@@ -5,21 +5,14 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { NEVER } from "../../cpu/state.ts";
-import { HZ } from "../constants.ts";
-import { EINTR, EINVAL, EPERM, ESRCH } from "../errno.ts";
-import { KernelEvent } from "../events.ts";
-import { BlockKind, create } from "../heap.ts";
-import {
-  credentialsOf,
-  isSignal,
-  postSignal,
-  type Process,
-  processes,
-  sleepOn,
-  Wake,
-} from "../process.ts";
-import { SIGKILL } from "../stropts.ts";
-import { Credentials } from "../structs.ts";
+import { BlockKind, create } from "../memory/heap.ts";
+import { HZ } from "../model/constants.ts";
+import { EINTR, EINVAL, EPERM, ESRCH } from "../model/errno.ts";
+import { KernelEvent } from "../model/events.ts";
+import type { Process } from "../model/kernel_structs.ts";
+import { SIGKILL } from "../model/stropts.ts";
+import { Credentials } from "../model/structs.ts";
+import { credentialsOf, isSignal, postSignal, processes, sleepOn, Wake } from "../os/process.ts";
 import { fail } from "./sys_error.ts";
 import { deadlineAfter, ticksUntil } from "./wait.ts";
 

@@ -4,20 +4,20 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import * as c from "../constants.ts";
-import { EBADMSG } from "../errno.ts";
-import { freeb, freemsg, msgdsize } from "../message.ts";
-import { putnext } from "../put.ts";
-import { getq, putbq } from "../queue.ts";
-import * as s from "../stropts.ts";
-import type { Message } from "../structs.ts";
+import { EBADMSG } from "../model/errno.ts";
+import type { File, Stream } from "../model/head_structs.ts";
+import type { Message } from "../model/structs.ts";
+import { freeb, freemsg, msgdsize } from "../streams/message.ts";
+import { putnext } from "../streams/put.ts";
+import { getq, putbq } from "../streams/queue.ts";
 import { wordBlock } from "./blocks.ts";
 import { checkReadable } from "./health.ts";
-import type { File } from "./records.ts";
 import { deliverDueSignals } from "./signals.ts";
-import { type Stream, writeQueue } from "./stream.ts";
+import { writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { awaitChange, isNonBlocking, Waiter } from "./wait.ts";
+import * as c from "../model/constants.ts";
+import * as s from "../model/stropts.ts";
 
 const MUST_WAIT = -1;
 

@@ -5,18 +5,18 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import * as c from "../constants.ts";
-import { bcanput } from "../flow.ts";
-import { blockOf, bytesIn, copyb, freeb, freemsg } from "../message.ts";
-import { qreply } from "../put.ts";
-import { flushband, flushq, putq } from "../queue.ts";
-import * as s from "../stropts.ts";
-import type { Message, Queue } from "../structs.ts";
+import type { Stream } from "../model/head_structs.ts";
+import type { Message, Queue } from "../model/structs.ts";
+import { bcanput } from "../streams/flow.ts";
+import { blockOf, bytesIn, copyb, freeb, freemsg } from "../streams/message.ts";
+import { qreply } from "../streams/put.ts";
+import { flushband, flushq, putq } from "../streams/queue.ts";
 import { receiveAnswer } from "./exchange.ts";
 import { applyOptions } from "./options.ts";
 import { announce, deliverDueSignals, deliverSignal, signalTerminal } from "./signals.ts";
-import type { Stream } from "./stream.ts";
 import { Waiter, wake } from "./wait.ts";
+import * as c from "../model/constants.ts";
+import * as s from "../model/stropts.ts";
 
 /** The put procedure of the head's read queue. */
 export function headPut(q: Queue, mp: Message): void {

@@ -4,19 +4,19 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import { M_SIG } from "../constants.ts";
-import { EAGAIN, EINVAL } from "../errno.ts";
-import { create, release } from "../heap.ts";
-import { freemsg, hasRoomFor } from "../message.ts";
-import { isSignal, postSignal, type Process, processes } from "../process.ts";
-import { rmvq } from "../queue.ts";
-import * as s from "../stropts.ts";
-import type { Message } from "../structs.ts";
+import { create, hasRoomFor, release } from "../memory/heap.ts";
+import { M_SIG } from "../model/constants.ts";
+import { EAGAIN, EINVAL } from "../model/errno.ts";
+import { Listener, listFrom, type Stream, without } from "../model/head_structs.ts";
+import type { Process } from "../model/kernel_structs.ts";
+import type { Message } from "../model/structs.ts";
+import { isSignal, postSignal, processes } from "../os/process.ts";
+import { freemsg } from "../streams/message.ts";
+import { rmvq } from "../streams/queue.ts";
 import { hasOpen } from "./files.ts";
-import { Listener, listFrom, without } from "./records.ts";
-import type { Stream } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { Waiter, wake } from "./wait.ts";
+import * as s from "../model/stropts.ts";
 
 const ALL_EVENTS = 2 * s.S_BANDURG - 1;
 

@@ -3,93 +3,20 @@
  *
  * @module
  */
-import {
-  bool,
-  i32,
-  type Layout,
-  pointer,
-  unwatchedStruct,
-  type Values,
-  type View,
-} from "../../cpu/layout.ts";
-import { HZ, QNOENB } from "../constants.ts";
-import { createQInit } from "../install_definition.ts";
-import { moduleName } from "../describe.ts";
-import { BlockKind, create, release } from "../heap.ts";
-import { createInstance, letGo, procsOff, procsOn, removeInstance } from "../instance.ts";
-import { Instance, kernel, Module, Phase, Syncq, Trait } from "../kernel_structs.ts";
-import { putq } from "../queue.ts";
-import { registerFunction } from "../routine.ts";
-import { settings } from "../settings.ts";
-import { RERRNORM, RPROTNORM, SNDZERO, WERRNORM } from "../stropts.ts";
-import { Lock, Message, type Queue, StreamTab } from "../structs.ts";
+import { moduleName } from "../guards/describe.ts";
+import { BlockKind, create, release } from "../memory/heap.ts";
+import { HZ, QNOENB } from "../model/constants.ts";
+import { HeadTables, Stream } from "../model/head_structs.ts";
+import { Instance, kernel, Module, Phase, Trait } from "../model/kernel_structs.ts";
+import { registerFunction } from "../model/routine.ts";
+import { settings } from "../model/settings.ts";
+import { RERRNORM, RPROTNORM, SNDZERO, WERRNORM } from "../model/stropts.ts";
+import { type Queue, StreamTab } from "../model/structs.ts";
+import { createInstance, letGo, procsOff, procsOn, removeInstance } from "../streams/instance.ts";
+import { createQInit } from "../streams/qinit.ts";
+import { putq } from "../streams/queue.ts";
 import { headPut, headWriteService } from "./receive.ts";
-import { HeadTables, Link, Listener, PassedFile } from "./records.ts";
 import { Waiter, wake } from "./wait.ts";
-
-const streamFields = {
-  next: pointer((): Layout<Stream> => Stream),
-  /** The head's own queue pair. */
-  head: pointer(Instance),
-  /** Null for a pipe. */
-  driver: pointer(Module),
-  minor: i32,
-  /** How many open files refer to it. */
-  opens: i32,
-  /** The other end of a pipe. An end that has closed is kept until the other has too. */
-  mate: pointer((): Layout<Stream> => Stream),
-  /** What holds it under a multiplexor. */
-  link: pointer((): Layout<Link> => Link),
-  /** An open, close, push, pop, link or unlink is under way. */
-  plumbing: bool,
-  /** A uniprocessor module has been on it, so all of it runs under emulation. */
-  emulated: bool,
-  /** The perimeter of STR_PERSTREAM, if it has one. */
-  syncq: pointer(Syncq),
-  /** Held by whoever has it frozen. */
-  freeze: Lock,
-  /** The Waiter bits of those who sleep on it. */
-  waiters: i32,
-  /** The major number that the open under way is to clone instead, or 0. */
-  redirect: i32,
-  /** How many modules, from the bottom, only a privileged process may pop. */
-  anchor: i32,
-
-  // What has come up from below.
-  readError: i32,
-  writeError: i32,
-  hungUp: bool,
-  /** An M_SIG for SIGPOLL has reached the front, and no poll has reported it yet. */
-  signalReached: bool,
-
-  // Options.
-  readMode: i32,
-  writeMode: i32,
-  errorMode: i32,
-  /** Those of SO_MREADON, SO_NDELON, SO_ISTTY, SO_TOSTOP and SO_DELIM that are in force. */
-  switches: i32,
-  writeOffset: i32,
-  /** The most bytes in one block of written data, or 0. */
-  maxBlock: i32,
-  closeMilliseconds: i32,
-
-  // The one ioctl that may be under way: its id or 0, and an answer that has yet to be picked up.
-  ioctlId: i32,
-  ioctlAnswer: pointer(Message),
-
-  /** Who has asked for SIGPOLL. */
-  listeners: pointer((): Layout<Listener> => Listener),
-  /** A writer was refused in band 0, and the last higher band that one was refused in. */
-  refusedOrdinary: bool,
-  refusedBand: i32,
-  /** The files that were sent to it and have not been received. */
-  passed: pointer((): Layout<PassedFile> => PassedFile),
-};
-/** One stream. */
-export interface Stream extends View, Omit<Values<typeof streamFields>, "head"> {
-  head: Instance;
-}
-export const Stream: Layout<Stream> = unwatchedStruct("stdata", streamFields) as Layout<Stream>;
 
 const WRITE_MARKS = { hiwat: 10240, lowat: 1024 };
 const CLOSE_MILLISECONDS = 15_000;

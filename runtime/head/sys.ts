@@ -3,17 +3,16 @@
  *
  * @module
  */
-import { FREAD, FWRITE, HZ, O_RDWR } from "../constants.ts";
 import { utility } from "../ddi/utility.ts";
-import { EBADF, EFAULT, EINVAL, ENOTTY, ENXIO } from "../errno.ts";
-import { raiseInterrupt } from "../interrupt.ts";
-import { output } from "../output.ts";
-import type { Process } from "../process.ts";
-import { settle } from "../scenario.ts";
-import { MSG_ANY, MSG_BAND } from "../stropts.ts";
-import { findModule } from "../switch.ts";
+import { FREAD, FWRITE, HZ, O_RDWR } from "../model/constants.ts";
+import { EBADF, EFAULT, EINVAL, ENOTTY, ENXIO } from "../model/errno.ts";
+import type { Process } from "../model/kernel_structs.ts";
+import { MSG_ANY, MSG_BAND } from "../model/stropts.ts";
+import { raiseInterrupt } from "../os/interrupt.ts";
+import { output } from "../os/output.ts";
+import { settle } from "../os/process.ts";
+import { findModule } from "../streams/switch.ts";
 import { type Bytes, bytesOf } from "./blocks.ts";
-import * as files from "./files.ts";
 import { getmsg, getpmsg, type PartLimits, type Received } from "./getmsg.ts";
 import { ioctl } from "./ioctl.ts";
 import type { IoctlArguments, IoctlResult } from "./ioctl_types.ts";
@@ -25,6 +24,7 @@ import { read, readInto } from "./read.ts";
 import { fail } from "./sys_error.ts";
 import { Gate, type SignalHandler } from "./syscall.ts";
 import { putmsg, putpmsg, write } from "./write.ts";
+import * as files from "./files.ts";
 
 const print = utility("print", output);
 

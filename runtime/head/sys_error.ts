@@ -1,4 +1,4 @@
-import * as errnos from "../errno.ts";
+import * as errnos from "../model/errno.ts";
 
 const NAMES = new Map<number, string>(Object.entries(errnos).map(([name, value]) => [value, name]));
 

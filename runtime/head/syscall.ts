@@ -9,14 +9,14 @@ import { haltIfEnded } from "../../cpu/halt.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { ANY_CPU, control, local, Operation, TaskState } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
-import { fault } from "../complaint.ts";
-import { checkMaySleep, findHold } from "../context_rules.ts";
-import { enterFromUser, forgotToAwait, leaveKernel } from "../crossing.ts";
-import { EAGAIN } from "../errno.ts";
-import { KernelEvent } from "../events.ts";
-import { running, who } from "../frame.ts";
-import { Context, holds } from "../kernel_structs.ts";
-import { type Process, ringAlarm, sleepOn, strand, yieldCpu } from "../process.ts";
+import { checkMaySleep, findHold } from "../guards/context_rules.ts";
+import { fault } from "../model/complaint.ts";
+import { enterFromUser, forgotToAwait, leaveKernel } from "../model/crossing.ts";
+import { EAGAIN } from "../model/errno.ts";
+import { KernelEvent } from "../model/events.ts";
+import { running, who } from "../model/frame.ts";
+import { Context, holds, type Process } from "../model/kernel_structs.ts";
+import { ringAlarm, sleepOn, strand, yieldCpu } from "../os/process.ts";
 import { SysError } from "./sys_error.ts";
 
 /** A signal handler. It runs as the process's own code, when a system call returns. */

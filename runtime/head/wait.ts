@@ -6,13 +6,13 @@
 import { emit } from "../../cpu/event_log.ts";
 import { control, NEVER } from "../../cpu/state.ts";
 import { wakeChannel } from "../../cpu/task.ts";
-import { FNDELAY, FNONBLOCK } from "../constants.ts";
-import { EAGAIN, EINTR, ENOSR } from "../errno.ts";
-import { KernelEvent } from "../events.ts";
-import { footprint, POOL_BYTES, POOL_CHANNEL } from "../heap.ts";
-import { sleepOn, type SleepOptions, Wake } from "../process.ts";
-import type { File } from "./records.ts";
-import { type Stream, streamName } from "./stream.ts";
+import { footprint, POOL_BYTES, POOL_CHANNEL } from "../memory/heap.ts";
+import { FNDELAY, FNONBLOCK } from "../model/constants.ts";
+import { EAGAIN, EINTR, ENOSR } from "../model/errno.ts";
+import { KernelEvent } from "../model/events.ts";
+import type { File, Stream } from "../model/head_structs.ts";
+import { sleepOn, type SleepOptions, Wake } from "../os/process.ts";
+import { streamName } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
 
 /** Who sleeps on a stream. Each kind has its own channel, so that a message wakes no writer. */

@@ -4,20 +4,20 @@
  *
  * @module
  */
-import { M_PCPROTO, M_PROTO, MSGDELIM } from "../constants.ts";
-import { EINVAL, ERANGE } from "../errno.ts";
-import { bcanput, nextOn } from "../flow.ts";
-import { blockOf } from "../message.ts";
-import { putnext } from "../put.ts";
-import { HIGH_PRIORITY } from "../queue.ts";
-import { settings } from "../settings.ts";
-import { MSG_BAND, MSG_HIPRI, RS_HIPRI, SNDZERO, SO_DELIM } from "../stropts.ts";
-import type { Message, Queue } from "../structs.ts";
+import { M_PCPROTO, M_PROTO, MSGDELIM } from "../model/constants.ts";
+import { EINVAL, ERANGE } from "../model/errno.ts";
+import type { File, Stream } from "../model/head_structs.ts";
+import { settings } from "../model/settings.ts";
+import { MSG_BAND, MSG_HIPRI, RS_HIPRI, SNDZERO, SO_DELIM } from "../model/stropts.ts";
+import type { Message, Queue } from "../model/structs.ts";
+import { bcanput, nextOn } from "../streams/flow.ts";
+import { blockOf } from "../streams/message.ts";
+import { putnext } from "../streams/put.ts";
+import { HIGH_PRIORITY } from "../streams/queue.ts";
 import { dataPart, joined } from "./blocks.ts";
 import { checkBand } from "./getmsg.ts";
 import { checkThreshold, checkWritable, isWritable } from "./health.ts";
-import type { File } from "./records.ts";
-import { type Stream, writeQueue } from "./stream.ts";
+import { writeQueue } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
 import { awaitChange, awaitMemory, Waiter } from "./wait.ts";
 

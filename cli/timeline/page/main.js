@@ -4,7 +4,7 @@ import { drawLanes, drawOverview, moveCursor } from "./lanes.js";
 import { positionUnder } from "./layout.js";
 import { placedMarks, run, stepAt, stepCount } from "./run.js";
 import { drawMarks, drawSource } from "./source.js";
-import { drawSteps, revealStep } from "./steps.js";
+import { drawSteps, revealStep } from "./actions.js";
 import { drawStreams } from "./streams.js";
 
 const FEWEST_STEPS = 12;

@@ -5,9 +5,9 @@
  */
 import { EVENT_WORDS, type LogEvent } from "../../../cpu/event_log.ts";
 import { runInline } from "../../../props/testing.ts";
-import type { Trace } from "../../../props/trace.ts";
-import type { Finding } from "../../../runtime/finding.ts";
-import type { Scenario } from "../../../runtime/scenario.ts";
+import type { Trace } from "../../../props/trace/trace.ts";
+import type { Finding } from "../../../runtime/model/finding.ts";
+import type { Scenario } from "../../../runtime/ts/scenario.ts";
 
 /** The error of a rule in a scenario's default schedule on one CPU, with the trace. */
 export async function inlineFailure(

@@ -8,9 +8,9 @@ import { recordedChoices } from "../../../cpu/choices.ts";
 import { follow, type Plan } from "../../../cpu/machine.ts";
 import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { STRATEGIES } from "../../../cpu/strategies/mod.ts";
-import type { Strategy } from "../../../cpu/strategies/strategy.ts";
-import { joinKernel, setProgram } from "../../../runtime/boot.ts";
-import { Judge, type Outcome } from "../../judge.ts";
+import type { Strategy } from "../../../cpu/strategy.ts";
+import { configureKernel, joinKernel } from "../../../runtime/boot.ts";
+import { Judge, type Outcome } from "../../judge/judge.ts";
 import { Explorer } from "../explorer.ts";
 import type { SearchSpec } from "../planner.ts";
 import { littlePrograms, observations } from "./little_programs.ts";
@@ -66,7 +66,7 @@ const api = {
       // These rules judge the order of steps that commute, or the platform's manners.
       allow: ["data-race", "qsafety", "lock-order", "lock-interrupt", "wrong-context"],
     });
-    setProgram(littlePrograms);
+    configureKernel(littlePrograms);
   },
   follow,
   async boot(): Promise<void> {

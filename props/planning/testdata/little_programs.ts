@@ -5,8 +5,8 @@
  */
 import { runInput } from "../../../cpu/machine.ts";
 import { mem } from "../../../cpu/memory.ts";
+import type { KernelConfig } from "../../../runtime/boot.ts";
 import * as k from "../../../mod.ts";
-import type { Program } from "../../../runtime/boot.ts";
 
 export type Op =
   | ["read" | "write" | "expectZero", variable: number]
@@ -106,10 +106,10 @@ export function observations(): string {
     .join();
 }
 
-export const littlePrograms: Program = {
+export const littlePrograms: KernelConfig = {
   stock: [],
   definitions: [device],
-  cast(input) {
+  processesFor(input) {
     const { processes } = program();
     return {
       setup: input.includes("raise")

@@ -5,11 +5,11 @@
  */
 import { basename, resolve } from "node:path";
 import ts from "typescript";
-import type { Finding, FindingSite } from "../../../runtime/finding.ts";
-import { TAKES_CALLBACK } from "../unshared_state.ts";
+import type { Finding, FindingSite } from "../../../runtime/model/finding.ts";
 import { type Actor, findActors } from "./actors.ts";
 import { Changes } from "./changes.ts";
 import { bare, enclosingCode, isCode, Names, walk } from "./names.ts";
+import { TAKES_CALLBACK } from "./signs.ts";
 
 const WHY = "Every CPU loads its own copy of the file, and keeps it from one schedule to the next.";
 

@@ -1,5 +1,5 @@
-import { InputError } from "../../input_error.ts";
-import type { CImage, CPlatform } from "../image.ts";
+import { InputError } from "../../model/input_error.ts";
+import type { CImage, CPlatform } from "../wasm/image.ts";
 import { findEntryPoints, guessPlatform, platformOf } from "./entry_points.ts";
 import { compileToIr } from "./front_end.ts";
 import { link } from "./link.ts";

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { FIRST_EXTERNAL, MAY_SLEEP } from "../image.ts";
+import { FIRST_EXTERNAL, MAY_SLEEP } from "../wasm/image.ts";
 import type { Operand, Signature } from "./ir.ts";
 
 /** A caller that passes too few arguments leaves zeros for the rest, up to this size. */

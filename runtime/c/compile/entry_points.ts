@@ -1,5 +1,5 @@
-import { InputError } from "../../input_error.ts";
-import type { CEntryPoint, CPlatform } from "../image.ts";
+import { InputError } from "../../model/input_error.ts";
+import type { CEntryPoint, CPlatform } from "../wasm/image.ts";
 import type { IrFunction } from "./ir.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import type { Unit } from "./unit.ts";

@@ -1,9 +1,9 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
-import { InputError } from "../../input_error.ts";
-import type { CPlatform } from "../image.ts";
-import { Concessions } from "./concessions.ts";
+import { InputError } from "../../model/input_error.ts";
+import type { CPlatform } from "../wasm/image.ts";
 import { CC1, runTool, type ToolFiles } from "./llvm.ts";
 import type { Source } from "./sources.ts";
+import { Workarounds } from "./workarounds.ts";
 
 /** How one file is to be compiled. */
 export interface FrontEndOptions {
@@ -39,7 +39,7 @@ const PLATFORM_MACROS: Record<CPlatform, string[]> = {
 
 /** Compiles one file to LLVM IR, or throws clang's own errors as an {@link InputError}. */
 export async function compileToIr(source: Source, options: FrontEndOptions): Promise<string> {
-  const concessions = new Concessions(options.headers, BUILT_IN);
+  const workarounds = new Workarounds(options.headers, BUILT_IN);
   const macros = [
     ...["__qsafe__", "__unix", "__unix__", ...PLATFORM_MACROS[options.platform]],
     ...(options.isProgram ? [] : ["_KERNEL"]),
@@ -48,18 +48,18 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   let errors = "";
   while (true) {
     const result = await runTool([
-      ...[...CC1, ...LANGUAGE, ...concessions.flags, "-debug-info-kind=limited", "-emit-llvm"],
+      ...[...CC1, ...LANGUAGE, ...workarounds.flags, "-debug-info-kind=limited", "-emit-llvm"],
       ...["-ivfsoverlay", "/overlay", "-include", "/prelude", "-I", `${BUILT_IN}include`],
       `-fmacro-prefix-map=${toolPath(source.path)}=${source.name}`,
       ...options.includes.flatMap((folder) => ["-I", toolPath(folder)]),
       ...["-I", `${BUILT_IN}fallback`],
       ...macros.flatMap((macro) => ["-D", macro]),
       ...["-o", "-", "-x", "c", toolPath(source.path)],
-    ], fileSystem(source, concessions));
+    ], fileSystem(source, workarounds));
     if (result.ok) return new TextDecoder().decode(result.output);
     // A guess at a declaration that proves wrong is no error of the user's.
     if (!/^\/prelude:/m.test(result.diagnostics)) errors = result.diagnostics;
-    if (!concessions.concede(result.diagnostics)) {
+    if (!workarounds.concede(result.diagnostics)) {
       throw new InputError(errors.replace(
         /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
         (_, lead = "", path) => lead + displayPath(path, source),
@@ -93,7 +93,7 @@ function toolPath(path: string): string {
 }
 
 /** The tool's file system ignores "..", so its files are flat and an overlay gives them paths. */
-function fileSystem(source: Source, { headers, prelude }: Concessions): ToolFiles {
+function fileSystem(source: Source, { headers, prelude }: Workarounds): ToolFiles {
   const files: ToolFiles = { prelude: [...prelude].join("\n") };
   const roots: object[] = [];
   function add(name: string, contents: string | Uint8Array): void {

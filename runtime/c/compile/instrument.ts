@@ -1,4 +1,4 @@
-import type { CSite } from "../image.ts";
+import type { CSite } from "../wasm/image.ts";
 import { Addresses } from "./addresses.ts";
 import { byValueType, FunctionWriter, sizeOf } from "./convention.ts";
 import {

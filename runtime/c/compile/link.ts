@@ -1,11 +1,12 @@
-import { InputError } from "../../input_error.ts";
+import { InputError } from "../../model/input_error.ts";
 import {
   type CExternal,
   type CImage,
   type CSymbol,
   FIRST_EXTERNAL,
   GUARD_BYTES,
-} from "../image.ts";
+} from "../wasm/image.ts";
+import { comparisons } from "./comparisons.ts";
 import { INVOKE, SUPPORT } from "./convention.ts";
 import type { FoundEntry } from "./entry_points.ts";
 import { ADDED_ROUTINES, ASSEMBLY, Instrumenter } from "./instrument.ts";
@@ -18,7 +19,6 @@ import {
   withoutMetadata,
 } from "./ir.ts";
 import { CC1, runTool, type ToolFiles, type ToolResult } from "./llvm.ts";
-import { survey } from "./survey.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import { TypeTable } from "./types.ts";
 import { SiteTable, type Unit } from "./unit.ts";
@@ -99,7 +99,7 @@ class ImageWriter {
         return { ...this.#symbol({ unit, item }), name, type: types.describe(unit.debug, type) };
       }),
       types: types.structs,
-      survey: survey(this.#symbols.units),
+      comparisons: comparisons(this.#symbols.units),
       entryPoints: entries.map((entry) => ({ ...this.#symbol(entry), kind: entry.kind })),
       externalRoutines: [...this.#routines.values()].map(({ name, site }) => ({ name, site })),
       externalVariables: [...this.#variables.values()],

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { decodeText } from "../source_text.ts";
+import { decodeText } from "../wasm/source_text.ts";
 
 /** Files in the root of the tool's own file system. */
 export type ToolFiles = Record<string, string | Uint8Array>;

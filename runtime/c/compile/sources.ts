@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
-import { InputError } from "../../input_error.ts";
-import { normalizeSource, withoutComments } from "../source_text.ts";
+import { InputError } from "../../model/input_error.ts";
+import { normalizeSource, withoutComments } from "../wasm/source_text.ts";
 
 /** A C file and every header of the user's that it might include. */
 export interface Source {

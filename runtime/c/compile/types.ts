@@ -1,4 +1,4 @@
-import type { CStruct, CType } from "../image.ts";
+import type { CStruct, CType } from "../wasm/image.ts";
 import type { DebugInfo } from "./debug_info.ts";
 
 /** Gathers the structures of an image from its files' debug records, for the debugger. */

@@ -1,4 +1,4 @@
-import type { CSite } from "../image.ts";
+import type { CSite } from "../wasm/image.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { isBuiltInPath, realPath } from "./front_end.ts";
 import { type IrFunction, type IrModule, parseIr } from "./ir.ts";

@@ -4,15 +4,15 @@
  * @module
  */
 import { local } from "../../../cpu/state.ts";
-import { fault } from "../../complaint.ts";
-import { KM_NOSLEEP, KM_SLEEP } from "../../constants.ts";
-import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
-import { EINVAL } from "../../errno.ts";
-import { running, who } from "../../frame.ts";
-import { POOL_BYTES } from "../../heap.ts";
-import type { Library, Space } from "../space.ts";
-import { stop } from "../stop.ts";
+import { POOL_BYTES } from "../../memory/heap.ts";
+import { fault } from "../../model/complaint.ts";
+import { KM_NOSLEEP, KM_SLEEP } from "../../model/constants.ts";
+import { EINVAL } from "../../model/errno.ts";
+import { running, who } from "../../model/frame.ts";
+import type { AddressSpace, Library } from "../wasm/address_space.ts";
+import { stop } from "../wasm/stop.ts";
+import * as ddi from "../../ddi/mod.ts";
 import * as tables from "./tables.ts";
 
 /** Calls a C function from a routine that may not sleep. */
@@ -106,7 +106,7 @@ function checkProcessLevel(name: string): void {
 }
 
 /** Memory, object caches, soft state, number spaces and statistics. */
-export function allocatorRoutines(space: Space, callBack: CallBack): Library {
+export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Library {
   function duplicate(string: number, flag: number): number {
     const bytes = space.string(string).slice();
     const copy = ddi.kmem_alloc(bytes.length + 1, flag);

@@ -9,11 +9,17 @@ import { emit } from "../../../cpu/event_log.ts";
 import { watch } from "../../../cpu/layout.ts";
 import { point } from "../../../cpu/scheduler.ts";
 import { Operation } from "../../../cpu/state.ts";
-import { inspect } from "../../access.ts";
-import { enterKernel, leaveKernel, throwToUser } from "../../crossing.ts";
-import { KernelEvent } from "../../events.ts";
-import { isOnStack } from "../../validate.ts";
-import { type ArgumentList, type Library, type Routine, type Space, variadic } from "../space.ts";
+import { inspect } from "../../guards/access.ts";
+import { isOnStack } from "../../guards/validate.ts";
+import { enterKernel, leaveKernel, throwToUser } from "../../model/crossing.ts";
+import { KernelEvent } from "../../model/events.ts";
+import {
+  type AddressSpace,
+  type ArgumentList,
+  type Library,
+  type Routine,
+  variadic,
+} from "../wasm/address_space.ts";
 
 const SIZES: Record<string, number> = {
   8: 1,
@@ -60,7 +66,7 @@ export function atomically<T>(address: number, size: number, learns: boolean, bo
 }
 
 /** Solaris's atomic_ family, and AIX's fetch_and_ routines. */
-export function atomicRoutines(space: Space): Library {
+export function atomicRoutines(space: AddressSpace): Library {
   function load(address: number, size: number): bigint {
     let value = 0n;
     for (let index = size - 1; index >= 0; index--) {

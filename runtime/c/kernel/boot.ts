@@ -5,16 +5,16 @@
  */
 import { relative } from "node:path";
 import { local } from "../../../cpu/state.ts";
-import { STR_NEW_OPEN } from "../../constants.ts";
-import { InputError } from "../../input_error.ts";
-import { NO_CLAIMS, popFrame, pushFrame, routineAt, runSleepingFrame } from "../../invoke.ts";
-import { Context } from "../../kernel_structs.ts";
-import type { Routine } from "../../routine.ts";
-import { settings } from "../../settings.ts";
-import { siteSymbol } from "../../site.ts";
-import { StreamTab } from "../../structs.ts";
-import type { CEntryPoint } from "../image.ts";
+import { STR_NEW_OPEN } from "../../model/constants.ts";
+import { InputError } from "../../model/input_error.ts";
+import { Context } from "../../model/kernel_structs.ts";
+import type { Routine } from "../../model/routine.ts";
+import { settings } from "../../model/settings.ts";
+import { siteSymbol } from "../../model/site.ts";
+import { StreamTab } from "../../model/structs.ts";
+import { NO_CLAIMS, popFrame, pushFrame, routineAt, runSleepingFrame } from "../../os/invoke.ts";
 import { errorName } from "../library/errors.ts";
+import type { CEntryPoint } from "../wasm/image.ts";
 import type { KernelCode } from "./code.ts";
 
 const CFG_INIT = 1;

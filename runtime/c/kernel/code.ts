@@ -1,29 +1,29 @@
 import { basename } from "node:path";
 import { fillWords, mem, REGIONS } from "../../../cpu/memory.ts";
 import { control, local } from "../../../cpu/state.ts";
-import { argumentWord } from "../../arguments.ts";
-import { running } from "../../frame.ts";
-import { findRoutine, FIRST_SCRIPT_ROUTINE, registerCompiled } from "../../routine.ts";
-import { settings } from "../../settings.ts";
-import { siteSymbol } from "../../site.ts";
-import { nameVariables, reserveStatic } from "../../statics.ts";
-import { Externals } from "../externals.ts";
-import { compiledData } from "../globals.ts";
-import { type CImage, type CSymbol, FIRST_EXTERNAL } from "../image.ts";
-import { CInstance, type Host, type Stack } from "../instance.ts";
+import { argumentWord } from "../../memory/arguments.ts";
+import { nameVariables, reserveStatic } from "../../memory/statics.ts";
+import { running } from "../../model/frame.ts";
+import { findRoutine, FIRST_SCRIPT_ROUTINE, registerCompiled } from "../../model/routine.ts";
+import { settings } from "../../model/settings.ts";
+import { siteSymbol } from "../../model/site.ts";
 import { formatRoutines } from "../library/format.ts";
 import { stringRoutines } from "../library/strings.ts";
-import { findIn, type Library, type Routine } from "../space.ts";
-import { refuse, stop } from "../stop.ts";
+import { findIn, type Library, type Routine } from "../wasm/address_space.ts";
+import { Externals } from "../wasm/externals.ts";
+import { compiledData } from "../wasm/globals.ts";
+import { type CImage, type CSymbol, FIRST_EXTERNAL } from "../wasm/image.ts";
+import { type Host, LoadedImage, type Stack } from "../wasm/loaded_image.ts";
+import { refuse, stop } from "../wasm/stop.ts";
 import { allocatorRoutines } from "./allocators.ts";
 import { atomically, atomicRoutines } from "./atomics.ts";
 import { Installer } from "./install.ts";
+import { KernelMemory } from "./kernel_memory.ts";
 import { listRoutines } from "./lists.ts";
 import { lockRoutines } from "./locks.ts";
 import { messageHelpers } from "./message_helpers.ts";
 import { serviceRoutines, VARIABLES } from "./services.ts";
 import { type Attachment, solarisRoutines } from "./solaris.ts";
-import { KernelSpace } from "./space.ts";
 import { bind, streamsRoutines } from "./streams.ts";
 
 const STACK_BYTES = 64 * 1024;
@@ -38,12 +38,12 @@ const MOST_SILENT_LOOPS = 1 << 23;
 
 /** The kernel's C code, loaded on this CPU. */
 export class KernelCode {
-  readonly instance: CInstance;
+  readonly instance: LoadedImage;
   readonly externals: Externals;
   readonly installer: Installer;
   /** Solaris drivers that have yet to be attached. */
   readonly attachments: Attachment[] = [];
-  readonly #space = new KernelSpace();
+  readonly #space = new KernelMemory();
   readonly #siteSymbols: Int32Array;
   /** This CPU's share of the stack region holds its variables, and then its stacks. */
   readonly #variables: number;
@@ -74,7 +74,7 @@ export class KernelCode {
     const name = `the variables of ${image.files.map((file) => basename(file)).join(", ")}`;
     const reserved = reserveStatic(image.dataBytes + image.dataAlignment, name);
     const dataAddress = reserved + image.dataAlignment - 1 & -image.dataAlignment;
-    this.instance = new CInstance(image, this.#host(dataAddress));
+    this.instance = new LoadedImage(image, this.#host(dataAddress));
     compiledData.types = image.types;
     compiledData.globals = image.variables.map((variable) => {
       const { name, type } = variable;

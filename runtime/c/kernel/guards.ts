@@ -1,6 +1,6 @@
-import type { CompiledGlobal } from "../globals.ts";
-import { type CStruct, GUARD_BYTES } from "../image.ts";
-import { stop } from "../stop.ts";
+import type { CompiledGlobal } from "../wasm/globals.ts";
+import { type CStruct, GUARD_BYTES } from "../wasm/image.ts";
+import { stop } from "../wasm/stop.ts";
 
 /** Catches an access that runs off the end of a global variable, into the gap that follows each. */
 export class Guards {

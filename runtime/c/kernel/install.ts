@@ -3,15 +3,15 @@
  *
  * @module
  */
-import * as c from "../../constants.ts";
+import * as c from "../../model/constants.ts";
 import { installStreamtab, uninstallStreamtab } from "../../ddi/installing.ts";
-import { EEXIST, EINVAL } from "../../errno.ts";
-import { findRoutine } from "../../routine.ts";
-import { settings } from "../../settings.ts";
-import { type QInit, StreamTab } from "../../structs.ts";
-import type { InstallRequest } from "../../switch.ts";
-import type { Library, Space } from "../space.ts";
-import { refuse, stop } from "../stop.ts";
+import { EEXIST, EINVAL } from "../../model/errno.ts";
+import { findRoutine } from "../../model/routine.ts";
+import { settings } from "../../model/settings.ts";
+import { type QInit, StreamTab } from "../../model/structs.ts";
+import type { InstallRequest } from "../../streams/switch.ts";
+import type { AddressSpace, Library } from "../wasm/address_space.ts";
+import { refuse, stop } from "../wasm/stop.ts";
 
 // The words of a strconf_t, and the offsets in a streams_info_t.
 const STRCONF_WORDS = 6;
@@ -25,9 +25,9 @@ const INST_SYNC_INFO = INST_SYNC_LEVEL + 4;
 export class Installer {
   /** How many times code has asked to be installed. */
   requests = 0;
-  readonly #space: Space;
+  readonly #space: AddressSpace;
 
-  constructor(space: Space) {
+  constructor(space: AddressSpace) {
     this.#space = space;
   }
 

@@ -1,5 +1,5 @@
-import type { Library, Space } from "../space.ts";
-import { stop } from "../stop.ts";
+import type { AddressSpace, Library } from "../wasm/address_space.ts";
+import { stop } from "../wasm/stop.ts";
 
 // The offsets in a list_t, and in a list_node_t.
 const OFFSET = 4;
@@ -8,7 +8,7 @@ const NEXT = 0;
 const PREVIOUS = 4;
 
 /** The lists of <sys/list.h>, and insque. They lock nothing, so their accesses are the caller's. */
-export function listRoutines(space: Space): Library {
+export function listRoutines(space: AddressSpace): Library {
   const nodeOf = (list: number, object: number): number => object + space.load(list + OFFSET);
   const neighbour = (list: number, node: number, way: number): number => {
     const other = space.load(node + way);

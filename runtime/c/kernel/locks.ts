@@ -5,16 +5,16 @@
  */
 import { currentTask } from "../../../cpu/processor.ts";
 import { Operation } from "../../../cpu/state.ts";
-import * as c from "../../constants.ts";
-import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
-import { LockKind } from "../../events.ts";
-import { checkLock, tryAcquire } from "../../lock.ts";
-import { Wake } from "../../process.ts";
-import { Condition, Lock } from "../../structs.ts";
-import type { Library, Result, Routine, Space } from "../space.ts";
-import { andThen, viewAt } from "./space.ts";
+import { LockKind } from "../../model/events.ts";
+import { Condition, Lock } from "../../model/structs.ts";
+import { checkLock, tryAcquire } from "../../os/lock.ts";
+import { Wake } from "../../os/process.ts";
+import type { AddressSpace, Library, Result, Routine } from "../wasm/address_space.ts";
+import { andThen, viewAt } from "./kernel_memory.ts";
 import { bind } from "./streams.ts";
+import * as c from "../../model/constants.ts";
+import * as ddi from "../../ddi/mod.ts";
 
 /** The flags with which a signal ends AIX's e_sleep. */
 const EVENT_SIGNALS = 0x3;
@@ -52,7 +52,7 @@ const LOCK_UTILITIES: Library = {
 const lockAt = (address: number): Lock => viewAt(Lock, address);
 
 /** Levels, and the locks and sleeps of all three systems. */
-export function lockRoutines(space: Space): Library {
+export function lockRoutines(space: AddressSpace): Library {
   const levels = Object.entries(LEVELS).map(([name, level]) => [name, () => ddi.spl(level)]);
   return {
     ...LOCK_UTILITIES,
@@ -93,7 +93,7 @@ function hpuxRoutines(): Library {
   };
 }
 
-function solarisRoutines(space: Space): Library {
+function solarisRoutines(space: AddressSpace): Library {
   const relative = (wait: typeof ddi.cv_timedwait): Routine => (condition, lock, ticks) =>
     wait(Condition.at(condition), lockAt(lock), ddi.lbolt() + ticks);
   const touchCondition = (condition: number): void => space.touch(condition, Condition.size, false);

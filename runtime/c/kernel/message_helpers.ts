@@ -4,14 +4,14 @@
  *
  * @module
  */
-import * as c from "../../constants.ts";
-import { checkMaySleep } from "../../context_rules.ts";
-import * as ddi from "../../ddi/mod.ts";
+import * as c from "../../model/constants.ts";
 import { utility } from "../../ddi/utility.ts";
-import { ENOSR } from "../../errno.ts";
-import { Message, type Queue } from "../../structs.ts";
-import type { Library, Space } from "../space.ts";
+import { checkMaySleep } from "../../guards/context_rules.ts";
+import { ENOSR } from "../../model/errno.ts";
+import { Message, type Queue } from "../../model/structs.ts";
+import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { bind } from "./streams.ts";
+import * as ddi from "../../ddi/mod.ts";
 
 // The DLPI primitives that the helpers answer with.
 const DL_BIND_ACK = 4;
@@ -55,7 +55,7 @@ function reallocb(mp: Message | null, size: number, keepsData: number): Message 
 }
 
 /** The helpers that only C has a use for. */
-export function messageHelpers(space: Space): Library {
+export function messageHelpers(space: AddressSpace): Library {
   /** Replies with a primitive of whole words, followed by a link-layer address if there is one. */
   function acknowledge(wq: Queue, old: Message, words: number[], address = 0, length = 0): void {
     const mp = ddi.mexchange(wq, old, 4 * words.length + length, c.M_PCPROTO, -1);

@@ -4,19 +4,25 @@
  * @module
  */
 import { control, local } from "../../../cpu/state.ts";
-import * as c from "../../constants.ts";
-import * as ddi from "../../ddi/mod.ts";
-import { EINVAL, ENXIO, ERANGE } from "../../errno.ts";
-import { hasProcess, running } from "../../frame.ts";
-import { kernel } from "../../kernel_structs.ts";
-import { currentProcess } from "../../process.ts";
-import { settings } from "../../settings.ts";
-import { Credentials } from "../../structs.ts";
+import { EINVAL, ENXIO, ERANGE } from "../../model/errno.ts";
+import { hasProcess, running } from "../../model/frame.ts";
+import { kernel } from "../../model/kernel_structs.ts";
+import { settings } from "../../model/settings.ts";
+import { Credentials } from "../../model/structs.ts";
+import { currentProcess } from "../../os/process.ts";
 import { format } from "../library/format.ts";
 import { qsort, stringToLong } from "../library/strings.ts";
-import { decodeText } from "../source_text.ts";
-import { ArgumentList, type Library, type Routine, type Space, variadic } from "../space.ts";
+import {
+  type AddressSpace,
+  ArgumentList,
+  type Library,
+  type Routine,
+  variadic,
+} from "../wasm/address_space.ts";
+import { decodeText } from "../wasm/source_text.ts";
 import type { CallBack } from "./allocators.ts";
+import * as c from "../../model/constants.ts";
+import * as ddi from "../../ddi/mod.ts";
 
 const MICROSECONDS_PER_TICK = 1e6 / c.HZ;
 const CE_IGNORE = 4;
@@ -32,7 +38,7 @@ const pid = (): number => hasProcess(running.frame!.context) ? currentProcess().
 const seconds = (): number => Math.floor(ddi.lbolt() / c.HZ);
 
 /** The routines of <sys/systm.h>, <sys/ddi.h>, <sys/cred.h> and <sys/time.h>. */
-export function serviceRoutines(space: Space, callBack: CallBack): Library {
+export function serviceRoutines(space: AddressSpace, callBack: CallBack): Library {
   return {
     ...consoleRoutines(space),
     ...clockRoutines(space),
@@ -81,7 +87,7 @@ export function serviceRoutines(space: Space, callBack: CallBack): Library {
   };
 }
 
-function toLong(space: Space, isSigned: boolean): Routine {
+function toLong(space: AddressSpace, isSigned: boolean): Routine {
   return (string, end, base, result) => {
     const { value, length, overflows } = stringToLong(space, [string, end, base], isSigned);
     if (length === 0 || overflows) return overflows ? ERANGE : EINVAL;
@@ -90,7 +96,7 @@ function toLong(space: Space, isSigned: boolean): Routine {
   };
 }
 
-function consoleRoutines(space: Space): Library {
+function consoleRoutines(space: AddressSpace): Library {
   const text = (pattern: number, list: ArgumentList): string =>
     decodeText(format(space, pattern, list));
   function report(level: number, pattern: number, list: ArgumentList): void {
@@ -116,7 +122,7 @@ function consoleRoutines(space: Space): Library {
   };
 }
 
-function clockRoutines(space: Space): Library {
+function clockRoutines(space: AddressSpace): Library {
   const timeOfDay = (unitsPerTick: number): Routine => (result) => {
     const now = ddi.lbolt();
     space.store(result, Math.floor(now / c.HZ));
@@ -155,7 +161,7 @@ function credentialRoutines(): Library {
   };
 }
 
-function copyRoutines(space: Space): Library {
+function copyRoutines(space: AddressSpace): Library {
   const kernelOr = (forUser: typeof ddi.copyin): Routine => (from, to, size, mode) =>
     mode & FKIOCTL ? ddi.bcopy(from, to, size) : forUser(from, to, size) && -1;
   return {

@@ -6,20 +6,20 @@
 import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { intern, symbolText } from "../../../cpu/symbols.ts";
-import { fault } from "../../complaint.ts";
-import { FMNAMESZ, INTTIMER, KM_SLEEP, SPLSTR } from "../../constants.ts";
-import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
-import { EBUSY, EINVAL, ENXIO } from "../../errno.ts";
-import { running, who } from "../../frame.ts";
-import { allocate, blockAt, BlockKind, create } from "../../heap.ts";
-import { Queue } from "../../structs.ts";
-import { findModule } from "../../switch.ts";
-import { checkQueue } from "../../validate.ts";
-import type { Library, Routine, Space } from "../space.ts";
+import { checkQueue } from "../../guards/validate.ts";
+import { allocate, blockAt, BlockKind, create } from "../../memory/heap.ts";
+import { fault } from "../../model/complaint.ts";
+import { FMNAMESZ, INTTIMER, KM_SLEEP, SPLSTR } from "../../model/constants.ts";
+import { EBUSY, EINVAL, ENXIO } from "../../model/errno.ts";
+import { running, who } from "../../model/frame.ts";
+import { Queue } from "../../model/structs.ts";
+import { findModule } from "../../streams/switch.ts";
+import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import { refuse } from "../wasm/stop.ts";
 import type { Installer } from "./install.ts";
-import { refuse } from "../stop.ts";
-import { viewAt } from "./space.ts";
+import { viewAt } from "./kernel_memory.ts";
+import * as ddi from "../../ddi/mod.ts";
 import * as tables from "./tables.ts";
 
 const DevInfo = unwatchedStruct("dev_info", {
@@ -122,7 +122,7 @@ const NODE_ROUTINES: Library = Object.fromEntries(
 
 /** What the Solaris routines need of the image that calls them. */
 export interface SolarisContext {
-  readonly space: Space;
+  readonly space: AddressSpace;
   readonly installer: Installer;
   /** Drivers are added here as they install themselves. */
   readonly attachments: Attachment[];
@@ -210,7 +210,7 @@ function installLink(link: number, context: SolarisContext): number {
 }
 
 /** A driver has one handler, be it for its device or for a soft interrupt, whose id is the node. */
-function interruptRoutines(space: Space): Library {
+function interruptRoutines(space: AddressSpace): Library {
   function giveCookie(cookie: number, level: number): void {
     if (cookie !== 0) space.store(cookie, level);
   }

@@ -4,15 +4,15 @@
  * @module
  */
 import type { Layout, View } from "../../../cpu/layout.ts";
-import { complain } from "../../complaint.ts";
-import * as ddi from "../../ddi/mod.ts";
 import { utility } from "../../ddi/utility.ts";
-import { running, who } from "../../frame.ts";
-import type { AnyFunction } from "../../routine.ts";
-import { Condition, Device, Lock, Message, Queue } from "../../structs.ts";
-import { checkQueue } from "../../validate.ts";
-import type { Library, Routine, Space } from "../space.ts";
-import { viewAt } from "./space.ts";
+import { checkQueue } from "../../guards/validate.ts";
+import { complain } from "../../model/complaint.ts";
+import { running, who } from "../../model/frame.ts";
+import type { AnyFunction } from "../../model/routine.ts";
+import { Condition, Device, Lock, Message, Queue } from "../../model/structs.ts";
+import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import { viewAt } from "./kernel_memory.ts";
+import * as ddi from "../../ddi/mod.ts";
 
 const LAYOUTS: Record<string, Layout<View> | undefined> = {
   q: Queue,
@@ -88,7 +88,7 @@ const checkDirectCall = utility("put", (q: Queue | null): void => {
 });
 
 /** The STREAMS utilities, locks and callouts. */
-export function streamsRoutines(space: Space): Library {
+export function streamsRoutines(space: AddressSpace): Library {
   const library: Library = {};
   for (const [signature, names] of Object.entries(SIGNATURES)) {
     for (const name of names.split(" ")) {

@@ -5,9 +5,9 @@
  * @module
  */
 import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
-import { fault } from "../../complaint.ts";
-import { running, who } from "../../frame.ts";
-import { blockAt, BlockKind, contentsOf, create, release } from "../../heap.ts";
+import { blockAt, BlockKind, contentsOf, create, release } from "../../memory/heap.ts";
+import { fault } from "../../model/complaint.ts";
+import { running, who } from "../../model/frame.ts";
 
 /** A map from words to words. Its first entry is its header, whose `value` is the owner's to use. */
 const Entry = unwatchedStruct("entry", { next: address, key: i32, value: i32 });

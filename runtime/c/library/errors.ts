@@ -1,4 +1,4 @@
-import * as errno from "../../errno.ts";
+import * as errno from "../../model/errno.ts";
 
 /** Error numbers that modules use and the kernel does not, with their System V values. */
 export const MORE_ERRNOS: Readonly<Record<string, number>> = {

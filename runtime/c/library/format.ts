@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { ArgumentList, type Library, type Space, variadic } from "../space.ts";
+import { type AddressSpace, ArgumentList, type Library, variadic } from "../wasm/address_space.ts";
 
 const CONVERSION = /%([-+ #0']*)(\*|\d+)?(?:\.(\*|\d*))?(hh|h|ll|l|L|q|j|z|t)?([^])/g;
 const RADIX: Record<string, number> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16, p: 16 };
@@ -7,7 +7,7 @@ const RADIX: Record<string, number> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16,
 const MAX_WIDTH = 1 << 20;
 
 /** Formats as printf does. The format and strings are read through the space. */
-export function format(space: Space, pattern: number, list: ArgumentList): Uint8Array {
+export function format(space: AddressSpace, pattern: number, list: ArgumentList): Uint8Array {
   const text = latin1(space.string(pattern)).replace(
     CONVERSION,
     (whole, flags: string, widthText = "0", precisionText, length = "", kind: string) => {
@@ -31,7 +31,7 @@ export function format(space: Space, pattern: number, list: ArgumentList): Uint8
 }
 
 /** The routines that format into memory. Solaris's kernel returns the buffer from sprintf. */
-export function formatRoutines(space: Space, returnsBuffer: () => boolean): Library {
+export function formatRoutines(space: AddressSpace, returnsBuffer: () => boolean): Library {
   function bounded(buffer: number, size: number, pattern: number, list: ArgumentList): number {
     const bytes = format(space, pattern, list);
     if (size !== 0) space.storeString(buffer, bytes.subarray(0, (size >>> 0) - 1));
@@ -69,7 +69,11 @@ interface Field {
   mayFillZeros?: boolean;
 }
 
-function convert(space: Space, list: ArgumentList, conversion: Conversion): Field | undefined {
+function convert(
+  space: AddressSpace,
+  list: ArgumentList,
+  conversion: Conversion,
+): Field | undefined {
   const { precision, kind } = conversion;
   if (kind in RADIX) return integer(list, conversion);
   if ("eEfFgG".includes(kind)) return real(list.double(), conversion);

@@ -1,4 +1,4 @@
-import type { Library, Space } from "../space.ts";
+import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { latin1 } from "./format.ts";
 
 const CLASSES: Record<string, RegExp> = {
@@ -18,7 +18,7 @@ const CLASSES: Record<string, RegExp> = {
 };
 
 /** The routines on bytes, strings and characters that the kernel and programs share. */
-export function stringRoutines(space: Space): Library {
+export function stringRoutines(space: AddressSpace): Library {
   const { u8 } = space;
   const text = (address: number): string => latin1(space.string(address));
   const found = (address: number, index: number): number => index < 0 ? 0 : address + index;
@@ -137,7 +137,7 @@ export function parseInteger(text: string, base: number): { value: bigint; lengt
 
 /** strtol or strtoul: the value, held to its range, and whether it had to be. */
 export function stringToLong(
-  space: Space,
+  space: AddressSpace,
   [string, end, base]: number[],
   isSigned: boolean,
 ): { value: number; length: number; overflows: boolean } {
@@ -151,7 +151,7 @@ export function stringToLong(
 
 /** Sorts in place. Every comparison is of elements where they first stood. */
 export function qsort(
-  space: Space,
+  space: AddressSpace,
   [base, count, size]: number[],
   compare: (a: number, b: number) => number,
 ): void {

@@ -1,8 +1,8 @@
-import { FMNAMESZ } from "../../constants.ts";
-import { EINVAL } from "../../errno.ts";
 import { type Sys, SysError } from "../../head/mod.ts";
-import * as s from "../../stropts.ts";
+import { FMNAMESZ } from "../../model/constants.ts";
+import { EINVAL } from "../../model/errno.ts";
 import { STRBUF_BYTES, type UserData } from "./user_data.ts";
+import * as s from "../../model/stropts.ts";
 
 const NAME_BYTES = FMNAMESZ + 1;
 const STREAM_HEAD_COMMANDS = new Set<unknown>(

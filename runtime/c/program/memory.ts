@@ -1,8 +1,8 @@
 import { hex } from "../../../cpu/memory.ts";
-import type { CImage } from "../image.ts";
-import type { Stack } from "../instance.ts";
-import { Space } from "../space.ts";
-import { stop } from "../stop.ts";
+import { AddressSpace } from "../wasm/address_space.ts";
+import type { CImage } from "../wasm/image.ts";
+import type { Stack } from "../wasm/loaded_image.ts";
+import { stop } from "../wasm/stop.ts";
 
 const PAGE_BYTES = 1 << 16;
 /** Nothing lies below this, so that a field of a NULL structure is a bad address too. */
@@ -15,7 +15,7 @@ const GRAIN = 16;
 export const VARIABLES = ["errno", "optarg", "optind", "opterr", "optopt"] as const;
 
 /** The private memory of one program: the library's variables, its stack, its own, and its heap. */
-export class ProgramMemory extends Space {
+export class ProgramMemory extends AddressSpace {
   readonly wasm: WebAssembly.Memory;
   readonly stack: Stack;
   readonly dataAddress: number;

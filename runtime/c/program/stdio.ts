@@ -4,11 +4,17 @@
  * @module
  */
 import { utility } from "../../ddi/utility.ts";
-import { output } from "../../output.ts";
+import { output } from "../../os/output.ts";
 import { describeError } from "../library/errors.ts";
 import { format, latin1 } from "../library/format.ts";
 import { parseInteger } from "../library/strings.ts";
-import { ArgumentList, type Library, type Routine, type Space, variadic } from "../space.ts";
+import {
+  type AddressSpace,
+  ArgumentList,
+  type Library,
+  type Routine,
+  variadic,
+} from "../wasm/address_space.ts";
 import type { ProgramMemory } from "./memory.ts";
 
 const EOF = -1;
@@ -64,7 +70,7 @@ const DIRECTIVE = /%(\*?)(\d*)(hh|h|ll|l|)(\[\^?\]?[^\]]*\]|[^%])|\s+|%%|[^]/g;
 const BASES: Record<string, number> = { d: 10, u: 10, i: 0, o: 8, x: 16, X: 16, p: 16 };
 const INTEGER_BYTES: Record<string, number> = { hh: 1, h: 2, ll: 8 };
 
-function scan(space: Space, string: number, pattern: number, list: ArgumentList): number {
+function scan(space: AddressSpace, string: number, pattern: number, list: ArgumentList): number {
   const input = latin1(space.string(string));
   let rest = input;
   let assigned = 0;
@@ -99,7 +105,13 @@ function measure(field: string, kind: string): number {
   return pattern.exec(field)?.[0].length ?? 0;
 }
 
-function assign(space: Space, target: number, text: string, kind: string, size: string): void {
+function assign(
+  space: AddressSpace,
+  target: number,
+  text: string,
+  kind: string,
+  size: string,
+): void {
   const bytes = Uint8Array.from(text, (character) => character.charCodeAt(0));
   const put = ({ buffer }: { buffer: ArrayBuffer }, count: number = buffer.byteLength): void =>
     space.writing(target, count).set(new Uint8Array(buffer, 0, count));

@@ -1,8 +1,8 @@
-import { ENOMEM, ERANGE } from "../../errno.ts";
+import { ENOMEM, ERANGE } from "../../model/errno.ts";
 import { describeError } from "../library/errors.ts";
 import { qsort, stringToLong } from "../library/strings.ts";
-import type { Library, Routine } from "../space.ts";
-import { stop } from "../stop.ts";
+import type { Library, Routine } from "../wasm/address_space.ts";
+import { stop } from "../wasm/stop.ts";
 import { Exit, type ProgramContext } from "./context.ts";
 
 /** The routines of <stdlib.h>, and the others that need a heap or keep state. */

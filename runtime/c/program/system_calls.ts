@@ -1,11 +1,11 @@
 import { control, local } from "../../../cpu/state.ts";
-import { HZ } from "../../constants.ts";
-import { EINTR, EINVAL } from "../../errno.ts";
 import { type Sys, SysError } from "../../head/mod.ts";
-import { SIGALRM } from "../../stropts.ts";
+import { HZ } from "../../model/constants.ts";
+import { EINTR, EINVAL } from "../../model/errno.ts";
+import { SIGALRM } from "../../model/stropts.ts";
 import { errorName } from "../library/errors.ts";
-import type { Library, Result } from "../space.ts";
-import { stop } from "../stop.ts";
+import type { Library, Result } from "../wasm/address_space.ts";
+import { stop } from "../wasm/stop.ts";
 import type { ProgramContext } from "./context.ts";
 import { ioctl } from "./ioctl.ts";
 import { UserData } from "./user_data.ts";

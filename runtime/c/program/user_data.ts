@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { EFAULT } from "../../errno.ts";
 import { type PartLimits, type Received, SysError, type UserMemory } from "../../head/mod.ts";
+import { EFAULT } from "../../model/errno.ts";
 import type { ProgramMemory } from "./memory.ts";
 
 /** The size of a `struct strbuf`, whose words are maxlen, len and buf. */

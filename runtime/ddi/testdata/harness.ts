@@ -5,9 +5,9 @@
  */
 import { deepStrictEqual, equal, match } from "node:assert/strict";
 import * as k from "../../../mod.ts";
-import type { Outcome } from "../../../props/judge.ts";
+import type { Outcome } from "../../../props/judge/judge.ts";
 import { type InlineOptions, rulesOf, runInline } from "../../../props/testing.ts";
-import type { PlatformName } from "../../platform.ts";
+import type { PlatformName } from "../../model/platform.ts";
 
 /** The state of the test driver. */
 export const Unit = k.struct("unit", {

@@ -6,8 +6,8 @@
  */
 import { unwatchedStruct } from "../../../cpu/layout.ts";
 import { runInput } from "../../../cpu/machine.ts";
+import { reserveStatic } from "../../memory/statics.ts";
 import * as k from "../../../mod.ts";
-import { reserveStatic } from "../../statics.ts";
 
 const KINDS = ["open", "close", "put", "service", "timeout", "writer"] as const;
 const SLOTS = 16;

@@ -1,0 +1,27 @@
+import type { Verdict } from "../../props/search/verdict.ts";
+import { count, write } from "./terminal.ts";
+
+const CLEAR_LINE = "\r\x1b[K";
+
+/** One line on standard error that a search keeps rewriting, if that is a terminal. */
+export class ProgressLine implements Disposable {
+  #shown = false;
+
+  /** Shows how far a search has got towards `total` schedules. */
+  show({ schedules, seconds, failures, seed }: Verdict, total: number): void {
+    if (!Deno.stderr.isTerminal()) return;
+    const of = total === Infinity ? "" : ` of ${count(total)}`;
+    const rate = count(Math.round(schedules / Math.max(seconds, 0.001)));
+    write(
+      "stderr",
+      `${CLEAR_LINE}${
+        count(schedules)
+      }${of} schedules, ${rate}/s, ${failures.length} found, seed ${seed}`,
+    );
+    this.#shown = true;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#shown) write("stderr", CLEAR_LINE);
+  }
+}

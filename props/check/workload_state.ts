@@ -1,0 +1,42 @@
+/**
+ * What the processes of a workload share. No access to it is a scheduling point or orders anything.
+ *
+ * @module
+ */
+import { array, bool, i32, u8, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
+import { reserveStatic } from "../../runtime/memory/statics.ts";
+import { MAX_PROCESSES } from "../../runtime/ts/scenario.ts";
+
+/** What a process is doing, which decides how long it is left to wait. */
+export enum Doing {
+  Reading,
+  Writing,
+  /** An open, a push, an ioctl, or the user's `prepare`. */
+  Asking,
+  /** A close, a pop or an exit. */
+  Closing,
+}
+
+const WorkloadState = unwatchedStruct("check_board", {
+  /** Counts the steps that have begun. */
+  beats: i32,
+  /** Counts the messages that have reached the test driver. */
+  arrivals: i32,
+  /** Nobody is left to end a wait, so no process may begin one. */
+  abandoned: bool,
+  /** The descriptor of the inherited stream: 0 until its open has ended, and -1 if that failed. */
+  inherited: i32,
+  /** The errno of the last open or push that failed. */
+  refusal: i32,
+  /** How often the user's `prepare` has succeeded, and how often invariants were tested. */
+  prepared: i32,
+  observed: i32,
+  steady: i32,
+  /** By pid. */
+  doing: array(u8, MAX_PROCESSES + 1),
+});
+
+/** The shared state. It is zero at the start of each run. */
+export const workloadState: ViewOf<typeof WorkloadState> = WorkloadState.at(
+  reserveStatic(WorkloadState.size, "check_board"),
+);

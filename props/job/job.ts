@@ -1,0 +1,82 @@
+/**
+ * A job: the user's files and options, as plain data that every Worker is given.
+ *
+ * @module
+ */
+import { resolve } from "node:path";
+import { MAX_CPUS } from "../../cpu/state.ts";
+import type { CBuild } from "../../runtime/c/wasm/image.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import type { KernelOptions } from "../../runtime/model/settings.ts";
+
+/** What the user asks for. */
+export interface JobOptions extends KernelOptions {
+  /** TypeScript and C files. */
+  files: readonly string[];
+  cpus?: number;
+  parallel?: boolean;
+  /** False turns the event log off. */
+  checks?: boolean;
+  /** As for cc's -D and -I. */
+  defines?: readonly string[];
+  includes?: readonly string[];
+  /** The streamtabs, in C that has no entry point, that are drivers. */
+  drivers?: readonly string[];
+  /** The processes come from generated workloads, not from a scenario. */
+  generated?: boolean;
+  /** The run's statistics are gathered. */
+  stats?: boolean;
+}
+
+/** A job that is ready to load. Its paths are absolute. */
+export interface Job extends JobOptions {
+  cpus: number;
+  build?: CBuild;
+}
+
+const MAX_SOURCE_BYTES = 16 << 20;
+const SCRIPT = /\.m?[jt]s$/i;
+const C_SOURCE = /\.c$/i;
+
+/** The TypeScript files of a job. */
+export function scriptsOf({ files }: JobOptions): string[] {
+  return files.filter((file) => SCRIPT.test(file));
+}
+
+function checkFile(file: string): void {
+  let info: Deno.FileInfo;
+  try {
+    info = Deno.statSync(file);
+  } catch (error) {
+    const cause = error instanceof Deno.errors.NotFound ? "no such file" : (error as Error).message;
+    throw new InputError(`Cannot read ${file}: ${cause}`);
+  }
+  if (info.isDirectory) throw new InputError(`Cannot read ${file}: it is a folder`);
+  if (info.size > MAX_SOURCE_BYTES) {
+    throw new InputError(`Cannot load ${file}: it is larger than 16 MiB`);
+  }
+  if (!SCRIPT.test(file) && !C_SOURCE.test(file)) {
+    const hint = /\.h$/i.test(file) ? "; headers are found through #include and -I" : "";
+    throw new InputError(`Cannot load ${file}: give TypeScript (.ts) or C (.c) files${hint}`);
+  }
+}
+
+/** Checks the options and builds any C. */
+export async function prepareJob(options: JobOptions): Promise<Job> {
+  const { cpus = 2, defines = [], includes = [], platform } = options;
+  if (options.files.length === 0) throw new InputError("Give at least one TypeScript or C file");
+  if (!(Number.isInteger(cpus) && cpus >= 1 && cpus <= MAX_CPUS)) {
+    throw new InputError(`A machine has 1 to ${MAX_CPUS} CPUs, not ${cpus}`);
+  }
+  options.files.forEach(checkFile);
+  const job: Job = {
+    ...options,
+    cpus,
+    files: [...new Set(options.files.map((file) => resolve(file)))],
+    includes: includes.map((folder) => resolve(folder)),
+  };
+  const sources = options.files.filter((file) => C_SOURCE.test(file));
+  if (sources.length === 0) return job;
+  const { buildC } = await import("../../runtime/c/build.ts");
+  return { ...job, build: await buildC(sources, { defines, includes, platform }) };
+}

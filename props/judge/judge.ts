@@ -1,0 +1,140 @@
+/**
+ * Runs the kernel once and judges the run. It lives on the leader's thread.
+ *
+ * @module
+ */
+import { type Choice, recordedChoices } from "../../cpu/choices.ts";
+import { EVENT_WORDS, LogEvent, setLogReader } from "../../cpu/event_log.ts";
+import type { Plan } from "../../cpu/machine.ts";
+import { control, type Ending } from "../../cpu/state.ts";
+import { boot, runKernel } from "../../runtime/boot.ts";
+import { isAllowed } from "../../runtime/model/complaint.ts";
+import type { Finding, Note } from "../../runtime/model/finding.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { InternalError } from "../../runtime/model/internal_error.ts";
+import { OutputMode } from "../../runtime/os/output.ts";
+import type { Checker, Report } from "../observe/checker.ts";
+import { TraceRecorder } from "../trace/recorder.ts";
+import type { Trace } from "../trace/trace.ts";
+import { createCheckers } from "./checkers.ts";
+import { type Dispatcher, dispatcherOf } from "./dispatcher.ts";
+
+/** What one run came to. */
+export interface Outcome {
+  ending: Ending;
+  /** In the order in which they came to light. */
+  findings: Finding[];
+  steps: number;
+  /** The virtual time at the end. */
+  ticks: number;
+  /** How often the baton moved. */
+  switches: number;
+  /** The step of the first scripted choice that could not be made, or 0. */
+  divergence: number;
+  /** What was printed, if that was captured. */
+  stdout: string;
+  stderr: string;
+  /** Only a traced run has one. */
+  trace?: Trace;
+}
+
+/** An outcome, with the choices that repeat it. */
+export interface RecordedOutcome extends Outcome {
+  choices: Choice[];
+}
+
+/** Whether any of the findings is an error. */
+export function hasError(findings: readonly Finding[]): boolean {
+  return findings.some(({ severity }) => severity === "error");
+}
+
+/** The judge of one booted kernel. */
+export class Judge {
+  readonly #checkers: Checker[] = [];
+  #dispatcher!: Dispatcher;
+  readonly #event = new LogEvent();
+  #findings: Finding[] = [];
+  #printed = { stdout: "", stderr: "" };
+  #trouble: Error | undefined;
+  #recorder: TraceRecorder | undefined;
+  #isBooting = true;
+
+  /** Takes a finding of the current run. */
+  readonly report: Report = (finding) => {
+    if (!this.#findings.some(({ key }) => key === finding.key)) this.#findings.push(finding);
+  };
+
+  constructor() {
+    setLogReader((records, base, notes) => this.#read(records, base, notes));
+    this.add(createCheckers);
+  }
+
+  /** Adds checkers. */
+  add(create: (report: Report) => Checker[]): void {
+    this.#checkers.push(...create((finding) => isAllowed(finding.rule) || this.report(finding)));
+    this.#dispatcher = dispatcherOf(this.#checkers);
+  }
+
+  #read(records: Int32Array, base: number, notes: string[]): void {
+    this.#recorder?.add(records, base);
+    const count = this.#isBooting ? 0 : records.length / EVENT_WORDS;
+    const { event } = this.#dispatcher;
+    for (let at = 0; at < count; at++) event(this.#event.load(records, at, base));
+    for (const text of notes) {
+      const note: Note = JSON.parse(text);
+      if ("finding" in note) this.report(note.finding);
+      else if ("output" in note) this.#printed[note.stream] += note.output;
+      else if ("inputError" in note) this.#trouble ??= new InputError(note.inputError);
+      else this.#trouble ??= new InternalError(note.internalError);
+    }
+  }
+
+  #begin({ tracing, traceUntil }: Pick<Plan, "tracing" | "traceUntil">): void {
+    this.#findings = [];
+    this.#printed.stdout = this.#printed.stderr = "";
+    this.#trouble = undefined;
+    this.#recorder = tracing ? new TraceRecorder(traceUntil) : undefined;
+  }
+
+  #conclude(): Outcome {
+    if (this.#trouble) throw this.#trouble;
+    return {
+      ending: control.ending,
+      findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!),
+      steps: control.step,
+      ticks: control.now,
+      switches: control.switches,
+      divergence: control.divergence,
+      stdout: this.#printed.stdout,
+      stderr: this.#printed.stderr,
+      trace: this.#recorder?.finish(),
+    };
+  }
+
+  /** Boots the kernel. No run may follow if the outcome has an error. */
+  async boot(): Promise<Outcome> {
+    this.#begin({ tracing: true });
+    await boot(OutputMode.Capture);
+    this.#isBooting = false;
+    return this.#conclude();
+  }
+
+  /** Runs and judges one schedule. */
+  async run(plan: Plan, output: OutputMode = OutputMode.Drop): Promise<Outcome> {
+    this.#begin(plan);
+    this.#dispatcher.begin();
+    await runKernel(plan, output);
+    this.#dispatcher.end(control.ending);
+    return this.#conclude();
+  }
+
+  /** Like {@linkcode run}, with the choices that were made. */
+  async runRecorded(plan: Plan, output?: OutputMode): Promise<RecordedOutcome> {
+    return { ...await this.run(plan, output), choices: recordedChoices() };
+  }
+
+  /** What the checkers have gathered over all runs. */
+  summary(): Record<string, unknown> {
+    return Object.assign({}, ...this.#checkers.map((checker) => checker.summary?.()));
+  }
+}

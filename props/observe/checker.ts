@@ -1,0 +1,37 @@
+import type { LogEvent } from "../../cpu/event_log.ts";
+import type { Ending } from "../../cpu/state.ts";
+import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import { findRoutine } from "../../runtime/model/routine.ts";
+import { siteOf } from "../../runtime/model/site.ts";
+
+/** Takes a finding. One whose key has been reported in this run, or whose rule is off, is dropped. */
+export type Report = (finding: Finding) => void;
+
+/**
+ * Judges runs from their event logs, on the leader. A long run's log comes in several parts, so a
+ * checker keeps bounded state, and reads kernel memory during `event` only to put names to things.
+ */
+export interface Checker {
+  /** The kinds of event that it is given. */
+  readonly events: readonly number[];
+  /** A run starts. */
+  begin?(): void;
+  /** The object is reused for the next event. */
+  event?(event: LogEvent): void;
+  /** The run is over, and kernel memory is as it left it. */
+  end?(ending: Ending): void;
+  /** Plain data about all the runs so far, by name, for the report. */
+  summary?(): Record<string, unknown>;
+}
+
+/** A site symbol as a list of one labelled site, falling back on where a routine is defined. */
+export function labelled(symbol: number, label: string, routine: number = 0): FindingSite[] {
+  const site = siteOf(symbol) ?? findRoutine(routine)?.site;
+  return site === undefined ? [] : [{ ...site, label }];
+}
+
+/** A routine's part in a finding's key. */
+export function routineKey(id: number): string {
+  const routine = findRoutine(id);
+  return routine === undefined ? "process" : `${routine.owner}.${routine.name}`;
+}

@@ -1,0 +1,16 @@
+import { Backlogs } from "./backlog.ts";
+import { Reach } from "./reach.ts";
+import { RunState } from "./run_state.ts";
+
+/** What several checkers need to know, gathered once. */
+export interface Observers {
+  readonly runState: RunState;
+  readonly backlogs: Backlogs;
+  readonly reach: Reach;
+}
+
+/** Makes the observers of one booted kernel. */
+export function createObservers(): Observers {
+  const runState = new RunState();
+  return { runState, backlogs: new Backlogs(runState), reach: new Reach() };
+}

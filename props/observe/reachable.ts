@@ -1,0 +1,59 @@
+/**
+ * Finding the memory that nothing points to any more, as a conservative garbage collector would.
+ *
+ * @module
+ */
+import { mem } from "../../cpu/memory.ts";
+import { control, Ending } from "../../cpu/state.ts";
+import { liveTasks } from "../../cpu/task.ts";
+import {
+  allBlocks,
+  type Block,
+  blockAt,
+  BlockKind,
+  contentsOf,
+} from "../../runtime/memory/heap.ts";
+import { kernel, TaskKind } from "../../runtime/model/kernel_structs.ts";
+
+/** Whether a run has ended with no routine under way, so that no stack can hold a pointer. */
+export function hasFinished(ending: Ending): boolean {
+  return ending === Ending.Quiet && (control.tasks === null ||
+    liveTasks().every(({ kind, routine }) => kind !== TaskKind.Process && routine === 0));
+}
+
+/** Removes from `unreached` every block that a word of the given ones, or of those, points into. */
+function sweep(roots: Block[], unreached: Set<Block>): void {
+  for (let block = roots.pop(); block && unreached.size > 0; block = roots.pop()) {
+    const first = contentsOf(block) >> 2;
+    const end = first + (block.size >> 2);
+    const heapTop = kernel.heapTop;
+    for (let word = first; word < end; word++) {
+      const pointer = mem.i32[word];
+      const target = pointer > 0 && pointer < heapTop ? blockAt(pointer) : null;
+      if (target && pointer >= contentsOf(target) && unreached.delete(target)) roots.push(target);
+    }
+  }
+}
+
+/**
+ * The messages and allocations that are lost: neither freed nor reachable from globals or the
+ * kernel's structures. One that only another lost block points to is left out.
+ */
+export function lostBlocks(): Block[] {
+  const live = [...allBlocks()].filter(({ freed }) => !freed);
+  const unreached = new Set(live.filter(({ kind }) => kind >= BlockKind.Message));
+  sweep(live.filter(({ kind }) => kind < BlockKind.Message), unreached);
+  // A data block goes with its message, so it comes last.
+  const order = [BlockKind.Memory, BlockKind.Message, BlockKind.Data];
+  const lost = new Set<Block>();
+  for (
+    const block of order.flatMap((kind) => [...unreached].filter((each) => each.kind === kind))
+  ) {
+    if (!unreached.delete(block)) continue;
+    const earlier = [...lost];
+    sweep([block], unreached);
+    if (earlier.length < 64) sweep([block], lost);
+    lost.add(block);
+  }
+  return [...lost];
+}

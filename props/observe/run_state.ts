@@ -1,0 +1,254 @@
+/**
+ * Who is who at each event of a run. Kernel memory has moved on by the time the log is read, so the
+ * run state follows instances, running routines, callouts and held locks from the log alone.
+ *
+ * @module
+ */
+import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
+import {
+  Cancelled,
+  CONTEXT_MASK,
+  KernelEvent,
+  LockKind,
+  RoutineFlag,
+} from "../../runtime/model/events.ts";
+import { isCallback } from "../../runtime/model/frame.ts";
+import { Context, Module, Trait } from "../../runtime/model/kernel_structs.ts";
+import { Queue } from "../../runtime/model/structs.ts";
+import { callouts } from "../../runtime/os/callout.ts";
+import type { Checker } from "./checker.ts";
+import { moduleOfRoutine } from "./procedures.ts";
+
+/** An instance on a stream. */
+export interface Member {
+  /** Null for a stream head. */
+  module: Module | null;
+  /** Its module is the user's, and so can be blamed. */
+  user: boolean;
+  stream: number;
+  /** It began as a stream head. With a module, it is the lower half of a multiplexor. */
+  isHead: boolean;
+  /** Its procedures are on. */
+  on: boolean;
+  /** Its close has begun. */
+  closing: boolean;
+  rq: number;
+}
+
+/** One run of a routine. */
+export interface Activation {
+  readonly context: Context;
+  /** RoutineFlag bits. */
+  readonly flags: number;
+  readonly routine: number;
+  /** Its queue, or 0. */
+  readonly queue: number;
+  /** Its message or callout id. */
+  readonly subject: number;
+  readonly member: Member | undefined;
+  readonly module: Module | null;
+  readonly user: boolean;
+  /** What called it, in the same task. */
+  readonly parent: Activation | undefined;
+  /** The CPU's level when it began. */
+  readonly spl: number;
+  /** The number of its Enter event. */
+  readonly index: number;
+  /** The innermost perimeter that it holds exclusively, or 0. */
+  perimeter: number;
+}
+
+/** A callout that has been armed and has not finished. */
+export interface Pending {
+  readonly module: Module | null;
+  readonly routine: number;
+}
+
+/** A module's lock, while a task holds it. */
+export interface HeldLock {
+  readonly lock: number;
+  readonly kind: LockKind;
+  readonly task: number;
+  readonly site: number;
+  readonly index: number;
+  readonly by: Activation;
+}
+
+/** Whether a module is the user's. */
+export function isUsers(module: Module | null): module is Module {
+  return module !== null && !(module.traits & Trait.Stock);
+}
+
+/** "read" or "write". */
+function sideOf(member: Member, queue: number): string {
+  return queue === member.rq ? "read" : "write";
+}
+
+/** Such as "sp's read queue". */
+export function queueTitle(member: Member, queue: number): string {
+  const half = member.isHead && member.module !== null ? "lower " : "";
+  return `${moduleName(member.module)}'s ${half}${sideOf(member, queue)} queue`;
+}
+
+function isCallout(context: Context): boolean {
+  return context > Context.Service && context !== Context.Writer;
+}
+
+/** The state of a run. It must be given each event before the checkers that consult it. */
+export class RunState implements Checker {
+  readonly events: readonly number[] = [
+    ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.PerimeterEnter],
+    ...[KernelEvent.Attach, KernelEvent.Detach, KernelEvent.Procs],
+    ...[KernelEvent.Arm, KernelEvent.Cancel, KernelEvent.LockAcquire, KernelEvent.LockRelease],
+    MachineEvent.Clock,
+  ];
+  /** By the address of either queue. */
+  readonly members: Map<number, Member> = new Map();
+  /** By id. */
+  readonly callouts: Map<number, Pending> = new Map();
+  /** Oldest first. */
+  readonly held: HeldLock[] = [];
+  /** The virtual time. */
+  now: number = 0;
+  /** At a Leave, the routine that has returned. */
+  left: Activation | undefined;
+  readonly #instances = new Map<number, Member>();
+  readonly #modules = new Map<number, Module | null>();
+  #bootCallouts: [number, Pending][] | undefined;
+  /** The innermost routine of each task. That of the task last asked about is kept apart. */
+  readonly #others = new Map<number, Activation>();
+  #task = -1;
+  #top: Activation | undefined;
+
+  /** The routine that a task is in. */
+  running(task: number): Activation | undefined {
+    if (task === this.#task) return this.#top;
+    if (this.#top !== undefined) this.#others.set(this.#task, this.#top);
+    this.#task = task;
+    this.#top = this.#others.get(task);
+    if (this.#top !== undefined) this.#others.delete(task);
+    return this.#top;
+  }
+
+  /** Whether any routine of a module, `except` one, has begun and not returned. */
+  isActive(module: Module, except?: Activation): boolean {
+    for (const top of [this.#top, ...this.#others.values()]) {
+      for (let each = top; each !== undefined; each = each.parent) {
+        if (each.module === module && each !== except) return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether the kernel owes a module a callback. */
+  hasCallout(module: Module): boolean {
+    for (const pending of this.callouts.values()) if (pending.module === module) return true;
+    return false;
+  }
+
+  begin(): void {
+    // Before the first run, memory is as boot left it.
+    this.#bootCallouts ??= callouts().map(({ id, module, routine }) => [id, { module, routine }]);
+    for (const map of [this.members, this.callouts, this.#instances, this.#others]) {
+      if (map.size > 0) map.clear();
+    }
+    for (const [id, pending] of this.#bootCallouts) this.callouts.set(id, pending);
+    this.held.length = this.now = 0;
+    this.#task = -1;
+    this.#top = undefined;
+  }
+
+  event(event: LogEvent): void {
+    const { kind, task, a, b, c } = event;
+    const top = this.running(task);
+    switch (kind) {
+      case KernelEvent.Enter:
+        return this.#enter(event, top);
+      case KernelEvent.Leave:
+        this.left = top;
+        this.#top = top?.parent;
+        if (top !== undefined && isCallout(top.context)) this.callouts.delete(top.subject);
+        return;
+      case KernelEvent.PerimeterEnter:
+        if (b === 0 && top?.perimeter === 0) top.perimeter = a;
+        return;
+      case KernelEvent.Attach:
+        return this.#attach(event);
+      case KernelEvent.Detach:
+        this.#instances.delete(a);
+        this.members.delete(event.d);
+        return void this.members.delete(event.d + Queue.size);
+      case KernelEvent.Procs:
+        if (this.#instances.has(a)) this.#instances.get(a)!.on = b === 1;
+        return;
+      case KernelEvent.Arm: {
+        const module = isCallback(b & CONTEXT_MASK) ? top?.module ?? null : this.#moduleOf(c);
+        return void this.callouts.set(a, { module, routine: c });
+      }
+      case KernelEvent.Cancel:
+        if (b === Cancelled.Pending) this.callouts.delete(a);
+        return;
+      case KernelEvent.LockAcquire:
+        if (b >= LockKind.Spl || top === undefined) return;
+        this.held.push({ lock: a, kind: b, task, site: event.site, index: event.index, by: top });
+        return;
+      case KernelEvent.LockRelease:
+        return this.#release(a, task);
+      default:
+        this.now = a;
+    }
+  }
+
+  #moduleOf(routine: number): Module | null {
+    if (!this.#modules.has(routine)) this.#modules.set(routine, moduleOfRoutine(routine));
+    return this.#modules.get(routine)!;
+  }
+
+  #enter({ a, b, c, d, spl, index }: LogEvent, parent: Activation | undefined): void {
+    const context: Context = a & CONTEXT_MASK;
+    const member = c === 0 ? undefined : this.members.get(c);
+    const module = member?.module ?? (isCallout(context) ? this.callouts.get(d)?.module : null) ??
+      null;
+    if (context === Context.Close && member) member.closing = true;
+    this.#top = {
+      context,
+      flags: a & ~CONTEXT_MASK,
+      routine: b,
+      queue: c,
+      subject: d,
+      member,
+      module,
+      user: member?.user ?? isUsers(module),
+      parent,
+      spl,
+      index,
+      perimeter: 0,
+    };
+  }
+
+  #attach({ a, b, c: stream, d: rq }: LogEvent): void {
+    const module = b === 0 ? null : Module.at(b);
+    const user = isUsers(module);
+    const known = this.#instances.get(a);
+    if (known !== undefined) return void Object.assign(known, { module, user });
+    const member: Member = { module, user, stream, isHead: b === 0, on: false, closing: false, rq };
+    this.#instances.set(a, member);
+    this.members.set(rq, member).set(rq + Queue.size, member);
+  }
+
+  #release(lock: number, task: number): void {
+    const held = this.held;
+    for (let i = held.length - 1; i >= 0; i--) {
+      if (held[i].lock !== lock || held[i].task !== task) continue;
+      if (i === held.length - 1) held.pop();
+      else held.splice(i, 1);
+      return;
+    }
+  }
+}
+
+/** Whether a routine was called by its parent, and not run late from a perimeter's backlog. */
+export function wasCalled({ flags }: Activation): boolean {
+  return (flags & RoutineFlag.Called) !== 0;
+}

@@ -1,0 +1,19 @@
+import { code, rule } from "./rule.ts";
+
+export default rule({
+  name: "illegal-sleep",
+  severity: "error",
+  summary:
+    "A call that may sleep, in put, service or a callback, or under a spinlock or raised spl",
+  explanation: [
+    "Only open and close have a process to put to sleep, and only while they hold no spinlock and " +
+    "have not raised the level. The call is reported whether or not it would have slept this time.",
+    "On AIX a service procedure may sleep if its module is installed with `STR_Q_NOTTOSPEC`.",
+  ],
+  example: "wput(q, mp) { entry = kmem_alloc(sizeof *entry, KM_SLEEP); ... }",
+  cure: "Use the form that does not wait, and handle its failure; or allocate in open.",
+  mended: code(
+    "entry = kmem_alloc(sizeof *entry, KM_NOSLEEP);",
+    "if (entry == NULL) { freemsg(mp); return 0; }",
+  ),
+});

@@ -1,0 +1,45 @@
+/**
+ * What the two checkers of `ioctl-reply` have in common.
+ *
+ * @module
+ */
+import * as c from "../../../runtime/model/constants.ts";
+import { moduleName } from "../../../runtime/guards/describe.ts";
+import type { Finding } from "../../../runtime/model/finding.ts";
+import type { Module } from "../../../runtime/model/kernel_structs.ts";
+
+/** A line, the routine that it is in, and its event. */
+export interface Spot {
+  routine: number;
+  site: number;
+  index: number;
+}
+
+/** Whether a message of this type calls for an answer. */
+export function isRequest(type: number): boolean {
+  return type === c.M_IOCTL || type === c.M_IOCDATA;
+}
+
+/** Whether a message of this type is an answer. */
+export function isAnswer(type: number): boolean {
+  return type === c.M_IOCACK || type === c.M_IOCNAK || type === c.M_COPYIN || type === c.M_COPYOUT;
+}
+
+/** A finding against a module. `message` follows its name. */
+export function finding(
+  module: Module,
+  key: string,
+  message: string,
+  rest: Partial<Finding>,
+): Finding {
+  const name = moduleName(module);
+  return {
+    rule: "ioctl-reply",
+    severity: "error",
+    message: `${name} ${message}`,
+    sites: [],
+    key: `ioctl-reply|${name}|${key}`,
+    events: [],
+    ...rest,
+  };
+}

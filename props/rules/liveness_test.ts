@@ -1,0 +1,85 @@
+import * as k from "qsafe";
+import { twins, writes } from "./testing.ts";
+
+const State = k.struct("unit", { lock: k.Lock, ready: k.bool });
+type State = k.ViewOf<typeof State>;
+const SAFE = {
+  name: "m",
+  flags: k.STR_MPSAFE | k.STR_QSAFETY,
+  level: k.SQLVL_QUEUEPAIR,
+  state: State,
+};
+
+twins(
+  "a reader waits for a message that was dropped",
+  ["hang", /waits for ever in read\(\)/],
+  (faulty) =>
+    k.module({ ...SAFE, write: { put: (q, mp) => faulty ? k.freemsg(mp) : k.putnext(q, mp) } }),
+  async (sys, fd) => {
+    await sys.write(fd, "x");
+    await sys.read(fd, 1);
+  },
+);
+
+twins(
+  "open sleeps, and the callback forgets wakeup",
+  ["hang", /in open\(\).*a wakeup on unit/],
+  (faulty) => {
+    const ready = (state: State) => {
+      state.ready = true;
+      if (!faulty) k.wakeup(state);
+    };
+    return k.module({
+      ...SAFE,
+      callbacks: { ready },
+      async open(q) {
+        k.timeout(ready, q.state, 1);
+        while (!q.state.ready) await k.sleep(q.state);
+      },
+    });
+  },
+  writes(0),
+);
+
+twins(
+  "a blocked service procedure enables itself",
+  ["livelock", /wsrv\(\) ran over and over/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      write: {
+        service(q) {
+          k.forwardQueued(q);
+          if (faulty && q.q_first !== null) k.qenable(q);
+        },
+      },
+    }),
+  writes(5, 256),
+  { schedules: 1 },
+);
+
+function tick(state: State) {
+  k.simple_lock(state.lock);
+  k.simple_unlock(state.lock);
+}
+
+twins(
+  "a timeout spins on top of the lock's holder",
+  ["deadlock", /wput\(\) cannot go on[^]*mask/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      flags: k.STR_MPSAFE,
+      callbacks: { tick },
+      write: {
+        put(q, mp) {
+          const level = k.disable_lock(faulty ? k.INTBASE : k.INTTIMER, q.state.lock);
+          k.timeout(tick, q.state, 1);
+          k.unlock_enable(level, q.state.lock);
+          k.putnext(q, mp);
+        },
+      },
+    }),
+  writes(3),
+  { schedules: 100, allow: ["lock-interrupt"] },
+);

@@ -1,0 +1,197 @@
+/**
+ * The race detector: two accesses to the same byte, one a write, that happens-before does not order.
+ * The bad interleaving need not occur.
+ *
+ * @module
+ */
+import type { LogEvent } from "../../../cpu/event_log.ts";
+import { REGIONS } from "../../../cpu/memory.ts";
+import { BlockKind } from "../../../runtime/memory/heap.ts";
+import { KernelEvent } from "../../../runtime/model/events.ts";
+import type { Checker, Report } from "../../observe/checker.ts";
+import { HappensBefore, ORDERING_EVENTS, type Thread } from "./happens_before.ts";
+import { type Access, Deed, RaceReports } from "./race_report.ts";
+
+/** Memory is shadowed in cells of 16 bytes, each with a list of the accesses that may still race. */
+const CELLS = (REGIONS.heap.end - REGIONS.heap.start) >> 4;
+/** Freeing counts as a write, but is remembered only for this much of a block. */
+const REMEMBERED_FREE_BYTES = 4096;
+
+// The words of an entry in a cell's list. Entry 0 stands for none.
+const NEXT = 0;
+const SLOT = 1;
+const EPOCH = 2;
+const BYTES = 3;
+const DEED = 4;
+const ROUTINE = 5;
+const KIND = 6;
+const SITE = 7;
+const INDEX = 8;
+const CPU_AND_LEVEL = 9;
+const LOCK = 10;
+const ENTRY_WORDS = 11;
+
+class RaceDetector implements Checker {
+  readonly events = [
+    ...ORDERING_EVENTS,
+    KernelEvent.Read,
+    KernelEvent.Write,
+    KernelEvent.Allocate,
+    KernelEvent.Free,
+  ];
+  readonly #order = new HappensBefore();
+  readonly #reports: RaceReports;
+  readonly #cells = new Int32Array(CELLS);
+  #lowestCell = CELLS;
+  #highestCell = 0;
+  #entries = new Int32Array(1024 * ENTRY_WORDS);
+  #top = ENTRY_WORDS;
+  #free = 0;
+
+  constructor(report: Report) {
+    this.#reports = new RaceReports(report);
+  }
+
+  begin(): void {
+    this.#order.reset();
+    this.#cells.fill(0, this.#lowestCell, this.#highestCell + 1);
+    this.#lowestCell = CELLS;
+    this.#highestCell = this.#free = 0;
+    this.#top = ENTRY_WORDS;
+  }
+
+  event(event: LogEvent): void {
+    const { kind, a: address, b: size, site } = event;
+    if (kind === KernelEvent.LockAcquire && site !== 0) this.#reports.lockSites.set(address, site);
+    if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
+      if (event.d === 1) {
+        this.#access(event, size, kind === KernelEvent.Read ? Deed.Read : Deed.Write);
+      }
+    } else if (kind === KernelEvent.Allocate) this.#forget(address, size);
+    else if (kind !== KernelEvent.Free) this.#order.follow(event);
+    else if (event.c === BlockKind.Memory) {
+      this.#access(event, Math.min(size, REMEMBERED_FREE_BYTES), Deed.Free);
+    }
+  }
+
+  end(): void {
+    this.#reports.flush();
+  }
+
+  #forget(address: number, size: number): void {
+    const entries = this.#entries;
+    const last = Math.min(address + size - 1 - REGIONS.heap.start >> 4, this.#highestCell);
+    for (let cell = address - REGIONS.heap.start >> 4; cell <= last; cell++) {
+      for (let entry = this.#cells[cell], next; entry !== 0; entry = next) {
+        next = entries[entry + NEXT];
+        entries[entry + NEXT] = this.#free;
+        this.#free = entry;
+      }
+      this.#cells[cell] = 0;
+    }
+  }
+
+  #access(event: LogEvent, size: number, deed: Deed): void {
+    const thread = this.#order.threadOf(event.task);
+    if (thread === undefined) return;
+    const slot = this.#order.touch(thread);
+    const end = event.a - REGIONS.heap.start + size;
+    for (let at = end - size; at < end; at = (at | 15) + 1) {
+      const bytes = (1 << Math.min(end - at, 16 - (at & 15))) - 1 << (at & 15);
+      this.#accessCell(at >> 4, bytes, deed, event, thread, slot);
+    }
+  }
+
+  #accessCell(
+    cell: number,
+    bytes: number,
+    deed: Deed,
+    event: LogEvent,
+    thread: Thread,
+    slot: number,
+  ): void {
+    let entries = this.#entries;
+    const known = this.#order.clocks.values;
+    let first = this.#cells[cell];
+    for (let entry = first, before = 0, next; entry !== 0; entry = next) {
+      next = entries[entry + NEXT];
+      const overlap = entries[entry + BYTES] & bytes;
+      if (overlap !== 0) {
+        const other = entries[entry + SLOT];
+        const ordered = other === slot || known[thread.clock + other] >= entries[entry + EPOCH];
+        const wasRead = entries[entry + DEED] === Deed.Read;
+        if (!ordered && !(wasRead && deed === Deed.Read)) {
+          const address = REGIONS.heap.start + cell * 16 + 31 - Math.clz32(overlap & -overlap);
+          this.#reports.add(address, this.#accessOf(entry), accessOf(event, thread, deed));
+        }
+        // Whatever races with an access that this one follows and covers, races with this one too.
+        const covers = deed !== Deed.Read || (wasRead && ordered);
+        if (covers && (entries[entry + BYTES] &= ~bytes) === 0) {
+          if (before === 0) first = next;
+          else entries[before + NEXT] = next;
+          entries[entry + NEXT] = this.#free;
+          this.#free = entry;
+          continue;
+        }
+      }
+      before = entry;
+    }
+    const entry = this.#cells[cell] = this.#newEntry();
+    entries = this.#entries;
+    entries[entry + NEXT] = first;
+    entries[entry + SLOT] = slot;
+    entries[entry + EPOCH] = this.#order.epochs[slot];
+    entries[entry + BYTES] = bytes;
+    entries[entry + DEED] = deed;
+    entries[entry + ROUTINE] = thread.routine;
+    entries[entry + KIND] = thread.kind;
+    entries[entry + SITE] = event.site;
+    entries[entry + INDEX] = event.index;
+    entries[entry + CPU_AND_LEVEL] = event.cpu << 8 | event.spl;
+    entries[entry + LOCK] = innermostLock(thread);
+    if (cell < this.#lowestCell) this.#lowestCell = cell;
+    if (cell > this.#highestCell) this.#highestCell = cell;
+  }
+
+  #newEntry(): number {
+    const entry = this.#free;
+    if (entry !== 0) {
+      this.#free = this.#entries[entry + NEXT];
+      return entry;
+    }
+    if (this.#top + ENTRY_WORDS > this.#entries.length) {
+      const larger = new Int32Array(2 * this.#entries.length);
+      larger.set(this.#entries);
+      this.#entries = larger;
+    }
+    return (this.#top += ENTRY_WORDS) - ENTRY_WORDS;
+  }
+
+  #accessOf(entry: number): Access {
+    const entries = this.#entries;
+    return {
+      deed: entries[entry + DEED],
+      routine: entries[entry + ROUTINE],
+      kind: entries[entry + KIND],
+      site: entries[entry + SITE],
+      index: entries[entry + INDEX],
+      cpu: entries[entry + CPU_AND_LEVEL] >> 8,
+      spl: entries[entry + CPU_AND_LEVEL] & 0xff,
+      lock: entries[entry + LOCK],
+    };
+  }
+}
+
+function innermostLock({ locks }: Thread): number {
+  return locks.length === 0 ? 0 : locks[locks.length - 1];
+}
+
+function accessOf({ site, index, cpu, spl }: LogEvent, thread: Thread, deed: Deed): Access {
+  const { routine, kind } = thread;
+  return { deed, routine, kind, site, index, cpu, spl, lock: innermostLock(thread) };
+}
+
+/** Finds `qsafety` and `data-race`. */
+export function races(report: Report): Checker {
+  return new RaceDetector(report);
+}

@@ -1,0 +1,99 @@
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+import * as k from "qsafe";
+import { prepareJob } from "../../job/job.ts";
+import { runCampaign } from "../../search/campaign.ts";
+import { runInline } from "../../testing.ts";
+import { findingsOf, twins, writes } from "../testing.ts";
+
+const State = k.struct("unit", { count: k.i32 });
+type Q = k.Queue<k.ViewOf<typeof State>>;
+
+function tick(q: Q) {
+  q.state.count = 0;
+}
+
+function ticking(declaration: Partial<k.Declaration<k.ViewOf<typeof State>>>, inPerimeter = false) {
+  return k.module({
+    name: "m",
+    state: State,
+    callbacks: { tick },
+    write: {
+      put(q: Q, mp) {
+        if (inPerimeter) k.qtimeout(q, tick, q, 1);
+        else k.timeout(tick, q, 1);
+        q.state.count++;
+        k.putnext(q, mp);
+      },
+    },
+    ...declaration,
+  });
+}
+
+twins(
+  "on AIX the cure is the flag",
+  ["qsafety", /tick\(\) and wput\(\) both touch unit.count[^]*STR_QSAFETY/],
+  (faulty) =>
+    ticking({ flags: k.STR_MPSAFE | (faulty ? 0 : k.STR_QSAFETY), level: k.SQLVL_QUEUEPAIR }),
+  writes(1),
+);
+
+twins(
+  "on Solaris the cure is qtimeout",
+  ["qsafety", /arm it with qtimeout/],
+  (faulty) => ticking({ flags: k.D_MP | k.D_MTQPAIR }, !faulty),
+  writes(1),
+);
+
+Deno.test("qsafety: racy() marks a race as deliberate", async () => {
+  const put = (q: Q, mp: k.Message) => {
+    k.timeout(tick, q, 1);
+    k.racy(() => q.state.count++);
+    k.putnext(q, mp);
+  };
+  assert.deepEqual(
+    await findingsOf(ticking({ flags: k.STR_MPSAFE, write: { put } }), writes(1)),
+    [],
+  );
+});
+
+Deno.test("data-race: the cure names a level that is wide enough", async () => {
+  const files = [fileURLToPath(new URL("../testdata/counting.ts", import.meta.url))];
+  const findingsAt = async (sync: number) => {
+    const verdict = await runCampaign(await prepareJob({ files, sync }), {
+      seed: 1,
+      schedules: 20,
+    });
+    return verdict.failures.map(({ finding }) =>
+      `${finding.rule}: ${finding.message}\n${finding.help}`
+    );
+  };
+  for (const level of [k.SQLVL_QUEUE, k.SQLVL_QUEUEPAIR]) {
+    assert.match(
+      (await findingsAt(level))[0],
+      /^data-race.*totals.count.*\n.*SQLVL_MODULE or wider/,
+    );
+  }
+  assert.deepEqual(await findingsAt(k.SQLVL_MODULE), []);
+});
+
+Deno.test("a race with a callback that outlived close is callout-after-close, and its twin is none", async () => {
+  const line = k.shared("line", { ticks: k.i32, timer: k.i32 });
+  const tick = () => void line.ticks++;
+  const driverThat = (cancels: boolean) =>
+    k.driver({
+      name: "late",
+      callbacks: { tick },
+      open: () => void (line.timer = k.timeout(tick, 0, 5)),
+      close() {
+        line.ticks = 0;
+        if (cancels) k.untimeout(line.timer);
+      },
+    });
+  const use = async (sys: k.Sys) => await sys.close(await sys.open("/dev/late"));
+  const { findings } = await runInline(use, { modules: [driverThat(false)] });
+  const errors = findings.filter(({ severity }) => severity === "error");
+  assert.deepEqual(errors.map(({ rule }) => rule), ["callout-after-close"]);
+  assert.match(errors[0].help!, /cancel it in close/);
+  assert.deepEqual((await runInline(use, { modules: [driverThat(true)] })).findings, []);
+});

@@ -1,0 +1,66 @@
+/**
+ * Trying a module at every synchronisation level, with STR_QSAFETY and without.
+ *
+ * @module
+ */
+import * as c from "../../runtime/model/constants.ts";
+import type { Job } from "../job/job.ts";
+import { type CampaignOptions, DEFAULT_SCHEDULES, runCampaign } from "./campaign.ts";
+
+/** The levels, from the most concurrency to the least. */
+const LEVELS = {
+  nop: c.SQLVL_NOP,
+  queue: c.SQLVL_QUEUE,
+  queuepair: c.SQLVL_QUEUEPAIR,
+  module: c.SQLVL_MODULE,
+  global: c.SQLVL_GLOBAL,
+} as const;
+
+/** The schedules for each cell, unless a budget is given. A cell must pass more to be advised. */
+const SURVEY_SCHEDULES = 250;
+
+/** One setting and its verdict. */
+export interface Cell {
+  level: keyof typeof LEVELS;
+  qsafety: boolean;
+  verdict: "pass" | "fail";
+  schedules: number;
+  /** The rules that were broken. */
+  rules: string[];
+}
+
+/** What the settings came to. */
+export interface Advice {
+  cells: Cell[];
+  /** The setting with the most concurrency that passed, if any did. */
+  best?: Pick<Cell, "level" | "qsafety">;
+  /** It was stopped before it had tried every setting. */
+  interrupted?: boolean;
+}
+
+/** Searches every setting. The first to pass gets the whole budget, so that it is fit to advise. */
+export async function advise(job: Job, options: CampaignOptions): Promise<Advice> {
+  const hasBudget = options.schedules !== undefined || options.seconds !== undefined;
+  const advice: Advice = { cells: [] };
+  for (const level of Object.keys(LEVELS) as Cell["level"][]) {
+    for (const qsafety of [false, true]) {
+      const usual = advice.best === undefined ? DEFAULT_SCHEDULES : SURVEY_SCHEDULES;
+      const { failures, schedules, interrupted } = await runCampaign({
+        ...job,
+        sync: LEVELS[level],
+        qsafety,
+      }, {
+        ...options,
+        schedules: hasBudget ? options.schedules : usual,
+        shrink: false,
+      });
+      if (interrupted) return { ...advice, interrupted };
+      const errors = failures.filter(({ finding }) => finding.severity === "error");
+      const rules = [...new Set(errors.map(({ finding }) => finding.rule))];
+      const verdict = rules.length === 0 ? "pass" : "fail";
+      advice.cells.push({ level, qsafety, verdict, schedules, rules });
+      if (verdict === "pass") advice.best ??= { level, qsafety };
+    }
+  }
+  return advice;
+}

@@ -1,0 +1,51 @@
+/**
+ * The module that each CPU's Worker runs.
+ *
+ * @module
+ */
+import { expose } from "comlink";
+import { follow, type MachineOptions, type Plan } from "../../cpu/machine.ts";
+import { configureKernel, joinKernel } from "../../runtime/boot.ts";
+import type { OutputMode } from "../../runtime/os/output.ts";
+import { type Inventory, takeInventory } from "../job/inventory.ts";
+import type { Job } from "../job/job.ts";
+import type { LoadedJob } from "../judge/harness.ts";
+import { Judge, type Outcome, type RecordedOutcome } from "../judge/judge.ts";
+import { loadJob } from "./load_job.ts";
+import { Searcher, type SearchRequest, type SearchResult } from "./search.ts";
+
+let loaded: LoadedJob;
+let judge: Judge;
+let searcher: Searcher;
+
+const api = {
+  /** Makes this Worker CPU `index`, and loads the job's files. */
+  async load(
+    memory: WebAssembly.Memory,
+    index: number,
+    machine: MachineOptions,
+    job: Job,
+  ): Promise<void> {
+    joinKernel(memory, index, machine, job);
+    loaded = await loadJob(job);
+    configureKernel(loaded);
+  },
+  follow,
+  // The rest are for the leader alone.
+  async boot(): Promise<{ outcome: Outcome; inventory: Inventory }> {
+    judge = new Judge();
+    const outcome = await judge.boot();
+    if (loaded.checkers) judge.add(loaded.checkers);
+    searcher = new Searcher(judge, loaded.inputFor?.bind(loaded));
+    return { outcome, inventory: takeInventory() };
+  },
+  run: (plan: Plan, output?: OutputMode): Promise<RecordedOutcome> =>
+    judge.runRecorded(plan, output),
+  search: (request: SearchRequest): Promise<SearchResult> => searcher.search(request),
+  summary: (): Record<string, unknown> => judge.summary(),
+};
+
+/** What a CPU's Worker offers. */
+export type CpuApi = typeof api;
+
+expose(api);

@@ -1,0 +1,140 @@
+/**
+ * The machines that search side by side. They work in rounds, and between rounds all are idle.
+ *
+ * @module
+ */
+import type { Job } from "../job/job.ts";
+import { hasError } from "../judge/judge.ts";
+import type { SearchSpec } from "../planning/planner.ts";
+import type { SearchResult } from "./search.ts";
+import { MachineLost, Session } from "./session.ts";
+import type { Range, WorkQueue } from "./work_queue.ts";
+
+/** The most machines that a search can have. */
+export const MAX_JOBS = 64;
+
+const MOST_JOBS_BY_DEFAULT = 8;
+const MOST_WORKERS_BY_DEFAULT = 64;
+/** A machine that gets through a range faster than this takes twice as much next time. */
+const BRIEF_MS = 20;
+
+/** What one machine did with some schedules. */
+export interface Batch extends SearchResult {
+  session: Session;
+  /** The last of them left the machine past use. */
+  lost?: MachineLost;
+}
+
+interface Member {
+  readonly session: Session;
+  /** What is left of the range that it took, and how many blocks it takes at a time. */
+  range: Range;
+  blocks: number;
+  readonly known: string[];
+}
+
+/**
+ * How many machines suit a host. Only one CPU of a machine runs at a time, but the baton passes
+ * several times faster when the CPU that gave it up has a core to spin on.
+ */
+export function jobsFor({ cpus }: Job, cores: number = navigator.hardwareConcurrency): number {
+  const most = Math.min(MOST_JOBS_BY_DEFAULT, MOST_WORKERS_BY_DEFAULT / cpus);
+  return Math.max(1, Math.floor(Math.min(cores / Math.min(cpus, 2), most)));
+}
+
+/** The machines of one search. Disposing of it ends all but the first. */
+export class MachinePool implements AsyncDisposable {
+  readonly #spec: SearchSpec;
+  readonly #work: WorkQueue<Batch>;
+  readonly #keepGoing: boolean;
+  readonly #members: Member[] = [];
+  readonly #hired: Promise<Session | undefined>[] = [];
+  #trouble: unknown;
+
+  constructor(first: Session, spec: SearchSpec, work: WorkQueue<Batch>, keepGoing: boolean) {
+    this.#spec = spec;
+    this.#work = work;
+    this.#keepGoing = keepGoing;
+    this.#enrol(first);
+  }
+
+  /** The sessions that have booted and are not lost. */
+  get sessions(): Session[] {
+    return this.#members.map(({ session }) => session);
+  }
+
+  #enrol(session: Session): Session {
+    this.#members.push({ session, range: { from: 0, to: 0 }, blocks: 1, known: [] });
+    return session;
+  }
+
+  /** Starts machines until there are `count`. Each joins the first round after it has booted. */
+  growTo(count: number): void {
+    if (count <= this.#hired.length + 1) return;
+    const [{ job }] = this.sessions;
+    for (const session of this.sessions) session.shareHost(count);
+    while (this.#hired.length + 1 < count) {
+      this.#hired.push(
+        Session.open(job, count).then(
+          (session) => this.#enrol(session),
+          (error) => void (this.#trouble ??= error),
+        ),
+      );
+    }
+  }
+
+  /** Resolves once every machine that has been started has booted. */
+  async ready(): Promise<void> {
+    await Promise.all(this.#hired);
+  }
+
+  /** Has every machine search for about `ms`, and enter what it did in the work queue. */
+  async round(ms: number): Promise<void> {
+    if (this.#trouble !== undefined) throw this.#trouble;
+    const deadline = performance.now() + ms;
+    const results = await Promise.allSettled(
+      this.#members.map((each) => this.#drive(each, deadline)),
+    );
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  async #drive(member: Member, deadline: number): Promise<void> {
+    const work = this.#work;
+    do {
+      const isFresh = member.range.from >= member.range.to;
+      if (isFresh) member.range = work.take(member.blocks);
+      const { from } = member.range;
+      const to = Math.min(member.range.to, work.end);
+      if (from >= to) return;
+      const started = performance.now();
+      const batch = await this.#search(member, { from, to }, deadline - started);
+      const reached = member.range.from = from + batch.ran;
+      if (isFresh && reached === to && performance.now() - started < BRIEF_MS) member.blocks *= 2;
+      work.enter({ from, to: reached }, batch);
+      const findings = batch.hit?.findings ?? [];
+      member.known.push(...findings.map(({ key }) => key));
+      if (batch.lost) this.#members.splice(this.#members.indexOf(member), 1);
+      // The last batch may be empty, and must be settled all the same.
+      if (batch.lost || batch.gaps || (hasError(findings) && !this.#keepGoing)) {
+        return work.endAt(Math.max(reached, from + 1));
+      }
+      // A run that cannot be replayed must be looked at before the next overwrites it.
+      if (batch.hit && member.session.job.parallel) return;
+    } while (performance.now() < deadline);
+  }
+
+  async #search({ session, known }: Member, range: Range, forMs: number): Promise<Batch> {
+    const runsBefore = session.runs;
+    try {
+      return { session, ...await session.search({ spec: this.#spec, ...range, forMs, known }) };
+    } catch (lost) {
+      if (!(lost instanceof MachineLost)) throw lost;
+      const ran = Math.min(Math.max(session.runs - runsBefore, 1), range.to - range.from);
+      return { session, ran, capped: 0, lost };
+    }
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    for (const session of await Promise.all(this.#hired)) session?.[Symbol.dispose]();
+  }
+}

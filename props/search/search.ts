@@ -1,0 +1,98 @@
+/**
+ * Searching a range of schedules, on the leader's thread.
+ *
+ * @module
+ */
+import { recordedChoices } from "../../cpu/choices.ts";
+import type { Plan } from "../../cpu/machine.ts";
+import { Ending } from "../../cpu/state.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import type { Judge } from "../judge/judge.ts";
+import { Explorer } from "../planning/explorer.ts";
+import type { InputFor, Planner, SearchSpec } from "../planning/planner.ts";
+import { Sampler } from "../planning/sampler.ts";
+
+/** A part of a search. */
+export interface SearchRequest {
+  spec: SearchSpec;
+  /** Schedules `from` up to, but not including, `to`. */
+  from: number;
+  to: number;
+  /** It returns early once this many milliseconds have passed. */
+  forMs: number;
+  /** The keys of findings that need not be returned again. */
+  known: readonly string[];
+}
+
+/** A schedule with new findings. */
+export interface Hit {
+  /** The plan that repeats it. */
+  plan: Plan;
+  findings: Finding[];
+}
+
+/** What a part of a search found. */
+export interface SearchResult {
+  ran: number;
+  /** How many of those were cut off at the step limit. */
+  capped: number;
+  /** The last of them, if it had new findings. */
+  hit?: Hit;
+  /** Present once an exhaustive search has nothing left to run: why it is not complete, if it is not. */
+  gaps?: readonly string[];
+}
+
+/** Searches on one booted kernel. A request that starts where the last one stopped costs nothing extra. */
+export class Searcher {
+  readonly #judge: Judge;
+  readonly #inputFor?: InputFor;
+  #spec = "";
+  #planner!: Planner;
+  #next = 0;
+
+  constructor(judge: Judge, inputFor?: InputFor) {
+    this.#judge = judge;
+    this.#inputFor = inputFor;
+  }
+
+  #seek({ spec, from }: SearchRequest): void {
+    const text = JSON.stringify(spec);
+    if (text !== this.#spec || this.#next > from) {
+      this.#spec = text;
+      this.#planner = new (spec.strategy === "exhaustive" ? Explorer : Sampler)(
+        spec,
+        this.#inputFor,
+      );
+      this.#next = 0;
+    }
+    this.#next = Math.max(this.#next, this.#planner.startFor(from));
+  }
+
+  /** Runs schedules until the range, the time or a new finding ends it. */
+  async search(request: SearchRequest): Promise<SearchResult> {
+    this.#seek(request);
+    const planner = this.#planner;
+    const result: SearchResult = { ran: 0, capped: 0 };
+    const known = new Set(request.known);
+    const deadline = performance.now() + request.forMs;
+    while (this.#next < request.to && planner.gaps === undefined) {
+      const plan = planner.plan(this.#next);
+      const outcome = await this.#judge.run(plan);
+      // Those before `from` are run only for what the planner learns from them.
+      if (planner.learn(outcome) && this.#next++ >= request.from) {
+        result.ran++;
+        if (outcome.ending === Ending.StepLimit && !planner.gaveUp) result.capped++;
+        const findings = outcome.findings.filter(({ key }) => !known.has(key));
+        if (findings.length > 0) {
+          const { seed, input, stepLimit } = plan;
+          const choices = recordedChoices();
+          result.hit = { plan: { strategy: "replay", seed, input, stepLimit, choices }, findings };
+          break;
+        }
+      }
+      if (performance.now() >= deadline) break;
+    }
+    result.gaps = planner.gaps;
+    return result;
+  }
+}

@@ -1,0 +1,90 @@
+/**
+ * What a command came to, kept apart from how it is shown.
+ *
+ * @module
+ */
+import type { Inventory } from "../job/inventory.ts";
+import type { Job } from "../job/job.ts";
+import { hasError } from "../judge/judge.ts";
+import type { Shard } from "../planning/planner.ts";
+import { unsharedState } from "../rules/unshared_state.ts";
+import type { Failure, FailureHandler } from "./failure.ts";
+import { MachineLost, Session } from "./session.ts";
+
+/** Which part of which search a verdict is for. */
+export interface ShardStamp extends Shard {
+  /** A hash of the files and options, which all the parts have in common. */
+  campaign: string;
+  /** This part of an exhaustive search ran to its end. */
+  complete: boolean;
+}
+
+/** The result of a search, a run or a replay. */
+export interface Verdict {
+  seed: number;
+  /** The schedules run up to the verdict, without shrinking, and the time that they took. */
+  schedules: number;
+  seconds: number;
+  /** How many of them were cut off at the step limit. */
+  capped: number;
+  /** An exhaustive search ran to its end. */
+  complete: boolean;
+  /** Why an exhaustive search is not complete. */
+  gaps?: string[];
+  /** The search was stopped from outside, before its budget ran out. */
+  interrupted?: boolean;
+  /** Present if this is one part of a search. */
+  shard?: ShardStamp;
+  /** Errors and warnings. */
+  failures: Failure[];
+  inventory?: Inventory;
+  /** What the checkers gathered, from each machine. */
+  summaries: Record<string, unknown>[];
+}
+
+/** Whether a verdict has an error. */
+export function failed({ failures }: Verdict): boolean {
+  return hasError(failures.map(({ finding }) => finding));
+}
+
+/** Adds a failure to the verdict that is being made. `from` is its session, if that is not the first. */
+export type AddFailure = (failure: Failure, from?: Session) => Promise<void>;
+
+/**
+ * Boots a machine for a job and has `work` fill in a verdict. Findings at boot, and a machine that
+ * the user's code hangs or kills, become failures like any other.
+ */
+export async function reachVerdict(
+  job: Job,
+  seed: number,
+  onFailure: FailureHandler | undefined,
+  work: (session: Session, verdict: Verdict, add: AddFailure) => Promise<void>,
+): Promise<Verdict> {
+  const verdict: Verdict = {
+    seed,
+    schedules: 0,
+    seconds: 0,
+    capped: 0,
+    complete: false,
+    failures: [],
+    summaries: [],
+  };
+  let first: Session | undefined;
+  const add: AddFailure = async (failure, from = first) => {
+    verdict.failures.push(failure);
+    await onFailure?.(failure, from);
+  };
+  for (const finding of await unsharedState(job)) await add({ finding });
+  if (failed(verdict)) return verdict;
+  try {
+    using session = first = await Session.open(job);
+    verdict.inventory = session.inventory;
+    for (const finding of session.booted.findings) await add({ finding });
+    if (!failed(verdict)) await work(session, verdict, add);
+  } catch (error) {
+    if (!(error instanceof MachineLost)) throw error;
+    verdict.schedules++;
+    for (const finding of error.findings) await add({ finding }, error.session);
+  }
+  return verdict;
+}

@@ -1,0 +1,32 @@
+import type { Layout, View } from "../../../cpu/layout.ts";
+import { mem } from "../../../cpu/memory.ts";
+import { access } from "../../guards/access.ts";
+import { AddressSpace } from "../wasm/address_space.ts";
+import { Guards } from "./guards.ts";
+
+/** The kernel's memory as a C module sees it: the checkers hear of every access. */
+export class KernelMemory extends AddressSpace {
+  readonly guards: Guards = new Guards();
+
+  constructor() {
+    super(mem.wasm);
+  }
+
+  override touch(address: number, size: number, isWrite: boolean): void {
+    this.guards.check(address, size, isWrite);
+    access(address, size, isWrite);
+  }
+}
+
+/** The structure that a C pointer leads to. NULL stays null, for the utility to report. */
+export function viewAt<T extends View>(layout: Layout<T>, address: number): T {
+  return (address === 0 ? null : layout.at(address)) as T;
+}
+
+/** Goes on with a result that comes at once in a service procedure, and as a promise in open. */
+export function andThen<T, R>(
+  result: T | Promise<T>,
+  next: (value: T) => R | Promise<R>,
+): R | Promise<R> {
+  return result instanceof Promise ? result.then(next) : next(result);
+}

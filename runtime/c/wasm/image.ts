@@ -1,0 +1,138 @@
+/**
+ * What the C build hands to every CPU: plain data that survives a structured clone.
+ *
+ * Compiled code follows one calling convention, modelled on a native stack. Every function takes
+ * the address of its arguments and the site of the call, and returns 32 bits. A 64-bit result
+ * also overwrites the arguments. So a call works whatever prototype the caller believed in.
+ *
+ * @module
+ */
+
+/** The platforms whose entry points C code can have. */
+export type CPlatform = "aix" | "hpux" | "solaris" | "tru64";
+
+/** Function pointers from here on name routines that the image uses and does not define. */
+export const FIRST_EXTERNAL = 0x80000;
+
+/** What a host routine returns when its real result may have to be waited for. */
+export const MAY_SLEEP = 0x5ee9ca11;
+
+/** The gap after each variable, which no correct code touches. */
+export const GUARD_BYTES = 128;
+
+/** A line of C, with the variable or field that it touches, if that is known. */
+export interface CSite {
+  /** An absolute path. */
+  readonly file: string;
+  readonly line: number;
+  readonly name?: string;
+}
+
+/** A function or variable that an image defines. */
+export interface CSymbol {
+  /** Its name in the source. */
+  readonly name: string;
+  /** Its name among the WebAssembly exports. */
+  readonly symbol: string;
+  /** Where it is defined, as an index into {@link CImage.sites}. */
+  readonly site: number;
+}
+
+/** A function that an image defines. */
+export interface CFunction extends CSymbol {
+  /** The compiler's type of each parameter, such as `i32` or `ptr`. */
+  readonly parameters: readonly string[];
+}
+
+/** A variable that an image defines. */
+export interface CVariable extends CSymbol {
+  readonly type: CType;
+}
+
+/** A C type, as far as the debugger can show it. A 64-bit value is an array of two words. */
+export interface CType {
+  readonly kind:
+    | "i8"
+    | "u8"
+    | "i16"
+    | "u16"
+    | "i32"
+    | "u32"
+    | "address"
+    | "pointer"
+    | "array"
+    | "struct";
+  readonly size: number;
+  /** The structure that it is or points to, as an index into {@link CImage.types}. */
+  readonly target?: number;
+  readonly element?: CType;
+}
+
+/** A structure or union. Its name is its tag, or else its typedef. */
+export interface CStruct {
+  readonly name: string;
+  readonly size: number;
+  readonly fields: readonly { name: string; offset: number; type: CType }[];
+}
+
+/** How one module or driver is installed, or how a program starts. */
+export interface CEntryPoint extends CSymbol {
+  readonly kind: "aix-module" | "aix-driver" | "hpux" | "solaris" | "streamtab" | "main";
+}
+
+/** A name that an image uses and does not define. */
+export interface CExternal {
+  readonly name: string;
+  /** Its first use, as an index into {@link CImage.sites}. */
+  readonly site: number;
+}
+
+/** Linked C code: all the kernel files together, or one program. */
+export interface CImage {
+  readonly files: readonly string[];
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** The memory that its variables need, the alignment of that, and its function table's size. */
+  readonly dataBytes: number;
+  readonly dataAlignment: number;
+  readonly tableSize: number;
+  readonly sites: readonly CSite[];
+  readonly functions: readonly CFunction[];
+  readonly variables: readonly CVariable[];
+  readonly types: readonly CStruct[];
+  /** What generated workloads can learn from the code. */
+  readonly comparisons: Comparisons;
+  readonly entryPoints: readonly CEntryPoint[];
+  /** Routine `i` has the address `FIRST_EXTERNAL + i`. */
+  readonly externalRoutines: readonly CExternal[];
+  readonly externalVariables: readonly CExternal[];
+}
+
+/** The result of building a set of C files. */
+export interface CBuild {
+  /** The platform that the entry points belong to, if there are any. */
+  readonly platform?: CPlatform;
+  /** The files without a `main`, linked together. */
+  readonly kernel?: CImage;
+  /** One image for each file with a `main`, in the order given. */
+  readonly programs: readonly CImage[];
+  /** A hash of every source, header and flag that went into the build. */
+  readonly digest: string;
+  /** Whether the compiler was spared. */
+  readonly cached: boolean;
+}
+
+/** A constant that code tests a value against, with its macros worked out. */
+export interface Comparison {
+  readonly value: number;
+  /** The variable or field that is tested, or "" if the value has no name. */
+  readonly subject: string;
+  /** It is the label of a `case`. */
+  readonly isCase: boolean;
+}
+
+/** What a reading of the code found. */
+export interface Comparisons {
+  readonly comparisons: readonly Comparison[];
+  /** The functions that other functions pass on by address. */
+  readonly callbacks: readonly string[];
+}

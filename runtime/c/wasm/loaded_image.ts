@@ -1,0 +1,270 @@
+import type { AddressSpace, Result, Routine } from "./address_space.ts";
+import { type CFunction, type CImage, type CSymbol, MAY_SLEEP } from "./image.ts";
+
+/** A range of memory that C frames grow down through. */
+export interface Stack {
+  readonly limit: number;
+  readonly top: number;
+}
+
+/** The kinds of fault that running C code can meet. */
+export type Trap = "bad-pointer" | "assertion";
+
+/** What an image runs on: the kernel, or one process. Sites are indexes into the image's. */
+export interface Host {
+  readonly memory: WebAssembly.Memory;
+  readonly space: AddressSpace;
+  /** Where the image's variables go. */
+  readonly dataAddress: number;
+  /** The stack to start on. */
+  readonly stack: Stack;
+  /** The address of a variable that the image uses and does not define. */
+  variable(name: string): number;
+  /** What a function pointer that is not the image's own leads to, if anything. */
+  routine(pointer: number): Routine | undefined;
+  mark(site: number): void;
+  read(address: number, size: number, site: number): void;
+  write(address: number, size: number, site: number): void;
+  atomic(address: number, size: number, site: number): void;
+  /** The code has gone round a loop. */
+  loop(site: number): void;
+  /** Reports a fault at the last site that was marked. `deed` follows the routine's name. */
+  trap(kind: Trap, deed: string): never;
+  /** A routine returned a promise to C code that cannot wait for it. */
+  cannotWait(): never;
+}
+
+/** A call that may sleep, with the stack that it keeps meanwhile. */
+interface Activation {
+  readonly stack: Stack;
+  pointer: number;
+  /** Throws through its frames, while it sleeps. */
+  unwind?: (reason: unknown) => void;
+}
+
+/** What is thrown through the frames of a call that its run left asleep. */
+const ABANDONED = Symbol("abandoned");
+
+type Invoke<T> = (routine: number, site: number, ...words: number[]) => T;
+
+/** JavaScript promise integration, which the type library does not describe yet. */
+const jspi = WebAssembly as unknown as {
+  Suspending: new (wait: () => Promise<number>) => WebAssembly.ImportValue;
+  promising(invoke: Invoke<number>): Invoke<Promise<number>>;
+};
+
+/** Slot 0 of the function table stays empty, as NULL. */
+const TABLE_BASE = 1;
+
+/** An image, loaded on this thread. */
+export class LoadedImage {
+  readonly image: CImage;
+  /** The C functions that pointers can lead to, by pointer. */
+  readonly functions: Map<number, CFunction> = new Map();
+  readonly #host: Host;
+  readonly #exports: WebAssembly.Exports;
+  readonly #stackPointer: WebAssembly.Global;
+  readonly #invoke: Invoke<number>;
+  readonly #invokeAsync: Invoke<Promise<number>>;
+  #stack: Stack;
+  /** The innermost call into C, if it is one that may sleep. */
+  #activation: Activation | null = null;
+  readonly #sleepers = new Map<number, Activation>();
+  #pending: Promise<number> | null = null;
+
+  constructor(image: CImage, host: Host) {
+    this.image = image;
+    this.#host = host;
+    this.#stack = host.stack;
+    this.#stackPointer = global(host.stack.top);
+    const initial = TABLE_BASE + image.tableSize;
+    const table = new WebAssembly.Table({ element: "anyfunc", initial });
+    const variables = image.externalVariables
+      .map(({ name }, index) => [`external.${index}`, global(host.variable(name))]);
+    this.#exports = new WebAssembly.Instance(new WebAssembly.Module(image.wasm), {
+      env: {
+        memory: host.memory,
+        __indirect_function_table: table,
+        __stack_pointer: this.#stackPointer,
+        __memory_base: host.dataAddress,
+        __table_base: TABLE_BASE,
+        ...this.#hooks(),
+      },
+      "GOT.mem": Object.fromEntries(variables),
+    }).exports;
+    this.#invoke = this.#exports["qs.invoke"] as Invoke<number>;
+    this.#invokeAsync = jspi.promising(this.#invoke);
+    for (const { symbol, kind } of image.entryPoints) {
+      if (kind !== "streamtab") table.set(table.grow(1), this.#exports[symbol] as Invoke<number>);
+    }
+    const bySlot = new Map<unknown, CFunction>(
+      image.functions.map((each) => [this.#exports[each.symbol], each]),
+    );
+    for (let slot = TABLE_BASE; slot < table.length; slot++) {
+      const found = bySlot.get(table.get(slot));
+      if (found) this.functions.set(slot, found);
+    }
+  }
+
+  /** Fills in the pointers in initialized variables. Once for each memory is enough. */
+  relocate(): void {
+    (this.#exports.__wasm_apply_data_relocs as (() => void) | undefined)?.();
+  }
+
+  /** The address of a variable, or the pointer to a function. */
+  addressOf({ symbol }: CSymbol): number {
+    const exported = this.#exports[symbol];
+    if (exported instanceof WebAssembly.Global) return this.#host.dataAddress + exported.value;
+    return [...this.functions].find(([, each]) => each.symbol === symbol)![0];
+  }
+
+  /** What is left of the first stack, below every frame of a program that waits in a call. */
+  get freeStack(): Stack {
+    const { limit, top } = this.#host.stack;
+    return { limit, top: Math.min(top, ...this.#sleepers.keys()) };
+  }
+
+  /**
+   * Abandons whatever calls were under way; they never settle. Their frames are unwound, since the
+   * engine has room for only so many suspended stacks, and does not collect them in time.
+   */
+  reset(): void {
+    for (const sleeper of this.#sleepers.values()) sleeper.unwind!(ABANDONED);
+    this.#sleepers.clear();
+    this.#pending = this.#activation = null;
+    this.#switchTo(this.#host.stack, this.#host.stack.top);
+  }
+
+  /**
+   * Calls a function that may not sleep. It runs below whatever frames the current stack holds,
+   * even those of a sleeper, and is gone before that wakes.
+   */
+  call(pointer: number, site: number, a = 0, b = 0, c = 0, d = 0, e = 0, f = 0): number {
+    const outer = this.#activation;
+    this.#activation = null;
+    try {
+      return this.#invoke(pointer, site, a, b, c, d, e, f);
+    } catch (error) {
+      return this.#explain(error);
+    } finally {
+      this.#activation = outer;
+    }
+  }
+
+  /** Calls a function that may sleep, on a stack that is its own until it returns. */
+  async callAsync(stack: Stack, pointer: number, site: number, words: number[]): Promise<number> {
+    this.#activation = { stack, pointer: stack.top };
+    this.#switchTo(stack, stack.top);
+    try {
+      // When it sleeps or returns, its stack stays the current one: all below the pointer is free.
+      return await this.#invokeAsync(pointer, site, ...words);
+    } catch (error) {
+      return error === ABANDONED ? new Promise(() => {}) : this.#explain(error);
+    }
+  }
+
+  #hooks(): WebAssembly.ModuleImports {
+    const host = this.#host;
+    return {
+      "qs.mark": host.mark,
+      "qs.loop": host.loop,
+      "qs.read": host.read,
+      "qs.write": host.write,
+      "qs.atomic": host.atomic,
+      "qs.enter": (pointer: number, site: number): void => {
+        if (pointer >= this.#stack.limit && pointer <= this.#stack.top) return;
+        host.mark(site);
+        const kibibytes = Math.round((this.#stack.top - this.#stack.limit) / 1024);
+        host.trap("bad-pointer", `overflows its stack of ${kibibytes} KiB`);
+      },
+      "qs.index": (index: number, length: number, site: number): void => {
+        if (index >= 0 && index < length) return;
+        host.mark(site);
+        const { name = "an array" } = this.image.sites[site];
+        host.trap("bad-pointer", `uses index ${index} of ${name}, which has ${length} elements`);
+      },
+      "qs.host": (pointer: number, list: number, site: number): number =>
+        this.#serve(pointer, list, site),
+      "qs.pending": (): number => {
+        if (this.#pending === null) return 0;
+        const sleeper = this.#activation!;
+        sleeper.pointer = this.#stackPointer.value;
+        this.#sleepers.set(sleeper.pointer, sleeper);
+        return sleeper.pointer;
+      },
+      "qs.wait": new jspi.Suspending(() => {
+        const pending = this.#pending!;
+        this.#pending = null;
+        return new Promise((resolve, reject) => {
+          this.#activation!.unwind = reject;
+          pending.then(resolve, reject);
+        });
+      }),
+      "qs.resume": (pointer: number): void => {
+        this.#activation = this.#sleepers.get(pointer)!;
+        this.#sleepers.delete(pointer);
+        this.#switchTo(this.#activation.stack, pointer);
+      },
+    };
+  }
+
+  /** Runs a routine of the host's for C. */
+  #serve(pointer: number, list: number, site: number): number {
+    const host = this.#host;
+    host.mark(site);
+    const routine = host.routine(pointer);
+    if (!routine) {
+      const where = pointer === 0 ? "NULL" : `0x${(pointer >>> 0).toString(16)}, not a function`;
+      return host.trap("bad-pointer", `calls through a pointer that is ${where}`);
+    }
+    const { i32 } = host.space;
+    const at = list >> 2;
+    const result = routine.takesList ? routine(list) : routine(
+      i32[at],
+      i32[at + 1],
+      i32[at + 2],
+      i32[at + 3],
+      i32[at + 4],
+      i32[at + 5],
+      i32[at + 6],
+      i32[at + 7],
+    );
+    if (!(result instanceof Promise)) return this.#word(result, list);
+    if (this.#activation === null) host.cannotWait();
+    this.#pending = result.then((late) => this.#word(late, list));
+    return MAY_SLEEP;
+  }
+
+  #word(result: Result, list: number): number {
+    if (typeof result === "number") return result;
+    if (typeof result === "object") return result === null ? 0 : result.addr;
+    if (typeof result !== "bigint") return result ? 1 : 0;
+    this.#host.space.data.setBigInt64(list, result, true);
+    return Number(BigInt.asIntN(32, result));
+  }
+
+  #switchTo(stack: Stack, pointer: number): void {
+    this.#stack = stack;
+    this.#stackPointer.value = pointer;
+  }
+
+  /** Turns a trap into a finding. Anything else that was thrown goes on its way. */
+  #explain(error: unknown): never {
+    if (error instanceof RangeError && error.message.includes("call stack")) {
+      this.#host.trap("bad-pointer", "overflows its stack");
+    }
+    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+    const { message } = error;
+    if (/by zero/.test(message)) this.#host.trap("assertion", "divides by zero");
+    if (/unrepresentable/.test(message)) this.#host.trap("assertion", "overflows in a division");
+    if (/unreachable/.test(message)) this.#host.trap("assertion", "reaches a trap");
+    if (/table|function/.test(message)) {
+      this.#host.trap("bad-pointer", "calls through a pointer that is not a function");
+    }
+    return this.#host.trap("bad-pointer", `traps: ${message}`);
+  }
+}
+
+function global(value: number): WebAssembly.Global {
+  return new WebAssembly.Global({ value: "i32", mutable: true }, value);
+}

@@ -1,0 +1,187 @@
+/**
+ * Every load and store that a module makes comes through here first.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { watch } from "../../cpu/layout.ts";
+import { hex } from "../../cpu/memory.ts";
+import { point } from "../../cpu/scheduler.ts";
+import { local, Operation } from "../../cpu/state.ts";
+import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
+import { fault, warn } from "../model/complaint.ts";
+import { enterFromUser, enterKernel, leaveKernel, throwToUser } from "../model/crossing.ts";
+import { KernelEvent } from "../model/events.ts";
+import { running, who } from "../model/frame.ts";
+import { Phase } from "../model/kernel_structs.ts";
+import { DataBlock, Message, Queue } from "../model/structs.ts";
+import { checkForeignQueue } from "./context_rules.ts";
+import { placeName, queueName } from "./describe.ts";
+import { checkOwner, checkRange, isOnStack, lingers, usedAfterFree } from "./validate.ts";
+
+/** A message's bytes have one owner, so only every so many accesses to them is a scheduling point. */
+const DATA_ACCESSES_PER_POINT = 32;
+
+const Q_FIRST = Queue.offsetOf("q_first");
+const Q_LAST = Queue.offsetOf("q_last");
+const Q_PTR = Queue.offsetOf("q_ptr");
+const Q_MINPSZ = Queue.offsetOf("q_minpsz");
+const Q_BANDP = Queue.offsetOf("q_bandp");
+const B_CONT = Message.offsetOf("b_cont");
+const B_PRIVATE = Message.offsetOf("queue");
+const DB_REF = DataBlock.offsetOf("db_ref");
+const DB_TYPE = DataBlock.offsetOf("db_type");
+const DB_PRIVATE = DataBlock.offsetOf("freeRoutine");
+
+let dataAccesses = 0;
+
+/** Starts a run. */
+export function resetAccesses(): void {
+  dataAccesses = 0;
+}
+
+/**
+ * Runs code whose unordered accesses are deliberate, such as a statistics counter or a hint that is
+ * checked again under the lock. They are still checked for everything but races.
+ */
+export function racy<T>(body: () => T): T {
+  const frame = running.frame;
+  if (frame === null) return body();
+  frame.racy++;
+  try {
+    return body();
+  } finally {
+    frame.racy--;
+  }
+}
+
+/** A scheduling point and a check, just before a module touches `size` bytes at an address. */
+export function access(address: number, size: number, isWrite: boolean): void {
+  if (!watch.on || size <= 0 || isOnStack(address)) return;
+  try {
+    enterFromUser();
+    const isData = blockAt(address)?.kind === BlockKind.Data;
+    if (!isData || ++dataAccesses % DATA_ACCESSES_PER_POINT === 0) {
+      point(isWrite ? Operation.Write : Operation.Read, address);
+    }
+    inspect(address, size, isWrite);
+    leaveKernel();
+  } catch (error) {
+    throwToUser(error);
+  }
+}
+
+/** Checks and logs an access that a utility makes on the module's behalf. */
+export function inspect(address: number, size: number, isWrite: boolean): void {
+  const kind = isWrite ? KernelEvent.Write : KernelEvent.Read;
+  const found = blockAt(address);
+  if (!isWrite && found?.kind === BlockKind.Queues && lingers(address)) return;
+  // A callback that was already running when its state was freed is in a race with close as well.
+  if (
+    found?.freed && found.kind === BlockKind.Memory && running.frame?.callout?.orphaned === false
+  ) {
+    emit(kind, address, size, contentsOf(found), 1);
+  }
+  const block = checkRange(address, size, isWrite ? "writes" : "reads");
+  const offset = address - contentsOf(block);
+  let canRace = true;
+  switch (block.kind) {
+    case BlockKind.Message:
+      inspectMessage(block, offset, size, isWrite);
+      break;
+    case BlockKind.Data:
+      canRace = inspectData(block, offset, size, isWrite);
+      break;
+    case BlockKind.Queues:
+      canRace = inspectQueue(block, offset, size, isWrite);
+      break;
+    case BlockKind.ReadOnly:
+      if (isWrite) writesKernelField(address);
+      canRace = false;
+  }
+  emit(kind, address, size, contentsOf(block), canRace && !running.frame?.racy ? 1 : 0);
+}
+
+function deed(address: number, isWrite: boolean): string {
+  return `${isWrite ? "writes" : "reads"} ${placeName(address, local.site)}`;
+}
+
+function writesKernelField(address: number): never {
+  fault("queue-misuse", `${who()} ${deed(address, true)}, which belongs to the kernel`, {
+    help: "use the utilities that change it, such as putq, noenable or strqset",
+  });
+}
+
+function inspectMessage(block: Block, offset: number, size: number, isWrite: boolean): void {
+  const mp = Message.at(contentsOf(block));
+  if (block.owner !== running.frame?.module) {
+    checkOwner(block, () => deed(mp.addr + offset, isWrite));
+  }
+  if (!isWrite) return;
+  if (offset + size > B_PRIVATE) writesKernelField(mp.addr + offset);
+  if (offset < B_CONT && mp.queue !== null) {
+    const message = `${who()} ${deed(mp.addr + offset, true)} of a message on ${
+      queueName(mp.queue)
+    }`;
+    fault("message-ownership", message, {
+      related: [[block.lastSite, "queued here"]],
+      notes: ["While a message is queued, b_next and b_prev are the queue's own links."],
+      help: "keep no pointer to a message once it is queued",
+    });
+  }
+}
+
+function inspectData(block: Block, offset: number, size: number, isWrite: boolean): boolean {
+  const data = DataBlock.at(contentsOf(block));
+  if (offset < DataBlock.size && offset + size > DB_PRIVATE) {
+    fault("bad-pointer", `${who()} ${isWrite ? "writes" : "reads"} before a message's db_base`);
+  }
+  if (isWrite && offset <= DB_REF) writesKernelField(data.addr + offset);
+  if (!data.duplicated) {
+    if (block.owner !== running.frame?.module) {
+      checkOwner(block, () => deed(data.addr + offset, isWrite));
+    }
+    return offset !== DB_REF;
+  }
+  if (isWrite && data.db_ref > 1 && (offset === DB_TYPE || offset >= DataBlock.size)) {
+    warn(
+      "shared-data-write",
+      `${who()} ${deed(data.addr + offset, true)} while db_ref is above 1`,
+      {
+        notes: ["Every message that shares the data block sees the change."],
+        help: "test db_ref, and work on a copy from copyb or copymsg if it is above 1",
+      },
+    );
+  }
+  return false;
+}
+
+function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: boolean): boolean {
+  const offset = pairOffset % Queue.size;
+  const q = Queue.at(contentsOf(block) + pairOffset - offset);
+  if (q.instance.phase === Phase.Closed) usedAfterFree(block, deed(q.addr + offset, isWrite));
+  checkForeignQueue(q);
+  const end = offset + size;
+  if (offset === Q_PTR && size === 4) return true;
+  if (isWrite && !(end <= Q_FIRST || (offset >= Q_MINPSZ && end <= Q_BANDP))) {
+    writesKernelField(q.addr + offset);
+  }
+  if (offset === Q_FIRST || offset === Q_LAST) {
+    // Finding a message on the queue is as good a hand-over as getq.
+    for (let mp = q.q_first; mp !== null; mp = mp.b_next) {
+      emit(KernelEvent.Observe, mp.addr, 0, 0, 0);
+    }
+  }
+  return false;
+}
+
+watch.access = access;
+watch.misaligned = (address: number, name: string): void => {
+  if (running.frame === null) return;
+  try {
+    enterKernel();
+    fault("bad-pointer", `${who()} uses a ${name} at the misaligned address ${hex(address)}`);
+  } catch (error) {
+    throwToUser(error);
+  }
+};

@@ -1,0 +1,231 @@
+/**
+ * The kernel's heap. Every block has a header that says what it is and whose, and a shadow table
+ * finds the header from any address. Freed blocks are held back, so that late use is caught.
+ * The heap adds no ordering between the routines that use it.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import {
+  address,
+  array,
+  bool,
+  i32,
+  type Layout,
+  layouts,
+  pointer,
+  u8,
+  unwatchedStruct,
+  type View,
+  type ViewOf,
+} from "../../cpu/layout.ts";
+import { fillWords, mem, REGIONS } from "../../cpu/memory.ts";
+import { local } from "../../cpu/state.ts";
+import { wakeChannel } from "../../cpu/task.ts";
+import { fault } from "../model/complaint.ts";
+import { KernelEvent } from "../model/events.ts";
+import { running } from "../model/frame.ts";
+import { Context, Kernel, kernel, Module } from "../model/kernel_structs.ts";
+import { DataBlock, Message } from "../model/structs.ts";
+
+/** What a block holds. */
+export enum BlockKind {
+  /** A structure of the kernel's own, which no module may touch. */
+  Private,
+  /** A kernel structure that modules may read. */
+  ReadOnly,
+  /** A queue pair. */
+  Queues,
+  /** Global variables. */
+  Static,
+  /** The rest are drawn from the finite pool. */
+  Message,
+  /** A data block, followed by its buffer unless esballoc made it. */
+  Data,
+  /** Memory that a module allocated, or that was allocated for it. */
+  Memory,
+}
+
+/** The header of a block. Its contents follow it. */
+export const Block = unwatchedStruct("block", {
+  /** The bytes that were asked for. */
+  size: i32,
+  kind: u8,
+  sizeClass: u8,
+  freed: bool,
+  /** It was freed by a close routine, or by the kernel as a queue closed. */
+  freedByClose: bool,
+  /** The module that holds it; null for the kernel, the stream head or a process. */
+  owner: pointer(Module),
+  /** The routine that allocated it, and where. */
+  routine: i32,
+  site: i32,
+  /** The routine that last handed it on, or that freed it, and where. */
+  lastRoutine: i32,
+  lastSite: i32,
+  /** One more than the index of its layout, or 0. */
+  layout: i32,
+  /** A symbol that names it, or 0. */
+  name: i32,
+  /** The next block in quarantine or on a free list. */
+  next: address,
+  /** Rounds the header up to whole grains. */
+  padding: array(i32, 2),
+});
+export type Block = ViewOf<typeof Block>;
+
+/** The bytes that messages and modules' own allocations can hold between them. */
+export const POOL_BYTES: number = 16 << 20;
+/** The channel that is woken when pool memory is freed after a request has failed. */
+export const POOL_CHANNEL = 2;
+
+const QUARANTINE_BYTES = 2 << 20;
+/** The end of the heap is kept for the kernel's own structures. */
+const POOL_END = REGIONS.heap.end - (4 << 20);
+const GRAIN = 16;
+const SMALL_CLASSES = 32;
+const FREE_LISTS = (kernel.addr + Kernel.offsetOf("freeLists")) >> 2;
+
+function classOf(size: number): number {
+  if (size <= SMALL_CLASSES * GRAIN) return Math.max(size - 1, 0) >> 4;
+  return SMALL_CLASSES + 22 - Math.clz32(size - 1);
+}
+
+function spanOf(sizeClass: number): number {
+  const capacity = sizeClass < SMALL_CLASSES
+    ? (sizeClass + 1) * GRAIN
+    : 1024 << (sizeClass - SMALL_CLASSES);
+  return Block.size + capacity;
+}
+
+function shadowOf(at: number): number {
+  return REGIONS.shadow.start + ((at - REGIONS.heap.start) >> 4 << 2);
+}
+
+/** The block whose header or contents cover an address, if any does. */
+export function blockAt(at: number): Block | null {
+  if (!(at >= REGIONS.heap.start && at < kernel.heapTop)) return null;
+  return Block.at(mem.i32[shadowOf(at) >> 2]);
+}
+
+/** The header of the block whose contents start at an address. */
+export function headerOf(contents: number): Block {
+  return Block.at(contents - Block.size);
+}
+
+/** The address of a block's contents. */
+export function contentsOf(block: Block): number {
+  return block.addr + Block.size;
+}
+
+/** Every block, freed ones too, in address order. */
+export function* allBlocks(): Generator<Block> {
+  for (let at = REGIONS.heap.start; at < kernel.heapTop; at += spanOf(Block.at(at).sizeClass)) {
+    yield Block.at(at);
+  }
+}
+
+/** The bytes of heap that a block of this size takes, header and all. */
+export function footprint(size: number): number {
+  return spanOf(classOf(size));
+}
+
+/** Whether the pool could supply a block of this size now. */
+export function poolHasRoom(size: number): boolean {
+  if (!(size >= 0 && size <= POOL_BYTES)) return false;
+  const sizeClass = classOf(size);
+  const span = spanOf(sizeClass);
+  return kernel.poolBytes + span <= POOL_BYTES &&
+    (kernel.heapTop + span <= POOL_END || mem.i32[FREE_LISTS + sizeClass] !== 0);
+}
+
+/**
+ * Allocates a block and returns its contents, which are not cleared. Callers that draw on the pool
+ * ask {@linkcode poolHasRoom} first.
+ */
+export function allocate(size: number, kind: BlockKind): number {
+  const sizeClass = classOf(size);
+  const span = spanOf(sizeClass);
+  let at = mem.i32[FREE_LISTS + sizeClass];
+  if (at !== 0) mem.i32[FREE_LISTS + sizeClass] = Block.at(at).next;
+  else {
+    at = kernel.heapTop;
+    if (at + span > REGIONS.heap.end) fault("leak", "the kernel has run out of memory");
+    kernel.heapTop = at + span;
+    fillWords(shadowOf(at), span >> 2, at);
+  }
+  fillWords(at, Block.size, 0);
+  const block = Block.at(at);
+  block.size = size;
+  block.kind = kind;
+  block.sizeClass = sizeClass;
+  if (kind === BlockKind.Private) return at + Block.size;
+  if (kind >= BlockKind.Message) kernel.poolBytes += span;
+  const frame = running.frame;
+  if (frame !== null) {
+    block.owner = frame.module;
+    block.routine = block.lastRoutine = frame.routine.id;
+    block.site = block.lastSite = local.site;
+  }
+  emit(KernelEvent.Allocate, at + Block.size, size, kind, 0);
+  return at + Block.size;
+}
+
+/** Allocates a zeroed structure. */
+export function create<T extends View>(layout: Layout<T>, kind: BlockKind = BlockKind.Private): T {
+  const contents = allocate(layout.size, kind);
+  fillWords(contents, layout.size, 0);
+  if (kind !== BlockKind.Private) headerOf(contents).layout = layoutNumber(layout);
+  return layout.at(contents);
+}
+
+/** The number by which shared memory knows a layout. */
+export function layoutNumber(layout: Layout<View>): number {
+  return layouts.indexOf(layout) + 1;
+}
+
+/** Frees the live block whose contents start at an address. */
+export function release(contents: number): void {
+  const block = headerOf(contents);
+  const span = spanOf(block.sizeClass);
+  block.freed = true;
+  block.next = 0;
+  if (block.kind !== BlockKind.Private) {
+    block.lastRoutine = running.frame?.routine.id ?? 0;
+    block.lastSite = local.site;
+    block.freedByClose = running.frame?.context === Context.Close;
+    emit(KernelEvent.Free, contents, block.size, block.kind, 0);
+  }
+  if (block.kind >= BlockKind.Message) {
+    kernel.poolBytes -= span;
+    if (kernel.poolWanted) {
+      kernel.poolWanted = false;
+      wakeChannel(POOL_CHANNEL);
+    }
+  }
+  if (kernel.quarantineLast === 0) kernel.quarantineFirst = block.addr;
+  else Block.at(kernel.quarantineLast).next = block.addr;
+  kernel.quarantineLast = block.addr;
+  kernel.quarantineBytes += span;
+  const limit = local.logging ? QUARANTINE_BYTES : QUARANTINE_BYTES >> 6;
+  while (kernel.quarantineBytes > limit && kernel.quarantineFirst !== block.addr) recycleOldest();
+}
+
+function recycleOldest(): void {
+  const block = Block.at(kernel.quarantineFirst);
+  kernel.quarantineFirst = block.next;
+  kernel.quarantineBytes -= spanOf(block.sizeClass);
+  block.next = mem.i32[FREE_LISTS + block.sizeClass];
+  mem.i32[FREE_LISTS + block.sizeClass] = block.addr;
+}
+
+/** A buffer starts this far into its block, which keeps it aligned for any type. */
+/** Where a buffer starts, after its data block. */
+export const BUFFER_OFFSET: number = (DataBlock.size + 15) & ~15;
+
+/** Whether the pool could supply a message with a buffer of this size now. */
+export function hasRoomFor(size: number): boolean {
+  if (size >= 0 && poolHasRoom(BUFFER_OFFSET + size) && poolHasRoom(Message.size)) return true;
+  kernel.poolWanted = true;
+  return false;
+}

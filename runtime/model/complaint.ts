@@ -1,0 +1,96 @@
+/**
+ * How the kernel reports a rule that it sees broken.
+ *
+ * @module
+ */
+import { emit, eventCount, note } from "../../cpu/event_log.ts";
+import { halt } from "../../cpu/halt.ts";
+import { control, Ending, local } from "../../cpu/state.ts";
+import { intern } from "../../cpu/symbols.ts";
+import { KernelEvent } from "./events.ts";
+import type { Finding, FindingSite, Note, RuleName } from "./finding.ts";
+import { running } from "./frame.ts";
+import { settings } from "./settings.ts";
+import { callerSite, type Site, siteOf } from "./site.ts";
+
+/** What a report says besides its first line. */
+export interface Details {
+  help?: string;
+  notes?: string[];
+  /** Other lines involved, as site symbols with labels. Those that are 0 are left out. */
+  related?: [site: number, label: string][];
+  /** The line at fault, if it is not the one being run. */
+  at?: Site;
+  /** What tells this fault from others of its rule in the routine. By default, the message. */
+  key?: string;
+  /** The contents of the freed block that was used. */
+  block?: number;
+}
+
+const told = new Set<string>();
+
+/** Forgets which findings this thread has already reported in the run. */
+export function resetComplaints(): void {
+  if (told.size > 0) told.clear();
+}
+
+/** Sends the leader a note. */
+export function tell(content: Note): void {
+  note(JSON.stringify(content));
+}
+
+/** The line being run, or failing that the start of the routine. */
+function currentSite(): Site | undefined {
+  const routine = running.frame?.routine;
+  return (routine?.compiled ? undefined : callerSite()) ?? siteOf(local.site) ?? routine?.site;
+}
+
+function report(
+  rule: RuleName,
+  severity: Finding["severity"],
+  message: string,
+  { help, notes, related = [], at, key: identity, block = 0 }: Details,
+): void {
+  const routine = running.frame?.routine;
+  const key = [rule, routine?.owner, routine?.name, identity ?? message.replace(/\b\d\w*/g, "#")]
+    .join("|");
+  if (told.has(key) || control.ending !== Ending.None) return;
+  told.add(key);
+  const here = at ?? currentSite();
+  const sites: FindingSite[] = here ? [here] : [];
+  for (const [symbol, label] of related) {
+    const site = siteOf(symbol);
+    if (site) sites.push({ ...site, label });
+  }
+  emit(KernelEvent.Complaint, intern(rule), block, 0, 0);
+  tell({
+    finding: { rule, severity, message, sites, notes, help, key, events: [eventCount() - 1] },
+  });
+}
+
+/** Whether the user has turned a rule off. */
+export function isAllowed(rule: RuleName): boolean {
+  return settings.options.allow?.includes(rule) === true;
+}
+
+/** Reports an error after which the run can go on. */
+export function complain(rule: RuleName, message: string, details: Details = {}): void {
+  if (!isAllowed(rule)) report(rule, "error", message, details);
+}
+
+/** Reports a warning. */
+export function warn(rule: RuleName, message: string, details: Details = {}): void {
+  if (!isAllowed(rule)) report(rule, "warning", message, details);
+}
+
+/** Reports an error after which going on is senseless, and stops every CPU. */
+export function fault(rule: RuleName, message: string, details: Details = {}): never {
+  report(rule, "error", message, details);
+  halt(Ending.Fault);
+}
+
+/** Stops the run because the user's input cannot be run at all. */
+export function refuseInput(message: string): never {
+  if (control.ending === Ending.None) tell({ inputError: message });
+  halt(Ending.Fault);
+}

@@ -1,0 +1,104 @@
+/**
+ * The border between the kernel and the code that it hosts. Inside, the CPU holds the baton or the
+ * machine lock and nobody watches its accesses; outside, every access is watched.
+ *
+ * @module
+ */
+import { FAIR_AFTER_STEPS, STARVED_AFTER_STEPS } from "../../cpu/decide.ts";
+import { HALT, halt, haltIfEnded } from "../../cpu/halt.ts";
+import { watch } from "../../cpu/layout.ts";
+import { lockMachine, machineLock } from "../../cpu/machine_lock.ts";
+import { control, Ending, local } from "../../cpu/state.ts";
+import { TooManyTasks } from "../../cpu/task.ts";
+import { fault, refuseInput, tell } from "./complaint.ts";
+import { running, who } from "./frame.ts";
+import { InputError } from "./input_error.ts";
+import { callerSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
+
+/** Crosses into the kernel. */
+export function enterKernel(): void {
+  watch.on = false;
+  running.inKernel = true;
+  if (local.parallel && !machineLock.held) lockMachine();
+}
+
+/** Crosses out of it. */
+export function leaveKernel(): void {
+  if (local.parallel) machineLock.release();
+  running.inKernel = false;
+  watch.on = local.logging;
+}
+
+/** Crosses into the kernel from a line of the user's code, and notes the line if the run is traced. */
+export function enterFromUser(): void {
+  enterKernel();
+  // Code that catches the halt and calls again must take no more steps, or it would not look stuck.
+  haltIfEnded();
+  if (!control.tracing || running.frame?.routine.compiled) return;
+  // The middle of a long spin shows nothing that its ends do not, and would take seconds to trace.
+  const starved = control.step - control.progressStep;
+  const site = starved > 2 * FAIR_AFTER_STEPS && starved < STARVED_AFTER_STEPS
+    ? undefined
+    : callerSite();
+  local.site = site === undefined ? 0 : siteSymbol(site);
+}
+
+/** Stops the run because user code went on while a call of its own was still in the kernel. */
+export function forgotToAwait(next: string): never {
+  haltIfEnded();
+  const message = `${who()} goes on to ${next} without awaiting ${running.utility}()`;
+  fault("assertion", message, { help: "put await before every system call and every sleep" });
+}
+
+function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes("call stack");
+}
+
+/** Ends the run for something that user code threw. */
+export function userThrew(error: unknown): never {
+  enterKernel();
+  haltIfEnded();
+  if (error instanceof InputError) refuseInput(error.message);
+  const routine = running.frame?.routine;
+  const at = routine?.compiled
+    ? undefined
+    : siteInStack((error as Error | null)?.stack) ?? siteOf(local.site) ?? routine?.site;
+  if (isStackOverflow(error)) {
+    fault("bad-pointer", `${who()} overflows its stack`, { at, help: "bound the recursion" });
+  }
+  if (error instanceof WebAssembly.RuntimeError) {
+    fault("bad-pointer", `${who()} traps: ${error.message}`);
+  }
+  const text = (error instanceof Error ? error.message || error.name : String(error)).slice(
+    0,
+    2000,
+  );
+  const typo = /^Cannot add property (.+), object is not extensible$/.exec(text)?.[1];
+  const cause = typo === undefined ? text : `it sets ${typo}, which is not a field of that struct`;
+  fault("assertion", `${who()} fails: ${cause}`, { at, key: "threw" });
+}
+
+/** Ends the run for something that was thrown in kernel code, and returns what to throw on. */
+export function kernelThrew(error: unknown): unknown {
+  // The user's own recursion only happened to end in here, and needs unwinding before it is reported.
+  if (isStackOverflow(error) && running.frame !== null) return error;
+  if (error === HALT) return error;
+  try {
+    enterKernel();
+    haltIfEnded();
+    if (error instanceof InputError) refuseInput(error.message);
+    if (error instanceof TooManyTasks) fault("leak", error.message);
+    tell({ internalError: error instanceof Error ? error.stack ?? error.message : String(error) });
+    halt(Ending.Fault);
+  } catch (thrown) {
+    return thrown;
+  }
+}
+
+/** Like {@linkcode kernelThrew}, where the throw goes on into user code that might catch it. */
+export function throwToUser(error: unknown): never {
+  const thrown = kernelThrew(error);
+  running.inKernel = false;
+  watch.on = true;
+  throw thrown;
+}

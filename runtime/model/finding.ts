@@ -1,0 +1,36 @@
+import type { Site } from "./site.ts";
+
+/** The name of a rule, as its file in props/rules/ gives it. */
+export type RuleName = string;
+
+/** A site, and its part in a finding. */
+export interface FindingSite extends Site {
+  /** Such as "wput() writes unit.tail" or "freed here". */
+  label?: string;
+}
+
+/** One broken rule. */
+export interface Finding {
+  rule: RuleName;
+  severity: "error" | "warning";
+  message: string;
+  /** The lines involved. Those in TypeScript are known only in a traced run. */
+  sites: FindingSite[];
+  /** Why it is a fault, or what else the reader needs. */
+  notes?: string[];
+  /** The cure. */
+  help?: string;
+  /** Equal for findings of one fault, whatever the schedule and whether or not it was traced. */
+  key: string;
+  /** The numbers of the events that show it, the last being where it came to light. */
+  events: number[];
+}
+
+/** What a CPU tells the leader through the log's notes. */
+export type Note =
+  | { finding: Finding }
+  | { output: string; stream: "stdout" | "stderr" }
+  /** The user's input cannot be run. */
+  | { inputError: string }
+  /** A fault in qsafe. */
+  | { internalError: string };

@@ -1,0 +1,4 @@
+/** A fault in qsafe itself. */
+export class InternalError extends Error {
+  override readonly name: string = "InternalError";
+}

@@ -1,0 +1,41 @@
+/**
+ * The user's options, as every CPU's kernel sees them.
+ *
+ * @module
+ */
+import { chooseFault } from "../../cpu/decide.ts";
+import { emit } from "../../cpu/event_log.ts";
+import { KernelEvent } from "./events.ts";
+import { type Platform, type PlatformName, PLATFORMS } from "./platform.ts";
+
+/** The kinds of fault that can be injected. */
+export const FAULT_KINDS = ["alloc", "timeout", "bufcall", "signal"] as const;
+export type FaultKind = typeof FAULT_KINDS[number];
+
+/** How the kernel is to behave. */
+export interface KernelOptions {
+  /** Overrides the platform that the code implies. */
+  platform?: PlatformName;
+  /** An SQLVL_ level that overrides that of the user's modules. */
+  sync?: number;
+  /** Overrides their STR_QSAFETY. */
+  qsafety?: boolean;
+  faults?: readonly FaultKind[];
+  /** Rules that are off. */
+  allow?: readonly string[];
+}
+
+/** This thread's settings. */
+export const settings = {
+  options: {} as KernelOptions,
+  platform: PLATFORMS.aix as Platform,
+  /** Boot has finished, so faults may be injected. */
+  booted: false,
+};
+
+/** Whether a fault of this kind strikes here. The answer is a recorded choice of the schedule. */
+export function faultStrikes(kind: FaultKind): boolean {
+  if (!settings.options.faults?.includes(kind) || !settings.booted || !chooseFault()) return false;
+  emit(KernelEvent.Fault, FAULT_KINDS.indexOf(kind), 0, 0, 0);
+  return true;
+}

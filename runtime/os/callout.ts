@@ -1,0 +1,246 @@
+/**
+ * Callouts: functions that the kernel owes a call. This file keeps their table and runs them; the
+ * table itself adds no ordering beyond arming to callback.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { currentTask, setLevel } from "../../cpu/processor.ts";
+import { spin } from "../../cpu/scheduler.ts";
+import { local, Operation, type Task } from "../../cpu/state.ts";
+import { intern, symbolText } from "../../cpu/symbols.ts";
+import { createTask, destroyTask, makeAsleep, makeReady, wakeChannel } from "../../cpu/task.ts";
+import { moduleName } from "../guards/describe.ts";
+import { noteWait } from "../guards/waiting.ts";
+import { type Argument, argumentLayout, argumentValue, argumentWord } from "../memory/arguments.ts";
+import { blockAt, BlockKind, create, hasRoomFor, POOL_CHANNEL, release } from "../memory/heap.ts";
+import { complain, warn } from "../model/complaint.ts";
+import { INTTIMER, SPLSTR } from "../model/constants.ts";
+import { KernelEvent, RoutineFlag } from "../model/events.ts";
+import { isCallback, running } from "../model/frame.ts";
+import {
+  Callout,
+  CalloutState,
+  Context,
+  type Instance,
+  kernel,
+  TaskKind,
+  Trait,
+} from "../model/kernel_structs.ts";
+import { findRoutine, type Routine, routineName } from "../model/routine.ts";
+import { settings } from "../model/settings.ts";
+import { siteOf } from "../model/site.ts";
+import { Lock, type Queue } from "../model/structs.ts";
+import { defer, deferrals, drain, drainLater, mustDefer, withdraw } from "./deferral.ts";
+import { NO_CLAIMS, popFrame, pushFrame, runFrame } from "./invoke.ts";
+import { claimsFor } from "./perimeter.ts";
+import { dropSplLock, takeSplLock } from "./spl.ts";
+
+/** Every callout that has not finished, newest first. */
+export function callouts(): Callout[] {
+  const all: Callout[] = [];
+  for (let callout = kernel.callouts; callout !== null; callout = callout.next) all.push(callout);
+  return all;
+}
+
+/** Gives a callout a task, asleep until the caller starts it. */
+export function createCalloutTask(callout: Callout, level: number): Task {
+  const key = TaskKind.Callout << 28 | callout.id & 0xfffffff;
+  return callout.task = createTask(TaskKind.Callout, key, callout.addr, level);
+}
+
+/**
+ * Makes a callout of the running module, tied to `q`, whose task runs at `level`. It enters the
+ * perimeter of `q` if `isProtected`.
+ */
+export function createCallout(
+  context: Context,
+  routine: Routine,
+  argument: Argument,
+  q: Queue | null,
+  level: number,
+  isProtected: boolean = false,
+  amount: number = 0,
+): Callout {
+  const layout = argumentLayout(argument);
+  const callout = create(Callout);
+  callout.id = ++kernel.calloutSerial;
+  callout.context = context;
+  callout.routine = routine.id;
+  callout.argument = argumentWord(argument);
+  callout.argumentLayout = layout;
+  callout.utility = intern(running.utility);
+  callout.site = local.site;
+  callout.module = running.frame?.module ?? null;
+  callout.queue = q;
+  callout.protected = isProtected && q !== null && q.instance.module !== null;
+  callout.amount = amount;
+  callout.spl = level;
+  callout.next = kernel.callouts;
+  kernel.callouts = callout;
+  createCalloutTask(callout, level);
+  emit(KernelEvent.Arm, callout.id, context | flagsOf(callout), routine.id, amount);
+  return callout;
+}
+
+function flagsOf(callout: Callout): number {
+  return callout.protected ? RoutineFlag.Protected : callout.orphaned ? RoutineFlag.Orphaned : 0;
+}
+
+function forget(callout: Callout): void {
+  if (kernel.callouts === callout) kernel.callouts = callout.next;
+  else {
+    let before = kernel.callouts!;
+    while (before.next !== callout) before = before.next!;
+    before.next = callout.next;
+  }
+  wakeChannel(callout.addr);
+  release(callout.addr);
+}
+
+/** Stops a callout that has not started from waiting, wherever it waits. */
+function unschedule(callout: Callout): void {
+  if (callout.state === CalloutState.Armed) return destroyTask(callout.task!);
+  withdraw(deferrals().find((entry) => entry.callout === callout)!);
+  drainLater();
+}
+
+/** Cancels a callout that has not started. */
+export function discardCallout(callout: Callout): void {
+  unschedule(callout);
+  forget(callout);
+}
+
+/** Whether a running callout is the caller, or lies beneath it, so that no wait for it could end. */
+export function isOnThisCpu(callout: Callout): boolean {
+  return callout.task!.cpu === local.index;
+}
+
+/** Waits for a callout that is running on another CPU to return. */
+export function awaitCallout(callout: Callout): void {
+  const { id, routine } = callout;
+  while (callouts().some((each) => each.id === id)) {
+    noteWait(intern(`${routineName(routine)} to return, in ${running.utility}()`));
+    spin(Operation.Kernel, callout.addr);
+  }
+}
+
+/** Whether a callout runs holding the spl lock of uniprocessor emulation. */
+function needsSplLock({ module, context, internal }: Callout): boolean {
+  return module !== null && (module.traits & Trait.Emulated) !== 0 && !internal &&
+    (isCallback(context) || context === Context.Interrupt);
+}
+
+function claimsOfCallout(callout: Callout): readonly number[] {
+  if (callout.queue === null) return NO_CLAIMS;
+  const claims = callout.protected ? claimsFor(callout.queue, callout.context) : [];
+  const underEmulation = settings.platform.emulatesUniprocessor && !callout.internal &&
+    (callout.context === Context.Bufcall || callout.context === Context.Weld);
+  const emulation = kernel.emulationSyncq!.addr;
+  return underEmulation && !claims.includes(emulation) ? [...claims, emulation] : claims;
+}
+
+/** The body of a callout's task. */
+export function runCallout(task: Task): void {
+  const callout = Callout.at(task.subject);
+  if (callout.context === Context.Bufcall && !hasRoomFor(callout.amount)) {
+    return makeAsleep(task, POOL_CHANNEL);
+  }
+  if (callout.context === Context.Interrupt) {
+    const twin = callouts().find(({ context, module, state }) =>
+      context === Context.Interrupt && module === callout.module && state === CalloutState.Running
+    );
+    if (twin) return makeAsleep(task, twin.addr);
+  }
+  // It has not started until it has the lock, so whoever holds that can still cancel it.
+  if (needsSplLock(callout) && Lock.at(kernel.splLock).holder !== null) {
+    return makeAsleep(task, kernel.splLock);
+  }
+  const q = callout.queue;
+  const claims = claimsOfCallout(callout);
+  const cause = callout.protected || claims.length > 0 ? mustDefer(q!, claims) : 0;
+  if (cause !== 0) {
+    callout.state = CalloutState.Deferred;
+    callout.task = null;
+    defer(q!, callout.context, claims, callout.id, cause).callout = callout;
+    return;
+  }
+  runCallback(callout, claims);
+  drain();
+}
+
+/** Runs a callout on top of the caller, in place of its own task. */
+export function runAtOnce(callout: Callout): void {
+  destroyTask(callout.task!);
+  runCallback(callout, NO_CLAIMS, RoutineFlag.Called | RoutineFlag.Awaited);
+}
+
+/** Calls a callout's function, inside perimeters that are free. */
+export function runCallback(callout: Callout, claims: readonly number[], flags: number = 0): void {
+  const { context, queue, id, module } = callout;
+  callout.state = CalloutState.Running;
+  callout.task = currentTask();
+  const routine = findRoutine(callout.routine)!;
+  const frame = pushFrame(context, flags | flagsOf(callout), routine, queue, claims, id, callout);
+  if (context === Context.Interrupt) emit(KernelEvent.Observe, module!.addr, 0, 0, 0);
+  const masks = callout.protected && !callout.queued && isCallback(context);
+  if (context === Context.Free) emit(KernelEvent.Observe, callout.amount, 1, 0, 0);
+  const emulated = needsSplLock(callout);
+  if (emulated) setLevel(Math.max(SPLSTR, local.cpu.spl));
+  const locked = emulated && takeSplLock();
+  const argument = argumentValue(callout.argument, callout.argumentLayout);
+  runFrame(frame, argument, undefined, masks ? Math.max(SPLSTR, callout.spl) : callout.spl);
+  if (locked) dropSplLock();
+  if (context === Context.Interrupt) emit(KernelEvent.Publish, module!.addr, 0, 0, 0);
+  popFrame(frame);
+  forget(callout);
+}
+
+/**
+ * Cuts a closing instance's callouts loose. Close cancels nothing for the module: they stay pending,
+ * and run unprotected, so that the damage can be shown.
+ */
+export function orphanCallouts(instance: Instance): void {
+  for (const callout of callouts()) {
+    if (callout.queue?.instance !== instance) continue;
+    if (callout.state !== CalloutState.Running) {
+      if (!callout.internal && !servesOthers(callout, instance)) reportOrphan(callout);
+      if (callout.state === CalloutState.Deferred) {
+        unschedule(callout);
+        callout.state = CalloutState.Armed;
+        makeReady(createCalloutTask(callout, Math.min(callout.spl, INTTIMER)));
+      }
+      callout.orphaned = true;
+      callout.protected = false;
+    }
+    callout.queue = null;
+  }
+}
+
+/** Whether a callout is the module's and not one instance's, and another instance is there to need it. */
+function servesOthers({ queued, argument, module }: Callout, closing: Instance): boolean {
+  const kind = blockAt(argument)?.kind ?? BlockKind.Static;
+  if (queued || kind !== BlockKind.Static) return false;
+  for (let other = kernel.instances; other !== null; other = other.next) {
+    if (other !== closing && other.module === module) return true;
+  }
+  return false;
+}
+
+function reportOrphan(callout: Callout): void {
+  const utility = symbolText(callout.utility);
+  const name = routineName(callout.routine);
+  (callout.queued ? complain : warn)(
+    "callout-after-close",
+    `${moduleName(callout.module)} closes with the ${utility}() of ${name} still pending`,
+    {
+      at: siteOf(callout.site) ?? findRoutine(callout.routine)?.site,
+      related: [[local.site, "close ends here"]],
+      notes: ["The callback will run after its queue has gone."],
+      help: `cancel it in close${
+        callout.queued ? ", before qprocsoff" : ""
+      }: never overwrite a live id, and let nothing arm it again once close has begun`,
+      key: `pending ${name}`,
+    },
+  );
+}

@@ -1,0 +1,56 @@
+/**
+ * What the kernel tells the sampling strategies about an operation. A name stands for a field or a
+ * utility, not an address, so it means the same under another schedule or workload.
+ *
+ * @module
+ */
+import { mix } from "../../cpu/random.ts";
+import { Hint, local, Operation, type Task, TaskState } from "../../cpu/state.ts";
+import { blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
+import { running } from "../model/frame.ts";
+import { Context, holds } from "../model/kernel_structs.ts";
+import { Lock } from "../model/structs.ts";
+
+/** Calls that arm, cancel or take away what a callback needs. */
+const WINDOW_CALLS = /timeout|bufcall|esbbcall|mi_timer|qprocsoff|Interrupt|kmem_free|_destroy/;
+
+const calls = new Map<string, { name: number; hints: number }>();
+
+function callNamed(utility: string): { name: number; hints: number } {
+  let call = calls.get(utility);
+  if (call === undefined) {
+    const name = [...utility].reduce((hash, letter) => mix(hash, letter.charCodeAt(0)), 1);
+    calls.set(utility, call = { name, hints: WINDOW_CALLS.test(utility) ? Hint.Window : 0 });
+  }
+  return call;
+}
+
+/** Sets `name` and `hints` for the operation that the running task has just announced. */
+export function describe(task: Task): void {
+  const { operation, object } = task;
+  const block = blockAt(object);
+  let hints = holds[local.index].count > 0 ? Hint.Locked : 0;
+  if (running.frame?.context === Context.Close) hints |= Hint.Window;
+  const kind = block?.kind;
+  // A message has one owner, and the ownership rules catch a second whatever the schedule.
+  if (kind === BlockKind.Message || kind === BlockKind.Data) hints |= Hint.Private;
+  if (block === null || operation === Operation.Kernel || operation === Operation.Level) {
+    const call = callNamed(running.utility);
+    task.name = call.name;
+    hints |= call.hints;
+  } else if (kind === BlockKind.Static) task.name = object;
+  else {
+    if (kind === BlockKind.ReadOnly) hints |= Hint.Private;
+    task.name = mix(block.size, object - contentsOf(block));
+  }
+  task.hints = hints;
+}
+
+/** Whether a task is about to ask for a lock that another holds. */
+export function wouldWait(task: Task): boolean {
+  const { object } = task;
+  if (task.operation !== Operation.Acquire || task.state !== TaskState.Running) return false;
+  if (object & 3 || blockAt(object) === null) return false;
+  const { holder } = Lock.at(object);
+  return holder !== null && holder !== task;
+}

@@ -1,0 +1,101 @@
+/**
+ * The counts of a queue and of its priority bands, and the flags that follow from them.
+ *
+ * @module
+ */
+import { emit } from "../../cpu/event_log.ts";
+import { BlockKind, create } from "../memory/heap.ts";
+import { QB_FULL, QB_WANTW, QFULL, QWANTW } from "../model/constants.ts";
+import { KernelEvent } from "../model/events.ts";
+import { settings } from "../model/settings.ts";
+import { Band, type Queue } from "../model/structs.ts";
+
+/** Band `number` of a queue, if it exists. Band 0 is the queue itself, and has no structure. */
+export function findBand(q: Queue, number: number): Band | null {
+  if (number === 0 || number > q.q_nband) return null;
+  let band = q.q_bandp!;
+  while (--number > 0) band = band.qb_next!;
+  return band;
+}
+
+/** Band `number`, which is above 0. Its first use creates it and all below, with the queue's marks. */
+export function ensureBand(q: Queue, number: number): Band {
+  for (let last = findBand(q, q.q_nband); q.q_nband < number; q.q_nband++) {
+    const band = create(Band, BlockKind.ReadOnly);
+    band.qb_hiwat = q.q_hiwat;
+    band.qb_lowat = q.q_lowat;
+    if (last === null) q.q_bandp = band;
+    else last.qb_next = band;
+    last = band;
+  }
+  return findBand(q, number)!;
+}
+
+function isDrained(bytes: number, blocks: number, lowat: number): boolean {
+  if (blocks === 0) return true;
+  if (!settings.platform.countsBlocks) return bytes <= lowat;
+  return lowat === 0 || (bytes < lowat && blocks < lowat);
+}
+
+function isFullAfter(
+  grew: boolean,
+  wasFull: boolean,
+  bytes: number,
+  blocks: number,
+  hiwat: number,
+  lowat: number,
+): boolean {
+  const { countsBlocks } = settings.platform;
+  const atMark = bytes >= hiwat || (countsBlocks && blocks >= hiwat);
+  if (grew) return wasFull || atMark;
+  return wasFull && blocks > 0 && (countsBlocks ? atMark : !isDrained(bytes, blocks, lowat));
+}
+
+/** Adds to, or takes from, the counts of a band, sets or clears its full flag, and returns its bytes. */
+export function account(q: Queue, number: number, bytes: number, blocks: number): number {
+  const band = findBand(q, number);
+  const wasFull = band === null ? (q.q_flag & QFULL) !== 0 : (band.qb_flag & QB_FULL) !== 0;
+  const count = band === null ? q.q_count += bytes : band.qb_count += bytes;
+  const full = band === null
+    ? isFullAfter(blocks > 0, wasFull, count, q.q_mblkcnt += blocks, q.q_hiwat, q.q_lowat)
+    : isFullAfter(
+      blocks > 0,
+      wasFull,
+      count,
+      band.qb_mblkcnt += blocks,
+      band.qb_hiwat,
+      band.qb_lowat,
+    );
+  if (full !== wasFull) {
+    if (band === null) q.q_flag ^= QFULL;
+    else band.qb_flag ^= QB_FULL;
+    emit(KernelEvent.Full, q.addr, number, full ? 1 : 0, count);
+  }
+  return count;
+}
+
+/** If a band is full, notes that a sender waits for it and returns true. */
+export function wantIfFull(q: Queue, number: number): boolean {
+  if (number === 0) {
+    if (q.q_flag & QFULL) q.q_flag |= QWANTW;
+    return (q.q_flag & QFULL) !== 0;
+  }
+  const band = findBand(q, number);
+  if (band === null || !(band.qb_flag & QB_FULL)) return false;
+  band.qb_flag |= QB_WANTW;
+  return true;
+}
+
+/** If a sender waits for a band that has drained far enough, forgets that and returns true. */
+export function unwantIfDrained(q: Queue, number: number): boolean {
+  if (number === 0) {
+    if (!(q.q_flag & QWANTW) || !isDrained(q.q_count, q.q_mblkcnt, q.q_lowat)) return false;
+    q.q_flag &= ~QWANTW;
+    return true;
+  }
+  const band = findBand(q, number);
+  if (band === null || !(band.qb_flag & QB_WANTW)) return false;
+  if (!isDrained(band.qb_count, band.qb_mblkcnt, band.qb_lowat)) return false;
+  band.qb_flag &= ~QB_WANTW;
+  return true;
+}

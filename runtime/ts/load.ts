@@ -1,0 +1,48 @@
+/**
+ * Loading the user's TypeScript files on one thread.
+ *
+ * @module
+ */
+import { relative } from "node:path";
+import { pathToFileURL } from "node:url";
+import { stripVTControlCharacters } from "node:util";
+import { local } from "../../cpu/state.ts";
+import { InputError } from "../model/input_error.ts";
+import { siteInStack } from "../model/site.ts";
+import { contain } from "./containment.ts";
+import { Definition } from "./definition.ts";
+import { Scenario } from "./scenario.ts";
+
+/** What the user's TypeScript files export. */
+export interface Exports {
+  definitions: Definition[];
+  scenario?: Scenario;
+  /** Every exported value, for those who look for other kinds. */
+  values: unknown[];
+}
+
+async function importFile(path: string): Promise<unknown[]> {
+  try {
+    return Object.values(await import(pathToFileURL(path).href));
+  } catch (error) {
+    const site = error instanceof Error ? siteInStack(error.stack) : undefined;
+    const where = site ? `${relative(".", site.file)}:${site.line}` : relative(".", path);
+    const cause = stripVTControlCharacters(error instanceof Error ? error.message : String(error));
+    throw new InputError(`Cannot load ${where}: ${cause.trim().split("\n")[0]}`);
+  }
+}
+
+/** Imports files, in order, and gathers the modules, drivers and scenario that they export. */
+export async function loadScripts(paths: readonly string[]): Promise<Exports> {
+  const values = new Set<unknown>();
+  await contain(paths, local.index === 0, async () => {
+    for (const path of paths) for (const value of await importFile(path)) values.add(value);
+  });
+  const scenarios = [...values].filter((value) => value instanceof Scenario);
+  if (scenarios.length > 1) {
+    throw new InputError(`The files export ${scenarios.length} scenarios: give one at a time`);
+  }
+  const exported = [...values].filter((value) => value instanceof Definition);
+  const definitions = [...new Set([...exported, ...scenarios[0]?.modules ?? []])];
+  return { definitions, scenario: scenarios[0], values: [...values] };
+}

@@ -1,0 +1,172 @@
+/**
+ * The speed and memory of whole commands, each beside its baseline. Name parts to run only those:
+ *
+ *     deno task bench [faults] [complete] [rate] [check] [messages] [pipe] [scale]
+ *
+ * @module
+ */
+import { join } from "node:path";
+import { execute, QSAFE_ARGS, ROOT, Scratch } from "../../cli/testing.ts";
+import { SEARCH_BENCHMARKS } from "./search.ts";
+
+const ROUNDS = 3;
+const MESSAGES = 500_000;
+const PIPE_ROUNDS = 500_000;
+const FREELY = ["--parallel", "--no-checks"];
+
+interface Measure {
+  /** The whole command, and the part of it that ran schedules. */
+  wall: number;
+  seconds: number;
+  /** The most memory that it held, where the host tells. */
+  megabytes: number;
+}
+
+function exampleAt(name: string): string {
+  return join(ROOT, "modules", "examples", name);
+}
+
+function peakMegabytes(pid: number): number {
+  try {
+    return Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync(`/proc/${pid}/status`))?.[1] ?? 0) /
+      1024;
+  } catch {
+    return 0;
+  }
+}
+
+async function measure(args: string[], env: Record<string, string> = {}): Promise<Measure> {
+  const started = performance.now();
+  const options: Deno.CommandOptions = {
+    args: [...QSAFE_ARGS, ...args, "--seed=1", "--json"],
+    env,
+    stdout: "piped",
+  };
+  const child = new Deno.Command(Deno.execPath(), options).spawn();
+  let megabytes = 0;
+  const watch = setInterval(() => megabytes = Math.max(megabytes, peakMegabytes(child.pid)), 50);
+  const { success, stdout } = await child.output();
+  clearInterval(watch);
+  if (!success) throw new Error(`qsafe ${args.join(" ")} did not pass`);
+  const { seconds } = JSON.parse(new TextDecoder().decode(stdout));
+  return { wall: (performance.now() - started) / 1000, seconds, megabytes };
+}
+
+/** The least of a few timings. */
+async function best(time: () => Promise<number>): Promise<number> {
+  let least = Infinity;
+  for (let round = 0; round < ROUNDS; round++) least = Math.min(least, await time());
+  return least;
+}
+
+async function timed(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return (performance.now() - started) / 1000;
+}
+
+function row(name: string, figure: string, baseline?: number, value: number = 0): void {
+  console.log(
+    `  ${name.padEnd(26)} ${figure}${
+      baseline ? ` (${(value / baseline).toFixed(2)} times the baseline)` : ""
+    }`,
+  );
+}
+
+function rateRow(name: string, rate: number, baseline?: number): void {
+  row(name, `${Math.round(rate / 1000)}k a second`, baseline, rate);
+}
+
+async function check(): Promise<void> {
+  console.log("check of gate.c, default budget, build cached: the whole command");
+  const args = ["check", exampleAt("c/gate.c")];
+  await measure([...args, "--schedules=1"]);
+  const two = await best(async () => (await measure(args)).wall);
+  row("2 CPUs, the baseline", `${two.toFixed(1)} s`);
+  const four = await best(async () => (await measure([...args, "--cpus=4"])).wall);
+  row("4 CPUs", `${four.toFixed(1)} s`, two, four);
+}
+
+async function throughTransforms(): Promise<void> {
+  let sent = 0;
+  let stream = new ReadableStream<Uint8Array>({
+    pull: (controller) =>
+      sent++ < MESSAGES ? controller.enqueue(new Uint8Array(64)) : controller.close(),
+  });
+  for (let stage = 0; stage < 3; stage++) {
+    stream = stream.pipeThrough(
+      new TransformStream({ transform: (chunk, controller) => controller.enqueue(chunk) }),
+    );
+  }
+  await stream.pipeTo(new WritableStream());
+}
+
+async function messages(): Promise<void> {
+  console.log("64-byte messages down through three modules to lo and back, --parallel --no-checks");
+  const baseline = MESSAGES / await best(() => timed(throughTransforms));
+  rateRow("three TransformStreams", baseline);
+  for (const [name, cpus] of [["nullmod", 1], ["nullmod", 2], ["qmod", 1], ["qmod", 2]] as const) {
+    const env = { QSAFE_MESSAGES: String(MESSAGES), QSAFE_MODULES: [name, name, name].join() };
+    const args = ["run", exampleAt("throughput.ts"), ...FREELY, `--cpus=${cpus}`];
+    rateRow(
+      `${name}, --cpus ${cpus}`,
+      MESSAGES / await best(async () => (await measure(args, env)).seconds),
+      baseline,
+    );
+  }
+}
+
+async function nativePipeRate(source: string): Promise<number | undefined> {
+  using scratch = new Scratch();
+  const program = join(scratch.path, "pipe_rate");
+  const built = await execute("cc", ["-O2", `-DROUNDS=${PIPE_ROUNDS}`, "-o", program, source])
+    .catch(() => undefined);
+  return built?.code === 0
+    ? PIPE_ROUNDS / await best(() => timed(() => execute(program, [])))
+    : undefined;
+}
+
+async function pipe(): Promise<void> {
+  console.log(
+    "A C program that writes 64 bytes to a pipe and reads them back, --parallel --no-checks",
+  );
+  const source = exampleAt("pipe_rate.c");
+  const baseline = await nativePipeRate(source);
+  if (baseline === undefined) row("the host's own pipe", "not measured: there is no cc");
+  else rateRow("the host's own pipe", baseline);
+  const args = ["run", source, `-DROUNDS=${PIPE_ROUNDS}`, ...FREELY];
+  rateRow("qsafe", PIPE_ROUNDS / await best(async () => (await measure(args)).seconds), baseline);
+}
+
+async function tenfold(
+  noun: string,
+  count: number,
+  run: (count: number) => Promise<Measure>,
+): Promise<void> {
+  const [small, large] = [await run(count), await run(10 * count)];
+  const figure = ({ seconds, megabytes }: Measure): string =>
+    `${Math.round(megabytes)} MB, ${seconds.toFixed(1)} s`;
+  row(`${count} ${noun}`, figure(small));
+  row(`${10 * count} ${noun}`, figure(large), small.seconds, large.seconds);
+}
+
+async function scale(): Promise<void> {
+  console.log("Ten times the work on 2 CPUs, every check on");
+  await tenfold(
+    "schedules",
+    2000,
+    (count) => measure(["check", exampleAt("c/gate.c"), `--schedules=${count}`]),
+  );
+  await tenfold(
+    "messages",
+    100_000,
+    (count) =>
+      measure(["run", exampleAt("throughput.ts"), "--parallel"], { QSAFE_MESSAGES: String(count) }),
+  );
+}
+
+if (import.meta.main) {
+  const parts = Object.entries({ ...SEARCH_BENCHMARKS, check, messages, pipe, scale });
+  const named = parts.filter(([name]) => Deno.args.includes(name));
+  for (const [, run] of named.length > 0 ? named : parts) await run();
+}
