@@ -31,7 +31,7 @@ export async function installImage(code: KernelCode, drivers: readonly string[])
     if (entry.kind === "streamtab") bare.push(await installBare(code, entry, drivers));
     else await runEntry(code, entry, FIRST_MAJOR + index);
   }
-  for (const { name, attach, node } of code.attachments.splice(0)) {
+  for (const { name, attach, node } of code.installer.attachments.splice(0)) {
     const routine = routineAt(attach, `the attach routine of ${name}`);
     if (await configure(routine, [node, DDI_ATTACH]) !== 0) {
       throw new InputError(`${where(routine)}: ${routine.name}() fails to attach ${name}`);

@@ -25,6 +25,8 @@ const INST_SYNC_INFO = INST_SYNC_LEVEL + 4;
 export class Installer {
   /** How many times code has asked to be installed. */
   requests = 0;
+  /** Solaris drivers that have yet to be attached. */
+  readonly attachments: { name: string; attach: number; node: number }[] = [];
   readonly #space: AddressSpace;
 
   constructor(space: AddressSpace) {

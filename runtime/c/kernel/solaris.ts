@@ -124,8 +124,7 @@ const NODE_ROUTINES: Library = Object.fromEntries(
 export interface SolarisContext {
   readonly space: AddressSpace;
   readonly installer: Installer;
-  /** Drivers are added here as they install themselves. */
-  readonly attachments: Attachment[];
+  readonly attachments?: Attachment[];
   /** The address of a kernel variable. */
   variable(name: string): number;
 }
@@ -186,7 +185,7 @@ export function solarisRoutines(context: SolarisContext): Library {
 }
 
 function installLink(link: number, context: SolarisContext): number {
-  const { space, installer, attachments, variable } = context;
+  const { space, installer, variable } = context;
   const kind = space.load(link);
   if (kind === variable("mod_miscops")) {
     installer.requests++;
@@ -205,7 +204,9 @@ function installLink(link: number, context: SolarisContext): number {
   const [name, flags] = [installer.nameIn(tab), space.load(operations + CB_FLAG)];
   const error = installer.install({ name, isDriver: true, vendor: "solaris", flags }, tab);
   const attach = space.load(entry + DEVO_ATTACH);
-  if (error === 0 && attach !== 0) attachments.push({ name, attach, node: createNode(name) });
+  if (error === 0 && attach !== 0) {
+    installer.attachments.push({ name, attach, node: createNode(name) });
+  }
   return error;
 }
 
