@@ -75,6 +75,8 @@ export enum Ending {
   Starved,
   /** The run used up its steps. */
   StepLimit,
+  /** A routine keeps a CPU while it waits, where a real kernel would give it to another that needs it. */
+  Crowded,
 }
 
 const taskFields = {

@@ -64,6 +64,9 @@ const CONTEXT_NAMES: Record<Context, string> = {
   [Context.Writer]: "qwriter callback",
   [Context.Free]: "esballoc free routine",
   [Context.Weld]: "weldq callback",
+  [Context.Thread]: "kernel thread",
+  [Context.Task]: "task queue function",
+  [Context.Timer]: "timer handler",
 };
 
 /** A context in words, such as "put procedure". */
@@ -71,9 +74,19 @@ export function contextName(context: Context): string {
   return CONTEXT_NAMES[context];
 }
 
-/** Whether a context belongs to a process, and so may sleep. */
+/** Whether a context belongs to a user's process. */
 export function hasProcess(context: Context): boolean {
   return context <= Context.Close;
+}
+
+/** Whether a context is that of a kernel thread, or of a task queue's. */
+export function isThread(context: Context): boolean {
+  return context === Context.Thread || context === Context.Task;
+}
+
+/** Whether a context can give its CPU back while it waits. */
+export function canSleep(context: Context): boolean {
+  return hasProcess(context) || isThread(context);
 }
 
 /** Whether a context is that of a timeout or bufcall callback. */

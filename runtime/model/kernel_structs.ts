@@ -38,6 +38,8 @@ export enum TaskKind {
   Callout,
   /** Nothing: it runs deferred entries that nobody is left to run. */
   Drain,
+  /** A Thread. */
+  Thread,
 }
 
 /** The ways in which module code gets to run. */
@@ -60,6 +62,12 @@ export enum Context {
   Free,
   /** The callback of a weldq or unweldq. */
   Weld,
+  /** The main routine of a kernel thread. */
+  Thread,
+  /** A function that was given to a task queue. */
+  Task,
+  /** The handler of one of AIX's timer request blocks or watchdogs. */
+  Timer,
 }
 
 /** A perimeter: a readers-writer lock that is never waited for on a CPU. */
@@ -127,6 +135,10 @@ const moduleFields = {
   handlerArgument: address,
   handlerArgumentLayout: i32,
   handlerLevel: i32,
+  /** The code that it is unloaded with, or 0 if it cannot be. */
+  extension: address,
+  /** The first of a Solaris driver's minor nodes. */
+  nodes: address,
 };
 /** An entry of the module switch or the driver switch. */
 export interface Module extends View, Values<typeof moduleFields> {}
@@ -311,6 +323,8 @@ export const Kernel = unwatchedStruct("kernel", {
   /** The lock that get_sleep_lock hands out. */
   sleepLock: address,
   credentials: address,
+  /** The holds that modules have taken on credentials, newest first. */
+  credentialHolds: address,
 });
 
 /** The roots of all kernel state. */

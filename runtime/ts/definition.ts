@@ -49,6 +49,8 @@ export interface Declaration<State> extends Limits {
     credentials: Credentials,
   ): number | void | Promise<number | void>;
   close?(q: Queue<State>, flag: number, credentials: Credentials): unknown;
+  /** Runs once no instance is open, and returns an errno to refuse. Without it the module is never unloaded. */
+  unload?(): number | void | Promise<number | void>;
   read?: Side<State>;
   write?: Side<State>;
   /** The lower half of a multiplexor. */
@@ -59,7 +61,7 @@ export interface Declaration<State> extends Limits {
 const SIDES = { read: "r", write: "w", muxRead: "lr", muxWrite: "lw" } as const;
 const KEYS = [
   ...Object.keys(SIDES),
-  ..."name flags level group platform major state callbacks interrupt open close".split(" "),
+  ..."name flags level group platform major state callbacks interrupt open close unload".split(" "),
 ];
 const LIMIT_KEYS = ["minpsz", "maxpsz", "hiwat", "lowat"];
 const NUMBER_KEYS = [...LIMIT_KEYS, "flags", "level", "major"];
@@ -96,6 +98,7 @@ export class Definition {
     }
     this.#register(open, "open");
     this.#register(close, "close");
+    this.#register(declaration.unload, "unload");
     this.#register(interrupt?.handler, "intr", "handler");
     for (const [key, prefix] of Object.entries(SIDES)) {
       const side = declaration[key as SideName];
