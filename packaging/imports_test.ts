@@ -16,7 +16,7 @@ const MAY_IMPORT = {
 /** The folders inside those. Each imports only the ones before it, and no loose file beside them. */
 const ORDER = {
   runtime: "model memory guards os streams ddi head ts c",
-  "runtime/c": "wasm compile library kernel program",
+  "runtime/c": "wasm library compile kernel program",
   props: "job observe rules invariants trace judge planning check search",
   cli: "io timeline core options report files check merge strdb commands",
 };

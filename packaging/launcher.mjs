@@ -22,6 +22,13 @@ function stop(message) {
   process.exit(2);
 }
 
+/** @returns {boolean} */
+function hasGlibc() {
+  // A report looks up the names of open sockets unless it is told not to.
+  process.report.excludeNetwork = true;
+  return "glibcVersionRuntime" in process.report.getReport().header;
+}
+
 /**
  * The package depends on Deno's binaries and not on `deno` itself, whose command would take the place
  * of the real one inside `deno task`.
@@ -30,6 +37,9 @@ function stop(message) {
  */
 function findDeno() {
   const { platform, arch } = process;
+  if (platform === "linux" && !hasGlibc()) {
+    stop("Deno is built for glibc, which this system lacks; in a container, use Debian for Alpine");
+  }
   const target = `${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
   try {
     const folder = dirname(createRequire(import.meta.url).resolve(`@deno/${target}/package.json`));
