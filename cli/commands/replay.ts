@@ -1,10 +1,13 @@
-import { prepareJob } from "../../props/job/job.ts";
+import { basename, resolve } from "node:path";
+import { type JobOptions, prepareJob } from "../../props/job/job.ts";
 import { hasError, type RecordedOutcome } from "../../props/judge/judge.ts";
 import { runOnce } from "../../props/search/single_run.ts";
 import type { Verdict } from "../../props/search/verdict.ts";
+import { combineFlags } from "../../runtime/c/compile/flags.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { readReplay, type Replay, sourceDigest } from "../files/replay_file.ts";
 import { command, Exit } from "../options/command.ts";
+import { buildListenerOf, COMPILER_OPTIONS, flagsOf } from "../options/compiler_options.ts";
 import { JOB_OPTIONS } from "../options/job_options.ts";
 import { flag } from "../options/option.ts";
 import { saveTrace, TRACE_OPTIONS } from "../options/trace_option.ts";
@@ -48,16 +51,28 @@ function explain(
   }
 }
 
+/** Other sources for a job. Each takes over the flags of the file that had its name. */
+function replacing({ fileFlags = [] }: JobOptions, files: string[]): JobOptions {
+  return {
+    files,
+    fileFlags: files.flatMap((file) =>
+      fileFlags.filter((flags) => basename(flags.file) === basename(file))
+        .map((flags) => ({ ...flags, file: resolve(file) }))
+    ),
+  };
+}
+
 export default command({
   operands: "REPLAY [FILE...]",
   description:
     "Repeats a saved failure exactly. If the source has changed, it says whether the fault " +
     "is gone or the schedule no longer applies. FILEs take the place of the sources that the replay " +
-    "names. It saves new files only with --out.",
+    "names, and compiler flags are added to its own. It saves new files only with --out.",
   options: {
     strict: flag("Exits with 2 if the schedule no longer applies"),
     sync: JOB_OPTIONS.sync,
     qsafety: JOB_OPTIONS.qsafety,
+    ...COMPILER_OPTIONS,
     ...REPORT_OPTIONS,
     ...TRACE_OPTIONS,
   },
@@ -70,8 +85,9 @@ export default command({
       ...replay.job,
       sync,
       qsafety,
-      ...files.length > 0 && { files },
-    });
+      ...combineFlags(replay.job, flagsOf(values)),
+      ...files.length > 0 && replacing(replay.job, files),
+    }, buildListenerOf(values));
     const reporter = new Reporter(values);
     let outcome: RecordedOutcome | undefined;
     const verdict = await runOnce(job, { ...replay.plan, tracing: true }, {

@@ -4,12 +4,13 @@
  * @module
  */
 import { createHash } from "node:crypto";
-import { basename, dirname, relative, resolve, sep } from "node:path";
+import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { type Choice, MAX_CHOICES } from "../../cpu/choices.ts";
 import { MAX_STEPS, type Plan } from "../../cpu/machine.ts";
 import { MAX_CPUS } from "../../cpu/state.ts";
 import { type Job, type JobOptions, scriptsOf } from "../../props/job/job.ts";
 import type { Failure } from "../../props/search/failure.ts";
+import type { CFlags, FileFlags } from "../../runtime/c/compile/flags.ts";
 import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import { SQLVL_GLOBAL, SQLVL_NOP } from "../../runtime/model/constants.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
@@ -52,11 +53,24 @@ const choice: Shape<Choice> = (value, path) => {
   return words as unknown as Choice;
 };
 
+/** What -include names: a file, or a header to search for. */
+const header: Shape<Location | string> = (value, path) =>
+  typeof value === "string" ? value : location(value, path);
+
+const FLAGS = {
+  defines: optional(list(string)),
+  undefines: optional(list(string)),
+  includes: optional(list(location)),
+  forceIncludes: optional(list(header)),
+};
+
 const version1 = object({
   job: object({
     files: list(location),
-    includes: optional(list(location)),
-    defines: optional(list(string)),
+    ...FLAGS,
+    fileFlags: optional(list(object({ file: location, ...FLAGS }))),
+    stubs: optional(list(string)),
+    stubMissing: optional(boolean),
     drivers: optional(list(string)),
     cpus: whole(1, MAX_CPUS),
     generated: optional(boolean),
@@ -91,8 +105,17 @@ export function formatReplay(path: string, job: Job, { finding, plan, trace }: F
     fromCwd: relative(Deno.cwd(), absolute).replaceAll(sep, "/"),
     absolute,
   });
+  const located = (flags: CFlags): object => ({
+    ...flags,
+    includes: flags.includes?.map(locate),
+    forceIncludes: flags.forceIncludes?.map((each) => isAbsolute(each) ? locate(each) : each),
+  });
   const content = version1({
-    job: { ...job, files: job.files.map(locate), includes: job.includes?.map(locate) },
+    job: {
+      ...located(job),
+      files: job.files.map(locate),
+      fileFlags: job.fileFlags?.map((flags) => ({ ...located(flags), file: locate(flags.file) })),
+    },
     plan: { choices: [], ...plan },
     finding,
     digest: trace!.digest,
@@ -141,9 +164,18 @@ export function parseReplay(json: unknown, path: string): Replay {
       throw new InputError("plan.choices is out of order");
     }
     const found = (each: Location): string => find(each, dirname(path));
+    const pathsIn = (flags: Pick<typeof job, keyof CFlags>): CFlags => ({
+      includes: flags.includes?.map(found),
+      forceIncludes: flags.forceIncludes?.map((each) =>
+        typeof each === "string" ? each : found(each)
+      ),
+    });
+    const fileFlags = job.fileFlags?.map((flags) =>
+      ({ ...flags, ...pathsIn(flags), file: found(flags.file) }) as FileFlags
+    );
     return {
       ...rest,
-      job: { ...job, files: job.files.map(found), includes: job.includes?.map(found) },
+      job: { ...job, ...pathsIn(job), files: job.files.map(found), fileFlags } as JobOptions,
       plan: { ...plan, strategy: "replay" },
     };
   } catch (error) {

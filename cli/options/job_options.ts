@@ -9,6 +9,12 @@ import { type Job, prepareJob } from "../../props/job/job.ts";
 import { RULE_NAMES } from "../../props/rules/mod.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
+import {
+  buildListenerOf,
+  COMPILER_OPTIONS,
+  flagsOf,
+  readCompileCommands,
+} from "./compiler_options.ts";
 import { flag, integer, oneOf, repeated, single, text, type ValuesOf, word } from "./option.ts";
 import * as c from "../../runtime/model/constants.ts";
 
@@ -81,8 +87,14 @@ export const JOB_OPTIONS = {
   "max-steps": single("N", "Cuts a schedule off after this many steps", integer(1, MAX_STEPS)),
   parallel: flag("The CPUs run freely, so a run cannot be replayed"),
   "no-checks": flag("With --parallel: turns the event log, and the checks that read it, off"),
-  define: repeated("NAME[=VALUE]", "Defines a C macro", text, "D"),
-  include: repeated("DIR", "Adds a folder of C headers", text, "I"),
+  ...COMPILER_OPTIONS,
+  "compile-commands": single(
+    "FILE",
+    "Takes each C file's flags from a compile_commands.json",
+    text,
+  ),
+  stub: repeated("NAME[=VALUE]", "Stands in for a routine or variable that nothing defines", text),
+  "stub-missing": flag("Stands in for every routine and variable that nothing defines"),
   driver: repeated("NAME", "Installs this streamtab, in C with no entry point, as a driver", text),
 };
 
@@ -97,6 +109,7 @@ export function jobOf(
 ): Promise<Job> {
   if (values["no-checks"] && !values.parallel) throw new InputError("--no-checks needs --parallel");
   const { cpus, platform, sync, qsafety, faults, allow, parallel } = values;
+  const database = values["compile-commands"];
   return prepareJob({
     files,
     cpus,
@@ -107,11 +120,13 @@ export function jobOf(
     allow,
     parallel,
     checks: !values["no-checks"],
-    defines: values.define,
-    includes: values.include,
+    ...flagsOf(values),
+    fileFlags: database === undefined ? undefined : readCompileCommands(database, files),
+    stubs: values.stub,
+    stubMissing: values["stub-missing"],
     drivers: values.driver,
     generated,
-  });
+  }, buildListenerOf(values));
 }
 
 /** The seed that was given, or a fresh one. */

@@ -5,6 +5,7 @@
  */
 import { parseArgs } from "node:util";
 import { InputError } from "../../runtime/model/input_error.ts";
+import { asLongOptions } from "./cc_arguments.ts";
 import { didYouMean } from "./suggest.ts";
 
 /** An option whose value, once read, is a `T`. */
@@ -89,13 +90,15 @@ export function word<const T extends string>(
   return oneOf(Object.fromEntries(words.map((each) => [each, each])), aliases);
 }
 
-/** Splits arguments into the values of options and the rest. */
+/** Splits arguments into the values of options and the rest. Whatever takes -D takes all cc's flags. */
 export function readArguments<O extends Options>(
   args: string[],
   options: O,
 ): { values: ValuesOf<O>; operands: string[] } {
+  const takesValue = (name: string): boolean | undefined =>
+    Object.hasOwn(options, name) ? options[name].value !== undefined : undefined;
   const { tokens, positionals } = parseArgs({
-    args,
+    args: "define" in options ? asLongOptions(args, takesValue) : args,
     options: Object.fromEntries(
       Object.entries(options).map(([name, { value, short }]) => [
         name,
@@ -117,9 +120,8 @@ export function readArguments<O extends Options>(
       );
       throw new InputError(`Unknown option ${rawName}.${hint || " See --help."}`);
     }
-    const takesValue = options[name].value !== undefined;
-    if (!takesValue && value !== undefined) throw new InputError(`${rawName} takes no value`);
-    if (takesValue && (value === undefined || (!inlineValue && value.startsWith("--")))) {
+    if (!takesValue(name) && value !== undefined) throw new InputError(`${rawName} takes no value`);
+    if (takesValue(name) && (value === undefined || (!inlineValue && value.startsWith("--")))) {
       throw new InputError(`${rawName} needs a value: ${options[name].value}`);
     }
     uses.set(name, { written: rawName, values: [...uses.get(name)?.values ?? [], value ?? ""] });

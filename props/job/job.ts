@@ -5,21 +5,26 @@
  */
 import { resolve } from "node:path";
 import { MAX_CPUS } from "../../cpu/state.ts";
+import type { BuildListener } from "../../runtime/c/build.ts";
+import { type CFlags, type FileFlags, resolveFlags } from "../../runtime/c/compile/flags.ts";
 import type { CBuild } from "../../runtime/c/wasm/image.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
 
 /** What the user asks for. */
-export interface JobOptions extends KernelOptions {
+export interface JobOptions extends KernelOptions, CFlags {
   /** TypeScript and C files. */
   files: readonly string[];
   cpus?: number;
   parallel?: boolean;
   /** False turns the event log off. */
   checks?: boolean;
-  /** As for cc's -D and -I. */
-  defines?: readonly string[];
-  includes?: readonly string[];
+  /** Flags for single files, by absolute path. The job's own flags are added to them. */
+  fileFlags?: readonly FileFlags[];
+  /** Missing routines and variables to stand in for, each `NAME` or `NAME=VALUE`. */
+  stubs?: readonly string[];
+  /** Stands in for all that are missing. */
+  stubMissing?: boolean;
   /** The streamtabs, in C that has no entry point, that are drivers. */
   drivers?: readonly string[];
   /** The processes come from generated workloads, not from a scenario. */
@@ -62,21 +67,22 @@ function checkFile(file: string): void {
 }
 
 /** Checks the options and builds any C. */
-export async function prepareJob(options: JobOptions): Promise<Job> {
-  const { cpus = 2, defines = [], includes = [], platform } = options;
+export async function prepareJob(options: JobOptions, listener: BuildListener = {}): Promise<Job> {
+  const { cpus = 2, platform, fileFlags } = options;
   if (options.files.length === 0) throw new InputError("Give at least one TypeScript or C file");
   if (!(Number.isInteger(cpus) && cpus >= 1 && cpus <= MAX_CPUS)) {
     throw new InputError(`A machine has 1 to ${MAX_CPUS} CPUs, not ${cpus}`);
   }
   options.files.forEach(checkFile);
+  const flags = resolveFlags(options);
   const job: Job = {
     ...options,
+    ...flags,
     cpus,
     files: [...new Set(options.files.map((file) => resolve(file)))],
-    includes: includes.map((folder) => resolve(folder)),
   };
   const sources = options.files.filter((file) => C_SOURCE.test(file));
   if (sources.length === 0) return job;
   const { buildC } = await import("../../runtime/c/build.ts");
-  return { ...job, build: await buildC(sources, { defines, includes, platform }) };
+  return { ...job, build: await buildC(sources, { ...flags, fileFlags, platform, ...listener }) };
 }

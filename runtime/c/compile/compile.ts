@@ -1,4 +1,5 @@
 import { InputError } from "../../model/input_error.ts";
+import type { BuildListener } from "../build.ts";
 import type { CImage, CPlatform } from "../wasm/image.ts";
 import { findEntryPoints, guessPlatform, platformOf } from "./entry_points.ts";
 import { compileToIr } from "./front_end.ts";
@@ -8,9 +9,7 @@ import { Symbols } from "./symbols.ts";
 import { Unit } from "./unit.ts";
 
 /** What the compiler needs beside the sources. */
-export interface CompileOptions {
-  readonly defines: readonly string[];
-  readonly includes: readonly string[];
+export interface CompileOptions extends BuildListener {
   readonly headers: ReadonlyMap<string, string>;
   readonly platform: CPlatform | undefined;
 }
@@ -31,10 +30,14 @@ export async function compile(
   options: CompileOptions,
 ): Promise<Compiled> {
   const code = sources.map((source) => source.code).join("\n");
-  let macrosFor = options.platform ?? guessPlatform(code, options.defines);
+  let macrosFor = options.platform ??
+    guessPlatform(code, sources.flatMap(({ flags }) => flags.defines));
   for (let isFirstTry = true;; isFirstTry = false) {
     const units: Unit[] = [];
-    for (const source of sources) units.push(await compileUnit(source, options, macrosFor));
+    for (const source of sources) {
+      options.onProgress?.(`compiling ${source.name} (${units.length + 1} of ${sources.length})`);
+      units.push(await compileUnit(source, options, macrosFor));
+    }
     const symbols = new Symbols(units.filter((unit) => !unit.hasMain));
     const entries = findEntryPoints(symbols);
     const platform = platformOf(entries, options.platform !== undefined);

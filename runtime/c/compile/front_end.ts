@@ -7,8 +7,7 @@ import { Workarounds } from "./workarounds.ts";
 
 /** How one file is to be compiled. */
 export interface FrontEndOptions {
-  readonly defines: readonly string[];
-  readonly includes: readonly string[];
+  readonly onWarnings?: (text: string) => void;
   readonly headers: ReadonlyMap<string, string>;
   readonly platform: CPlatform;
   readonly isProgram: boolean;
@@ -21,7 +20,7 @@ const DISK = "/disk";
 const LANGUAGE = [
   ...["-std=gnu17", "-fgnu89-inline", "-fgnuc-version=4.2.1", "-ffreestanding", "-fcommon"],
   ...["-mlong-double-64", "-target-feature", "+atomics", "-target-feature", "+bulk-memory"],
-  ...["-nostdsysteminc", "-nobuiltininc", "-ferror-limit", "20", "-w"],
+  ...["-nostdsysteminc", "-nobuiltininc", "-ferror-limit", "20"],
   // A stack holds what earlier schedules left on it, which a replay would not find there.
   "-ftrivial-auto-var-init=zero",
   // What the vendors' compilers let pass, and clang rejects by default.
@@ -43,27 +42,34 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   const macros = [
     ...["__qsafe__", "__unix", "__unix__", ...PLATFORM_MACROS[options.platform]],
     ...(options.isProgram ? [] : ["_KERNEL"]),
-    ...options.defines,
   ];
+  const { defines, undefines, includes, forceIncludes } = source.flags;
+  const readable = (diagnostics: string): string =>
+    diagnostics.replace(
+      /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
+      (_, lead = "", path) => lead + displayPath(path, source),
+    );
   let errors = "";
   while (true) {
     const result = await runTool([
       ...[...CC1, ...LANGUAGE, ...workarounds.flags, "-debug-info-kind=limited", "-emit-llvm"],
       ...["-ivfsoverlay", "/overlay", "-include", "/prelude", "-I", `${BUILT_IN}include`],
       `-fmacro-prefix-map=${toolPath(source.path)}=${source.name}`,
-      ...options.includes.flatMap((folder) => ["-I", toolPath(folder)]),
+      ...includes.flatMap((folder) => ["-I", toolPath(folder)]),
       ...["-I", `${BUILT_IN}fallback`],
       ...macros.flatMap((macro) => ["-D", macro]),
+      ...undefines.flatMap((macro) => ["-U", macro]),
+      ...defines.flatMap((macro) => ["-D", macro]),
+      ...forceIncludes.flatMap((each) => ["-include", isAbsolute(each) ? toolPath(each) : each]),
+      options.onWarnings ? "-Wall" : "-w",
       ...["-o", "-", "-x", "c", toolPath(source.path)],
     ], fileSystem(source, workarounds));
+    if (result.ok && result.diagnostics) options.onWarnings?.(readable(result.diagnostics));
     if (result.ok) return new TextDecoder().decode(result.output);
     // A guess at a declaration that proves wrong is no error of the user's.
     if (!/^\/prelude:/m.test(result.diagnostics)) errors = result.diagnostics;
     if (!workarounds.concede(result.diagnostics)) {
-      throw new InputError(errors.replace(
-        /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
-        (_, lead = "", path) => lead + displayPath(path, source),
-      ));
+      throw new InputError(readable(errors));
     }
   }
 }

@@ -10,7 +10,7 @@ import * as stropts from "../../model/stropts.ts";
 import { Condition, DataBlock, Lock, Message, Queue } from "../../model/structs.ts";
 import { MORE_ERRNOS } from "../library/errors.ts";
 
-/** Other names that the three systems have for a header, or for some part of it. */
+/** Other names that the three systems have for a header, or part of it. A file of that name wins. */
 const ALIASES: Record<string, string> = {
   "errno.h": "sys/errno.h",
   "fcntl.h": "sys/fcntl.h",
@@ -61,7 +61,10 @@ export function builtInHeaders(): ReadonlyMap<string, string> {
   if (headers) return headers;
   headers = new Map([...readFolder("include/"), ...readFolder("fallback/"), ...generated()]);
   for (const [header, aliases] of Object.entries(ALIASES)) {
-    for (const alias of aliases.split(" ")) headers.set(`include/${alias}`, forward(header));
+    for (const alias of aliases.split(" ")) {
+      const exists = headers.has(`include/${alias}`) || headers.has(`fallback/${alias}`);
+      if (!exists) headers.set(`include/${alias}`, forward(header));
+    }
   }
   // Code tests for a system header by the macro that guards it.
   for (const [path, text] of headers) {

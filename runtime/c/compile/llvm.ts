@@ -34,7 +34,7 @@ export async function runTool(args: string[], files: ToolFiles): Promise<ToolRes
       fetchProgress(): void {},
     });
     const output = new Uint8Array(result!.out as Uint8Array ?? Buffer.concat(printed));
-    return { ok: true, diagnostics: "", output };
+    return { ok: true, diagnostics: decodeText(Buffer.concat(errors)).trimEnd(), output };
   } catch (error) {
     const diagnostics = decodeText(Buffer.concat(errors)).trimEnd() || `${args[0]}: ${error}`;
     return { ok: false, diagnostics, output: new Uint8Array() };

@@ -1,6 +1,7 @@
-import { dirname, resolve } from "node:path";
+import { dirname, isAbsolute, resolve } from "node:path";
 import { InputError } from "../../model/input_error.ts";
 import { normalizeSource, withoutComments } from "../wasm/source_text.ts";
+import type { CFlags } from "./flags.ts";
 
 /** A C file and every header of the user's that it might include. */
 export interface Source {
@@ -8,20 +9,11 @@ export interface Source {
   readonly name: string;
   /** Its absolute path. */
   readonly path: string;
+  readonly flags: Required<CFlags>;
   /** Normalized contents by absolute path, the file itself first. */
   readonly files: ReadonlyMap<string, Uint8Array>;
   /** The file and the headers beside it, without comments: enough to guess what it is. */
   readonly code: string;
-}
-
-/** Where headers are looked for. */
-export interface SearchPath {
-  /** Absolute `-I` folders. */
-  readonly includes: readonly string[];
-  /** `-D` arguments, which may name a header. */
-  readonly defines: readonly string[];
-  /** Whether qsafe has a header of this name. */
-  isBuiltIn(name: string): boolean;
 }
 
 const INCLUDE =
@@ -32,7 +24,11 @@ const COMPUTED_INCLUDE = /^[ \t\f\v]*#[ \t]*include[ \t]+[A-Za-z_]/m;
  * Reads a C file and its headers. The compiler has no way to the disk and the cache must know its
  * inputs without it, so includes are followed here, in every branch of every `#if`.
  */
-export function readSource(name: string, search: SearchPath): Source {
+export function readSource(
+  name: string,
+  flags: Required<CFlags>,
+  isBuiltInName: (name: string) => boolean,
+): Source {
   const path = resolve(name);
   const files = new Map<string, Uint8Array>();
   const texts = new Map<string, string>();
@@ -50,8 +46,8 @@ export function readSource(name: string, search: SearchPath): Source {
   }
 
   function follow(header: string, beside: string | undefined, isLocal: boolean): void {
-    const isBuiltIn = search.isBuiltIn(header);
-    const folders = isBuiltIn ? [] : [...search.includes];
+    const isBuiltIn = isBuiltInName(header);
+    const folders = isBuiltIn ? [] : [...flags.includes];
     // "../h/stream.h" is how HP-UX code names a system header, even inside a vendor's tree.
     if (beside !== undefined && !(isBuiltIn && header.startsWith("../"))) folders.unshift(beside);
     for (const folder of folders) {
@@ -63,15 +59,18 @@ export function readSource(name: string, search: SearchPath): Source {
   }
 
   add(path, readInput(name), true);
+  for (const header of flags.forceIncludes) {
+    follow(header, isAbsolute(header) ? dirname(header) : undefined, true);
+  }
   for (const [file, text] of texts) {
     if (!COMPUTED_INCLUDE.test(text)) continue;
-    const everything = [...search.defines, ...texts.values()].join("\n");
+    const everything = [...flags.defines, ...texts.values()].join("\n");
     const directives = everything.match(/^[ \t\f\v]*#.*|^\w+=.*/gm) ?? [];
     for (const header of new Set(directives.join("\n").match(/[\w./-]+\.(?:h|c|inc|def)\b/g))) {
       follow(header, dirname(file), false);
     }
   }
-  return { name, path, files, code: code.join("\n") };
+  return { name, path, flags, files, code: code.join("\n") };
 }
 
 function readInput(name: string): Uint8Array {

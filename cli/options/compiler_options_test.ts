@@ -1,0 +1,72 @@
+import { deepStrictEqual, throws } from "node:assert/strict";
+import { join } from "node:path";
+import { writeFiles } from "../../props/c_testing.ts";
+import { splitWords } from "./cc_arguments.ts";
+import { flagsOf, readCompileCommands } from "./compiler_options.ts";
+import { JOB_OPTIONS } from "./job_options.ts";
+import { readArguments } from "./option.ts";
+
+const read = (line) => readArguments(line.split(" "), JOB_OPTIONS);
+
+Deno.test("readArguments() takes the flags that change the source's meaning, in cc's order", () => {
+  const { values } = read("-isystem last -DA=1 -DB -UA -U B -DB=2 -Wp,-DC -I first -include x.h");
+  deepStrictEqual(flagsOf(values), {
+    defines: ["B=2", "C"],
+    undefines: ["A", "B"],
+    includes: ["first", "last"],
+    forceIncludes: ["x.h"],
+  });
+});
+
+Deno.test("readArguments() ignores the other flags of each vendor's compiler", () => {
+  for (
+    const flags of [
+      "-O2 -g -Wall -std=gnu99 -c -fno-builtin -mno-red-zone -o m.o -MF m.d -nostdinc --param a=1",
+      "-xO2 -xspace -W0,-Lt -Xa -KPIC -errtags=yes -v -dy",
+      "-qlanglvl=extended -qcpluscmt -bI:kernex.exp -lsys -e m_config",
+      "+O2 +DA1.1 -Ae +ES1.Xindirect_calls -Wp,-H300000 +XixdU",
+    ]
+  ) deepStrictEqual(read(`${flags} m.c`), { values: {}, operands: ["m.c"] });
+  for (const flag of ["-m64", "-q64", "+DD64", "-xarch=v9"]) {
+    deepStrictEqual(read(flag).values, { m64: true });
+  }
+});
+
+Deno.test("readArguments() mistakes neither a slip nor an option's value for a compiler's flag", () => {
+  throws(() => read("-faults all"), /Did you mean --faults/);
+  throws(() => read("-j"), /Unknown option -j/);
+  throws(() => read("-isystem"), /-isystem needs a value/);
+  deepStrictEqual(read("--driver @x -- +y.c"), { values: { driver: ["@x"] }, operands: ["+y.c"] });
+});
+
+Deno.test("readArguments() reads @FILE, and refuses one that is missing or endless", () => {
+  const folder = writeFiles({ flags: `-DV='"1 2"' \\\r\n --cpus 3 "a b.c"` });
+  Deno.writeTextFileSync(join(folder, "loop"), `'@${join(folder, "loop")}'`);
+  const at = (name) => readArguments([`@${join(folder, name)}`], JOB_OPTIONS);
+  deepStrictEqual(at("flags"), { values: { define: ['V="1 2"'], cpus: 3 }, operands: ["a b.c"] });
+  throws(() => at("loop"), /leads back to itself/);
+  throws(() => at("none"), /Cannot read @.*none: no such file/);
+  throws(() => splitWords('-DA="b', "@f"), /@f has an unclosed "/);
+});
+
+Deno.test("readCompileCommands() gives each file its flags, with paths from its own folder", () => {
+  const folder = writeFiles({
+    "src/pre.h": "",
+    "db.json": JSON.stringify([
+      { directory: "src", file: "a.c", command: 'cc -DV=\\"1\\" -I../h -include pre.h --odd a.c' },
+      { directory: "src", file: "b.c", arguments: ["cc", "-UX", "-include", "sys/types.h"] },
+    ]),
+  });
+  const [db, a, b] = ["db.json", "src/a.c", "src/b.c"].map((name) => join(folder, name));
+  deepStrictEqual(readCompileCommands(db, [a, b, "scenario.ts"]), [
+    {
+      file: a,
+      defines: ['V="1"'],
+      undefines: [],
+      includes: [join(folder, "h")],
+      forceIncludes: [join(folder, "src/pre.h")],
+    },
+    { file: b, defines: [], undefines: ["X"], includes: [], forceIncludes: ["sys/types.h"] },
+  ]);
+  throws(() => readCompileCommands(db, ["c.c"]), /has no command for c.c/);
+});
