@@ -77,7 +77,7 @@ export class Scratch implements Disposable {
   /** Runs qsafe here with --json, and returns the report with the exit status. */
   async report(...args: string[]): Promise<Report & Record<string, unknown> & { code: number }> {
     const { code, stdout, stderr } = await this.qsafe(...args, "--json");
-    if (code > 1) throw new Error(`qsafe ${args.join(" ")} exited with ${code}: ${stderr}`);
+    if (stdout === "") throw new Error(`qsafe ${args.join(" ")} exited with ${code}: ${stderr}`);
     return { ...JSON.parse(stdout), code };
   }
 

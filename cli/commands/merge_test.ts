@@ -32,7 +32,8 @@ Deno.test(
 
     await t.step("a missing shard is named, and is no pass", async () => {
       const { code, stdout, stderr } = await scratch.qsafe("merge", "3.json", "1.json");
-      assert.deepEqual([code, stdout, stderr], [2, "", "qsafe: Shard 2/3 is missing\n"]);
+      assert.deepEqual([code, stderr], [2, "qsafe: Shard 2/3 is missing\n"]);
+      assert.match(stdout, /^incomplete: no error/m);
     });
 
     await t.step("the report of a job that died is refused by name", async () => {

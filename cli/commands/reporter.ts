@@ -1,18 +1,21 @@
 /**
- * What every command does with a verdict: save the files of its failures, and show it.
+ * What every command does with a verdict: show it, and then save its files.
  *
  * @module
  */
-import type { Failure, FailureHandler } from "../../props/search/failure.ts";
-import { failed, type Verdict } from "../../props/search/verdict.ts";
+import type { FailureHandler } from "../../props/search/failure.ts";
+import type { Verdict } from "../../props/search/verdict.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import { CI_OPTIONS, writeCiFiles } from "../files/ci_files.ts";
-import { saveFailure } from "../files/failure_files.ts";
-import { claimStem } from "../files/out_folder.ts";
+import { FailureFiles } from "../files/failure_files.ts";
+import { type Unwritten, unwrittenText } from "../io/atomic_write.ts";
+import { signalStatus } from "../io/interruption.ts";
 import { paletteFor, plain, type StreamName, write } from "../io/terminal.ts";
 import { Exit } from "../options/command.ts";
 import { flag, single, text, type ValuesOf } from "../options/option.ts";
-import { lastLine, renderFailure, type SavedFiles } from "../report/render.ts";
-import { type Extras, reportOf } from "../report/report.ts";
+import { renderFindings } from "../report/render.ts";
+import { type Extras, type Report, reportOf } from "../report/report.ts";
+import { missingText, verdictText } from "../report/summary.ts";
 
 /** The options of every command that reports. */
 export const REPORT_OPTIONS = {
@@ -24,56 +27,65 @@ export const REPORT_OPTIONS = {
 /** The values of {@linkcode REPORT_OPTIONS}, and of run's --core. */
 export type ReportValues = ValuesOf<typeof REPORT_OPTIONS> & { core?: string };
 
+/**
+ * Shows a report, then writes the files for CI and whatever `save` writes, and returns the exit
+ * status. All that cannot be written comes to one line on standard error.
+ */
+export function deliver(
+  report: Report,
+  values: ValuesOf<typeof CI_OPTIONS>,
+  show: () => void,
+  save: () => Unwritten[] = () => [],
+): Exit {
+  let trouble: string | undefined;
+  try {
+    show();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    trouble = error.message;
+  }
+  const unwritten = [...writeCiFiles(report, values), ...save()];
+  trouble ??= unwrittenText(unwritten);
+  if (trouble) write("stderr", `qsafe: ${plain(trouble)}\n`);
+  if (report.verdict === "fail") return Exit.Fail;
+  if (report.verdict === "incomplete") return signalStatus() ?? Exit.BadInput;
+  return trouble ? Exit.BadInput : Exit.Pass;
+}
+
 /** Reports on one command's verdict. */
 export class Reporter {
   readonly #values: ReportValues;
   readonly #stream: StreamName;
-  readonly #saved = new Map<Failure, SavedFiles>();
-  readonly #troubles: string[] = [];
+  readonly #files: FailureFiles;
+  /** Keeps what the files of an error need. */
+  readonly onFailure: FailureHandler;
 
   /** `stream` is where the report for people goes. */
   constructor(values: ReportValues, stream: StreamName = "stdout") {
     this.#values = values;
     this.#stream = stream;
+    this.#files = new FailureFiles(values.out ?? "qsafe-out", values.core);
+    this.onFailure = this.#files.keep;
   }
 
-  /** Saves the files of an error. */
-  readonly onFailure: FailureHandler = async (failure, session) => {
-    const { rule, severity } = failure.finding;
-    if (severity !== "error" || session === undefined) return;
-    using claim = claimStem(this.#values.out ?? "qsafe-out", rule);
-    const core = this.#saved.size === 0 ? this.#values.core : undefined;
-    const onTrouble = (path: string, error: Error): void =>
-      void this.#troubles.push(`cannot write ${path}: ${error.message}`);
-    this.#saved.set(
-      failure,
-      await saveFailure(failure, session, { stem: claim.stem, core }, onTrouble),
-    );
-  };
+  #text(report: Report, { failures }: Verdict, { lines = [], ...extras }: Extras): string {
+    const paint = paletteFor(this.#stream);
+    const isQuiet = extras.quietPass && report.verdict === "pass" && report.capped === 0;
+    return [
+      renderFindings(report.findings, paint, failures),
+      missingText(report.missing),
+      ...lines.map((line) => `${plain(line)}\n`),
+      isQuiet ? "" : verdictText(report, paint, !extras.seedless),
+    ].join("");
+  }
 
-  /** Shows the verdict, and returns the exit status. */
+  /** Shows the verdict, saves its files, and returns the exit status. */
   finish(verdict: Verdict, extras: Extras = {}): Exit {
-    const filesOf = (failure: Failure): SavedFiles => this.#saved.get(failure) ?? {};
-    const report = reportOf(verdict, filesOf);
-    if (this.#values.json) {
-      write(
-        "stdout",
-        `${JSON.stringify({ ...report, ...extras.json }, null, 2)}\n`,
-      );
-    } else {
-      const paint = paletteFor(this.#stream);
-      for (const failure of verdict.failures) {
-        write(this.#stream, renderFailure(failure, filesOf(failure), paint));
-      }
-      for (const line of extras.lines ?? []) write(this.#stream, `${plain(line)}\n`);
-      if (failed(verdict) || verdict.capped > 0 || !extras.quietPass) {
-        write(this.#stream, `${lastLine(report, paint, !extras.seedless)}\n`);
-      }
-    }
-    const unwritten = writeCiFiles(report, this.#values);
-    for (const trouble of [...this.#troubles.slice(0, 1), ...unwritten]) {
-      write("stderr", `qsafe: ${plain(trouble)}\n`);
-    }
-    return failed(verdict) ? Exit.Fail : unwritten.length > 0 ? Exit.BadInput : Exit.Pass;
+    const report = reportOf(verdict, (failure) => this.#files.name(failure));
+    const show = (): void =>
+      this.#values.json
+        ? write("stdout", `${JSON.stringify({ ...report, ...extras.json }, null, 2)}\n`)
+        : write(this.#stream, this.#text(report, verdict, extras));
+    return deliver(report, this.#values, show, () => this.#files.save());
   }
 }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { writeAtomically } from "../io/atomic_write.ts";
+import { type Unwritten, writeFiles } from "../io/atomic_write.ts";
 import { single, text, type ValuesOf } from "../options/option.ts";
 import { formatJunit } from "../report/junit.ts";
 import type { Report } from "../report/report.ts";
@@ -15,19 +15,13 @@ export const CI_OPTIONS = {
   junit: single("FILE", "Also writes the report as JUnit XML", text),
 };
 
-/** Writes those that were asked for, and returns a line about each that could not be written. */
+/** Writes those that were asked for, and returns those that could not be written. */
 export function writeCiFiles(
   report: Report,
   { sarif, junit }: ValuesOf<typeof CI_OPTIONS>,
-): string[] {
-  return ([[sarif, formatSarif], [junit, formatJunit]] as const).flatMap(([path, format]) => {
-    if (path === undefined) return [];
-    const content = format(report);
-    try {
-      writeAtomically(path, content);
-      return [];
-    } catch (error) {
-      return [`cannot write ${path}: ${(error as Error).message}`];
-    }
-  });
+): Unwritten[] {
+  const files = new Map<string, () => string>();
+  if (sarif !== undefined) files.set(sarif, () => formatSarif(report));
+  if (junit !== undefined) files.set(junit, () => formatJunit(report));
+  return writeFiles(files);
 }

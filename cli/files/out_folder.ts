@@ -4,6 +4,8 @@ import { join } from "node:path";
 export interface Claim extends Disposable {
   /** The path without its ending, such as `qsafe-out/qsafety-1`. */
   stem: string;
+  /** False if the folder cannot be written. */
+  isHeld: boolean;
 }
 
 function highestNumber(folder: string, rule: string): number {
@@ -26,15 +28,15 @@ export function claimStem(folder: string, rule: string): Claim {
       stem = join(folder, `${rule}-${highestNumber(folder, rule) + 1}`);
     } catch {
       // Writing the files will fail too, and say why.
-      return { stem, [Symbol.dispose](): void {} };
+      return { stem, isHeld: false, [Symbol.dispose](): void {} };
     }
     const marker = `${stem}.saving`;
     try {
       Deno.writeFileSync(marker, new Uint8Array(), { createNew: true });
-      return { stem, [Symbol.dispose]: (): void => Deno.removeSync(marker) };
+      return { stem, isHeld: true, [Symbol.dispose]: (): void => Deno.removeSync(marker) };
     } catch (error) {
       if (!(error instanceof Deno.errors.AlreadyExists)) {
-        return { stem, [Symbol.dispose](): void {} };
+        return { stem, isHeld: false, [Symbol.dispose](): void {} };
       }
     }
   }

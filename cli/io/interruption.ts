@@ -5,6 +5,13 @@ const KILLED = { SIGINT: 130, SIGTERM: 143 };
 
 type StopSignal = keyof typeof KILLED;
 
+let stoppedBy: StopSignal | undefined;
+
+/** The exit status that tells of the signal which stopped this process's search, if one did. */
+export function signalStatus(): number | undefined {
+  return stoppedBy && KILLED[stoppedBy];
+}
+
 /** Turns Ctrl-C, or a scheduler's SIGTERM, into a request to stop. A second one ends the process. */
 export class Interruption implements Disposable {
   readonly #controller = new AbortController();
@@ -27,6 +34,7 @@ export class Interruption implements Disposable {
 
   #take(name: StopSignal): void {
     if (!this.signal.aborted) {
+      stoppedBy = name;
       this.#askedAt = performance.now();
       this.#controller.abort();
     } else if (performance.now() - this.#askedAt > ECHO_MS) Deno.exit(KILLED[name]);

@@ -3,8 +3,10 @@
  *
  * @module
  */
+import { hasError } from "../../props/judge/judge.ts";
+import type { MissingUse } from "../../props/search/incomplete.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
-import { type Report, REPORT_VERSION, type ReportedFinding } from "../report/report.ts";
+import { type Report, REPORT_VERSION, type ReportedFinding, verdictOf } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
 export interface Part {
@@ -15,7 +17,16 @@ export interface Part {
 /** The report of a whole search, as far as its parts were given. */
 export interface JoinedReport extends Report {
   /** The shards that have no report, if there are any. */
-  missing?: number[];
+  missingShards?: number[];
+}
+
+const MOST_NAMED = 20;
+
+/** Says which of `count` shards have no report. */
+export function shardsText(missing: readonly number[], count: number): string {
+  const names = missing.slice(0, MOST_NAMED).map((index) => `${index}/${count}`).join(", ");
+  const rest = missing.length > MOST_NAMED ? ` and ${missing.length - MOST_NAMED} more` : "";
+  return missing.length === 1 ? `Shard ${names} is missing` : `Shards ${names}${rest} are missing`;
 }
 
 function checkAgreement(first: Part, part: Part): void {
@@ -49,6 +60,15 @@ function arrange(parts: Part[]): number[] {
   return Array.from({ length: count }, (_, at) => at + 1).filter((index) => !paths.has(index));
 }
 
+/** The names that nothing defines. One that any shard reached was reached. */
+function joinMissing(reports: readonly Report[]): MissingUse[] | undefined {
+  const names = new Map<string, MissingUse>();
+  for (const each of reports.flatMap(({ missing = [] }) => missing)) {
+    if (!names.get(each.name)?.reached) names.set(each.name, each);
+  }
+  return names.size > 0 ? [...names.values()] : undefined;
+}
+
 /** Joins one or more reports. Of a fault that several have found, the earliest shard's is kept. */
 export function joinReports(given: readonly Part[]): JoinedReport {
   const parts = [...given];
@@ -62,18 +82,26 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     if (!findings.has(name)) findings.set(name, finding);
   }
   const gaps = [...new Set(reports.flatMap((report) => report.gaps ?? []))];
+  const incomplete = [...new Set(reports.flatMap((report) => report.incomplete ?? []))];
+  if (missing.length > 0) {
+    incomplete.push(shardsText(missing, reports[0].shard!.count).toLowerCase());
+  }
   return {
     version: REPORT_VERSION,
-    verdict: reports.some(({ verdict }) => verdict === "fail") ? "fail" : "pass",
+    verdict: verdictOf(hasError([...findings.values()]), incomplete),
+    incomplete: incomplete.length > 0 ? incomplete : undefined,
     seed: reports[0].seed,
     schedules: sum(({ schedules }) => schedules),
     seconds: Math.round(sum(({ seconds }) => seconds) * 1e4) / 1e4,
-    complete: missing.length === 0 && reports.every((report) => (report.shard ?? report).complete),
+    complete: incomplete.length === 0 &&
+      reports.every((report) => (report.shard ?? report).complete),
     capped: sum(({ capped }) => capped),
     platform: reports.find(({ platform }) => platform)?.platform,
     gaps: gaps.length > 0 ? gaps : undefined,
     interrupted: reports.some(({ interrupted }) => interrupted) || undefined,
-    missing: missing.length > 0 ? missing : undefined,
+    files: reports[0].files,
+    missing: joinMissing(reports),
+    missingShards: missing.length > 0 ? missing : undefined,
     findings: [...findings.values()],
   };
 }

@@ -32,8 +32,21 @@ Deno.test("joinReports adds up, and keeps the earliest shard's finding of each f
 Deno.test("joinReports is complete only with every shard there and complete", () => {
   assert.equal(joinReports([part(1), part(2), part(3)]).complete, true);
   assert.equal(joinReports([part(1), part(2), part(3, {}, { complete: false })]).complete, false);
-  const { complete, missing } = joinReports([part(2)]);
-  assert.deepEqual([complete, missing], [false, [1, 3]]);
+  const { verdict, complete, missingShards } = joinReports([part(2)]);
+  assert.deepEqual([verdict, complete, missingShards], ["incomplete", false, [1, 3]]);
+});
+
+Deno.test("joinReports is incomplete if any shard is, and keeps the names that any reached", () => {
+  const name = { name: "acme", file: "a.c", line: 3, stubbed: false, reached: false };
+  const missing = [{ ...name, reached: true }];
+  const stopped = part(2, { verdict: "incomplete", incomplete: ["stopped"], missing });
+  const joined = joinReports([part(1, { missing: [name] }), stopped, part(3, { missing: [name] })]);
+  assert.deepEqual([joined.verdict, joined.incomplete, joined.missing], [
+    "incomplete",
+    ["stopped"],
+    missing,
+  ]);
+  assert.equal(joinReports([failing(1, "a"), stopped, part(3)]).verdict, "fail");
 });
 
 Deno.test("joinReports refuses parts of different searches, and a shard given twice", () => {

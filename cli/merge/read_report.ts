@@ -3,6 +3,8 @@
  *
  * @module
  */
+import { hasError } from "../../props/judge/judge.ts";
+import { whyIncomplete } from "../../props/search/incomplete.ts";
 import { MAX_SHARDS } from "../../props/search/work_queue.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import {
@@ -16,7 +18,7 @@ import {
   string,
   whole,
 } from "../io/json_shape.ts";
-import { type Report, REPORT_VERSION } from "../report/report.ts";
+import { type Report, REPORT_VERSION, verdictOf, VERDICTS } from "../report/report.ts";
 
 const KIND = "a qsafe report";
 
@@ -35,21 +37,35 @@ const finding = object({
   notes: optional(list(string)),
   help: optional(string),
   key: optional(string),
+  stubs: optional(list(string)),
+  causedBy: optional(string),
+  baseline: optional(boolean),
   schedule: optional(object({ systemCalls: count, forcedSwitches: count, faults: count })),
   replay: optional(string),
   core: optional(string),
   timeline: optional(string),
 });
 
+const names = list(
+  object({ name: string, file: string, line: count, stubbed: boolean, reached: boolean }),
+);
+
+/** A merged report that lacks shards has their numbers here, and `incomplete` tells of them. */
+const missing: typeof names = (value, path) =>
+  Array.isArray(value) && value.every(Number.isInteger) ? [] : names(value, path);
+
 const report = object({
   version: whole(1, REPORT_VERSION),
-  verdict: among(["pass", "fail"]),
+  verdict: among(VERDICTS),
+  incomplete: optional(list(string)),
   seed: count,
   schedules: count,
   seconds,
   complete: boolean,
   capped: optional(count),
   platform: optional(string),
+  files: optional(list(string)),
+  missing: optional(missing),
   gaps: optional(list(string)),
   interrupted: optional(boolean),
   shard: optional(object({
@@ -71,12 +87,19 @@ export function asReport(value: unknown): Report {
   if (read.shard && read.shard.index > read.shard.count) {
     throw new InputError(`there is no shard ${read.shard.index} of ${read.shard.count}`);
   }
-  if (read.findings.some(({ severity }) => severity === "error") !== (read.verdict === "fail")) {
+  if (hasError(read.findings) !== (read.verdict === "fail")) {
     throw new InputError(`its verdict is ${read.verdict}, which its findings contradict`);
   }
+  const extent = { ...read, capped: read.capped ?? 0 };
+  // A report that lists no files is from a release that called every search with no error a pass.
+  const incomplete = read.incomplete ?? (read.files ? [] : whyIncomplete(extent));
+  if (read.verdict === "incomplete" && incomplete.length === 0) {
+    incomplete.push("a part of it was not finished");
+  }
   return {
-    ...read,
-    capped: read.capped ?? 0,
+    ...extent,
+    verdict: verdictOf(read.verdict === "fail", incomplete),
+    ...incomplete.length > 0 && { incomplete },
     findings: read.findings.map((each) => ({
       ...each,
       key: each.key ?? `${each.rule}|${each.message}`,

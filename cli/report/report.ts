@@ -3,77 +3,110 @@
  *
  * @module
  */
+import { ChoiceKind } from "../../cpu/choices.ts";
 import type { Failure } from "../../props/search/failure.ts";
-import { failed, type ShardStamp, type Verdict } from "../../props/search/verdict.ts";
-import type { FindingSite } from "../../runtime/model/finding.ts";
+import type { Extent } from "../../props/search/incomplete.ts";
+import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/search/verdict.ts";
+import { eventsOf } from "../../props/trace/trace.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { shortPath } from "../io/terminal.ts";
-import { type SavedFiles, scheduleSize } from "./render.ts";
 
 /** The version of the report's format. */
 export const REPORT_VERSION = 1;
 
+/** What a search can come to. */
+export const VERDICTS = ["pass", "fail", "incomplete"] as const;
+
+/** The files that were saved for a failure. */
+export interface SavedFiles {
+  replay?: string;
+  core?: string;
+  timeline?: string;
+}
+
+/** How long a failure's schedule is. */
+export interface ScheduleSize {
+  systemCalls: number;
+  forcedSwitches: number;
+  faults: number;
+}
+
 /** One finding in a report. */
-export interface ReportedFinding extends SavedFiles {
-  rule: string;
-  severity: "error" | "warning";
-  message: string;
-  sites: FindingSite[];
-  notes?: string[];
-  help?: string;
-  /** Equal for findings of one fault. */
-  key: string;
-  schedule?: ReturnType<typeof scheduleSize>;
+export interface ReportedFinding extends Omit<Finding, "events">, SavedFiles {
+  schedule?: ScheduleSize;
 }
 
 /** A report. A command may add fields of its own. */
-export interface Report {
+export interface Report extends Extent {
   version: number;
-  verdict: "pass" | "fail";
+  verdict: typeof VERDICTS[number];
+  /** Why the search was not finished. With no error, that makes the verdict `incomplete`. */
+  incomplete?: string[];
   seed: number;
-  schedules: number;
   seconds: number;
   complete: boolean;
-  /** How many schedules were cut off at the step limit. */
-  capped: number;
   /** Why an exhaustive search is not complete. */
   gaps?: string[];
-  /** The search was stopped before its budget ran out. */
-  interrupted?: boolean;
   /** Present in the report of one part of a search. */
   shard?: ShardStamp;
   platform?: string;
+  /** The source files that were given. */
+  files?: string[];
   findings: ReportedFinding[];
 }
 
-/** The report of a verdict. */
+function scheduleSize({ plan, trace }: Failure): ScheduleSize | undefined {
+  if (!plan || !trace) return undefined;
+  const choices = (kind: ChoiceKind): number =>
+    plan.choices?.filter((choice) => choice[1] === kind).length ?? 0;
+  return {
+    systemCalls: eventsOf(trace).filter(({ kind }) => kind === KernelEvent.Syscall).length,
+    forcedSwitches: choices(ChoiceKind.Preempt),
+    faults: choices(ChoiceKind.Fault),
+  };
+}
+
+function shortened<T extends { file: string }>(place: T): T {
+  return { ...place, file: shortPath(place.file) };
+}
+
+/** A failure as a report has it. */
+export function reportedFinding(failure: Failure, files: SavedFiles = {}): ReportedFinding {
+  const { events: _events, ...finding } = failure.finding;
+  return {
+    ...finding,
+    sites: finding.sites.map(shortened),
+    schedule: scheduleSize(failure),
+    ...files,
+  };
+}
+
+/** The word for a search that has an error or not, and these reasons to be incomplete. */
+export function verdictOf(hasError: boolean, incomplete: readonly string[]): Report["verdict"] {
+  return hasError ? "fail" : incomplete.length > 0 ? "incomplete" : "pass";
+}
+
+/** The report of a verdict. Its findings are in the order of the verdict's failures. */
 export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedFiles): Report {
   const { seed, schedules, seconds, complete, capped, failures, inventory } = verdict;
+  const incomplete = unfinished(verdict);
   return {
     version: REPORT_VERSION,
-    verdict: failed(verdict) ? "fail" : "pass",
+    verdict: verdictOf(failed(verdict), incomplete),
+    incomplete: incomplete.length > 0 ? incomplete : undefined,
     seed,
     schedules,
     seconds: Math.round(seconds * 1e4) / 1e4,
-    complete,
+    complete: complete && incomplete.length === 0,
     capped,
     gaps: verdict.gaps?.length ? verdict.gaps : undefined,
     interrupted: verdict.interrupted,
     shard: verdict.shard,
     platform: inventory?.platform,
-    findings: failures.map((failure) => {
-      const { rule, severity, message, sites, notes, help, key } = failure.finding;
-      return {
-        rule,
-        severity,
-        message,
-        sites: sites.map((site) => ({ ...site, file: shortPath(site.file) })),
-        notes,
-        help,
-        key,
-        schedule: scheduleSize(failure),
-        ...filesOf(failure),
-      };
-    }),
+    files: verdict.job.files.map(shortPath),
+    missing: verdict.missing?.map(shortened),
+    findings: failures.map((failure) => reportedFinding(failure, filesOf(failure))),
   };
 }
 

@@ -1,23 +1,26 @@
 /**
- * A report as SARIF 2.1.0, for code-scanning services.
+ * A report as SARIF 2.1.0, with all that GitHub's code scanning demands of it.
  *
  * @module
  */
-import { isAbsolute, sep } from "node:path";
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
 import { RULES } from "../../props/rules/mod.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
-import { findingText, type Report } from "./report.ts";
+import { findingText, type Report, type ReportedFinding } from "./report.ts";
 
-function locationOf({ file, line, label }: FindingSite): object {
-  const uri = isAbsolute(file)
-    ? pathToFileURL(file).href
-    : file.split(sep).map(encodeURIComponent).join("/");
-  return {
-    physicalLocation: { artifactLocation: { uri }, region: { startLine: Math.max(line, 1) } },
-    ...label && { message: { text: literal(label) } },
-  };
+/** GitHub's limit on the description of a rule. */
+const LONGEST_DESCRIPTION = 1024;
+
+/** The top of the Git repository that holds a folder, or else the folder itself. */
+function repositoryOf(start: string): string {
+  for (let folder = start;; folder = dirname(folder)) {
+    if (existsSync(join(folder, ".git"))) return folder;
+    if (folder === dirname(folder)) return start;
+  }
 }
 
 /** SARIF reads square brackets as links and braces as placeholders. */
@@ -25,33 +28,73 @@ function literal(text: string): string {
   return text.replace(/[[\]]/g, "\\$&").replace(/[{}]/g, "$&$&");
 }
 
+function uriOf(file: string, root: string): string {
+  const path = relative(root, resolve(file));
+  const parts = path.split(sep);
+  return parts[0] === ".." || isAbsolute(path)
+    ? pathToFileURL(file).href
+    : parts.map(encodeURIComponent).join("/");
+}
+
+function locationOf({ file, line, label }: FindingSite, root: string): object {
+  return {
+    physicalLocation: {
+      artifactLocation: { uri: uriOf(file, root) },
+      region: { startLine: Math.max(line, 1) },
+    },
+    ...label && { message: { text: literal(label) } },
+  };
+}
+
 function describeRule(id: string): object {
-  const rule = RULES.find(({ name }) => name === id);
-  return { id, ...rule && { shortDescription: { text: rule.summary }, help: { text: rule.cure } } };
+  const { summary = id, explanation = [id], cure = id, severity } =
+    RULES.find(({ name }) => name === id) ?? {};
+  return {
+    id,
+    shortDescription: { text: summary },
+    fullDescription: { text: explanation[0].slice(0, LONGEST_DESCRIPTION) },
+    help: { text: cure },
+    defaultConfiguration: { level: severity },
+  };
+}
+
+function resultOf(finding: ReportedFinding, { files = ["."] }: Report, root: string): object {
+  const { rule, severity, sites, key, baseline, causedBy } = finding;
+  // A result must have a location, so one with no line stands at the top of the first file.
+  const [first = { file: files[0], line: 1 }, ...related] = sites;
+  const links = related.map(({ file, line, label }, at) =>
+    `[${literal(label ?? `${file}:${line}`)}](${at + 1})`
+  );
+  const hash = createHash("sha256").update(key).digest("hex").slice(0, 16);
+  return {
+    ruleId: rule,
+    level: severity,
+    message: { text: [literal(findingText(finding)), ...links].join("\n") },
+    locations: [locationOf(first, root)],
+    relatedLocations: related.map((site, at) => ({ id: at + 1, ...locationOf(site, root) })),
+    partialFingerprints: { "qsafeKey/v1": key, primaryLocationLineHash: `${hash}:1` },
+    baselineState: baseline ? "unchanged" : undefined,
+    properties: causedBy ? { causedBy } : undefined,
+  };
 }
 
 /** The SARIF log of a report. */
-export function formatSarif({ findings, seed, schedules, verdict }: Report): string {
+export function formatSarif(report: Report): string {
+  const { findings, seed, schedules, verdict, incomplete = [] } = report;
   const rules = [...new Set(findings.map(({ rule }) => rule))];
+  const root = repositoryOf(Deno.cwd());
   const run = {
-    tool: {
-      driver: {
-        name: "qsafe",
-        version: manifest.version,
-        rules: rules.map(describeRule),
-      },
-    },
-    results: findings.map((finding) => ({
-      ruleId: finding.rule,
-      ruleIndex: rules.indexOf(finding.rule),
-      level: finding.severity,
-      message: { text: literal(findingText(finding)) },
-      locations: finding.sites.slice(0, 1).map(locationOf),
-      relatedLocations: finding.sites.slice(1).map((site, index) => ({
-        id: index + 1,
-        ...locationOf(site),
+    tool: { driver: { name: "qsafe", version: manifest.version, rules: rules.map(describeRule) } },
+    invocations: [{
+      executionSuccessful: verdict !== "incomplete",
+      toolExecutionNotifications: incomplete.map((reason) => ({
+        level: verdict === "incomplete" ? "error" : "warning",
+        message: { text: literal(reason) },
       })),
-      partialFingerprints: { "qsafeKey/v1": finding.key },
+    }],
+    results: findings.map((finding) => ({
+      ...resultOf(finding, report, root),
+      ruleIndex: rules.indexOf(finding.rule),
     })),
     properties: { verdict, seed, schedules },
   };

@@ -46,7 +46,7 @@ Deno.test("scheduleTable() marks both sides of a race, each under its CPU and at
 
 Deno.test("scheduleTable() names the lock and the callback of a deadlock in C", async () => {
   const failure = await searched({
-    files: ["timeline/testdata/idle_user.ts", "../../modules/examples/c/idle.c"],
+    files: ["../timeline/testdata/idle_user.ts", "../../modules/examples/c/idle.c"],
     defines: ["CANCEL_UNDER_LOCK"],
   }, "deadlock");
   // The search may meet the deadlock, or foresee it from a schedule that got through.
@@ -60,7 +60,7 @@ Deno.test("scheduleTable() names the lock and the callback of a deadlock in C", 
 
 Deno.test("scheduleTable() shows who holds and who waits in a deadlock", async () => {
   const failure = await searched({
-    files: ["timeline/testdata/deadlock.ts"],
+    files: ["../timeline/testdata/deadlock.ts"],
     cpus: 1,
     allow: ["lock-interrupt", "callout-after-close"],
   }, "deadlock");

@@ -12,6 +12,7 @@ import { isAllowed } from "../../runtime/model/complaint.ts";
 import type { Finding, Note } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { InternalError } from "../../runtime/model/internal_error.ts";
+import { missingNames } from "../../runtime/model/missing.ts";
 import { OutputMode } from "../../runtime/os/output.ts";
 import type { Checker, Report } from "../observe/checker.ts";
 import { TraceRecorder } from "../trace/recorder.ts";
@@ -31,6 +32,8 @@ export interface Outcome {
   switches: number;
   /** The step of the first scripted choice that could not be made, or 0. */
   divergence: number;
+  /** The names that nothing defines which it came to, or whose stubs it used. Boot's are included. */
+  reached: readonly string[];
   /** What was printed, if that was captured. */
   stdout: string;
   stderr: string;
@@ -43,9 +46,19 @@ export interface RecordedOutcome extends Outcome {
   choices: Choice[];
 }
 
-/** Whether any of the findings is an error. */
-export function hasError(findings: readonly Finding[]): boolean {
-  return findings.some(({ severity }) => severity === "error");
+/** Whether any of the findings is an error that the baseline does not have. */
+export function hasError(findings: readonly Pick<Finding, "severity" | "baseline">[]): boolean {
+  return findings.some(({ severity, baseline }) => severity === "error" && !baseline);
+}
+
+/** Adds to a finding the stubs that its run used, since a stub's made-up answer may be the cause. */
+function withStubs(finding: Finding, reached: readonly string[]): Finding {
+  const stubs = missingNames().filter(({ name, stubbed }) => stubbed && reached.includes(name))
+    .map(({ name }) => name);
+  if (stubs.length === 0) return finding;
+  const note = `This run used the stub${stubs.length > 1 ? "s" : ""} of ${stubs.join(", ")}. ` +
+    "A stub's answer is made up, so see whether the finding depends on it.";
+  return { ...finding, stubs, notes: [...finding.notes ?? [], note] };
 }
 
 /** The judge of one booted kernel. */
@@ -58,6 +71,9 @@ export class Judge {
   #trouble: Error | undefined;
   #recorder: TraceRecorder | undefined;
   #isBooting = true;
+  #reached: readonly string[] = [];
+  #reachedAtBoot: readonly string[] = [];
+  readonly #everReached = new Set<string>();
 
   /** Takes a finding of the current run. */
   readonly report: Report = (finding) => {
@@ -84,13 +100,20 @@ export class Judge {
       const note: Note = JSON.parse(text);
       if ("finding" in note) this.report(note.finding);
       else if ("output" in note) this.#printed[note.stream] += note.output;
+      else if ("reached" in note) this.#reach(note.reached);
       else if ("inputError" in note) this.#trouble ??= new InputError(note.inputError);
       else this.#trouble ??= new InternalError(note.internalError);
     }
   }
 
+  #reach(name: string): void {
+    if (!this.#reached.includes(name)) this.#reached = [...this.#reached, name];
+    this.#everReached.add(name);
+  }
+
   #begin({ tracing, traceUntil }: Pick<Plan, "tracing" | "traceUntil">): void {
     this.#findings = [];
+    this.#reached = this.#reachedAtBoot;
     this.#printed.stdout = this.#printed.stderr = "";
     this.#trouble = undefined;
     this.#recorder = tracing ? new TraceRecorder(traceUntil) : undefined;
@@ -100,7 +123,9 @@ export class Judge {
     if (this.#trouble) throw this.#trouble;
     return {
       ending: control.ending,
-      findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!),
+      findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!)
+        .map((finding) => withStubs(finding, this.#reached)),
+      reached: this.#reached,
       steps: control.step,
       ticks: control.now,
       switches: control.switches,
@@ -116,6 +141,7 @@ export class Judge {
     this.#begin({ tracing: true });
     await boot(OutputMode.Capture);
     this.#isBooting = false;
+    this.#reachedAtBoot = this.#reached;
     return this.#conclude();
   }
 
@@ -133,8 +159,9 @@ export class Judge {
     return { ...await this.run(plan, output), choices: recordedChoices() };
   }
 
-  /** What the checkers have gathered over all runs. */
+  /** What the checkers have gathered over all runs, and the missing names that were reached. */
   summary(): Record<string, unknown> {
-    return Object.assign({}, ...this.#checkers.map((checker) => checker.summary?.()));
+    const reached = [...this.#everReached];
+    return Object.assign({ reached }, ...this.#checkers.map((checker) => checker.summary?.()));
   }
 }

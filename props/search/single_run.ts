@@ -52,6 +52,7 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
     const started = performance.now();
     const outcome = await session.run(plan, options.output);
     verdict.seconds = (performance.now() - started) / 1000;
+    verdict.isSingleRun = true;
     verdict.schedules = 1;
     verdict.capped = outcome.ending === Ending.StepLimit ? 1 : 0;
     verdict.summaries.push(await session.summary());

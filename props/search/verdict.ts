@@ -3,12 +3,15 @@
  *
  * @module
  */
+import { Ending } from "../../cpu/state.ts";
+import { coverageOf } from "../check/merge_coverage.ts";
 import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
 import { hasError } from "../judge/judge.ts";
 import type { Shard } from "../planning/planner.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
+import { type Extent, type MissingUse, whyIncomplete } from "./incomplete.ts";
 import { MachineLost, Session } from "./session.ts";
 
 /** Which part of which search a verdict is for. */
@@ -20,19 +23,17 @@ export interface ShardStamp extends Shard {
 }
 
 /** The result of a search, a run or a replay. */
-export interface Verdict {
+export interface Verdict extends Extent {
+  job: Job;
   seed: number;
-  /** The schedules run up to the verdict, without shrinking, and the time that they took. */
-  schedules: number;
+  /** The time that the schedules took. */
   seconds: number;
-  /** How many of them were cut off at the step limit. */
-  capped: number;
+  /** It is of one run, which its user may stop at any step. */
+  isSingleRun?: boolean;
   /** An exhaustive search ran to its end. */
   complete: boolean;
   /** Why an exhaustive search is not complete. */
   gaps?: string[];
-  /** The search was stopped from outside, before its budget ran out. */
-  interrupted?: boolean;
   /** Present if this is one part of a search. */
   shard?: ShardStamp;
   /** Errors and warnings. */
@@ -45,6 +46,19 @@ export interface Verdict {
 /** Whether a verdict has an error. */
 export function failed({ failures }: Verdict): boolean {
   return hasError(failures.map(({ finding }) => finding));
+}
+
+/** Each reason why a verdict with no error would still be no pass. */
+export function unfinished(verdict: Verdict): string[] {
+  if (verdict.isSingleRun) return whyIncomplete({ ...verdict, capped: 0 });
+  // An error may end a search before it opens anything, and without the log no open is counted.
+  const countsOpens = !failed(verdict) && verdict.job.checks !== false;
+  return whyIncomplete(verdict, countsOpens ? coverageOf(verdict.summaries) : undefined);
+}
+
+function missingUses({ inventory, booted }: Session, { summaries }: Verdict): MissingUse[] {
+  const reached = [booted, ...summaries].flatMap((each) => each.reached as string[]);
+  return inventory.missing.map((each) => ({ ...each, reached: reached.includes(each.name) }));
 }
 
 /** Adds a failure to the verdict that is being made. `from` is its session, if that is not the first. */
@@ -61,6 +75,7 @@ export async function reachVerdict(
   work: (session: Session, verdict: Verdict, add: AddFailure) => Promise<void>,
 ): Promise<Verdict> {
   const verdict: Verdict = {
+    job,
     seed,
     schedules: 0,
     seconds: 0,
@@ -80,11 +95,14 @@ export async function reachVerdict(
     using session = first = await Session.open(job);
     verdict.inventory = session.inventory;
     for (const finding of session.booted.findings) await add({ finding });
-    if (!failed(verdict)) await work(session, verdict, add);
+    if (!failed(verdict) && session.booted.ending !== Ending.Fault) {
+      await work(session, verdict, add);
+    }
   } catch (error) {
     if (!(error instanceof MachineLost)) throw error;
     verdict.schedules++;
     for (const finding of error.findings) await add({ finding }, error.session);
   }
+  if (first?.inventory.missing.length) verdict.missing = missingUses(first, verdict);
   return verdict;
 }

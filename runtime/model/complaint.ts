@@ -34,6 +34,11 @@ export function resetComplaints(): void {
   if (told.size > 0) told.clear();
 }
 
+/** True the first time in a run that this thread asks about a key. */
+export function isNewInRun(key: string): boolean {
+  return told.size < told.add(key).size;
+}
+
 /** Sends the leader a note. */
 export function tell(content: Note): void {
   note(JSON.stringify(content));
@@ -54,8 +59,7 @@ function report(
   const routine = running.frame?.routine;
   const key = [rule, routine?.owner, routine?.name, identity ?? message.replace(/\b\d\w*/g, "#")]
     .join("|");
-  if (told.has(key) || control.ending !== Ending.None) return;
-  told.add(key);
+  if (control.ending !== Ending.None || !isNewInRun(key)) return;
   const here = at ?? currentSite();
   const sites: FindingSite[] = here ? [here] : [];
   for (const [symbol, label] of related) {

@@ -24,12 +24,20 @@ export interface Finding {
   key: string;
   /** The numbers of the events that show it, the last being where it came to light. */
   events: number[];
+  /** The stubs that its run used. */
+  stubs?: string[];
+  /** The key of the finding that it follows from. */
+  causedBy?: string;
+  /** The user's baseline has it, so it fails nothing. */
+  baseline?: boolean;
 }
 
 /** What a CPU tells the leader through the log's notes. */
 export type Note =
   | { finding: Finding }
   | { output: string; stream: "stdout" | "stderr" }
+  /** The run has come to a name that nothing defines, or to its stub. */
+  | { reached: string }
   /** The user's input cannot be run. */
   | { inputError: string }
   /** A fault in qsafe. */

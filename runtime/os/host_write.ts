@@ -1,8 +1,19 @@
-/** Writes to the host's standard output or error. A reader that has gone, such as head(1), is no error. */
+import { InputError } from "../model/input_error.ts";
+
+/** What the host says is wrong, such as "No space left on device", without its numbers and paths. */
+export function hostTrouble(error: unknown): string {
+  return (error as Error).message.replace(/ \(os error [^]*/, "");
+}
+
+/**
+ * Writes to the host's standard output or error. A reader that has gone, such as head(1), is no
+ * error, and if standard error cannot be written there is nobody to tell.
+ */
 export function writeToHost(stream: "stdout" | "stderr", bytes: Uint8Array): void {
   try {
     for (let at = 0; at < bytes.length;) at += Deno[stream].writeSync(bytes.subarray(at));
   } catch (error) {
-    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+    if (stream === "stderr" || error instanceof Deno.errors.BrokenPipe) return;
+    throw new InputError(`cannot write to standard output: ${hostTrouble(error)}`);
   }
 }

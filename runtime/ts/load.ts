@@ -11,6 +11,7 @@ import { InputError } from "../model/input_error.ts";
 import { siteInStack } from "../model/site.ts";
 import { contain } from "./containment.ts";
 import { Definition } from "./definition.ts";
+import { watchRejections } from "./rejections.ts";
 import { Scenario } from "./scenario.ts";
 
 /** What the user's TypeScript files export. */
@@ -38,6 +39,7 @@ export async function loadScripts(paths: readonly string[]): Promise<Exports> {
   await contain(paths, local.index === 0, async () => {
     for (const path of paths) for (const value of await importFile(path)) values.add(value);
   });
+  if (paths.length > 0) watchRejections();
   const scenarios = [...values].filter((value) => value instanceof Scenario);
   if (scenarios.length > 1) {
     throw new InputError(`The files export ${scenarios.length} scenarios: give one at a time`);

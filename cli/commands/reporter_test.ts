@@ -1,0 +1,37 @@
+import { deepEqual, equal, match, ok } from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { example, execute, QSAFE_ARGS, ROOT, Scratch } from "../testing.ts";
+
+const SEQ = join(ROOT, "tools/testdata/verdicts/seq.ts");
+
+Deno.test("a search that is cut off is incomplete, in every format and in merge", async () => {
+  using scratch = new Scratch();
+  const { code, ...report } = await scratch.report(
+    ...["check", SEQ, "--schedules", "5", "--max-steps", "5"],
+    ...["--sarif", "q.sarif", "--junit", "q.xml"],
+  );
+  deepEqual([code, report.verdict], [2, "incomplete"]);
+  match(scratch.read("q.xml"), /errors="1"[^]*<error type="incomplete" message="most schedules/);
+  equal(JSON.parse(scratch.read("q.sarif")).runs[0].invocations[0].executionSuccessful, false);
+
+  scratch.write("q.json", JSON.stringify(report));
+  const merged = await scratch.qsafe("merge", "q.json");
+  equal(merged.code, 2);
+  match(merged.stdout, /most schedules were cut off.*\nincomplete: no error in 5 schedules/);
+});
+
+Deno.test("a full standard output gives one plain line, and the files are still saved", {
+  ignore: !existsSync("/dev/full"),
+}, async () => {
+  using scratch = new Scratch({ "sp.ts": example("sp_race.ts") });
+  const qsafe = [Deno.execPath(), ...QSAFE_ARGS, "fuzz", "sp.ts", "--seed", "1"];
+  const { code, stderr } = await execute("sh", ["-c", '"$@" >/dev/full', "sh", ...qsafe], {
+    cwd: scratch.path,
+  });
+  deepEqual([code, stderr], [
+    1,
+    "qsafe: cannot write to standard output: No space left on device\n",
+  ]);
+  ok(scratch.read("qsafe-out/qsafety-1.replay.json"));
+});

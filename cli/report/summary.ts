@@ -1,0 +1,59 @@
+/**
+ * The end of a report for people: the missing names, and the verdict.
+ *
+ * @module
+ */
+import type { MissingUse } from "../../props/search/incomplete.ts";
+import { count, counted, type Palette, plain } from "../io/terminal.ts";
+import type { Report } from "./report.ts";
+
+/** What became of a missing name, the most pressing first. */
+const FATES = [
+  "ends each schedule that reaches it",
+  "its stub ran",
+  "not reached",
+  "stubbed, but not reached",
+];
+
+function fateOf({ reached, stubbed }: MissingUse): number {
+  return (reached ? 0 : 2) + (stubbed ? 1 : 0);
+}
+
+/** The names that nothing defines, each with a line that uses it. */
+export function missingText(missing: readonly MissingUse[] = []): string {
+  if (missing.length === 0) return "";
+  const rows = missing.toSorted((a, b) => fateOf(a) - fateOf(b))
+    .map((each) => [each.name, `${each.file}:${each.line}`, FATES[fateOf(each)]].map(plain));
+  const widths = rows[0].map((_, at) => Math.max(...rows.map((row) => row[at].length)));
+  const lines = rows.map((row) => row.map((cell, at) => cell.padEnd(widths[at])).join("  "));
+  return `Neither qsafe nor the files given define these names:\n${
+    lines.map((line) => `  ${line.trimEnd()}\n`).join("")
+  }\n`;
+}
+
+/** The line that ends a report, after a note for each thing that the search left unfinished. */
+export function verdictText(
+  report: Omit<Report, "missing">,
+  paint: Palette,
+  showSeed: boolean = true,
+): string {
+  const { verdict, findings, schedules, seconds, seed, capped, complete, shard } = report;
+  const { interrupted, gaps = [], incomplete = [] } = report;
+  const fresh = findings.filter(({ baseline }) => !baseline);
+  const errors = fresh.filter(({ severity }) => severity === "error").length;
+  const [warnings, known] = [fresh.length - errors, findings.length - fresh.length];
+  const colour = { pass: paint.good, fail: paint.error, incomplete: paint.warning }[verdict];
+  const error = known > 0 ? "new error" : "error";
+  return [
+    ...[...gaps, ...incomplete].map((gap) => `note: the search is not complete: ${plain(gap)}\n`),
+    `${colour(verdict)}: ${errors > 0 ? counted(errors, error) : `no ${error}`}`,
+    warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",
+    ` in ${counted(schedules, "schedule")}`,
+    shard ? ` of shard ${shard.index}/${shard.count}` : "",
+    complete ? ", a complete search" : "",
+    capped > 0 ? `, ${count(capped)} cut off at the step limit` : "",
+    interrupted ? ", interrupted" : "",
+    known > 0 ? `; ${counted(known, "finding")} in the baseline` : "",
+    ` (${seconds.toFixed(2)} s${showSeed ? `, seed ${seed}` : ""})\n`,
+  ].join("");
+}

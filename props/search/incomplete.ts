@@ -1,0 +1,58 @@
+/**
+ * Why a search that found no error may still be no pass.
+ *
+ * @module
+ */
+import { errnoName } from "../../runtime/head/sys_error.ts";
+import type { MissingName } from "../../runtime/model/missing.ts";
+import type { Coverage } from "../check/coverage.ts";
+
+/** A name that nothing defines, and whether a run got as far as using it. */
+export interface MissingUse extends MissingName {
+  reached: boolean;
+}
+
+/** How far a search got. A verdict and a report both say this. */
+export interface Extent {
+  /** The schedules run up to the verdict, without shrinking. */
+  schedules: number;
+  /** How many of them were cut off at the step limit. */
+  capped: number;
+  /** The search was stopped from outside, before its budget ran out. */
+  interrupted?: boolean;
+  /** The routines and variables that nothing defines, if there are any. */
+  missing?: MissingUse[];
+}
+
+function neverOpened({ subjects, refusal }: Pick<Coverage, "subjects" | "refusal">): string[] {
+  const names = subjects.filter(({ opens }) => opens === 0).map(({ name }) => name);
+  if (names.length === 0) return [];
+  const cause = refusal === 0 ? "" : ` (the last failed with ${errnoName(refusal)})`;
+  return [
+    `no open of ${names.join(" or ")} succeeded${cause}; ` +
+    "if it needs a particular minor or neighbour, write a scenario for qsafe fuzz",
+  ];
+}
+
+/** Each reason why a search says too little to be a pass. There is none if it was finished. */
+export function whyIncomplete(
+  { schedules, capped, interrupted, missing = [] }: Extent,
+  coverage?: Pick<Coverage, "subjects" | "refusal">,
+): string[] {
+  const needed = missing.filter(({ reached, stubbed }) => reached && !stubbed);
+  const reasons: string[] = [];
+  if (interrupted) reasons.push("a signal ended the search");
+  if (2 * capped > schedules) {
+    reasons.push("most schedules were cut off at the step limit; raise --max-steps");
+  }
+  if (needed.length > 0) {
+    const names = needed.map(({ name }) => name).join(", ");
+    const where = schedules === 0 ? "loading" : "some schedules";
+    reasons.push(
+      `${where} stopped at ${names}, which nothing defines; ` +
+        "give more source files, --stub NAME or --stub-missing",
+    );
+  }
+  // Any of those is enough to keep a module from opening.
+  return reasons.length === 0 && coverage ? neverOpened(coverage) : reasons;
+}
