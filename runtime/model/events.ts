@@ -5,7 +5,7 @@
  * @module
  */
 
-/** The kinds of kernel event, with the meaning of words a to d. */
+/** The kinds of kernel event, with the meaning of words a to d. Those from 240 up are a harness's. */
 export enum KernelEvent {
   /** A routine starts. a: its Context, or'ed with RoutineFlag bits; b: routine; c: queue; d: the message, or the callout's id. */
   Enter = 16,
@@ -79,6 +79,12 @@ export enum KernelEvent {
   Complaint,
   /** Comes just before the Put of an M_IOCDATA that tells of a failed copy. a: message. */
   CopyFailed,
+  /** Comes just before the Put of an ioctl, an answer or a copy message. a: message; b: its ioc_id; c: 1 if it tells of a failed copy. */
+  IoctlSent,
+  /** A memory barrier. a: Barrier bits. */
+  Barrier,
+  /** A kernel thread goes to sleep with no time limit, if a is 1; or is woken from that. */
+  Idle,
 }
 
 /** Bits beside the Context of an Enter. */
@@ -91,6 +97,15 @@ export enum RoutineFlag {
   Protected = 0x400,
   /** A callback whose queue closed before it started. */
   Orphaned = 0x800,
+}
+
+/** What a memory barrier keeps in order. */
+export enum Barrier {
+  /** What came before it, and the stores after it. */
+  Store = 1,
+  /** The loads before it, and what comes after it. */
+  Load = 2,
+  Full = 3,
 }
 
 /** Picks the Context out of word a of an Enter. */

@@ -4,6 +4,7 @@
  * @module
  */
 import { SQLVL_GLOBAL, SQLVL_MODULE, SQLVL_QUEUEPAIR } from "./constants.ts";
+import { EIO, ENXIO } from "./errno.ts";
 
 /** The name of a platform. */
 export type PlatformName = "aix" | "hpux" | "solaris" | "tru64";
@@ -30,8 +31,18 @@ export interface Platform {
   readonly cancelWaits: boolean;
   /** Any sleep in open or close leaves the perimeters, not only qwait. */
   readonly sleepLeavesPerimeter: boolean;
+  /** Every routine runs in a thread, so any of them may wait on a condition variable. */
+  readonly everyContextWaits: boolean;
+  /** One thread runs the plain bufcall callbacks of all modules, in turn. */
+  readonly bufcallsTakeTurns: boolean;
   /** An esballoc free routine runs later, not inside freeb. */
   readonly freesInBackground: boolean;
+  /** esballoc keeps the caller's frtn_t, which must last as long as the block. Elsewhere it is copied. */
+  readonly keepsFrtn: boolean;
+  /** adjmsg trims only the leading blocks of one type, at either end, and frees those that it empties. */
+  readonly trimsLeadingBlocks: boolean;
+  /** flushq takes any flag but FLUSHDATA for FLUSHALL. */
+  readonly flushesAllOnAnyFlag: boolean;
   /** Queue utilities are confined to the procedures of the queue's own pair. */
   readonly confinesUtilities: boolean;
   /** A callback outside the perimeter must not follow `q_next`. */
@@ -51,6 +62,13 @@ export interface Platform {
   /** The water marks of the stream head's read queue. */
   readonly headHiwat: number;
   readonly headLowat: number;
+  /** A pipe's largest packet and its high-water mark; 0 where it has the limits of any stream. */
+  readonly pipeBuf: number;
+  readonly pipeHiwat: number;
+  /** A pipe starts with SNDPIPE, which also turns the errno of a failed write into EPIPE. */
+  readonly pipesSignal: boolean;
+  /** What write gives after a hangup. */
+  readonly hungUpWriteErrno: number;
 }
 
 const aix: Platform = {
@@ -65,7 +83,12 @@ const aix: Platform = {
   refusesDelayControl: true,
   cancelWaits: false,
   sleepLeavesPerimeter: true,
+  everyContextWaits: false,
+  bufcallsTakeTurns: false,
   freesInBackground: false,
+  keepsFrtn: false,
+  trimsLeadingBlocks: false,
+  flushesAllOnAnyFlag: false,
   confinesUtilities: false,
   guardsNextPointer: false,
   ioctlsTakeTurns: false,
@@ -77,6 +100,10 @@ const aix: Platform = {
   strctlsz: 1024,
   headHiwat: 512,
   headLowat: 256,
+  pipeBuf: 0,
+  pipeHiwat: 0,
+  pipesSignal: false,
+  hungUpWriteErrno: ENXIO,
 };
 
 /** Every platform. Each entry lists how it differs from AIX. */
@@ -111,7 +138,12 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     refusesDelayControl: false,
     cancelWaits: true,
     sleepLeavesPerimeter: false,
+    everyContextWaits: true,
+    bufcallsTakeTurns: true,
     freesInBackground: true,
+    keepsFrtn: true,
+    trimsLeadingBlocks: true,
+    flushesAllOnAnyFlag: true,
     guardsNextPointer: true,
     timeoutTable: Infinity,
     bufcallTable: 1000,
@@ -120,6 +152,10 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     strmsgsz: 65536,
     headHiwat: 5120,
     headLowat: 1024,
+    pipeBuf: 5120,
+    pipeHiwat: 16384,
+    pipesSignal: true,
+    hungUpWriteErrno: EIO,
   },
   tru64: {
     ...aix,

@@ -9,7 +9,7 @@ import { KernelEvent } from "./events.ts";
 import { type Platform, type PlatformName, PLATFORMS } from "./platform.ts";
 
 /** The kinds of fault that can be injected. */
-export const FAULT_KINDS = ["alloc", "timeout", "bufcall", "signal", "clock"] as const;
+export const FAULT_KINDS = ["alloc", "timeout", "bufcall", "signal", "clock", "band"] as const;
 export type FaultKind = typeof FAULT_KINDS[number];
 
 /** How the kernel is to behave. */

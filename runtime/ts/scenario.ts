@@ -54,6 +54,8 @@ export interface ProcessSpec {
   site?: Site;
   /** It is C, and reports its own sites. */
   compiled?: boolean;
+  /** It is a harness's own, and mostly sleeps, so it shares CPU 0 and crowds nobody. Helpers come last. */
+  isHelper?: boolean;
 }
 
 /** The processes of a run. */
@@ -110,12 +112,18 @@ const SETUP_PID = 0;
 /** The key by which setup, and then each exit, is ordered before what comes after. */
 const STAGE_KEY = 3;
 
+function countWorkers({ processes }: ProcessSet): number {
+  return processes.filter(({ isHelper }) => !isHelper).length;
+}
+
 function spawnProcesses(processSet: ProcessSet, parent: Process | null): void {
   const { cpuCount, parallel } = local;
-  processSet.processes.forEach(({ name }, index) => {
-    // Which processes must take turns matters only once some must.
-    const crowded = processSet.processes.length > cpuCount && index > 0 && !parallel;
-    const cpu = (index + (crowded ? choose(ChoiceKind.Place, cpuCount) : 0)) % cpuCount;
+  // Which processes must take turns matters only once some must.
+  const crowded = countWorkers(processSet) > cpuCount && !parallel;
+  const place = (index: number): number =>
+    (index + (crowded && index > 0 ? choose(ChoiceKind.Place, cpuCount) : 0)) % cpuCount;
+  processSet.processes.forEach(({ name, isHelper }, index) => {
+    const cpu = isHelper ? 0 : place(index);
     const child = spawn(index + 1, name, cpu);
     if (parent !== null) inheritFiles(child, parent);
   });
@@ -126,7 +134,7 @@ export function startProcesses(processSet: ProcessSet): void {
   if (processSet.processes.length > MAX_PROCESSES) {
     throw new InputError(`A scenario can have at most ${MAX_PROCESSES} processes`);
   }
-  control.boundCpus = Math.min(Math.max(1, processSet.processes.length), local.cpuCount);
+  control.boundCpus = Math.min(Math.max(1, countWorkers(processSet)), local.cpuCount);
   if (processSet.setup) spawn(SETUP_PID, processSet.setup.name, 0);
   else spawnProcesses(processSet, null);
 }
