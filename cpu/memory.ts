@@ -35,7 +35,7 @@ export const REGIONS = {
   choices: region(3 * MIB),
   /** The choices that a replay must make. */
   script: region(3 * MIB),
-  symbols: region(4 * MIB),
+  symbols: region(16 * MIB),
   /** Text that the leader hands to every CPU before a run. */
   input: region(1 * MIB),
   /** Text that any CPU hands to the leader during a run. */
@@ -46,6 +46,10 @@ export const REGIONS = {
   /** One word for every 16 bytes of the heap. */
   shadow: region(16 * MIB),
   heap: region(64 * MIB),
+  /** Which blocks of compiled code have run. It outlasts a run. */
+  coverage: region(1 * MIB),
+  /** A byte for each byte from the stacks to the end of the heap: whether anything has set it. */
+  unset: region(112 * MIB),
 } as const;
 
 /** The size of the memory in WebAssembly pages. It never grows. */

@@ -145,6 +145,8 @@ const Control = unwatchedStruct("control", {
   /** Before this step, unless `nextDecision` has been cleared, only the running task can run. */
   aloneUntil: i32,
   progressStep: i32,
+  /** Until this step, work that finishes no system call still counts as getting somewhere. */
+  headwayUntil: i32,
   ending: i32,
   /** The task that the CPU taking the baton is to run. */
   chosen: pointer(Task),

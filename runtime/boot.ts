@@ -34,6 +34,7 @@ import { runService } from "./os/service.ts";
 import { restartCallouts } from "./os/timeout.ts";
 import type { Definition } from "./ts/definition.ts";
 import { installDefinition } from "./ts/install_definition.ts";
+import { checkRejections } from "./ts/rejections.ts";
 import { type ProcessSet, runScenarioProcess, startProcesses } from "./ts/scenario.ts";
 import "./ddi/kmem.ts";
 
@@ -91,12 +92,15 @@ const host: Host = {
       case TaskKind.Process:
         return runProcess(task);
       case TaskKind.Service:
-        return runService(task);
+        runService(task);
+        break;
       case TaskKind.Callout:
-        return runCallout(task);
+        runCallout(task);
+        break;
       default:
-        return runDrainer();
+        runDrainer();
     }
+    checkRejections();
   },
   crashed(error: unknown): void {
     if (kernelThrew(error) === HALT) return;

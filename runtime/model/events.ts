@@ -85,6 +85,10 @@ export enum KernelEvent {
   Barrier,
   /** A kernel thread goes to sleep with no time limit, if a is 1; or is woken from that. */
   Idle,
+  /** A pointer into a block is overwritten or goes away. a: the block's contents; b: Dropped. Logged only in a traced run. */
+  Drop,
+  /** Compiled code goes round a loop. a: how deep in calls it is. Logged only when a livelock is near. */
+  Loop,
 }
 
 /** Bits beside the Context of an Enter. */

@@ -325,6 +325,8 @@ export const Kernel = unwatchedStruct("kernel", {
   credentials: address,
   /** The holds that modules have taken on credentials, newest first. */
   credentialHolds: address,
+  /** The list of addresses in C stack frames that the kernel has been given to keep. */
+  loans: address,
 });
 
 /** The roots of all kernel state. */

@@ -23,6 +23,7 @@ import { callerSite, type Site } from "../model/site.ts";
 import { NO_CLAIMS, popFrame, pushFrame, runSleepingFrame } from "../os/invoke.ts";
 import { processes, spawn } from "../os/process.ts";
 import { Definition } from "./definition.ts";
+import { checkRejections } from "./rejections.ts";
 
 /** The code of a process. A result other than 0 or nothing is a failure. */
 export type ProcessBody<Shared = undefined> = (
@@ -173,6 +174,7 @@ export async function runScenarioProcess(processSet: ProcessSet, process: Proces
   }
   if (process.files !== 0) await exitFiles(process);
   else if (pid !== SETUP_PID) control.isPlainStep = true;
+  checkRejections();
   popFrame(frame);
   process.task = null;
   noteProgress();
