@@ -75,9 +75,9 @@ function forActivity(q: Queue, interruptible: boolean): Sleep {
   checkQueue(q);
   checkHasProcess();
   checkProcsOn(q);
-  q.instance.awaited = true;
+  q.awaited = true;
   return {
-    channel: qwaitChannel(q.instance),
+    channel: qwaitChannel(q),
     reason: `a procedure of ${moduleName(q.instance.module)} to run, in ${running.utility}()`,
     leavesPerimeter: true,
     interruptible,

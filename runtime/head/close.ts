@@ -10,6 +10,7 @@ import { KernelEvent } from "../model/events.ts";
 import type { Stream } from "../model/head_structs.ts";
 import type { Instance } from "../model/kernel_structs.ts";
 import { currentProcess, sleepOn, Wake } from "../os/process.ts";
+import { activityChannel } from "../os/qwait.ts";
 import { procsOff } from "../streams/instance.ts";
 import { blockOf } from "../streams/message.ts";
 import { detach } from "../streams/plumbing.ts";
@@ -33,7 +34,8 @@ async function awaitDrained(instance: Instance, ticks: number): Promise<void> {
     if (!isDeferred && wq.q_first === null) break;
     if (isDeferred) instance.awaited = true;
     else wq.drainWanted = true;
-    outcome = await sleepOn(isDeferred ? instance.addr + 4 : wq.addr, `${queueName(wq)} to drain`, {
+    const channel = isDeferred ? activityChannel(instance) : wq.addr;
+    outcome = await sleepOn(channel, `${queueName(wq)} to drain`, {
       ticks: ticksUntil(deadline),
       interruptible: true,
       realSignalsOnly: isExiting,

@@ -157,6 +157,12 @@ export const D_MTPERMOD = 0x80000;
 export const D_MTOUTPERIM = 0x100000;
 export const D_MTPUTSHARED = 0x200000;
 export const D_MTOCEXCL = 0x400000;
+/** With D_MTPUTSHARED, these let open and close, callbacks and service procedures share too. */
+export const _D_MTOCSHARED = 0x800000;
+export const _D_MTCBSHARED = 0x1000000;
+export const _D_MTSVCSHARED = 0x2000000;
+/** The module has qi_rwp routines. Only sockets call them, so here every message goes to put. */
+export const D_SYNCSTR = 0x4000000;
 
 // qwriter
 export const PERIM_INNER = 1;

@@ -138,6 +138,12 @@ const streamFields = {
   syncq: pointer(Syncq),
   /** Held by whoever has it frozen. */
   freeze: Lock,
+  /** How many claimstr calls are in force. No queue joins or leaves the stream meanwhile. */
+  claims: i32,
+  /** A qprocson or qprocsoff waits for those claims, or for the stream's routines, to end. */
+  stillnessWanted: bool,
+  /** The queue pair that holds upward traffic back while the stream is linked or unlinked. */
+  holder: pointer(Instance),
   /** The Waiter bits of those who sleep on it. */
   waiters: i32,
   /** The major number that the open under way is to clone instead, or 0. */

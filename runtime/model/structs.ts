@@ -1,6 +1,7 @@
 /**
  * The structures that modules see, with their C layouts. Fields after a "private" comment are the
- * kernel's: a C header shows only padding there.
+ * kernel's: a C header shows only padding there. A `spare` field is room for the fields that only a
+ * vendor's header has, and the kernel does nothing with it but clear it.
  *
  * @module
  */
@@ -37,6 +38,8 @@ export const DataBlock = struct("datab", {
   db_flags: u16,
   db_size: u32,
   db_credp: address,
+  db_cpid: i32,
+  spare: array(u8, 60),
   // private
   freeRoutine: i32,
   freeArgument: address,
@@ -45,6 +48,8 @@ export const DataBlock = struct("datab", {
   lender: pointer((): Layout<Module> => Module),
   /** Set once dupb has given the block a second reference. */
   duplicated: bool,
+  /** It came from desballoc, so its free routine runs inside freeb on every platform. */
+  freesAtOnce: bool,
 });
 export type DataBlock = ViewOf<typeof DataBlock>;
 
@@ -59,6 +64,7 @@ const messageFields = {
   b_pad1: u8,
   b_flag: u16,
   b_pad2: i32,
+  spare: array(u8, 16),
   // private: the queue that holds the message, and what the message added to its counts
   queue: pointer((): Layout<Queue> => Queue),
   countedBytes: i32,
@@ -166,8 +172,10 @@ const queueFields = {
   inService: bool,
   /** A close sleeps on the queue until it is empty. */
   drainWanted: bool,
-  /** Pads the structure to its HP-UX size. */
-  reserved: array(i32, 7),
+  /** An open or close sleeps in qwait on the queue. */
+  awaited: bool,
+  padding: array(u8, 7),
+  spare: array(u8, 96),
 };
 /** A queue, `queue_t`. The write queue of a pair directly follows the read queue. */
 // deno-lint-ignore no-explicit-any
@@ -186,7 +194,13 @@ export const Device = struct("dev", { minor: u16, major: u16 });
 export type Device = ViewOf<typeof Device>;
 
 /** The caller's credentials. */
-export const Credentials = struct("cred", { cr_uid: i32, cr_gid: i32, cr_ruid: i32, cr_rgid: i32 });
+export const Credentials = struct("cred", {
+  cr_uid: i32,
+  cr_gid: i32,
+  cr_ruid: i32,
+  cr_rgid: i32,
+  spare: array(u8, 128),
+});
 export type Credentials = ViewOf<typeof Credentials>;
 
 /** The first block of an M_IOCTL, M_IOCACK or M_IOCNAK. It has the size of the next two. */

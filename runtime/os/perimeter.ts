@@ -13,9 +13,20 @@ import { create } from "../memory/heap.ts";
 import { KernelEvent } from "../model/events.ts";
 import { Context, kernel, Syncq, Trait } from "../model/kernel_structs.ts";
 import type { Queue } from "../model/structs.ts";
+import * as c from "../model/constants.ts";
 
 /** Added to a claim that can share its perimeter. */
 export const SHARED = 1;
+
+/** The flag that lets each kind of routine share a Solaris module's inner perimeter. */
+const SHARING_FLAGS: Partial<Record<Context, number>> = {
+  [Context.Put]: c.D_MTPUTSHARED,
+  [Context.Open]: c._D_MTOCSHARED,
+  [Context.Close]: c._D_MTOCSHARED,
+  [Context.Timeout]: c._D_MTCBSHARED,
+  [Context.Bufcall]: c._D_MTCBSHARED,
+  [Context.Service]: c._D_MTSVCSHARED,
+};
 
 /** Makes a perimeter. */
 export function createSyncq(name: string): Syncq {
@@ -37,7 +48,8 @@ export function claimsFor(q: Queue, context: Context, exclusiveOuter: boolean = 
   const claims: number[] = [];
   const inner = q.syncq;
   if (inner !== null) {
-    claims.push(inner.addr + (context === Context.Put && traits & Trait.PutShared ? SHARED : 0));
+    const shares = traits & Trait.PutShared && module!.flags & (SHARING_FLAGS[context] ?? 0);
+    claims.push(inner.addr + (shares ? SHARED : 0));
   }
   if (outer !== null) {
     const exclusive = exclusiveOuter || (plumbing && (traits & Trait.OpenCloseExclusive) !== 0);

@@ -18,7 +18,11 @@ import { running } from "../model/frame.ts";
 import type { Module } from "../model/kernel_structs.ts";
 import { DataBlock, Message } from "../model/structs.ts";
 import { callFreeRoutine } from "./free_routine.ts";
+
 const MOST_REFERENCES = 255;
+
+/** The `db_cpid` of a block that no process sent. */
+export const NO_PROCESS = -1;
 
 function newBlock(data: DataBlock): Message {
   const at = allocate(Message.size, BlockKind.Message);
@@ -39,6 +43,7 @@ export function allocb(size: number): Message | null {
   data.db_base = at + BUFFER_OFFSET;
   data.db_lim = at + BUFFER_OFFSET + size;
   data.db_size = size;
+  data.db_cpid = NO_PROCESS;
   return newBlock(data);
 }
 
@@ -98,11 +103,39 @@ export function dupb(bp: Message): Message | null {
   return copyMarks(bp, copy);
 }
 
-/** A block with its own copy of the data, at the same place in a buffer of the same size. */
+/** An empty block with the type and the credentials of a message. */
+export function allocbLike(size: number, template: Message): Message | null {
+  const bp = allocb(size);
+  if (bp === null) return null;
+  const source = credentialsIn(template);
+  bp.b_datap.db_type = template.b_datap.db_type;
+  if (source !== null) setCredentials(bp, source.db_credp, source.db_cpid);
+  return bp;
+}
+
+/** A block with its own copy of the whole buffer, and its data at the same place in that. */
 export function copyb(bp: Message): Message | null {
-  const { db_type, db_base, db_lim } = bp.b_datap;
-  const copy = blockOf(db_type, bytesIn(bp), bp.b_rptr - db_base, db_lim - bp.b_wptr);
-  return copy && copyMarks(bp, copy);
+  const { db_base, db_lim } = bp.b_datap;
+  const copy = allocbLike(db_lim - db_base, bp);
+  if (copy === null) return null;
+  mem.u8.copyWithin(copy.b_rptr, db_base, db_lim);
+  copy.b_rptr += bp.b_rptr - db_base;
+  copy.b_wptr += bp.b_wptr - db_base;
+  return copyMarks(bp, copy);
+}
+
+/** Says on whose behalf every block of a message is sent. */
+export function setCredentials(mp: Message, credentials: number, pid: number): void {
+  for (let bp: Message | null = mp; bp !== null; bp = bp.b_cont) {
+    bp.b_datap.db_credp = credentials;
+    bp.b_datap.db_cpid = pid;
+  }
+}
+
+/** The first data block of a message that has credentials. */
+export function credentialsIn(mp: Message | null): DataBlock | null {
+  while (mp !== null && mp.b_datap.db_credp === 0) mp = mp.b_cont;
+  return mp?.b_datap ?? null;
 }
 
 /** Applies dupb or copyb to a whole message. It makes all of it or nothing. */

@@ -28,7 +28,7 @@ import { drain } from "../os/deferral.ts";
 import { popFrame, pushFrame, routineAt, runSleepingFrame } from "../os/invoke.ts";
 import { claimsFor } from "../os/perimeter.ts";
 import { credentialsOf, currentProcess } from "../os/process.ts";
-import { endQwaits } from "../os/qwait.ts";
+import { routineEnded } from "../os/qwait.ts";
 import { awaitPerimeters } from "../os/sleep.ts";
 import {
   createInstance,
@@ -123,7 +123,7 @@ function dismantle(instance: Instance, frame: Frame): void {
   orphanCallouts(instance);
   if (instance.state !== 0 && !headerOf(instance.state).freed) releaseWithQueue(instance.state);
   removeInstance(instance);
-  endQwaits(instance);
+  routineEnded(instance.rq);
   popFrame(frame);
   letGo(instance);
   drain();
@@ -161,7 +161,7 @@ export async function attach(
     procsOn(instance);
   }
   instance.phase = Phase.Open;
-  endQwaits(instance);
+  routineEnded(instance.rq);
   popFrame(frame);
   drain();
   return 0;
