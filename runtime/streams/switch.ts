@@ -19,6 +19,7 @@ import type { StreamTab } from "../model/structs.ts";
 import { callouts } from "../os/callout.ts";
 import { clearHandler } from "../os/interrupt.ts";
 import { createSyncq } from "../os/perimeter.ts";
+import { isUnloading } from "./extension.ts";
 import * as c from "../model/constants.ts";
 
 /** What an install routine asks for. */
@@ -45,6 +46,7 @@ export interface InstallRequest {
 
 const FIRST_FREE_MAJOR = 200;
 const INNER_FLAGS = c.D_MTPERQ | c.D_MTQPAIR | c.D_MTPERMOD;
+const SHARING_FLAGS = c._D_MTOCSHARED | c._D_MTCBSHARED | c._D_MTSVCSHARED;
 
 /** The entries of a switch, in the order of their installing. */
 export function installed(isDriver: boolean): Module[] {
@@ -86,7 +88,7 @@ function interpret(
       : c.SQLVL_NOP;
     return [
       inner,
-      Trait.MpSafe | Trait.OwnProcs | when(flags & c.D_MTOUTPERIM, Trait.Outer) |
+      Trait.MpSafe | Trait.OwnProcs | Trait.NewCloning | when(flags & c.D_MTOUTPERIM, Trait.Outer) |
       when(flags & c.D_MTPUTSHARED, Trait.PutShared) |
       when(flags & c.D_MTOCEXCL, Trait.OpenCloseExclusive),
     ];
@@ -131,7 +133,13 @@ function contradiction({ vendor, flags, level = 0, group }: InstallRequest): str
   if (flags & c.D_MTPUTSHARED && inner === 0) {
     return ["asks for D_MTPUTSHARED with no inner perimeter", "add an inner perimeter, or drop it"];
   }
-  if (flags & c.D_MTOCEXCL && !(flags & (c.D_MTOUTPERIM | c.D_MTPERMOD))) {
+  if (flags & SHARING_FLAGS && !(flags & c.D_MTPUTSHARED)) {
+    return ["asks to share its perimeter without D_MTPUTSHARED", "add D_MTPUTSHARED"];
+  }
+  if (flags & c._D_MTSVCSHARED && inner !== c.D_MTPERMOD) {
+    return ["asks for _D_MTSVCSHARED without D_MTPERMOD", "use D_MTPERMOD, or drop it"];
+  }
+  if (flags & c.D_MTOCEXCL && !(flags & c.D_MTOUTPERIM)) {
     return ["asks for D_MTOCEXCL with no outer perimeter", "add D_MTOUTPERIM, or drop it"];
   }
   if (flags & (INNER_FLAGS | c.D_MTOUTPERIM) && !(flags & c.D_MP)) {
@@ -149,7 +157,7 @@ function sharedSyncq(module: Module): Module["syncq"] {
   return peer?.syncq ?? createSyncq(`group ${symbolText(module.group)}`);
 }
 
-/** The key by which installing a module after boot is ordered before opening it. */
+/** The key by which installing a module after boot, or a refusal to unload it, comes before opening it. */
 export function loadKey(module: Module): number {
   return module.addr + 4;
 }
@@ -226,7 +234,8 @@ export function uninstall(name: string, isDriver: boolean): number {
   }
   clearHandler(module);
   const late = callouts().find((each) => each.module === module && !each.internal);
-  if (late) {
+  // An unload routine may cancel it yet, and is judged when it returns.
+  if (late && !isUnloading(module)) {
     const what = `the ${symbolText(late.utility)}() of ${routineName(late.routine)}`;
     complain("callout-after-close", `${name} is unloaded with ${what} still pending`, {
       related: [[late.site, "armed here"]],

@@ -17,6 +17,7 @@ import { settings } from "../model/settings.ts";
 import { siteSymbol } from "../model/site.ts";
 import { type Message, QInit, type Queue, StreamTab } from "../model/structs.ts";
 import { setHandler } from "../os/interrupt.ts";
+import { createExtension } from "../streams/extension.ts";
 import { datamsg } from "../streams/message.ts";
 import { createQInit } from "../streams/qinit.ts";
 import { findModule, install, type InstallRequest } from "../streams/switch.ts";
@@ -69,7 +70,7 @@ export function installDefinition(
   placement: Placement = {},
 ): number {
   const { isDriver, declaration, site } = definition;
-  const { state, interrupt } = declaration;
+  const { state, interrupt, unload } = declaration;
   const {
     name = definition.name,
     flags = declaration.flags ?? 0,
@@ -109,8 +110,9 @@ export function installDefinition(
     stateLayout: state && layoutNumber(state as Layout),
     site: site && siteSymbol(site),
   });
-  if (error === 0 && interrupt) {
-    setHandler(findModule(name, isDriver)!, interrupt.level, findRoutine(interrupt.handler)!, null);
-  }
-  return error;
+  if (error !== 0) return error;
+  const module = findModule(name, isDriver)!;
+  if (interrupt) setHandler(module, interrupt.level, findRoutine(interrupt.handler)!, null);
+  if (unload) createExtension([module], [{ routine: idOf(unload), args: [] }], definition.name);
+  return 0;
 }
