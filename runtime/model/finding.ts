@@ -9,6 +9,12 @@ export interface FindingSite extends Site {
   label?: string;
 }
 
+/** What a race can do, the worst first. */
+export const HARMS = ["use after free", "lost update", "stale read"] as const;
+
+/** One of {@linkcode HARMS}. */
+export type Harm = typeof HARMS[number];
+
 /** One broken rule. */
 export interface Finding {
   rule: RuleName;
@@ -24,12 +30,25 @@ export interface Finding {
   key: string;
   /** The numbers of the events that show it, the last being where it came to light. */
   events: number[];
+  /** What it can do, if it is a race. */
+  harm?: Harm;
+  /** For a race in a traced run, pairs of events that clash in this way. */
+  clashes?: [earlier: number, later: number][];
+  /** The key of an earlier race on this variable or between these routines. */
+  similarTo?: string;
   /** The stubs that its run used. */
   stubs?: string[];
   /** The key of the finding that it follows from. */
   causedBy?: string;
   /** The user's baseline has it, so it fails nothing. */
   baseline?: boolean;
+}
+
+/** A finding of the user's baseline. */
+export interface KnownFinding
+  extends Pick<Finding, "rule" | "severity" | "message" | "key" | "harm"> {
+  /** A release whose keys told fewer faults apart reported it. */
+  hasOldKey?: boolean;
 }
 
 /** What a CPU tells the leader through the log's notes. */
