@@ -174,14 +174,14 @@ Deno.test("sad: each errno", async () => {
     for (const list of [[], ["absent"], Array(9).fill("qmod")]) {
       await fails(q.EINVAL, set(q.SAP_ONE, 75, 0, 0, ...list));
     }
-    await fails(q.ENOSTR, set(q.SAP_ONE, 9, 0, 0, "qmod"));
+    await fails(q.EINVAL, set(q.SAP_ONE, 9, 0, 0, "qmod"));
     await fails(q.EEXIST, set(q.SAP_ONE, 75, 4, 0, "qmod"));
     await fails(q.EEXIST, set(q.SAP_ALL, 75, 0, 0, "qmod"));
     await fails(q.ERANGE, set(q.SAP_RANGE, 75, 6, 6, "qmod"));
     await fails(q.ERANGE, set(q.SAP_CLEAR, 75, 3));
     await fails(q.ENODEV, set(q.SAP_CLEAR, 75, 5));
     await fails(q.EINVAL, sys.ioctl(fd, q.SAD_GAP, strapush(0, -1)));
-    await fails(q.ENOSTR, sys.ioctl(fd, q.SAD_GAP, strapush(0, 9)));
+    await fails(q.EINVAL, sys.ioctl(fd, q.SAD_GAP, strapush(0, 9)));
     await fails(q.EFAULT, sys.ioctl(fd, q.SAD_GAP, 0));
     for (let minor = 1; minor < 32; minor++) await set(q.SAP_ONE, 115, minor, 0, "qmod");
     await fails(q.ENOSR, set(q.SAP_ONE, 115, 0, 0, "qmod"));

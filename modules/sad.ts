@@ -6,6 +6,7 @@ import {
   type Definition,
   driver,
   driverDefault,
+  EFAULT,
   EINVAL,
   EPERM,
   FMNAMESZ,
@@ -132,7 +133,8 @@ function resume(q: Queue, mp: Message): void {
   const saved = Int.at(response.addr + CopyResp.offsetOf("cp_private")).value;
   if (response.cp_cmd !== SAD_VML || saved === FOR_NAMES) return serve(q, mp, saved);
   const { sl_nmods: count, sl_modlist: names } = StrList.at(mp.b_cont.b_rptr);
-  if (count < 1 || count > MOST_NAMES || names === 0) return miocnak(q, mp, 0, EINVAL);
+  if (count < 1 || count > MOST_NAMES) return miocnak(q, mp, 0, EINVAL);
+  if (names === 0) return miocnak(q, mp, 0, EFAULT);
   mcopyin(mp, FOR_NAMES, count * NAME_SIZE, names);
   qreply(q, mp);
 }

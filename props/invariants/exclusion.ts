@@ -9,6 +9,7 @@ import { SQLVL_NOP, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/con
 import { KernelEvent, RoutineFlag } from "../../runtime/model/events.ts";
 import { isCallback } from "../../runtime/model/frame.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
+import { sharesInner } from "../../runtime/os/perimeter.ts";
 import type { Checker } from "../observe/checker.ts";
 import type { Activation, RunState } from "../observe/run_state.ts";
 import type { Broken } from "./broken.ts";
@@ -24,8 +25,7 @@ function mustTakeTurns(one: Activation, other: Activation): boolean {
   const { level, traits } = one.module!;
   // One perimeter round a stream takes the place of the level's.
   if (level === SQLVL_NOP || traits & Trait.PerStream) return false;
-  const share = one.context === Context.Put && other.context === Context.Put;
-  if (share && traits & Trait.PutShared) return false;
+  if ([one, other].every(({ module, context }) => sharesInner(module!, context))) return false;
   if (level === SQLVL_QUEUE) return one.queue === other.queue;
   return level !== SQLVL_QUEUEPAIR || one.member === other.member;
 }

@@ -51,7 +51,7 @@ export function queueForService(q: Queue, mp: Message): void {
   const type = DB_TYPE(mp);
   if (type === M_FLUSH) flushFor(q, mp);
   if (pcmsg(type)) putnext(q, mp);
-  else putq(q, mp);
+  else if (!putq(q, mp)) freemsg(mp);
 }
 
 /** A service procedure that passes messages on for as long as flow control allows. */

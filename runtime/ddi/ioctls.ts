@@ -8,8 +8,9 @@ import { address, struct } from "../../cpu/layout.ts";
 import { checkUserContext } from "../guards/context_rules.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { EFAULT, EINVAL, ENOMEM, ENOSR } from "../model/errno.ts";
+import { tables } from "../model/head_structs.ts";
 import { kernel } from "../model/kernel_structs.ts";
-import { CopyReq, Credentials, IocBlk, Message, type Queue } from "../model/structs.ts";
+import { CopyReq, Credentials, IOC_NATIVE, IocBlk, Message, type Queue } from "../model/structs.ts";
 import { bcopy, bzero, MBLKL, poke } from "./bytes.ts";
 import { allocb, freemsg, msgdsize, msgpullup } from "./messages.ts";
 import { OTHERQ } from "./queues.ts";
@@ -17,8 +18,6 @@ import { putnextctl1, qreply } from "./sending.ts";
 import { utility } from "./utility.ts";
 import * as c from "../model/constants.ts";
 
-/** Keeps the ids of a module's own ioctls apart from the stream head's. */
-const OWN_IOCTL = 0x40000000;
 const Word = struct("word", { value: address });
 
 /** Makes a NULL message a fault at its first use, as it would be in C. */
@@ -31,46 +30,50 @@ function retype(mp: Message, type: number, size: number): void {
   mp.b_wptr = mp.b_rptr + size;
 }
 
-function answer(mp: Message, type: number, count: number, error: number, value: number): void {
-  retype(mp, type, IocBlk.size);
+function answer(mp: Message, type: number, count: number, error: number): IocBlk {
+  used(mp).b_datap.db_type = type;
   const ioc = IocBlk.at(mp.b_rptr);
   ioc.ioc_count = count;
   ioc.ioc_error = error;
-  ioc.ioc_rval = value;
+  return ioc;
 }
 
+/** The old data is freed even if it is the new. */
 function replaceData(mp: Message, data: Message | null, length: number): void {
   const old = mp.b_cont;
   mp.b_cont = data;
-  if (old !== data) freemsg(old);
   if (data !== null) data.b_wptr = data.b_rptr + length;
+  freemsg(old);
 }
 
 /** Acknowledges an M_IOCTL or M_IOCDATA, returning `count` bytes of its data and the result `value`. */
 export function miocack(wq: Queue, mp: Message, count: number = 0, value: number = 0): void {
-  answer(mp, c.M_IOCACK, count, 0, value);
+  answer(mp, c.M_IOCACK, count, 0).ioc_rval = value;
   qreply(wq, mp);
 }
 
 /** Refuses an M_IOCTL or M_IOCDATA with an errno. The caller sees EINVAL for 0. */
 export function miocnak(wq: Queue, mp: Message, count: number = 0, error: number = 0): void {
-  answer(mp, c.M_IOCNAK, count, error, 0);
+  answer(mp, c.M_IOCNAK, count, error);
   qreply(wq, mp);
 }
 
-/** Turns an ioctl into an M_IOCACK that carries `count` bytes of `data`. It sends nothing. */
+/** Turns an ioctl into an M_IOCACK that carries `count` bytes of `data`, and frees its old data. */
 export function mioc2ack(mp: Message, data: Message | null, count: number, value: number): void {
-  answer(mp, c.M_IOCACK, count, 0, value);
+  answer(mp, c.M_IOCACK, count, 0).ioc_rval = value;
   replaceData(mp, data, count);
 }
 
-/** Makes the first `size` bytes of an I_STR ioctl's data contiguous. Returns 0, EINVAL or ENOMEM. */
+/**
+ * Makes the first `size` bytes of an I_STR ioctl's data contiguous. Returns 0, EINVAL or ENOMEM.
+ * It goes by the data that is there, as some callers have cleared `ioc_count` by then.
+ */
 export function miocpullup(mp: Message, size: number): number {
-  const count = IocBlk.at(used(mp).b_rptr).ioc_count;
-  if (count === c.TRANSPARENT || count < size) return EINVAL;
+  if (MBLKL(used(mp)) !== IocBlk.size) return EINVAL;
+  if (IocBlk.at(mp.b_rptr).ioc_count === c.TRANSPARENT) return EINVAL;
   const data = mp.b_cont;
-  if (size === 0 || (data !== null && MBLKL(data) >= size)) return 0;
-  if (data === null || msgdsize(data) < size) return EINVAL;
+  if (size === 0 || (data !== null && MBLKL(data) >= size >>> 0)) return 0;
+  if (data === null || msgdsize(data) < size >>> 0) return EINVAL;
   const pulled = msgpullup(data, size);
   if (pulled === null) return ENOMEM;
   replaceData(mp, pulled, MBLKL(pulled));
@@ -83,6 +86,7 @@ function requestCopy(mp: Message, type: number, state: Argument, size: number, a
   const request = CopyReq.at(mp.b_rptr);
   request.cq_addr = userAddress;
   request.cq_size = size;
+  request.cq_flag = 0;
   Word.at(request.addr + CopyReq.offsetOf("cq_private")).value = argumentWord(state);
 }
 
@@ -107,6 +111,8 @@ export function mcopyout(
   if (data !== null) replaceData(mp, data, size);
 }
 
+const freshIoctlId = utility("mkiocb", (): number => ++tables().serial);
+
 /** Makes an M_IOCTL of the module's own, with a fresh id. Returns null if memory is short. */
 export function mkiocb(command: number): Message | null {
   const mp = allocb(IocBlk.size);
@@ -116,7 +122,8 @@ export function mkiocb(command: number): Message | null {
   const ioc = IocBlk.at(mp.b_rptr);
   ioc.ioc_cmd = command;
   ioc.ioc_cr = Credentials.at(kernel.credentials);
-  ioc.ioc_id = OWN_IOCTL | mp.addr;
+  ioc.ioc_id = freshIoctlId();
+  ioc.ioc_flag = IOC_NATIVE;
   return mp;
 }
 

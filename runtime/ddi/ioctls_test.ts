@@ -1,7 +1,7 @@
 import { deepStrictEqual as same, equal, notEqual } from "node:assert/strict";
 import * as k from "../../mod.ts";
 import { runInline } from "../../props/testing.ts";
-import { block, chain, clean, texts } from "./testdata/harness.ts";
+import { block, breaks, chain, clean, texts } from "./testdata/harness.ts";
 
 const inPut = (name, put) => Deno.test(name, async () => void await clean({ put }));
 
@@ -24,10 +24,10 @@ inPut("mkiocb makes an M_IOCTL with an id of its own", () => {
 });
 
 inPut("miocpullup gathers the data, and refuses a short or transparent ioctl", () => {
-  for (const [count, size, result] of [[4, 3, 0], [4, 5, k.EINVAL], [9, 5, k.EINVAL]]) {
+  for (const [count, size, result] of [[4, 3, 0], [0, 3, 0], [4, 5, k.EINVAL], [9, 5, k.EINVAL]]) {
     const mp = ioctl(count, "ab", "cd");
     equal(k.miocpullup(mp, size), result);
-    same(texts(mp.b_cont), result === 0 ? ["abc", "d"] : ["ab", "cd"]);
+    same(texts(mp.b_cont), result === 0 ? ["abcd"] : ["ab", "cd"]);
     k.freemsg(mp);
   }
   const mp = ioctl(k.TRANSPARENT, "abcd");
@@ -41,6 +41,15 @@ inPut("mioc2ack swaps the data in, and frees the old", () => {
   same([header(mp), texts(mp.b_cont)], [[k.M_IOCACK, 77, 3, 0, 9], ["new"]]);
   k.freemsg(mp);
 });
+
+Deno.test("mioc2ack frees the old data even if it is the new", () =>
+  breaks("use-after-free", /freemsg/, {
+    put() {
+      const mp = ioctl(3, "old");
+      k.mioc2ack(mp, mp.b_cont, 3, 0);
+      k.freemsg(mp);
+    },
+  }));
 
 inPut("mcopyin and mcopyout ask for the transparent argument, or for an address", () => {
   const state = block("state");

@@ -18,8 +18,9 @@ import { hasRoomFor } from "../memory/heap.ts";
 import { fault } from "../model/complaint.ts";
 import { BPRI_MED } from "../model/constants.ts";
 import { running, who } from "../model/frame.ts";
-import { faultStrikes } from "../model/settings.ts";
-import type { Message } from "../model/structs.ts";
+import { findRoutine } from "../model/routine.ts";
+import { faultStrikes, settings } from "../model/settings.ts";
+import { FreeRoutine, type Message } from "../model/structs.ts";
 import { type Callback, utility } from "./utility.ts";
 import * as lent from "../streams/free_routine.ts";
 import * as message from "../streams/message.ts";
@@ -47,21 +48,32 @@ export const testb = utility(
   (size: number, _priority: number = BPRI_MED): boolean => mayAllocate() && hasRoomFor(size),
 );
 
-/** Makes a block on the caller's own buffer. `func(arg)` runs once its last reference has gone. */
-export const esballoc = utility(
-  "esballoc",
-  <A extends Argument>(
-    base: number | View,
-    size: number,
-    _priority: number,
-    frtn: { free_func: Callback<A>; free_arg: A },
-  ): Message | null => {
+/** The arguments of esballoc and desballoc. `frtn.free_func(frtn.free_arg)` gives the buffer back. */
+export type LendCall = <A extends Argument>(
+  base: number | View,
+  size: number,
+  priority: number,
+  frtn: { free_func: Callback<A>; free_arg: A },
+) => Message | null;
+
+function lender(name: string, freesAtOnce: boolean): LendCall {
+  return utility(name, (base, size, _priority, given): Message | null => {
     const address = typeof base === "number" ? base : base?.addr ?? 0;
-    checkRange(address, size, "lends esballoc()");
-    const routine = checkCallback(frtn?.free_func);
-    return mayAllocate() ? lent.esballoc(address, size, routine, frtn.free_arg) : null;
-  },
-);
+    checkRange(address, size, `lends ${name}()`);
+    const frtn = FreeRoutine.is(given) ? given : null;
+    if (frtn !== null) lent.checkFrtn(frtn, `gives ${name}() its frtn_t`);
+    const isKept = frtn !== null && settings.platform.keepsFrtn;
+    const routine = isKept ? findRoutine(frtn.free_func) : checkCallback(given?.free_func);
+    const loan = { routine, argument: given.free_arg, frtn, freesAtOnce };
+    return mayAllocate() ? lent.esballoc(address, size, loan) : null;
+  });
+}
+
+/** Makes a block on the caller's own buffer, which is given back once its last reference has gone. */
+export const esballoc: LendCall = lender("esballoc", false);
+
+/** Like esballoc, but on Solaris too the free routine runs inside freeb. */
+export const desballoc: LendCall = lender("desballoc", true);
 
 /** Frees one block. */
 export const freeb = utility("freeb", (bp: Message): void => {
@@ -127,16 +139,16 @@ export const rmvb = utility("rmvb", (mp: Message, bp: Message): Message | null |
 /** Trims bytes from the front, or from the back if `length` is negative. All or nothing. */
 export const adjmsg = utility("adjmsg", (mp: Message, length: number): boolean => {
   checkContents(mp);
-  return edit.adjmsg(mp, length);
+  return lent.withFreeRoutines(() => edit.adjmsg(mp, length));
 });
 
 /** Makes the first `length` bytes contiguous, in place; -1 means all the leading blocks of one type. */
 export const pullupmsg = utility("pullupmsg", (mp: Message, length: number): boolean => {
   checkContents(mp);
-  return edit.pullupmsg(mp, length, mayAllocate);
+  return lent.withFreeRoutines(() => edit.pullupmsg(mp, length, mayAllocate));
 });
 
-/** Like pullupmsg, but into a new message. The original stays with the caller. */
+/** A new message with all the leading blocks of one type in one, unless they lack `length` bytes. */
 export const msgpullup = utility("msgpullup", (mp: Message, length: number): Message | null => {
   checkContents(mp);
   return mayAllocate() ? edit.msgpullup(mp, length) : null;
@@ -144,12 +156,12 @@ export const msgpullup = utility("msgpullup", (mp: Message, length: number): Mes
 
 /** The bytes in the M_DATA blocks of a message. */
 export const msgdsize = utility("msgdsize", (mp: Message | null): number => {
-  if (mp !== null) checkMessage(mp);
+  if (mp !== null) checkMessage(mp, true);
   return message.msgdsize(mp);
 });
 
 /** The bytes in all the blocks of a message. */
 export const msgsize = utility("msgsize", (mp: Message | null): number => {
-  if (mp !== null) checkMessage(mp);
+  if (mp !== null) checkMessage(mp, true);
   return message.msgsize(mp);
 });

@@ -1,6 +1,9 @@
 import { deepStrictEqual as same, equal, notEqual, ok } from "node:assert/strict";
 import fc from "fast-check";
 import * as k from "../../mod.ts";
+import { findRoutine } from "../model/routine.ts";
+import { FreeRoutine } from "../model/structs.ts";
+import { desballoc } from "./messages.ts";
 import { block, breaks, chain, clean, texts, Unit } from "./testdata/harness.ts";
 
 const inPut = (name, put) => Deno.test(name, async () => void await clean({ put }));
@@ -199,4 +202,63 @@ Deno.test("cmn_err writes to the console, and CE_PANIC stops the machine", async
   });
   equal(stderr, "aNOTICE: a\nWARNING: a\n");
   await breaks("assertion", /panics: gone/, { put: () => k.cmn_err(k.CE_PANIC, "gone") });
+});
+
+const onSolaris = (name, put, script = {}) =>
+  Deno.test(`${name}, on Solaris`, async () =>
+    void await clean({ platform: "solaris", put, ...script }));
+
+onSolaris("adjmsg trims the leading blocks of one type, and frees those that it empties", () => {
+  const mp = chain(block("ab", k.M_PROTO), block("cd", k.M_PROTO), "data");
+  same([k.adjmsg(mp, -5), k.adjmsg(mp, -3), texts(mp)], [false, true, ["a", "data"]]);
+  k.freemsg(mp);
+});
+
+onSolaris("pullupmsg, msgpullup and copyb give more than they are asked for", () => {
+  const mp = chain("xabcd", "ef");
+  mp.b_rptr++;
+  const [copy, whole] = [k.copyb(mp), k.msgpullup(mp, 1)];
+  same([k.peek(copy.b_rptr - 1), texts(whole)], [120, ["abcdef"]]);
+  same([k.pullupmsg(mp, 1), texts(mp)], [true, ["abcd", "ef"]]);
+  k.freemsg(chain(mp, copy, whole));
+});
+
+onSolaris("flushq takes any flag but FLUSHDATA for FLUSHALL", (q) => {
+  k.putq(q, block("x", k.M_CTL));
+  k.flushq(q, k.FLUSHW);
+  equal(k.qsize(q), 0);
+});
+
+const returned = (unit) => void unit.count++;
+
+onSolaris("only desballoc's free routine runs inside freeb and flushq", (q) => {
+  const lend = (call) => call(q.state, 4, k.BPRI_MED, { free_func: returned, free_arg: q.state });
+  k.freeb(lend(desballoc));
+  k.putq(q, lend(desballoc));
+  k.flushq(q, k.FLUSHALL);
+  k.freeb(k.esballoc(q.state, 4, k.BPRI_MED, { free_func: k.wakeup, free_arg: 0 }));
+  equal(q.state.count, 2);
+}, { callbacks: { returned } });
+
+Deno.test("Solaris reads a frtn_t when the block is freed, and AIX has copied it", async () => {
+  const put = (q) => {
+    const frtn = FreeRoutine.at(k.kmem_zalloc(FreeRoutine.size, k.KM_NOSLEEP));
+    frtn.free_func = findRoutine(k.wakeup).id;
+    const mp = k.esballoc(q.state, 4, k.BPRI_MED, frtn);
+    equal(mp.b_datap.db_frtnp, frtn);
+    k.kmem_free(frtn.addr, FreeRoutine.size);
+    k.freeb(mp);
+  };
+  await clean({ put });
+  await breaks("use-after-free", /frees a lent block/, { platform: "solaris", put });
+});
+
+Deno.test("under --faults band, a putq that must make a band can fail", async () => {
+  const queueing = (band) => ({
+    faults: ["band"],
+    schedules: 20,
+    put: (q) => (k.putq(q, block("x", k.M_DATA, band)), k.flushq(q, k.FLUSHALL)),
+  });
+  await clean(queueing(0));
+  await breaks("leak", /message/, queueing(1));
 });

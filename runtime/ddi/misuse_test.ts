@@ -98,9 +98,8 @@ twins("lock-misuse", "thawing what is not frozen", /not frozen/, (q, bad) => {
 }, SOLARIS);
 for (
   const [name, call] of Object.entries({
-    getq: (q) => k.getq(q),
-    putq: (q) => k.putq(k.RD(q), block("x")),
-    putbq: (q) => k.putbq(k.RD(q), block("x")),
+    flushq: (q) => k.flushq(q, k.FLUSHDATA),
+    flushband: (q) => k.flushband(q, 1, k.FLUSHDATA),
     canput: (q) => k.canput(q),
     qenable: (q) => k.qenable(q),
     qreply: (q) => k.qreply(q, block("x")),
@@ -113,6 +112,11 @@ for (
     call(q);
   }, SOLARIS);
 }
+Deno.test("lock-misuse: getq while frozen works, and is only a warning", () =>
+  warns("lock-misuse", /getq.*frozen/, {
+    ...SOLARIS,
+    put: (q) => (k.freezestr(q), k.getq(q), k.unfreezestr(q)),
+  }));
 Deno.test("lock-misuse: releasing the lock of the routine beneath, and sleeping with a mutex", async () => {
   await breaks("lock-misuse", /another holds/, {
     schedules: 50,

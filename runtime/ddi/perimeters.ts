@@ -8,16 +8,16 @@ import { local } from "../../cpu/state.ts";
 import { checkContextIn, checkHasProcess, checkProcsOn } from "../guards/context_rules.ts";
 import { moduleName } from "../guards/describe.ts";
 import { checkCallback, checkMessage, checkQueue } from "../guards/validate.ts";
-import { fault } from "../model/complaint.ts";
-import { PERIM_INNER, PERIM_OUTER } from "../model/constants.ts";
+import { complain, fault } from "../model/complaint.ts";
+import { PERIM_INNER, PERIM_OUTER, QREADR } from "../model/constants.ts";
 import { KernelEvent, LockKind, RoutineFlag } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
-import { Context } from "../model/kernel_structs.ts";
+import { Context, Trait } from "../model/kernel_structs.ts";
 import type { Message, Queue } from "../model/structs.ts";
 import { drainLater } from "../os/deferral.ts";
 import { acquire, holdOn, releaseLock } from "../os/lock.ts";
 import { Wake } from "../os/process.ts";
-import { qwaitChannel } from "../os/qwait.ts";
+import { qwaitChannel, stillnessChannel, wakeIfStillnessWanted } from "../os/qwait.ts";
 import type { Sleep } from "../os/sleep.ts";
 import { procsOff, procsOn, queuesOf } from "../streams/instance.ts";
 import { messagesOn } from "../streams/queue.ts";
@@ -25,20 +25,48 @@ import { checkThawed, useOwnQueue } from "./queues.ts";
 import { sleepingUtility, utility } from "./utility.ts";
 import * as sending from "../streams/put.ts";
 
-/** Lets put and service procedures run. On Solaris open must call it. */
-export const qprocson = utility("qprocson", (q: Queue): void => {
+function checkReadSide(q: Queue): void {
   checkQueue(q);
   checkThawed(q);
+  if (q.q_flag & QREADR || !((q.instance.module?.traits ?? 0) & Trait.OwnProcs)) return;
+  complain("queue-misuse", `${who()} passes a write queue to ${running.utility}()`, {
+    notes: ["Solaris takes it for the read queue, and links the stream wrongly."],
+    help: "pass the queue that open or close was given",
+  });
+}
+
+/** Lets put and service procedures run. On Solaris open must call it, and `q_next` is NULL till then. */
+export const qprocson = utility("qprocson", (q: Queue): void => {
+  checkReadSide(q);
   checkContextIn([Context.Open], "call it from open");
   procsOn(q.instance);
 });
 
 /** Stops them, and waits for those that are running. On Solaris close must call it. */
 export const qprocsoff = utility("qprocsoff", (q: Queue): void => {
-  checkQueue(q);
-  checkThawed(q);
+  checkReadSide(q);
   checkContextIn([Context.Open, Context.Close], "call it from close");
   procsOff(q.instance);
+});
+
+/** Keeps every queue of a stream in its place: qprocson and qprocsoff wait for releasestr. */
+export const claimstr = utility("claimstr", (q: Queue): void => {
+  checkQueue(q);
+  q.instance.stream.claims++;
+});
+
+/** Undoes one claimstr. */
+export const releasestr = utility("releasestr", (q: Queue): void => {
+  checkQueue(q);
+  const { stream } = q.instance;
+  if (stream.claims === 0) {
+    return complain("lock-misuse", `${who()} calls releasestr() on a stream with no claim`, {
+      help: "call it once for each claimstr",
+    });
+  }
+  stream.claims--;
+  emit(KernelEvent.Publish, stillnessChannel(stream), 0, 0, 0);
+  wakeIfStillnessWanted(stream);
 });
 
 function checkPerimeter({ instance }: Queue, perimeter: number): void {

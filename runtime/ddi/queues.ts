@@ -5,7 +5,7 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { spin } from "../../cpu/scheduler.ts";
-import { Operation } from "../../cpu/state.ts";
+import { local, Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import {
   checkConfined,
@@ -16,18 +16,19 @@ import {
 import { queueName } from "../guards/describe.ts";
 import { checkQueue, checkSendable } from "../guards/validate.ts";
 import { noteWait } from "../guards/waiting.ts";
-import { complain, fault } from "../model/complaint.ts";
+import { complain, fault, warn } from "../model/complaint.ts";
 import { EINVAL, EPERM } from "../model/errno.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
-import { settings } from "../model/settings.ts";
+import { Trait } from "../model/kernel_structs.ts";
+import { faultStrikes, settings } from "../model/settings.ts";
 import type { Message, Queue } from "../model/structs.ts";
 import { holdOn } from "../os/lock.ts";
 import { isFrozenOut } from "../os/perimeter.ts";
 import { backq as queueBehind, enable } from "../os/service.ts";
 import { ensureBand } from "../streams/band.ts";
-import { publishLent } from "../streams/free_routine.ts";
-import { handOver } from "../streams/message.ts";
+import { publishLent, withFreeRoutines } from "../streams/free_routine.ts";
+import { handOver, pcmsg } from "../streams/message.ts";
 import { utility } from "./utility.ts";
 import * as c from "../model/constants.ts";
 import * as queue from "../streams/queue.ts";
@@ -44,13 +45,16 @@ export function useOwnQueue(q: Queue | null): asserts q is Queue {
   checkConfined(q);
 }
 
-/** For a utility that Solaris bars while the caller has the stream frozen. */
-export function checkThawed(q: Queue): void {
+/**
+ * For a utility that Solaris bars while the caller has the stream frozen. Most then take the queue's
+ * lock a second time; `report` is `warn` for those that only the manual bars.
+ */
+export function checkThawed(q: Queue, report: typeof complain = complain): void {
   const { freeze } = q.instance.stream;
   if (freeze.holder === null || settings.platform.name !== "solaris") return;
   const hold = holdOn(freeze);
   if (hold === undefined) return;
-  complain("lock-misuse", `${who()} calls ${running.utility}() while it has the stream frozen`, {
+  report("lock-misuse", `${who()} calls ${running.utility}() while it has the stream frozen`, {
     related: [[hold.site, "frozen here"]],
     help: "call unfreezestr first; while frozen use only insq, rmvq, strqget and strqset",
   });
@@ -71,23 +75,33 @@ function awaitThaw(q: Queue): void {
   }
 }
 
-/** Adds a message behind the others of its band, and may enable the queue. */
+/** Whether the band of a message exists on a queue, or can be made. */
+function hasBandFor(q: Queue, mp: Message): boolean {
+  if (mp.b_band <= q.q_nband || pcmsg(mp.b_datap.db_type)) return true;
+  if ((running.frame!.module?.traits ?? 0) & Trait.Stock || !faultStrikes("band")) return true;
+  running.frame!.refusedSite = local.site;
+  return false;
+}
+
+/** Adds a message behind the others of its band, and may enable the queue. False if memory is short. */
 export const putq = utility("putq", (q: Queue, mp: Message): boolean => {
   useQueue(q);
   awaitThaw(q);
   letGoOf(mp);
   checkPutq(q, mp.b_band);
-  checkThawed(q);
+  checkThawed(q, warn);
+  if (!hasBandFor(q, mp)) return false;
   queue.putq(q, mp);
   return true;
 });
 
-/** Puts a message back ahead of the others of its band. */
+/** Puts a message back ahead of the others of its band. False if memory is short. */
 export const putbq = utility("putbq", (q: Queue, mp: Message): boolean => {
   useOwnQueue(q);
   awaitThaw(q);
   letGoOf(mp);
-  checkThawed(q);
+  checkThawed(q, warn);
+  if (!hasBandFor(q, mp)) return false;
   queue.putbq(q, mp);
   return true;
 });
@@ -96,7 +110,7 @@ export const putbq = utility("putbq", (q: Queue, mp: Message): boolean => {
 export const getq = utility("getq", (q: Queue): Message | null => {
   useOwnQueue(q);
   awaitThaw(q);
-  checkThawed(q);
+  checkThawed(q, warn);
   const mp = queue.getq(q);
   if (mp !== null) claim(q, mp);
   return mp;
@@ -127,6 +141,7 @@ export const insq = utility("insq", (q: Queue, next: Message | null, mp: Message
   awaitThaw(q);
   if (next !== null) checkOn(q, next);
   letGoOf(mp);
+  if (!hasBandFor(q, mp)) return false;
   if (queue.insq(q, next, mp)) return true;
   complain(
     "queue-misuse",
@@ -152,14 +167,16 @@ export const rmvq = utility("rmvq", (q: Queue, mp: Message): void => {
 export const flushq = utility("flushq", (q: Queue, flag: number): void => {
   useOwnQueue(q);
   awaitThaw(q);
-  queue.flushq(q, flag);
+  checkThawed(q);
+  withFreeRoutines(() => queue.flushq(q, flag));
 });
 
 /** Like flushq, for one band. */
 export const flushband = utility("flushband", (q: Queue, band: number, flag: number): void => {
   useOwnQueue(q);
   awaitThaw(q);
-  queue.flushband(q, band & 0xff, flag);
+  checkThawed(q);
+  withFreeRoutines(() => queue.flushband(q, band & 0xff, flag));
 });
 
 /** How many messages a queue holds. */

@@ -19,23 +19,21 @@ import { utility } from "./utility.ts";
 import * as flow from "../streams/flow.ts";
 import * as sending from "../streams/put.ts";
 
-/** The queue after one that has been checked. */
-function nextOf(q: Queue): Queue {
-  checkThawed(q);
-  return q.q_next ??
-    fault(
-      "bad-pointer",
-      `${who()} calls ${running.utility}() past ${queueName(q)}, which is the last`,
-      {
-        help: "a driver answers with qreply from its write side, or putnext from its read side",
-      },
-    );
-}
-
+/** Checks a queue, and returns the one after it. */
 function targetAfter(q: Queue): Queue {
   useOwnQueue(q);
-  checkProcsOn(q);
-  return nextOf(q);
+  checkThawed(q);
+  if (q.q_next !== null) return q.q_next;
+  const call = `${who()} calls ${running.utility}()`;
+  if (!q.instance.wasOn) {
+    fault("wrong-context", `${call} before qprocson()`, {
+      notes: ["On Solaris q_next is NULL until then."],
+      help: "call qprocson first",
+    });
+  }
+  fault("bad-pointer", `${call} past ${queueName(q)}, which is the last`, {
+    help: "a driver answers with qreply from its write side, or putnext from its read side",
+  });
 }
 
 /** Calls the put procedure of `q` itself. */
@@ -93,14 +91,12 @@ export const bcanput = utility("bcanput", (q: Queue, band: number): boolean => {
 
 /** canput on the next queue. */
 export const canputnext = utility("canputnext", (q: Queue): boolean => {
-  useOwnQueue(q);
-  return flow.bcanput(nextOf(q), 0);
+  return flow.bcanput(targetAfter(q), 0);
 });
 
 /** bcanput on the next queue. */
 export const bcanputnext = utility("bcanputnext", (q: Queue, band: number): boolean => {
-  useOwnQueue(q);
-  return flow.bcanput(nextOf(q), band & 0xff);
+  return flow.bcanput(targetAfter(q), band & 0xff);
 });
 
 function sendControl(target: Queue, type: number, bytes: number[]): boolean {

@@ -85,12 +85,12 @@ export function checkRange(address: number, size: number, verb: string): Block {
   return block;
 }
 
-/** Complains if a message or data block has been handed to another module. */
-export function checkOwner(block: Block, deed: () => string): void {
+/** Complains if a block has been handed to another module. The run goes on only after a read. */
+export function checkOwner(block: Block, deed: () => string, isRead: boolean = false): void {
   if (block.owner === (running.frame?.module ?? null)) return;
   // Whoever has frozen a stream may walk and edit any of its queues, the stream head's included.
   if (findHold(({ kind }) => kind === LockKind.Freeze)) return;
-  fault(
+  (isRead ? complain : fault)(
     "message-ownership",
     `${who()} ${deed()}, but ${moduleName(block.owner)} has that message`,
     {
@@ -152,21 +152,21 @@ export function checkQueue(q: Queue | null): asserts q is Queue {
 }
 
 /** Stops the run unless `bp` is one live, well-formed block of the caller's. */
-export function checkBlock(bp: Message | null): asserts bp is Message {
+export function checkBlock(bp: Message | null, isRead: boolean = false): asserts bp is Message {
   const block = checkPointer(bp, BlockKind.Message, "a message");
   if (!Message.is(bp)) {
     fault("bad-pointer", `${who()} ${passes("something that is not a message")}`);
   }
-  if (block.owner !== running.frame?.module) checkOwner(block, () => passes("a message"));
+  if (block.owner !== running.frame?.module) checkOwner(block, () => passes("a message"), isRead);
   checkPointer(bp.b_datap, BlockKind.Data, "a message's data block");
 }
 
-/** Checks each block of a message. */
-export function checkMessage(mp: Message | null): asserts mp is Message {
-  checkBlock(mp);
+/** Checks each block of a message. `isRead` says that the utility only looks at it. */
+export function checkMessage(mp: Message | null, isRead: boolean = false): asserts mp is Message {
+  checkBlock(mp, isRead);
   let length = 0;
   for (let bp = mp.b_cont; bp !== null; bp = bp.b_cont) {
-    checkBlock(bp);
+    checkBlock(bp, isRead);
     if (++length > LONGEST_CHAIN) {
       fault("bad-pointer", `${who()} ${passes("a message whose b_cont chain loops")}`);
     }

@@ -6,7 +6,7 @@
 import { intern, symbolText } from "../../cpu/symbols.ts";
 import { utility } from "../ddi/utility.ts";
 import { create, release } from "../memory/heap.ts";
-import { EEXIST, EINVAL, ENODEV, ENOSR, ENOSTR, ERANGE } from "../model/errno.ts";
+import { EEXIST, EINVAL, ENODEV, ENOSR, ERANGE } from "../model/errno.ts";
 import { AutopushEntry, listFrom, tables, without } from "../model/head_structs.ts";
 import { MAXAPUSH, SAP_ALL, SAP_CLEAR, SAP_ONE, SAP_RANGE } from "../model/stropts.ts";
 import type { DeviceNumber } from "../streams/plumbing.ts";
@@ -23,7 +23,6 @@ export interface Autopush {
   modules?: readonly string[];
 }
 
-const LAST_MAJOR = 0xffff;
 const MOST_ENTRIES = 32;
 
 function overlapping(major: number, first: number, last: number): AutopushEntry | undefined {
@@ -38,8 +37,7 @@ function namesIn({ count, names }: AutopushEntry): string[] {
 }
 
 function checkMajor(major: number): number {
-  if (!(major >= 0 && major <= LAST_MAJOR)) return EINVAL;
-  return installed(true).some((each) => each.major === major) ? 0 : ENOSTR;
+  return installed(true).some((each) => each.major === major) ? 0 : EINVAL;
 }
 
 function clear(major: number, minor: number): number {

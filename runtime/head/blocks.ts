@@ -8,7 +8,7 @@ import { mem } from "../../cpu/memory.ts";
 import { M_DATA } from "../model/constants.ts";
 import type { Stream } from "../model/head_structs.ts";
 import type { Message } from "../model/structs.ts";
-import { allocb, blockOf, bytesIn, freemsg } from "../streams/message.ts";
+import { allocb, blockOf, bytesIn, copyb, freeb, freemsg } from "../streams/message.ts";
 
 /** Bytes to send. Text goes as UTF-8. */
 export type Bytes = Uint8Array | string;
@@ -39,6 +39,18 @@ export function joined(first: Message | null, rest: Message | null): Message | n
   }
   freemsg(first ?? rest);
   return null;
+}
+
+/** The message, with a first block whose data nobody shares; null, and freed, if memory is short. */
+export function unshared(mp: Message): Message | null {
+  if (mp.b_datap.db_ref === 1) return mp;
+  const copy = copyb(mp);
+  if (copy === null) freemsg(mp);
+  else {
+    copy.b_cont = mp.b_cont;
+    freeb(mp);
+  }
+  return copy;
 }
 
 /** The data part of a written message, with the headroom and block size that the stream asks for. */

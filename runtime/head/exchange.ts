@@ -5,19 +5,18 @@
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
-import { mem } from "../../cpu/memory.ts";
 import { NEVER } from "../../cpu/state.ts";
 import { EFAULT, EINTR, EINVAL, ENOSR, ETIME } from "../model/errno.ts";
 import { KernelEvent } from "../model/events.ts";
 import { type Stream, tables } from "../model/head_structs.ts";
-import { CopyReq, CopyResp, IocBlk, type Message } from "../model/structs.ts";
+import { CopyReq, CopyResp, IOC_NATIVE, IocBlk, type Message } from "../model/structs.ts";
 import { credentialsOf, currentProcess, Wake } from "../os/process.ts";
 import { blockOf, freemsg } from "../streams/message.ts";
 import { blocksOf } from "../streams/message_edit.ts";
 import { putnext } from "../streams/put.ts";
-import { gather, joined, zeroBlock } from "./blocks.ts";
+import { gather, joined, unshared, zeroBlock } from "./blocks.ts";
 import { checkConnected } from "./health.ts";
-import { writeQueue } from "./stream.ts";
+import { sendDown, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import type { UserMemory } from "./user_memory.ts";
 import {
@@ -59,15 +58,20 @@ function isCopyRequest(mp: Message): boolean {
   return mp.b_datap.db_type === c.M_COPYIN || mp.b_datap.db_type === c.M_COPYOUT;
 }
 
-/** The M_IOCDATA that answers a copy request. */
-function copyResponse(request: CopyReq, errno: number): Message | null {
-  const mp = zeroBlock(c.M_IOCDATA, CopyResp.size);
-  if (mp === null) return null;
-  // The two layouts match. Copying bytes lets cq_private be any word, as C modules often make it.
-  mem.u8.copyWithin(mp.b_rptr, request.addr, request.addr + CopyReq.size);
+/** Turns a copy request into the M_IOCDATA that answers it. Null, and freed, if memory is short. */
+function copyResponse(request: Message, errno: number, data: Message | null): Message | null {
+  const mp = unshared(request);
+  if (mp === null) {
+    freemsg(data);
+    return null;
+  }
+  freemsg(mp.b_cont);
+  mp.b_cont = data;
+  mp.b_datap.db_type = c.M_IOCDATA;
+  mp.b_wptr = mp.b_rptr + CopyResp.size;
   const response = CopyResp.at(mp.b_rptr);
   response.cp_rval = errno;
-  response.cp_pad1 = response.cp_pad2 = 0;
+  response.cp_flag = IOC_NATIVE;
   return mp;
 }
 
@@ -85,8 +89,8 @@ export function receiveAnswer(stream: Stream, mp: Message): void {
 
 /** Frees an answer that nobody waits for. A copy request is failed, so that its sender can tidy up. */
 function discardAnswer(stream: Stream, mp: Message): void {
-  const failure = isCopyRequest(mp) ? copyResponse(CopyReq.at(mp.b_rptr), EFAULT) : null;
-  freemsg(mp);
+  if (!isCopyRequest(mp)) return freemsg(mp);
+  const failure = copyResponse(mp, EFAULT, null);
   if (failure !== null) putnext(writeQueue(stream), failure);
 }
 
@@ -122,11 +126,12 @@ function composeRequest(id: number, { command, body, memory }: Request): Message
   ioc.ioc_cmd = command;
   ioc.ioc_cr = credentialsOf(currentProcess());
   ioc.ioc_id = id;
+  ioc.ioc_flag = IOC_NATIVE;
   ioc.ioc_count = memory ? c.TRANSPARENT : body.length;
   return mp;
 }
 
-/** Does what an M_COPYIN or M_COPYOUT asks, frees it, and sends the M_IOCDATA. Returns 0 or an errno. */
+/** Does what an M_COPYIN or M_COPYOUT asks, and sends the M_IOCDATA. Returns 0 or an errno. */
 function serveCopy(stream: Stream, mp: Message, memory: UserMemory | undefined): number {
   const request = CopyReq.at(mp.b_rptr);
   const window = memory?.bytesAt(request.cq_addr, request.cq_size) ?? null;
@@ -138,14 +143,9 @@ function serveCopy(stream: Stream, mp: Message, memory: UserMemory | undefined):
     data = blockOf(c.M_DATA, window);
     if (data === null) errno = ENOSR;
   }
-  const response = copyResponse(request, errno);
-  freemsg(mp);
-  if (response === null) {
-    freemsg(data);
-    return ENOSR;
-  }
-  response.b_cont = data;
-  putnext(writeQueue(stream), response);
+  const response = copyResponse(mp, errno, data);
+  if (response === null) return ENOSR;
+  sendDown(stream, response);
   return errno;
 }
 
@@ -164,7 +164,7 @@ async function converse(stream: Stream, request: Request, deadline: number): Pro
     if (!request.awaitsMemory) fail(ENOSR);
     await awaitMemory(request.body.length, false);
   }
-  putnext(writeQueue(stream), mp);
+  sendDown(stream, mp);
   const what = `an answer to ioctl 0x${(request.command >>> 0).toString(16)} on`;
   for (;;) {
     await awaitUntil(stream, request, deadline, what, () => stream.ioctlAnswer !== null);

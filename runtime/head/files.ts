@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { array, type FieldType, pointer, unwatchedStruct } from "../../cpu/layout.ts";
+import { address, array, unwatchedStruct } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
 import { create, release } from "../memory/heap.ts";
 import { FNDELAY, FNONBLOCK, FREAD, FWRITE } from "../model/constants.ts";
@@ -16,7 +16,7 @@ import { stopListening } from "./signals.ts";
 import { fail } from "./sys_error.ts";
 
 /** The most descriptors that a process can have. */
-const MAX_FILES = 64;
+export const MAX_FILES = 64;
 /** Descriptors below this are the standard ones, which are always open and are not streams. */
 const FIRST_FD = 3;
 
@@ -29,47 +29,60 @@ export const F_SETFL = 4;
 
 const STATUS_FLAGS = FNDELAY | FNONBLOCK;
 
-const Descriptors = unwatchedStruct("fdtable", {
-  files: array(pointer(() => File) as FieldType<File | null>, MAX_FILES),
-});
+/** Each entry is 0, a File's address, or one more than the standard descriptor that it is a copy of. */
+const Descriptors = unwatchedStruct("fdtable", { files: array(address, MAX_FILES) });
 
-/** Whether a descriptor is standard input, output or error. */
-export function isStandard(fd: number): boolean {
-  return fd === 0 || fd === 1 || fd === 2;
+function entryOf(process: Process, fd: number): number {
+  if (fd !== (fd & MAX_FILES - 1)) return 0;
+  if (fd < FIRST_FD) return fd + 1;
+  return process.files === 0 ? 0 : mem.i32[(process.files >> 2) + fd];
+}
+
+function setEntry(process: Process, fd: number, entry: number): number {
+  Descriptors.at(process.files ||= create(Descriptors).addr).files.set(fd, entry);
+  return fd;
+}
+
+/** 0, 1 or 2 if a descriptor is standard input, output or error, or a copy of one. */
+export function standardOf(process: Process, fd: number): number | undefined {
+  const entry = entryOf(process, fd);
+  return entry > 0 && entry <= FIRST_FD ? entry - 1 : undefined;
+}
+
+/** Whether it is one of those. */
+export function isStandard(process: Process, fd: number): boolean {
+  return standardOf(process, fd) !== undefined;
 }
 
 /** The file of a descriptor, or null. */
 export function findFile(process: Process, fd: number): File | null {
-  if (process.files === 0 || fd !== (fd & MAX_FILES - 1)) return null;
-  const at = mem.i32[(process.files >> 2) + fd];
-  return at === 0 ? null : File.at(at);
-}
-
-function setFile(process: Process, fd: number, file: File | null): void {
-  Descriptors.at(process.files ||= create(Descriptors).addr).files.set(fd, file);
+  const entry = entryOf(process, fd);
+  return entry > FIRST_FD ? File.at(entry) : null;
 }
 
 /** The file of a descriptor, which must have been opened with `mode` if that is given. */
 export function fileOf(process: Process, fd: number, mode: number = 0): File {
   const file = findFile(process, fd);
   if (file !== null && (file.flags & mode) === mode) return file;
-  fail(isStandard(fd) ? ENOSTR : EBADF);
+  fail(isStandard(process, fd) ? ENOSTR : EBADF);
 }
 
 /** The lowest descriptor that is free, from `least` up. */
 export function freeDescriptor(process: Process, least: number = 0): number {
-  for (let fd = Math.max(least, FIRST_FD); fd < MAX_FILES; fd++) {
-    if (findFile(process, fd) === null) return fd;
-  }
+  for (let fd = least; fd < MAX_FILES; fd++) if (entryOf(process, fd) === 0) return fd;
   fail(EMFILE);
 }
 
 /** Gives a file one more descriptor. */
 export function addDescriptor(process: Process, file: File, least: number = 0): number {
-  const fd = freeDescriptor(process, least);
+  const fd = setEntry(process, freeDescriptor(process, least), file.addr);
   file.references++;
-  setFile(process, fd, file);
   return fd;
+}
+
+/** Makes a copy of a standard descriptor. */
+export function addStandard(process: Process, standard: number, least: number = 0): number {
+  return setEntry(process, freeDescriptor(process, least), standard + 1);
 }
 
 /** Makes a file for an open stream, and gives it a descriptor. */
@@ -105,9 +118,9 @@ export async function releaseFile(file: File): Promise<void> {
 
 /** Closes a descriptor. */
 export async function closeFile(process: Process, fd: number): Promise<void> {
-  if (isStandard(fd)) return;
-  const file = fileOf(process, fd);
-  setFile(process, fd, null);
+  const file = isStandard(process, fd) ? null : fileOf(process, fd);
+  setEntry(process, fd, 0);
+  if (file === null) return;
   const { stream } = file;
   if (stream.listeners !== null && !hasOpen(process, stream)) stopListening(stream, process);
   await releaseFile(file);
@@ -136,6 +149,7 @@ export function inheritFiles(child: Process, parent: Process): void {
   for (let fd = FIRST_FD; fd < MAX_FILES; fd++) {
     const file = findFile(parent, fd);
     if (file !== null) addDescriptor(child, file, fd);
+    else if (isStandard(parent, fd)) addStandard(child, standardOf(parent, fd)!, fd);
   }
 }
 

@@ -13,6 +13,7 @@ import { orphanCallouts } from "../os/callout.ts";
 import { drain } from "../os/deferral.ts";
 import { claimsFor, enterPerimeters, leavePerimeters } from "../os/perimeter.ts";
 import { sleepOn } from "../os/process.ts";
+import { activityChannel } from "../os/qwait.ts";
 import { backEnable, backq, enable } from "../os/service.ts";
 import { awaitPerimeters } from "../os/sleep.ts";
 import {
@@ -30,10 +31,27 @@ import { put } from "../streams/put.ts";
 import { flushq, getq, putq } from "../streams/queue.ts";
 import { startHead, streamName, writeQueue } from "./stream.ts";
 
-/** Puts a queue under the head that keeps whatever comes up. Only the read side goes through it. */
-export async function holdTraffic(stream: Stream): Promise<Instance> {
+/** Holds back whatever comes up, and waits for what is already on its way into the head. */
+async function pauseTraffic(stream: Stream): Promise<void> {
   const { head } = stream;
-  const holder = createInstance(stream, null);
+  stream.holder!.on = true;
+  while (head.active > 0 || head.rq.backlog > 0) {
+    // A head's own procedures have no frame, whose end would wake this, so time is the fallback.
+    head.awaited = true;
+    const reason = `the traffic on ${streamName(stream)} to pause`;
+    await sleepOn(activityChannel(head), reason, { ticks: 1 });
+    stream.holder!.on = true;
+  }
+  await orderWithMux(head);
+}
+
+/**
+ * Puts a queue under the head that keeps whatever comes up, until a multiplexor sends something
+ * down. Only the read side goes through it.
+ */
+export async function holdTraffic(stream: Stream): Promise<void> {
+  const { head } = stream;
+  const holder = stream.holder = createInstance(stream, null);
   holder.rq.q_qinfo = tables().holding!;
   // A back-enable from below passes through it, to the write queue of the head or the multiplexor.
   holder.rq.q_other.q_qinfo = tables().bypass!;
@@ -42,19 +60,15 @@ export async function holdTraffic(stream: Stream): Promise<Instance> {
   setNext(holder.rq.q_other, writeQueue(stream).q_next);
   setNext(backq(head.rq)!, holder.rq);
   setNext(holder.rq, head.rq);
-  while (head.active > 0 || head.rq.backlog > 0) {
-    // A head's own procedures have no frame, whose end would wake this, so time is the fallback.
-    head.awaited = true;
-    await sleepOn(head.addr + 4, `the traffic on ${streamName(stream)} to pause`, { ticks: 1 });
-  }
-  await orderWithMux(head);
-  return holder;
+  await pauseTraffic(stream);
 }
 
 /** Sends up what was held, in order, and takes the holder away. */
-export async function releaseTraffic(stream: Stream, holder: Instance): Promise<void> {
+export async function releaseTraffic(stream: Stream): Promise<void> {
   const { head } = stream;
+  const holder = stream.holder!;
   await orderWithMux(head);
+  stream.holder = null;
   for (let mp = getq(holder.rq); mp !== null; mp = getq(holder.rq)) put(head.rq, mp);
   removeInstance(holder);
   letGo(holder);
@@ -77,9 +91,10 @@ async function orderWithMux(head: Instance): Promise<void> {
   emit(KernelEvent.Publish, head.addr, 0, 0, 0);
 }
 
-/** Makes the head's queues the lower half of a multiplexor. What was unread goes to `holder`. */
-export function giveToMux(stream: Stream, mux: Module, holder: Instance): void {
+/** Makes the head's queues the lower half of a multiplexor. What was unread goes to the holder. */
+export function giveToMux(stream: Stream, mux: Module): void {
   const { head } = stream;
+  const holder = stream.holder!;
   const unread = [];
   for (const q of [head.rq, holder.rq]) {
     for (let mp = getq(q); mp !== null; mp = getq(q)) unread.push(mp);
@@ -98,7 +113,7 @@ export function giveToMux(stream: Stream, mux: Module, holder: Instance): void {
 /** Makes the queues the head's again. What the multiplexor left on them is discarded. */
 export async function takeFromMux(stream: Stream): Promise<void> {
   const { head } = stream;
-  await orderWithMux(head);
+  await pauseTraffic(stream);
   procsOff(head);
   orphanCallouts(head);
   for (const q of queuesOf(head)) {

@@ -18,10 +18,10 @@ function reportReadError(stream: Stream): never {
   fail(errno);
 }
 
-function reportWriteError(stream: Stream): never {
+function takeWriteError(stream: Stream): number {
   const errno = stream.writeError;
   if (stream.errorMode & WERRNONPERSIST) stream.writeError = 0;
-  fail(errno);
+  return errno;
 }
 
 /** Fails if memory is so short that the platform keeps what is left for privileged processes. */
@@ -47,19 +47,20 @@ export function isWritable(stream: Stream): boolean {
 }
 
 /** Fails if the stream cannot be written, with SIGPIPE where that is due. */
-export function checkWritable(stream: Stream): void {
+export function checkWritable(stream: Stream, hungUpErrno: number = ENXIO): void {
   if (isWritable(stream)) return;
   if (stream.link !== null) fail(EINVAL);
   const isBrokenPipe = stream.writeError === 0 && stream.mate !== null;
-  if (isBrokenPipe || stream.writeMode & SNDPIPE) postSignal(currentProcess(), SIGPIPE);
-  if (stream.writeError !== 0) reportWriteError(stream);
-  fail(isBrokenPipe ? EPIPE : ENXIO);
+  const signals = (stream.writeMode & SNDPIPE) !== 0;
+  if (isBrokenPipe || signals) postSignal(currentProcess(), SIGPIPE);
+  const errno = stream.writeError === 0 ? hungUpErrno : takeWriteError(stream);
+  fail(isBrokenPipe || (signals && settings.platform.pipesSignal) ? EPIPE : errno);
 }
 
 /** Fails if the stream takes no ioctl at all. */
 export function checkControllable(stream: Stream): void {
   checkReadable(stream);
-  if (stream.writeError !== 0) reportWriteError(stream);
+  if (stream.writeError !== 0) fail(takeWriteError(stream));
 }
 
 /** Like {@linkcode checkControllable}, for an ioctl that also needs something below the head. */

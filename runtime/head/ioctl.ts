@@ -19,7 +19,7 @@ import { bytesOf } from "./blocks.ts";
 import { DEFAULT_IOCTL_TICKS, exchange, type IoctlAnswer, transparent } from "./exchange.ts";
 import { findFile } from "./files.ts";
 import { checkBand, peekFirst } from "./getmsg.ts";
-import { checkConnected, checkControllable } from "./health.ts";
+import { checkConnected, checkControllable, checkReadable } from "./health.ts";
 import type { FdInsert, Ioctls, StrIoctl } from "./ioctl_types.ts";
 import { link, unlink } from "./link.ts";
 import { pop, push } from "./open.ts";
@@ -79,6 +79,8 @@ async function flush(stream: Stream, sides: number, band?: number): Promise<numb
 }
 
 function str(stream: Stream, { command, data = "", timeout = 0 }: StrIoctl): Promise<IoctlAnswer> {
+  // A multiplexor trusts the queues in a link request, so only the head may make one.
+  if ([s.I_LINK, s.I_PLINK, s.I_UNLINK, s.I_PUNLINK].includes(command)) fail(EINVAL);
   const body = bytesOf(data) ?? fail(EFAULT);
   if (!(timeout >= 0 || timeout === -1)) fail(EINVAL);
   if (body.length > (settings.platform.strmsgsz || Infinity)) fail(EINVAL);
@@ -176,6 +178,9 @@ const HANDLERS: Handlers = {
 /** The commands that some platforms keep apart from a stream's opens, pushes and pops. */
 const TURN_TAKERS: readonly number[] = [s.I_STR, s.I_FLUSH, s.I_FLUSHBAND];
 
+/** The commands that only look at what has arrived, and so ignore an error on the write side. */
+const READERS: readonly number[] = [s.I_NREAD, s.I_PEEK, s.I_ATMARK, s.I_RECVFD];
+
 function pointerOf(argument: unknown): UserPointer {
   if (typeof argument === "number") return { address: argument, memory: new UserSpace() };
   const bytes = bytesOf(argument);
@@ -187,7 +192,8 @@ function pointerOf(argument: unknown): UserPointer {
 /** Serves a command, or sends it downstream if the head does not know it. */
 export function ioctl(process: Process, file: File, command: number, argument: unknown): unknown {
   const { stream } = file;
-  checkControllable(stream);
+  if (READERS.includes(command)) checkReadable(stream);
+  else checkControllable(stream);
   const handler = HANDLERS[integer(command) as keyof Ioctls];
   if (handler) {
     const serve = (): unknown => handler({ process, file, stream }, argument as never);

@@ -92,7 +92,7 @@ export function link(
   isPersistent: boolean,
 ): Promise<number> {
   const mux = muxOf(upper);
-  const file = findFile(process, fd) ?? fail(isStandard(fd) ? EINVAL : EBADF);
+  const file = findFile(process, fd) ?? fail(isStandard(process, fd) ? EINVAL : EBADF);
   const lower = file.stream;
   return withPlumbing(lower, async () => {
     const isSound = lower.readError === 0 && lower.writeError === 0 && !isCutOff(lower);
@@ -102,15 +102,15 @@ export function link(
     const { id } = link;
     for (const { module } of members(lower)) checkMuxMember(mux, module!);
     if (lower.emulated) upper.emulated = true;
-    const holder = await holdTraffic(lower);
-    giveToMux(lower, mux, holder);
+    await holdTraffic(lower);
+    giveToMux(lower, mux);
     const errno = await ask(upper, link, isPersistent ? I_PLINK : I_LINK, false);
     if (errno === 0) link.changing = false;
     else {
       await forget(link);
       file.references--;
     }
-    await releaseTraffic(lower, holder);
+    await releaseTraffic(lower);
     return errno === 0 ? id : fail(errno);
   });
 }
@@ -120,12 +120,12 @@ async function undo(upper: Stream, link: Link, isClosing: boolean): Promise<void
   const { file } = link;
   link.changing = true;
   await withPlumbing(file.stream, async () => {
-    const holder = await holdTraffic(file.stream);
+    await holdTraffic(file.stream);
     const errno = await ask(upper, link, link.upper === null ? I_PUNLINK : I_UNLINK, isClosing);
     const stays = errno !== 0 && !isClosing;
     if (stays) link.changing = false;
     else await forget(link);
-    await releaseTraffic(file.stream, holder);
+    await releaseTraffic(file.stream);
     if (stays) fail(errno);
   });
   await releaseFile(file);
@@ -133,10 +133,9 @@ async function undo(upper: Stream, link: Link, isClosing: boolean): Promise<void
 
 /** I_UNLINK and I_PUNLINK. */
 export async function unlink(upper: Stream, id: number, isPersistent: boolean): Promise<number> {
-  const mux = muxOf(upper);
   const find = (): Link | undefined =>
     links().find((each) =>
-      each.mux === mux && each.upper === (isPersistent ? null : upper) && !each.changing &&
+      each.mux === upper.driver && each.upper === (isPersistent ? null : upper) && !each.changing &&
       (id === MUXID_ALL || each.id === id)
     );
   if (id !== MUXID_ALL && find() === undefined) fail(EINVAL);

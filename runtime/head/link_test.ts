@@ -190,3 +190,40 @@ onProbe("room that appears below during a refused unlink is not missed", async (
   await sys.settle();
   equal(q.qsize(below!), 0);
 }, { driver: { muxRead: { put: free }, muxWrite: { service: q.forwardQueued } } });
+
+for (const command of [q.I_LINK, q.I_UNLINK]) {
+  const heard: string[] = [];
+  let waiting: [q.Queue, q.Message] | undefined;
+  const put = (_q: q.Queue, mp: q.Message) => {
+    heard.push(String.fromCharCode(...q.readBytes(mp)));
+    q.freemsg(mp);
+    if (heard.at(-1) === "question") q.miocack(...waiting!);
+  };
+  onProbe(
+    `a multiplexor may await the lower stream's reply before it answers ioctl ${command}`,
+    async (sys, fd, probe) => {
+      probe.onIoctl = (wq, mp) => {
+        if (q.IocBlk.at(mp.b_rptr).ioc_cmd !== command) return q.miocack(wq, mp);
+        waiting = [wq, mp];
+        q.putnext(q.LinkBlk.at(mp.b_cont!.b_rptr).l_qbot!, block(q.M_DATA, "question"));
+      };
+      const lower = await sys.open("/dev/lo");
+      await sys.write(lower, "unread");
+      await sys.settle();
+      await sys.ioctl(fd, q.I_UNLINK, await sys.ioctl(fd, q.I_LINK, lower));
+      equal(heard, ["unread", "question"]);
+      await sys.write(lower, "back");
+      equal(await sys.readText(lower, 9), "back");
+    },
+    { driver: { muxRead: { put }, muxWrite: {} } },
+  );
+}
+
+onProbe(
+  "only the head makes link requests, and no driver minds undoing none",
+  async (sys, fd, probe) => {
+    await fails(q.EINVAL, sys.ioctl(fd, q.I_STR, { command: q.I_LINK, data: "twelve bytes" }));
+    equal(await sys.ioctl(fd, q.I_UNLINK, q.MUXID_ALL), 0);
+    equal(probe.seen, []);
+  },
+);

@@ -90,7 +90,7 @@ async function firstOpen(stream: Stream, flag: number, sflag: number): Promise<S
 /** Opens the driver and pushes what autopush names. Returns 0, or an errno with nothing left open. */
 async function build(stream: Stream, flag: number, sflag: number): Promise<number> {
   const device = deviceOf(stream);
-  const refusal = await attach(stream.head, stream.driver!, device, flag, sflag);
+  const refusal = await attach(stream, stream.driver!, device, flag, sflag);
   if (refusal !== 0) return refusal;
   stream.minor = device.minor;
   for (const name of modulesToPush(device)) {
@@ -121,7 +121,7 @@ async function openAgain(stream: Stream, flag: number): Promise<Stream> {
 
 async function addModule(stream: Stream, module: Module | null, flag: number): Promise<number> {
   if (module === null || pushedModules(stream).length >= settings.platform.pushLimit) return EINVAL;
-  const error = await attach(stream.head, module, deviceOf(stream), flag, MODOPEN);
+  const error = await attach(stream, module, deviceOf(stream), flag, MODOPEN);
   if (stream.emulated && stream.mate !== null) stream.mate.emulated = true;
   return error && ENXIO;
 }

@@ -16,6 +16,8 @@ import {
   without,
 } from "../model/head_structs.ts";
 import type { Process } from "../model/kernel_structs.ts";
+import { settings } from "../model/settings.ts";
+import { SNDPIPE } from "../model/stropts.ts";
 import type { Message } from "../model/structs.ts";
 import { credentialsOf } from "../os/process.ts";
 import { setNext } from "../streams/instance.ts";
@@ -23,7 +25,15 @@ import { freemsg } from "../streams/message.ts";
 import { put } from "../streams/put.ts";
 import { getq, messagesOn } from "../streams/queue.ts";
 import { wordBlock } from "./blocks.ts";
-import { addDescriptor, addFile, findFile, freeDescriptor, releaseFile } from "./files.ts";
+import {
+  addDescriptor,
+  addFile,
+  addStandard,
+  findFile,
+  freeDescriptor,
+  releaseFile,
+  standardOf,
+} from "./files.ts";
 import { awaitMessage } from "./getmsg.ts";
 import { deliverDueSignals } from "./signals.ts";
 import { createStream, writeQueue } from "./stream.ts";
@@ -42,10 +52,14 @@ const LAST_ID = 0xffff;
 /** Makes a pipe: two heads back to back. */
 export function pipe(process: Process): [number, number] {
   freeDescriptor(process, freeDescriptor(process) + 1);
+  const { pipesSignal, pipeBuf, pipeHiwat } = settings.platform;
   const ends = [0, 1].map(() => createStream(null, ++tables().serial & 0xffff));
   const [first, second] = ends.map((end, index) => {
     const mate = end.mate = ends[1 - index];
     end.opens = 1;
+    if (pipesSignal) end.writeMode = SNDPIPE;
+    if (pipeBuf > 0) end.head.rq.q_maxpsz = pipeBuf;
+    if (pipeHiwat > 0) [end.head.rq.q_hiwat, end.head.rq.q_lowat] = [pipeHiwat, 0];
     setNext(writeQueue(end), mate.head.rq);
     return addFile(process, end, FREAD | FWRITE);
   });
@@ -55,7 +69,8 @@ export function pipe(process: Process): [number, number] {
 /** I_SENDFD. The message goes past the modules of both ends. */
 export function sendFile(process: Process, stream: Stream, fd: number): number {
   const mate = stream.mate ?? fail(EINVAL);
-  const file = findFile(process, fd) ?? fail(EBADF);
+  const file = findFile(process, fd);
+  const standard = file === null ? standardOf(process, fd) ?? fail(EBADF) : 0;
   if (mate.link !== null) fail(EINVAL);
   if (mate.head.rq.q_flag & QFULL) fail(EAGAIN);
   const id = ++tables().serial;
@@ -63,11 +78,12 @@ export function sendFile(process: Process, stream: Stream, fd: number): number {
   const passed = create(PassedFile);
   passed.id = id;
   passed.file = file;
+  passed.standard = standard;
   passed.uid = credentialsOf(process).cr_uid;
   passed.gid = credentialsOf(process).cr_gid;
   passed.next = mate.passed;
   mate.passed = passed;
-  file.references++;
+  if (file !== null) file.references++;
   put(mate.head.rq, mp);
   return 0;
 }
@@ -77,8 +93,8 @@ function carries(mp: Message, { id }: PassedFile): boolean {
 }
 
 /** Takes a file off a stream's list. The caller gets its reference. */
-function claim(stream: Stream, passed: PassedFile): File {
-  const file = passed.file!;
+function claim(stream: Stream, passed: PassedFile): File | null {
+  const { file } = passed;
   stream.passed = without(stream.passed, passed);
   release(passed.addr);
   return file;
@@ -91,10 +107,10 @@ export async function receiveFile(process: Process, through: File): Promise<Rece
   const { rq } = stream.head;
   const passed = listFrom(stream.passed).find((each) => carries(rq.q_first!, each)) ??
     fail(EBADMSG);
-  const { uid, gid } = passed;
+  const { uid, gid, file, standard } = passed;
   if (uid > LAST_ID || gid > LAST_ID) fail(EOVERFLOW);
-  const fd = addDescriptor(process, passed.file!);
-  claim(stream, passed).references--;
+  const fd = file === null ? addStandard(process, standard) : addDescriptor(process, file);
+  if (claim(stream, passed) !== null) file!.references--;
   freemsg(getq(rq));
   deliverDueSignals(stream);
   return { fd, uid, gid };
@@ -105,5 +121,5 @@ export async function dropLostFiles(stream: Stream): Promise<void> {
   if (stream.passed === null) return;
   const queued = messagesOn(stream.head.rq);
   const lost = listFrom(stream.passed).filter((each) => !queued.some((mp) => carries(mp, each)));
-  for (const file of lost.map((each) => claim(stream, each))) await releaseFile(file);
+  for (const file of lost.map((each) => claim(stream, each))) if (file) await releaseFile(file);
 }

@@ -5,12 +5,12 @@
  */
 import { NEVER } from "../../cpu/state.ts";
 import { M_PCPROTO } from "../model/constants.ts";
-import { EFAULT, EINTR } from "../model/errno.ts";
+import { EFAULT, EINTR, EINVAL } from "../model/errno.ts";
 import type { Stream } from "../model/head_structs.ts";
 import type { Process } from "../model/kernel_structs.ts";
 import { sleepOn, Wake } from "../os/process.ts";
 import { nextOn } from "../streams/flow.ts";
-import { findFile, isStandard } from "./files.ts";
+import { findFile, MAX_FILES, standardOf } from "./files.ts";
 import { streamName, ticksOf, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
 import { deadlineAfter, POLL_CHANNEL, ticksUntil, Waiter } from "./wait.ts";
@@ -77,15 +77,17 @@ function describe(polled: [Stream, number][]): string {
 /** Sets each `revents`, and returns how many are not 0. A negative time limit means none. */
 export async function poll(process: Process, fds: PollFd[], milliseconds: number): Promise<number> {
   if (!Array.isArray(fds) || fds.some((entry) => !(entry instanceof Object))) fail(EFAULT);
+  if (fds.length > MAX_FILES) fail(EINVAL);
   const deadline = deadlineAfter(milliseconds >= 0 ? ticksOf(milliseconds) : NEVER);
   for (;;) {
     const polled: [Stream, number][] = [];
     for (const entry of fds) {
       const { fd, events } = entry;
       const stream = findFile(process, fd)?.stream;
+      const standard = standardOf(process, fd);
       if (stream) polled.push([stream, events]);
       if (stream) entry.revents = readiness(stream, events);
-      else if (isStandard(fd)) entry.revents = events & (fd === 0 ? s.POLLIN : s.POLLOUT);
+      else if (standard !== undefined) entry.revents = events & (standard ? s.POLLOUT : s.POLLIN);
       else entry.revents = fd < 0 ? 0 : s.POLLNVAL;
     }
     const ready = fds.filter(({ revents }) => revents !== 0).length;

@@ -8,9 +8,10 @@ import { mem } from "../../cpu/memory.ts";
 import type { Stream } from "../model/head_structs.ts";
 import type { Message, Queue } from "../model/structs.ts";
 import { bcanput } from "../streams/flow.ts";
-import { blockOf, bytesIn, copyb, freeb, freemsg } from "../streams/message.ts";
+import { blockOf, bytesIn, freemsg } from "../streams/message.ts";
 import { qreply } from "../streams/put.ts";
 import { flushband, flushq, putq } from "../streams/queue.ts";
+import { unshared } from "./blocks.ts";
 import { receiveAnswer } from "./exchange.ts";
 import { applyOptions } from "./options.ts";
 import { announce, deliverDueSignals, deliverSignal, signalTerminal } from "./signals.ts";
@@ -71,18 +72,6 @@ export function hangUp(stream: Stream): void {
   wake(stream, Waiter.All);
   announce(stream, s.S_HANGUP);
   signalTerminal(stream, s.SIGHUP);
-}
-
-/** The message, with a first block whose data nobody shares; null, and freed, if memory is short. */
-function unshared(mp: Message): Message | null {
-  if (mp.b_datap.db_ref === 1) return mp;
-  const copy = copyb(mp);
-  if (copy === null) freemsg(mp);
-  else {
-    copy.b_cont = mp.b_cont;
-    freeb(mp);
-  }
-  return copy;
 }
 
 function refuse(q: Queue, request: Message): void {

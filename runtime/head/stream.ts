@@ -11,8 +11,11 @@ import { Instance, kernel, Module, Phase, Trait } from "../model/kernel_structs.
 import { registerFunction } from "../model/routine.ts";
 import { settings } from "../model/settings.ts";
 import { RERRNORM, RPROTNORM, SNDZERO, WERRNORM } from "../model/stropts.ts";
-import { type Queue, StreamTab } from "../model/structs.ts";
+import { type Message, type Queue, StreamTab } from "../model/structs.ts";
+import { credentialsOf, currentProcess } from "../os/process.ts";
 import { createInstance, letGo, procsOff, procsOn, removeInstance } from "../streams/instance.ts";
+import { setCredentials } from "../streams/message.ts";
+import { putnext } from "../streams/put.ts";
 import { createQInit } from "../streams/qinit.ts";
 import { putq } from "../streams/queue.ts";
 import { headPut, headWriteService } from "./receive.ts";
@@ -89,6 +92,13 @@ export function streams(): Stream[] {
 /** The head's write queue. */
 export function writeQueue(stream: Stream): Queue {
   return stream.head.rq.q_other;
+}
+
+/** Sends a message down a stream, with the credentials of the process that is running. */
+export function sendDown(stream: Stream, mp: Message): void {
+  const process = currentProcess();
+  setCredentials(mp, credentialsOf(process).addr, process.pid);
+  putnext(writeQueue(stream), mp);
 }
 
 /** The modules and the driver of a stream, top down. */

@@ -34,20 +34,23 @@ function partOf(content: Bytes | null): Uint8Array | null {
 
 function readCall(process: Process, fd: number, count: number): Uint8Array | Promise<Uint8Array> {
   if (!(Number.isInteger(count) && count >= 0)) fail(EINVAL);
-  if (files.isStandard(fd)) return fd === 0 ? new Uint8Array() : fail(EBADF);
+  if (files.standardOf(process, fd) === 0) return new Uint8Array();
+  if (files.isStandard(process, fd)) fail(EBADF);
   return read(files.fileOf(process, fd, FREAD), count);
 }
 
 function readIntoCall(process: Process, fd: number, buffer: Uint8Array): number | Promise<number> {
-  if (files.isStandard(fd)) return fd === 0 ? 0 : fail(EBADF);
+  if (files.standardOf(process, fd) === 0) return 0;
+  if (files.isStandard(process, fd)) fail(EBADF);
   const file = files.fileOf(process, fd, FREAD);
   return readInto(file, buffer instanceof Uint8Array ? buffer : fail(EFAULT));
 }
 
 function writeCall(process: Process, fd: number, content: Bytes): number | Promise<number> {
   const bytes = bytesOf(content) ?? fail(EFAULT);
-  if (!files.isStandard(fd)) return write(files.fileOf(process, fd, FWRITE), bytes);
-  output(fd === 1 ? "stdout" : fd === 2 ? "stderr" : fail(EBADF), bytes);
+  const standard = files.standardOf(process, fd);
+  if (standard === undefined) return write(files.fileOf(process, fd, FWRITE), bytes);
+  output(standard === 1 ? "stdout" : standard === 2 ? "stderr" : fail(EBADF), bytes);
   return bytes.length;
 }
 
@@ -97,7 +100,7 @@ export class Sys {
   isastream(fd: number): Promise<boolean> {
     return this.#gate.call(
       "isastream",
-      (process) => !files.isStandard(fd) && files.fileOf(process, fd) !== null,
+      (process) => !files.isStandard(process, fd) && files.fileOf(process, fd) !== null,
     );
   }
 
@@ -180,7 +183,7 @@ export class Sys {
     ...[argument]: IoctlArguments<C>
   ): Promise<IoctlResult<C>> {
     return this.#gate.call("ioctl", (process) => {
-      const file = files.isStandard(fd) ? fail(ENOTTY) : files.fileOf(process, fd);
+      const file = files.isStandard(process, fd) ? fail(ENOTTY) : files.fileOf(process, fd);
       return ioctl(process, file, command, argument) as IoctlResult<C>;
     });
   }

@@ -12,12 +12,11 @@ import { MSG_BAND, MSG_HIPRI, RS_HIPRI, SNDZERO, SO_DELIM } from "../model/strop
 import type { Message, Queue } from "../model/structs.ts";
 import { bcanput, nextOn } from "../streams/flow.ts";
 import { blockOf } from "../streams/message.ts";
-import { putnext } from "../streams/put.ts";
 import { HIGH_PRIORITY } from "../streams/queue.ts";
 import { dataPart, joined } from "./blocks.ts";
 import { checkBand } from "./getmsg.ts";
 import { checkThreshold, checkWritable, isWritable } from "./health.ts";
-import { writeQueue } from "./stream.ts";
+import { sendDown, writeQueue } from "./stream.ts";
 import { fail, SysError } from "./sys_error.ts";
 import { awaitChange, awaitMemory, Waiter } from "./wait.ts";
 
@@ -56,7 +55,7 @@ function sendPiece(stream: Stream, bytes: Uint8Array, sent: number): number {
   const mp = dataPart(stream, size === bytes.length ? bytes : bytes.subarray(sent, sent + size));
   if (mp === null) return 0;
   if (size === left && stream.switches & SO_DELIM) mp.b_flag = MSGDELIM;
-  putnext(writeQueue(stream), mp);
+  sendDown(stream, mp);
   return size;
 }
 
@@ -69,7 +68,7 @@ async function writeRest(file: File, bytes: Uint8Array, sent: number): Promise<n
       if (size > 0) continue;
       // An error that comes part of the way through is kept for the next call.
       if (sent > 0 && !isWritable(stream)) break;
-      checkWritable(stream);
+      checkWritable(stream, settings.platform.hungUpWriteErrno);
       const top = topQueue(stream);
       const left = bytes.length - sent;
       if (top.q_minpsz > 0 && !isOnePacket(top, left)) fail(ERANGE);
@@ -85,7 +84,7 @@ async function writeRest(file: File, bytes: Uint8Array, sent: number): Promise<n
 
 async function writeNothing(file: File, bytes: Uint8Array): Promise<number> {
   const { stream } = file;
-  checkWritable(stream);
+  checkWritable(stream, settings.platform.hungUpWriteErrno);
   if (stream.writeMode & SNDZERO) await send(file, null, bytes, 0);
   else if (topQueue(stream).q_minpsz > 0) fail(ERANGE);
   return 0;
@@ -136,7 +135,7 @@ async function send(
     const mp = compose(stream, control, data, rank);
     if (mp !== null) {
       mp.b_band = rank & 0xff;
-      return putnext(writeQueue(stream), mp);
+      return sendDown(stream, mp);
     }
     await awaitMemory(data?.length ?? 0);
   }

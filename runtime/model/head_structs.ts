@@ -63,7 +63,9 @@ const passedFields = {
   next: pointer((): Layout<PassedFile> => PassedFile),
   /** The number that its M_PASSFP carries. */
   id: i32,
+  /** Null for a standard descriptor, whose number follows. */
   file: pointer(File),
+  standard: i32,
   uid: i32,
   gid: i32,
 };

@@ -203,6 +203,9 @@ export const Credentials = struct("cred", {
 });
 export type Credentials = ViewOf<typeof Credentials>;
 
+/** The data model that `ioc_flag` and `cp_flag` give for every caller: 32 bits. */
+export const IOC_NATIVE = 0x100000;
+
 /** The first block of an M_IOCTL, M_IOCACK or M_IOCNAK. It has the size of the next two. */
 export const IocBlk = struct("iocblk", {
   ioc_cmd: i32,

@@ -11,7 +11,7 @@ import { intern } from "../../cpu/symbols.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { create } from "../memory/heap.ts";
 import { KernelEvent } from "../model/events.ts";
-import { Context, kernel, Syncq, Trait } from "../model/kernel_structs.ts";
+import { Context, kernel, type Module, Syncq, Trait } from "../model/kernel_structs.ts";
 import type { Queue } from "../model/structs.ts";
 import * as c from "../model/constants.ts";
 
@@ -40,6 +40,11 @@ export function syncqOf(claim: number): Syncq {
   return Syncq.at(claim & ~SHARED);
 }
 
+/** Whether a module's routines of one kind can share its inner perimeter. */
+export function sharesInner({ traits, flags }: Module, context: Context): boolean {
+  return (traits & Trait.PutShared) !== 0 && (flags & (SHARING_FLAGS[context] ?? 0)) !== 0;
+}
+
 /** The claims of a routine of `q`. `exclusiveOuter` is for qwriter. */
 export function claimsFor(q: Queue, context: Context, exclusiveOuter: boolean = false): number[] {
   const { module, outer, stream } = q.instance;
@@ -47,10 +52,7 @@ export function claimsFor(q: Queue, context: Context, exclusiveOuter: boolean = 
   const plumbing = context === Context.Open || context === Context.Close;
   const claims: number[] = [];
   const inner = q.syncq;
-  if (inner !== null) {
-    const shares = traits & Trait.PutShared && module!.flags & (SHARING_FLAGS[context] ?? 0);
-    claims.push(inner.addr + (shares ? SHARED : 0));
-  }
+  if (inner !== null) claims.push(inner.addr + (sharesInner(module!, context) ? SHARED : 0));
   if (outer !== null) {
     const exclusive = exclusiveOuter || (plumbing && (traits & Trait.OpenCloseExclusive) !== 0);
     claims.push(outer.addr + (exclusive ? 0 : SHARED));

@@ -26,6 +26,7 @@ import { settings } from "../model/settings.ts";
 import { type QInit, Queue } from "../model/structs.ts";
 import { deferrals, drainLater, withdraw } from "../os/deferral.ts";
 import { createSyncq } from "../os/perimeter.ts";
+import { stillnessChannel } from "../os/qwait.ts";
 import { backEnable, cancelServer, startServer } from "../os/service.ts";
 import { freemsg } from "./message.ts";
 import { putLater } from "./put.ts";
@@ -141,8 +142,9 @@ export function createInstance(stream: Stream, module: Module | null): Instance 
   return instance;
 }
 
-/** Joins an instance to a stream, directly below another. */
-export function insertBelow(above: Instance, instance: Instance): void {
+/** Joins an instance to its stream, directly below the head. */
+function insert(instance: Instance): void {
+  const above = instance.stream.head;
   const [rq, wq] = queuesOf(instance);
   const below = above.rq.q_other.q_next;
   setNext(wq, below);
@@ -156,9 +158,39 @@ function wakeSenders(instance: Instance): void {
   for (const q of queuesOf(instance)) backEnable(q, 0);
 }
 
-/** Lets messages in. */
+/** Waits, on the CPU, for as long as something on a stream is in the way of a change to it. */
+function awaitStillness(stream: Stream, inTheWay: (stream: Stream) => string | undefined): void {
+  for (let reason; (reason = inTheWay(stream) ?? (stream.mate && inTheWay(stream.mate)));) {
+    noteWait(intern(reason));
+    stream.stillnessWanted = true;
+    spin(Operation.Kernel, stillnessChannel(stream));
+    stream.stillnessWanted = false;
+  }
+}
+
+function claimOn({ claims }: Stream): string | undefined {
+  return claims > 0 ? "releasestr() to end a claim on the stream" : undefined;
+}
+
+function routineOn(stream: Stream): string | undefined {
+  let busy = kernel.instances;
+  while (busy !== null && (busy.stream !== stream || busy.active === 0)) busy = busy.next;
+  return busy ? `the running procedures of ${moduleName(busy.module)} to return` : undefined;
+}
+
+function awaitClaims(instance: Instance): void {
+  if (instance.module === null) return;
+  awaitStillness(instance.stream, claimOn);
+  emit(KernelEvent.Observe, stillnessChannel(instance.stream), 0, 0, 0);
+}
+
+/** Lets messages in. A module or driver joins its stream only then. */
 export function procsOn(instance: Instance): void {
   if (instance.on) return;
+  if (!instance.wasOn && instance.module !== null) {
+    awaitClaims(instance);
+    insert(instance);
+  }
   instance.on = instance.wasOn = true;
   emit(KernelEvent.Procs, instance.addr, 1, 0, 0);
   emit(KernelEvent.Publish, instance.addr, 0, 0, 0);
@@ -166,9 +198,14 @@ export function procsOn(instance: Instance): void {
   if (instance.rq.q_other.q_next !== null && instance.module !== null) wakeSenders(instance);
 }
 
-/** Makes messages bypass an instance, and waits for its running procedures to return. */
+/**
+ * Makes messages bypass an instance once no claim is in force, and waits for its running procedures
+ * to return. On Solaris it waits for those of its neighbours too.
+ */
 export function procsOff(instance: Instance): void {
-  if (instance.on) {
+  const wasOn = instance.on;
+  if (wasOn) {
+    awaitClaims(instance);
     instance.on = false;
     emit(KernelEvent.Procs, instance.addr, 0, 0, 0);
     queuesOf(instance).forEach(cancelServer);
@@ -179,6 +216,9 @@ export function procsOff(instance: Instance): void {
     noteWait(intern(`the running procedures of ${moduleName(instance.module)} to return`));
     spin(Operation.Kernel, instance.addr);
     forwardDeferred(instance);
+  }
+  if (wasOn && (instance.module?.traits ?? 0) & Trait.OwnProcs) {
+    awaitStillness(instance.stream, routineOn);
   }
   emit(KernelEvent.Observe, instance.addr + 4, 0, 0, 0);
 }

@@ -4,8 +4,9 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
+import { settings } from "../model/settings.ts";
 import type { Message } from "../model/structs.ts";
-import { allocb, bytesIn, copyb, freeb, replicate } from "./message.ts";
+import { allocbLike, dupb, freeb, replicate } from "./message.ts";
 
 /** The blocks of a message, in order. */
 export function blocksOf(mp: Message | null): Message[] {
@@ -48,30 +49,35 @@ export function rmvb(mp: Message, bp: Message): Message | null | -1 {
 
 /** Trims `length` bytes from the front, or from the back if it is negative. All or nothing. */
 export function adjmsg(mp: Message, length: number): boolean {
+  const { trimsLeadingBlocks } = settings.platform;
   const blocks = blocksOf(mp);
-  const { run, bytes } = leadingRun(length < 0 ? blocks.reverse() : blocks);
+  const { run, bytes } = leadingRun(length < 0 && !trimsLeadingBlocks ? blocks.reverse() : blocks);
   let left = Math.abs(length);
   if (left > bytes) return false;
+  if (length < 0 && trimsLeadingBlocks) run.reverse();
   for (const bp of run) {
+    if (left === 0) break;
     const cut = Math.min(left, lengthOf(bp));
     if (length < 0) bp.b_wptr -= cut;
     else bp.b_rptr += cut;
     left -= cut;
+    if (!trimsLeadingBlocks || bp === mp || lengthOf(bp) > 0) continue;
+    rmvb(mp, bp);
+    freeb(bp);
   }
   return true;
 }
 
 /** A new block holding the first `length` bytes of a run of blocks. */
 function gather(run: Message[], length: number): Message | null {
-  const whole = allocb(length);
+  const whole = allocbLike(length, run[0]);
   if (whole === null) return null;
-  whole.b_datap.db_type = run[0].b_datap.db_type;
   whole.b_band = run[0].b_band;
   whole.b_flag = run[0].b_flag;
   for (const bp of run) {
-    const piece = bytesIn(bp).subarray(0, length - lengthOf(whole));
-    mem.u8.set(piece, whole.b_wptr);
-    whole.b_wptr += piece.length;
+    const count = Math.min(lengthOf(bp), length - lengthOf(whole));
+    mem.u8.copyWithin(whole.b_wptr, bp.b_rptr, bp.b_rptr + count);
+    whole.b_wptr += count;
   }
   return whole;
 }
@@ -96,8 +102,9 @@ function consume(mp: Message | null, length: number): Message | null {
  */
 export function pullupmsg(mp: Message, length: number, mayAllocate: () => boolean): boolean {
   const { run, bytes } = leadingRun(blocksOf(mp));
-  const wanted = length === -1 ? bytes : length;
-  if (wanted < 0 || wanted > bytes) return false;
+  if (length < -1 || length > bytes) return false;
+  // A first block that only needs aligning is kept in one piece.
+  const wanted = length === -1 ? bytes : Math.max(length, lengthOf(mp));
   const isWhole = length === -1 ? run.length === 1 : wanted <= lengthOf(mp);
   if (isWhole && mp.b_rptr % 4 === 0) return true;
   const spare = mayAllocate() ? gather(run, wanted) : null;
@@ -122,10 +129,17 @@ export function pullupmsg(mp: Message, length: number, mayAllocate: () => boolea
   return true;
 }
 
-/** A copy of a message whose first `length` bytes are contiguous; -1 as for pullupmsg. */
+/**
+ * A copy of all the leading blocks of one type in one block, followed by duplicates of the rest. It
+ * fails if those blocks have fewer than `length` bytes.
+ */
 export function msgpullup(mp: Message, length: number): Message | null {
-  const copy = replicate(mp, copyb);
-  if (copy === null || pullupmsg(copy, length, () => true)) return copy;
-  blocksOf(copy).forEach(freeb);
+  const { run, bytes } = leadingRun(blocksOf(mp));
+  const whole = length > bytes ? null : gather(run, bytes);
+  const rest = run.at(-1)!.b_cont;
+  if (whole === null || rest === null) return whole;
+  whole.b_cont = replicate(rest, dupb);
+  if (whole.b_cont !== null) return whole;
+  freeb(whole);
   return null;
 }

@@ -13,6 +13,7 @@ import { CLONEOPEN, OPENFAIL, QWELDED } from "../model/constants.ts";
 import { ENXIO } from "../model/errno.ts";
 import { KernelEvent, RoutineFlag } from "../model/events.ts";
 import { type Frame, running, who } from "../model/frame.ts";
+import type { Stream } from "../model/head_structs.ts";
 import {
   Context,
   type Instance,
@@ -30,9 +31,9 @@ import { claimsFor } from "../os/perimeter.ts";
 import { credentialsOf, currentProcess } from "../os/process.ts";
 import { routineEnded } from "../os/qwait.ts";
 import { awaitPerimeters } from "../os/sleep.ts";
+import { canUnload, isUnloading, publishClose } from "./extension.ts";
 import {
   createInstance,
-  insertBelow,
   letGo,
   procsOff,
   procsOn,
@@ -124,24 +125,27 @@ function dismantle(instance: Instance, frame: Frame): void {
   if (instance.state !== 0 && !headerOf(instance.state).freed) releaseWithQueue(instance.state);
   removeInstance(instance);
   routineEnded(instance.rq);
+  publishClose(frame.module!);
   popFrame(frame);
   letGo(instance);
   drain();
 }
 
-/** Puts a module or driver below `above` and opens it. Returns 0, or an errno with the stream as it was. */
+/** Puts a module or driver below a stream's head and opens it. Returns 0, or an errno with the stream as it was. */
 export async function attach(
-  above: Instance,
+  stream: Stream,
   module: Module,
   device: DeviceNumber,
   flag: number,
   sflag: number,
 ): Promise<number> {
-  checkMuxMember(above.stream.driver, module);
-  const instance = createInstance(above.stream, module);
-  insertBelow(above, instance);
+  if (isUnloading(module)) return ENXIO;
+  checkMuxMember(stream.driver, module);
+  const instance = createInstance(stream, module);
   const frame = await enter(instance, Context.Open);
-  if (module.addr >= kernel.bootTop) emit(KernelEvent.Observe, loadKey(module), 0, 0, 0);
+  if (module.addr >= kernel.bootTop || canUnload(module)) {
+    emit(KernelEvent.Observe, loadKey(module), 0, 0, 0);
+  }
   if (module.stateLayout !== 0) {
     instance.state = create(layouts[module.stateLayout - 1], BlockKind.Memory).addr;
     instance.rq.q_ptr = instance.rq.q_other.q_ptr = instance.state;

@@ -5,30 +5,57 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
-import { M_FLUSH, M_IOCDATA, PERIM_OUTER } from "../model/constants.ts";
 import { KernelEvent, RoutineFlag } from "../model/events.ts";
 import { running } from "../model/frame.ts";
-import { Context, type Deferral } from "../model/kernel_structs.ts";
+import { Context, type Deferral, type Instance } from "../model/kernel_structs.ts";
 import type { Routine } from "../model/routine.ts";
 import { CopyResp, type Message, type Queue } from "../model/structs.ts";
 import { defer, drain, drainLater, mustDefer } from "../os/deferral.ts";
 import { popFrame, pushFrame, putProcedure, runFrame } from "../os/invoke.ts";
-import { claimsFor, SHARED } from "../os/perimeter.ts";
+import { claimsFor, enterPerimeters, leavePerimeters, SHARED, syncqOf } from "../os/perimeter.ts";
 import { nextOn } from "./flow.ts";
 import { bytesIn, freemsg, handOver, typeAndBand } from "./message.ts";
+import { getq } from "./queue.ts";
+import * as c from "../model/constants.ts";
 
-function isFailedCopy(mp: Message): boolean {
-  return mp.b_datap.db_type === M_IOCDATA && mp.b_rptr % 4 === 0 &&
-    CopyResp.at(mp.b_rptr).cp_rval !== 0;
+const IOCTL_TYPES = new Set([
+  c.M_IOCTL,
+  c.M_IOCDATA,
+  c.M_IOCACK,
+  c.M_IOCNAK,
+  c.M_COPYIN,
+  c.M_COPYOUT,
+]);
+
+function announceIoctl(mp: Message): void {
+  const isReadable = mp.b_rptr % 4 === 0 && mp.b_rptr + CopyResp.size <= mp.b_datap.db_lim;
+  const { cp_id = 0, cp_rval = 0 } = isReadable ? CopyResp.at(mp.b_rptr) : {};
+  const isFailedCopy = mp.b_datap.db_type === c.M_IOCDATA && cp_rval !== 0;
+  emit(KernelEvent.IoctlSent, mp.addr, cp_id, isFailedCopy ? 1 : 0, 0);
 }
 
 function announce(q: Queue, mp: Message): void {
+  const type = mp.b_datap.db_type;
   handOver(mp, q.instance.module);
-  if (isFailedCopy(mp)) emit(KernelEvent.CopyFailed, mp.addr, 0, 0, 0);
+  if (type > c.M_PROTO && IOCTL_TYPES.has(type)) announceIoctl(mp);
   emit(KernelEvent.Put, mp.addr, q.addr, typeAndBand(mp), running.frame?.queue?.addr ?? 0);
-  if (mp.b_datap.db_type !== M_FLUSH) return;
+  if (type !== c.M_FLUSH) return;
   const [how = 0, band = 0] = bytesIn(mp);
   emit(KernelEvent.FlushSent, mp.addr, how, band, 0);
+}
+
+/**
+ * For a message to a stream that is being linked or unlinked. The multiplexor may need an answer to
+ * what it sends down, so that lets the traffic from below go on.
+ */
+function passHolder(holder: Instance, q: Queue): void {
+  const { head } = holder.stream;
+  if (q.instance === head) return emit(KernelEvent.Observe, head.addr, 0, 0, 0);
+  if (!holder.on || head.module === null || running.frame?.module !== head.module) return;
+  if (q !== nextOn(head.rq.q_other.q_next)) return;
+  holder.on = false;
+  emit(KernelEvent.Publish, head.addr, 0, 0, 0);
+  for (let mp = getq(holder.rq); mp !== null; mp = getq(holder.rq)) putLater(head.rq, mp);
 }
 
 /**
@@ -38,6 +65,8 @@ function announce(q: Queue, mp: Message): void {
 export function put(target: Queue | null, mp: Message): void {
   const q = nextOn(target);
   if (q === null) return freemsg(mp);
+  const { holder } = q.instance.stream;
+  if (holder !== null) passHolder(holder, q);
   announce(q, mp);
   if (q.instance.module === null) return void putProcedure(q).call(q, mp);
   const claims = claimsFor(q, Context.Put);
@@ -95,18 +124,37 @@ export function streamsPut(routine: Routine, q: Queue, mp: Message, argument: Ar
   drain();
 }
 
-/** Calls `routine(q, mp)` with a perimeter held exclusively: at once if it already is. */
+/** The claims of the running routine, and of any that it serves as a qwriter callback for. */
+function claimsHeld(): number[] {
+  const held: number[] = [];
+  for (let frame = running.frame; frame !== null; frame = frame.parent) {
+    held.push(...frame.claims);
+    if (frame.context !== Context.Writer || !(frame.flags & RoutineFlag.Called)) break;
+  }
+  return held;
+}
+
+function isSoleReader(claim: number): boolean {
+  const { readers, writersWaiting } = syncqOf(claim);
+  return readers === 1 && writersWaiting === 0;
+}
+
+/** Calls `routine(q, mp)` with a perimeter held exclusively: at once if the caller is alone in it. */
 export function qwriter(q: Queue, mp: Message | null, routine: Routine, perimeter: number): void {
-  const claims = claimsFor(q, Context.Writer, perimeter === PERIM_OUTER);
-  const held = running.frame?.claims ?? [];
-  const covered = (claim: number): boolean =>
-    held.includes(claim) || held.includes(claim & ~SHARED);
-  if (!claims.every(covered)) {
+  const claims = claimsFor(q, Context.Writer, perimeter === c.PERIM_OUTER);
+  const held = claimsHeld();
+  const lacking = claims.filter((claim) =>
+    !held.includes(claim) && !held.includes(claim & ~SHARED)
+  );
+  const shared = lacking.map((claim) => claim | SHARED);
+  if (!shared.every((claim) => held.includes(claim) && isSoleReader(claim))) {
     deferMessage(q, mp, Context.Writer, claims, claims[0] & ~SHARED).routine = routine.id;
     return drainLater();
   }
+  leavePerimeters(shared);
   const flags = RoutineFlag.Called | RoutineFlag.Awaited;
-  const frame = pushFrame(Context.Writer, flags, routine, q, [], mp?.addr ?? 0);
+  const frame = pushFrame(Context.Writer, flags, routine, q, lacking, mp?.addr ?? 0);
   runFrame(frame, q, mp);
   popFrame(frame);
+  enterPerimeters(shared);
 }

@@ -6,7 +6,7 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { wakeChannel } from "../../cpu/task.ts";
-import { FLUSHALL, QNOENB, QWANTR } from "../model/constants.ts";
+import { FLUSHALL, FLUSHDATA, QNOENB, QWANTR } from "../model/constants.ts";
 import { KernelEvent, Queueing } from "../model/events.ts";
 import { settings } from "../model/settings.ts";
 import type { Message, Queue } from "../model/structs.ts";
@@ -119,10 +119,10 @@ export function rmvq(q: Queue, mp: Message): void {
   relieve(q, mp.rank & 0xff);
 }
 
-function flush(q: Queue, flag: number, isTarget: (rank: number) => boolean): void {
+function flush(q: Queue, takesAll: boolean, isTarget: (rank: number) => boolean): void {
   for (let mp = q.q_first, next: Message | null; mp !== null; mp = next) {
     next = mp.b_next;
-    if (isTarget(mp.rank) && (flag === FLUSHALL || datamsg(mp.b_datap.db_type))) {
+    if (isTarget(mp.rank) && (takesAll || datamsg(mp.b_datap.db_type))) {
       unlink(q, mp, Queueing.Flush);
       freemsg(mp);
     }
@@ -134,7 +134,8 @@ function flush(q: Queue, flag: number, isTarget: (rank: number) => boolean): voi
 export function flushq(q: Queue, flag: number): void {
   emit(KernelEvent.Flush, q.addr, flag, -1, 0);
   if (q.q_first === null) return;
-  flush(q, flag, () => true);
+  const takesAll = settings.platform.flushesAllOnAnyFlag ? flag !== FLUSHDATA : flag === FLUSHALL;
+  flush(q, takesAll, () => true);
   // Survivors count as queued anew, and so may enable the queue as putq would.
   const survivor = q.q_first as Message | null;
   if (survivor === null) return;
@@ -146,7 +147,11 @@ export function flushq(q: Queue, flag: number): void {
 export function flushband(q: Queue, band: number, flag: number): void {
   emit(KernelEvent.Flush, q.addr, flag, band, 0);
   const withHighPriority = band === 0 && settings.platform.bandZeroHasHighPriority;
-  flush(q, flag, (rank) => rank === band || (withHighPriority && rank === HIGH_PRIORITY));
+  flush(
+    q,
+    flag === FLUSHALL,
+    (rank) => rank === band || (withHighPriority && rank === HIGH_PRIORITY),
+  );
 }
 
 /** The messages on a queue, in order. */

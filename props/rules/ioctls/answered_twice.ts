@@ -97,13 +97,13 @@ export function ioctlTwice(report: Report, { runState }: Observers): Checker {
   }
 
   return {
-    events: [KernelEvent.Put, KernelEvent.Procs, KernelEvent.CopyFailed],
+    events: [KernelEvent.Put, KernelEvent.Procs, KernelEvent.IoctlSent],
     begin(): void {
       if (tallies.size > 0) tallies.clear();
       if (unanswered.size > 0) unanswered.clear();
     },
     event(event: LogEvent): void {
-      if (event.kind === KernelEvent.CopyFailed) return void (failedCopy = event.a);
+      if (event.kind === KernelEvent.IoctlSent) return void (failedCopy = event.c && event.a);
       if (event.kind === KernelEvent.Put) {
         const type = event.c & 0xff;
         if (isRequest(type) || isAnswer(type)) put(event, isRequest(type));

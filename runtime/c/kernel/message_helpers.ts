@@ -8,7 +8,8 @@ import * as c from "../../model/constants.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkMaySleep } from "../../guards/context_rules.ts";
 import { ENOSR } from "../../model/errno.ts";
-import { Message, type Queue } from "../../model/structs.ts";
+import { type DataBlock, Message, type Queue } from "../../model/structs.ts";
+import { credentialsIn, NO_PROCESS, setCredentials } from "../../streams/message.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { bind } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -29,29 +30,59 @@ function used(mp: Message | null): Message {
   return mp ?? Message.at(0);
 }
 
+function stamp(mp: Message | null, credentials: number, pid: number): Message | null {
+  if (mp !== null) setCredentials(mp, credentials, pid);
+  return mp;
+}
+
+function copyCredentials(mp: Message | null, from: Message): Message | null {
+  const source = credentialsIn(from);
+  return source === null ? mp : stamp(mp, source.db_credp, source.db_cpid);
+}
+
 function allocbLike(size: number, template: Message): Message | null {
   const mp = ddi.allocb(size);
-  if (mp === null) return null;
-  mp.b_datap.db_type = used(template).b_datap.db_type;
-  mp.b_datap.db_credp = template.b_datap.db_credp;
-  return mp;
+  if (mp !== null) mp.b_datap.db_type = used(template).b_datap.db_type;
+  return copyCredentials(mp, template);
 }
 
 function reallocb(mp: Message | null, size: number, keepsData: number): Message | null {
   if (mp === null) return ddi.allocb(size);
+  const { b_rptr: from, b_datap: data } = mp;
   const length = keepsData ? ddi.MBLKL(mp) : 0;
-  if (mp.b_datap.db_ref === 1 && mp.b_datap.db_lim - mp.b_rptr >= size) {
-    mp.b_wptr = mp.b_rptr + length;
-    return mp;
+  const fits = data.db_ref === 1 && data.db_lim - data.db_base >= size;
+  if (fits && keepsData && data.db_lim - from >= size) return mp;
+  const block = fits ? mp : allocbLike(Math.max(size, length), mp);
+  if (block === null) return null;
+  block.b_cont = mp.b_cont;
+  block.b_rptr = block.b_datap.db_base;
+  ddi.bcopy(from, block.b_rptr, length);
+  block.b_wptr = block.b_rptr + length;
+  if (!fits) ddi.freeb(mp);
+  return block;
+}
+
+function freeChain(mp: Message | null): void {
+  while (mp !== null) {
+    const next: Message | null = mp.b_next;
+    mp.b_next = null;
+    ddi.freemsg(mp);
+    mp = next;
   }
-  const fresh = allocbLike(Math.max(size, length), mp);
-  if (fresh === null) return null;
-  ddi.bcopy(mp.b_rptr, fresh.b_wptr, length);
-  fresh.b_wptr += length;
-  fresh.b_band = mp.b_band;
-  fresh.b_cont = mp.b_cont;
-  ddi.freeb(mp);
-  return fresh;
+}
+
+function copyChain(mp: Message | null): Message | null {
+  const copies: Message[] = [];
+  for (; mp !== null; mp = mp.b_next) {
+    const copy = ddi.copymsg(mp);
+    if (copy === null) {
+      freeChain(copies[0] ?? null);
+      return null;
+    }
+    if (copies.length > 0) copies.at(-1)!.b_next = copy;
+    copies.push(copy);
+  }
+  return copies[0] ?? null;
 }
 
 /** The helpers that only C has a use for. */
@@ -65,30 +96,32 @@ export function messageHelpers(space: AddressSpace): Library {
     ddi.qreply(wq, mp);
   }
 
+  function allocbWaiting(size: number, error: number): Message | null {
+    mayWait();
+    let mp: Message | null = null;
+    for (let tries = 0; mp === null && tries < ALLOCATION_TRIES; tries++) mp = ddi.allocb(size);
+    if (mp === null && error !== 0) space.store(error, ENOSR);
+    return mp;
+  }
+
+  /** Finds a message's credentials, and stores the sender's pid if there is a place for it. */
+  function findCredentials(mp: Message, pid: number): DataBlock | null {
+    const source = credentialsIn(mp);
+    if (pid !== 0) space.store(pid, source?.db_cpid ?? NO_PROCESS);
+    return source;
+  }
+
   return {
     allocb_tmpl: bind("wm", allocbLike),
-    allocb_cred(size, credentials): Message | null {
-      const mp = ddi.allocb(size);
-      if (mp !== null) mp.b_datap.db_credp = credentials;
-      return mp;
-    },
-    allocb_wait(size, _priority, _flags, error): Message | null {
-      mayWait();
-      let mp: Message | null = null;
-      for (let tries = 0; mp === null && tries < ALLOCATION_TRIES; tries++) mp = ddi.allocb(size);
-      if (mp === null && error !== 0) space.store(error, ENOSR);
-      return mp;
-    },
+    allocb_tryhard: (size) => ddi.allocb(size),
+    allocb_cred: (size, credentials, pid) => stamp(ddi.allocb(size), credentials, pid),
+    allocb_wait: (size, _priority, _flags, error) => allocbWaiting(size, error),
+    allocb_cred_wait: (size, _flags, error, credentials, pid) =>
+      stamp(allocbWaiting(size, error), credentials, pid),
     strwaitbuf: () => mayWait(),
     reallocb: bind("mww", reallocb),
-    freemsgchain: bind("m", (mp: Message | null) => {
-      while (mp !== null) {
-        const next: Message | null = mp.b_next;
-        mp.b_next = null;
-        ddi.freemsg(mp);
-        mp = next;
-      }
-    }),
+    freemsgchain: bind("m", freeChain),
+    copymsgchain: bind("m", copyChain),
     xmsgsize: bind("m", (mp: Message | null) => {
       let size = 0;
       for (let bp = mp; bp !== null && ddi.DB_TYPE(bp) === ddi.DB_TYPE(mp!); bp = bp.b_cont) {
@@ -96,9 +129,15 @@ export function messageHelpers(space: AddressSpace): Library {
       }
       return size;
     }),
-    msg_getcred: bind("mw", (mp: Message, pid: number) => {
-      if (pid !== 0) space.store(pid, -1);
-      return used(mp).b_datap.db_credp;
+    mblk_setcred: bind("mww", stamp),
+    mblk_copycred: bind("mm", copyCredentials),
+    msg_getcred: bind("mw", (mp: Message, pid: number) => findCredentials(mp, pid)?.db_credp ?? 0),
+    msg_extractcred: bind("mw", (mp: Message, pid: number) => {
+      const source = findCredentials(mp, pid);
+      if (source === null) return 0;
+      const credentials = source.db_credp;
+      source.db_credp = 0;
+      return credentials;
     }),
     dlokack: bind("qmw", (wq, mp, primitive) => acknowledge(wq, mp, [DL_OK_ACK, primitive])),
     dlerrorack: bind("qmwww", (wq, mp, ...words) => acknowledge(wq, mp, [DL_ERROR_ACK, ...words])),

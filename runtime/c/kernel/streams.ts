@@ -4,12 +4,13 @@
  * @module
  */
 import type { Layout, View } from "../../../cpu/layout.ts";
+import { desballoc } from "../../ddi/messages.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { complain } from "../../model/complaint.ts";
 import { running, who } from "../../model/frame.ts";
 import type { AnyFunction } from "../../model/routine.ts";
-import { Condition, Device, Lock, Message, Queue } from "../../model/structs.ts";
+import { Condition, Device, FreeRoutine, Lock, Message, Queue } from "../../model/structs.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
 import { viewAt } from "./kernel_memory.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -20,15 +21,17 @@ const LAYOUTS: Record<string, Layout<View> | undefined> = {
   l: Lock,
   c: Condition,
   d: Device,
+  f: FreeRoutine,
 };
 
-/** Utilities by their parameters: a queue, message, lock, condition, device, or plain word. */
+/** Utilities by their parameters: a queue, message, lock, condition, device, frtn_t or plain word. */
 const SIGNATURES: Record<string, string> = {
   "": "splstr",
   w: "untimeout streams_untimeout unbufcall splx wakeup e_wakeup delay get_sleep_lock " +
     "drv_usectohz mkiocb mi_first_ptr mi_next_ptr",
   ww: "allocb testb kmem_alloc kmem_zalloc kmem_free sleep",
   www: "timeout esbbcall copyin copyout",
+  wwwf: "esballoc",
   wwww: "bufcall itimeout LOCK_ALLOC",
   m: "freeb freemsg dupb dupmsg copyb copymsg unlinkb msgdsize msgsize",
   mw: "adjmsg pullupmsg msgpullup miocpullup mcopymsg",
@@ -37,7 +40,7 @@ const SIGNATURES: Record<string, string> = {
   mm: "linkb rmvb",
   mmww: "mioc2ack",
   q: "getq qsize qenable noenable enableok canenable canput canputnext RD WR OTHERQ backq " +
-    "SAMESTR freezestr unfreezestr qprocson qprocsoff qwait qwait_sig",
+    "SAMESTR freezestr unfreezestr qprocson qprocsoff qwait qwait_sig claimstr releasestr",
   qm: "putq putbq rmvq put putnext qreply",
   qmm: "insq",
   qmw: "merror",
@@ -95,15 +98,9 @@ export function streamsRoutines(space: AddressSpace): Library {
       library[name] = bind(signature, ddi[name as keyof typeof ddi] as AnyFunction);
     }
   }
-  const esballoc: Routine = (base, size, priority, frtn) =>
-    ddi.esballoc(base, size, priority, {
-      free_func: space.load(frtn),
-      free_arg: space.load(frtn + 4),
-    });
   return {
     ...library,
-    esballoc,
-    desballoc: esballoc,
+    desballoc: bind("wwwf", desballoc),
     strqget(q, what, band, result): number {
       const { error, value } = ddi.strqget(viewAt(Queue, q), what, band);
       if (error === 0) space.store(result, value);
@@ -112,9 +109,6 @@ export function streamsRoutines(space: AddressSpace): Library {
     __qsafe_direct_call: bind("q", checkDirectCall),
     streams_timeout: library.timeout,
     streams_get_sleep_lock: library.get_sleep_lock,
-    // They keep q_next from changing, as a running procedure already does here.
-    claimstr: (): void => {},
-    releasestr: (): void => {},
     qassociate: () => 0,
   };
 }
