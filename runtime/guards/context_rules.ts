@@ -74,7 +74,7 @@ export function checkPutq(q: Queue, band: number): void {
 export function checkForeignQueue(q: Queue): void {
   const frame = running.frame;
   if (!settings.platform.guardsNextPointer || frame === null || !isOutsider(frame)) return;
-  if (q.instance.module === frame.module) return;
+  if (q.instance.module === frame.module || q.instance.stream.claims > 0) return;
   wrongContext(
     "follows q_next",
     "the next module may be popped meanwhile: " +

@@ -341,6 +341,8 @@ export const holds: readonly Holds[] = Array.from(
 const processFields = {
   next: pointer((): Layout<Process> => Process),
   pid: i32,
+  /** It is a harness's own. */
+  isHelper: bool,
   name: i32,
   /** Null once it has exited. */
   task: pointer(Task),

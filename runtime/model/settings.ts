@@ -23,6 +23,9 @@ export interface KernelOptions {
   faults?: readonly FaultKind[];
   /** Rules that are off. */
   allow?: readonly string[];
+  /** Stand-ins for names that nothing defines, each `NAME` or `NAME=VALUE`, or for all such names. */
+  stubs?: readonly string[];
+  stubMissing?: boolean;
 }
 
 /** This thread's settings. */

@@ -17,7 +17,7 @@ import { type Callout, type Context, holds, type Module, Trait } from "../model/
 import { findRoutine, type Routine } from "../model/routine.ts";
 import type { Queue } from "../model/structs.ts";
 import { enterPerimeters, leavePerimeters } from "./perimeter.ts";
-import { endQwaits } from "./qwait.ts";
+import { routineEnded } from "./qwait.ts";
 import { changeLevel } from "./spl.ts";
 
 const DEEPEST_NESTING = 200;
@@ -95,7 +95,7 @@ export function popFrame(frame: Frame): void {
       emit(KernelEvent.Publish, instance.addr + 4, 0, 0, 0);
     }
     if (--instance.active === 0 && !instance.on) wakeChannel(instance.addr);
-    endQwaits(instance);
+    routineEnded(queue!);
   }
   leavePerimeters(frame.claims);
   emit(KernelEvent.Leave, context | flags, routine.id, queue?.addr ?? 0, subject);

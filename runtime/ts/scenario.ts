@@ -126,6 +126,7 @@ function spawnProcesses(processSet: ProcessSet, parent: Process | null): void {
   processSet.processes.forEach(({ name, isHelper }, index) => {
     const cpu = isHelper ? 0 : place(index);
     const child = spawn(index + 1, name, cpu);
+    child.isHelper = isHelper ?? false;
     if (parent !== null) inheritFiles(child, parent);
   });
 }
