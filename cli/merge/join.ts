@@ -4,8 +4,8 @@
  * @module
  */
 import { hasError } from "../../props/judge/judge.ts";
-import type { MissingUse } from "../../props/search/incomplete.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
+import { joinMissing } from "../../runtime/model/missing.ts";
 import { type Report, REPORT_VERSION, type ReportedFinding, verdictOf } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
@@ -60,15 +60,6 @@ function arrange(parts: Part[]): number[] {
   return Array.from({ length: count }, (_, at) => at + 1).filter((index) => !paths.has(index));
 }
 
-/** The names that nothing defines. One that any shard reached was reached. */
-function joinMissing(reports: readonly Report[]): MissingUse[] | undefined {
-  const names = new Map<string, MissingUse>();
-  for (const each of reports.flatMap(({ missing = [] }) => missing)) {
-    if (!names.get(each.name)?.reached) names.set(each.name, each);
-  }
-  return names.size > 0 ? [...names.values()] : undefined;
-}
-
 /** Joins one or more reports. Of a fault that several have found, the earliest shard's is kept. */
 export function joinReports(given: readonly Part[]): JoinedReport {
   const parts = [...given];
@@ -100,7 +91,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     gaps: gaps.length > 0 ? gaps : undefined,
     interrupted: reports.some(({ interrupted }) => interrupted) || undefined,
     files: reports[0].files,
-    missing: joinMissing(reports),
+    missing: joinMissing(reports.flatMap((report) => report.missing ?? [])),
     missingShards: missing.length > 0 ? missing : undefined,
     findings: [...findings.values()],
   };

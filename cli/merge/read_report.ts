@@ -47,7 +47,14 @@ const finding = object({
 });
 
 const names = list(
-  object({ name: string, file: string, line: count, stubbed: boolean, reached: boolean }),
+  object({
+    name: string,
+    file: string,
+    line: count,
+    stubbed: boolean,
+    reached: boolean,
+    exceeded: optional(boolean),
+  }),
 );
 
 /** A merged report that lacks shards has their numbers here, and `incomplete` tells of them. */

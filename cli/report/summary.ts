@@ -3,20 +3,22 @@
  *
  * @module
  */
-import type { MissingUse } from "../../props/search/incomplete.ts";
+import type { MissingUse } from "../../runtime/model/missing.ts";
 import { count, counted, type Palette, plain } from "../io/terminal.ts";
 import type { Report } from "./report.ts";
 
 /** What became of a missing name, the most pressing first. */
 const FATES = [
   "ends each schedule that reaches it",
+  "its stub ran, and was not enough for some schedules",
   "its stub ran",
   "not reached",
   "stubbed, but not reached",
 ];
 
-function fateOf({ reached, stubbed }: MissingUse): number {
-  return (reached ? 0 : 2) + (stubbed ? 1 : 0);
+function fateOf({ reached, stubbed, exceeded }: MissingUse): number {
+  if (!reached) return stubbed ? 4 : 3;
+  return !stubbed ? 0 : exceeded ? 1 : 2;
 }
 
 /** The names that nothing defines, each with a line that uses it. */

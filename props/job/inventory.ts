@@ -7,7 +7,6 @@ import { type FieldType, type Layout, layouts } from "../../cpu/layout.ts";
 import { compiledData } from "../../runtime/c/wasm/globals.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { Trait } from "../../runtime/model/kernel_structs.ts";
-import { type MissingName, missingNames } from "../../runtime/model/missing.ts";
 import type { PlatformName } from "../../runtime/model/platform.ts";
 import { type RoutineInfo, routineTable } from "../../runtime/model/routine.ts";
 import { settings } from "../../runtime/model/settings.ts";
@@ -58,7 +57,6 @@ export interface Inventory {
   /** Those of the kernel, then of the user's TypeScript, then of the user's C. */
   layouts: LayoutShape[];
   variables: VariableShape[];
-  missing: MissingName[];
 }
 
 function shapeOf(type: FieldType): TypeShape {
@@ -108,6 +106,5 @@ export function takeInventory(): Inventory {
       })),
     ],
     variables: compiledData.globals.map((each) => ({ ...each, type: renumbered(each.type) })),
-    missing: missingNames(),
   };
 }

@@ -12,7 +12,7 @@ import { isAllowed } from "../../runtime/model/complaint.ts";
 import type { Finding, Note } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { InternalError } from "../../runtime/model/internal_error.ts";
-import { missingNames } from "../../runtime/model/missing.ts";
+import { missingNames, type MissingUse } from "../../runtime/model/missing.ts";
 import { OutputMode } from "../../runtime/os/output.ts";
 import type { Checker, Report } from "../observe/checker.ts";
 import { TraceRecorder } from "../trace/recorder.ts";
@@ -32,8 +32,6 @@ export interface Outcome {
   switches: number;
   /** The step of the first scripted choice that could not be made, or 0. */
   divergence: number;
-  /** The names that nothing defines which it came to, or whose stubs it used. Boot's are included. */
-  reached: readonly string[];
   /** What was printed, if that was captured. */
   stdout: string;
   stderr: string;
@@ -71,9 +69,11 @@ export class Judge {
   #trouble: Error | undefined;
   #recorder: TraceRecorder | undefined;
   #isBooting = true;
+  /** The missing names that this run, boot included, has come to or used the stubs of. */
   #reached: readonly string[] = [];
   #reachedAtBoot: readonly string[] = [];
-  readonly #everReached = new Set<string>();
+  /** Those of all runs, each with whether its stub has fallen short. */
+  readonly #everReached = new Map<string, boolean>();
 
   /** Takes a finding of the current run. */
   readonly report: Report = (finding) => {
@@ -100,15 +100,15 @@ export class Judge {
       const note: Note = JSON.parse(text);
       if ("finding" in note) this.report(note.finding);
       else if ("output" in note) this.#printed[note.stream] += note.output;
-      else if ("reached" in note) this.#reach(note.reached);
+      else if ("reached" in note) this.#reach(note.reached, note.exceeded);
       else if ("inputError" in note) this.#trouble ??= new InputError(note.inputError);
       else this.#trouble ??= new InternalError(note.internalError);
     }
   }
 
-  #reach(name: string): void {
+  #reach(name: string, exceeded: boolean = false): void {
     if (!this.#reached.includes(name)) this.#reached = [...this.#reached, name];
-    this.#everReached.add(name);
+    this.#everReached.set(name, exceeded || this.#everReached.get(name) === true);
   }
 
   #begin({ tracing, traceUntil }: Pick<Plan, "tracing" | "traceUntil">): void {
@@ -125,7 +125,6 @@ export class Judge {
       ending: control.ending,
       findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!)
         .map((finding) => withStubs(finding, this.#reached)),
-      reached: this.#reached,
       steps: control.step,
       ticks: control.now,
       switches: control.switches,
@@ -159,9 +158,13 @@ export class Judge {
     return { ...await this.run(plan, output), choices: recordedChoices() };
   }
 
-  /** What the checkers have gathered over all runs, and the missing names that were reached. */
+  /** What the checkers have gathered over all runs, and what became of the missing names. */
   summary(): Record<string, unknown> {
-    const reached = [...this.#everReached];
-    return Object.assign({ reached }, ...this.#checkers.map((checker) => checker.summary?.()));
+    const missing = missingNames().map((each): MissingUse => ({
+      ...each,
+      reached: this.#everReached.has(each.name),
+      exceeded: this.#everReached.get(each.name) || undefined,
+    }));
+    return Object.assign({ missing }, ...this.#checkers.map((checker) => checker.summary?.()));
   }
 }

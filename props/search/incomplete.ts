@@ -4,13 +4,8 @@
  * @module
  */
 import { errnoName } from "../../runtime/head/sys_error.ts";
-import type { MissingName } from "../../runtime/model/missing.ts";
+import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { Coverage } from "../check/coverage.ts";
-
-/** A name that nothing defines, and whether a run got as far as using it. */
-export interface MissingUse extends MissingName {
-  reached: boolean;
-}
 
 /** How far a search got. A verdict and a report both say this. */
 export interface Extent {
@@ -40,6 +35,7 @@ export function whyIncomplete(
   coverage?: Pick<Coverage, "subjects" | "refusal">,
 ): string[] {
   const needed = missing.filter(({ reached, stubbed }) => reached && !stubbed);
+  const where = schedules === 0 ? "loading" : "some schedules";
   const reasons: string[] = [];
   if (interrupted) reasons.push("a signal ended the search");
   if (2 * capped > schedules) {
@@ -47,10 +43,17 @@ export function whyIncomplete(
   }
   if (needed.length > 0) {
     const names = needed.map(({ name }) => name).join(", ");
-    const where = schedules === 0 ? "loading" : "some schedules";
     reasons.push(
       `${where} stopped at ${names}, which nothing defines; ` +
         "give more source files, --stub NAME or --stub-missing",
+    );
+  }
+  const exceeded = missing.filter((each) => each.exceeded).map(({ name }) => name);
+  if (exceeded.length > 0) {
+    reasons.push(
+      `${where} needed more of ${
+        exceeded.join(", ")
+      } than a stub gives; give the file that defines it`,
     );
   }
   // Any of those is enough to keep a module from opening.

@@ -14,6 +14,8 @@ Deno.test("a missing name makes a search incomplete only if a run stopped at it"
     whyIncomplete({ ...DONE, missing: [{ ...NAME, reached, stubbed }] });
   deepEqual([reasons(false, false), reasons(true, true)], [[], []]);
   match(reasons(true, false)[0], /stopped at acme/);
+  const missing = [{ ...NAME, reached: true, stubbed: true, exceeded: true }];
+  match(whyIncomplete({ ...DONE, missing })[0], /needed more of acme than a stub gives/);
 });
 
 Deno.test("one module that never opened makes a search incomplete", () => {

@@ -4,6 +4,7 @@
  * @module
  */
 import { Ending } from "../../cpu/state.ts";
+import { joinMissing, type MissingUse } from "../../runtime/model/missing.ts";
 import { coverageOf } from "../check/merge_coverage.ts";
 import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
@@ -11,7 +12,7 @@ import { hasError } from "../judge/judge.ts";
 import type { Shard } from "../planning/planner.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
-import { type Extent, type MissingUse, whyIncomplete } from "./incomplete.ts";
+import { type Extent, whyIncomplete } from "./incomplete.ts";
 import { MachineLost, Session } from "./session.ts";
 
 /** Which part of which search a verdict is for. */
@@ -56,11 +57,6 @@ export function unfinished(verdict: Verdict): string[] {
   return whyIncomplete(verdict, countsOpens ? coverageOf(verdict.summaries) : undefined);
 }
 
-function missingUses({ inventory, booted }: Session, { summaries }: Verdict): MissingUse[] {
-  const reached = [booted, ...summaries].flatMap((each) => each.reached as string[]);
-  return inventory.missing.map((each) => ({ ...each, reached: reached.includes(each.name) }));
-}
-
 /** Adds a failure to the verdict that is being made. `from` is its session, if that is not the first. */
 export type AddFailure = (failure: Failure, from?: Session) => Promise<void>;
 
@@ -94,6 +90,7 @@ export async function reachVerdict(
   try {
     using session = first = await Session.open(job);
     verdict.inventory = session.inventory;
+    verdict.missing = (await session.summary()).missing as MissingUse[];
     for (const finding of session.booted.findings) await add({ finding });
     if (!failed(verdict) && session.booted.ending !== Ending.Fault) {
       await work(session, verdict, add);
@@ -103,6 +100,8 @@ export async function reachVerdict(
     verdict.schedules++;
     for (const finding of error.findings) await add({ finding }, error.session);
   }
-  if (first?.inventory.missing.length) verdict.missing = missingUses(first, verdict);
+  verdict.missing = joinMissing(
+    [verdict, ...verdict.summaries].flatMap(({ missing }) => missing as MissingUse[] ?? []),
+  );
   return verdict;
 }

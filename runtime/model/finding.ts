@@ -56,7 +56,7 @@ export type Note =
   | { finding: Finding }
   | { output: string; stream: "stdout" | "stderr" }
   /** The run has come to a name that nothing defines, or to its stub. */
-  | { reached: string }
+  | { reached: string; exceeded?: boolean }
   /** The user's input cannot be run. */
   | { inputError: string }
   /** A fault in qsafe. */

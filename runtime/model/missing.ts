@@ -16,6 +16,14 @@ export interface MissingName {
   stubbed: boolean;
 }
 
+/** A missing name, and how far the runs came with it. */
+export interface MissingUse extends MissingName {
+  /** A run came to it, or used its stub. */
+  reached: boolean;
+  /** A run needed more of it than its stub gives. */
+  exceeded?: boolean;
+}
+
 const declared = new Map<string, MissingName>();
 
 /** Lists a name for the report, as the code that uses it is loaded. */
@@ -37,4 +45,20 @@ export function useStub(name: string): void {
 export function reachMissing(name: string): never {
   if (control.ending === Ending.None) tell({ reached: name });
   halt(Ending.Fault);
+}
+
+/** Ends this run where a stub's made-up answer cannot stand in. The caller is in the kernel. */
+export function exceedStub(name: string): never {
+  if (control.ending === Ending.None) tell({ reached: name, exceeded: true });
+  halt(Ending.Fault);
+}
+
+/** Joins what several machines or shards say of the missing names, if there are any. */
+export function joinMissing(uses: readonly MissingUse[]): MissingUse[] | undefined {
+  const names = new Map<string, MissingUse>();
+  for (const use of uses) {
+    const known = names.get(use.name);
+    if (!known?.reached || use.exceeded) names.set(use.name, use);
+  }
+  return names.size > 0 ? [...names.values()] : undefined;
 }
