@@ -14,8 +14,13 @@ import type { Candidates, Strategy } from "./strategy.ts";
 
 /** After this many steps without progress the strategy is set aside, and tasks take turns. */
 export const FAIR_AFTER_STEPS = 3000;
-/** After this many steps without progress the run ends as starved. */
+/** After this many steps without progress the run ends as starved, unless it is making headway. */
 export const STARVED_AFTER_STEPS = 200_000;
+
+/** The step after which the run counts as starved, unless it gets somewhere first. */
+export function starvesAt(): number {
+  return Math.max(control.progressStep + STARVED_AFTER_STEPS, control.headwayUntil);
+}
 
 /** The steps in a turn. Turns grow longer, so that a livelock is not slowed by switching. */
 function turnSteps(starved: number): number {
@@ -102,7 +107,8 @@ function takeTurns(candidates: Candidates, starved: number): Task {
   const { tasks, count, current } = candidates;
   control.turns++;
   if (count > 1) control.contestedTurns++;
-  if (control.step % 1024 === 0 && starved > STARVED_AFTER_STEPS) endRun(Ending.Starved);
+  // It goes on for a turn more, which a traced run records in full.
+  if (control.step % 1024 === 0 && control.step > starvesAt() + 1024) endRun(Ending.Starved);
   if (current !== null) {
     if (control.step % turnSteps(starved) !== 0) return current;
     current.since = control.step + 1;

@@ -24,11 +24,13 @@ import lockMisuse from "./lock_misuse.ts";
 import lockOrder from "./lock_order.ts";
 import messageOrder from "./message_order.ts";
 import messageOwnership from "./message_ownership.ts";
+import misaligned from "./misaligned.ts";
 import qsafety from "./qsafety.ts";
 import queueMisuse from "./queue_misuse.ts";
 import sharedDataWrite from "./shared_data_write.ts";
 import splImbalance from "./spl_imbalance.ts";
 import stall from "./stall.ts";
+import uninitialised from "./uninitialised.ts";
 import unsharedState from "./unshared_state.ts";
 import useAfterFree from "./use_after_free.ts";
 import wrongContext from "./wrong_context.ts";
@@ -59,6 +61,8 @@ export const RULES: readonly Rule[] = [
   flowControl,
   messageOrder,
   flush,
+  uninitialised,
+  misaligned,
   assertion,
   badConfig,
   unsharedState,

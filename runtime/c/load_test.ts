@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { buildText, runBuild, summaryOf } from "../../props/c_testing.ts";
-import { rulesOf } from "../../props/testing.ts";
+import { missingNames } from "../model/missing.ts";
 import { O_NONBLOCK, O_RDWR } from "../model/constants.ts";
 import { InputError } from "../model/input_error.ts";
 import { I_PUSH } from "../model/stropts.ts";
@@ -60,24 +60,20 @@ Deno.test("loadCompiled() reports each fault of kernel code at its line", async 
       processes: [async (sys) => void await sys.write(await sys.open("/dev/faults"), byte)],
     });
 
-  await t.step("what is missing is only a warning until it is reached", async () => {
-    const outcome = await send("0");
-    assert.deepEqual(rulesOf(outcome), []);
-    assert.deepEqual(
-      outcome.findings.map(({ message, sites }) => [message.split(" ").at(-1), sites[0].line]),
-      [
-        ["absent_routine()", lineOf("routine")],
-        ["__asm__()", lineOf("assembly")],
-        ["absent_variable", lineOf("variable")],
-      ],
-    );
+  await t.step("what is missing is listed, and ends only a run that comes to it", async () => {
+    const outcomes = [await send("0"), await send("m"), await send("e")];
+    assert.deepEqual(outcomes.flatMap(summaryOf), []);
+    assert.deepEqual(outcomes.map(({ reached }) => reached), [
+      [],
+      ["absent_routine"],
+      ["absent_variable"],
+    ]);
+    assert.deepEqual(missingNames().map(({ name, line }) => [name, line]), [
+      ["absent_routine", lineOf("routine")],
+      ["__asm__", lineOf("assembly")],
+      ["absent_variable", lineOf("variable")],
+    ]);
   });
-  for (const [byte, label] of [["m", "routine"], ["e", "variable"]]) {
-    await t.step(`a missing ${label} is named`, async () => {
-      const message = new RegExp(`faults.c:${lineOf(label)}: absent_${label}`);
-      await assert.rejects(send(byte), { name: "InputError", message });
-    });
-  }
   const expected = {
     n: "null bad-pointer NULL",
     r: "recursion bad-pointer overflows",
@@ -104,7 +100,7 @@ Deno.test("loadCompiled() reports each fault of kernel code at its line", async 
   for (const [byte, text] of Object.entries(expected)) {
     const [label, rule, word] = text.split(" ");
     await t.step(label, async () => {
-      const summary = summaryOf(await send(byte)).find((each) => !each.includes("neither"))!;
+      const summary = summaryOf(await send(byte))[0];
       assert.match(summary, new RegExp(`^${rule} faults.c:${lineOf(label)} .*${word}`));
     });
   }

@@ -8,15 +8,26 @@ import { watch } from "../../cpu/layout.ts";
 import { hex } from "../../cpu/memory.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { local, Operation } from "../../cpu/state.ts";
-import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
+import {
+  type Block,
+  blockAt,
+  BlockKind,
+  contentsOf,
+  Dropped,
+  dropPointers,
+} from "../memory/heap.ts";
+import { markSet } from "../memory/unset.ts";
 import { fault, warn } from "../model/complaint.ts";
 import { enterFromUser, enterKernel, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Phase } from "../model/kernel_structs.ts";
+import { siteOf } from "../model/site.ts";
 import { DataBlock, Message, Queue } from "../model/structs.ts";
+import { touchStub } from "./bad_pointers.ts";
 import { checkForeignQueue } from "./context_rules.ts";
 import { placeName, queueName } from "./describe.ts";
+import { weighAccess } from "./headway.ts";
 import { checkOwner, checkRange, isOnStack, lingers, usedAfterFree } from "./validate.ts";
 
 /** A message's bytes have one owner, so only every so many accesses to them is a scheduling point. */
@@ -27,6 +38,7 @@ const Q_LAST = Queue.offsetOf("q_last");
 const Q_PTR = Queue.offsetOf("q_ptr");
 const Q_MINPSZ = Queue.offsetOf("q_minpsz");
 const Q_BANDP = Queue.offsetOf("q_bandp");
+const Q_SPARE = Queue.offsetOf("spare");
 const B_CONT = Message.offsetOf("b_cont");
 const B_PRIVATE = Message.offsetOf("queue");
 const DB_REF = DataBlock.offsetOf("db_ref");
@@ -57,7 +69,11 @@ export function racy<T>(body: () => T): T {
 
 /** A scheduling point and a check, just before a module touches `size` bytes at an address. */
 export function access(address: number, size: number, isWrite: boolean): void {
-  if (!watch.on || size <= 0 || isOnStack(address)) return;
+  if (!watch.on || size <= 0) return;
+  if (isOnStack(address) && isOnStack(address + size - 1)) {
+    if (isWrite) overwrite(address, size);
+    return;
+  }
   try {
     enterFromUser();
     const isData = blockAt(address)?.kind === BlockKind.Data;
@@ -69,6 +85,25 @@ export function access(address: number, size: number, isWrite: boolean): void {
   } catch (error) {
     throwToUser(error);
   }
+}
+
+function overwrite(address: number, size: number): void {
+  markSet(address, size);
+  dropPointers(address, size, Dropped.Overwritten);
+}
+
+/** Warns of an access by compiled code that has passed its checks, but is not aligned as it must be. */
+export function warnOfMisalignment(address: number, alignment: number, isWrite: boolean): void {
+  if (!watch.on) return;
+  enterKernel();
+  const site = siteOf(local.site);
+  const what = `${isWrite ? "writes" : "reads"} ${site?.name ?? placeName(address)}`;
+  warn("misaligned", `${who()} ${what} at an address that is not a multiple of ${alignment}`, {
+    notes: ["SPARC, PA-RISC and Itanium trap on such an access."],
+    help: "copy the bytes with bcopy, or align the message first with pullupmsg",
+    key: `${site?.function}|${what}`,
+  });
+  leaveKernel();
 }
 
 /** Checks and logs an access that a utility makes on the module's behalf. */
@@ -98,7 +133,12 @@ export function inspect(address: number, size: number, isWrite: boolean): void {
     case BlockKind.ReadOnly:
       if (isWrite) writesKernelField(address);
       canRace = false;
+      break;
+    default:
+      if (block.isStub) touchStub(block, address, size, isWrite);
   }
+  if (isWrite) overwrite(address, size);
+  weighAccess(address, size);
   emit(kind, address, size, contentsOf(block), canRace && !running.frame?.racy ? 1 : 0);
 }
 
@@ -115,7 +155,7 @@ function writesKernelField(address: number): never {
 function inspectMessage(block: Block, offset: number, size: number, isWrite: boolean): void {
   const mp = Message.at(contentsOf(block));
   if (block.owner !== running.frame?.module) {
-    checkOwner(block, () => deed(mp.addr + offset, isWrite));
+    checkOwner(block, () => deed(mp.addr + offset, isWrite), !isWrite);
   }
   if (!isWrite) return;
   if (offset + size > B_PRIVATE) writesKernelField(mp.addr + offset);
@@ -139,7 +179,7 @@ function inspectData(block: Block, offset: number, size: number, isWrite: boolea
   if (isWrite && offset <= DB_REF) writesKernelField(data.addr + offset);
   if (!data.duplicated) {
     if (block.owner !== running.frame?.module) {
-      checkOwner(block, () => deed(data.addr + offset, isWrite));
+      checkOwner(block, () => deed(data.addr + offset, isWrite), !isWrite);
     }
     return offset !== DB_REF;
   }
@@ -163,7 +203,7 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
   checkForeignQueue(q);
   const end = offset + size;
   if (offset === Q_PTR && size === 4) return true;
-  if (isWrite && !(end <= Q_FIRST || (offset >= Q_MINPSZ && end <= Q_BANDP))) {
+  if (isWrite && offset < Q_SPARE && !(end <= Q_FIRST || (offset >= Q_MINPSZ && end <= Q_BANDP))) {
     writesKernelField(q.addr + offset);
   }
   if (offset === Q_FIRST || offset === Q_LAST) {

@@ -7,7 +7,6 @@ import { fieldPath, layouts } from "../../cpu/layout.ts";
 import { hex } from "../../cpu/memory.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
-import { variableAt } from "../memory/statics.ts";
 import type { Module } from "../model/kernel_structs.ts";
 import { routineName } from "../model/routine.ts";
 import { siteOf } from "../model/site.ts";
@@ -47,17 +46,26 @@ export function blockName(block: Block): string {
     case BlockKind.Private:
       return "the kernel's own memory";
   }
+  if (block.isStub) return `the stub of ${symbolText(block.name)}`;
   if (block.name !== 0) return symbolText(block.name);
   if (block.layout !== 0) return layouts[block.layout - 1].name;
   return `the ${block.size} bytes that ${routineName(block.routine)} allocated`;
 }
 
+let compiledName: (address: number) => string | undefined = () => undefined;
+
+/** Tells reports how to find what compiled code calls an address. */
+export function nameCompiled(finder: typeof compiledName): void {
+  compiledName = finder;
+}
+
 /** The variable or field at an address, such as `unit.tail`. `site` is the line that touches it. */
 export function placeName(address: number, site: number = 0): string {
-  const compilersName = siteOf(site)?.name;
-  if (compilersName !== undefined) return compilersName;
+  const spelled = siteOf(site)?.name;
+  // Where the line says only `*p`, what the pointer leads to makes a better name.
+  if (spelled !== undefined && !spelled.startsWith("*")) return spelled;
   const block = blockAt(address);
-  if (block === null) return `address ${hex(address)}`;
+  if (block === null) return spelled ?? `address ${hex(address)}`;
   const offset = address - contentsOf(block);
   if (offset < 0 || block.kind === BlockKind.Private) return blockName(block);
   if (block.kind === BlockKind.Message) return fieldPath(Message, offset, "msgb");
@@ -68,8 +76,5 @@ export function placeName(address: number, site: number = 0): string {
   if (block.layout !== 0) {
     return fieldPath(layouts[block.layout - 1], offset, blockName(block), [Lock, Condition]);
   }
-  const variable = block.kind === BlockKind.Static ? variableAt(address) : undefined;
-  if (variable?.address === address) return variable.name;
-  if (variable !== undefined) return `offset ${address - variable.address} of ${variable.name}`;
-  return `offset ${offset} of ${blockName(block)}`;
+  return compiledName(address) ?? spelled ?? `offset ${offset} of ${blockName(block)}`;
 }

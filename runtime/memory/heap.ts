@@ -8,7 +8,6 @@
 import { emit } from "../../cpu/event_log.ts";
 import {
   address,
-  array,
   bool,
   i32,
   type Layout,
@@ -20,13 +19,14 @@ import {
   type ViewOf,
 } from "../../cpu/layout.ts";
 import { fillWords, mem, REGIONS } from "../../cpu/memory.ts";
-import { local } from "../../cpu/state.ts";
+import { control, local } from "../../cpu/state.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { fault } from "../model/complaint.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { Context, Kernel, kernel, Module } from "../model/kernel_structs.ts";
 import { DataBlock, Message } from "../model/structs.ts";
+import { markSet } from "./unset.ts";
 
 /** What a block holds. */
 export enum BlockKind {
@@ -46,7 +46,7 @@ export enum BlockKind {
   Memory,
 }
 
-/** The header of a block. Its contents follow it. */
+/** The header of a block, which is a whole number of grains. Its contents follow it. */
 export const Block = unwatchedStruct("block", {
   /** The bytes that were asked for. */
   size: i32,
@@ -69,8 +69,12 @@ export const Block = unwatchedStruct("block", {
   name: i32,
   /** The next block in quarantine or on a free list. */
   next: address,
-  /** Rounds the header up to whole grains. */
-  padding: array(i32, 2),
+  /** One more than the index of the C structure that it is known to hold, or 0. */
+  struct: i32,
+  /** A stub made it up, and `name` is the stub's. */
+  isStub: bool,
+  /** A stub was given a pointer to it, which the real routine might have kept. */
+  givenToStub: bool,
 });
 export type Block = ViewOf<typeof Block>;
 
@@ -161,6 +165,7 @@ export function allocate(size: number, kind: BlockKind): number {
   block.sizeClass = sizeClass;
   if (kind === BlockKind.Private) return at + Block.size;
   if (kind >= BlockKind.Message) kernel.poolBytes += span;
+  if (kind >= BlockKind.Data) markSet(at + Block.size, size);
   const frame = running.frame;
   if (frame !== null) {
     block.owner = frame.module;
@@ -194,6 +199,7 @@ export function release(contents: number): void {
     block.lastRoutine = running.frame?.routine.id ?? 0;
     block.lastSite = local.site;
     block.freedByClose = running.frame?.context === Context.Close;
+    dropPointers(contents, block.size, Dropped.Freed);
     emit(KernelEvent.Free, contents, block.size, block.kind, 0);
   }
   if (block.kind >= BlockKind.Message) {
@@ -211,6 +217,29 @@ export function release(contents: number): void {
   while (kernel.quarantineBytes > limit && kernel.quarantineFirst !== block.addr) recycleOldest();
 }
 
+/** How a pointer goes away. */
+export enum Dropped {
+  Overwritten,
+  /** The memory that holds it is freed. */
+  Freed,
+  /** The function whose variable it is returns. */
+  Returned,
+}
+
+/**
+ * Logs each pointer to a message or an allocation among some words that are about to go, so that a
+ * leak can say where the last one went. It does nothing unless the run is traced.
+ */
+export function dropPointers(address: number, size: number, how: Dropped): void {
+  if (!control.tracing || local.parallel) return;
+  for (let at = address + 3 & ~3; at + 4 <= address + size; at += 4) {
+    const block = blockAt(mem.i32[at >> 2]);
+    if (block === null || block.freed) continue;
+    if (block.kind !== BlockKind.Message && block.kind !== BlockKind.Memory) continue;
+    emit(KernelEvent.Drop, contentsOf(block), how, 0, 0);
+  }
+}
+
 function recycleOldest(): void {
   const block = Block.at(kernel.quarantineFirst);
   kernel.quarantineFirst = block.next;
@@ -220,7 +249,6 @@ function recycleOldest(): void {
 }
 
 /** A buffer starts this far into its block, which keeps it aligned for any type. */
-/** Where a buffer starts, after its data block. */
 export const BUFFER_OFFSET: number = (DataBlock.size + 15) & ~15;
 
 /** Whether the pool could supply a message with a buffer of this size now. */

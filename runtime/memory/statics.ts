@@ -37,22 +37,3 @@ export function allocateStatics(): void {
     if (layout) block.layout = layoutNumber(layout);
   }
 }
-
-/** A global variable of compiled code, inside a reservation that holds many. */
-export interface Variable {
-  name: string;
-  address: number;
-  size: number;
-}
-
-let variables: readonly Variable[] = [];
-
-/** Tells reports the names of compiled code's variables. */
-export function nameVariables(all: readonly Variable[]): void {
-  variables = all;
-}
-
-/** The compiled variable that covers an address, if one does. */
-export function variableAt(at: number): Variable | undefined {
-  return variables.find(({ address, size }) => at >= address && at < address + size);
-}

@@ -6,6 +6,16 @@
 import { fileURLToPath } from "node:url";
 import { intern, symbolText } from "../../cpu/symbols.ts";
 
+/** How many calls of a stack are kept. */
+export const DEEPEST_STACK = 16;
+
+/** A line, and the function that it is in. */
+export interface Call {
+  function: string;
+  file: string;
+  line: number;
+}
+
 /** A line of source. */
 export interface Site {
   /** An absolute path. Reports show it relative to the working directory. */
@@ -13,18 +23,38 @@ export interface Site {
   line: number;
   /** The variable or field that the line touches, where the compiler knows it. */
   name?: string;
+  /** The function that was running it. */
+  function?: string;
+  /**
+   * This line and then its callers, as far as the routine that the kernel called. In a run that is
+   * not traced, C has at most one caller.
+   */
+  stack?: Call[];
 }
 
+/** A call in the text of a symbol. Its file is left out if it is the site's. */
+type CallText = [name: string, line: number, file?: string];
+type SiteText = [file: string, line: number, name?: string | null, ...stack: CallText[]];
+
 /** The symbol for a site. */
-export function siteSymbol({ file, line, name }: Site): number {
-  return intern(JSON.stringify(name === undefined ? [file, line] : [file, line, name]));
+export function siteSymbol({ file, line, name, stack = [] }: Site): number {
+  const calls = stack.map((call): CallText =>
+    call.file === file ? [call.function, call.line] : [call.function, call.line, call.file]
+  );
+  return intern(JSON.stringify([file, line, name, ...calls]));
 }
 
 /** Reads the text of a site symbol. */
 export function parseSite(text: string): Site | undefined {
   if (text === "") return undefined;
-  const [file, line, name] = JSON.parse(text);
-  return name === undefined ? { file, line } : { file, line, name };
+  const [file, line, name, ...calls]: SiteText = JSON.parse(text);
+  const stack = calls.map((call) => ({ function: call[0], file: call[2] ?? file, line: call[1] }));
+  return {
+    file,
+    line,
+    ...name && { name },
+    ...stack.length > 0 && { function: stack[0].function, stack },
+  };
 }
 
 /** The site of a symbol, unless that is 0. */
@@ -32,34 +62,36 @@ export function siteOf(symbol: number): Site | undefined {
   return parseSite(symbolText(symbol));
 }
 
-const [KERNEL, MACHINE, JUDGE] = ["../", "../../cpu/", "../../props/"]
+const [KERNEL, MACHINE, JUDGE, SCHEDULER] = ["../", "../../cpu/", "../../props/", "../os/"]
   .map((folder) => fileURLToPath(new URL(folder, import.meta.url)));
-const STACK_LINE = /^\s*at .*?(file:\/\/.+):(\d+):\d+\)?$/;
+const STACK_LINE =
+  /^\s*at (?:async |new )?(?:(?!file:)\S*?([^\s.]+) .*?)?(file:\/\/.+):(\d+):\d+\)?$/;
 
 /** A stack trace shows a URL with its escapes undone, so a # or a % in it is part of the path. */
 function pathInStack(url: string): string {
   return fileURLToPath(url.replace(/[%#?]/g, encodeURIComponent));
 }
 
-/** The innermost line of a stack trace that is outside qsafe. */
-export function siteInStack(stack: unknown): Site | undefined {
-  for (const line of typeof stack === "string" ? stack.split("\n") : []) {
-    const match = STACK_LINE.exec(line);
-    if (match === null) continue;
-    const file = pathInStack(match[1]);
+/** The innermost line of a stack trace that is outside qsafe, with the calls that led to it. */
+export function siteInStack(trace: unknown): Site | undefined {
+  const stack: Call[] = [];
+  for (const text of typeof trace === "string" ? trace.split("\n") : []) {
+    const [, name = "<anonymous>", url, line] = STACK_LINE.exec(text) ?? [];
+    if (url === undefined) continue;
+    const file = pathInStack(url);
     const isIn = (folder: string): boolean =>
       file.startsWith(folder) && !/_test\.ts$|testdata/.test(file);
-    // What lies below the judge only started the run.
-    if (isIn(JUDGE)) return undefined;
-    if (!isIn(KERNEL) && !isIn(MACHINE)) return { file, line: Number(match[2]) };
+    // What lies below the judge only started the run, and what lies below a routine only called it.
+    if (isIn(JUDGE) || (isIn(SCHEDULER) && stack.length > 0)) break;
+    if (!isIn(KERNEL) && !isIn(MACHINE)) stack.push({ function: name, file, line: Number(line) });
   }
-  return undefined;
+  return stack[0] && { ...stack[0], stack: stack.slice(0, DEEPEST_STACK) };
 }
 
 /** The line of TypeScript that called into the kernel. It costs a stack trace. */
 export function callerSite(): Site | undefined {
   const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 16;
+  Error.stackTraceLimit = DEEPEST_STACK + 8;
   const { stack } = new Error();
   Error.stackTraceLimit = limit;
   return siteInStack(stack);

@@ -1,3 +1,4 @@
+import type { BasicBlock } from "./blocks.ts";
 import { parseOperand, sourceName, splitOutside } from "./ir.ts";
 import type { Unit } from "./unit.ts";
 
@@ -16,18 +17,47 @@ function parseStep(text: string): Step | undefined {
   return { type, base: parseOperand(base).value, indexes: indexes.map(parseOperand) };
 }
 
+/** The structure whose member a step goes to. */
+function structOf({ type, indexes }: Step): string | undefined {
+  return indexes.length === 2 ? /^%struct\.(\w+)/.exec(type)?.[1] : undefined;
+}
+
 /** Works out, within one function, where each address comes from and what the source calls it. */
 export class Addresses {
   readonly #unit: Unit;
   readonly #instructions = new Map<string, string>();
+  readonly #steps = new Map<string, Step | undefined>();
+  /** The values that are used for more than to load from and store at. */
+  readonly #used = new Set<string>();
 
-  constructor(unit: Unit) {
+  constructor(unit: Unit, blocks: readonly BasicBlock[]) {
     this.#unit = unit;
+    for (const { target, opcode, rest } of blocks.flatMap((block) => block.instructions)) {
+      if (target) this.#instructions.set(target, `${opcode} ${rest}`);
+      if (opcode === "load") continue;
+      const used = opcode === "store" ? rest.slice(0, rest.lastIndexOf(", ptr ")) : rest;
+      for (const value of used.match(/%(?:"[^"]*"|[\w.$-]+)/g) ?? []) this.#used.add(value);
+    }
   }
 
-  /** Notes the instruction that computes a value. */
-  define(value: string, instruction: string): void {
-    this.#instructions.set(value, instruction);
+  /** The instruction that computes a value, or "". */
+  definition(value: string): string {
+    return this.#instructions.get(value) ?? "";
+  }
+
+  /** Whether an address is that of a scalar local variable to which nothing points. */
+  isRegister(address: string): boolean {
+    return this.#isLocal(address) && !this.#used.has(address);
+  }
+
+  /** If an address is that of a member of a structure that a pointer leads to: which structure. */
+  container(address: string): { pointer: string; struct: string } | undefined {
+    let found: { pointer: string; struct: string } | undefined;
+    for (let step; (step = this.#step(address)); address = step.base) {
+      const struct = structOf(step);
+      if (struct) found = { pointer: step.base, struct };
+    }
+    return address.startsWith("%") && !this.#isLocal(address) ? found : undefined;
   }
 
   /** If an address is in an element of an array variable, local or global: which element. */
@@ -50,6 +80,11 @@ export class Addresses {
     return { array: base, index: indexes[1].value, length };
   }
 
+  /** Whether an address is in a local variable. */
+  isInFrame(address: string): boolean {
+    return this.#isLocal(this.#root(address));
+  }
+
   /** Whether no other thread can write there: it is in a local variable or a constant. */
   isPrivate(address: string): boolean {
     const root = this.#root(address);
@@ -61,8 +96,8 @@ export class Addresses {
   name(address: string, isScalar: boolean): string | undefined {
     const steps: { struct: string; member: number; name?: string }[] = [];
     for (let step; (step = this.#step(address)); address = step.base) {
-      const struct = /^%struct\.(\w+)/.exec(step.type)?.[1];
-      if (!struct || step.indexes.length !== 2) continue;
+      const struct = structOf(step);
+      if (!struct) continue;
       const name = this.#unit.debug.memberNamed(struct, address.slice(1));
       steps.unshift({ struct, member: Number(step.indexes[1].value), name });
     }
@@ -87,7 +122,10 @@ export class Addresses {
   }
 
   #step(address: string): Step | undefined {
-    return parseStep(this.#instructions.get(address) ?? address);
+    if (!this.#steps.has(address)) {
+      this.#steps.set(address, parseStep(this.#instructions.get(address) ?? address));
+    }
+    return this.#steps.get(address);
   }
 
   #isLocal(value: string): boolean {

@@ -4,80 +4,13 @@
  *
  * @module
  */
-import { FIRST_EXTERNAL, MAY_SLEEP } from "../wasm/image.ts";
 import type { Operand, Signature } from "./ir.ts";
-
-/** A caller that passes too few arguments leaves zeros for the rest, up to this size. */
-const MIN_ARGUMENT_BYTES = 64;
-
-/** The arguments that the host can pass to a C function. */
-const ENTRY_WORDS = [0, 1, 2, 3, 4, 5];
-
-function storeEntryWord(index: number): string {
-  return `%slot${index} = getelementptr i32, ptr %arguments, i32 ${index}
-  store i32 %word${index}, ptr %slot${index}`;
-}
-
-/** The host's hooks, and the routine behind every call that is not to a known C function. */
-export const SUPPORT = `
-declare void @qs.enter(ptr, i32)
-declare void @qs.mark(i32)
-declare void @qs.loop(i32)
-declare void @qs.read(ptr, i32, i32)
-declare void @qs.write(ptr, i32, i32)
-declare void @qs.atomic(ptr, i32, i32)
-declare void @qs.index(i32, i32, i32)
-declare i32 @qs.host(ptr, ptr, i32)
-declare i32 @qs.pending()
-declare i32 @qs.wait()
-declare void @qs.resume(i32)
-define internal i32 @qs.call(ptr %routine, ptr %arguments, i32 %site) #0 {
-entry:
-  %number = ptrtoint ptr %routine to i32
-  %slot = sub i32 %number, 1
-  %inTable = icmp ult i32 %slot, ${FIRST_EXTERNAL - 1}
-  br i1 %inTable, label %table, label %host
-table:
-  call void @qs.mark(i32 %site)
-  %direct = call i32 %routine(ptr %arguments, i32 %site)
-  ret i32 %direct
-host:
-  %result = call i32 @qs.host(ptr %routine, ptr %arguments, i32 %site)
-  %maySleep = icmp eq i32 %result, ${MAY_SLEEP}
-  br i1 %maySleep, label %ask, label %done
-ask:
-  %pending = call i32 @qs.pending()
-  %sleeps = icmp ne i32 %pending, 0
-  br i1 %sleeps, label %sleep, label %done
-sleep:
-  %late = call i32 @qs.wait()
-  call void @qs.resume(i32 %pending)
-  ret i32 %late
-done:
-  ret i32 %result
-}
-attributes #0 = { noinline nounwind optnone "target-features"="+atomics,+bulk-memory,+mutable-globals,+sign-ext" }
-`;
-
-/** The host's way in, which one file of each image has. */
-export const INVOKE = `
-define protected i32 @qs.invoke(ptr %routine, i32 %site, ${
-  ENTRY_WORDS.map((index) => `i32 %word${index}`)
-}) #0 {
-entry:
-  %arguments = alloca [${MIN_ARGUMENT_BYTES} x i8], align 16
-  %stack = call ptr @llvm.stacksave.p0()
-  call void @qs.enter(ptr %stack, i32 %site)
-  call void @llvm.memset.p0.i32(ptr %arguments, i8 0, i32 ${MIN_ARGUMENT_BYTES}, i1 false)
-  ${ENTRY_WORDS.map(storeEntryWord).join("\n")}
-  %result = call i32 @qs.call(ptr %routine, ptr %arguments, i32 %site)
-  ret i32 %result
-}
-`;
+import { MIN_ARGUMENT_BYTES } from "./support.ts";
 
 /** The size of any type, as a constant expression. */
 export function sizeOf(type: string): string {
   const bits = /^i(\d+)$/.exec(type)?.[1];
+  if (type === "ptr") return "4";
   if (bits) return String(Math.ceil(Number(bits) / 8));
   return `ptrtoint (ptr getelementptr (${type}, ptr null, i32 1) to i32)`;
 }
@@ -110,19 +43,12 @@ export class FunctionWriter {
     return value;
   }
 
-  /** Has the host check the stack, which must come before anything is stored on it. */
-  checkStack(site: string): void {
-    this.add(
-      `call void @qs.enter(ptr ${this.compute("call ptr @llvm.stacksave.p0()")}, i32 ${site})`,
-    );
-  }
-
-  /** Starts the function: takes each parameter from the caller's arguments. */
-  receive(site: string): void {
-    this.checkStack(site);
-    this.add(
-      `call void @llvm.memset.p0.i32(ptr %qs.out, i8 0, i32 ${MIN_ARGUMENT_BYTES}, i1 false)`,
-    );
+  /**
+   * Starts the function with this number in its file, and takes each parameter from the caller's
+   * arguments. `%qs.sites` is then the number that its first site has in this call.
+   */
+  receive(index: number): void {
+    this.add(`%qs.sites = call i32 @qs.start(ptr %qs.out, i32 ${index}, i32 %qs.site)`);
     const { offsets } = layOut(this.#signature.operands);
     for (const [index, operand] of this.#signature.operands.entries()) {
       const slot = this.#slot("%qs.in", offsets[index]);
@@ -130,10 +56,9 @@ export class FunctionWriter {
       if (struct) {
         const original = this.compute(`load ptr, ptr ${slot}`);
         this.add(`${operand.value} = alloca ${struct}, align 8`);
-        this.add(
-          `call void @llvm.memcpy.p0.p0.i32(ptr ${operand.value}, ptr ${original}, ` +
-            `i32 ${sizeOf(struct)}, i1 false)`,
-        );
+        const copy = `ptr ${operand.value}, ptr ${original}, i32 ${sizeOf(struct)}`;
+        this.add(`call void @qs.copy(${copy})`);
+        this.add(`call void @llvm.memcpy.p0.p0.i32(${copy}, i1 false)`);
       } else this.add(`${operand.value} = load ${operand.type}, ptr ${slot}`);
     }
   }
@@ -176,6 +101,14 @@ export class FunctionWriter {
     }
   }
 
+  /** The low 32 bits of an integer or a pointer, with zeros above a narrow one. */
+  word(type: string, value: string): string {
+    if (type === "i32") return value;
+    if (value === "null") return "0";
+    const cast = type === "ptr" ? "ptrtoint" : Number(type.slice(1)) < 32 ? "zext" : "trunc";
+    return this.compute(`${cast} ${type} ${value} to i32`);
+  }
+
   /** Returns a value, or nothing. */
   return({ type, value }: Operand): void {
     let word = "0";
@@ -189,7 +122,7 @@ export class FunctionWriter {
     this.add(`ret i32 ${word}`);
   }
 
-  /** The whole function. */
+  /** The whole function. What is allocated first lies highest, so `%qs.out` is where its locals end. */
   finish(): string[] {
     return [
       `define protected i32 ${this.#signature.callee}(ptr %qs.in, i32 %qs.site) #0 {`,
@@ -215,6 +148,11 @@ function isNarrow(type: string): boolean {
 
 function isWide(type: string): boolean {
   return !isNarrow(type) && !["void", "i32", "ptr", "float"].includes(type);
+}
+
+/** How many words some arguments take. */
+export function argumentWords(operands: readonly Operand[]): number {
+  return layOut(operands).end / 4;
 }
 
 function layOut(operands: readonly Operand[]): { offsets: number[]; end: number } {

@@ -146,19 +146,28 @@ export class DebugInfo {
     return this.#records.get(id ?? -1)?.includes(`tag: DW_TAG_${tag}`) ?? false;
   }
 
+  /** The place at which a loop starts. */
+  loopStart(loop: number | undefined): number | undefined {
+    const start = /^!\{!\d+, !(\d+)/.exec(this.#records.get(loop ?? -1) ?? "");
+    return start ? Number(start[1]) : undefined;
+  }
+
   /** A field of a record that holds a number, or refers to another record. */
   number(id: number | undefined, field: string): number | undefined {
-    const match = this.#field(id, field, "!?(\\d+)");
+    const match = this.#field(id, field, /!?(\d+)/y);
     return match === undefined ? undefined : Number(match);
   }
 
   /** A field of a record that holds text. */
   string(id: number | undefined, field: string): string | undefined {
-    const match = this.#field(id, field, '"([^"]*)"');
+    const match = this.#field(id, field, /"([^"]*)"/y);
     return match === undefined ? undefined : unescape(match);
   }
 
-  #field(id: number | undefined, field: string, pattern: string): string | undefined {
-    return new RegExp(`[( ]${field}: ${pattern}`).exec(this.#records.get(id ?? -1) ?? "")?.[1];
+  #field(id: number | undefined, field: string, value: RegExp): string | undefined {
+    const record = this.#records.get(id ?? -1) ?? "";
+    const at = Math.max(record.indexOf(`(${field}: `), record.indexOf(` ${field}: `));
+    value.lastIndex = at + field.length + 3;
+    return at < 0 ? undefined : value.exec(record)?.[1];
   }
 }

@@ -1,125 +1,193 @@
 import type { CSite } from "../wasm/image.ts";
 import { Addresses } from "./addresses.ts";
+import { type BasicBlock, basicBlocks, type Instruction, isJump, lineOf } from "./blocks.ts";
 import { byValueType, FunctionWriter, sizeOf } from "./convention.ts";
+import { type FileFlow, FlowProbes } from "./flow.ts";
 import {
-  debugIdOf,
+  alignmentIn,
   type IrFunction,
   type Operand,
   parseOperand,
   parseSignature,
   type Signature,
+  sourceName,
   splitOutside,
-  withoutMetadata,
 } from "./ir.ts";
-import type { SiteTable, Unit } from "./unit.ts";
+import { SiteTable, type Unit } from "./unit.ts";
 
 /** The routine that stands in for assembly code, which cannot be run. */
 export const ASSEMBLY = "__asm__";
 /** The routine that gives the address of Solaris's `q_stream`, which this kernel's queues lack. */
 const STREAM_OF = "__qsafe_stream_of";
 const DIRECT_CALL = "__qsafe_direct_call";
+const BARRIER = "membar_sync";
 /** The routines that rewritten code may call though the source never named them. */
-export const ADDED_ROUTINES: readonly string[] = [ASSEMBLY, STREAM_OF, DIRECT_CALL];
+export const ADDED_ROUTINES: readonly string[] = [ASSEMBLY, STREAM_OF, DIRECT_CALL, BARRIER];
 
 /** Kernel routines that work on one lock or word. The site of a call is named after that. */
 const NAMES_ITS_SUBJECT = /^@(mutex_|rw_|atomic_|fetch_and_|bzero|\w*(lock|LOCK))/;
+
+/**
+ * No access needs more alignment than this, and no variable has less, since code casts its arrays
+ * of bytes to structures.
+ */
+export const WORD_BYTES = 4;
+
+/** What the rewriting of a function needs to know of its file. */
+export interface FileContext {
+  readonly unit: Unit;
+  isCFunction(name: string): boolean;
+  /** Where its blocks and tests go. A program has none. */
+  readonly flow: FileFlow | undefined;
+}
+
+/** The bytes that an instruction reads or writes. */
+interface Access {
+  readonly address: string;
+  readonly size: string;
+  readonly alignment: number;
+  readonly isScalar: boolean;
+}
+
+/** Whether a block does nothing but return, so that several `return` statements can share it. */
+function isExit({ instructions }: BasicBlock): boolean {
+  return instructions.every(({ opcode, rest }) =>
+    opcode === "ret" || (opcode === "load" && rest.includes(", ptr %retval,"))
+  );
+}
 
 /**
  * Rewrites one function so that the host hears of every access that may be shared, every loop and
  * every instruction that may trap, each with its site, and so that calls follow one convention.
  */
 export class Instrumenter {
-  readonly #unit: Unit;
-  readonly #function: IrFunction;
-  readonly #sites: SiteTable;
-  readonly #isCFunction: (name: string) => boolean;
+  readonly #file: FileContext;
+  readonly #blocks: readonly BasicBlock[];
   readonly #writer: FunctionWriter;
   readonly #addresses: Addresses;
+  /** Code from qsafe's headers has no sites, and takes its caller's. */
+  readonly #sites: SiteTable | undefined;
+  readonly #probes: FlowProbes | undefined;
   readonly #labels = new Set<string>();
-  #hasSeveralReturns = false;
-  /** The line being rewritten. Code from qsafe's headers has none, and takes its caller's. */
+  /** The line being rewritten. */
   #site: CSite | undefined;
+  /** In a block that several `return` statements share: the site of the one that was taken. */
+  #returnSite: string | undefined;
 
-  constructor(
-    unit: Unit,
-    irFunction: IrFunction,
-    sites: SiteTable,
-    isCFunction: (name: string) => boolean,
-  ) {
-    this.#unit = unit;
-    this.#function = irFunction;
-    this.#sites = sites;
-    this.#isCFunction = isCFunction;
+  constructor(file: FileContext, irFunction: IrFunction) {
+    this.#file = file;
+    this.#blocks = basicBlocks(irFunction);
     this.#writer = new FunctionWriter(irFunction.signature);
-    this.#addresses = new Addresses(unit);
-    this.#site = unit.site(irFunction.debugId);
+    this.#addresses = new Addresses(file.unit, this.#blocks);
+    this.#site = file.unit.site(irFunction.debugId);
+    const name = file.unit.debug.string(irFunction.debugId, "name") ?? sourceName(irFunction.name);
+    this.#sites = this.#site && new SiteTable(name, this.#site);
+    this.#probes = this.#site && file.flow &&
+      new FlowProbes(file.flow, this.#blocks, this.#writer, this.#addresses);
   }
 
-  /** The lines of the new function. */
-  rewrite(): string[] {
-    this.#writer.receive(this.#siteNumber());
-    for (const line of this.#function.body.slice(1)) {
-      const label = /^([^\s;]+):/.exec(line)?.[1];
-      const text = line.trim();
-      if (label) {
-        this.#labels.add(`%${label}`);
-        this.#writer.add(`${label}:`);
-      } else if (text !== "" && !text.startsWith("#dbg_")) {
-        this.#site = this.#unit.site(debugIdOf(text)) ?? this.#site;
-        this.#instruction(withoutMetadata(text));
-      }
+  /** The new function, which has this number in its file, and its sites. */
+  rewrite(index: number): { lines: string[]; sites: readonly CSite[] } {
+    this.#writer.receive(index);
+    for (const block of this.#blocks) this.#block(block);
+    return { lines: this.#writer.finish(), sites: this.#sites?.sites ?? [] };
+  }
+
+  #block(block: BasicBlock): void {
+    const isEntry = this.#labels.size === 0;
+    this.#labels.add(block.label);
+    if (!isEntry) this.#writer.add(`${block.label}:`);
+    // A phi must come first in its block.
+    const phis = block.instructions.filter(({ opcode }) => opcode === "phi");
+    for (const phi of phis) this.#writer.add(lineOf(phi));
+    this.#returnSite = !isEntry && isExit(block) ? this.#returnTaken(block) : undefined;
+    this.#probes?.begin(block);
+    for (const instruction of block.instructions.slice(phis.length)) {
+      const site = this.#file.unit.site(instruction.debugId);
+      this.#site = site ?? this.#site;
+      this.#probes?.before(instruction, site && this.#sites!.number(site));
+      if (instruction === block.instructions.at(-1)) this.#checkLoop(block, instruction);
+      this.#instruction(instruction);
     }
-    return this.#writer.finish();
   }
 
-  #instruction(line: string): void {
-    const [, target, instruction, opcode, rest] =
-      /^(?:(%(?:"[^"]*"|\S+)) = )?(?:(?:no|must)?tail )?((\S+) ?(.*))$/.exec(line)!;
-    if (target) this.#addresses.define(target, instruction);
-    const queue = /^%q_stream\d* = getelementptr .*%struct\.queue, (ptr .*), i32 0,/.exec(line)
-      ?.[1];
-    if (queue) return this.#instruction(`${target} = call ptr @${STREAM_OF}(${queue})`);
-    // What is wrong when a routine returns is reported at the `return` that it took.
-    const returns = opcode === "ret" ? !this.#hasSeveralReturns : rest.includes(", ptr %retval,");
-    if (returns && opcode !== "load") this.#hook("mark");
-    if (opcode === "ret") return this.#writer.return(parseOperand(rest));
-    if (opcode === "call" && this.#call(target, instruction)) return;
-    this.#before(opcode, rest);
-    this.#writer.add(line);
-    if (opcode === "alloca") this.#afterAlloca(target, rest);
+  /** What is wrong when a routine returns is reported at the `return` that it took. */
+  #returnTaken(exit: BasicBlock): string | undefined {
+    const { unit } = this.#file;
+    const brace = unit.site(exit.instructions.at(-1)!.debugId);
+    if (!this.#sites || !brace) return undefined;
+    const ways = this.#blocks.flatMap(({ label, instructions, successors }) =>
+      successors.filter((each) => each === exit.label).map(() => {
+        const last = instructions.at(-1)!;
+        const site = isJump(last) && unit.site(last.debugId) || brace;
+        return `[${this.#sites!.number(site)}, %${label}]`;
+      })
+    );
+    if (ways.length === 0) return undefined;
+    return this.#writer.compute(`add i32 %qs.sites, ${this.#writer.compute(`phi i32 ${ways}`)}`);
   }
 
-  #before(opcode: string, rest: string): void {
-    const operands = (): Operand[] =>
-      splitOutside(rest.replace(/^((atomic|volatile|weak) )*/, ""), ",").map(parseOperand);
-    if (opcode === "load" || opcode === "store") {
-      const [{ type }, address] = operands();
-      const hook = rest.startsWith("atomic ") ? "atomic" : opcode === "load" ? "read" : "write";
-      this.#access(
-        hook,
-        address.value.replace(/ (syncscope\S+ )?[a-z_]+$/, ""),
-        sizeOf(type),
-        true,
-      );
-    } else if (opcode === "atomicrmw" || opcode === "cmpxchg") {
-      const [address, { type }] = splitOutside(rest.slice(rest.indexOf("ptr ")), ",")
+  #checkLoop({ successors }: BasicBlock, { loopId }: Instruction): void {
+    if (!successors.some((label) => this.#labels.has(label))) return;
+    const { unit } = this.#file;
+    this.#site = unit.site(unit.debug.loopStart(loopId)) ?? this.#site;
+    this.#hook("loop");
+  }
+
+  #instruction(instruction: Instruction): void {
+    const { target, opcode, rest } = instruction;
+    const queue = target?.startsWith("%q_stream") &&
+      /%struct\.queue, (ptr .*), i32 0,/.exec(rest)?.[1];
+    if (queue) return void this.#call(target, `call ptr @${STREAM_OF}(${queue})`);
+    if (opcode === "fence" && this.#file.flow && !rest.includes("singlethread")) {
+      return void this.#call(undefined, `call void @${BARRIER}()`);
+    }
+    if (opcode === "ret") return this.#return(parseOperand(rest));
+    if (opcode === "alloca") return this.#alloca(target!, rest);
+    if (opcode === "call" && this.#call(target, `call ${rest}`)) return;
+    if (opcode === "load" || opcode === "store") this.#loadOrStore(opcode, rest);
+    else if (opcode === "atomicrmw" || opcode === "cmpxchg") {
+      const [{ value: address }, { type }] = splitOutside(rest.slice(rest.indexOf("ptr ")), ",")
         .map(parseOperand);
-      this.#access("atomic", address.value, sizeOf(type), true);
-    } else if (opcode === "br" || opcode === "indirectbr") {
-      if (rest.match(/%[^\s,\]]+/g)?.some((label) => this.#labels.has(label))) this.#hook("loop");
-    } else if (/^([su](div|rem)|unreachable)$/.test(opcode)) {
-      this.#hook("mark");
+      this.#access("atomic", { address, size: sizeOf(type), alignment: 1, isScalar: true });
+    } else if (/^([su](div|rem)|unreachable)$/.test(opcode)) this.#hook("mark");
+    this.#writer.add(lineOf(instruction));
+  }
+
+  #return(result: Operand): void {
+    this.#noteStruct(result);
+    const site = this.#returnSite ?? this.#siteNumber();
+    this.#writer.add(`call void @qs.leave(ptr %qs.out, i32 ${site})`);
+    this.#writer.return(result);
+  }
+
+  #loadOrStore(opcode: string, rest: string): void {
+    const [first, second] = splitOutside(rest.replace(/^((atomic|volatile) )*/, ""), ",");
+    const stored = parseOperand(first);
+    const address = parseOperand(second).value.replace(/ (syncscope\S+ )?[a-z_]+$/, "");
+    if (opcode === "store") this.#noteStruct(stored);
+    if (!this.#addresses.isRegister(address)) {
+      const hook = rest.startsWith("atomic ") ? "atomic" : opcode === "load" ? "read" : "write";
+      const alignment = alignmentIn(rest);
+      this.#access(hook, { address, size: sizeOf(stored.type), alignment, isScalar: true });
+    } else if (opcode === "store" && stored.type === "ptr" && this.#probes) {
+      // What a parameter's variable held before its first store is of no interest.
+      if (address === `${stored.value}.addr`) return;
+      this.#writer.add(`call void @qs.overwrite(ptr ${address}, i32 ${this.#siteNumber()})`);
     }
   }
 
-  #afterAlloca(target: string, rest: string): void {
-    const [type, count] = splitOutside(rest, ",");
+  #alloca(target: string, rest: string): void {
+    const [type, ...others] = splitOutside(rest, ",");
+    const count = others.filter((each) => !each.startsWith("align "));
+    const save = (): string => this.#writer.compute("call ptr @llvm.stacksave.p0()");
+    const top = count.length > 0 ? save() : undefined;
+    const alignment = Math.max(alignmentIn(rest), WORD_BYTES);
+    this.#writer.add(`${target} = alloca ${[type, ...count]}, align ${alignment}`);
     // A function that falls off its end returns 0, as `main` must, whatever the stack held.
-    if (target === "%retval") {
-      this.#hasSeveralReturns = true;
-      this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);
-    }
-    if (!count.startsWith("align")) this.#writer.checkStack(this.#siteNumber());
+    if (target === "%retval") this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);
+    if (top === undefined) return;
+    this.#writer.add(`call void @qs.grow(ptr ${save()}, ptr ${top}, i32 ${this.#siteNumber()})`);
   }
 
   /** Rewrites a call, unless it is to an intrinsic that may stay as it is. */
@@ -130,46 +198,77 @@ export class Instrumenter {
       instruction = `call ${assembly[1]} @${ASSEMBLY}()`;
     }
     const call = parseSignature(instruction);
-    const [first, second, third] = call.operands.map(({ value }) => value);
-    if (call.callee.startsWith("@llvm.va_start")) {
-      this.#writer.startVariadic(first);
-      return true;
-    }
+    if (call.callee.startsWith("@llvm.")) return this.#intrinsic(call);
     if (call.callee === "@__qsafe_last_parameter") {
       this.#writer.locateLastParameter(target!);
       return true;
     }
-    if (call.callee.startsWith("@llvm.")) {
-      if (/^@llvm\.mem(cpy|move)/.test(call.callee)) this.#access("read", second, third, false);
-      if (call.callee.startsWith("@llvm.mem")) this.#access("write", first, third, false);
-      if (call.callee.endsWith("trap")) this.#hook("mark");
-      return false;
-    }
-    for (const operand of call.operands) {
-      const struct = byValueType(operand);
-      if (struct) this.#access("read", operand.value, sizeOf(struct), false);
-    }
-    if (first !== undefined) this.#checkProcedureCall(call);
-    const isDirect = call.callee.startsWith("@") && this.#isCFunction(call.callee.slice(1));
+    const isDirect = call.callee.startsWith("@") && this.#file.isCFunction(call.callee.slice(1));
     const subject = isDirect || !NAMES_ITS_SUBJECT.test(call.callee)
       ? undefined
       : call.operands.find(({ type }) => type === "ptr");
+    for (const operand of call.operands) {
+      const struct = byValueType(operand);
+      if (struct) this.#bulkAccess("read", operand, sizeOf(struct));
+      else if (operand !== subject) this.#noteStruct(operand);
+    }
+    if (call.operands.length > 0) this.#checkProcedureCall(call);
     const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
     this.#writer.call(target, call, isDirect, this.#siteNumber(name));
     return true;
   }
 
+  #intrinsic({ callee, operands: [first, second, third] }: Signature): boolean {
+    if (callee.startsWith("@llvm.va_start")) {
+      this.#writer.startVariadic(first.value);
+      return true;
+    }
+    const copies = /^@llvm\.mem(cpy|move)/.test(callee);
+    if (copies) this.#bulkAccess("read", second, third.value);
+    if (callee.startsWith("@llvm.mem")) this.#bulkAccess("write", first, third.value);
+    if (copies) {
+      this.#writer.add(
+        `call void @qs.copy(ptr ${first.value}, ptr ${second.value}, i32 ${third.value})`,
+      );
+    }
+    if (callee.endsWith("trap")) this.#hook("mark");
+    return false;
+  }
+
   /** A put or service procedure that is called through a qinit must be the module's own. */
   #checkProcedureCall({ callee, operands: [queue] }: Signature): void {
+    if (!callee.startsWith("%")) return;
     if (!/^\*qinit\.qi_(put|srv)p$/.test(this.#addresses.name(callee, true) ?? "")) return;
     this.#call(undefined, `call void @${DIRECT_CALL}(${queue.type} ${queue.value})`);
   }
 
-  #access(hook: string, address: string, size: string, isScalar: boolean): void {
+  #bulkAccess(hook: string, { value: address, attributes }: Operand, size: string): void {
+    const alignment = alignmentIn(attributes.join(" "));
+    this.#access(hook, { address, size, alignment, isScalar: false });
+  }
+
+  #access(hook: string, { address, size, alignment, isScalar }: Access): void {
     if (isScalar) this.#checkIndex(address);
-    if (this.#addresses.isPrivate(address)) return;
+    // The kernel needs to know which bytes of a frame have been set.
+    const setsFrame = hook === "write" && this.#file.flow && this.#addresses.isInFrame(address);
+    if (this.#addresses.isPrivate(address) && !setsFrame) return;
     const site = this.#siteNumber(this.#addresses.name(address, isScalar));
-    this.#writer.add(`call void @qs.${hook}(ptr ${address}, i32 ${size}, i32 ${site})`);
+    // A byte of a structure is said to be as aligned as its place there, but needs no alignment.
+    const needed = Math.min(alignment, WORD_BYTES, Number(size) & -Number(size) || WORD_BYTES);
+    this.#writer.add(
+      `call void @qs.${hook}(ptr ${address}, i32 ${size}, i32 ${site}, i32 ${needed})`,
+    );
+  }
+
+  /**
+   * Where the address of a member is handed on, the host is told the type of the memory around it.
+   * A report can then name the member, though the line that touches it says only `*p`.
+   */
+  #noteStruct({ type, value }: Operand): void {
+    const container = type === "ptr" && this.#probes && this.#addresses.container(value);
+    if (!container) return;
+    const site = this.#siteNumber(container.struct);
+    this.#writer.add(`call void @qs.struct(ptr ${container.pointer}, i32 ${site})`);
   }
 
   /** Variables have no guard bytes round them, so an index into one is checked against its type. */
@@ -187,6 +286,7 @@ export class Instrumenter {
   }
 
   #siteNumber(name?: string): string {
-    return this.#site ? String(this.#sites.number(this.#site, name)) : "%qs.site";
+    if (!this.#sites) return "%qs.site";
+    return this.#writer.compute(`add i32 %qs.sites, ${this.#sites.number(this.#site!, name)}`);
   }
 }

@@ -49,6 +49,8 @@ export interface IrModule {
   readonly variables: Map<string, IrVariable>;
   readonly declaredFunctions: Set<string>;
   readonly declaredVariables: Set<string>;
+  /** The line that declares each of those. */
+  readonly declarations: Map<string, string>;
   readonly metadata: Map<number, string>;
 }
 
@@ -66,6 +68,7 @@ export function parseIr(text: string): IrModule {
     variables: new Map(),
     declaredFunctions: new Set(),
     declaredVariables: new Set(),
+    declarations: new Map(),
     metadata: new Map(),
   };
   const lines = text.split("\n");
@@ -81,7 +84,9 @@ export function parseIr(text: string): IrModule {
     } else if (line.startsWith("declare ")) {
       const [name] = globalsIn(line);
       // The IR reader declares the compiler's own intrinsics by itself.
-      if (!name.startsWith("llvm.")) module.declaredFunctions.add(name);
+      if (name.startsWith("llvm.")) continue;
+      module.declaredFunctions.add(name);
+      module.declarations.set(name, line);
     } else if (line.startsWith("define ")) {
       const end = lines.indexOf("}", index);
       const signature = parseSignature(line);
@@ -98,8 +103,10 @@ export function parseIr(text: string): IrModule {
 function addVariable(module: IrModule, line: string): void {
   const [, name, linkage, kind] = VARIABLE.exec(line)!;
   if (name.startsWith("llvm.")) return;
-  if (/\bextern(al|_weak)\b/.test(linkage)) module.declaredVariables.add(name);
-  else {
+  if (/\bextern(al|_weak)\b/.test(linkage)) {
+    module.declaredVariables.add(name);
+    module.declarations.set(name, line);
+  } else {
     const isConstant = kind === "constant";
     module.variables.set(name, { name, line, isConstant, ...linkageOf(linkage, line) });
   }
@@ -124,7 +131,7 @@ export function debugIdOf(line: string): number | undefined {
 
 /** A line without its references to metadata and attribute groups. */
 export function withoutMetadata(line: string): string {
-  return line.replace(/( #\d+)?(,? ![\w.]+ !\d+)*$/, "");
+  return line.replace(/(?: #\d+|,? ![\w.]+ !\d+)+$/, "");
 }
 
 /** The global names that a line mentions. */
@@ -168,7 +175,12 @@ export function parseOperand(text: string): Operand {
   return { type, attributes: words.slice(0, count), value: words.slice(count).join(" ") };
 }
 
-/** Reads a `define` line, or a call from the word `call` on. */
+/** The alignment that a load, a store or a pointer argument takes for granted. */
+export function alignmentIn(text: string): number {
+  return Number(/\balign (\d+)/.exec(text)?.[1] ?? 1);
+}
+
+/** Reads a `define` or `declare` line, or a call from the word `call` on. */
 export function parseSignature(text: string): Signature {
   const words = splitOutside(text, " ");
   // The callee is a name, or a constant such as `inttoptr (i32 8 to ptr)`, right before "(".
@@ -189,6 +201,7 @@ export function parseSignature(text: string): Signature {
 
 /** The text that a quoted IR string stands for. */
 export function unescape(text: string): string {
+  if (!text.includes("\\")) return text;
   const bytes = text.replace(
     /\\([0-9A-F]{2}|\\)/g,
     (_, code) => code === "\\" ? code : String.fromCharCode(parseInt(code, 16)),

@@ -10,6 +10,7 @@ export class Unit {
   readonly ir: IrModule;
   readonly debug: DebugInfo;
   readonly #sites = new Map<number | undefined, CSite | undefined>();
+  readonly #paths = new Map<string, string>();
 
   constructor(source: Source, irText: string) {
     this.source = source;
@@ -32,24 +33,36 @@ export class Unit {
     if (!this.#sites.has(debugId)) {
       const location = this.debug.location(debugId) ?? this.debug.variable(debugId).location;
       const site = location && !isBuiltInPath(location.path)
-        ? { file: realPath(location.path), line: location.line }
+        ? { file: this.#realPath(location.path), line: location.line }
         : undefined;
       this.#sites.set(debugId, site);
     }
     return this.#sites.get(debugId);
   }
+
+  #realPath(path: string): string {
+    if (!this.#paths.has(path)) this.#paths.set(path, realPath(path));
+    return this.#paths.get(path)!;
+  }
 }
 
-/** Numbers the sites of an image. */
+/** Numbers the sites of one function. The first is its definition. */
 export class SiteTable {
-  readonly sites: CSite[] = [];
+  readonly sites: CSite[];
+  readonly #function: string;
   readonly #numbers = new Map<string, number>();
+
+  constructor(name: string, definition: CSite) {
+    this.#function = name;
+    this.sites = [definition];
+  }
 
   /** The number of a site, the same for equal sites. */
   number({ file, line }: CSite, name?: string): number {
     const key = `${line}:${name ?? ""}:${file}`;
     if (!this.#numbers.has(key)) {
-      this.#numbers.set(key, this.sites.push(name ? { file, line, name } : { file, line }) - 1);
+      const site = { file, line, function: this.#function };
+      this.#numbers.set(key, this.sites.push(name ? { ...site, name } : site) - 1);
     }
     return this.#numbers.get(key)!;
   }

@@ -27,6 +27,14 @@ export abstract class AddressSpace {
     return this.u8.subarray(address, address + size);
   }
 
+  /** Copies bytes, after announcing both ends. The two may overlap. */
+  copy(to: number, from: number, size: number): void {
+    if (size === 0) return;
+    this.touch(from, size >>> 0, false);
+    this.touch(to, size >>> 0, true);
+    this.u8.copyWithin(to, from, from + size);
+  }
+
   /** Reads an int or a pointer. */
   load(address: number): number {
     this.touch(address, 4, false);

@@ -1,15 +1,55 @@
-import { warn } from "../../model/complaint.ts";
+import { enterKernel, leaveKernel } from "../../model/crossing.ts";
+import { InputError } from "../../model/input_error.ts";
+import { declareMissing, reachMissing, useStub } from "../../model/missing.ts";
+import { settings } from "../../model/settings.ts";
 import type { Routine } from "./address_space.ts";
-import { type CImage, type CSite, FIRST_EXTERNAL } from "./image.ts";
-import { refuse } from "./stop.ts";
+import { type CExternal, type CImage, FIRST_EXTERNAL } from "./image.ts";
 
 /** Variables that nobody defines are given addresses from here, far beyond any memory. */
 const FIRST_MISSING = 0xc0000000 | 0;
 const MISSING_BYTES = 1 << 20;
 
-/** Binds the names that an image uses and does not define. A missing one fails only if it is used. */
+/** How the host of an image stands in for names. A value is what the user gave, if anything. */
+export interface StandIns {
+  /** A stub is called with these arguments. Returns fresh zeroed memory if that is wanted. */
+  call(external: CExternal, words: readonly number[], wantsMemory: boolean): number;
+  /** Makes a variable, and returns its address. */
+  variable?(external: CExternal, value: bigint | undefined): number;
+}
+
+/** The stubs that the user asks for by name, with their values. */
+function namedStubs(): Map<string, bigint | undefined> {
+  return new Map(
+    settings.options.stubs?.map((stub) => {
+      const match = /^([A-Za-z_$][\w$]*)(?:=(-?)(0x[\da-f]+|\d+))?$/i.exec(stub);
+      if (match === null) {
+        throw new InputError(`--stub ${stub}: give NAME, or NAME=VALUE with a whole number`);
+      }
+      const [, name, sign, digits] = match;
+      return [name, digits === undefined ? undefined : BigInt(digits) * (sign ? -1n : 1n)];
+    }),
+  );
+}
+
+/** Throws unless each stub that is asked for by name is of use to one of the images. */
+export function checkStubs(images: readonly CImage[]): void {
+  const used = images.flatMap((image) => [...image.externalRoutines, ...image.externalVariables]);
+  for (const name of namedStubs().keys()) {
+    if (used.some((external) => external.name === name)) continue;
+    const isDefined = images.flatMap((image) => [...image.functions, ...image.variables])
+      .some((symbol) => symbol.name === name);
+    throw new InputError(
+      `--stub ${name}: ${isDefined ? "the files define that name" : "no file uses that name"}`,
+    );
+  }
+}
+
+/**
+ * Binds the names that an image uses and does not define. A missing one ends only the runs that come
+ * to it, unless a stub stands in. A stub that is asked for by name replaces qsafe's own routine too.
+ */
 export class Externals {
-  readonly #missing: { name: string; at: CSite }[] = [];
+  readonly #image: CImage;
   readonly #routines: Routine[];
   readonly #addresses = new Map<string, number>();
   readonly #missingVariables: string[] = [];
@@ -18,32 +58,28 @@ export class Externals {
     image: CImage,
     findRoutine: (name: string) => Routine | undefined,
     findVariable: (name: string) => number | undefined,
+    standIns: StandIns = { call: () => 0 },
   ) {
+    this.#image = image;
+    const stubs = namedStubs();
+    const hasStub = (name: string): boolean =>
+      stubs.has(name) || settings.options.stubMissing === true;
     this.#routines = image.externalRoutines.map((external) => {
-      const found = findRoutine(external.name);
+      const { name } = external;
+      const found = stubs.has(name) ? undefined : findRoutine(name);
       if (found) return found;
-      this.#missing.push({ name: `${external.name}()`, at: image.sites[external.site] });
-      return () => refuse(`${external.name}() is called, but ${undefinedName("it")}`);
+      this.#declare(external, hasStub(name));
+      return hasStub(name) ? stub(external, stubs.get(name), standIns) : () => stopAt(name);
     });
     for (const external of image.externalVariables) {
-      let address = findVariable(external.name);
+      const { name } = external;
+      let address = stubs.has(name) ? undefined : findVariable(name);
       if (address === undefined) {
-        this.#missing.push({ name: external.name, at: image.sites[external.site] });
-        address = FIRST_MISSING + MISSING_BYTES * (this.#missingVariables.push(external.name) - 1);
+        address = hasStub(name) ? standIns.variable?.(external, stubs.get(name)) : undefined;
+        this.#declare(external, address !== undefined);
       }
-      this.#addresses.set(external.name, address);
-    }
-  }
-
-  /** Warns of each name that is missing. The caller is in the kernel. */
-  warnOfMissing(): void {
-    for (const { name, at } of this.#missing) {
-      warn("bad-config", undefinedName(name), {
-        at,
-        key: `${name} in ${at.file}`,
-        notes: ["The code is loaded all the same, and stops with an error if it gets that far."],
-        help: "add the file that defines it to the command line",
-      });
+      address ??= FIRST_MISSING + MISSING_BYTES * (this.#missingVariables.push(name) - 1);
+      this.#addresses.set(name, address);
     }
   }
 
@@ -57,13 +93,31 @@ export class Externals {
     return this.#addresses.get(name)!;
   }
 
-  /** Stops the run if an address is that of a missing variable. */
+  /** Ends the run if an address is that of a missing variable. */
   checkAddress(address: number): void {
     const name = this.#missingVariables[Math.floor((address - FIRST_MISSING) / MISSING_BYTES)];
-    if (name !== undefined) refuse(`${name} is used, but ${undefinedName("it")}`);
+    if (name !== undefined) stopAt(name);
+  }
+
+  #declare({ name, site }: CExternal, stubbed: boolean): void {
+    const { file, line } = this.#image.sites[site];
+    declareMissing({ name, file, line, stubbed });
   }
 }
 
-function undefinedName(what: string): string {
-  return `neither qsafe nor the files given define ${what}`;
+function stopAt(name: string): never {
+  enterKernel();
+  reachMissing(name);
+}
+
+function stub(external: CExternal, value: bigint | undefined, standIns: StandIns): Routine {
+  return (...words) => {
+    enterKernel();
+    useStub(external.name);
+    const wantsMemory = external.isPointer && value === undefined;
+    const memory = standIns.call(external, words.slice(0, external.words), wantsMemory);
+    leaveKernel();
+    // A 64-bit result suits every declared type.
+    return value ?? BigInt(memory);
+  };
 }

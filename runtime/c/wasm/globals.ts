@@ -1,3 +1,4 @@
+import { blockAt, contentsOf } from "../../memory/heap.ts";
 import type { CStruct, CType } from "./image.ts";
 
 /** A variable of the kernel's C code. */
@@ -14,3 +15,25 @@ export const compiledData: { globals: readonly CompiledGlobal[]; types: readonly
   globals: [],
   types: [],
 };
+
+/** The path from a type to what lies at an offset in it, such as `.stats.bytes`. Indexes are left out. */
+function memberPath(type: CType, offset: number): string {
+  if (type.kind === "array") return memberPath(type.element!, offset % type.element!.size || 0);
+  if (type.kind !== "struct") return "";
+  const field = compiledData.types[type.target!].fields.findLast((each) => each.offset <= offset);
+  if (field === undefined) return "";
+  return (field.name && `.${field.name}`) + memberPath(field.type, offset - field.offset);
+}
+
+/** What C calls the bytes at an address, in a global variable or an allocation of a known type. */
+export function compiledName(at: number): string | undefined {
+  const variable = compiledData.globals.find(({ address, size }) =>
+    at >= address && at < address + size
+  );
+  if (variable) return variable.name + memberPath(variable.type, at - variable.address);
+  const block = blockAt(at);
+  if (!block?.struct) return undefined;
+  const target = block.struct - 1;
+  const { name, size } = compiledData.types[target];
+  return name + memberPath({ kind: "struct", size, target }, (at - contentsOf(block)) % size);
+}

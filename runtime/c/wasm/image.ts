@@ -7,6 +7,7 @@
  *
  * @module
  */
+import type { Outline } from "../../model/outline.ts";
 
 /** The platforms whose entry points C code can have. */
 export type CPlatform = "aix" | "hpux" | "solaris" | "tru64";
@@ -20,12 +21,20 @@ export const MAY_SLEEP = 0x5ee9ca11;
 /** The gap after each variable, which no correct code touches. */
 export const GUARD_BYTES = 128;
 
+/** The bytes that compiled code tests before it calls a hook that is seldom wanted. */
+export enum Gate {
+  Comparing,
+  Tracing,
+}
+
 /** A line of C, with the variable or field that it touches, if that is known. */
 export interface CSite {
   /** An absolute path. */
   readonly file: string;
   readonly line: number;
   readonly name?: string;
+  /** The function whose code it is. A definition has none. */
+  readonly function?: string;
 }
 
 /** A function or variable that an image defines. */
@@ -42,6 +51,43 @@ export interface CSymbol {
 export interface CFunction extends CSymbol {
   /** The compiler's type of each parameter, such as `i32` or `ptr`. */
   readonly parameters: readonly string[];
+  /** How many sites are its own, from `site` on. Code from qsafe's headers takes its caller's. */
+  readonly siteCount: number;
+}
+
+/** A basic block of the user's kernel code. */
+export interface CBlock {
+  /** The name of its function. */
+  readonly function: string;
+  /** Its lines in order, as indexes into {@link CImage.sites}. A block that only jumps has none. */
+  readonly lines: readonly number[];
+  /** The blocks that can follow it: the true one first, or the default and then each case. */
+  readonly successors: readonly number[];
+  /** The first blocks of the functions that it calls, or whose addresses it takes. */
+  readonly calls: readonly number[];
+  /** The routines of the kernel that it calls. */
+  readonly externals?: readonly string[];
+  /** The site of its conditional branch or switch. */
+  readonly guard?: number;
+}
+
+/** A comparison of integers or pointers, or a switch. */
+export interface CTest {
+  readonly block: number;
+  readonly kind: "equal" | "order" | "switch";
+  readonly cases?: readonly number[];
+  /** The left side is `x & mask`, and what is reported for it is `x`. */
+  readonly mask?: number;
+  /** One side is a constant, and is reported as the right. */
+  readonly isConstant: boolean;
+  readonly isPointer?: boolean;
+}
+
+/** The numbers of the first function, block and test of one file. */
+export interface CFileStart {
+  readonly functions: number;
+  readonly blocks: number;
+  readonly tests: number;
 }
 
 /** A variable that an image defines. */
@@ -77,7 +123,16 @@ export interface CStruct {
 
 /** How one module or driver is installed, or how a program starts. */
 export interface CEntryPoint extends CSymbol {
-  readonly kind: "aix-module" | "aix-driver" | "hpux" | "solaris" | "streamtab" | "main";
+  readonly kind:
+    | "aix-module"
+    | "aix-driver"
+    | "hpux"
+    | "hpux-loadable"
+    | "solaris"
+    | "tru64"
+    | "unload"
+    | "streamtab"
+    | "main";
 }
 
 /** A name that an image uses and does not define. */
@@ -85,11 +140,18 @@ export interface CExternal {
   readonly name: string;
   /** Its first use, as an index into {@link CImage.sites}. */
   readonly site: number;
+  /** It is declared as a pointer, or as returning one. */
+  readonly isPointer: boolean;
+  /** How many words of arguments a routine takes, if its declaration says. */
+  readonly words?: number;
+  /** The size of a variable, if its declaration says. */
+  readonly bytes?: number;
 }
 
 /** Linked C code: all the kernel files together, or one program. */
 export interface CImage {
   readonly files: readonly string[];
+  readonly fileStarts: readonly CFileStart[];
   readonly wasm: Uint8Array<ArrayBuffer>;
   /** The memory that its variables need, the alignment of that, and its function table's size. */
   readonly dataBytes: number;
@@ -99,6 +161,12 @@ export interface CImage {
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
   readonly types: readonly CStruct[];
+  /** A program has no blocks or tests. */
+  readonly blocks: readonly CBlock[];
+  readonly tests: readonly CTest[];
+  /** The names of the functions that other functions pass on by address. */
+  readonly callbacks: readonly string[];
+  readonly outlines: readonly Outline[];
   /** What generated workloads can learn from the code. */
   readonly comparisons: Comparisons;
   readonly entryPoints: readonly CEntryPoint[];

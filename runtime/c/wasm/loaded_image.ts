@@ -1,4 +1,5 @@
 import type { AddressSpace, Result, Routine } from "./address_space.ts";
+import { CallTree } from "./call_tree.ts";
 import { type CFunction, type CImage, type CSymbol, MAY_SLEEP } from "./image.ts";
 
 /** A range of memory that C frames grow down through. */
@@ -10,7 +11,28 @@ export interface Stack {
 /** The kinds of fault that running C code can meet. */
 export type Trap = "bad-pointer" | "assertion";
 
-/** What an image runs on: the kernel, or one process. Sites are indexes into the image's. */
+/** What only the kernel wants to know of the code that it runs. */
+export interface Watcher {
+  /** The addresses of the gates, and of the byte for the first block. */
+  readonly gates: number;
+  readonly blocks: number;
+  /** Some bytes of the stack are about to hold local variables. */
+  begin(start: number, end: number): void;
+  /** A function, whose variables end at this address, returns. */
+  leave(end: number): void;
+  /** Bytes are about to be copied. Both ends have been announced. */
+  copy(to: number, from: number, size: number): void;
+  /** The address of a member is taken, in the structure that the site names. */
+  struct(address: number, site: number): void;
+  compare(test: number, left: number, right: number): void;
+  /** A local variable that is a pointer is about to be set. */
+  drop(address: number, site: number): void;
+}
+
+/** Announces an access, whose address should be a multiple of `alignment`. */
+type AccessHook = (address: number, size: number, site: number, alignment: number) => void;
+
+/** What an image runs on: the kernel, or one process. Sites are numbers in its {@link CallTree}. */
 export interface Host {
   readonly memory: WebAssembly.Memory;
   readonly space: AddressSpace;
@@ -23,9 +45,10 @@ export interface Host {
   /** What a function pointer that is not the image's own leads to, if anything. */
   routine(pointer: number): Routine | undefined;
   mark(site: number): void;
-  read(address: number, size: number, site: number): void;
-  write(address: number, size: number, site: number): void;
-  atomic(address: number, size: number, site: number): void;
+  readonly read: AccessHook;
+  readonly write: AccessHook;
+  readonly atomic: AccessHook;
+  readonly watcher?: Watcher;
   /** The code has gone round a loop. */
   loop(site: number): void;
   /** Reports a fault at the last site that was marked. `deed` follows the routine's name. */
@@ -59,6 +82,7 @@ const TABLE_BASE = 1;
 /** An image, loaded on this thread. */
 export class LoadedImage {
   readonly image: CImage;
+  readonly tree: CallTree;
   /** The C functions that pointers can lead to, by pointer. */
   readonly functions: Map<number, CFunction> = new Map();
   readonly #host: Host;
@@ -72,15 +96,14 @@ export class LoadedImage {
   readonly #sleepers = new Map<number, Activation>();
   #pending: Promise<number> | null = null;
 
-  constructor(image: CImage, host: Host) {
+  constructor(image: CImage, host: Host, tree: CallTree = new CallTree(image)) {
     this.image = image;
+    this.tree = tree;
     this.#host = host;
     this.#stack = host.stack;
     this.#stackPointer = global(host.stack.top);
     const initial = TABLE_BASE + image.tableSize;
     const table = new WebAssembly.Table({ element: "anyfunc", initial });
-    const variables = image.externalVariables
-      .map(({ name }, index) => [`external.${index}`, global(host.variable(name))]);
     this.#exports = new WebAssembly.Instance(new WebAssembly.Module(image.wasm), {
       env: {
         memory: host.memory,
@@ -90,7 +113,7 @@ export class LoadedImage {
         __table_base: TABLE_BASE,
         ...this.#hooks(),
       },
-      "GOT.mem": Object.fromEntries(variables),
+      "GOT.mem": this.#addresses(),
     }).exports;
     this.#invoke = this.#exports["qs.invoke"] as Invoke<number>;
     this.#invokeAsync = jspi.promising(this.#invoke);
@@ -116,6 +139,16 @@ export class LoadedImage {
     const exported = this.#exports[symbol];
     if (exported instanceof WebAssembly.Global) return this.#host.dataAddress + exported.value;
     return [...this.functions].find(([, each]) => each.symbol === symbol)![0];
+  }
+
+  /** The lowest address that the current stack may use. */
+  get stackLimit(): number {
+    return this.#stack.limit;
+  }
+
+  /** The lowest address that it does use. */
+  get stackPointer(): number {
+    return this.#stackPointer.value;
   }
 
   /** What is left of the first stack, below every frame of a program that waits in a call. */
@@ -163,24 +196,63 @@ export class LoadedImage {
     }
   }
 
+  /** The addresses and numbers that the code imports. */
+  #addresses(): WebAssembly.ModuleImports {
+    const { variable, watcher } = this.#host;
+    const { externalVariables, fileStarts } = this.image;
+    const values: [string, number][] = [
+      ["qs.gates", watcher?.gates ?? 0],
+      ...externalVariables.map((
+        { name },
+        index,
+      ): [string, number] => [`external.${index}`, variable(name)]),
+    ];
+    for (const [file, { functions, blocks, tests }] of fileStarts.entries()) {
+      values.push(
+        [`qs.functions.${file}`, functions],
+        [`qs.blocks.${file}`, blocks + (watcher?.blocks ?? 0)],
+        [`qs.tests.${file}`, tests],
+      );
+    }
+    return Object.fromEntries(values.map(([name, value]) => [name, global(value)]));
+  }
+
   #hooks(): WebAssembly.ModuleImports {
     const host = this.#host;
+    const { watcher } = host;
+    const ignore = (): void => {};
+    // A stack holds what earlier schedules left on it, which a replay would not find there.
+    const begin = watcher?.begin ?? ((start, end) => host.space.u8.fill(0, start, end));
+    const grow = (start: number, end: number, site: number): void => {
+      if (start >= this.#stack.limit && start <= this.#stack.top) return void begin(start, end);
+      host.mark(site);
+      const kibibytes = Math.round((this.#stack.top - this.#stack.limit) / 1024);
+      host.trap("bad-pointer", `overflows its stack of ${kibibytes} KiB`);
+    };
     return {
       "qs.mark": host.mark,
       "qs.loop": host.loop,
       "qs.read": host.read,
       "qs.write": host.write,
       "qs.atomic": host.atomic,
-      "qs.enter": (pointer: number, site: number): void => {
-        if (pointer >= this.#stack.limit && pointer <= this.#stack.top) return;
+      "qs.copy": watcher?.copy ?? ignore,
+      "qs.struct": watcher?.struct ?? ignore,
+      "qs.compare": watcher?.compare ?? ignore,
+      "qs.drop": watcher?.drop ?? ignore,
+      "qs.grow": grow,
+      "qs.enter": (start: number, end: number, index: number, caller: number): number => {
+        const first = watcher ? this.tree.enter(index, caller) : this.#ownSites(index, caller);
+        grow(start, end, first);
+        return first;
+      },
+      "qs.leave": (end: number, site: number): void => {
         host.mark(site);
-        const kibibytes = Math.round((this.#stack.top - this.#stack.limit) / 1024);
-        host.trap("bad-pointer", `overflows its stack of ${kibibytes} KiB`);
+        watcher?.leave(end);
       },
       "qs.index": (index: number, length: number, site: number): void => {
         if (index >= 0 && index < length) return;
         host.mark(site);
-        const { name = "an array" } = this.image.sites[site];
+        const { name = "an array" } = this.tree.site(site);
         host.trap("bad-pointer", `uses index ${index} of ${name}, which has ${length} elements`);
       },
       "qs.host": (pointer: number, list: number, site: number): number =>
@@ -206,6 +278,11 @@ export class LoadedImage {
         this.#switchTo(this.#activation.stack, pointer);
       },
     };
+  }
+
+  #ownSites(index: number, caller: number): number {
+    const { site, siteCount } = this.image.functions[index];
+    return siteCount === 0 ? caller : site;
   }
 
   /** Runs a routine of the host's for C. */

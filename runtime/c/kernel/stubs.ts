@@ -1,0 +1,73 @@
+import { fillWords, mem } from "../../../cpu/memory.ts";
+import {
+  allocate,
+  blockAt,
+  BlockKind,
+  headerOf,
+  POOL_BYTES,
+  poolHasRoom,
+} from "../../memory/heap.ts";
+import { reserveStatic } from "../../memory/statics.ts";
+import { clearUnset } from "../../memory/unset.ts";
+import { intern } from "../../../cpu/symbols.ts";
+import { isOnStack } from "../../guards/validate.ts";
+import { kernel } from "../../model/kernel_structs.ts";
+import { exceedStub } from "../../model/missing.ts";
+import type { StandIns } from "../wasm/externals.ts";
+import type { CExternal, CImage } from "../wasm/image.ts";
+
+/** The bounds on how much memory a stub gives, when nothing says how much is wanted. */
+const FEWEST_BYTES = 1024;
+const MOST_BYTES = 16 * 1024;
+/** An argument below this may be a size, since no address is so low. */
+const LARGEST_SIZE = 1 << 20;
+
+/** Stubs for kernel code. Nothing is known of what the real routines do, so they assume the best. */
+export class KernelStubs implements StandIns {
+  /** Room for any structure that the image knows. */
+  readonly #bytes: number;
+  readonly #variables: { external: CExternal; address: number; value: bigint | undefined }[] = [];
+
+  constructor({ types }: CImage) {
+    const largest = types.reduce((most, { size }) => Math.max(most, size), FEWEST_BYTES);
+    this.#bytes = Math.min(largest, MOST_BYTES);
+  }
+
+  call({ name }: CExternal, words: readonly number[], wantsMemory: boolean): number {
+    // The real routine may keep or free what it is given, and may fill in a variable.
+    for (const word of words) {
+      const block = blockAt(word);
+      if (block) block.givenToStub = true;
+      else if (isOnStack(word)) clearUnset(word);
+    }
+    const sizes = words.filter((word) => word < LARGEST_SIZE);
+    return wantsMemory ? allocateFor(name, Math.max(this.#bytes, ...sizes)) : 0;
+  }
+
+  variable(external: CExternal, value: bigint | undefined): number {
+    const address = reserveStatic(external.bytes ?? this.#bytes, external.name);
+    this.#variables.push({ external, address, value });
+    return address;
+  }
+
+  /** Gives the variables their values, at boot. */
+  install(): void {
+    for (const { external: { name, isPointer }, address, value } of this.#variables) {
+      headerOf(address).isStub = true;
+      const initial = value ?? BigInt(isPointer ? allocateFor(name, this.#bytes) : 0);
+      const bytes = new Uint8Array(BigInt64Array.of(initial).buffer);
+      mem.u8.set(bytes.subarray(0, headerOf(address).size), address);
+    }
+  }
+}
+
+function allocateFor(name: string, size: number): number {
+  // Half of the pool is left, so that the module's own allocations do not fail for a stub's sake.
+  if (kernel.poolBytes > POOL_BYTES / 2 || !poolHasRoom(size)) exceedStub(name);
+  const contents = allocate(size, BlockKind.Memory);
+  fillWords(contents, size, 0);
+  const block = headerOf(contents);
+  block.name = intern(name);
+  block.isStub = true;
+  return contents;
+}

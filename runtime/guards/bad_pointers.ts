@@ -1,0 +1,39 @@
+/**
+ * Bad pointers that have a better explanation than that they are NULL or wild.
+ *
+ * @module
+ */
+import { mem, REGIONS } from "../../cpu/memory.ts";
+import { symbolText } from "../../cpu/symbols.ts";
+import { type Block, blockAt, BlockKind } from "../memory/heap.ts";
+import { checkBorrowed } from "../memory/loans.ts";
+import { type Frame, running } from "../model/frame.ts";
+import { exceedStub, useStub } from "../model/missing.ts";
+
+/** The last routine to read, in a stub's memory, a zero that it may take for a pointer. */
+let misled: { frame: Frame | null; stub: string } | undefined;
+
+/** Notes an access to memory that a stub made up. */
+export function touchStub(block: Block, address: number, size: number, isWrite: boolean): void {
+  const stub = symbolText(block.name);
+  useStub(stub);
+  // A stubbed variable of one word is no pointer, or it would lead to memory.
+  const mayHoldPointers = block.kind !== BlockKind.Static || block.size > size;
+  if (mayHoldPointers && !isWrite && size === 4 && mem.i32[address >> 2] === 0) {
+    misled = { frame: running.frame, stub };
+  }
+}
+
+/**
+ * Comes before a bad pointer is reported. It ends the run with no finding if the pointer is a stub's
+ * doing, and with a finding of its own if it leads to a frame that has returned.
+ */
+export function explainBadPointer(address: number, verb: string): void {
+  const block = blockAt(address);
+  if (block?.isStub) exceedStub(symbolText(block.name));
+  const isNull = address >= 0 && address < REGIONS.control.start;
+  if (isNull && misled?.frame === running.frame && !running.frame?.refusedSite) {
+    exceedStub(misled.stub);
+  }
+  checkBorrowed(address, verb);
+}
