@@ -13,6 +13,8 @@ import type { Harness, LoadedJob } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
 import { statsChecker } from "../trace/stats.ts";
 
+export type { LoadedJob };
+
 function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | undefined {
   const platforms = [...new Set(implied.filter((each) => each !== undefined))];
   if (platforms.length < 2) return platforms[0];

@@ -11,6 +11,7 @@ import type { Judge } from "../judge/judge.ts";
 import { Explorer } from "../planning/explorer.ts";
 import type { InputFor, Planner, SearchSpec } from "../planning/planner.ts";
 import { Sampler } from "../planning/sampler.ts";
+import type { LoadedJob } from "./load_job.ts";
 
 /** A part of a search. */
 export interface SearchRequest {
@@ -50,9 +51,9 @@ export class Searcher {
   #planner!: Planner;
   #next = 0;
 
-  constructor(judge: Judge, inputFor?: InputFor) {
+  constructor(judge: Judge, loaded?: LoadedJob | InputFor) {
     this.#judge = judge;
-    this.#inputFor = inputFor;
+    this.#inputFor = typeof loaded === "function" ? loaded : loaded?.inputFor;
   }
 
   #seek({ spec, from }: SearchRequest): void {
