@@ -19,6 +19,7 @@ import {
   poolHasRoom,
   release,
 } from "../memory/heap.ts";
+import { leaveUnset, Origin } from "../memory/unset.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { KM_NOSLEEP } from "../model/constants.ts";
 import { running, who } from "../model/frame.ts";
@@ -27,9 +28,6 @@ import { holdWithin } from "../os/lock.ts";
 import { mayAllocate } from "./messages.ts";
 import { utility } from "./utility.ts";
 
-/** Fills memory that was not asked for zeroed, so that using it unset shows. */
-const UNINITIALISED = 0xbaddcafe;
-
 /** A structure gives a view or null; a number of bytes gives an address or 0. */
 interface Allocator {
   <T extends View>(layout: Layout<T>, flag: 0): T;
@@ -37,7 +35,7 @@ interface Allocator {
   (size: number, flag: number): number;
 }
 
-function allocator(name: string, filler: number): Allocator {
+function allocator(name: string, isZeroed: boolean): Allocator {
   return utility(name, (what: Layout | number, flag: number): View | number | null => {
     const layout = typeof what === "object" && what?.kind === "struct" ? what : undefined;
     const size = layout?.size ?? what as number >>> 0;
@@ -52,7 +50,8 @@ function allocator(name: string, filler: number): Allocator {
     }
     if (!maySleep && !(poolHasRoom(size) && mayAllocate())) return layout ? null : 0;
     const contents = allocate(size, BlockKind.Memory);
-    fillWords(contents, size, filler);
+    if (isZeroed) fillWords(contents, size, 0);
+    else leaveUnset(contents, size, Origin.Allocator);
     if (layout === undefined) return contents;
     headerOf(contents).layout = layoutNumber(layout);
     return layout.at(contents);
@@ -60,10 +59,10 @@ function allocator(name: string, filler: number): Allocator {
 }
 
 /** Allocates memory that is not cleared. With KM_NOSLEEP it can fail; with KM_SLEEP it may sleep. */
-export const kmem_alloc: Allocator = allocator("kmem_alloc", UNINITIALISED);
+export const kmem_alloc: Allocator = allocator("kmem_alloc", false);
 
 /** Like kmem_alloc, but zeroed. */
-export const kmem_zalloc: Allocator = allocator("kmem_zalloc", 0);
+export const kmem_zalloc: Allocator = allocator("kmem_zalloc", true);
 
 /** Frees what kmem_alloc gave. `size`, if it is given, must be what was asked for. */
 export const kmem_free = utility(
@@ -79,7 +78,7 @@ export const kmem_free = utility(
       );
     }
     if (block.freed) usedAfterFree(block, `frees ${blockName(block)} again`);
-    if (size !== undefined && size !== block.size) {
+    if (size !== undefined && size !== block.size && !block.isStub) {
       complain("bad-pointer", `${who()} frees ${size} bytes of a block of ${block.size}`, {
         related: [[block.site, "allocated here"]],
         help: "give kmem_free the size that was allocated",

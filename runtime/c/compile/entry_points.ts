@@ -1,20 +1,41 @@
+/**
+ * Finding the routines by which kernel code is loaded and unloaded. The linker or a table tells a
+ * real kernel which they are, so they are known here by what they do, and names only break ties.
+ *
+ * @module
+ */
 import { InputError } from "../../model/input_error.ts";
 import type { CEntryPoint, CPlatform } from "../wasm/image.ts";
-import type { IrFunction } from "./ir.ts";
+import type { IrFunction, IrVariable } from "./ir.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import type { Unit } from "./unit.ts";
 
-/** A definition through which code is installed or started. */
+type Kind = CEntryPoint["kind"];
+
+/** A definition through which code is installed or started. One of kind "unload" undoes the one before it. */
 export interface FoundEntry extends Definition {
-  readonly kind: CEntryPoint["kind"];
+  readonly kind: Kind;
 }
 
-const PLATFORM_OF: Partial<Record<CEntryPoint["kind"], CPlatform>> = {
+/** A function, with the functions and undefined names that it leads to. */
+interface Candidate extends Definition {
+  readonly item: IrFunction;
+  readonly reached: ReadonlySet<IrFunction | string>;
+}
+
+const PLATFORM_OF: Partial<Record<Kind, CPlatform>> = {
   "aix-module": "aix",
   "aix-driver": "aix",
   hpux: "hpux",
+  "hpux-loadable": "hpux",
   solaris: "solaris",
+  tru64: "tru64",
 };
+
+/** The calls that enter something in a switch. The last three are for plain character drivers. */
+const INSTALL_CALLS = ["str_install", "strmod_add", "install_driver", "devswadd", "devsw_add"];
+/** The names that entry points usually have, the most telling first. */
+const USUAL_NAMES = [/(config(ure)?|(?<!un_?)load)$/i, /(?<!un_?)install$/i, /config|init|entry/i];
 
 /**
  * Guesses the platform before compiling, since it decides the predefined macros. Portable code
@@ -25,9 +46,11 @@ export function guessPlatform(code: string, defines: readonly string[]): CPlatfo
   if (/\b_AIX\b/.test(macros)) return "aix";
   if (/\b_*hpux\b/.test(macros)) return "hpux";
   if (/\b(__)?sun\b/.test(macros)) return "solaris";
+  if (/\b__osf__\b/.test(macros)) return "tru64";
   if (/\bstrconf_t\b/.test(code)) return "aix";
   if (/\bstreams_info_t\b/.test(code)) return "hpux";
-  return /\bmod_install\b/.test(code) ? "solaris" : "aix";
+  if (/\bmod_install\b/.test(code)) return "solaris";
+  return /\bstrmod_add\b/.test(code) ? "tru64" : "aix";
 }
 
 /** The platform that the entry points belong to. They must agree unless the user chose one. */
@@ -49,47 +72,98 @@ export function platformOf(
 
 /** The entry points of kernel code, in the order of the files. */
 export function findEntryPoints(symbols: Symbols): FoundEntry[] {
-  const vendor = symbols.units.flatMap((unit) => vendorEntries(unit, symbols));
-  // A candidate that another one calls is its helper.
-  const entries = vendor.filter((entry) =>
-    !vendor.some((other) => other !== entry && reach(other, symbols).has(entry.item))
+  const installers = symbols.units.flatMap((unit) => installersIn(unit, symbols));
+  // One that another calls is its helper. Two can name each other, if one passes the other to pincode.
+  const roots = installers.filter((helper) =>
+    !installers.some(({ item, reached }) => reached.has(helper.item) && !helper.reached.has(item))
   );
+  const entries = symbols.units.flatMap((unit) => {
+    const wrapped = wrapperEntries(unit, symbols);
+    if (wrapped.length > 0) return wrapped;
+    return usuallyNamed(roots.filter((root) => root.unit === unit))
+      .flatMap((root) => entriesOf(root, symbols));
+  });
   const installed = new Set(entries.flatMap((entry) => [...symbols.group(entry.unit)]));
   const bare = symbols.units.filter((unit) => !installed.has(unit)).flatMap((unit) =>
-    [...unit.ir.variables.values()]
-      .filter((item) => unit.debug.tag(unit.debug.variable(item.debugId).type) === "streamtab")
-      .map((item): FoundEntry => ({ unit, item, kind: "streamtab" }))
+    variablesOfType(unit, "streamtab").map((item): FoundEntry => ({
+      unit,
+      item,
+      kind: "streamtab",
+    }))
   );
   return [...entries, ...bare];
 }
 
-function vendorEntries(unit: Unit, symbols: Symbols): FoundEntry[] {
-  const functions = [...unit.ir.functions.values()].filter((item) => !item.isStatic);
-  const installers = functions.filter((item) => reach({ unit, item }, symbols).has("str_install"));
-  // The linker is told an AIX entry point's name, so the usual name is only a convention.
-  const named = installers.filter(({ name }) => /(config(ure)?|install)$/.test(name));
-  return [
-    ...functions.filter(({ name }) => name === "_init")
-      .map((item): FoundEntry => ({ unit, item, kind: "solaris" })),
-    ...(named.length > 0 ? named : installers).filter(({ name }) => name !== "_init")
-      .map((item) => ({ unit, item, kind: installerKind(item, unit, symbols) })),
-  ];
+function variablesOfType({ ir, debug }: Unit, tag: string): IrVariable[] {
+  return [...ir.variables.values()]
+    .filter(({ debugId }) => debug.tag(debug.variable(debugId).type) === tag);
 }
 
-function installerKind(item: IrFunction, unit: Unit, symbols: Symbols): CEntryPoint["kind"] {
-  const count = item.signature.operands.length;
-  if (count >= 3) return "aix-driver";
-  // AIX's str_install takes a command and a structure; HP-UX's takes only a structure.
-  const takesCommand = [...reach({ unit, item }, symbols), item].some((callee) =>
-    typeof callee === "object" && "body" in callee &&
-    callee.body.some((line) => line.includes("@str_install(i32"))
+/** The public functions of a file that install something. */
+function installersIn(unit: Unit, symbols: Symbols): Candidate[] {
+  return [...unit.ir.functions.values()].filter(({ isStatic }) => !isStatic)
+    .map((item) => ({ unit, item, reached: reach({ unit, item }, symbols) }))
+    .filter(({ item, reached }) =>
+      item.name === "_init" || INSTALL_CALLS.some((name) => reached.has(name))
+    );
+}
+
+/** Sets aside the likes of NAME_unload, and the NAME_install that only a static kernel would call. */
+function usuallyNamed(roots: Candidate[]): Candidate[] {
+  const stemOf = ({ item }: Candidate): string => item.name.replace(/_[^_]*$/, "");
+  const rankOf = ({ item }: Candidate): number =>
+    item.name === "_init" ? 0 : USUAL_NAMES.findIndex((usual) => usual.test(item.name));
+  const named = roots.filter((root) => rankOf(root) >= 0);
+  return named.length === 0
+    ? roots
+    : named.filter((root) =>
+      !named.some((other) => stemOf(other) === stemOf(root) && rankOf(other) < rankOf(root))
+    );
+}
+
+/** HP-UX: the load and unload routines that a file's modwrapper names. */
+function wrapperEntries(unit: Unit, symbols: Symbols): FoundEntry[] {
+  return variablesOfType(unit, "modwrapper").flatMap((item) =>
+    [...symbols.mentions({ unit, item })].flatMap((name) => symbols.resolve(unit, name) ?? [])
+      .filter((definition) => "body" in definition.item).slice(0, 2)
+      .map((routine, index): FoundEntry => ({
+        ...routine,
+        kind: index === 0 ? "hpux-loadable" : "unload",
+      }))
   );
-  return takesCommand ? "aix-module" : "hpux";
+}
+
+/** The entry for an installer, and after it that for the routine which undoes it, if there is one. */
+function entriesOf(root: Candidate, symbols: Symbols): FoundEntry[] {
+  const { unit, item } = root;
+  const kind = kindOf(root);
+  const unloader = kind === "solaris"
+    ? symbols.resolve(unit, "_fini")
+    : kind === "hpux-loadable"
+    ? symbols.resolve(unit, item.name.replace(/load$/, "unload"))
+    : kind !== "hpux" && item.signature.operands.length > 0
+    ? root
+    : undefined;
+  const entry: FoundEntry = { unit, item, kind };
+  if (!unloader || !symbols.group(unit).has(unloader.unit)) return [entry];
+  return [entry, { unit: unloader.unit, item: unloader.item, kind: "unload" }];
+}
+
+function kindOf({ item, reached }: Candidate): Kind {
+  if (item.name === "_init") return "solaris";
+  if (reached.has("strmod_add") || reached.has("devsw_add")) return "tru64";
+  if (item.signature.operands.length >= 3) return "aix-driver";
+  // AIX's str_install takes a command and a structure; HP-UX's takes only a structure.
+  const takesCommand = [...reached, item].some((callee) =>
+    typeof callee === "object" && callee.body.some((line) => line.includes("@str_install(i32"))
+  );
+  if (takesCommand || reached.has("devswadd")) return "aix-module";
+  return item.name.endsWith("_load") ? "hpux-loadable" : "hpux";
 }
 
 /** The functions, and the undefined names, that a function leads to. */
-function reach(start: Definition, symbols: Symbols): Set<Definition["item"] | string> {
-  const reached = new Set<Definition["item"] | string>();
+function reach(start: Definition, symbols: Symbols): Set<IrFunction | string> {
+  const reached = new Set<IrFunction | string>();
   const pending = [start];
   for (const from of pending) {
     for (const name of symbols.mentions(from)) {

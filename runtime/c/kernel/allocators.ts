@@ -5,11 +5,12 @@
  */
 import { local } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
-import { POOL_BYTES } from "../../memory/heap.ts";
+import { blockAt, contentsOf, POOL_BYTES } from "../../memory/heap.ts";
 import { fault } from "../../model/complaint.ts";
 import { KM_NOSLEEP, KM_SLEEP } from "../../model/constants.ts";
 import { EINVAL } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
+import { settings } from "../../model/settings.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { stop } from "../wasm/stop.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -21,11 +22,8 @@ export type CallBack = (pointer: number, ...words: number[]) => number;
 const DDI_FAILURE = -1;
 const VMEM_ALLOC = 1;
 const VMEM_FREE = 2;
-const KSTAT_TYPE_NAMED = 1;
-const KSTAT_FLAG_VIRTUAL = 1;
-const KSTAT_BYTES = 32;
-const KSTAT_NAME_BYTES = 31;
-const KSTAT_NAMED_BYTES = 48;
+/** The flag of the BSD allocator that asks for zeroed memory. */
+const M_ZERO = 0x100;
 
 const softState = {
   init: utility("ddi_soft_state_init", tables.createTable),
@@ -43,8 +41,34 @@ const softState = {
 // An arena is a table of spans, whose header leads to a table of what has been allocated from them.
 const allocatedIn = (arena: number): number => tables.headerAt(arena).value;
 
-function total(table: number): number {
-  return tables.entries(table).reduce((sum, { value }) => sum + value, 0);
+/** A run of numbers. */
+interface Segment {
+  readonly start: number;
+  readonly size: number;
+}
+
+/** Where vmem_xalloc may put a segment. */
+interface Bounds {
+  readonly alignment: number;
+  readonly phase: number;
+  readonly low: number;
+  readonly high: number;
+}
+
+function segmentsOf(table: number): Segment[] {
+  return tables.entries(table).map(({ key, value }) => ({ start: key >>> 0, size: value >>> 0 }))
+    .sort((a, b) => a.start - b.start);
+}
+
+/** The free segments of an arena, lowest first. */
+function gapsIn(arena: number): Segment[] {
+  const taken = segmentsOf(allocatedIn(arena));
+  return segmentsOf(arena).flatMap((span) => {
+    const end = span.start + span.size;
+    const inside = taken.filter(({ start }) => start >= span.start && start < end);
+    const starts = [span.start, ...inside.map(({ start, size }) => start + size)];
+    return starts.map((start, index) => ({ start, size: (inside[index]?.start ?? end) - start }));
+  }).filter(({ size }) => size > 0);
 }
 
 const arenas = {
@@ -58,26 +82,25 @@ const arenas = {
     tables.destroyTable(arena);
   }),
   add: utility("vmem_add", tables.insert),
-  allocate: utility("vmem_alloc", (arena: number, size: number): number | undefined => {
-    const taken = tables.entries(allocatedIn(arena)).sort((a, b) => a.key - b.key);
-    for (const span of tables.entries(arena).reverse()) {
-      let start = span.key;
-      for (const { key, value } of taken) {
-        if (key < start + size && key + value > start) start = key + value;
-      }
-      if (start + size > span.key + (span.value >>> 0)) continue;
+  allocate: utility("vmem_alloc", (arena: number, size: number, bounds?: Bounds) => {
+    const { alignment = 1, phase = 0, low = 0, high = Infinity } = bounds ?? {};
+    for (const gap of gapsIn(arena)) {
+      const start = Math.ceil((Math.max(gap.start, low) - phase) / alignment) * alignment + phase;
+      if (start + size > Math.min(gap.start + gap.size, high)) continue;
       tables.insert(allocatedIn(arena), start, size);
       return start;
     }
     return undefined;
   }),
+  segments: utility("vmem_walk", (arena: number, kinds: number): Segment[] =>
+    [
+      ...kinds & VMEM_ALLOC ? segmentsOf(allocatedIn(arena)) : [],
+      ...kinds & VMEM_FREE ? gapsIn(arena) : [],
+    ].sort((a, b) => a.start - b.start)),
+  spans: utility("vmem_contains", segmentsOf),
   free: utility("vmem_free", (arena: number, start: number): void => {
-    if (tables.remove(allocatedIn(arena), start) !== undefined) return;
+    if (tables.remove(allocatedIn(arena), start | 0) !== undefined) return;
     fault("use-after-free", `${who()} gives ${running.utility}() ${start}, which is not allocated`);
-  }),
-  size: utility("vmem_size", (arena: number, kinds: number): number => {
-    const used = total(allocatedIn(arena));
-    return (kinds & VMEM_ALLOC ? used : 0) + (kinds & VMEM_FREE ? total(arena) - used : 0);
   }),
 };
 
@@ -95,6 +118,12 @@ const caches = {
   destroy: utility("kmem_cache_destroy", (cache: number): void => void tables.destroyTable(cache)),
 };
 
+/** The start of the allocation that a pointer leads into. BSD finds it by rounding down. */
+function allocationOf(pointer: number): number {
+  const block = blockAt(pointer);
+  return block === null ? pointer : contentsOf(block);
+}
+
 /** AIX's allocator may take a page fault, so it is only for a process with interrupts open. */
 function checkProcessLevel(name: string): void {
   if (local.cpu.spl === 0) return;
@@ -105,7 +134,7 @@ function checkProcessLevel(name: string): void {
   );
 }
 
-/** Memory, object caches, soft state, number spaces and statistics. */
+/** Memory, object caches, soft state and number spaces. */
 export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Library {
   function duplicate(string: number, flag: number): number {
     const bytes = space.string(string).slice();
@@ -113,6 +142,9 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
     if (copy !== 0) space.storeString(copy, bytes);
     return copy;
   }
+  const allocateBsd = (size: number, flags: number): number =>
+    (flags & M_ZERO ? ddi.kmem_zalloc : ddi.kmem_alloc)(size, flags & KM_NOSLEEP);
+  const free = (memory: number): void => ddi.kmem_free(memory);
   const allocateId = (ids: number): number => arenas.allocate(ids, 1) ?? -1;
   return {
     // AIX's can fail, and neither vendor's free routine is told a size.
@@ -124,12 +156,28 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
       checkProcessLevel("xmfree");
       ddi.kmem_free(memory);
     },
-    kmalloc: (size, _type, flags) => ddi.kmem_alloc(size, flags),
-    kfree: (memory) => ddi.kmem_free(memory),
+    kmalloc: (size, _type, flags) => allocateBsd(size, flags),
+    kfree: free,
+    net_malloc: (size, _type, flags) => allocateBsd(size, flags),
+    net_free: free,
+    // Tru64's takes a bucket, a type and flags after the size. AIX's takes nothing more, and can fail.
+    malloc: (size, _bucket, _type, flags) =>
+      allocateBsd(size, settings.platform.name === "tru64" ? flags : KM_NOSLEEP),
+    free,
+    kalloc: (size) => allocateBsd(size, KM_SLEEP),
+    kget: (size) => allocateBsd(size, KM_NOSLEEP),
+    // An arena of HP-UX's is a cache with no constructor. One of size 0 is for any size.
+    kmem_arena_attr_init: (attributes, size) => void space.writing(attributes, size).fill(0),
+    kmem_arena_create: (size) => caches.create([size]),
+    kmem_arena_destroy: (arena) => caches.destroy(arena),
+    kmem_arena_alloc: (arena, flags) => allocateBsd(caches.read(arena)[0], flags),
+    kmem_arena_varalloc: (arena, size, flags) => (caches.read(arena), allocateBsd(size, flags)),
+    kmem_arena_free: free,
+    __qsafe_allocation_of: (pointer) => allocationOf(pointer),
     kmem_maxavail: () => POOL_BYTES,
     ddi_strdup: duplicate,
     strdup: (string) => duplicate(string, KM_SLEEP),
-    strfree: (string) => ddi.kmem_free(string),
+    strfree: free,
 
     kmem_cache_create: (_name, size, _align, construct, destruct, _reclaim, argument) =>
       caches.create([size, construct, destruct, argument]),
@@ -174,7 +222,25 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
     vmem_add: (arena, base, size) => (arenas.add(arena, base, size), base),
     vmem_alloc: (arena, size) => arenas.allocate(arena, size),
     vmem_free: (arena, start) => arenas.free(arena, start),
-    vmem_size: (arena, kinds) => arenas.size(arena, kinds),
+    vmem_xalloc: (arena, size, alignment, phase, _noCross, low, high) =>
+      arenas.allocate(arena, size, {
+        alignment: alignment || 1,
+        phase,
+        low: low >>> 0,
+        high: high >>> 0 || Infinity,
+      }),
+    vmem_xfree: (arena, start) => arenas.free(arena, start),
+    vmem_size: (arena, kinds) =>
+      arenas.segments(arena, kinds).reduce((sum, { size }) => sum + size, 0),
+    vmem_contains: (arena, first, count) =>
+      arenas.spans(arena).some(({ start, size }) =>
+        first >>> 0 >= start && (first >>> 0) + count <= start + size
+      ),
+    vmem_walk(arena, kinds, visit, argument): void {
+      for (const { start, size } of arenas.segments(arena, kinds)) {
+        callBack(visit, argument, start, size);
+      }
+    },
     id_space_create: (_name, low, high) => arenas.create(low, high - low),
     id_space_destroy: (ids) => arenas.destroy(ids),
     id_alloc: allocateId,
@@ -182,21 +248,5 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
     id_allocff: allocateId,
     id_allocff_nosleep: allocateId,
     id_free: (ids, id) => arenas.free(ids, id),
-
-    kstat_create(_module, _instance, _name, _class, type, count, flags): number {
-      const bytes = type === KSTAT_TYPE_NAMED ? count * KSTAT_NAMED_BYTES : count;
-      const isVirtual = (flags & KSTAT_FLAG_VIRTUAL) !== 0;
-      const kstat = ddi.kmem_zalloc(KSTAT_BYTES + (isVirtual ? 0 : bytes), KM_NOSLEEP);
-      if (kstat !== 0) {
-        space.i32.set([isVirtual ? 0 : kstat + KSTAT_BYTES, count, bytes], kstat >> 2);
-      }
-      return kstat;
-    },
-    kstat_named_init(named, name, type): void {
-      space.storeString(named, space.string(name, KSTAT_NAME_BYTES - 1));
-      space.writing(named + KSTAT_NAME_BYTES, 1)[0] = type;
-    },
-    kstat_install: (kstat) => space.touch(kstat, KSTAT_BYTES, false),
-    kstat_delete: (kstat) => ddi.kmem_free(kstat),
   };
 }

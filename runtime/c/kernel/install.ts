@@ -1,5 +1,5 @@
 /**
- * The calls by which AIX and HP-UX code installs itself, and what they share with Solaris's.
+ * The calls by which AIX and HP-UX code installs itself, and what they share with the others'.
  *
  * @module
  */
@@ -9,6 +9,7 @@ import { EEXIST, EINVAL } from "../../model/errno.ts";
 import { findRoutine } from "../../model/routine.ts";
 import { settings } from "../../model/settings.ts";
 import { type QInit, StreamTab } from "../../model/structs.ts";
+import type { ConfigCall } from "../../streams/extension.ts";
 import type { InstallRequest } from "../../streams/switch.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { refuse, stop } from "../wasm/stop.ts";
@@ -21,12 +22,23 @@ const INST_FLAGS = INST_STR_TAB + StreamTab.size;
 const INST_SYNC_LEVEL = INST_FLAGS + 4;
 const INST_SYNC_INFO = INST_SYNC_LEVEL + 4;
 
+/** A Solaris driver that is installed, with its dev_info and its attach and detach routines. */
+export interface Attachment {
+  readonly name: string;
+  readonly node: number;
+  readonly attach: number;
+  readonly detach: number;
+}
+
 /** Serves the install calls of one image, and counts them. */
 export class Installer {
   /** How many times code has asked to be installed. */
   requests = 0;
   /** Solaris drivers that have yet to be attached. */
-  readonly attachments: { name: string; attach: number; node: number }[] = [];
+  readonly attachments: Attachment[] = [];
+  /** The calls that Tru64 code has asked for later in the boot. */
+  readonly callbacks: ConfigCall[] = [];
+  hasPlainDriver = false;
   readonly #space: AddressSpace;
 
   constructor(space: AddressSpace) {
@@ -57,8 +69,18 @@ export class Installer {
     return error;
   }
 
-  /** The routines of <sys/strconf.h> and HP-UX's <sys/conf.h>. */
+  /** Notes a character driver that may have no streamtab. Nothing calls such a driver's routines. */
+  installPlain(): void {
+    this.requests++;
+    this.hasPlainDriver = true;
+  }
+
+  /** The routines of <sys/strconf.h>, and those that fill in the character device switch. */
   routines(): Library {
+    const addToSwitch = (entry: number): void => {
+      this.#space.touch(entry, 4, false);
+      this.installPlain();
+    };
     return {
       // AIX passes a small command first, and HP-UX a pointer.
       str_install: (first, conf) => first >>> 16 === 0 ? this.#aix(first, conf) : this.#hpux(first),
@@ -66,9 +88,12 @@ export class Installer {
         const isDriver = (this.#space.load(info + INST_FLAGS) & c.STR_IS_DEVICE) !== 0;
         return uninstallStreamtab(this.#text(this.#space.load(info)), isDriver);
       },
-      // They fill in cdevsw, all of which str_install then replaces.
-      install_driver: (info) => this.#space.touch(info, 4, false),
+      install_driver: addToSwitch,
       uninstall_driver: (info) => this.#space.touch(info, 4, false),
+      devswadd: (_dev, entry) => addToSwitch(entry),
+      devswdel: () => 0,
+      devsw_add: (_name, _instance, major, entry) => (addToSwitch(entry), Math.max(major, 1)),
+      devsw_del: () => 0,
     };
   }
 

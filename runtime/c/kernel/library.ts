@@ -7,15 +7,21 @@ import { settings } from "../../model/settings.ts";
 import { formatRoutines } from "../library/format.ts";
 import { stringRoutines } from "../library/strings.ts";
 import { type AddressSpace, findIn, type Library, type Routine } from "../wasm/address_space.ts";
+import { probes } from "../wasm/probes.ts";
 import { allocatorRoutines, type CallBack } from "./allocators.ts";
 import { atomicRoutines } from "./atomics.ts";
+import { checkPrivilege, credentialRoutines } from "./credentials.ts";
 import type { Installer } from "./install.ts";
+import { kstatRoutines } from "./kstats.ts";
 import { listRoutines } from "./lists.ts";
 import { lockRoutines } from "./locks.ts";
 import { messageHelpers } from "./message_helpers.ts";
+import { dlpiRoutines, tpiRoutines } from "./primitives.ts";
 import { serviceRoutines, VARIABLES } from "./services.ts";
 import { solarisRoutines } from "./solaris.ts";
 import { streamsRoutines } from "./streams.ts";
+import { terminalRoutines } from "./terminals.ts";
+import { tru64Routines } from "./tru64.ts";
 
 /** What the routines need of the code that calls them. */
 export interface Caller {
@@ -30,17 +36,29 @@ export interface Caller {
 export const VARIABLE_NAMES: readonly string[] = [
   ...Object.keys(VARIABLES),
   // These hold what is stored in them, or only their address matters.
-  ...["u", "mod_strmodops", "mod_driverops", "mod_miscops"],
-  // These are scratch space for the routines.
-  ...["root_node", "q_stream", "proc", "configuration"],
+  ...["mod_strmodops", "mod_driverops", "mod_miscops", "str_mod_ops", "str_drv_ops", "gio_mod_ops"],
+  ...["dev_init", "root_node", "configuration"],
+  // The routines fill these in. Each has room for the fields that a vendor's header adds.
+  ...["u", "q_stream", "vnode"].flatMap((name) => withSpare(name, 512)),
+  ...withSpare("proc", 2048),
+];
+
+/** A variable has 32 bytes for each time that it is listed. */
+function withSpare(name: string, bytes: number): string[] {
+  return Array(1 + bytes / 32).fill(name);
+}
+
+/** Routines that are known by how their names begin. No probe of DTrace's is ever enabled. */
+const FAMILIES: readonly [string, Routine][] = [
+  ["secpolicy_", checkPrivilege],
+  ["__dtrace_probe_", () => 0],
 ];
 
 /** Makes the kernel's routines for one image, and returns the way to find one by its C name. */
 export function kernelLibrary(caller: Caller): (name: string) => Routine | undefined {
-  const { space, installer, variable, callBack } = caller;
-  const services = serviceRoutines(space, callBack);
+  const { space, installer, callBack } = caller;
   const library: Library = {
-    ...stringRoutines(space),
+    ...stringRoutines(space, (...bytes) => probes.compareBytes?.(...bytes)),
     ...formatRoutines(space, () => settings.platform.name === "solaris"),
     ...streamsRoutines(space),
     ...lockRoutines(space),
@@ -48,16 +66,16 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...messageHelpers(space),
     ...listRoutines(space),
     ...allocatorRoutines(space, callBack),
-    ...services,
+    ...serviceRoutines(space, callBack),
+    ...credentialRoutines(caller),
+    ...kstatRoutines(caller),
+    ...dlpiRoutines(space),
+    ...tpiRoutines(space),
+    ...terminalRoutines(space),
     ...installer.routines(),
     ...solarisRoutines(caller),
-    __qsafe_curproc(): number {
-      space.store(variable("proc"), services.getpid() as number);
-      return variable("proc");
-    },
-    getuerror: () => space.load(variable("u")),
-    setuerror: (error) => space.store(variable("u"), error),
+    ...tru64Routines(caller),
   };
-  // Every check of privilege passes, as it does for the superuser.
-  return (name) => findIn(library, name.startsWith("secpolicy_") ? "drv_priv" : name);
+  return (name) =>
+    findIn(library, name) ?? FAMILIES.find(([prefix]) => name.startsWith(prefix))?.[1];
 }

@@ -70,6 +70,8 @@ export function listRoutines(space: AddressSpace): Library {
     list_link_init: clear,
     list_link_active: (node) => space.load(node + NEXT) !== 0,
     insque: (node, before) => insertAfter(before, node),
+    _insque: (node, before) => insertAfter(before, node),
     remque: unlink,
+    _remque: unlink,
   };
 }

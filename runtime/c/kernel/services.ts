@@ -1,15 +1,16 @@
 /**
- * The kernel's general services: the console, clocks, credentials and device numbers.
+ * The kernel's general services: the console, clocks, copying and device numbers.
  *
  * @module
  */
+import { deriveSeed } from "../../../cpu/random.ts";
 import { control, local } from "../../../cpu/state.ts";
+import { utility } from "../../ddi/utility.ts";
+import { checkUserContext } from "../../guards/context_rules.ts";
 import { EINVAL, ENXIO, ERANGE } from "../../model/errno.ts";
 import { hasProcess, running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
-import { Credentials } from "../../model/structs.ts";
-import { currentProcess } from "../../os/process.ts";
 import { format } from "../library/format.ts";
 import { qsort, stringToLong } from "../library/strings.ts";
 import {
@@ -21,12 +22,14 @@ import {
 } from "../wasm/address_space.ts";
 import { decodeText } from "../wasm/source_text.ts";
 import type { CallBack } from "./allocators.ts";
+import { callerCredentials, callerPid } from "./credentials.ts";
 import * as c from "../../model/constants.ts";
 import * as ddi from "../../ddi/mod.ts";
 
 const MICROSECONDS_PER_TICK = 1e6 / c.HZ;
 const CE_IGNORE = 4;
 const FKIOCTL = 1 << 31;
+const DATAMODEL_ILP32 = 0x100000;
 const UIO_READ = 0;
 /** The parameters of drv_getparm that have a value here, as <sys/ddi.h> numbers them. */
 const LBOLT = 4;
@@ -34,15 +37,21 @@ const TIME = 5;
 const PPID = 6;
 const UCRED = 16;
 
-const pid = (): number => hasProcess(running.frame!.context) ? currentProcess().pid : 0;
 const seconds = (): number => Math.floor(ddi.lbolt() / c.HZ);
 
-/** The routines of <sys/systm.h>, <sys/ddi.h>, <sys/cred.h> and <sys/time.h>. */
+/** Nothing is ever paged out here, but pinning may have to wait for a page. */
+const pin = utility("pincode", (): void => checkUserContext());
+
+/** The routines of <sys/systm.h>, <sys/ddi.h>, <sys/syslog.h> and <sys/time.h>. */
 export function serviceRoutines(space: AddressSpace, callBack: CallBack): Library {
+  /** The bytes depend only on how far the run has got, so a replay gets the same. */
+  function fillRandom(buffer: number, size: number): void {
+    const bytes = space.writing(buffer, size);
+    bytes.forEach((_, index) => bytes[index] = deriveSeed(control.step, index));
+  }
   return {
     ...consoleRoutines(space),
     ...clockRoutines(space),
-    ...credentialRoutines(),
     ...copyRoutines(space),
     getmajor: (dev) => dev >>> 16,
     getemajor: (dev) => dev >>> 16,
@@ -63,21 +72,26 @@ export function serviceRoutines(space: AddressSpace, callBack: CallBack): Librar
       qsort(space, [base, count, size], (a, b) => callBack(compare, a, b)),
     nodev: () => ENXIO,
     nulldev: () => 0,
-    // Nothing is ever paged out.
-    pincode: () => 0,
-    unpincode: () => 0,
-    ddi_get_pid: pid,
-    getpid: pid,
+    pincode: pin,
+    unpincode: pin,
+    pin,
+    unpin: pin,
+    random_get_bytes: fillRandom,
+    random_get_pseudo_bytes: fillRandom,
+    datamsg: (type) => ddi.datamsg(type),
+    cmpdev: (dev) => dev >>> 24 !== 0 || dev & 0xff00 ? -1 : dev >>> 8 | dev & 0xff,
+    expdev: (dev) => (dev & 0xff00) << 8 | dev & 0xff,
     ddi_can_receive_sig: () => hasProcess(running.frame!.context),
     servicing_interrupt: () => local.cpu.top!.level > 0,
     // Only the data model of the kernel itself exists.
     ddi_model_convert_from: () => 0,
+    get_udatamodel: () => DATAMODEL_ILP32,
     drv_getparm(parameter, result): number {
       const values: Record<number, () => number> = {
         [LBOLT]: ddi.lbolt,
         [TIME]: seconds,
-        [PPID]: pid,
-        [UCRED]: () => kernel.credentials,
+        [PPID]: callerPid,
+        [UCRED]: callerCredentials,
       };
       if (parameter in values) space.store(result, values[parameter]());
       return parameter in values ? 0 : -1;
@@ -104,7 +118,15 @@ function consoleRoutines(space: AddressSpace): Library {
     if (level !== CE_IGNORE) ddi.cmn_err(level, text(pattern, list).replace(/^[!^?]/, ""));
   }
   const printf = variadic(space, (list) => ddi.cmn_err(c.CE_CONT, text(list.int(), list)));
+  const assfail: Routine = (condition) => ddi.ASSERT(false, space.text(condition));
+  /** For the routines whose first argument only says where the text goes. */
+  const log = variadic(
+    space,
+    (list) => (list.int(), ddi.cmn_err(c.CE_CONT, text(list.int(), list))),
+  );
   return {
+    bsdlog: log,
+    log,
     printf,
     uprintf: printf,
     msg_printf: printf,
@@ -118,7 +140,8 @@ function consoleRoutines(space: AddressSpace): Library {
       return ddi.strlog(mid, sid, level, flags, text(list.int(), list));
     }),
     panic: variadic(space, (list) => ddi.panic(text(list.int(), list).trim())),
-    assfail: (condition) => ddi.ASSERT(false, space.text(condition)),
+    assfail,
+    assfail3: assfail,
   };
 }
 
@@ -141,23 +164,6 @@ function clockRoutines(space: AddressSpace): Library {
     drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
     // A busy wait takes no virtual time, but other CPUs may run during it.
     drv_usecwait: () => void ddi.lbolt(),
-  };
-}
-
-/** Every process is the superuser, in the global zone. */
-function credentialRoutines(): Library {
-  return {
-    ddi_get_cred: () => kernel.credentials,
-    crgetuid: (cred) => Credentials.at(cred).cr_uid,
-    crgetgid: (cred) => Credentials.at(cred).cr_gid,
-    crgetruid: (cred) => Credentials.at(cred).cr_ruid,
-    crgetrgid: (cred) => Credentials.at(cred).cr_rgid,
-    crgetzoneid: () => 0,
-    getzoneid: () => 0,
-    crhold: (): void => {},
-    crfree: (): void => {},
-    drv_priv: () => 0,
-    suser: () => 1,
   };
 }
 
@@ -202,4 +208,6 @@ export const VARIABLES: Readonly<Record<string, () => number>> = {
   nstrpush: () => settings.platform.pushLimit,
   kernel_heap: () => 0,
   pinned_heap: () => 0,
+  panicstr: () => 0,
+  quiesce_active: () => 0,
 };

@@ -6,19 +6,23 @@
 import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { intern, symbolText } from "../../../cpu/symbols.ts";
+import { uninstallStreamtab } from "../../ddi/installing.ts";
 import { utility } from "../../ddi/utility.ts";
+import { checkNotInHandler } from "../../guards/context_rules.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { allocate, blockAt, BlockKind, create } from "../../memory/heap.ts";
 import { fault } from "../../model/complaint.ts";
 import { FMNAMESZ, INTTIMER, KM_SLEEP, SPLSTR } from "../../model/constants.ts";
-import { EBUSY, EINVAL, ENXIO } from "../../model/errno.ts";
+import { EINVAL, ENXIO } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
 import { Queue } from "../../model/structs.ts";
+import { addMinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
 import { refuse } from "../wasm/stop.ts";
-import type { Installer } from "./install.ts";
 import { viewAt } from "./kernel_memory.ts";
+import type { Caller } from "./library.ts";
+import { TTY_MODES } from "./terminals.ts";
 import * as ddi from "../../ddi/mod.ts";
 import * as tables from "./tables.ts";
 
@@ -36,28 +40,17 @@ type DevInfo = ViewOf<typeof DevInfo>;
 const DDI_FAILURE = -1;
 const DDI_PROP_NOT_FOUND = 1;
 const MODMAXLINK = 10;
+const CLONE_DEV = 1;
 // The offsets that matter in a modlstrmod or modldrv, an fmodsw, a dev_ops and a cb_ops.
+const LINK_INFO = 4;
 const LINK_SWITCH = 8;
 const F_STR = 12;
 const F_FLAG = 16;
 const DEVO_ATTACH = 20;
+const DEVO_DETACH = 24;
 const DEVO_CB_OPS = 32;
 const CB_STR = 52;
 const CB_FLAG = 56;
-
-/**
- * The "ttymodes" property that terminal modules start from, as a struct termios: 9600 baud, eight
- * bits, canonical input with echo and signals, and the usual control characters.
- */
-const TTY_FLAGS = [0x2502, 0x1805, 0xbd, 0x8a3b];
-const TTY_CHARACTERS = [3, 28, 127, 21, 4, 0, 0, 0, 17, 19, 26, 25, 18, 15, 23, 22, 0, 0, 0, 0];
-
-/** A driver that is installed and has yet to be attached. */
-export interface Attachment {
-  readonly name: string;
-  readonly attach: number;
-  readonly node: number;
-}
 
 const createNode = utility("mod_install", (name: string): number => {
   const node = create(DevInfo);
@@ -85,7 +78,11 @@ function onNode<A extends unknown[], R>(
 
 const majorOf = (name: string): number => findModule(name, true)?.major ?? -1;
 const nameToMajor = utility("ddi_name_to_major", majorOf);
-const driverOf = onNode("ddi_add_intr", (node) => symbolText(node.name));
+/** The name of the driver that a dev_info belongs to. */
+export const driverOf: (node: number) => string = onNode(
+  "ddi_add_intr",
+  (node) => symbolText(node.name),
+);
 const property = onNode(
   "ddi_prop_get_int",
   (node, name: string) => tables.lookUp(node.properties, intern(name)),
@@ -93,6 +90,23 @@ const property = onNode(
 const setProperty = onNode("ddi_prop_update_int", (node, name: string, value: number): void => {
   tables.remove(node.properties, intern(name));
   tables.insert(node.properties, intern(name), value);
+});
+const createMinorNode = onNode(
+  "ddi_create_minor_node",
+  (node, name: string, minor: number, flags: number): void => {
+    const driver = findModule(symbolText(node.name), true);
+    if (driver !== null) addMinorNode(driver, name, minor, (flags & CLONE_DEV) !== 0);
+  },
+);
+const removeMinorNode = onNode("ddi_remove_minor_node", (node, name?: string): void => {
+  const driver = findModule(symbolText(node.name), true);
+  if (driver !== null) removeMinorNodes(driver, name);
+});
+/** Instance 0 is the only one, and -1 stands for none. */
+const qassociate = utility("qassociate", (q: Queue, instance: number): number => {
+  checkQueue(q);
+  checkNotInHandler();
+  return instance === 0 || instance === -1 ? 0 : -1;
 });
 const deviceOf = utility("q_stream", (q: Queue): number => {
   checkQueue(q);
@@ -110,104 +124,150 @@ const NODE_ROUTINES: Library = Object.fromEntries(
     ddi_driver_major: (node) => majorOf(symbolText(node.name)),
     ddi_get_driver_private: (node) => node.data,
     ddi_set_driver_private: (node, data) => void (node.data = data),
-    // Every minor of a driver can be opened, whether or not it has a node.
-    ddi_create_minor_node: () => 0,
-    ddi_create_priv_minor_node: () => 0,
-    ddi_remove_minor_node: () => 0,
     ddi_report_dev: () => 0,
     ddi_prop_remove_all: (node) =>
       tables.entries(node.properties).forEach(({ key }) => tables.remove(node.properties, key)),
   }).map(([name, body]) => [name, onNode(name, body)]),
 );
 
-/** What the Solaris routines need of the image that calls them. */
-export interface SolarisContext {
-  readonly space: AddressSpace;
-  readonly installer: Installer;
-  readonly attachments?: Attachment[];
-  /** The address of a kernel variable. */
-  variable(name: string): number;
-}
-
 /** The routines of <sys/modctl.h>, and those of <sys/sunddi.h> that work on nodes. */
-export function solarisRoutines(context: SolarisContext): Library {
-  const { space, variable } = context;
+export function solarisRoutines(caller: Caller): Library {
+  const { space, variable } = caller;
   const root = variable("root_node");
-  const lookUp = (node: number, name: number): number | undefined =>
-    node === root ? undefined : property(node, space.text(name));
-  const getInteger: Routine = (_dev, node, _flags, name, otherwise) =>
-    lookUp(node, name) ?? otherwise;
+  const createMinor: Routine = (node, name, _type, minor, _nodeType, flags) =>
+    createMinorNode(node, space.text(name), minor, flags);
+  /** Fills in this CPU's own stdata and vnode for the stream of a queue, and returns the vnode. */
+  function vnodeOf(q: number): number {
+    const [field, vnode] = [variable("q_stream"), variable("vnode")];
+    const stream = field + 4;
+    space.i32.set([deviceOf(viewAt(Queue, q)), stream], vnode >> 2);
+    space.i32.set([stream, vnode], field >> 2);
+    return vnode;
+  }
+  /** Serves each link of a modlinkage in turn, until one gives an errno. */
+  const forLinks = (serve: typeof installLink): Routine => (linkage) => {
+    let error = 0;
+    for (let index = 0; index < MODMAXLINK && error === 0; index++) {
+      const link = space.load(linkage + 4 + 4 * index);
+      if (link === 0) break;
+      error = serve(link, caller);
+    }
+    return error;
+  };
   return {
     ...NODE_ROUTINES,
+    ...propertyRoutines(space, root),
     ...interruptRoutines(space),
-    mod_install(linkage): number {
-      let error = 0;
-      for (let index = 0; index < MODMAXLINK && error === 0; index++) {
-        const link = space.load(linkage + 4 + 4 * index);
-        if (link === 0) break;
-        error = installLink(link, context);
-      }
-      return error;
-    },
-    // Nothing is unloaded while a run lasts.
-    mod_remove: () => EBUSY,
+    mod_install: forLinks(installLink),
+    mod_remove: forLinks(removeLink),
     mod_info: () => 1,
     nochpoll: () => ENXIO,
     ddi_no_info: () => DDI_FAILURE,
     ddi_quiesce_not_needed: () => 0,
     ddi_quiesce_not_supported: () => DDI_FAILURE,
     ddi_name_to_major: (name) => nameToMajor(space.text(name)),
+    mod_name_to_major: (name) => nameToMajor(space.text(name)),
     ddi_root_node: () => root,
+    ddi_get_parent: (node) => node === root ? 0 : root,
+    ddi_create_minor_node: createMinor,
+    ddi_create_priv_minor_node: createMinor,
+    ddi_create_default_minor_node: createMinor,
+    ddi_create_internal_pathname: (node, name, _type, minor) =>
+      createMinorNode(node, space.text(name), minor, 0),
+    ddi_remove_minor_node: (node, name) =>
+      removeMinorNode(node, name === 0 ? undefined : space.text(name)),
+    qassociate: (q, instance) => qassociate(viewAt(Queue, q), instance),
+    // The build turns a use of q->q_stream into this, which gives the address to read it from.
+    __qsafe_stream_of: (q) => (vnodeOf(q), variable("q_stream")),
+    strq2vp: vnodeOf,
+  };
+}
+
+/** A node has the integer properties that its driver sets, and "ttymodes". No .conf file is read. */
+function propertyRoutines(space: AddressSpace, root: number): Library {
+  const lookUp = (node: number, name: number): number | undefined =>
+    node === root ? undefined : property(node, space.text(name));
+  const getInteger: Routine = (_dev, node, _flags, name, otherwise) =>
+    lookUp(node, name) ?? otherwise;
+  const getBytes: Routine = (_dev, _node, _flags, name, result, length) => {
+    if (space.text(name) !== "ttymodes") return DDI_PROP_NOT_FOUND;
+    const modes = ddi.kmem_alloc(TTY_MODES.length, KM_SLEEP);
+    space.writing(modes, TTY_MODES.length).set(TTY_MODES);
+    space.store(result, modes);
+    space.store(length, TTY_MODES.length);
+    return 0;
+  };
+  const notFound: Routine = () => DDI_PROP_NOT_FOUND;
+  return {
     ddi_getprop: getInteger,
     ddi_prop_get_int: getInteger,
     ddi_prop_exists: (_dev, node, _flags, name) => lookUp(node, name) !== undefined,
     ddi_prop_update_int: (_dev, node, name, value) => setProperty(node, space.text(name), value),
-    ddi_prop_op: () => DDI_PROP_NOT_FOUND,
-    ddi_prop_lookup_string: () => DDI_PROP_NOT_FOUND,
+    ddi_getlongprop: getBytes,
+    ddi_prop_lookup_byte_array: getBytes,
+    ddi_prop_op: notFound,
+    ddi_getproplen: notFound,
+    ddi_getlongprop_buf: notFound,
+    ddi_prop_lookup_string: notFound,
+    ddi_prop_lookup_string_array: notFound,
+    ddi_prop_lookup_int_array: notFound,
+    ddi_prop_lookup_int64_array: notFound,
     ddi_prop_free: (memory) => ddi.kmem_free(memory),
-    ddi_getlongprop(_dev, _node, _flags, name, result, length): number {
-      if (space.text(name) !== "ttymodes") return DDI_PROP_NOT_FOUND;
-      const size = 4 * TTY_FLAGS.length + TTY_CHARACTERS.length;
-      const modes = ddi.kmem_alloc(size, KM_SLEEP);
-      space.i32.set(TTY_FLAGS, modes >> 2);
-      space.u8.set(TTY_CHARACTERS, modes + 4 * TTY_FLAGS.length);
-      space.store(result, modes);
-      space.store(length, size);
-      return 0;
-    },
-    // Makes q->q_stream->sd_vnode->v_rdev lead to the device, through three words of this CPU's.
-    __qsafe_stream_of(q): number {
-      const at = variable("q_stream");
-      space.i32.set([at + 4, at + 8, deviceOf(viewAt(Queue, q)), at + 4], at >> 2);
-      return at;
-    },
   };
 }
 
-function installLink(link: number, context: SolarisContext): number {
-  const { space, installer, variable } = context;
+/** What a link of a modlinkage is for. A plain driver and a miscellaneous module have no streamtab. */
+interface Link {
+  readonly name: string;
+  readonly isDriver: boolean;
+  readonly tab: number;
+  readonly flags: number;
+}
+
+function readLink(link: number, { space, installer, variable }: Caller): Link | undefined {
   const kind = space.load(link);
-  if (kind === variable("mod_miscops")) {
-    installer.requests++;
-    return 0;
-  }
+  if (kind === variable("mod_miscops")) return { name: "", isDriver: false, tab: 0, flags: 0 };
   const entry = space.load(link + LINK_SWITCH);
   if (kind === variable("mod_strmodops")) {
-    const [name, flags] = [space.text(entry, FMNAMESZ + 1), space.load(entry + F_FLAG)];
-    const tab = space.load(entry + F_STR);
-    return installer.install({ name, isDriver: false, vendor: "solaris", flags }, tab);
+    const [tab, flags] = [space.load(entry + F_STR), space.load(entry + F_FLAG)];
+    const ownName = installer.nameIn(tab);
+    return { name: space.text(entry, FMNAMESZ + 1) || ownName, isDriver: false, tab, flags };
   }
-  if (kind !== variable("mod_driverops")) return EINVAL;
+  if (kind !== variable("mod_driverops")) return undefined;
   const operations = space.load(entry + DEVO_CB_OPS);
   const tab = operations && space.load(operations + CB_STR);
-  if (tab === 0) refuse("the driver is not a STREAMS driver: its cb_ops has no streamtab");
-  const [name, flags] = [installer.nameIn(tab), space.load(operations + CB_FLAG)];
-  const error = installer.install({ name, isDriver: true, vendor: "solaris", flags }, tab);
-  const attach = space.load(entry + DEVO_ATTACH);
-  if (error === 0 && attach !== 0) {
-    installer.attachments.push({ name, attach, node: createNode(name) });
+  if (tab === 0) {
+    return { name: space.text(space.load(link + LINK_INFO)), isDriver: true, tab, flags: 0 };
   }
-  return error;
+  return {
+    name: installer.nameIn(tab),
+    isDriver: true,
+    tab,
+    flags: space.load(operations + CB_FLAG),
+  };
+}
+
+function installLink(link: number, caller: Caller): number {
+  const { space, installer } = caller;
+  const found = readLink(link, caller);
+  if (found === undefined) return EINVAL;
+  const { name, isDriver, tab, flags } = found;
+  if (tab !== 0) {
+    const error = installer.install({ name, isDriver, vendor: "solaris", flags }, tab);
+    if (error !== 0) return error;
+  } else if (isDriver) installer.installPlain();
+  else installer.requests++;
+  if (!isDriver) return 0;
+  const operations = space.load(link + LINK_SWITCH);
+  const [attach, detach] = [DEVO_ATTACH, DEVO_DETACH].map((at) => space.load(operations + at));
+  if (attach !== 0) installer.attachments.push({ name, attach, detach, node: createNode(name) });
+  return 0;
+}
+
+function removeLink(link: number, caller: Caller): number {
+  const found = readLink(link, caller);
+  if (found === undefined) return EINVAL;
+  return found.tab === 0 ? 0 : uninstallStreamtab(found.name, found.isDriver);
 }
 
 /** A driver has one handler, be it for its device or for a soft interrupt, whose id is the node. */

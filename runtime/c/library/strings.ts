@@ -17,17 +17,20 @@ const CLASSES: Record<string, RegExp> = {
   isxdigit: /[0-9A-Fa-f]/,
 };
 
-/** The routines on bytes, strings and characters that the kernel and programs share. */
-export function stringRoutines(space: AddressSpace): Library {
+/**
+ * The routines on bytes, strings and characters that the kernel and programs share. `onCompare` hears
+ * of the bytes that each comparison looks at.
+ */
+export function stringRoutines(
+  space: AddressSpace,
+  onCompare?: (first: number, second: number, size: number) => void,
+): Library {
   const { u8 } = space;
   const text = (address: number): string => latin1(space.string(address));
   const found = (address: number, index: number): number => index < 0 ? 0 : address + index;
 
   function memmove(to: number, from: number, size: number): number {
-    if (size === 0) return to;
-    space.touch(from, size >>> 0, false);
-    space.touch(to, size >>> 0, true);
-    u8.copyWithin(to, from, from + size);
+    space.copy(to, from, size);
     return to;
   }
   function memset(to: number, value: number, size: number): number {
@@ -35,7 +38,14 @@ export function stringRoutines(space: AddressSpace): Library {
     return to;
   }
   function memcmp(a: number, b: number, size: number): number {
-    return compare(space.reading(a, size), space.reading(b, size));
+    const [first, second] = [space.reading(a, size), space.reading(b, size)];
+    onCompare?.(a, b, size);
+    return compare(first, second);
+  }
+  function strncmp(a: number, b: number, size: number, fold?: typeof lower): number {
+    const [first, second] = [space.string(a, size >>> 0), space.string(b, size >>> 0)];
+    onCompare?.(a, b, Math.min(Math.max(first.length, second.length) + 1, size >>> 0));
+    return fold ? compare(first.map(fold), second.map(fold)) : compare(first, second);
   }
   function append(to: number, from: number, limit: number): number {
     space.storeString(to + space.string(to).length, space.string(from, limit));
@@ -50,9 +60,6 @@ export function stringRoutines(space: AddressSpace): Library {
     const [bytes, members] = [space.string(address), space.string(set)];
     const index = bytes.findIndex((byte) => members.includes(byte) !== isInSet);
     return index < 0 ? bytes.length : index;
-  }
-  function strncasecmp(a: number, b: number, size: number): number {
-    return compare(space.string(a, size >>> 0).map(lower), space.string(b, size >>> 0).map(lower));
   }
   const strchr = (address: number, character: number): number =>
     found(address, `${text(address)}\0`.indexOf(String.fromCharCode(character & 0xff)));
@@ -88,10 +95,10 @@ export function stringRoutines(space: AddressSpace): Library {
       const used = space.string(to, size >>> 0).length;
       return used + strlcpy(to + used, from, size - used);
     },
-    strcmp: (a, b) => compare(space.string(a), space.string(b)),
-    strncmp: (a, b, size) => compare(space.string(a, size >>> 0), space.string(b, size >>> 0)),
-    strcasecmp: (a, b) => strncasecmp(a, b, -1),
-    strncasecmp,
+    strcmp: (a, b) => strncmp(a, b, -1),
+    strncmp: (a, b, size) => strncmp(a, b, size),
+    strcasecmp: (a, b) => strncmp(a, b, -1, lower),
+    strncasecmp: (a, b, size) => strncmp(a, b, size, lower),
     strchr,
     strrchr,
     index: strchr,
@@ -112,6 +119,8 @@ export function stringRoutines(space: AddressSpace): Library {
     ntohs: swap16,
     htonl: swap32,
     ntohl: swap32,
+    htonll: swap64,
+    ntohll: swap64,
   };
   for (const [name, pattern] of Object.entries(CLASSES)) {
     library[name] = (code) => code >= 0 && code < 256 && pattern.test(String.fromCharCode(code));
@@ -175,6 +184,10 @@ function lower(character: number): number {
 
 function swap16(value: number): number {
   return (value & 0xff) << 8 | value >> 8 & 0xff;
+}
+
+function swap64(low: number, high: number): bigint {
+  return BigInt(swap32(low)) << 32n | BigInt(swap32(high) >>> 0);
 }
 
 function swap32(value: number): number {

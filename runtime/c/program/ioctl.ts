@@ -1,6 +1,7 @@
 import { type Sys, SysError } from "../../head/mod.ts";
 import { FMNAMESZ } from "../../model/constants.ts";
 import { EINVAL } from "../../model/errno.ts";
+import { settings } from "../../model/settings.ts";
 import { STRBUF_BYTES, type UserData } from "./user_data.ts";
 import * as s from "../../model/stropts.ts";
 
@@ -84,7 +85,7 @@ async function list(sys: Sys, user: UserData, fd: number, strList: number): Prom
 
 async function exchange(sys: Sys, user: UserData, fd: number, strioctl: number): Promise<number> {
   const [command, timeout, length, buffer] = user.words(strioctl, 4);
-  if (length < 0) throw new SysError(EINVAL);
+  if (length < 0 || length > (settings.platform.strmsgsz || Infinity)) throw new SysError(EINVAL);
   const answer = await sys.ioctl(fd, s.I_STR, {
     command,
     timeout,

@@ -4,7 +4,6 @@ import type { Sys } from "../../head/mod.ts";
 import { fault } from "../../model/complaint.ts";
 import { enterKernel } from "../../model/crossing.ts";
 import { running, who } from "../../model/frame.ts";
-import { siteSymbol } from "../../model/site.ts";
 import type { ProcessSpec } from "../../ts/scenario.ts";
 import { formatRoutines } from "../library/format.ts";
 import { stringRoutines } from "../library/strings.ts";
@@ -22,19 +21,20 @@ import { systemCalls } from "./system_calls.ts";
 /** A program that loops this often between two calls into the kernel will never stop. */
 const MOST_SILENT_LOOPS = 1 << 27;
 
+/** The least memory that a stub gives. */
+const STUB_BYTES = 4096;
+
 /** A C program, loaded on this CPU. It has a memory of its own, which no checker watches. */
 export class CProgram implements ProgramContext {
   readonly memory: ProgramMemory;
   readonly externals: Externals;
   state!: ProgramState;
   readonly #instance: LoadedImage;
-  readonly #siteSymbols: Int32Array;
   #site = 0;
   #loops = 0;
 
   constructor(image: CImage) {
     const memory = this.memory = new ProgramMemory(image);
-    this.#siteSymbols = new Int32Array(image.sites.length);
     const library: Library = {
       ...stringRoutines(memory),
       ...formatRoutines(memory, () => false),
@@ -45,6 +45,12 @@ export class CProgram implements ProgramContext {
     this.externals = new Externals(image, (name) => findIn(library, name), (name) => {
       const variable = VARIABLES.find((each) => each === name);
       return variable && memory.variable(variable);
+    }, {
+      // A small argument may be the size that is wanted.
+      call: (_external, words, wantsMemory) =>
+        wantsMemory
+          ? memory.allocate(Math.max(STUB_BYTES, ...words.filter((word) => word < 1 << 16)))
+          : 0,
     });
     this.#instance = new LoadedImage(image, this.#host());
     this.#instance.relocate();
@@ -143,7 +149,7 @@ export class CProgram implements ProgramContext {
 
   #mark(site: number): void {
     this.#site = site;
-    local.site = this.#siteSymbols[site] ||= siteSymbol(this.#instance.image.sites[site]);
+    local.site = this.#instance.tree.symbol(site);
   }
 }
 

@@ -1,4 +1,5 @@
 import { control, local } from "../../../cpu/state.ts";
+import { MAX_FILES } from "../../head/files.ts";
 import { type Sys, SysError } from "../../head/mod.ts";
 import { HZ } from "../../model/constants.ts";
 import { EINTR, EINVAL } from "../../model/errno.ts";
@@ -72,6 +73,7 @@ function fileCalls(user: UserData): SystemCalls {
       user.storeWords(result, ...await sys.pipe());
     },
     async poll(sys, array, count, milliseconds): Promise<number> {
+      if (count >>> 0 > MAX_FILES) throw new SysError(EINVAL);
       const words = user.words(array, 2 * count);
       const fds = Array.from(
         { length: count },

@@ -94,7 +94,7 @@ static void messages(void)
 
 	linkb(mp, bytes("ab"));
 	linkb(mp, bytes("cd"));
-	ASSERT(ioc->ioc_cmd == 7 && ioc->ioc_uid == 0 && miocpullup(mp, 4) == EINVAL);
+	ASSERT(ioc->ioc_cmd == 7 && ioc->ioc_uid == 0 && miocpullup(mp, 5) == EINVAL);
 	ioc->ioc_count = 4;
 	ASSERT(miocpullup(mp, 4) == 0 && !bcmp(mp->b_cont->b_rptr, "abcd", 4));
 	mcopyin(mp, (void *)5, 12, NULL);

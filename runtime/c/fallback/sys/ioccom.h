@@ -12,3 +12,8 @@
 #define _IOR(group, number, type) __QSAFE_IOC(IOC_OUT, group, number, sizeof(type))
 #define _IOW(group, number, type) __QSAFE_IOC(IOC_IN, group, number, sizeof(type))
 #define _IOWR(group, number, type) __QSAFE_IOC(IOC_INOUT, group, number, sizeof(type))
+#define _IORN(group, number, size) __QSAFE_IOC(IOC_OUT, group, number, size)
+#define _IOWN(group, number, size) __QSAFE_IOC(IOC_IN, group, number, size)
+#define _IOWRN(group, number, size) __QSAFE_IOC(IOC_INOUT, group, number, size)
+#define IOCPARM_LEN(command) ((command) >> 16 & IOCPARM_MASK)
+#define IOCGROUP(command) ((command) >> 8 & 0xff)

@@ -1,5 +1,6 @@
 /* Terminal modes, and the ioctls that carry them. */
 #pragma once
+#include <sys/ttycom.h>
 #include <sys/types.h>
 
 #define NCC 8
@@ -9,8 +10,16 @@ typedef unsigned int tcflag_t;
 typedef unsigned char cc_t;
 typedef unsigned int speed_t;
 
-struct termios { tcflag_t c_iflag, c_oflag, c_cflag, c_lflag; cc_t c_cc[NCCS]; };
-struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
+struct termios {
+	tcflag_t c_iflag, c_oflag, c_cflag, c_lflag;
+	cc_t c_cc[NCCS];
+#ifdef __osf__
+	speed_t c_ispeed, c_ospeed;
+#endif
+};
+
+/* The older form. */
+struct termio { unsigned short c_iflag, c_oflag, c_cflag, c_lflag; char c_line; unsigned char c_cc[NCC]; };
 
 #define VINTR 0
 #define VQUIT 1
@@ -28,8 +37,33 @@ struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 #define VDISCARD 13
 #define VWERASE 14
 #define VLNEXT 15
+#define VSTATUS 16
 #define VMIN VEOF
 #define VTIME VEOL
+
+/* The usual values of those characters. */
+#define CTRL(letter) ((letter) & 037)
+#define CNUL 0
+#define CINTR CTRL('c')
+#define CQUIT 034
+#define CDEL 0177
+#define CERASE 0177
+#define CKILL CTRL('u')
+#define CEOF CTRL('d')
+#define CEOT CEOF
+#define CEOL 0
+#define CEOL2 0
+#define CSWTCH CTRL('z')
+#define CNSWTCH 0
+#define CSTART CTRL('q')
+#define CSTOP CTRL('s')
+#define CSUSP CTRL('z')
+#define CDSUSP CTRL('y')
+#define CRPRNT CTRL('r')
+#define CFLUSH CTRL('o')
+#define CWERASE CTRL('w')
+#define CLNEXT CTRL('v')
+#define CESC '\\'
 
 #define IGNBRK 0x1
 #define BRKINT 0x2
@@ -54,8 +88,29 @@ struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 #define ONLRET 0x20
 #define OFILL 0x40
 #define OFDEL 0x80
+#define NLDLY 0x100
+#define NL0 0
+#define NL1 NLDLY
+#define CRDLY 0x600
+#define CR0 0
+#define CR1 0x200
+#define CR2 0x400
+#define CR3 CRDLY
 #define TABDLY 0x1800
+#define TAB0 0
+#define TAB1 0x800
+#define TAB2 0x1000
 #define TAB3 TABDLY
+#define XTABS TABDLY
+#define BSDLY 0x2000
+#define BS0 0
+#define BS1 BSDLY
+#define VTDLY 0x4000
+#define VT0 0
+#define VT1 VTDLY
+#define FFDLY 0x8000
+#define FF0 0
+#define FF1 FFDLY
 
 #define CBAUD 0xf
 #define B0 0
@@ -74,6 +129,8 @@ struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 #define B9600 13
 #define B19200 14
 #define B38400 15
+#define EXTA B19200
+#define EXTB B38400
 #define CSIZE 0x30
 #define CS5 0x0
 #define CS6 0x10
@@ -85,6 +142,24 @@ struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 #define PARODD 0x200
 #define HUPCL 0x400
 #define CLOCAL 0x800
+#define LOBLK 0x4000
+#define CIBAUD 0xf0000
+#define IBSHIFT 16
+#define PAREXT 0x100000
+#define CRTSCTS 0x80000000
+#ifdef __sun
+#define CBAUDEXT 0x200000
+#define CIBAUDEXT 0x400000
+#define CRTSXOFF 0x40000000
+#define B57600 16
+#define B76800 17
+#define B115200 18
+#define B153600 19
+#define B230400 20
+#define B307200 21
+#define B460800 22
+#define B921600 23
+#endif
 
 #define ISIG 0x1
 #define ICANON 0x2
@@ -102,6 +177,9 @@ struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 #define PENDIN 0x4000
 #define IEXTEN 0x8000
 
+#define TIOC ('T' << 8)
+#define _TIOC TIOC
+#define IOCTYPE 0xff00
 #define TCGETA 0x5401
 #define TCSETA 0x5402
 #define TCSETAW 0x5403
@@ -113,9 +191,20 @@ struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 #define TCSETS 0x540e
 #define TCSETSW 0x540f
 #define TCSETSF 0x5410
-#define TIOCSWINSZ 0x5467
-#define TIOCGWINSZ 0x5468
+#if defined(_AIX) || defined(__osf__)
+#define TIOCGETA TCGETS
+#define TIOCSETA TCSETS
+#define TIOCSETAW TCSETSW
+#define TIOCSETAF TCSETSF
+#endif
 
 #define TCIFLUSH 0
 #define TCOFLUSH 1
 #define TCIOFLUSH 2
+#define TCSANOW TCSETS
+#define TCSADRAIN TCSETSW
+#define TCSAFLUSH TCSETSF
+#define TCOOFF 0
+#define TCOON 1
+#define TCIOFF 2
+#define TCION 3

@@ -44,6 +44,13 @@
 #define T_SUCCESS 0x20
 #define T_FAILURE 0x40
 #define T_CURRENT 0x80
+#define T_PARTSUCCESS 0x100
+#define T_READONLY 0x200
+#define T_NOTSUPPORT 0x400
 
+#define T_YES 1
+#define T_NO 0
+#define T_ALLOPT 0
+#define T_UNSPEC (~0-2)
 #define T_INFINITE (-1)
 #define T_INVALID (-2)

@@ -1,0 +1,151 @@
+/**
+ * Credentials, the checks of privilege, and what C code sees of the calling process.
+ *
+ * @module
+ */
+import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
+import { mem } from "../../../cpu/memory.ts";
+import { local } from "../../../cpu/state.ts";
+import { utility } from "../../ddi/utility.ts";
+import { allBlocks, BlockKind, contentsOf, create, release } from "../../memory/heap.ts";
+import { complain } from "../../model/complaint.ts";
+import { EPERM } from "../../model/errno.ts";
+import { hasProcess, running, who } from "../../model/frame.ts";
+import { kernel } from "../../model/kernel_structs.ts";
+import { settings } from "../../model/settings.ts";
+import { Credentials, DataBlock } from "../../model/structs.ts";
+import { currentProcess } from "../../os/process.ts";
+import type { Library, Routine } from "../wasm/address_space.ts";
+import type { Caller } from "./library.ts";
+
+/** A reference to credentials that a module has taken. The kernel's own are not counted. */
+export const CredentialHold = unwatchedStruct("cred_hold", {
+  next: address,
+  credentials: address,
+  routine: i32,
+  site: i32,
+});
+export type CredentialHold = ViewOf<typeof CredentialHold>;
+
+/** AIX's getuidx is asked for the real id by this bit. */
+const ID_REAL = 2;
+
+const isInProcess = (): boolean => hasProcess(running.frame!.context);
+
+/** The calling process's id, or 0 in a context that has none. */
+export function callerPid(): number {
+  return isInProcess() ? currentProcess().pid : 0;
+}
+
+/** The calling process's credentials, or the kernel's in a context that has none. */
+export function callerCredentials(): number {
+  return isInProcess() ? currentProcess().credentials : kernel.credentials;
+}
+
+/** The holds that have not been given back, newest first. */
+export function credentialHolds(): CredentialHold[] {
+  const all: CredentialHold[] = [];
+  for (let at = kernel.credentialHolds; at !== 0; at = CredentialHold.at(at).next) {
+    all.push(CredentialHold.at(at));
+  }
+  return all;
+}
+
+const addHold = utility("crhold", (credentials: number): void => {
+  const hold = create(CredentialHold);
+  const routine = running.frame!.routine.id;
+  Object.assign(hold, { next: kernel.credentialHolds, credentials, routine, site: local.site });
+  kernel.credentialHolds = hold.addr;
+});
+
+/** Takes a reference for the running module, which crfree must give back. Returns the credentials. */
+export function holdCredentials(credentials: number): number {
+  void Credentials.at(credentials).cr_uid;
+  addHold(credentials);
+  return credentials;
+}
+
+const dropHold = utility("crfree", (credentials: number): void => {
+  const holds = credentialHolds();
+  const index = holds.findIndex((hold) => hold.credentials === credentials);
+  if (index >= 0) {
+    if (index === 0) kernel.credentialHolds = holds[index].next;
+    else holds[index - 1].next = holds[index].next;
+    return release(holds[index].addr);
+  }
+  // A module may take a message's reference over, which is not counted.
+  for (const block of allBlocks()) {
+    if (block.kind !== BlockKind.Data || block.freed) continue;
+    if (DataBlock.at(contentsOf(block)).db_credp === credentials) return;
+  }
+  complain("use-after-free", `${who()} gives crfree() credentials that it does not hold`, {
+    notes: ["They will be freed while their process still uses them."],
+    help: "call crhold when you keep the pointer, and crfree once for each crhold",
+  });
+});
+
+/** Fills in this CPU's `struct proc` for the calling process, and returns it. */
+function fillProc(proc: number): number {
+  const credentials = callerCredentials();
+  mem.i32.set([callerPid(), credentials, credentials], proc >> 2);
+  return proc;
+}
+
+/** Fills in this CPU's u-area as a process enters an open, close or install routine. */
+export function enterUArea(u: number, proc: number): void {
+  const credentials = callerCredentials();
+  const ids = mem.i32.subarray(credentials >> 2, (credentials >> 2) + 4);
+  mem.i32.set([0, ...ids, fillProc(proc), credentials, 0], u >> 2);
+}
+
+/** 0 for the superuser, who has every privilege, and EPERM for anyone else, who has none. */
+export const checkPrivilege: (credentials: number) => number = (credentials) =>
+  Credentials.at(credentials).cr_uid === 0 ? 0 : EPERM;
+
+/** The routines of <sys/cred.h>, <sys/proc.h> and <sys/user.h>. There is one zone, the global one. */
+export function credentialRoutines({ space, variable }: Caller): Library {
+  const field = (name: keyof Credentials & `cr_${string}`): Routine => (credentials) =>
+    Credentials.at(credentials)[name];
+  const ofCaller = (routine: Routine): Routine => () => routine(callerCredentials());
+  /** AIX and HP-UX ask about the calling process, and leave the error in the u-area. */
+  function isCallerPrivileged(): boolean {
+    const error = checkPrivilege(callerCredentials());
+    if (error !== 0) space.store(variable("u"), error);
+    return error === 0;
+  }
+
+  return {
+    ddi_get_cred: callerCredentials,
+    crgetuid: field("cr_uid"),
+    crgetgid: field("cr_gid"),
+    crgetruid: field("cr_ruid"),
+    crgetrgid: field("cr_rgid"),
+    crgetsuid: field("cr_uid"),
+    crgetsgid: field("cr_gid"),
+    crgetzoneid: (credentials) => (void checkPrivilege(credentials), 0),
+    getzoneid: () => 0,
+    getuidx: (which) => ofCaller(field(which & ID_REAL ? "cr_ruid" : "cr_uid"))(),
+    crhold: holdCredentials,
+    crref: ofCaller(holdCredentials),
+    crgetcred: ofCaller(holdCredentials),
+    crdup: holdCredentials,
+    crfree(credentials): void {
+      void Credentials.at(credentials).cr_uid;
+      dropHold(credentials);
+    },
+    drv_priv: checkPrivilege,
+    priv_policy: checkPrivilege,
+    privcheck: ofCaller(checkPrivilege),
+    priv_chk: isCallerPrivileged,
+    suser(credentials): number | boolean {
+      const { name } = settings.platform;
+      if (name === "tru64") return checkPrivilege(credentials);
+      return name === "solaris" ? checkPrivilege(credentials) === 0 : isCallerPrivileged();
+    },
+    ddi_get_pid: callerPid,
+    getpid: callerPid,
+    __qsafe_curproc: () => fillProc(variable("proc")),
+    getuerror: () => space.load(variable("u")),
+    setuerror: (error) => space.store(variable("u"), error),
+  };
+}
