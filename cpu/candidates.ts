@@ -23,7 +23,8 @@ export function fitsOn(task: Task, index: number): boolean {
   return cpu.top === null || (task.level > cpu.spl && cpu.masked === 0);
 }
 
-function fitsSomewhere(task: Task): boolean {
+/** Whether it could start on any CPU now. */
+export function fitsSomewhere(task: Task): boolean {
   if (task.affinity !== ANY_CPU) return fitsOn(task, task.affinity);
   for (let index = 0; index < local.cpuCount; index++) if (fitsOn(task, index)) return true;
   return false;

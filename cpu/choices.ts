@@ -13,7 +13,7 @@ export enum ChoiceKind {
   Preempt,
   /** The task, by key, to run when the last one blocked or ended. */
   Pick,
-  /** Which of the possible CPUs a task goes on. */
+  /** Which of several equals is taken, such as the CPUs that a task could go on. */
   Place,
   /** 1 to inject a fault. */
   Fault,

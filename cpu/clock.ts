@@ -6,7 +6,9 @@
  * @module
  */
 import { emit, MachineEvent } from "./event_log.ts";
-import { control, NEVER, type Task, TaskState } from "./state.ts";
+import { endRun } from "./halt.ts";
+import { host } from "./processor.ts";
+import { control, Ending, NEVER, type Task, TaskState } from "./state.ts";
 import { makeReady, reconsider, wakeTask } from "./task.ts";
 
 /** The channel that is woken when nothing else, timers included, is left to run. */
@@ -43,29 +45,51 @@ function advanceTo(tick: number): void {
  */
 export function skipIdleTime(timer: Task | null): boolean {
   let sleeper: Task | null = null;
+  let daemon: Task | null = null;
   let settler: Task | null = null;
+  let hasSpinner = false;
   for (let task = control.tasks; task !== null; task = task.next) {
     if (task.channel === QUIET) settler ??= task;
+    hasSpinner ||= task.state === TaskState.Spinning;
     if (task.state === TaskState.Timed || task.deadline === NEVER) continue;
-    if (sleeper === null || task.deadline < sleeper.deadline) sleeper = task;
+    if (task.isDaemon) daemon = sooner(daemon, task);
+    else sleeper = sooner(sleeper, task);
+  }
+  if (hasSpinner && host.isCrowded?.()) {
+    endRun(Ending.Crowded);
+    return false;
   }
   control.progressStep = control.step;
-  if (settler !== null && (timer === null || control.idleExpiries >= QUIET_EXPIRIES)) {
+  const recurs = timer !== null || daemon !== null;
+  if (settler !== null && (!recurs || control.idleExpiries >= QUIET_EXPIRIES)) {
     wakeTask(settler);
     return true;
   }
-  const untilSleeper = sleeper === null ? Infinity : sleeper.deadline - control.idleTime;
   const untilTimer = timer === null ? Infinity : timer.deadline - control.now;
-  if (timer !== null && untilTimer <= untilSleeper) {
-    if (++control.idleExpiries > control.patience && sleeper === null) return false;
-    control.idleTime = Math.min(control.idleTime + Math.max(0, untilTimer), LAST_TICK);
-    expireTimer(timer);
-    return true;
+  if (!recurs || ticksLeft(sleeper) < Math.min(untilTimer, ticksLeft(daemon))) {
+    if (sleeper !== null) endSleep(sleeper);
+    return sleeper !== null;
   }
-  if (sleeper === null) return false;
+  if (++control.idleExpiries > control.patience && sleeper === null) return false;
+  if (ticksLeft(daemon) < untilTimer) endSleep(daemon!);
+  else {
+    control.idleTime = Math.min(control.idleTime + Math.max(0, untilTimer), LAST_TICK);
+    expireTimer(timer!);
+  }
+  return true;
+}
+
+function sooner(first: Task | null, second: Task): Task {
+  return first === null || second.deadline < first.deadline ? second : first;
+}
+
+function ticksLeft(sleeper: Task | null): number {
+  return sleeper === null ? Infinity : sleeper.deadline - control.idleTime;
+}
+
+function endSleep(sleeper: Task): void {
+  advanceTo(control.now + ticksLeft(sleeper));
   control.idleTime = Math.max(control.idleTime, sleeper.deadline);
-  advanceTo(control.now + untilSleeper);
   sleeper.expired = true;
   wakeTask(sleeper);
-  return true;
 }

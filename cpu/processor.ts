@@ -26,6 +26,8 @@ export interface Host {
   describe(task: Task): void;
   /** Whether a task's announced operation would only make it wait. */
   wouldWait(task: Task): boolean;
+  /** With no task able to run: whether a spinning one keeps a CPU that a real kernel would hand on. */
+  isCrowded?(): boolean;
   /** Adds what a record of the kernel's says about a step to that step's footprint. */
   addToFootprint(event: LogEvent, footprint: Footprint): void;
 }

@@ -108,6 +108,8 @@ const taskFields = {
   hints: i32,
   /** Stands for where it is in its code: a hash of its last few operations. */
   place: i32,
+  /** Its sleeps may go on recurring, as timers do, without keeping a run from ending. */
+  isDaemon: bool,
   /** Free for the strategy; 0 in a new task. */
   priority: i32,
   scratch: i32,
@@ -119,6 +121,8 @@ const taskFields = {
   site: i32,
   /** A symbol that says what it waits for. */
   reason: i32,
+  /** It spins where a real kernel would put it to sleep. */
+  isBlocked: bool,
 };
 /** Anything that a CPU can run: a process, a service procedure, a timer or an interrupt. */
 export interface Task extends View, Values<typeof taskFields> {}

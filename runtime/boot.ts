@@ -8,7 +8,7 @@ import { endRun, HALT } from "../cpu/halt.ts";
 import { watch } from "../cpu/layout.ts";
 import { becomeCpu, type MachineOptions, type Plan, runInput, runMachine } from "../cpu/machine.ts";
 import { mem, REGIONS } from "../cpu/memory.ts";
-import type { Host } from "../cpu/processor.ts";
+import { currentTask, type Host } from "../cpu/processor.ts";
 import { control, Ending, local, type Task } from "../cpu/state.ts";
 import { STRATEGIES } from "../cpu/strategies/mod.ts";
 import { resetAccesses } from "./guards/access.ts";
@@ -19,18 +19,22 @@ import { refuseInput, resetComplaints } from "./model/complaint.ts";
 import { kernelThrew, userThrew } from "./model/crossing.ts";
 import { EEXIST } from "./model/errno.ts";
 import { running } from "./model/frame.ts";
-import { holds, Kernel, kernel, type Process, TaskKind } from "./model/kernel_structs.ts";
+import { holds, Kernel, kernel, type Process, TaskKind, Thread } from "./model/kernel_structs.ts";
 import { type PlatformName, PLATFORMS } from "./model/platform.ts";
 import { type KernelOptions, settings } from "./model/settings.ts";
 import { Credentials, Lock } from "./model/structs.ts";
 import { runCallout } from "./os/callout.ts";
 import { addToFootprint } from "./os/conflicts.ts";
+import { isCrowded } from "./os/crowding.ts";
 import { runDrainer } from "./os/deferral.ts";
 import { describe, wouldWait } from "./os/operation.ts";
 import { OutputMode } from "./os/output.ts";
+import { adoptStrays } from "./os/owner.ts";
 import { createSyncq } from "./os/perimeter.ts";
 import { resetProcesses, runProcess, spawn } from "./os/process.ts";
 import { runService } from "./os/service.ts";
+import { createSystemTaskq } from "./os/taskq.ts";
+import { runThread } from "./os/thread.ts";
 import { restartCallouts } from "./os/timeout.ts";
 import type { Definition } from "./ts/definition.ts";
 import { installDefinition } from "./ts/install_definition.ts";
@@ -71,6 +75,7 @@ function currentProcesses(): ProcessSet {
 }
 
 function main(process: Process): Promise<void> {
+  if (currentTask().kind === TaskKind.Thread) return runThread(Thread.at(process.addr));
   return process.pid === BOOT_PID ? installAll() : runScenarioProcess(currentProcesses(), process);
 }
 
@@ -90,6 +95,7 @@ const host: Host = {
   run(task: Task): void | Promise<void> {
     switch (task.kind) {
       case TaskKind.Process:
+      case TaskKind.Thread:
         return runProcess(task);
       case TaskKind.Service:
         runService(task);
@@ -112,6 +118,7 @@ const host: Host = {
   },
   describe,
   wouldWait,
+  isCrowded,
   addToFootprint,
 };
 
@@ -143,6 +150,8 @@ async function installAll(): Promise<void> {
     }
   }
   await config.installCompiled?.();
+  if (holds[0].count > 0) refuseInput("A kernel thread still holds a lock when loading ends");
+  adoptStrays();
   endRun(Ending.Quiet);
 }
 
@@ -163,6 +172,7 @@ export async function boot(output: OutputMode = OutputMode.Drop): Promise<void> 
     kernel.splLock = create(Lock).addr;
     kernel.sleepLock = create(Lock, BlockKind.ReadOnly).addr;
     kernel.credentials = create(Credentials, BlockKind.ReadOnly).addr;
+    createSystemTaskq();
     bootHead();
     spawn(BOOT_PID, "boot", 0);
   });

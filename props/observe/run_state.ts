@@ -13,12 +13,12 @@ import {
   LockKind,
   RoutineFlag,
 } from "../../runtime/model/events.ts";
-import { isCallback } from "../../runtime/model/frame.ts";
+import { isThread } from "../../runtime/model/frame.ts";
 import { Context, Module, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import { callouts } from "../../runtime/os/callout.ts";
+import { ownerOf } from "../../runtime/os/owner.ts";
 import type { Checker } from "./checker.ts";
-import { moduleOfRoutine } from "./procedures.ts";
 
 /** An instance on a stream. */
 export interface Member {
@@ -101,6 +101,7 @@ export class RunState implements Checker {
     ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.PerimeterEnter],
     ...[KernelEvent.Attach, KernelEvent.Detach, KernelEvent.Procs],
     ...[KernelEvent.Arm, KernelEvent.Cancel, KernelEvent.LockAcquire, KernelEvent.LockRelease],
+    KernelEvent.Idle,
     MachineEvent.Clock,
   ];
   /** By the address of either queue. */
@@ -115,6 +116,8 @@ export class RunState implements Checker {
   left: Activation | undefined;
   readonly #instances = new Map<number, Member>();
   readonly #modules = new Map<number, Module | null>();
+  /** The ids of the threads that wait for work. */
+  readonly #idle = new Set<number>();
   #bootCallouts: [number, Pending][] | undefined;
   /** The innermost routine of each task. That of the task last asked about is kept apart. */
   readonly #others = new Map<number, Activation>();
@@ -131,11 +134,12 @@ export class RunState implements Checker {
     return this.#top;
   }
 
-  /** Whether any routine of a module, `except` one, has begun and not returned. */
+  /** Whether any routine of a module, `except` one, has begun and not returned. An idle thread has not. */
   isActive(module: Module, except?: Activation): boolean {
     for (const top of [this.#top, ...this.#others.values()]) {
       for (let each = top; each !== undefined; each = each.parent) {
-        if (each.module === module && each !== except) return true;
+        const isIdle = isThread(each.context) && this.#idle.has(each.subject);
+        if (each.module === module && each !== except && !isIdle) return true;
       }
     }
     return false;
@@ -143,14 +147,16 @@ export class RunState implements Checker {
 
   /** Whether the kernel owes a module a callback. */
   hasCallout(module: Module): boolean {
-    for (const pending of this.callouts.values()) if (pending.module === module) return true;
+    for (const [id, pending] of this.callouts) {
+      if (pending.module === module && !this.#idle.has(id)) return true;
+    }
     return false;
   }
 
   begin(): void {
     // Before the first run, memory is as boot left it.
     this.#bootCallouts ??= callouts().map(({ id, module, routine }) => [id, { module, routine }]);
-    for (const map of [this.members, this.callouts, this.#instances, this.#others]) {
+    for (const map of [this.members, this.callouts, this.#instances, this.#others, this.#idle]) {
       if (map.size > 0) map.clear();
     }
     for (const [id, pending] of this.#bootCallouts) this.callouts.set(id, pending);
@@ -183,9 +189,15 @@ export class RunState implements Checker {
         if (this.#instances.has(a)) this.#instances.get(a)!.on = b === 1;
         return;
       case KernelEvent.Arm: {
-        const module = isCallback(b & CONTEXT_MASK) ? top?.module ?? null : this.#moduleOf(c);
+        // Whoever raises an interrupt, or frees a lent buffer, need not be the routine's module.
+        const context = b & CONTEXT_MASK;
+        const isOwn = context !== Context.Interrupt && context !== Context.Free &&
+          context !== Context.Weld;
+        const module = (isOwn ? top?.module : null) ?? this.#moduleOf(c);
         return void this.callouts.set(a, { module, routine: c });
       }
+      case KernelEvent.Idle:
+        return void (b === 1 ? this.#idle.add(a) : this.#idle.delete(a));
       case KernelEvent.Cancel:
         if (b === Cancelled.Pending) this.callouts.delete(a);
         return;
@@ -201,7 +213,7 @@ export class RunState implements Checker {
   }
 
   #moduleOf(routine: number): Module | null {
-    if (!this.#modules.has(routine)) this.#modules.set(routine, moduleOfRoutine(routine));
+    if (!this.#modules.has(routine)) this.#modules.set(routine, ownerOf(routine));
     return this.#modules.get(routine)!;
   }
 

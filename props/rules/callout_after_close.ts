@@ -8,7 +8,9 @@ export default rule({
     "Close cancels nothing by itself. A timeout or bufcall that is left pending runs later, outside " +
     "any perimeter, and it is an error if it then touches the closed queue or freed state. Any " +
     "`qtimeout()` or `qbufcall()` left pending is an error. A late callback that does no harm, and " +
-    "a cancel after `qprocsoff()`, are warnings.",
+    "cancelling a `qtimeout()` or `qbufcall()` after `qprocsoff()`, are warnings.",
+    "On AIX it is an error to free a timer request block that is not stopped, or a watchdog that " +
+    "is still registered.",
   ],
   example: code(
     "wput(q, mp) { ... u->timer = timeout(tick, u, 1); }",

@@ -43,6 +43,8 @@ function deadlockOf(spinners: Task[]): Finding {
     ),
     help: interrupted.length > 0
       ? "mask the interrupt for as long as the lock is held"
+      : spinners.some(({ isBlocked }) => isBlocked)
+      ? "a procedure or callback may wait only for a routine that is under way: queue the work instead"
       : "take locks in one order, and hold none that a callback or procedure takes while waiting for it",
     key: ["deadlock", ...spinners.map(({ routine }) => routineKey(routine)).sort()].join("|"),
   });
@@ -67,7 +69,8 @@ export default rule({
     "wait for a callback that is running, and `qprocsoff()` for the put and service procedures, so " +
     "a lock that those take must not be held across the call, nor across `qprocson()`.",
     "Those cases are predicted from any run in which the callback or procedure took the lock and " +
-    "the call was made under it. Any other is reported when a schedule reaches it.",
+    "the call was made under it. Any other is reported when a schedule reaches it. So is a put " +
+    "procedure that waits on a condition variable which no routine under way will signal.",
   ],
   example: code(
     "expire(void *arg) { mutex_enter(&s->lock); ... }",
@@ -81,6 +84,6 @@ export default rule({
     "untimeout(timer);",
   ),
   // The checker of `lock-order` predicts deadlocks, and explains them better.
-  symptomOf: ["deadlock"],
+  symptomOf: ["deadlock", "illegal-sleep"],
   checkers: [deadlock],
 });

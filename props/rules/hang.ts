@@ -8,7 +8,7 @@ import { actorName } from "../observe/words.ts";
 import { code, rule } from "./rule.ts";
 import { findingAtEnd, queuedData, stuckTasks } from "./unfinished.ts";
 
-function hangOf(sleepers: Task[]): Finding {
+function hangOf(sleepers: Task[], threads: Task[]): Finding {
   const describe = (task: Task): string => {
     const { name, syscall } = Process.at(task.subject);
     const inside = task.routine < FIRST_PROCESS_ROUTINE ? `, in ${actorName(task.routine)},` : "";
@@ -24,6 +24,9 @@ function hangOf(sleepers: Task[]): Finding {
     sites: [first, ...others].flatMap((task) => labelled(task.site, "waits here", task.routine)),
     notes: [
       ...others.map((task) => `Also, ${describe(task)}.`),
+      ...threads.filter(({ routine }) => routine !== 0).map(({ routine, reason }) =>
+        `The thread of ${actorName(routine)} waits for ${symbolText(reason)}.`
+      ),
       ...waiting.length > 0 ? waiting : ["No message is on any queue."],
     ],
     help: "find what should have woken it: a lost or withheld message, a callout that was never " +
@@ -37,9 +40,10 @@ function hang(report: Report): Checker {
     events: [],
     end(ending: Ending): void {
       if (stuckTasks(ending, TaskState.Spinning).length > 0) return;
-      const sleepers = stuckTasks(ending, TaskState.Asleep)
-        .filter(({ kind }) => kind === TaskKind.Process);
-      if (sleepers.length > 0) report(hangOf(sleepers));
+      const asleep = stuckTasks(ending, TaskState.Asleep);
+      const sleepers = asleep.filter(({ kind }) => kind === TaskKind.Process);
+      if (sleepers.length === 0) return;
+      report(hangOf(sleepers, asleep.filter(({ kind }) => kind === TaskKind.Thread)));
     },
   };
 }
@@ -51,6 +55,7 @@ export default rule({
   explanation: [
     "Nothing more can happen, and a process still waits. The report says what it waits for and what " +
     "the queues hold. A hang that a `stall` or an `ioctl-reply` explains is reported as that.",
+    "A kernel thread that waits for work is no hang.",
   ],
   example: code(
     "append(u, mp);",
@@ -59,6 +64,6 @@ export default rule({
   cure: "Find what should have woken the process: a message that was lost or withheld, a callout " +
     "that was never armed, or a missed wakeup.",
   mended: code("append(u, mp);", "if ((u->timer = timeout(tick, u, 1)) == 0)", "\tdeliver(u);"),
-  symptomOf: ["stall", "queue-misuse", "ioctl-reply"],
+  symptomOf: ["stall", "queue-misuse", "ioctl-reply", "illegal-sleep"],
   checkers: [hang],
 });

@@ -1,20 +1,16 @@
 /**
- * Timeouts, bufcalls and device interrupts.
+ * Timeouts, bufcalls and the clock.
  *
  * @module
  */
-import { control } from "../../cpu/state.ts";
 import { checkProcsOn } from "../guards/context_rules.ts";
 import { checkCallback, checkQueue } from "../guards/validate.ts";
 import type { Argument } from "../memory/arguments.ts";
-import { fault } from "../model/complaint.ts";
 import { SPLSTR } from "../model/constants.ts";
-import { running, who } from "../model/frame.ts";
-import { Context, type Module } from "../model/kernel_structs.ts";
+import { Context } from "../model/kernel_structs.ts";
 import type { Queue } from "../model/structs.ts";
-import { clearHandler, raiseInterrupt, setHandler } from "../os/interrupt.ts";
+import { readClock } from "../os/time.ts";
 import { arm, cancel } from "../os/timeout.ts";
-import { findModule } from "../streams/switch.ts";
 import { type Callback, utility } from "./utility.ts";
 
 /** Calls `func(arg)` after `ticks`. Returns an id, or 0 if the table is full and nothing is armed. */
@@ -90,32 +86,5 @@ export const qunbufcall = utility("qunbufcall", (q: Queue, id: number): void => 
   cancel(Context.Bufcall, id, true);
 });
 
-/** The ticks since boot. */
-export const lbolt = utility("lbolt", (): number => control.now);
-
-function driverNamed(name: string | undefined): Module {
-  return (name === undefined ? running.frame!.module : findModule(name, true)) ??
-    fault(
-      "bad-config",
-      `${who()} calls ${running.utility}() for ${name ?? "no driver"}, which is not installed`,
-    );
-}
-
-/** Registers a driver's interrupt handler, at a level from 1 to 7. By default it is the caller's. */
-export const addInterrupt = utility(
-  "addInterrupt",
-  <A extends Argument>(level: number, handler: Callback<A>, arg: A, driver?: string): void =>
-    setHandler(driverNamed(driver), level, checkCallback(handler), arg),
-);
-
-/** Removes a driver's interrupt handler, and waits for it if it is running on another CPU. */
-export const removeInterrupt = utility(
-  "removeInterrupt",
-  (driver?: string): void => clearHandler(driverNamed(driver)),
-);
-
-/** Acts as the device: raises a driver's interrupt. Returns false if it has no handler. */
-export const interrupt = utility(
-  "interrupt",
-  (driver?: string): boolean => raiseInterrupt(driverNamed(driver)),
-);
+/** The ticks since boot, as a signed 32-bit count. Compare two by `(later - earlier) | 0`. */
+export const lbolt = utility("lbolt", (): number => readClock() | 0);

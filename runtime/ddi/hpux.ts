@@ -13,7 +13,7 @@ import { warn } from "../model/complaint.ts";
 import { INTMAX, INTTIMER, KM_NOSLEEP, PCATCH } from "../model/constants.ts";
 import { EINTR, ETIME } from "../model/errno.ts";
 import { LockKind } from "../model/events.ts";
-import { who } from "../model/frame.ts";
+import { canSleep, who } from "../model/frame.ts";
 import { Context, kernel } from "../model/kernel_structs.ts";
 import { Lock } from "../model/structs.ts";
 import { acquire, checkLock, destroyLock, initLock, releaseLock, tryAcquire } from "../os/lock.ts";
@@ -129,7 +129,7 @@ export const UNLOCK = utility("UNLOCK", (lock: Lock, _level?: number): void => g
 
 /** Holds off every wakeup until the caller is asleep, so that it can drop its own spinlocks first. */
 export const get_sleep_lock = utility("get_sleep_lock", (_event: SleepEvent): Lock => {
-  checkHasProcess();
+  checkHasProcess(canSleep);
   const lock = Lock.at(kernel.sleepLock);
   acquire(lock, LockKind.Sleep);
   return lock;

@@ -5,11 +5,13 @@
  */
 export { racy } from "../guards/access.ts";
 export * from "./aix.ts";
+export * from "./barriers.ts";
 export * from "./bytes.ts";
 export * from "./callouts.ts";
 export * from "./diagnostics.ts";
 export * from "./forwarding.ts";
 export * from "./hpux.ts";
+export * from "./interrupts.ts";
 export * from "./ioctls.ts";
 export * from "./kmem.ts";
 export * from "./locks.ts";
@@ -60,6 +62,8 @@ export {
 export * from "./sending.ts";
 export * from "./sleeping.ts";
 export * from "./strlog.ts";
+export * from "./threads.ts";
+export * from "./timers.ts";
 export * from "./weld.ts";
 export type { Callback } from "./utility.ts";
 export { Wake } from "../os/process.ts";

@@ -1,18 +1,22 @@
 /**
- * Sleeping and waking. Only open, close and processes may sleep, and they must await the call.
+ * Sleeping and waking. Only open, close, threads and processes may sleep, and they must await the call.
  *
  * @module
  */
 import type { View } from "../../cpu/layout.ts";
-import { control } from "../../cpu/state.ts";
+import { placeName } from "../guards/describe.ts";
 import { checkRange, isOnStack } from "../guards/validate.ts";
 import { argumentWord } from "../memory/arguments.ts";
+import { complain } from "../model/complaint.ts";
 import { HZ, PCATCH } from "../model/constants.ts";
-import { running } from "../model/frame.ts";
+import { EINTR } from "../model/errno.ts";
+import { running, who } from "../model/frame.ts";
 import { Condition, type Lock } from "../model/structs.ts";
 import { Wake } from "../os/process.ts";
+import { ticksUntil, uptime } from "../os/time.ts";
 import { sleepingUtility, utility } from "./utility.ts";
 import * as sleeping from "../os/sleep.ts";
+import * as waking from "../os/wakeup.ts";
 
 /** What a sleep waits for: any structure, or a number. */
 export type SleepEvent = View | number;
@@ -28,12 +32,7 @@ function onCondition(
   options: Partial<sleeping.Sleep> = {},
 ): sleeping.Sleep {
   checkCondition(condition);
-  return sleeping.sleepOnEvent(condition, { ...options, lock: lock ?? null });
-}
-
-function signal(condition: Condition): void {
-  checkCondition(condition);
-  sleeping.wakeup(condition.addr);
+  return sleeping.sleepOnEvent(condition, { ...options, lock: lock ?? null, isOnCondition: true });
 }
 
 /** Sleeps until wakeup is called for the event. With PCATCH a signal ends it, and the result is 1. */
@@ -47,14 +46,21 @@ export const sleep = sleepingUtility(
 /** Wakes everyone who sleeps on the event. It is safe in any context. */
 export const wakeup = utility(
   "wakeup",
-  (event: SleepEvent): void => sleeping.wakeup(argumentWord(event)),
+  (event: SleepEvent): void => waking.wakeup(argumentWord(event)),
 );
 
+function forTicks(ticks: number): sleeping.Sleep {
+  return { reason: "its delay to end", ticks: Math.max(1, ticks) };
+}
+
 /** Sleeps for some ticks. */
-export const delay = sleepingUtility(
-  "delay",
-  (ticks: number): sleeping.Sleep => ({ reason: "its delay to end", ticks: Math.max(1, ticks) }),
-  (): void => {},
+export const delay = sleepingUtility("delay", forTicks, (): void => {});
+
+/** Like delay, but a signal ends it with the result EINTR. */
+export const delay_sig = sleepingUtility(
+  "delay_sig",
+  (ticks: number): sleeping.Sleep => ({ ...forTicks(ticks), interruptible: true }),
+  (outcome: Wake): number => outcome === Wake.Signalled ? EINTR : 0,
 );
 
 /**
@@ -85,40 +91,58 @@ export const cv_wait_sig = sleepingUtility(
   (outcome: Wake): number => outcome === Wake.Signalled ? 0 : 1,
 );
 
-function timedResult(outcome: Wake): number {
-  return outcome === Wake.Expired ? -1 : outcome === Wake.Signalled ? 0 : 1;
+type TimedWait = (condition: Condition, lock: Lock, time: number) => number | Promise<number>;
+
+function timedWait(name: string, interruptible: boolean): TimedWait {
+  return sleepingUtility(
+    name,
+    (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
+      onCondition(condition, lock, { ticks: ticksUntil(deadline), interruptible }),
+    (outcome: Wake, _condition: Condition, _lock: Lock, deadline: number): number => {
+      if (outcome !== Wake.Woken) return outcome === Wake.Expired ? -1 : 0;
+      return Math.max(1, ticksUntil(deadline));
+    },
+  );
 }
 
-/** Like cv_wait, but the result is -1 once lbolt reaches `deadline`. */
-export const cv_timedwait = sleepingUtility(
-  "cv_timedwait",
-  (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
-    onCondition(condition, lock, { ticks: Math.max(0, deadline - control.now) }),
-  timedResult,
-);
+/** Like cv_wait, but returns the ticks that were left, or -1 once lbolt reaches `deadline`. */
+export const cv_timedwait: TimedWait = timedWait("cv_timedwait", false);
 
 /** cv_timedwait and cv_wait_sig in one. */
-export const cv_timedwait_sig = sleepingUtility(
-  "cv_timedwait_sig",
-  (condition: Condition, lock: Lock, deadline: number): sleeping.Sleep =>
-    onCondition(condition, lock, {
-      ticks: Math.max(0, deadline - control.now),
-      interruptible: true,
-    }),
-  timedResult,
-);
+export const cv_timedwait_sig: TimedWait = timedWait("cv_timedwait_sig", true);
 
-/** Wakes a waiter. As cv_wait may return early anyway, it wakes them all. */
-export const cv_signal = utility(
-  "cv_signal",
-  signal,
-);
+const deadlineIn = utility("cv_reltimedwait", (ticks: number): number => uptime() + ticks);
+
+/** Like cv_timedwait, for some ticks from now. */
+export const cv_reltimedwait: TimedWait = (condition, lock, ticks) =>
+  cv_timedwait(condition, lock, deadlineIn(ticks));
+
+/** Like cv_timedwait_sig, for some ticks from now. */
+export const cv_reltimedwait_sig: TimedWait = (condition, lock, ticks) =>
+  cv_timedwait_sig(condition, lock, deadlineIn(ticks));
+
+/** Wakes whoever has waited longest. */
+export const cv_signal = utility("cv_signal", (condition: Condition): void => {
+  checkCondition(condition);
+  waking.wakeupOne(condition.addr);
+});
 
 /** Wakes every waiter. */
-export const cv_broadcast = utility(
-  "cv_broadcast",
-  signal,
-);
+export const cv_broadcast = utility("cv_broadcast", (condition: Condition): void => {
+  checkCondition(condition);
+  waking.wakeup(condition.addr);
+});
+
+/** Ends the life of a condition variable that nobody waits on. */
+export const cv_destroy = utility("cv_destroy", (condition: Condition): void => {
+  checkCondition(condition);
+  const [waiter] = waking.waitersFor(condition.addr);
+  if (waiter === undefined) return;
+  complain("lock-misuse", `${who()} destroys ${placeName(condition.addr)} while it has a waiter`, {
+    related: [[waiter.site, "waiting here"]],
+    help: "wake every waiter, and let it finish, first",
+  });
+});
 
 /** The ticks that cover some microseconds. */
 export function drv_usectohz(microseconds: number): number {

@@ -239,13 +239,13 @@ inClose("with STR_Q_NOTTOSPEC a service procedure may delay and wait for memory"
 });
 
 for (
-  const [title, flags, perimeter, expected] of [
-    ["already exclusive", k.D_MTQPAIR, k.PERIM_INNER, ["writer", "put"]],
-    ["shared", k.D_MTQPAIR | k.D_MTPUTSHARED, k.PERIM_INNER, ["put", "writer"]],
-    ["the outer one", k.D_MTQPAIR | k.D_MTOUTPERIM, k.PERIM_OUTER, ["put", "writer"]],
+  const [title, flags, perimeter] of [
+    ["already exclusive", k.D_MTQPAIR, k.PERIM_INNER],
+    ["shared by nobody else", k.D_MTQPAIR | k.D_MTPUTSHARED, k.PERIM_INNER],
+    ["the outer one", k.D_MTQPAIR | k.D_MTOUTPERIM, k.PERIM_OUTER],
   ]
 ) {
-  Deno.test(`qwriter's func runs ${expected[0] === "put" ? "later" : "at once"} if the perimeter is ${title}`, async () => {
+  Deno.test(`qwriter's func runs at once if the perimeter is ${title}`, async () => {
     const order = [];
     const writer = (q, mp) => (order.push("writer"), k.qreply(q, mp));
     await clean({
@@ -255,7 +255,7 @@ for (
       put: (q) => (k.qwriter(q, block("w"), writer, perimeter), order.push("put")),
       process: async (sys, fd) => equal(await sys.readText(fd, 9), "w"),
     });
-    same(order, expected);
+    same(order, ["writer", "put"]);
   });
 }
 

@@ -64,26 +64,28 @@ export function utility<A extends unknown[], R>(
 
 /**
  * Makes a utility that sleeps. `plan` runs in the kernel and says how, or gives nothing if there is no
- * need; `result` turns the outcome into the caller's value. Open, close and processes await it. In a
- * service procedure that may sleep the value comes at once, and anywhere else the call stops the run.
+ * need; `result` turns the outcome into the caller's value. Open, close, threads and processes await
+ * it. Anywhere else the caller waits on its CPU, and the value comes at once.
  */
 export function sleepingUtility<A extends unknown[], R>(
   name: string,
   plan: (...args: A) => Sleep | undefined,
   result: (outcome: Wake, ...args: A) => R,
+  operation: Operation = Operation.Kernel,
 ): (...args: A) => Promise<R> | R {
+  function finish(outcome: Wake, args: A): R {
+    const value = result(outcome, ...args);
+    leaveKernel();
+    return value;
+  }
   return (...args: A): Promise<R> | R => {
     if (running.frame === null) outsideKernel(name);
-    const finish = (outcome: Wake): R => {
-      const value = result(outcome, ...args);
-      leaveKernel();
-      return value;
-    };
     try {
-      beginCall(name, Operation.Kernel, args[0]);
+      beginCall(name, operation, args[0]);
       const request = plan(...args);
       const outcome = request === undefined ? Wake.Woken : sleep(request);
-      return typeof outcome === "number" ? finish(outcome) : guardSleep(outcome.then(finish));
+      if (typeof outcome === "number") return finish(outcome, args);
+      return guardSleep(outcome.then((late) => finish(late, args)));
     } catch (error) {
       throwToUser(error);
     }

@@ -5,18 +5,28 @@
  */
 import { currentTask } from "../../cpu/processor.ts";
 import { local } from "../../cpu/state.ts";
-import { complain, fault } from "../model/complaint.ts";
+import { complain, type Details, fault, warn } from "../model/complaint.ts";
 import { INTOFFL3, INTTIMER, QREADR, SPLSTR } from "../model/constants.ts";
 import { LockKind, RoutineFlag } from "../model/events.ts";
-import { contextName, type Frame, hasProcess, isCallback, running, who } from "../model/frame.ts";
+import {
+  canSleep,
+  contextName,
+  type Frame,
+  hasProcess,
+  isCallback,
+  isThread,
+  running,
+  who,
+} from "../model/frame.ts";
 import { Context, type Hold, holds, kernel, Trait } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
 import type { Queue } from "../model/structs.ts";
 import { placeName, queueName } from "./describe.ts";
 
-/** Whether a frame is a module's own callback or handler, running outside STREAMS. */
+/** Whether a frame is a module's own callback, handler or thread, running outside STREAMS. */
 function isOutsider({ context, flags, module }: Frame): boolean {
-  return (isCallback(context) || context === Context.Interrupt) &&
+  const isHandler = context === Context.Interrupt || context === Context.Timer;
+  return (isCallback(context) || isHandler || isThread(context)) &&
     !(flags & RoutineFlag.Protected) && isAccountable(module?.traits);
 }
 
@@ -24,10 +34,10 @@ function isAccountable(traits: number | undefined): boolean {
   return traits !== undefined && !(traits & (Trait.Stock | Trait.Emulated));
 }
 
-function wrongContext(problem: string, help: string): void {
+function wrongContext(problem: string, help: string, report: typeof complain = complain): void {
   const context = contextName(running.frame!.context);
   const article = /^[aeiou]/.test(context) ? "an" : "a";
-  complain("wrong-context", `${who()}, ${article} ${context}, ${problem}`, {
+  report("wrong-context", `${who()}, ${article} ${context}, ${problem}`, {
     notes: [`${settings.platform.title} does not allow that.`],
     help,
   });
@@ -153,29 +163,43 @@ export function checkContextIn(allowed: readonly Context[], help: string): void 
   }
 }
 
-/** For a call that any context may make but an interrupt handler. */
+/** For a call that the manual bars from an interrupt handler, where it works all the same. */
 export function checkNotInHandler(): void {
   if (running.frame?.context === Context.Interrupt) {
-    wrongContext(`calls ${running.utility}()`, "do it in open or close");
+    wrongContext(`calls ${running.utility}()`, "do it in open, close or a thread", warn);
   }
 }
 
-/** For a call that is part of going to sleep, and which only open, close and processes may make. */
-export function checkHasProcess(): void {
+/** For a call that is part of going to sleep, and which only some contexts can make. */
+export function checkHasProcess(accepts: (context: Context) => boolean = hasProcess): void {
   const { context } = running.frame!;
-  if (hasProcess(context)) return;
+  if (accepts(context)) return;
   const message = `${who()} calls ${running.utility}(), but no ${contextName(context)} may sleep`;
   fault("illegal-sleep", message, { help: "only open and close may call it" });
 }
 
-/** For taking a lock whose waiters sleep. */
+function illegalSleep(why: string, details: Details): false {
+  const message = `${who()} calls ${running.utility}(), which may sleep, ${why}`;
+  complain("illegal-sleep", message, details);
+  return false;
+}
+
+/** For taking a lock whose waiters sleep. A put procedure may be running in an interrupt too. */
 export function checkMayBlock(): void {
   const { context } = running.frame!;
-  if (!isCallback(context) && context !== Context.Interrupt) return;
-  const call = `${running.utility}(), which may sleep`;
-  fault("illegal-sleep", `${who()} calls ${call}, but no ${contextName(context)} may`, {
-    help: "use a simple lock, taken with disable_lock",
-  });
+  const help = "use a simple lock, taken with disable_lock";
+  if (isCallback(context) || context === Context.Interrupt || context === Context.Timer) {
+    illegalSleep(`but no ${contextName(context)} may`, { help });
+  } else if (local.cpu.spl > 0) {
+    illegalSleep(`at interrupt level ${local.cpu.spl}`, { help: help + otherCure(context) });
+  }
+}
+
+/** On AIX a service procedure can be taken out of interrupt context. */
+function otherCure(context: Context): string {
+  const isAixService = context === Context.Service && local.cpu.spl >= INTOFFL3 &&
+    settings.platform.serviceIsInterrupt;
+  return isAixService ? "; or install with STR_Q_NOTTOSPEC" : "";
 }
 
 /** Whether a frame is a service procedure that its module has asked to run in process context. */
@@ -193,39 +217,44 @@ export function findHold(counts: (hold: Hold) => boolean): Hold | undefined {
   return undefined;
 }
 
+/** For a call that may sleep on a real kernel, and never does here. */
+export function checkMaySleep(): void {
+  checkCanSleep(0, false);
+}
+
 /**
- * Stops the run unless the caller may sleep. `dropped` is a lock that the sleep itself gives up,
- * along with the level that came with it.
+ * Complains unless the caller may sleep, and tells whether it may. `dropped` is a lock that the sleep
+ * itself gives up, along with the level that came with it.
  */
-export function checkMaySleep(dropped: number = 0, levelIsDropped: boolean = dropped !== 0): void {
+export function checkCanSleep(dropped: number, levelIsDropped: boolean): boolean {
   const frame = running.frame;
-  if (frame === null) return;
-  const call = `${running.utility}(), which may sleep`;
-  if (!hasProcess(frame.context) && !isSleepingService(frame)) {
-    const isAixService = frame.context === Context.Service && local.cpu.spl >= INTOFFL3 &&
-      settings.platform.serviceIsInterrupt;
-    fault("illegal-sleep", `${who()} calls ${call}, but no ${contextName(frame.context)} may`, {
+  if (frame === null) return true;
+  if (!canSleep(frame.context) && !isSleepingService(frame)) {
+    return illegalSleep(`but no ${contextName(frame.context)} may`, {
       help: "use the form that does not wait, and retry from a bufcall or timeout" +
-        (isAixService ? "; or install with STR_Q_NOTTOSPEC" : ""),
+        otherCure(frame.context),
     });
   }
+  if (!checkNoSpinlock(dropped)) return false;
+  return local.cpu.spl === 0 || levelIsDropped ||
+    illegalSleep(`at raised level ${local.cpu.spl}`, {
+      related: [[frame.splSite, "raised here"]],
+      help: "call splx first",
+    });
+}
+
+/** The part of {@linkcode checkCanSleep} that holds in every context. */
+export function checkNoSpinlock(dropped: number): boolean {
   const spinlock = findHold(({ lock, kind }) =>
     lock !== dropped &&
     (kind === LockKind.Simple || kind === LockKind.Spin || kind === LockKind.Freeze)
   );
-  if (spinlock) {
-    const what = spinlock.kind === LockKind.Freeze
-      ? "a frozen stream"
-      : placeName(spinlock.lock, spinlock.site);
-    fault("illegal-sleep", `${who()} calls ${call}, while it holds ${what}`, {
-      related: [[spinlock.site, "taken here"]],
-      help: "release the lock first",
-    });
-  }
-  if (local.cpu.spl > 0 && !levelIsDropped) {
-    fault("illegal-sleep", `${who()} calls ${call}, at raised level ${local.cpu.spl}`, {
-      related: [[frame.splSite, "raised here"]],
-      help: "call splx first",
-    });
-  }
+  if (spinlock === undefined) return true;
+  const what = spinlock.kind === LockKind.Freeze
+    ? "a frozen stream"
+    : placeName(spinlock.lock, spinlock.site);
+  return illegalSleep(`while it holds ${what}`, {
+    related: [[spinlock.site, "taken here"]],
+    help: "release the lock first",
+  });
 }

@@ -1,7 +1,7 @@
 import { equal } from "node:assert/strict";
 import * as k from "../../mod.ts";
 import { runInline } from "../../props/testing.ts";
-import { block, breaks, clean, takeAll } from "../ddi/testdata/harness.ts";
+import { block, breaks, clean, takeAll, warns } from "../ddi/testdata/harness.ts";
 
 const nothing = () => {};
 const discard = (_q, mp) => k.freemsg(mp);
@@ -28,7 +28,11 @@ for (
     ["delay", "aix", () => k.delay(1)],
     ["sleep", "aix", (q) => k.sleep(q.state)],
     ["e_sleep_thread", "aix", (q) => k.e_sleep_thread(q.state, null, 0)],
-    ["cv_wait", "solaris", ({ state }) => k.cv_wait(state.changed, state.lock)],
+    [
+      "cv_wait",
+      "aix",
+      ({ state }) => (k.mutex_enter(state.lock), k.cv_wait(state.changed, state.lock)),
+    ],
     ["qwait", "solaris", (q) => k.qwait(q)],
     ["get_sleep_lock", "hpux", (q) => k.get_sleep_lock(q.state)],
     ["streams_mpsleep", "hpux", (q) => k.streams_mpsleep(q.state, 0, "", 1, null)],
@@ -179,9 +183,9 @@ twins("wrong-context", "a band that an HP-UX handler would have to create", /ban
 }, { open: (q) => k.strqget(k.RD(q), k.QHIWAT, 2) });
 
 const initialise = (q) => k.mutex_init(q.state.lock);
-twins("wrong-context", "mutex_init in a handler", /mutex_init/, { interrupt: initialise }, {
-  interrupt: undefined,
-  put: initialise,
+Deno.test("wrong-context: mutex_init in a handler is a warning", async () => {
+  await warns("wrong-context", /mutex_init/, { interrupt: initialise });
+  await clean({ put: initialise });
 });
 
 twins("wrong-context", "qprocsoff in a put procedure", /qprocsoff/, {

@@ -83,7 +83,7 @@ export enum KernelEvent {
   IoctlSent,
   /** A memory barrier. a: Barrier bits. */
   Barrier,
-  /** A kernel thread goes to sleep with no time limit, if a is 1; or is woken from that. */
+  /** A kernel thread goes to sleep with no time limit, or is woken from that. a: its id; b: 1 if it now sleeps. */
   Idle,
   /** A pointer into a block is overwritten or goes away. a: the block's contents; b: Dropped. Logged only in a traced run. */
   Drop,

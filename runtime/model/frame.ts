@@ -51,6 +51,9 @@ export const running = {
   userError: 0,
 };
 
+/** What unwinds a kernel thread that exits from the middle of its code. */
+export const THREAD_EXIT: object = Object.freeze({ toString: () => "the thread has exited" });
+
 const CONTEXT_NAMES: Record<Context, string> = {
   [Context.Process]: "process",
   [Context.Config]: "install routine",

@@ -130,11 +130,8 @@ const moduleFields = {
   site: i32,
   /** One more than the index of the layout that each instance gets as its state, or 0. */
   stateLayout: i32,
-  /** Its interrupt handler, if it has one. */
+  /** One of its handlers for a device's interrupts, if it has any. */
   handler: i32,
-  handlerArgument: address,
-  handlerArgumentLayout: i32,
-  handlerLevel: i32,
   /** The code that it is unloaded with, or 0 if it cannot be. */
   extension: address,
   /** The first of a Solaris driver's minor nodes. */
@@ -231,10 +228,54 @@ const calloutFields = {
   spl: i32,
   /** The ticks of a timeout, or the bytes that a bufcall waits for. */
   amount: i32,
+  /** A second argument, for the functions that take one. */
+  second: address,
+  /** What it was made for: a Thread, a Registration or a timer of the module's; or 0. */
+  owner: address,
+  /** A word of the module's that is cleared as the function starts, or 0. */
+  counter: address,
 };
-/** A function that the kernel owes a call: a timeout, bufcall, interrupt or the like. */
+/** A function that the kernel owes a call: a timeout, bufcall, interrupt, thread or the like. */
 export interface Callout extends View, Values<typeof calloutFields> {}
 export const Callout: Layout<Callout> = unwatchedStruct("callout", calloutFields);
+
+/** What a module can register, for the kernel to call again and again. */
+export enum Registered {
+  DeviceInterrupt,
+  SoftInterrupt,
+  Watchdog,
+}
+
+const registrationFields = {
+  next: pointer((): Layout<Registration> => Registration),
+  /** What is Registered. */
+  kind: i32,
+  /** Tells it from the module's others of that kind. */
+  number: i32,
+  module: pointer(Module),
+  routine: i32,
+  argument: address,
+  argumentLayout: i32,
+  second: address,
+  level: i32,
+  /** The symbol of the utility that registered it, and where that was called. */
+  utility: i32,
+  site: i32,
+};
+/** An interrupt handler or a watchdog that the kernel knows of. */
+export interface Registration extends View, Values<typeof registrationFields> {}
+export const Registration: Layout<Registration> = unwatchedStruct(
+  "registration",
+  registrationFields,
+);
+
+/** A task queue. Its tasks are threads, each of which starts when the queue has room for it. */
+export const Taskq = unwatchedStruct("taskq", {
+  /** How many tasks may run at once. */
+  width: i32,
+  suspended: bool,
+});
+export type Taskq = ViewOf<typeof Taskq>;
 
 const deferralFields = {
   next: pointer((): Layout<Deferral> => Deferral),
@@ -259,8 +300,8 @@ export const Deferral: Layout<Deferral> = unwatchedStruct(
   deferralFields,
 ) as Layout<Deferral>;
 
-/** The most locks that one CPU can hold. */
-export const MAX_HELD = 15;
+/** The most locks that the routines of one CPU can hold, asleep or awake. */
+export const MAX_HELD = 23;
 
 /** A lock that a CPU holds. */
 export const Hold = unwatchedStruct("hold", {
@@ -311,6 +352,10 @@ export const Kernel = unwatchedStruct("kernel", {
   // Deferred work.
   callouts: pointer(Callout),
   calloutSerial: i32,
+  registrations: pointer(Registration),
+  systemTaskq: pointer(Taskq),
+  /** What modules know the routines by that have no process: a table with a word for each CPU and level. */
+  handles: address,
   deferrals: pointer(Deferral),
   lastDeferral: pointer(Deferral),
   drainer: pointer(Task),
@@ -322,6 +367,11 @@ export const Kernel = unwatchedStruct("kernel", {
   splLock: address,
   /** The lock that get_sleep_lock hands out. */
   sleepLock: address,
+  /** The locks that stand behind AIX's lock words. */
+  wordLocks: address,
+  /** The tick at which the clock that modules read began, and whether one has read it. */
+  clockStart: u32,
+  clockWasRead: bool,
   credentials: address,
   /** The holds that modules have taken on credentials, newest first. */
   credentialHolds: address,
@@ -337,6 +387,14 @@ export const holds: readonly Holds[] = Array.from(
   { length: MAX_CPUS },
   (_, index) => Holds.at(REGIONS.roots.start + 1024 + index * Holds.size),
 );
+
+/** The stages of a wait that is declared first and begun later, as by assert_wait and thread_block. */
+export enum Intent {
+  None,
+  Declared,
+  /** The wakeup has come already. */
+  Met,
+}
 
 const processFields = {
   next: pointer((): Layout<Process> => Process),
@@ -360,9 +418,37 @@ const processFields = {
   syscall: i32,
   /** How many system calls in a row have found nothing to do. */
   futileCalls: i32,
+  /** The event that it has said that it will wait for, and how far that wait has got: an Intent. */
+  intendedEvent: address,
+  intent: i32,
+  intendedTicks: i32,
+  intendsInterruptibly: bool,
+  /** What its wait is to return, if the routine that ended the wait has said. */
+  waitResult: i32,
+  /** What modules know it by, once one has asked. */
+  handle: address,
+  /** The bits that AIX's et_post has set. */
+  posted: i32,
 };
 
 /** A process. */
 export interface Process extends View, Values<typeof processFields> {}
 
 export const Process: Layout<Process> = unwatchedStruct("proc", processFields);
+
+/** A kernel thread, or a task of a task queue. It begins like a Process, and sleeps as one. */
+export const Thread = unwatchedStruct("kthread", {
+  ...processFields,
+  callout: pointer(Callout),
+  /** The third argument of its routine. */
+  third: address,
+  /** A copy of its creator's data, which goes when the thread does. */
+  copy: address,
+  taskq: pointer(Taskq),
+  /** It waits for its task queue to have room; and it goes ahead of the others that do. */
+  isQueued: bool,
+  isUrgent: bool,
+  /** It has been woken to halt. */
+  wasHalted: bool,
+});
+export type Thread = ViewOf<typeof Thread>;

@@ -3,8 +3,11 @@
  *
  * @module
  */
-import { chooseFault } from "../../cpu/decide.ts";
+import { ChoiceKind } from "../../cpu/choices.ts";
+import { choose, chooseFault } from "../../cpu/decide.ts";
 import { emit } from "../../cpu/event_log.ts";
+import { randomBelow } from "../../cpu/random.ts";
+import { local } from "../../cpu/state.ts";
 import { KernelEvent } from "./events.ts";
 import { type Platform, type PlatformName, PLATFORMS } from "./platform.ts";
 
@@ -41,4 +44,9 @@ export function faultStrikes(kind: FaultKind): boolean {
   if (!settings.options.faults?.includes(kind) || !settings.booted || !chooseFault()) return false;
   emit(KernelEvent.Fault, FAULT_KINDS.indexOf(kind), 0, 0, 0);
   return true;
+}
+
+/** One of some items, as a recorded choice of the schedule. The default is the first. */
+export function chooseAmong<T>(items: readonly T[]): T {
+  return items[local.parallel ? randomBelow(items.length) : choose(ChoiceKind.Place, items.length)];
 }

@@ -5,19 +5,21 @@
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
+import { mem } from "../../cpu/memory.ts";
 import { currentTask, setLevel } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
-import { local, Operation, type Task } from "../../cpu/state.ts";
+import { local, NEVER, Operation, type Task, TaskState } from "../../cpu/state.ts";
 import { intern, symbolText } from "../../cpu/symbols.ts";
 import { createTask, destroyTask, makeAsleep, makeReady, wakeChannel } from "../../cpu/task.ts";
 import { moduleName } from "../guards/describe.ts";
 import { noteWait } from "../guards/waiting.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "../memory/arguments.ts";
 import { blockAt, BlockKind, create, hasRoomFor, POOL_CHANNEL, release } from "../memory/heap.ts";
+import { borrowed, lend } from "../memory/loans.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { INTTIMER, SPLSTR } from "../model/constants.ts";
 import { KernelEvent, RoutineFlag } from "../model/events.ts";
-import { isCallback, running } from "../model/frame.ts";
+import { isCallback, isThread, running } from "../model/frame.ts";
 import {
   Callout,
   CalloutState,
@@ -41,6 +43,18 @@ export function callouts(): Callout[] {
   const all: Callout[] = [];
   for (let callout = kernel.callouts; callout !== null; callout = callout.next) all.push(callout);
   return all;
+}
+
+/** The callouts that will run with no further prompting. That leaves out the threads that are idle. */
+export function pendingCallouts(): Callout[] {
+  return callouts().filter(({ context, task }) =>
+    !isThread(context) || task!.state !== TaskState.Asleep || task!.deadline !== NEVER
+  );
+}
+
+/** The callouts that were made for a registration or a timer: at most one running, and one to come. */
+export function calloutsOf(owner: number): Callout[] {
+  return callouts().filter((each) => each.owner === owner);
 }
 
 /** Gives a callout a task, asleep until the caller starts it. */
@@ -68,6 +82,7 @@ export function createCallout(
   callout.context = context;
   callout.routine = routine.id;
   callout.argument = argumentWord(argument);
+  lend(callout.argument);
   callout.argumentLayout = layout;
   callout.utility = intern(running.utility);
   callout.site = local.site;
@@ -87,7 +102,8 @@ function flagsOf(callout: Callout): number {
   return callout.protected ? RoutineFlag.Protected : callout.orphaned ? RoutineFlag.Orphaned : 0;
 }
 
-function forget(callout: Callout): void {
+/** Takes a callout off the table, and wakes whoever waits for its end. */
+export function forget(callout: Callout): void {
   if (kernel.callouts === callout) kernel.callouts = callout.next;
   else {
     let before = kernel.callouts!;
@@ -140,15 +156,22 @@ function claimsOfCallout(callout: Callout): readonly number[] {
   return underEmulation && !claims.includes(emulation) ? [...claims, emulation] : claims;
 }
 
+/** The key that a callout shares with those that it takes turns with, or 0 if there are none. */
+function turnOf({ context, owner, queued, internal }: Callout): number {
+  if (context !== Context.Bufcall) return owner;
+  return settings.platform.bufcallsTakeTurns && !queued && !internal ? kernel.addr : 0;
+}
+
 /** The body of a callout's task. */
 export function runCallout(task: Task): void {
   const callout = Callout.at(task.subject);
   if (callout.context === Context.Bufcall && !hasRoomFor(callout.amount)) {
     return makeAsleep(task, POOL_CHANNEL);
   }
-  if (callout.context === Context.Interrupt) {
-    const twin = callouts().find(({ context, module, state }) =>
-      context === Context.Interrupt && module === callout.module && state === CalloutState.Running
+  const turn = turnOf(callout);
+  if (turn !== 0) {
+    const twin = callouts().find((each) =>
+      each.state === CalloutState.Running && turnOf(each) === turn
     );
     if (twin) return makeAsleep(task, twin.addr);
   }
@@ -177,21 +200,28 @@ export function runAtOnce(callout: Callout): void {
 
 /** Calls a callout's function, inside perimeters that are free. */
 export function runCallback(callout: Callout, claims: readonly number[], flags: number = 0): void {
-  const { context, queue, id, module } = callout;
+  const { context, queue, id } = callout;
   callout.state = CalloutState.Running;
   callout.task = currentTask();
   const routine = findRoutine(callout.routine)!;
   const frame = pushFrame(context, flags | flagsOf(callout), routine, queue, claims, id, callout);
-  if (context === Context.Interrupt) emit(KernelEvent.Observe, module!.addr, 0, 0, 0);
+  const turn = turnOf(callout);
+  if (turn !== 0) emit(KernelEvent.Observe, turn, 0, 0, 0);
+  if (callout.counter !== 0) mem.i32[callout.counter >> 2] = 0;
   const masks = callout.protected && !callout.queued && isCallback(context);
   if (context === Context.Free) emit(KernelEvent.Observe, callout.amount, 1, 0, 0);
   const emulated = needsSplLock(callout);
   if (emulated) setLevel(Math.max(SPLSTR, local.cpu.spl));
   const locked = emulated && takeSplLock();
-  const argument = argumentValue(callout.argument, callout.argumentLayout);
-  runFrame(frame, argument, undefined, masks ? Math.max(SPLSTR, callout.spl) : callout.spl);
+  const argument = argumentValue(borrowed(callout.argument), callout.argumentLayout);
+  runFrame(
+    frame,
+    argument,
+    callout.second || undefined,
+    masks ? Math.max(SPLSTR, callout.spl) : callout.spl,
+  );
   if (locked) dropSplLock();
-  if (context === Context.Interrupt) emit(KernelEvent.Publish, module!.addr, 0, 0, 0);
+  if (turn !== 0) emit(KernelEvent.Publish, turn, 0, 0, 0);
   popFrame(frame);
   forget(callout);
 }

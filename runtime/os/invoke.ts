@@ -12,10 +12,11 @@ import { placeName, queueName } from "../guards/describe.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { enterKernel, forgotToAwait, leaveKernel, userThrew } from "../model/crossing.ts";
 import { KernelEvent, LockKind, RoutineFlag } from "../model/events.ts";
-import { contextName, type Frame, hasProcess, running, who } from "../model/frame.ts";
+import { contextName, type Frame, hasProcess, running, THREAD_EXIT, who } from "../model/frame.ts";
 import { type Callout, type Context, holds, type Module, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine } from "../model/routine.ts";
-import type { Queue } from "../model/structs.ts";
+import { Lock, type Queue } from "../model/structs.ts";
+import { releaseLock } from "./lock.ts";
 import { enterPerimeters, leavePerimeters } from "./perimeter.ts";
 import { routineEnded } from "./qwait.ts";
 import { changeLevel } from "./spl.ts";
@@ -104,18 +105,27 @@ export function popFrame(frame: Frame): void {
   local.site = frame.entrySite;
 }
 
-/** Checks that a routine gives the CPU back as it found it, with `spl` as its level. */
-function checkBalance(frame: Frame, spl: number, heldBefore: number): void {
+/** Releases the locks that a routine has returned with, and tells whether there were any. */
+function releaseLeftLocks(heldBefore: number): boolean {
   const held = holds[local.index];
-  for (let i = heldBefore; i < held.count; i++) {
-    const { lock, site, kind } = held.entries.get(i);
-    if (kind === LockKind.Spl) continue;
-    const what = kind === LockKind.Freeze ? "its stream frozen" : `${placeName(lock, site)} held`;
-    fault("lock-misuse", `${who()} returns with ${what}`, {
+  const count = held.count;
+  for (let i = count - 1; i >= heldBefore; i--) {
+    const { lock, site, kind, task } = held.entries.get(i);
+    if (kind === LockKind.Spl || task !== currentTask()) continue;
+    const isFreeze = kind === LockKind.Freeze;
+    const what = isFreeze ? "its stream frozen" : `${placeName(lock, site)} held`;
+    (isFreeze ? fault : complain)("lock-misuse", `${who()} returns with ${what}`, {
       related: [[site, "taken here"]],
       help: "release it on every path out of the routine",
     });
+    releaseLock(Lock.at(lock));
   }
+  return held.count < count;
+}
+
+/** Checks that a routine gives the CPU back as it found it, with `spl` as its level. */
+function checkBalance(frame: Frame, spl: number, heldBefore: number): void {
+  if (releaseLeftLocks(heldBefore)) changeLevel(spl);
   if (local.cpu.spl === spl) return;
   complain(
     "spl-imbalance",
@@ -164,7 +174,7 @@ export async function runSleepingFrame(frame: Frame, args: readonly unknown[]): 
   try {
     result = await callSleeping(...args);
   } catch (error) {
-    userThrew(error);
+    if (error !== THREAD_EXIT) userThrew(error);
   }
   if (running.inKernel) forgotToAwait("return");
   enterKernel();

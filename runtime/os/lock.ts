@@ -1,5 +1,6 @@
 /**
- * The locks that modules take. A waiter keeps its CPU, and counts as blocked.
+ * The locks that modules take. A waiter keeps its CPU, and counts as blocked. A holder that sleeps
+ * stays among the holds of its CPU, which it never leaves.
  *
  * A lock that a real kernel would sleep on keeps interrupts off its holder's CPU. There a blocked
  * callback lets the holder run on; here it would sit on top of it, and the two would seem deadlocked.
@@ -9,7 +10,7 @@
 import { emit } from "../../cpu/event_log.ts";
 import { currentTask, mask, unmask } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
-import { local, Operation } from "../../cpu/state.ts";
+import { local, Operation, TaskState } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { findHold } from "../guards/context_rules.ts";
@@ -17,7 +18,8 @@ import { placeName } from "../guards/describe.ts";
 import { checkRange, isOnStack } from "../guards/validate.ts";
 import { noteWait } from "../guards/waiting.ts";
 import { blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
-import { fault } from "../model/complaint.ts";
+import { checkLoan, lend } from "../memory/loans.ts";
+import { complain, fault, warn } from "../model/complaint.ts";
 import { KernelEvent, LockKind } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { type Hold, holds, MAX_HELD } from "../model/kernel_structs.ts";
@@ -71,6 +73,7 @@ function misuse(lock: Lock, problem: string, help: string, hold?: Hold): never {
 /** Stops the run unless a module's pointer is to a usable lock. */
 export function checkLock(lock: Lock | null): asserts lock is Lock {
   checkLockMemory(lock);
+  checkLoan(lock.addr, "uses a lock");
   if (lock.readers < 0 || lock.level > 7) {
     misuse(
       lock,
@@ -100,8 +103,15 @@ export function holdWithin(start: number, size: number): Hold | undefined {
   return undefined;
 }
 
-function isAvailable(lock: Lock, kind: LockKind): boolean {
+/** Whether a lock can be taken in this way with no wait. */
+export function isAvailable(lock: Lock, kind: LockKind): boolean {
   return lock.holder === null && (kind === LockKind.Reader || lock.readers === 0);
+}
+
+/** Whether a lock is held by a routine that has given its CPU up. */
+export function isHeldBySleeper(lock: number): boolean {
+  const state = holdWithin(lock, 1)?.task?.state;
+  return state === TaskState.Asleep || state === TaskState.Ready;
 }
 
 function grant(lock: Lock, kind: LockKind, savedSpl: number): void {
@@ -124,7 +134,8 @@ export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void
   emit(KernelEvent.LockRequest, lock.addr, kind, 0, lock.level);
   const earlier = lock.holder !== null || lock.readers > 0 ? holdOn(lock) : undefined;
   if (earlier) {
-    fault(
+    // A second read lock is granted, unless a writer happens to be waiting.
+    (kind === LockKind.Reader && earlier.kind === kind ? complain : fault)(
       "lock-misuse",
       `${who()} takes ${lockName(lock.addr, kind, local.site)}, which it already holds`,
       {
@@ -189,15 +200,25 @@ export function initLock(lock: Lock | null, level: number = 0): void {
   checkLockMemory(lock);
   const hold = holdWithin(lock.addr, 1);
   if (hold) misuse(lock, "which is held", "initialise a lock once, before its first use", hold);
+  lend(lock.addr);
   lock.holder = null;
   lock.readers = 0;
   lock.destroyed = false;
   lock.level = level;
 }
 
-/** Ends the life of a lock that nobody holds. */
+/** Ends the life of a lock that nobody holds, or of a mutex that the caller does. */
 export function destroyLock(lock: Lock | null): void {
   checkLock(lock);
+  const own = holdOn(lock);
+  if (own?.kind === LockKind.Mutex) {
+    warn("lock-misuse", `${who()} destroys ${placeName(lock.addr, local.site)} while it holds it`, {
+      related: [[own.site, "taken here"]],
+      notes: ["The kernel allows that as long as nobody waits for the mutex."],
+      help: "release it first",
+    });
+    releaseLock(lock);
+  }
   if (!isAvailable(lock, LockKind.Writer)) {
     const help = "release it, and let every user finish, first";
     misuse(lock, "which is held", help, holdWithin(lock.addr, 1));

@@ -1,6 +1,6 @@
 /**
- * Processes. Each is an async function that lives on one CPU's thread for the whole run, and gives
- * that CPU back whenever it sleeps.
+ * Processes. Each is an async function that stays on one CPU for its whole life, and gives that CPU
+ * back whenever it sleeps. Kernel threads run and sleep by the same means.
  *
  * @module
  */
@@ -66,7 +66,7 @@ export function processes(): Process[] {
   return all.reverse();
 }
 
-/** The process that is running. The caller must be in one. */
+/** The process that is running, or the kernel thread as one. The caller must be in either. */
 export function currentProcess(): Process {
   return Process.at(currentTask().subject);
 }
@@ -88,10 +88,11 @@ export function runProcess(task: Task): Promise<void> {
     }
     const coroutine = active = { stopped };
     coroutines.set(process, coroutine);
-    mainOf(process).then(() => coroutine.stopped(), (error) => {
-      kernelThrew(error);
+    const end = (): void => {
+      if (coroutines.get(process) === coroutine) coroutines.delete(process);
       coroutine.stopped();
-    });
+    };
+    mainOf(process).then(end, (error) => (kernelThrew(error), end()));
   });
 }
 
@@ -103,11 +104,15 @@ async function park(): Promise<void> {
   haltIfEnded();
   const { frame, utility } = running;
   const site = local.site;
+  // The locks that it sleeps with keep interrupts off only while it runs.
+  const { masked } = local.cpu;
+  local.cpu.masked = 0;
   running.frame = null;
   await new Promise<void>((resume) => {
     coroutine.resume = resume;
     coroutine.stopped();
   });
+  local.cpu.masked = masked;
   running.frame = frame;
   running.utility = utility;
   local.site = site;
@@ -169,9 +174,11 @@ export async function sleepOn(
   process.interruptible = interruptible;
   makeAsleep(task, channel, ticks);
   await park();
+  // A wakeup that was meant for this sleeper alone has cleared the flag, lest a signal should lose it.
+  const heedsSignals = process.interruptible;
   process.interruptible = false;
   ringAlarm(process);
-  if (interruptible && process.pendingSignals !== 0) return Wake.Signalled;
+  if (heedsSignals && process.pendingSignals !== 0) return Wake.Signalled;
   return task.expired ? Wake.Expired : Wake.Woken;
 }
 

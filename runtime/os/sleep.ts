@@ -1,36 +1,51 @@
 /**
- * Sleeping in a module's own code.
+ * Sleeping in a module's own code. Open, close, threads and processes give their CPU back. Any other
+ * routine has no way to, so it waits on the CPU.
  *
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
+import { halt } from "../../cpu/halt.ts";
 import { layouts } from "../../cpu/layout.ts";
-import { setLevel } from "../../cpu/processor.ts";
+import { currentTask, setLevel } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
-import { local, NEVER, Operation } from "../../cpu/state.ts";
+import { control, Ending, local, NEVER, Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
-import { wakeChannel } from "../../cpu/task.ts";
-import { checkMaySleep, findHold } from "../guards/context_rules.ts";
+import {
+  checkCanSleep,
+  checkNoSpinlock,
+  checkNotInHandler,
+  findHold,
+} from "../guards/context_rules.ts";
 import { blockName, placeName, queueName } from "../guards/describe.ts";
 import { noteWait } from "../guards/waiting.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { blockAt } from "../memory/heap.ts";
-import { fault } from "../model/complaint.ts";
+import { isAllowed, warn } from "../model/complaint.ts";
 import { KernelEvent, LockKind } from "../model/events.ts";
-import { hasProcess, running, who } from "../model/frame.ts";
+import { canSleep, isThread, running, who } from "../model/frame.ts";
 import { Context, kernel, Trait } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
 import { Lock, type Queue } from "../model/structs.ts";
 import { drainLater } from "./deferral.ts";
-import { acquire, checkLock, holdOn, lockName, releaseLock } from "./lock.ts";
+import {
+  acquire,
+  checkLock,
+  holdOn,
+  isAvailable,
+  isHeldBySleeper,
+  lockName,
+  releaseLock,
+} from "./lock.ts";
 import { enterPerimeters, leavePerimeters, obstacle } from "./perimeter.ts";
 import { sleepOn, Wake } from "./process.ts";
 import { dropSplLock, takeSplLock } from "./spl.ts";
 import { checkBlockedClose } from "./timeout.ts";
+import { channelOf, noteIdle } from "./wakeup.ts";
 
 /** One sleep. */
 export interface Sleep {
-  /** The address or number that {@linkcode wakeup} is called with. Without it only time ends the sleep. */
+  /** The address or number that `wakeup` is called with. Without it only time ends the sleep. */
   event?: number;
   /** A channel of the kernel's own, in place of an event. Waking observes the key of that number. */
   channel?: number;
@@ -44,9 +59,15 @@ export interface Sleep {
   keepUnlocked?: boolean;
   /** Leave the perimeters meanwhile, whether or not the platform's sleeps do. */
   leavesPerimeter?: boolean;
+  /** Whether to sleep on after a wakeup. */
+  again?: () => boolean;
+  /** It is on a condition variable, which some platforms allow in any context. */
+  isOnCondition?: boolean;
+  /** It is only a wait for a lock, so it gives nothing up and breaks no rule. */
+  isForLock?: boolean;
 }
 
-/** A sleep until {@linkcode wakeup} is called for an event. */
+/** A sleep until `wakeup` is called for an event. */
 export function sleepOnEvent(event: Argument, options: Partial<Sleep>): Sleep {
   if (options?.lock !== undefined) checkLock(options.lock);
   const word = argumentWord(event);
@@ -57,9 +78,12 @@ export function sleepOnEvent(event: Argument, options: Partial<Sleep>): Sleep {
   return { event: word, reason: `a wakeup on ${name}`, ...options };
 }
 
-/** Events are kept apart from the kernel's channels and keys, which may be at the same addresses. */
-function channelOf(event: number): number {
-  return ~event;
+/** The sleep that must come before taking a lock, if its holder is asleep and may need this CPU. */
+export function sleepForLock(lock: Lock, kind: LockKind): Sleep | undefined {
+  const again = (): boolean => !isAvailable(lock, kind) && isHeldBySleeper(lock.addr);
+  if (!again() || !canSleep(running.frame!.context) || local.cpu.spl > 0) return undefined;
+  const reason = lockName(lock.addr, kind, local.site);
+  return { channel: lock.addr, reason, again, isForLock: true };
 }
 
 /** Sleeps until the perimeters of `q` admit these claims. The caller takes them at once. */
@@ -69,28 +93,40 @@ export async function awaitPerimeters(q: Queue, claims: readonly number[]): Prom
   }
 }
 
+/** Reports what is wrong with a sleep, and stops the run if a real kernel would not survive it. */
+function checkSleep({ lock, event, isOnCondition }: Sleep, holdsSleepLock: boolean): void {
+  const { everyContextWaits } = settings.platform;
+  // Code written for one CPU raises the level so as not to miss its wakeup, and sleep lowers it.
+  const isClassic = event !== undefined && !((running.frame!.module?.traits ?? 0) & Trait.MpSafe);
+  const waitsAnywhere = isOnCondition && everyContextWaits;
+  if (waitsAnywhere) checkNotInHandler();
+  const isLegal = waitsAnywhere
+    ? checkNoSpinlock(lock!.addr)
+    : checkCanSleep(lock?.addr ?? 0, lock !== undefined || holdsSleepLock || isClassic);
+  const panics = !isLegal && local.cpu.spl > 0 && !everyContextWaits;
+  if (panics && !isAllowed("illegal-sleep")) halt(Ending.Fault);
+  const mutex = findHold((hold) => hold.lock !== lock?.addr && hold.kind === LockKind.Mutex);
+  if (mutex === undefined) return;
+  const name = lockName(mutex.lock, mutex.kind, mutex.site);
+  warn("lock-misuse", `${who()} sleeps in ${running.utility}() while it holds ${name}`, {
+    related: [[mutex.site, "taken here"]],
+    help: "release the lock first: whoever wants it would wait as long as the sleep",
+  });
+}
+
 /** Gives up what a sleep gives up, and returns how to get it back. */
-function standDown({ lock, keepUnlocked, event }: Sleep): () => void {
+function standDown(request: Sleep): () => void {
+  const { lock, keepUnlocked } = request;
   const frame = running.frame!;
   const sleepLock = Lock.at(kernel.sleepLock);
   const sleepLocked = holdOn(sleepLock) !== undefined;
-  // Code written for one CPU raises the level so as not to miss its wakeup, and sleep lowers it.
-  const isClassic = event !== undefined && !((frame.module?.traits ?? 0) & Trait.MpSafe);
-  checkMaySleep(lock?.addr, lock !== undefined || sleepLocked || isClassic);
-  const other = findHold((hold) => hold.lock !== lock?.addr && hold.kind < LockKind.Spl);
-  if (other) {
-    const name = lockName(other.lock, other.kind, other.site);
-    fault("lock-misuse", `${who()} sleeps in ${running.utility}() while it holds ${name}`, {
-      related: [[other.site, "taken here"]],
-      help: "release the lock first: whoever wants it would wait as long as the sleep",
-    });
-  }
+  checkSleep(request, sleepLocked);
   const kind = lock && (holdOn(lock)?.kind ?? LockKind.Mutex);
   const savedSpl = lock ? releaseLock(lock) : -1;
   const sleepLockSpl = sleepLocked ? releaseLock(sleepLock) : -1;
   const splLocked = frame.splLockedAbove >= 0;
   if (splLocked) dropSplLock();
-  const level = setLevel(0);
+  const level = setLevel(currentTask().level);
   return () => {
     setLevel(keepUnlocked && savedSpl >= 0 ? savedSpl : sleepLockSpl >= 0 ? sleepLockSpl : level);
     if (splLocked && local.cpu.spl > frame.splLockedAbove) takeSplLock();
@@ -99,47 +135,51 @@ function standDown({ lock, keepUnlocked, event }: Sleep): () => void {
   };
 }
 
-/**
- * Sleeps in open, close or a process. A service procedure that may sleep has no way to give its CPU
- * back, so there it waits on the CPU and the result is no promise.
- */
-export function sleep(request: Sleep): Wake | Promise<Wake> {
-  const { event, reason, ticks = NEVER } = request;
-  const frame = running.frame!;
-  const restore = standDown(request);
-  const channel = request.channel ?? (event === undefined ? 0 : channelOf(event));
-  const finish = (outcome: Wake): Wake => {
-    if (channel !== 0 && outcome === Wake.Woken) emit(KernelEvent.Observe, channel, 0, 0, 0);
-    restore();
-    return outcome;
-  };
-  if (!hasProcess(frame.context)) {
-    noteWait(intern(reason));
-    return finish(spin(Operation.Kernel, channel, ticks) ? Wake.Woken : Wake.Expired);
-  }
-  const leaves = frame.queue !== null &&
-    (request.leavesPerimeter || settings.platform.sleepLeavesPerimeter);
-  if (frame.context === Context.Close && !leaves) checkBlockedClose(frame.queue!.instance);
-  if (leaves) {
-    leavePerimeters(frame.claims);
-    drainLater();
-  }
-  return sleepOn(channel, reason, request).then(async (outcome) => {
-    if (leaves) {
-      await awaitPerimeters(frame.queue!, frame.claims);
-      enterPerimeters(frame.claims);
-    }
-    return finish(outcome);
-  });
+function waitOnCpu(channel: number, { reason, ticks = NEVER, again }: Sleep): Wake {
+  const task = currentTask();
+  noteWait(intern(reason));
+  task.isBlocked = true;
+  let isWoken: boolean;
+  do isWoken = spin(Operation.Kernel, channel, ticks); while (isWoken && again?.());
+  task.isBlocked = false;
+  return isWoken ? Wake.Woken : Wake.Expired;
 }
 
-/** Wakes everyone who sleeps on an event. It waits for the holder of the sleep lock to be asleep. */
-export function wakeup(event: number): void {
-  const sleepLock = Lock.at(kernel.sleepLock);
-  while (sleepLock.holder !== null && sleepLock.holder !== local.cpu.top) {
-    noteWait(intern("the sleep lock"));
-    spin(Operation.Acquire, sleepLock.addr);
+async function waitOffCpu(channel: number, request: Sleep): Promise<Wake> {
+  const { context, queue, claims } = running.frame!;
+  const { event, reason, ticks, interruptible, again, isForLock } = request;
+  const leaves = queue !== null && !isForLock &&
+    (request.leavesPerimeter || settings.platform.sleepLeavesPerimeter);
+  if (context === Context.Close && !leaves && !isForLock) checkBlockedClose(queue!.instance);
+  if (leaves) {
+    leavePerimeters(claims);
+    drainLater();
   }
-  emit(KernelEvent.Publish, channelOf(event), 0, 0, 0);
-  wakeChannel(channelOf(event));
+  const options = { ticks, interruptible, realSignalsOnly: isThread(context) };
+  let outcome: Wake;
+  do {
+    if (event !== undefined && ticks === undefined) noteIdle(currentTask(), true);
+    outcome = await sleepOn(channel, reason, options);
+  } while (outcome === Wake.Woken && again?.());
+  noteIdle(currentTask(), false);
+  if (leaves) {
+    await awaitPerimeters(queue, claims);
+    enterPerimeters(claims);
+  }
+  return outcome;
+}
+
+/** Sleeps. The result is a promise if the caller can give its CPU back. */
+export function sleep(request: Sleep): Wake | Promise<Wake> {
+  const restore = request.isForLock ? undefined : standDown(request);
+  const channel = request.channel ?? (request.event === undefined ? 0 : channelOf(request.event));
+  const finish = (outcome: Wake): Wake => {
+    if (channel !== 0 && outcome === Wake.Woken) emit(KernelEvent.Observe, channel, 0, 0, 0);
+    restore?.();
+    return outcome;
+  };
+  currentTask().since = control.step;
+  return canSleep(running.frame!.context)
+    ? waitOffCpu(channel, request).then(finish)
+    : finish(waitOnCpu(channel, request));
 }

@@ -6,7 +6,7 @@
  */
 import { currentTask, setLevel } from "../../cpu/processor.ts";
 import { local } from "../../cpu/state.ts";
-import { fault } from "../model/complaint.ts";
+import { complain } from "../model/complaint.ts";
 import { INTMAX, SPLSTR } from "../model/constants.ts";
 import { LockKind } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
@@ -31,15 +31,17 @@ export function dropSplLock(): void {
   releaseLock(Lock.at(kernel.splLock));
 }
 
-function checkLevel(level: number): void {
-  if (level >= 0 && level <= INTMAX) return;
+/** The level that was asked for, or if there is none such, the one that the routine began at. */
+function checkedLevel(level: number): number {
+  if (level >= 0 && level <= INTMAX) return level;
   const message = `${who()} asks ${running.utility}() for level ${level}, which does not exist`;
-  fault("spl-imbalance", message, { help: "give splx the value that splstr returned" });
+  complain("spl-imbalance", message, { help: "give splx the value that splstr returned" });
+  return running.frame?.entrySpl ?? 0;
 }
 
 /** Sets the CPU's level for the running routine, and returns the old one. */
 export function changeLevel(level: number): number {
-  checkLevel(level);
+  level = checkedLevel(level);
   if (level > local.cpu.spl) return raiseLevel(level);
   const old = setLevel(level);
   const frame = running.frame;
@@ -54,7 +56,7 @@ export function changeLevel(level: number): number {
 
 /** Raises the level to at least `level`, and returns the old one. */
 export function raiseLevel(level: number = SPLSTR): number {
-  checkLevel(level);
+  level = checkedLevel(level);
   const old = local.cpu.spl;
   const frame = running.frame;
   if (frame !== null) {

@@ -12,13 +12,14 @@ import type { Argument } from "../memory/arguments.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { INTTIMER } from "../model/constants.ts";
 import { Cancelled, KernelEvent } from "../model/events.ts";
-import { isCallback, running, who } from "../model/frame.ts";
+import { isCallback, isThread, running, who } from "../model/frame.ts";
 import {
   type Callout,
   CalloutState,
   Context,
   type Instance,
   kernel,
+  Thread,
   Trait,
 } from "../model/kernel_structs.ts";
 import { type Routine, routineName } from "../model/routine.ts";
@@ -34,6 +35,7 @@ import {
 } from "./callout.ts";
 import { claimsFor, SHARED } from "./perimeter.ts";
 import { holdsSplLock } from "./spl.ts";
+import { launch } from "./thread.ts";
 
 function isTableFull(context: Context): boolean {
   const isTimeout = context === Context.Timeout;
@@ -55,8 +57,10 @@ function isTableFull(context: Context): boolean {
 }
 
 function start(callout: Callout): void {
-  if (callout.context === Context.Timeout) armTimer(callout.task!, callout.amount);
-  else makeReady(callout.task!);
+  const { context, task, amount } = callout;
+  if (context === Context.Timeout || context === Context.Timer) armTimer(task!, amount);
+  else if (isThread(context)) launch(Thread.at(callout.owner));
+  else makeReady(task!);
 }
 
 /**
@@ -110,6 +114,7 @@ export function cancel(context: Context, id: number, queued: boolean): number {
   let callout = kernel.callouts;
   while (callout !== null && !(callout.id === id && isCancellable(callout))) callout = callout.next;
   if (callout !== null) checkCancel(callout, context, queued);
+  else checkId(id);
   if (callout?.context !== context) callout = null;
   const found = callout === null
     ? Cancelled.Gone
@@ -134,6 +139,15 @@ export function cancel(context: Context, id: number, queued: boolean): number {
     emit(KernelEvent.CancelDone, id, 0, 0, 0);
   }
   return -1;
+}
+
+/** Modules keep 0 or -1 for no callout. Any other id must have been given out at some time. */
+function checkId(id: number): void {
+  if (settings.platform.name !== "solaris" || !(id < -1 || id > kernel.calloutSerial)) return;
+  complain("bad-pointer", `${who()} gives ${running.utility}() an id that was never given out`, {
+    notes: ["Solaris panics on an impossible id."],
+    help: "set the id to 0 when its memory is allocated",
+  });
 }
 
 function cancelOf({ context, queued }: Callout): string {
@@ -168,7 +182,7 @@ function checkCancel(callout: Callout, context: Context, queued: boolean): void 
   }
   const instance = running.frame?.context === Context.Close ? running.frame.queue!.instance : null;
   if (instance === null || instance.on || callout.queue?.instance !== instance) return;
-  if (!(instance.module!.traits & Trait.OwnProcs)) return;
+  if (!callout.queued || !(instance.module!.traits & Trait.OwnProcs)) return;
   warn("callout-after-close", `${cancels()} only after qprocsoff()`, {
     related,
     notes: [

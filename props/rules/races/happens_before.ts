@@ -12,6 +12,7 @@
 import { type LogEvent, MachineEvent } from "../../../cpu/event_log.ts";
 import { local } from "../../../cpu/state.ts";
 import {
+  Barrier,
   Cancelled,
   CONTEXT_MASK,
   KernelEvent,
@@ -35,6 +36,10 @@ export interface Thread {
   readonly caller: Thread | undefined;
   /** The locks that it holds. */
   readonly locks: number[];
+  /** It has passed a store barrier, and handed nothing on by other means since. */
+  isPublishing: boolean;
+  /** The clock of the published words that it has read, which a load barrier makes its own; or -1. */
+  glimpsed: number;
 }
 
 const SOFT_SLOT_LIMIT = 48;
@@ -66,6 +71,7 @@ export const ORDERING_EVENTS: readonly number[] = [
   KernelEvent.CancelDone,
   KernelEvent.LockAcquire,
   KernelEvent.LockRelease,
+  KernelEvent.Barrier,
 ];
 
 /** The happens-before order of one run, as far as its log has been followed. */
@@ -80,6 +86,7 @@ export class HappensBefore {
   readonly #keys = new Map<number, number>();
   readonly #finished = new Map<number, number>();
   #longFinished = 0;
+  #hasBarriers = false;
   /** On one CPU: the interrupt levels of the tasks on its stack. */
   readonly #levels: number[] = [];
   #task = -1;
@@ -92,6 +99,7 @@ export class HappensBefore {
     if (this.#keys.size > 0) this.#keys.clear();
     if (this.#finished.size > 0) this.#finished.clear();
     this.#longFinished = this.clocks.create();
+    this.#hasBarriers = false;
     this.#levels.length = 0;
     this.#task = -1;
     this.#thread = undefined;
@@ -118,6 +126,34 @@ export class HappensBefore {
     return thread.slot;
   }
 
+  /** Whether a write that a task makes now follows a store barrier. */
+  isPublishing(task: number): boolean {
+    return this.#hasBarriers && this.threadOf(task)?.isPublishing === true;
+  }
+
+  /** Takes a Read or a Write, once it has been checked for races. */
+  followAccess({ kind, task, a: address }: LogEvent): void {
+    const thread = this.#hasBarriers ? this.threadOf(task) : undefined;
+    if (thread === undefined) return;
+    if (kind === KernelEvent.Write) {
+      if (!thread.isPublishing) return;
+      this.#publish(thread, address);
+      thread.isPublishing = true;
+      return;
+    }
+    const published = this.#keys.get(address);
+    if (published === undefined) return;
+    if (thread.glimpsed < 0) thread.glimpsed = this.clocks.create();
+    this.clocks.join(thread.glimpsed, published);
+  }
+
+  #barrier(thread: Thread, kind: Barrier): void {
+    if (kind & Barrier.Load && thread.glimpsed >= 0) {
+      this.clocks.join(thread.clock, thread.glimpsed);
+    }
+    if (kind & Barrier.Store) thread.isPublishing = this.#hasBarriers = true;
+  }
+
   #pickSlot(clock: number): number {
     const { values, width } = this.clocks;
     let oldest = -1;
@@ -136,6 +172,7 @@ export class HappensBefore {
   /** Joins all that a thread has done, or knows of, into a clock. */
   #share(thread: Thread, into: number): void {
     const { slot, clock } = thread;
+    thread.isPublishing = false;
     if (slot >= 0) this.clocks.values[clock + slot] = this.epochs[slot]++;
     this.clocks.join(into, clock);
   }
@@ -181,6 +218,8 @@ export class HappensBefore {
       kind,
       caller,
       locks: [],
+      isPublishing: false,
+      glimpsed: -1,
     };
     this.#thread = thread;
     if (caller !== undefined && kind & RoutineFlag.Called) this.#share(caller, thread.clock);
@@ -202,6 +241,7 @@ export class HappensBefore {
     }
     if (thread.slot >= 0) this.#freedAt[thread.slot] = index & 0x7fffffff;
     this.clocks.free(thread.clock);
+    if (thread.glimpsed >= 0) this.clocks.free(thread.glimpsed);
     this.#thread = thread.caller;
   }
 
@@ -270,6 +310,8 @@ export class HappensBefore {
         return this.clocks.join(thread.clock, this.#finished.get(a) ?? this.#longFinished);
       case MachineEvent.Level:
         return this.#crossLevels(thread, a, b);
+      case KernelEvent.Barrier:
+        return this.#barrier(thread, a);
       case KernelEvent.Settle:
         return this.#settle(thread);
     }

@@ -9,6 +9,7 @@ import { emit } from "../../../cpu/event_log.ts";
 import { watch } from "../../../cpu/layout.ts";
 import { point } from "../../../cpu/scheduler.ts";
 import { Operation } from "../../../cpu/state.ts";
+import { membar_consumer, membar_producer, membar_sync } from "../../ddi/barriers.ts";
 import { inspect } from "../../guards/access.ts";
 import { isOnStack } from "../../guards/validate.ts";
 import { enterKernel, leaveKernel, throwToUser } from "../../model/crossing.ts";
@@ -36,6 +37,13 @@ const SIZES: Record<string, number> = {
   ulong: 4,
   ptr: 4,
 };
+
+/** Each platform's names for the barriers. */
+const BARRIERS: readonly [string, () => void][] = [
+  ["membar_producer membar_exit __eieio __iospace_eieio wmb", membar_producer],
+  ["membar_consumer membar_enter __isync", membar_consumer],
+  ["membar_sync __sync __lwsync __iospace_sync mb", membar_sync],
+];
 
 /** The new value, from the old one and the operands. */
 type Update = (old: bigint, operand: () => bigint) => bigint;
@@ -65,7 +73,7 @@ export function atomically<T>(address: number, size: number, learns: boolean, bo
   }
 }
 
-/** Solaris's atomic_ family, and AIX's fetch_and_ routines. */
+/** Solaris's atomic_ family, AIX's fetch_and_ routines, and the barriers. */
 export function atomicRoutines(space: AddressSpace): Library {
   function load(address: number, size: number): bigint {
     let value = 0n;
@@ -107,9 +115,8 @@ export function atomicRoutines(space: AddressSpace): Library {
       return old === wanted;
     },
   };
-  // The machine never reorders accesses, so a barrier has nothing to do.
-  for (const kind of ["enter", "exit", "producer", "consumer"]) {
-    library[`membar_${kind}`] = (): void => {};
+  for (const [names, barrier] of BARRIERS) {
+    for (const name of names.split(" ")) library[name] = (): void => barrier();
   }
   for (const [suffix, size] of Object.entries(SIZES)) {
     for (const [name, update] of Object.entries(UPDATES)) {

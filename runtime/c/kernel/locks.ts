@@ -5,11 +5,15 @@
  */
 import { currentTask } from "../../../cpu/processor.ts";
 import { Operation } from "../../../cpu/state.ts";
-import { utility } from "../../ddi/utility.ts";
+import { sleepingUtility, utility } from "../../ddi/utility.ts";
+import { checkMayBlock } from "../../guards/context_rules.ts";
+import { EAGAIN, EINTR } from "../../model/errno.ts";
 import { LockKind } from "../../model/events.ts";
 import { Condition, Lock } from "../../model/structs.ts";
-import { checkLock, tryAcquire } from "../../os/lock.ts";
+import { acquire, checkLock, releaseLock, tryAcquire } from "../../os/lock.ts";
 import { Wake } from "../../os/process.ts";
+import { sleepForLock } from "../../os/sleep.ts";
+import { identify } from "../../os/thread.ts";
 import type { AddressSpace, Library, Result, Routine } from "../wasm/address_space.ts";
 import { andThen, viewAt } from "./kernel_memory.ts";
 import { bind } from "./streams.ts";
@@ -18,6 +22,8 @@ import * as ddi from "../../ddi/mod.ts";
 
 /** The flags with which a signal ends AIX's e_sleep. */
 const EVENT_SIGNALS = 0x3;
+/** Tru64's mpsleep takes its lock again even if the sleep fails. */
+const MS_LOCK_ON_ERROR = 0x8;
 
 const LEVELS: Record<string, number> = {
   spl1: 1,
@@ -39,19 +45,47 @@ function onLock(name: string, operation: Operation, body: (lock: Lock) => Result
   return { [name]: bind("l", utility(name, checked, operation)) };
 }
 
+/** C need not await a call, so where the holder of a lock is asleep, the caller can sleep too. */
+function sleepingLock(name: string, kind: LockKind, checkContext?: () => void): Routine {
+  return bind(
+    "l",
+    sleepingUtility(
+      name,
+      (lock: Lock) => (checkLock(lock), checkContext?.(), sleepForLock(lock, kind)),
+      (_outcome: Wake, lock: Lock) => (checkLock(lock), acquire(lock, kind)),
+      Operation.Acquire,
+    ),
+  );
+}
+
+const enterAsReader = sleepingLock("rw_enter", LockKind.Reader);
+const enterAsWriter = sleepingLock("rw_enter", LockKind.Writer);
+
 const { Read, Write } = Operation;
 const LOCK_UTILITIES: Library = {
+  mutex_enter: sleepingLock("mutex_enter", LockKind.Mutex),
+  rw_enter: (lock, how) => (how === c.RW_READER ? enterAsReader : enterAsWriter)(lock),
+  lock_read: sleepingLock("lock_read", LockKind.Reader, checkMayBlock),
+  lock_write: sleepingLock("lock_write", LockKind.Writer, checkMayBlock),
+  ...onLock("lock_islocked", Read, (lock) => lock.readers > 0 || lock.holder !== null),
+  // An upgrade that fails has lost the read lock, and says so with a true result.
+  ...onLock("lock_read_to_write", Write, (lock) => {
+    releaseLock(lock);
+    return !tryAcquire(lock, LockKind.Writer);
+  }),
   ...onLock("lock_try_read", Write, (lock) => tryAcquire(lock, LockKind.Reader)),
   ...onLock("lock_try_write", Write, (lock) => tryAcquire(lock, LockKind.Writer)),
   ...onLock("rw_read_held", Read, (lock) => lock.readers > 0),
   ...onLock("rw_write_held", Read, (lock) => lock.holder === currentTask()),
+  ...onLock("rw_iswriter", Read, (lock) => lock.holder === currentTask()),
   ...onLock("rw_lock_held", Read, (lock) => lock.readers > 0 || lock.holder === currentTask()),
-  ...onLock("mutex_owner", Read, (lock) => lock.holder),
+  ...onLock("mutex_owner", Read, ({ holder }) => holder && identify(holder)),
 };
 
 const lockAt = (address: number): Lock => viewAt(Lock, address);
+const wordAt = (address: number): ddi.Word => ddi.Word.at(address);
 
-/** Levels, and the locks and sleeps of all three systems. */
+/** Levels, and the locks and sleeps of every platform. */
 export function lockRoutines(space: AddressSpace): Library {
   const levels = Object.entries(LEVELS).map(([name, level]) => [name, () => ddi.spl(level)]);
   return {
@@ -61,16 +95,38 @@ export function lockRoutines(space: AddressSpace): Library {
     ...aixRoutines(),
     ...hpuxRoutines(),
     ...solarisRoutines(space),
+    ...tru64Routines(),
   };
 }
 
 function aixRoutines(): Library {
+  const sleepOnWord: Routine = (event, flags) =>
+    andThen(
+      ddi.e_sleep_thread(wordAt(event), null, flags & EVENT_SIGNALS ? ddi.INTERRUPTIBLE : 0),
+      (result) => result === ddi.THREAD_INTERRUPTED,
+    );
   return {
     i_disable: (level) => ddi.spl(level),
     i_enable: (level) => ddi.splx(level),
     lock_write_to_read: (lock) => ddi.rw_downgrade(lockAt(lock)),
-    e_sleep: (event, flags) => ddi.sleep(event, flags & EVENT_SIGNALS ? c.PCATCH : 0),
-    e_wakeup_one: (event) => ddi.wakeup(event),
+    lock_try_read_to_write: (lock) => ddi.rw_tryupgrade(lockAt(lock)),
+    lockl: (word, flags) => ddi.lockl(wordAt(word), flags),
+    unlockl: (word) => ddi.unlockl(wordAt(word)),
+    e_sleep: sleepOnWord,
+    e_sleepl(word, event, flags): Promise<Result> | Result {
+      ddi.e_assert_wait(wordAt(event), flags & EVENT_SIGNALS);
+      ddi.unlockl(wordAt(word));
+      return andThen(
+        ddi.thread_block(),
+        (result) => andThen(ddi.lockl(wordAt(word)), () => result === ddi.THREAD_INTERRUPTED),
+      );
+    },
+    e_sleep_thread: (event, lock, flags) => ddi.e_sleep_thread(wordAt(event), lockAt(lock), flags),
+    e_assert_wait: (event, interruptible) => ddi.e_assert_wait(wordAt(event), interruptible),
+    e_block_thread: () => ddi.thread_block(),
+    e_clear_wait: (thread, result) => ddi.clear_wait(thread, result),
+    e_wakeup: (event) => ddi.e_wakeup(wordAt(event)),
+    e_wakeup_one: (event) => ddi.e_wakeup_one(wordAt(event)),
   };
 }
 
@@ -88,19 +144,17 @@ function hpuxRoutines(): Library {
     SV_DEALLOC: (variable) => ddi.kmem_free(variable),
     SV_WAIT: waitOn(false),
     SV_WAIT_SIG: waitOn(true),
-    SV_SIGNAL: (variable) => ddi.wakeup(variable),
+    SV_SIGNAL: (variable) => ddi.cv_signal(viewAt(Condition, variable)),
     SV_BROADCAST: (variable) => ddi.wakeup(variable),
   };
 }
 
 function solarisRoutines(space: AddressSpace): Library {
-  const relative = (wait: typeof ddi.cv_timedwait): Routine => (condition, lock, ticks) =>
-    wait(Condition.at(condition), lockAt(lock), ddi.lbolt() + ticks);
   const touchCondition = (condition: number): void => space.touch(condition, Condition.size, false);
-  function signal(condition: number): void {
+  const onCondition = (call: (condition: Condition) => void): Routine => (condition) => {
     touchCondition(condition);
-    ddi.cv_broadcast(Condition.at(condition));
-  }
+    call(Condition.at(condition));
+  };
 
   // A semaphore is a mutex, a condition and a count.
   const changed = (semaphore: number): Condition => Condition.at(semaphore + Lock.size);
@@ -126,16 +180,16 @@ function solarisRoutines(space: AddressSpace): Library {
   }
 
   return {
-    threadp: () => currentTask(),
     mutex_init: (lock, _name, _type, cookie) =>
       ddi.mutex_init(lockAt(lock), cookie > 0 && cookie <= c.INTMAX ? cookie : 0),
     cv_init: touchCondition,
-    cv_destroy: touchCondition,
-    cv_signal: signal,
-    cv_broadcast: signal,
-    cv_reltimedwait: relative(ddi.cv_timedwait),
-    cv_reltimedwait_sig: relative(ddi.cv_timedwait_sig),
-    delay_sig: (ticks) => ddi.delay(ticks),
+    cv_destroy: onCondition(ddi.cv_destroy),
+    cv_signal: onCondition(ddi.cv_signal),
+    cv_broadcast: onCondition(ddi.cv_broadcast),
+    cv_wait_sig_swap: bind("cl", ddi.cv_wait_sig),
+    cv_reltimedwait: bind("clw", ddi.cv_reltimedwait),
+    cv_reltimedwait_sig: bind("clw", ddi.cv_reltimedwait_sig),
+    delay_sig: (ticks) => ddi.delay_sig(ticks),
     sema_init(semaphore, count): void {
       ddi.mutex_init(lockAt(semaphore));
       space.store(countOf(semaphore), count);
@@ -144,6 +198,7 @@ function solarisRoutines(space: AddressSpace): Library {
     sema_p: (semaphore) =>
       take(semaphore, (condition, lock) => andThen(ddi.cv_wait(condition, lock), () => 1)),
     sema_p_sig: (semaphore) => andThen(take(semaphore, ddi.cv_wait_sig), (isTaken) => !isTaken),
+    sema_held: (semaphore) => space.i32[countOf(semaphore) >> 2] <= 0,
     sema_tryp: (semaphore) => take(semaphore),
     sema_v(semaphore): void {
       ddi.mutex_enter(lockAt(semaphore));
@@ -151,5 +206,30 @@ function solarisRoutines(space: AddressSpace): Library {
       ddi.cv_signal(changed(semaphore));
       ddi.mutex_exit(lockAt(semaphore));
     },
+  };
+}
+
+function tru64Routines(): Library {
+  const mpsleep: Routine = (event, priority, _label, ticks, lock, flags) =>
+    andThen(
+      ddi.sleepWith(event, {
+        lock: lockAt(lock) ?? undefined,
+        ticks: ticks > 0 ? ticks : undefined,
+        interruptible: (priority & c.PCATCH) !== 0,
+      }),
+      (outcome) => {
+        if (outcome === Wake.Woken) return 0;
+        if (lock !== 0 && !(flags & MS_LOCK_ON_ERROR)) ddi.lock_done(lockAt(lock));
+        return outcome === Wake.Expired ? EAGAIN : EINTR;
+      },
+    );
+  return {
+    simple_lock_setup: bind("l", ddi.simple_lock_init),
+    simple_lock_terminate: bind("l", ddi.lock_free),
+    lock_setup: bind("l", ddi.lock_init),
+    lock_terminate: bind("l", ddi.lock_free),
+    mpsleep,
+    tsleep: (event, priority, label, ticks) => mpsleep(event, priority, label, ticks, 0, 0),
+    wakeup_one: (event) => ddi.thread_wakeup_one(event),
   };
 }

@@ -1,0 +1,42 @@
+/* AIX's timer request blocks. */
+#pragma once
+#ifdef _AIX
+#include <sys/spl.h>
+#include <sys/time.h>
+
+struct itimerstruc_t { timestruc_t it_interval; timestruc_t it_value; };
+
+struct trb {
+	unsigned long flags;
+	struct itimerstruc_t timeout;
+	void (*func)();
+	union { unsigned long data; int sdata; caddr_t addr; } t_union;
+	int ipri;
+	unsigned long id;
+	int timerid;
+	int eventlist;
+	struct trb *to_next;
+	struct trb *knext;
+	struct trb *kprev;
+};
+
+#define func_data t_union.data
+#define t_func_data t_union.data
+#define t_func_sdata t_union.sdata
+#define t_func_addr t_union.addr
+
+#define T_ABSOLUTE 0x1
+#define T_INCINTERVAL 0x4
+#define T_LOWRES 0x20
+#define T_MPSAFE 0x40
+#define T_MOVE_OK 0x80
+#define T_LATE_OK 0x100
+#define NS_PER_SEC 1000000000
+#define NS_PER_MSEC 1000000
+#define NS_PER_uS 1000
+
+extern struct trb *talloc(void);
+extern void tstart(struct trb *);
+extern int tstop(struct trb *);
+extern void tfree(struct trb *);
+#endif

@@ -1,0 +1,66 @@
+/**
+ * Clocks, and AIX's timers. Only the count of ticks starts near its wrap under the `clock` fault.
+ *
+ * @module
+ */
+import { control } from "../../../cpu/state.ts";
+import { utility } from "../../ddi/utility.ts";
+import { HZ } from "../../model/constants.ts";
+import { readClock } from "../../os/time.ts";
+import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import * as ddi from "../../ddi/mod.ts";
+
+const MICROSECONDS_PER_TICK = 1e6 / HZ;
+const NANOSECONDS_PER_TICK = 1e9 / HZ;
+/** The time of a timer request block is a time of day, not an interval. */
+const T_ABSOLUTE = 0x1;
+/** The longest that a timer can be set for, which is about 124 days. */
+const MOST_TICKS = 2 ** 30;
+
+const elapsed = utility("lbolt", (): number => control.now);
+const longClock = utility("lbolt", readClock);
+
+/** The time of day, in seconds. */
+export function seconds(): number {
+  return Math.floor(elapsed() / HZ);
+}
+
+function startTrb(address: number): void {
+  const trb = ddi.Trb.at(address);
+  const ticks = trb.timeout.get(2) * HZ + Math.ceil(trb.timeout.get(3) / NANOSECONDS_PER_TICK);
+  const left = trb.flags & T_ABSOLUTE ? ticks - elapsed() : ticks;
+  ddi.tstart(trb, trb.func, Math.min(Math.max(left, 0), MOST_TICKS));
+}
+
+/** The routines of <sys/time.h>, <sys/timer.h> and <sys/watchdog.h>. */
+export function clockRoutines(space: AddressSpace): Library {
+  const timeOfDay = (unitsPerTick: number): Routine => (result) => {
+    const now = elapsed();
+    space.store(result, Math.floor(now / HZ));
+    space.store(result + 4, now % HZ * unitsPerTick);
+  };
+  const { Trb, Watchdog } = ddi;
+  return {
+    ddi_get_lbolt: () => ddi.lbolt(),
+    ddi_get_lbolt64: () => BigInt(longClock()),
+    ddi_get_time: seconds,
+    gethrestime_sec: seconds,
+    gethrtime: () => BigInt(elapsed()) * BigInt(NANOSECONDS_PER_TICK),
+    uniqtime: timeOfDay(MICROSECONDS_PER_TICK),
+    uniqtime32: timeOfDay(MICROSECONDS_PER_TICK),
+    microtime: timeOfDay(MICROSECONDS_PER_TICK),
+    gethrestime: timeOfDay(NANOSECONDS_PER_TICK),
+    curtime: timeOfDay(NANOSECONDS_PER_TICK),
+    drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
+    // A busy wait takes no virtual time, but other CPUs may run during it.
+    drv_usecwait: () => void elapsed(),
+    talloc: () => ddi.talloc(),
+    tstart: startTrb,
+    tstop: (trb) => ddi.tstop(Trb.at(trb)),
+    tfree: (trb) => ddi.tfree(Trb.at(trb)),
+    w_init: (watchdog) => ddi.w_init(Watchdog.at(watchdog), Watchdog.at(watchdog).func),
+    w_start: (watchdog) => ddi.w_start(Watchdog.at(watchdog)),
+    w_stop: (watchdog) => ddi.w_stop(Watchdog.at(watchdog)),
+    w_clear: (watchdog) => ddi.w_clear(Watchdog.at(watchdog)),
+  };
+}

@@ -1,0 +1,38 @@
+/**
+ * A put procedure that waits on a condition variable keeps its CPU, and a thread can run only on the
+ * CPU that it began on. So a run can stick where a real kernel would switch threads and go on. Such a
+ * run proves nothing, and is cut off.
+ *
+ * @module
+ */
+import { fitsSomewhere } from "../../cpu/candidates.ts";
+import { NEVER, Operation, type Task, TaskState } from "../../cpu/state.ts";
+import { liveTasks } from "../../cpu/task.ts";
+import { holds, TaskKind } from "../model/kernel_structs.ts";
+import { findRoutine } from "../model/routine.ts";
+import { isHeldBySleeper } from "./lock.ts";
+
+function wouldYield({ state, deadline, isBlocked, operation, channel }: Task): boolean {
+  return state === TaskState.Spinning && deadline === NEVER &&
+    (isBlocked || (operation === Operation.Acquire && isHeldBySleeper(channel)));
+}
+
+function holdsLock(task: Task): boolean {
+  const { count, entries } = holds[task.cpu];
+  for (let i = 0; i < count; i++) if (entries.get(i).task === task) return true;
+  return false;
+}
+
+/** A process that is outside every module does not count: no routine may wait for a user to act. */
+function needsCpu(task: Task): boolean {
+  if (task.state === TaskState.Timed) return !fitsSomewhere(task);
+  if (task.state !== TaskState.Ready && task.state !== TaskState.Running) return false;
+  return task.kind !== TaskKind.Process || findRoutine(task.routine) !== undefined ||
+    holdsLock(task);
+}
+
+/** With no task able to run: whether one that waits keeps a CPU from another that might wake it. */
+export function isCrowded(): boolean {
+  const tasks = liveTasks();
+  return tasks.some(wouldYield) && tasks.some(needsCpu);
+}
