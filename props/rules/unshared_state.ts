@@ -29,11 +29,17 @@ function gather(file: string, sources: Map<string, string>): void {
   }
 }
 
+/** The text of a job's TypeScript, and of the user's files that it imports, by their paths. */
+export function scriptSources(job: JobOptions): Map<string, string> {
+  const sources = new Map<string, string>();
+  for (const file of scriptsOf(job)) gather(resolve(file), sources);
+  return sources;
+}
+
 /** Finds `unshared-state` in a job's TypeScript, and in the user's files that it imports. */
 export async function unsharedState(job: JobOptions): Promise<Finding[]> {
   if (job.allow?.includes("unshared-state")) return [];
-  const sources = new Map<string, string>();
-  for (const file of scriptsOf(job)) gather(resolve(file), sources);
+  const sources = scriptSources(job);
   if (!sources.values().some(mayKeepState)) return [];
   const { findUnshared } = await import("./unshared/findings.ts");
   return findUnshared(sources);

@@ -9,9 +9,8 @@ import { configureKernel, joinKernel } from "../../runtime/boot.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import { type Inventory, takeInventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
-import type { LoadedJob } from "../judge/harness.ts";
 import { Judge, type Outcome, type RecordedOutcome } from "../judge/judge.ts";
-import { loadJob } from "./load_job.ts";
+import { type LoadedJob, loadJob } from "./load_job.ts";
 import { Searcher, type SearchRequest, type SearchResult } from "./search.ts";
 
 let loaded: LoadedJob;
@@ -36,7 +35,7 @@ const api = {
     judge = new Judge();
     const outcome = await judge.boot();
     if (loaded.checkers) judge.add(loaded.checkers);
-    searcher = new Searcher(judge, loaded.inputFor?.bind(loaded));
+    searcher = new Searcher(judge, loaded);
     return { outcome, inventory: takeInventory() };
   },
   run: (plan: Plan, output?: OutputMode): Promise<RecordedOutcome> =>

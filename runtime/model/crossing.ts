@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { FAIR_AFTER_STEPS, STARVED_AFTER_STEPS } from "../../cpu/decide.ts";
+import { FAIR_AFTER_STEPS, starvesAt } from "../../cpu/decide.ts";
 import { HALT, halt, haltIfEnded } from "../../cpu/halt.ts";
 import { watch } from "../../cpu/layout.ts";
 import { lockMachine, machineLock } from "../../cpu/machine_lock.ts";
@@ -37,7 +37,7 @@ export function enterFromUser(): void {
   if (!control.tracing || running.frame?.routine.compiled) return;
   // The middle of a long spin shows nothing that its ends do not, and would take seconds to trace.
   const starved = control.step - control.progressStep;
-  const site = starved > 2 * FAIR_AFTER_STEPS && starved < STARVED_AFTER_STEPS
+  const site = starved > 2 * FAIR_AFTER_STEPS && control.step < starvesAt()
     ? undefined
     : callerSite();
   local.site = site === undefined ? 0 : siteSymbol(site);
