@@ -44,7 +44,7 @@ export function flagsOf(values: CompilerValues): CFlags {
 
 /** Shows a build's progress on standard error, and clang's warnings if they are asked for. */
 export function buildListenerOf(values: CompilerValues): BuildListener {
-  return { onProgress: note, onWarnings: values["compiler-warnings"] ? note : undefined };
+  return { onNote: note, wantsWarnings: values["compiler-warnings"] };
 }
 
 function note(message: string): void {

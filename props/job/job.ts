@@ -8,6 +8,7 @@ import { MAX_CPUS } from "../../cpu/state.ts";
 import type { BuildListener } from "../../runtime/c/build.ts";
 import { type CFlags, type FileFlags, resolveFlags } from "../../runtime/c/compile/flags.ts";
 import type { CBuild } from "../../runtime/c/wasm/image.ts";
+import type { KnownFinding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
 
@@ -29,6 +30,8 @@ export interface JobOptions extends KernelOptions, CFlags {
   drivers?: readonly string[];
   /** The processes come from generated workloads, not from a scenario. */
   generated?: boolean;
+  /** The findings of an earlier report, which fail nothing. */
+  baseline?: readonly KnownFinding[];
   /** The run's statistics are gathered. */
   stats?: boolean;
 }

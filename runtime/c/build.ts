@@ -1,17 +1,19 @@
-import { posix, resolve } from "node:path";
+import { Buffer } from "node:buffer";
+import { resolve } from "node:path";
 import { cacheFolder, digestOf, readCache, writeCache } from "./compile/cache.ts";
-import type { Compiled } from "./compile/compile.ts";
+import type { Compiled, Input } from "./compile/compile.ts";
 import { type CFlags, combineFlags, type FileFlags, resolveFlags } from "./compile/flags.ts";
 import { builtInHeaders } from "./compile/headers.ts";
-import { readSource } from "./compile/sources.ts";
+import { type ToolContext, withTools } from "./compile/llvm.ts";
+import { type HeaderChoice, type Source, SourceReader } from "./compile/sources.ts";
 import type { CBuild, CPlatform } from "./wasm/image.ts";
 
 /** Who hears how a build goes. */
 export interface BuildListener {
-  /** Called with a line of text as each slow step starts. */
-  readonly onProgress?: (text: string) => void;
-  /** Called with clang's warnings for each file that has any. */
-  readonly onWarnings?: (text: string) => void;
+  /** Called as each slow step starts, and with whatever else the user should read. */
+  readonly onNote?: (text: string) => void;
+  /** The notes are to include clang's warnings. */
+  readonly wantsWarnings?: boolean;
 }
 
 /** The flags of a C build. */
@@ -26,7 +28,7 @@ export interface CBuildOptions extends CFlags, BuildListener {
 
 /**
  * Builds C files: each with a `main` into a program, and the rest into one kernel image.
- * A build that was made before, from the same text and flags, does not load the compiler.
+ * Only the files whose text, headers or flags are new to the cache are compiled.
  *
  * @throws {InputError} If a file cannot be read or does not compile.
  */
@@ -34,35 +36,50 @@ export async function buildC(
   files: readonly string[],
   options: CBuildOptions = {},
 ): Promise<CBuild> {
-  const { platform, onProgress, onWarnings, cache = cacheFolder() } = options;
+  const { platform, onNote, wantsWarnings = false, cache = cacheFolder() } = options;
   const common = resolveFlags(options);
-  const headers = builtInHeaders();
-  const isBuiltIn = (name: string): boolean => headers.has(posix.join("include", name));
-  const sources = files.map((file) => {
+  const reader = new SourceReader();
+  const inputs = files.map((file): Input => {
     const own = options.fileFlags?.find((each) => resolve(each.file) === resolve(file));
-    return readSource(file, combineFlags(resolveFlags(own ?? {}), common), isBuiltIn);
+    const flags = combineFlags(resolveFlags(own ?? {}), common);
+    const sources: Partial<Record<HeaderChoice, Source>> = {};
+    return (choice) => sources[choice] ??= reader.read(file, flags, choice);
   });
-  const digest = digestOf([
-    JSON.stringify(common.defines),
-    ...sources.flatMap(({ files, flags }) => [
-      String(files.size),
-      ...files.values(),
-      ...flags.defines.slice(0, flags.defines.length - common.defines.length),
+  const digest = sourceDigest(inputs.map((input) => input("qsafe")), common.defines);
+  const sources = inputs.map((input) => input("both"));
+  const key = digestOf([
+    JSON.stringify([
+      platform,
+      wantsWarnings,
+      sources.map(({ name, path, flags }) => [name, path, flags]),
+    ]),
+    ...[...new Map(sources.flatMap((source) => [...source.files]))].flat(),
+    ...[...builtInHeaders()].flat(),
+    ...toolchain(),
+  ]);
+  const context: ToolContext = { cache, onProgress: onNote };
+  let compiled = readCache<Compiled>(cache, key);
+  if (!compiled) {
+    const { compile } = await import("./compile/compile.ts");
+    compiled = await withTools(context, () => compile(inputs, { platform, wantsWarnings }));
+    writeCache(cache, key, compiled);
+  }
+  const { notes, ...images } = compiled;
+  for (const note of notes) onNote?.(note);
+  return { ...images, digest, cached: !context.hasRun };
+}
+
+/** A hash of the user's files and macros. Replay files hold it, so what goes into it must not change. */
+function sourceDigest(sources: readonly Source[], defines: readonly string[]): string {
+  return digestOf([
+    JSON.stringify(defines),
+    ...sources.flatMap(({ files, userFiles, flags }) => [
+      String(userFiles.length),
+      ...userFiles.map((path) => Buffer.from(files.get(path)!, "latin1")),
+      ...flags.defines.slice(0, flags.defines.length - defines.length),
       ...flags.undefines.map((name) => `-U${name}`),
     ]),
   ]);
-  const paths = sources.map((source) => [source.name, source.flags, ...source.files.keys()]);
-  const key = digestOf([
-    JSON.stringify([digest, platform, paths]),
-    [...headers].flat().join("\0"),
-    ...toolchain(),
-  ]);
-  const found = onWarnings ? undefined : readCache<Compiled>(cache, key);
-  if (found) return { ...found, digest, cached: true };
-  const { compile } = await import("./compile/compile.ts");
-  const compiled = await compile(sources, { headers, platform, onProgress, onWarnings });
-  writeCache(cache, key, compiled);
-  return { ...compiled, digest, cached: false };
 }
 
 /** The code that makes a build, so that no release uses what another one built. */

@@ -63,7 +63,7 @@ Deno.test("buildC() counts lines alike in every encoding, and in any folder", as
   );
 });
 
-Deno.test("buildC() prefers its kernel headers to -I folders, and those to its protocol headers", async () => {
+Deno.test("buildC() falls back on its own kernel headers where those of -I do not compile", async () => {
   const build = await buildText({
     "src/m.c": `#include <sys/stream.h>
       #include "../h/stream.h"
@@ -131,7 +131,7 @@ Deno.test("buildC() tells the platform from the entry point, and programs from k
   };
   const kinds = (
     { platform, kernel }: CBuild,
-  ) => [platform, ...kernel!.entryPoints.map((e) => e.kind)];
+  ) => [platform, ...kernel!.entryPoints.slice(0, 1).map((e) => e.kind)];
   assert.deepEqual(kinds(await buildText(portable)), ["aix", "aix-module"]);
   assert.deepEqual(kinds(await buildText(portable, { platform: "hpux" })), ["hpux", "hpux"]);
   assert.deepEqual(kinds(await buildText(portable, { defines: ["__sun"] })), [
@@ -149,8 +149,7 @@ Deno.test("buildC() caches by content, and shrugs off a cache that is damaged or
   const first = await build();
   assert.equal(first.cached, false);
   assert.deepEqual(JSON.stringify(await build()), JSON.stringify({ ...first, cached: true }));
-  const [entry] = Deno.readDirSync(cache);
-  Deno.truncateSync(join(cache, entry.name), 200);
+  for (const { name } of Deno.readDirSync(cache)) Deno.truncateSync(join(cache, name), 200);
   assert.equal((await build()).cached, false);
   assert.equal((await build()).cached, true);
   assert.equal((await build({ defines: ["a=b"] })).kernel!.variables[0].name, "b");

@@ -1,10 +1,13 @@
 import { Buffer } from "node:buffer";
 import { createHash, randomUUID } from "node:crypto";
 import { join } from "node:path";
+import { deserialize, serialize } from "node:v8";
 
 const DIGEST_BYTES = 32;
-/** Past this many entries, the oldest half goes. */
-const MAX_ENTRIES = 1000;
+/** Past this size, the oldest entries go. A process sees to that once. */
+const MAX_BYTES = 1 << 30;
+
+let hasEvicted = false;
 
 /** A hash of several parts that no other division of the same bytes shares. */
 export function digestOf(parts: Iterable<string | Uint8Array>): string {
@@ -32,10 +35,7 @@ export function readCache<T>(folder: string | undefined, key: string): T | undef
     const entry = Buffer.from(Deno.readFileSync(entryPath(folder, key)));
     const body = entry.subarray(DIGEST_BYTES);
     if (entry.toString("hex", 0, DIGEST_BYTES) !== digestOf([key, body])) return undefined;
-    return JSON.parse(
-      body.toString(),
-      (name, value) => name === "wasm" ? new Uint8Array(Buffer.from(value, "base64")) : value,
-    );
+    return deserialize(body);
   } catch {
     return undefined;
   }
@@ -44,16 +44,14 @@ export function readCache<T>(folder: string | undefined, key: string): T | undef
 /** Stores a value whole or not at all. A cache that cannot be written only costs time. */
 export function writeCache(folder: string | undefined, key: string, value: unknown): void {
   if (folder === undefined) return;
-  const body = Buffer.from(JSON.stringify(
-    value,
-    (name, field) => name === "wasm" ? Buffer.from(field).toString("base64") : field,
-  ));
+  const body = serialize(value);
   const partial = entryPath(folder, `${key}-${randomUUID()}`);
   try {
     Deno.mkdirSync(folder, { recursive: true });
     Deno.writeFileSync(partial, Buffer.concat([Buffer.from(digestOf([key, body]), "hex"), body]));
     Deno.renameSync(partial, entryPath(folder, key));
-    evict(folder);
+    if (!hasEvicted) evict(folder);
+    hasEvicted = true;
   } catch {
     try {
       Deno.removeSync(partial);
@@ -68,11 +66,14 @@ function entryPath(folder: string, key: string): string {
 }
 
 function evict(folder: string): void {
-  const names = [...Deno.readDirSync(folder)].map((entry) => entry.name)
-    .filter((name) => /^[0-9a-f-]{64,}\.cbuild$/.test(name));
-  if (names.length <= MAX_ENTRIES) return;
-  const oldestFirst = names.map((name) => join(folder, name))
-    .map((path) => ({ path, written: Number(Deno.statSync(path).mtime) }))
-    .sort((a, b) => a.written - b.written);
-  for (const { path } of oldestFirst.slice(0, names.length / 2)) Deno.removeSync(path);
+  const newestFirst = [...Deno.readDirSync(folder)]
+    .filter(({ name }) => /^[0-9a-f-]{64,}\.cbuild$/.test(name))
+    .map(({ name }) => join(folder, name))
+    .map((path) => ({ path, ...Deno.statSync(path) }))
+    .sort((a, b) => Number(b.mtime) - Number(a.mtime));
+  let bytes = 0;
+  for (const { path, size } of newestFirst) {
+    bytes += size;
+    if (bytes > MAX_BYTES) Deno.removeSync(path);
+  }
 }

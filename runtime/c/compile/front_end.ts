@@ -1,88 +1,132 @@
-import { isAbsolute, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, relative } from "node:path";
 import { InputError } from "../../model/input_error.ts";
-import type { CPlatform } from "../wasm/image.ts";
-import { CC1, runTool, type ToolFiles } from "./llvm.ts";
-import type { Source } from "./sources.ts";
+import { errorsIn, runClang, type Target } from "./clang.ts";
+import { type Files, masked } from "./edits.ts";
+import { macroName } from "./flags.ts";
+import { INCLUDE, type Source } from "./sources.ts";
+import { realPath, toolPath } from "./tool_paths.ts";
+import { VendorHeaders } from "./vendor_headers.ts";
 import { Workarounds } from "./workarounds.ts";
 
+export { isBuiltInPath, realPath } from "./tool_paths.ts";
+
 /** How one file is to be compiled. */
-export interface FrontEndOptions {
-  readonly onWarnings?: (text: string) => void;
-  readonly headers: ReadonlyMap<string, string>;
-  readonly platform: CPlatform;
-  readonly isProgram: boolean;
+export interface FrontEndOptions extends Target {
+  readonly wantsWarnings: boolean;
+  /** Given if the source has system headers of a vendor's. */
+  readonly vendor: VendorHeaders | undefined;
 }
 
-/** Where the compiler sees qsafe's headers, and the user's disk. */
-const BUILT_IN = "/qsafe/";
-const DISK = "/disk";
+/** A compiled file. */
+export interface Translation {
+  readonly ir: string;
+  /** clang's warnings if they were wanted, and what qsafe has to say of the file. */
+  readonly notes: readonly string[];
+}
 
-const LANGUAGE = [
-  ...["-std=gnu17", "-fgnu89-inline", "-fgnuc-version=4.2.1", "-ffreestanding", "-fcommon"],
-  ...["-mlong-double-64", "-target-feature", "+atomics", "-target-feature", "+bulk-memory"],
-  ...["-nostdsysteminc", "-nobuiltininc", "-ferror-limit", "20"],
-  // A stack holds what earlier schedules left on it, which a replay would not find there.
-  "-ftrivial-auto-var-init=zero",
-  // What the vendors' compilers let pass, and clang rejects by default.
-  ...["-Wno-implicit-int", "-Wno-implicit-function-declaration", "-Wno-int-conversion"],
-  ...["-Wno-incompatible-function-pointer-types", "-Wno-incompatible-pointer-types"],
-  ...["-Wno-return-mismatch", "-Wno-return-type"],
-];
-
-const PLATFORM_MACROS: Record<CPlatform, string[]> = {
-  aix: ["_AIX"],
-  hpux: ["__hpux", "_HPUX_SOURCE"],
-  solaris: ["__sun", "__SVR4"],
-  tru64: ["__osf__"],
-};
+const PRELUDE = "/prelude";
+const MAX_TRIES = 24;
+const MAX_ERRORS_SHOWN = 20;
 
 /** Compiles one file to LLVM IR, or throws clang's own errors as an {@link InputError}. */
-export async function compileToIr(source: Source, options: FrontEndOptions): Promise<string> {
-  const workarounds = new Workarounds(options.headers, BUILT_IN);
-  const macros = [
-    ...["__qsafe__", "__unix", "__unix__", ...PLATFORM_MACROS[options.platform]],
-    ...(options.isProgram ? [] : ["_KERNEL"]),
-  ];
-  const { defines, undefines, includes, forceIncludes } = source.flags;
-  const readable = (diagnostics: string): string =>
-    diagnostics.replace(
-      /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
-      (_, lead = "", path) => lead + displayPath(path, source),
-    );
-  let errors = "";
-  while (true) {
-    const result = await runTool([
-      ...[...CC1, ...LANGUAGE, ...workarounds.flags, "-debug-info-kind=limited", "-emit-llvm"],
-      ...["-ivfsoverlay", "/overlay", "-include", "/prelude", "-I", `${BUILT_IN}include`],
-      `-fmacro-prefix-map=${toolPath(source.path)}=${source.name}`,
-      ...includes.flatMap((folder) => ["-I", toolPath(folder)]),
-      ...["-I", `${BUILT_IN}fallback`],
-      ...macros.flatMap((macro) => ["-D", macro]),
-      ...undefines.flatMap((macro) => ["-U", macro]),
-      ...defines.flatMap((macro) => ["-D", macro]),
-      ...forceIncludes.flatMap((each) => ["-include", isAbsolute(each) ? toolPath(each) : each]),
-      options.onWarnings ? "-Wall" : "-w",
-      ...["-o", "-", "-x", "c", toolPath(source.path)],
-    ], fileSystem(source, workarounds));
-    if (result.ok && result.diagnostics) options.onWarnings?.(readable(result.diagnostics));
-    if (result.ok) return new TextDecoder().decode(result.output);
-    // A guess at a declaration that proves wrong is no error of the user's.
-    if (!/^\/prelude:/m.test(result.diagnostics)) errors = result.diagnostics;
-    if (!workarounds.concede(result.diagnostics)) {
-      throw new InputError(readable(errors));
+export async function compileToIr(source: Source, options: FrontEndOptions): Promise<Translation> {
+  const { vendor } = options;
+  const files: Files = new Map(source.files);
+  const isDebug = source.flags.defines.some((define) => macroName(define) === "DEBUG");
+  const workarounds = new Workarounds(files, source.systemFiles, isDebug);
+  const input = inputArguments(source, options);
+  vendor?.prepare(files, source, toolPath(source.path));
+  let shown = "";
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
+    files.set(PRELUDE, [...vendor?.abi.prelude ?? [], ...workarounds.prelude].join("\n"));
+    const args = [...workarounds.flags, "-debug-info-kind=limited", "-emit-llvm", ...input];
+    const { ok, output, diagnostics } = await runClang(args, files, options);
+    if (ok) {
+      const text = new TextDecoder().decode(output);
+      const ir = vendor ? vendor.accept(text, files, source) : text;
+      if (ir === undefined) continue;
+      const unchecked = workarounds.unchecked.map(({ path, line }) =>
+        `${displayPath(path, source)}:${line}: note: this assertion is off, as it needs -DDEBUG`
+      );
+      return { ir, notes: [...new Set(unchecked), readable(diagnostics, source)].filter(Boolean) };
     }
+    const errors = errorsIn(diagnostics);
+    if (errors.some(({ message }) => /^'.*' file not found/.test(message))) {
+      throw new InputError(
+        await missingHeaders(source, files, options) || readable(diagnostics, source),
+      );
+    }
+    // A guess at a declaration that proves wrong is no error of the user's.
+    const isOfGuess = errors.some(({ notes }) =>
+      notes[0]?.path === PRELUDE && notes[0].message.startsWith("previous")
+    );
+    if (!isOfGuess || !shown) shown = diagnostics;
+    if (!workarounds.concede(errors)) break;
   }
+  throw new InputError(readable(abridged(shown), source) + orderHint(shown, options));
 }
 
-/** Whether a path in the compiler's output is one of qsafe's headers. */
-export function isBuiltInPath(path: string): boolean {
-  return path.startsWith(BUILT_IN);
+function inputArguments(source: Source, options: FrontEndOptions): string[] {
+  const { defines, undefines, includes, forceIncludes } = source.flags;
+  const headers = forceIncludes.map((header) => isAbsolute(header) ? toolPath(header) : header);
+  const predefined = options.vendor ? VendorHeaders.macros(source, options.platform) : [];
+  return [
+    ...options.wantsWarnings
+      ? ["-Wall", "-Wno-unknown-pragmas", "-Wno-deprecated-non-prototype"]
+      : ["-w"],
+    // So that __FILE__, and with it the cache, does not depend on how the file was named.
+    `-fmacro-prefix-map=${toolPath(dirname(source.path))}/=`,
+    ...includes.flatMap((folder) => ["-I", toolPath(folder)]),
+    ...predefined.map((macro) => `-D${macro}`),
+    ...undefines.map((macro) => `-U${macro}`),
+    ...defines.map((macro) => `-D${macro}`),
+    ...[PRELUDE, ...headers].flatMap((header) => ["-include", header]),
+    toolPath(source.path),
+  ];
 }
 
-/** The absolute path on the disk of a path in the compiler's output. */
-export function realPath(path: string): string {
-  return resolve(
-    path.startsWith(`${DISK}/`) ? path.slice(DISK.length + (sep === "/" ? 0 : 1)) : path,
+/** clang stops at the first header that is missing, unless it is only listing dependencies. */
+async function missingHeaders(
+  source: Source,
+  files: Files,
+  options: FrontEndOptions,
+): Promise<string> {
+  const args = ["-Eonly", "-MG", "-MT", "all", "-dependency-file", "-"];
+  const { output } = await runClang([...args, ...inputArguments(source, options)], files, options);
+  const words = new TextDecoder().decode(output).match(/(?:\\ |[^\s\\])+/g) ?? [];
+  const paths = words.slice(1).map((word) => word.replaceAll("\\ ", " "));
+  const read = paths.filter((path) => files.has(path));
+  const lines = paths.filter((path) => !path.startsWith("/")).map((header) => {
+    const place = read.flatMap((path) => {
+      const text = files.get(path)!;
+      const directive = [...text.matchAll(INCLUDE)].find(({ 1: quoted, 2: angled, index }) =>
+        (quoted ?? angled) === header && masked(text)[index] === text[index]
+      );
+      if (!directive) return [];
+      return `${displayPath(path, source)}:${text.slice(0, directive.index).split("\n").length}`;
+    })[0];
+    return `${place ?? source.name}: error: '${header}' file not found\n`;
+  });
+  return lines.length > 0 ? `${lines.join("")}help: give the folders of these headers with -I` : "";
+}
+
+/** The first errors, each with its notes. */
+function abridged(diagnostics: string): string {
+  const starts = [...diagnostics.matchAll(/^(?:In file included.*\n)*\S.*: error: /gm)];
+  if (starts.length <= MAX_ERRORS_SHOWN) return diagnostics;
+  return `${diagnostics.slice(0, starts[MAX_ERRORS_SHOWN].index)}There are more errors.`;
+}
+
+function orderHint(diagnostics: string, { vendor }: FrontEndOptions): string {
+  return vendor && diagnostics.includes("initializer for aggregate with no elements")
+    ? "\nhelp: qsafe's kernel has this structure's members in another order; name each, as in .member = value"
+    : "";
+}
+
+function readable(diagnostics: string, source: Source): string {
+  return diagnostics.replace(
+    /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
+    (_, lead = "", path) => lead + displayPath(path, source),
   );
 }
 
@@ -92,22 +136,4 @@ function displayPath(path: string, source: Source): string {
   if (real === source.path) return source.name;
   const near = relative(".", real);
   return isAbsolute(source.name) || near.length > real.length ? real : near;
-}
-
-function toolPath(path: string): string {
-  return sep === "/" ? DISK + path : `${DISK}/${path.replaceAll(sep, "/")}`;
-}
-
-/** The tool's file system ignores "..", so its files are flat and an overlay gives them paths. */
-function fileSystem(source: Source, { headers, prelude }: Workarounds): ToolFiles {
-  const files: ToolFiles = { prelude: [...prelude].join("\n") };
-  const roots: object[] = [];
-  function add(name: string, contents: string | Uint8Array): void {
-    files[roots.length] = contents;
-    roots.push({ type: "file", name, "external-contents": `/${roots.length}` });
-  }
-  for (const [name, text] of headers) add(BUILT_IN + name, text);
-  for (const [path, bytes] of source.files) add(toolPath(path), bytes);
-  files.overlay = JSON.stringify({ version: 0, "use-external-names": false, roots });
-  return files;
 }

@@ -1,17 +1,24 @@
 /**
- * The headers that C code is compiled against. Those in include/ win over the user's `-I` folders.
- * Those in fallback/ describe protocols and not the kernel, so a vendor's own are better if given.
+ * qsafe's own headers. Those in fallback/ describe protocols, and simply yield to a vendor's. Those in
+ * include/ describe the kernel, and a vendor's are made to agree with them in:
+ *
+ * - every structure and enumerator. One that the kernel allocates has a member `__spare`, which is
+ *   the room for a vendor's other members;
+ * - every routine and variable in sys/, each declared `extern` on one line;
+ * - the macros between `#pragma qsafe shared` and `#pragma qsafe end`.
  *
  * @module
  */
 import * as constants from "../../model/constants.ts";
 import * as errno from "../../model/errno.ts";
 import * as stropts from "../../model/stropts.ts";
-import { Condition, DataBlock, Lock, Message, Queue } from "../../model/structs.ts";
+import { Condition, Credentials, DataBlock, Lock, Message, Queue } from "../../model/structs.ts";
 import { MORE_ERRNOS } from "../library/errors.ts";
+import { STANDARD_ALIASES } from "./standard_aliases.ts";
 
 /** Other names that the three systems have for a header, or part of it. A file of that name wins. */
 const ALIASES: Record<string, string> = {
+  ...STANDARD_ALIASES,
   "errno.h": "sys/errno.h",
   "fcntl.h": "sys/fcntl.h",
   "limits.h": "sys/limits.h values.h",
@@ -27,10 +34,10 @@ const ALIASES: Record<string, string> = {
   "unistd.h": "sys/unistd.h sched.h",
   "varargs.h": "sys/varargs.h",
   "sys/atomic.h": "atomic.h sys/atomic_op.h",
-  "sys/conf.h": "sys/io.h sys/wsio.h sys/moddefs.h sys/mod_conf.h",
+  "sys/conf.h": "sys/io.h sys/wsio.h",
   "sys/cred.h": "sys/policy.h sys/zone.h sys/priv.h sys/priv_names.h sys/ucred.h",
   "sys/debug.h": "sys/assert.h",
-  "sys/device.h": "sys/sysconfig.h sys/pin.h sys/devinfo.h",
+  "sys/device.h": "sys/pin.h sys/devinfo.h",
   "sys/file.h": "sys/open.h sys/model.h",
   "sys/isa_defs.h": "sys/feature_tests.h sys/ccompile.h standards.h sys/stdsyms.h",
   "sys/ksynch.h": "sys/mutex.h sys/rwlock.h sys/condvar.h sys/semaphore.h sys/t_lock.h",
@@ -43,7 +50,7 @@ const ALIASES: Record<string, string> = {
   "sys/sunddi.h": "sys/dditypes.h sys/ddipropdefs.h sys/ddi_impldefs.h sys/esunddi.h " +
     "sys/sunndi.h sys/autoconf.h",
   "sys/sysmacros.h": "sys/mkdev.h",
-  "sys/systm.h": "sys/kernel.h sys/kern_svcs.h sys/proc.h sys/thread.h sys/cpuvar.h sys/disp.h " +
+  "sys/systm.h": "sys/kernel.h sys/kern_svcs.h sys/thread.h sys/cpuvar.h sys/disp.h " +
     "sys/buf.h sys/procset.h sys/pcb.h sys/promif.h sys/syspest.h sys/dir.h " +
     "sys/random.h sys/libkern.h sys/sysinfo.h sys/kthread_iface.h",
   "sys/vnode.h": "sys/vfs.h sys/pathname.h sys/fs/snode.h sys/fstyp.h",
@@ -51,6 +58,15 @@ const ALIASES: Record<string, string> = {
   "sys/time.h": "time.h sys/time_impl.h",
   "sys/types.h": "sys/types32.h sys/m_types.h sys/machtypes.h sys/wait.h",
 };
+
+/** Portable code tells systems apart by these constants, so each is defined only where it belongs. */
+const FEATURES: [names: RegExp, condition: string][] = [
+  [/^(_?D_|PERIM_)/, "defined __sun"],
+  [/^(STR_IS_|STR_SYSV4_OPEN)/, "defined __hpux || defined __osf__"],
+  [/^(MGR_IS_MP|STR_MP_OPEN_CLOSE)/, "defined __hpux"],
+  [/^STR_/, "defined _AIX"],
+  [/^SQLVL_/, "!defined __sun"],
+];
 
 const KERNEL_VALUES: Record<string, unknown> = { ...constants, ...stropts };
 
@@ -77,6 +93,12 @@ export function builtInHeaders(): ReadonlyMap<string, string> {
     if (name) headers.set(`h/${file}`, forward(name)).set(`include/h/${file}`, forward(name));
   }
   return headers;
+}
+
+/** The text of a header in include/ that goes on to a vendor's of the same name, guard and all. */
+export function followedByVendors(header: string): string {
+  const text = builtInHeaders().get(`include/${header}`)!;
+  return `${text.replace(/#define \w+\n$/, "")}#include_next <${header}>\n`;
 }
 
 function forward(header: string): string {
@@ -108,14 +130,23 @@ function generated(): [string, string][] {
     Object.entries(KERNEL_VALUES),
     ([name]) => Object.keys(groups).find((group) => groups[group](name))!,
   );
-  const sizes = [Condition, DataBlock, Lock, Message, Queue]
-    .map(({ name, size }): [string, unknown] => [`__QSAFE_SIZEOF_${name}`, size]);
+  const sizes = [Condition, Credentials, DataBlock, Lock, Message, Queue]
+    .flatMap(({ name, size, fields }): [string, unknown][] => [
+      [`__QSAFE_SIZEOF_${name}`, size],
+      [`__QSAFE_SPARE_${name}`, fields.find((field) => field.name === "spare")?.type.size],
+    ]);
   return Object.entries({ ...grouped, errno: Object.entries({ ...MORE_ERRNOS, ...errno }), sizes })
     .map(([group, values]) => [
       `include/qsafe/${group}.h`,
-      "#pragma once\n" + values!.filter(([, value]) => typeof value === "number")
-        .map(([name, value]) => `#define ${name} ${literal(value as number)}\n`).join(""),
+      `#pragma once\n#pragma qsafe shared\n${values!.map(definition).join("")}#pragma qsafe end\n`,
     ]);
+}
+
+function definition([name, value]: [string, unknown]): string {
+  if (typeof value !== "number") return "";
+  const line = `#define ${name} ${literal(value)}\n`;
+  const [, condition] = FEATURES.find(([names]) => names.test(name)) ?? [];
+  return condition ? `#if ${condition}\n${line}#endif\n` : line;
 }
 
 function literal(value: number): string {

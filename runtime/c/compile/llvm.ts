@@ -1,7 +1,16 @@
+/**
+ * Running clang and wasm-ld. What a run gives depends only on its arguments and files, so it is
+ * cached by them, and a build repeats only the runs whose inputs have changed.
+ *
+ * @module
+ */
+import { AsyncLocalStorage } from "node:async_hooks";
 import { Buffer } from "node:buffer";
 import { decodeText } from "../wasm/source_text.ts";
+import { digestOf, readCache, writeCache } from "./cache.ts";
+import { WasiProcess } from "./wasi.ts";
 
-/** Files in the root of the tool's own file system. */
+/** Files by their paths in the tool's own file system. */
 export type ToolFiles = Record<string, string | Uint8Array>;
 
 /** What one run of a tool left behind. */
@@ -12,31 +21,66 @@ export interface ToolResult {
   readonly output: Uint8Array<ArrayBuffer>;
 }
 
+/** What the runs of one build share. */
+export interface ToolContext {
+  /** The folder of the cache. */
+  readonly cache: string | undefined;
+  readonly onProgress?: (text: string) => void;
+  /** The step that is announced and has not yet needed a tool. */
+  step?: string;
+  /** Whether any tool has really run. */
+  hasRun?: boolean;
+}
+
 /** The flags that every run of the compiler proper starts with. */
 export const CC1 = [
   ...["clang", "-cc1", "-triple", "wasm32-unknown-unknown", "-O0"],
   ...["-mrelocation-model", "pic", "-pic-level", "2"],
 ];
 
-/**
- * Runs clang or wasm-ld. The first call loads them, which takes seconds. Large output should go to
- * standard output: each write to a file copies all of it.
- */
+/** All of LLVM's tools, as one WASI program. */
+const LLVM = new URL("llvm.core.wasm", import.meta.resolve("@yowasp/clang"));
+
+let program: Promise<WebAssembly.Module> | undefined;
+
+const contexts = new AsyncLocalStorage<ToolContext>();
+
+/** Runs a build, whose tools use a context. */
+export function withTools<T>(context: ToolContext, build: () => Promise<T>): Promise<T> {
+  return contexts.run(context, build);
+}
+
+/** Names the next step of the build. It is shown only if the cache does not spare it. */
+export function announce(step: string): void {
+  const context = contexts.getStore();
+  if (context) context.step = step;
+}
+
+/** Runs clang or wasm-ld. The first run that is not cached loads them, which takes a second. */
 export async function runTool(args: string[], files: ToolFiles): Promise<ToolResult> {
-  const { runLLVM } = await import("@yowasp/clang");
-  const printed: Uint8Array[] = [];
-  const errors: Uint8Array[] = [];
+  const context: ToolContext = contexts.getStore() ?? { cache: undefined };
+  const key = digestOf([String(LLVM), JSON.stringify(args), ...Object.entries(files).flat()]);
+  const found = readCache<ToolResult>(context.cache, key);
+  if (found) return found;
+  if (context.step) context.onProgress?.(context.step);
+  Object.assign(context, { step: undefined, hasRun: true });
+  program ??= Deno.readFile(LLVM).then((bytes) => WebAssembly.compile(bytes));
+  const contents = Object.entries(files)
+    .map(([path, text]) => [path, typeof text === "string" ? Buffer.from(text) : text] as const);
+  const process = new WasiProcess(["yowasp-llvm", ...args], contents);
   try {
-    const result = await runLLVM(args, files, {
-      stdout: (bytes) => void (bytes && printed.push(bytes.slice())),
-      stderr: (bytes) => void (bytes && errors.push(bytes.slice())),
-      decodeASCII: false,
-      fetchProgress(): void {},
-    });
-    const output = new Uint8Array(result!.out as Uint8Array ?? Buffer.concat(printed));
-    return { ok: true, diagnostics: decodeText(Buffer.concat(errors)).trimEnd(), output };
+    const { status, stdout, stderr } = process.run(await program);
+    const output = new Uint8Array(process.read("/out") ?? stdout);
+    const result = { ok: status === 0, diagnostics: decodeText(stderr).trimEnd(), output };
+    writeCache(context.cache, key, result);
+    return result;
   } catch (error) {
-    const diagnostics = decodeText(Buffer.concat(errors)).trimEnd() || `${args[0]}: ${error}`;
-    return { ok: false, diagnostics, output: new Uint8Array() };
+    // It is not cached, since a crash may be for want of memory.
+    if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;
+    return {
+      ok: false,
+      diagnostics: `${args[0]} crashed: ${error.message}`,
+      output: new Uint8Array(),
+    };
   }
 }

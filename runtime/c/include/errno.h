@@ -2,6 +2,10 @@
 #pragma once
 #include <qsafe/errno.h>
 
+#ifdef __osf__
+#define ESUCCESS 0
+#endif
+
 #define EWOULDBLOCK EAGAIN
 
 #ifndef _KERNEL

@@ -2,6 +2,7 @@
 #pragma once
 #include <sys/types.h>
 
+#pragma qsafe shared
 #define BSWAP_8(value) ((uint8_t)(value))
 #define BSWAP_16(value) __builtin_bswap16(value)
 #define BSWAP_32(value) __builtin_bswap32(value)
@@ -18,3 +19,4 @@
 #define ntohl(value) BSWAP_32(value)
 #define htonll(value) BSWAP_64(value)
 #define ntohll(value) BSWAP_64(value)
+#pragma qsafe end

@@ -5,17 +5,17 @@
 
 struct fmodsw { char f_name[FMNAMESZ + 1]; struct streamtab *f_str; int f_flag; };
 
+#ifdef __sun
+#include <sys/devops.h>
+
 /* Flags that change nothing here. */
+#pragma qsafe shared
 #define D_64BIT 0
 #define D_HOTPLUG 0
 #define D_MTSAFE D_MP
 #define _D_QNEXTLESS 0
-#define _D_MTOCSHARED 0
-#define _D_MTCBSHARED 0
 #define _D_DIRECT 0
-
-#ifdef __sun
-#include <sys/devops.h>
+#pragma qsafe end
 #else
 typedef struct drv_info {
 	char *name;
@@ -47,6 +47,7 @@ typedef struct drv_ops {
 	int d_flags;
 } drv_ops_t;
 
+#pragma qsafe shared
 #define DRV_CHAR 0x1
 #define DRV_BLOCK 0x2
 #define DRV_PSEUDO 0x4
@@ -56,6 +57,7 @@ typedef struct drv_ops {
 #define C_ALLCLOSES 0x1
 #define C_MGR_IS_MP 0x2
 #define C_CLONESMAJOR 0x4
+#pragma qsafe end
 
 extern int install_driver(drv_info_t *, drv_ops_t *);
 extern int uninstall_driver(drv_info_t *);

@@ -4,6 +4,7 @@
 #include <sys/systm.h>
 #include <sys/uio.h>
 
+#pragma qsafe shared
 #define LBOLT 4
 #define TIME 5
 #define UPROCP 1
@@ -17,6 +18,7 @@
 #define SYSMINT 12
 #define SYSRINT 13
 #define SYSXINT 14
+#pragma qsafe end
 
 extern int drv_getparm(unsigned int, void *);
 extern int drv_setparm(unsigned int, unsigned long);

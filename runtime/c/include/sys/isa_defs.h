@@ -15,6 +15,11 @@
 #define _POINTER_ALIGNMENT 4
 #define _MAX_ALIGNMENT 8
 
+/* Wraps a prototype's parameters, for compilers before ANSI C. */
+#ifndef __sun
+#define __(parameters) parameters
+#endif
+
 #define _RESTRICT_KYWD
 #define __NORETURN
 #define __PURE

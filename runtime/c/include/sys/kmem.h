@@ -4,8 +4,10 @@
 #include <sys/vmem.h>
 #include <qsafe/constants.h>
 
+#pragma qsafe shared
 #define KM_PUSHPAGE 0
 #define KM_NORMALPRI 0
+#pragma qsafe end
 
 typedef struct kmem_cache kmem_cache_t;
 

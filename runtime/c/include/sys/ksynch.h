@@ -17,6 +17,7 @@ typedef int kcv_type_t;
 typedef int ksema_type_t;
 typedef void *ddi_iblock_cookie_t;
 
+#pragma qsafe shared
 #define MUTEX_ADAPTIVE 0
 #define MUTEX_SPIN 1
 #define MUTEX_DRIVER 4
@@ -36,6 +37,7 @@ typedef void *ddi_iblock_cookie_t;
 #define RW_LOCK_HELD(lock) rw_lock_held(lock)
 #define RW_ISWRITER(lock) rw_write_held(lock)
 #define curthread (threadp())
+#pragma qsafe end
 
 extern kthread_t *threadp(void);
 extern void mutex_init();

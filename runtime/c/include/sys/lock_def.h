@@ -9,6 +9,7 @@ typedef Simple_lock *simple_lock_t;
 typedef Complex_lock *complex_lock_t;
 typedef int tid_t;
 
+#pragma qsafe shared
 #define LOCK_ALLOC_PIN 1
 #define LOCK_ALLOC_PAGED 2
 #define SIMPLE_LOCK_AVAIL 0
@@ -26,6 +27,7 @@ typedef int tid_t;
 #define INTERRUPTIBLE 0x10
 #define THREAD_AWAKENED 1
 #define THREAD_INTERRUPTED 3
+#pragma qsafe end
 
 extern void lock_alloc(void *, int, short, short);
 extern void lock_free(void *);

@@ -3,6 +3,7 @@
 
 #define _NOTE(...)
 #define NOTE(...)
+#pragma qsafe shared
 #define TRACE_0(...)
 #define TRACE_1(...)
 #define TRACE_2(...)
@@ -15,3 +16,4 @@
 #define DTRACE_PROBE3(...)
 #define DTRACE_PROBE4(...)
 #define DTRACE_PROBE5(...)
+#pragma qsafe end

@@ -3,6 +3,7 @@
 #include <sys/types.h>
 #include <qsafe/constants.h>
 
+#pragma qsafe shared
 #define INTIODONE INTOFFL3
 #define INTOFFL2 INTOFFL3
 #define INTOFFL1 INTOFFL3
@@ -18,6 +19,7 @@
 #define plhi INTMAX
 #define invpl (-1)
 #define ipltospl(level) (level)
+#pragma qsafe end
 
 extern int splstr(void);
 extern int splx(int);

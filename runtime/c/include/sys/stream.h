@@ -3,6 +3,7 @@
 #include <stropts.h>
 #include <poll.h>
 #include <sys/cred.h>
+#include <sys/ksynch.h>
 #include <sys/param.h>
 #include <sys/uio.h>
 #include <qsafe/sizes.h>
@@ -18,7 +19,22 @@ typedef struct datab {
 	unsigned short db_flags;
 	unsigned int db_size;
 	cred_t *db_credp;
-	char __private[__QSAFE_SIZEOF_datab - 24];
+	pid_t db_cpid;
+	union {
+		char __spare[__QSAFE_SPARE_datab];
+		/* Solaris's notes for checksum offload, which the kernel leaves alone. */
+		struct {
+			unsigned char db_struioflag;
+			intptr_t db_cksumstart;
+			intptr_t db_cksumend;
+			intptr_t db_cksumstuff;
+			union {
+				unsigned char data[8];
+				struct { union { uint32_t u32; uint16_t u16; } cksum_val; uint16_t flags; uint16_t pad; } cksum;
+			} db_struioun;
+		};
+	};
+	char __private[__QSAFE_SIZEOF_datab - __QSAFE_SPARE_datab - 28];
 } dblk_t;
 
 typedef struct msgb {
@@ -32,7 +48,11 @@ typedef struct msgb {
 	unsigned char b_pad1;
 	unsigned short b_flag;
 	int b_pad2;
-	char __private[__QSAFE_SIZEOF_msgb - 32];
+	union {
+		char __spare[__QSAFE_SPARE_msgb];
+		struct { struct queue *b_queue; unsigned char b_tag; };
+	};
+	char __private[__QSAFE_SIZEOF_msgb - __QSAFE_SPARE_msgb - 32];
 } mblk_t;
 
 typedef struct qband {
@@ -44,6 +64,7 @@ typedef struct qband {
 	size_t qb_lowat;
 	unsigned int qb_flag;
 	size_t qb_mblkcnt;
+	char __spare[0];
 } qband_t;
 
 typedef struct queue {
@@ -65,7 +86,11 @@ typedef struct queue {
 	struct queue *q_other;
 	size_t q_mblkcnt;
 	struct stdata *q_stream; /* The build makes a call of a use of this. */
-	char __private[__QSAFE_SIZEOF_queue - 68];
+	char __private[__QSAFE_SIZEOF_queue - __QSAFE_SPARE_queue - 68];
+	union {
+		char __spare[__QSAFE_SPARE_queue];
+		struct { kmutex_t q_lock; short q_struiot; };
+	};
 } queue_t;
 
 struct module_info {
@@ -96,6 +121,11 @@ struct qinit {
 	int (*qi_qadmin)();
 	struct module_info *qi_minfo;
 	struct module_stat *qi_mstat;
+#ifdef __sun
+	int (*qi_rwp)();
+	int (*qi_infop)();
+	int qi_struiot;
+#endif
 };
 
 struct streamtab {
@@ -114,6 +144,7 @@ struct iocblk {
 	int ioc_rval;
 	int ioc_fill;
 	unsigned int ioc_flag;
+	char __spare[0];
 };
 
 struct copyreq {
@@ -125,6 +156,7 @@ struct copyreq {
 	int cq_fill;
 	mblk_t *cq_private;
 	unsigned int cq_flag;
+	char __spare[0];
 };
 
 struct copyresp {
@@ -136,13 +168,14 @@ struct copyresp {
 	int cp_pad2;
 	mblk_t *cp_private;
 	unsigned int cp_flag;
+	char __spare[0];
 };
 
 union ioctypes { struct iocblk iocblk; struct copyreq copyreq; struct copyresp copyresp; };
 
 typedef struct cmdblk { int cb_cmd; cred_t *cb_cr; unsigned int cb_len; int cb_error; } cmdblk_t;
 
-struct linkblk { queue_t *l_qtop; queue_t *l_qbot; int l_index; };
+struct linkblk { queue_t *l_qtop; queue_t *l_qbot; int l_index; char __spare[0]; };
 
 struct stroptions {
 	unsigned int so_flags;
@@ -171,6 +204,12 @@ typedef void (*streams_put_t)();
 
 #define ioc_uid ioc_cr->cr_uid
 #define ioc_gid ioc_cr->cr_gid
+#define cq_uid cq_cr->cr_uid
+#define cq_gid cq_cr->cr_gid
+#define cp_uid cp_cr->cr_uid
+#define cp_gid cp_cr->cr_gid
+
+#ifdef __sun
 #define IOC_MODELS 0x0ff00000
 #define IOC_NONE 0
 #define IOC_ILP32 0x00100000
@@ -178,11 +217,33 @@ typedef void (*streams_put_t)();
 #define IOC_NATIVE IOC_ILP32
 #define IOC_CONVERT_FROM(iocp) IOC_NONE
 
-/* Solaris's own message types, which this kernel never sends. */
+/* Message types and flags that this kernel never sends. */
+#pragma qsafe shared
 #define M_MULTIDATA 0x03
 #define M_EVENT 0x0a
 #define M_PCEVENT 0x95
 #define M_CMD 0x96
+#pragma qsafe end
+#define MSGMARKNEXT 0x10
+#define MSGNOTMARKNEXT 0x20
+#define MSGWAITSYNC 0x40
+#define DBLK_REFMAX 255U
+#define DBLK_REFMIN 0x1
+#define DBLK_COOKED 0x2
+#define STRUIO_SPEC 0x1
+#define STRUIO_DONE 0x2
+#define STRUIO_IP 0x4
+#define STRUIO_ZC 0x8
+#define STRUIO_ZCNOTIFY 0x10
+#define db_cksum16 db_struioun.cksum.cksum_val.u16
+#define db_cksum32 db_struioun.cksum.cksum_val.u32
+#define DB_CPID(mp) ((mp)->b_datap->db_cpid)
+#define DB_TCI(mp) ((mp)->b_datap->db_struioun.cksum.pad)
+
+typedef struct iocblk *IOCP;
+typedef struct struiod { mblk_t *d_mp; uio_t d_uio; iovec_t d_iov[16]; } struiod_t;
+typedef struct infod { unsigned char d_cmd, d_res; int d_bytes, d_count; uio_t *d_uiop; } infod_t;
+#endif
 
 #define QNORM 0
 #define NBAND 256
@@ -200,17 +261,19 @@ typedef void (*streams_put_t)();
 #define datamsg(type) ((type) == M_DATA || (type) == M_PROTO || (type) == M_PCPROTO || (type) == M_DELAY)
 #define pcmsg(type) ((type) >= QPCTL)
 #define queclass(mp) ((mp)->b_datap->db_type >= QPCTL ? QPCTL : QNORM)
+#define bpsize(mp) ((unsigned int)((mp)->b_datap->db_lim - (mp)->b_datap->db_base))
 #define DB_TYPE(mp) ((mp)->b_datap->db_type)
 #define DB_CRED(mp) ((mp)->b_datap->db_credp)
+#pragma qsafe shared
 #define _RD(q) RD(q)
 #define _WR(q) WR(q)
 #define _OTHERQ(q) OTHERQ(q)
+#pragma qsafe end
 
 #ifdef _KERNEL
 #include <sys/cmn_err.h>
 #include <sys/debug.h>
 #include <sys/kmem.h>
-#include <sys/ksynch.h>
 #include <sys/spl.h>
 
 extern mblk_t *allocb(size_t, unsigned int);
@@ -237,7 +300,13 @@ extern mblk_t *msgpullup(mblk_t *, ssize_t);
 extern size_t msgdsize(mblk_t *);
 extern size_t xmsgsize(mblk_t *);
 extern mblk_t *mkiocb(unsigned int);
+extern mblk_t *allocb_cred_wait();
+extern mblk_t *allocb_tryhard(size_t);
+extern mblk_t *copymsgchain(mblk_t *);
 extern cred_t *msg_getcred(const mblk_t *, pid_t *);
+extern cred_t *msg_extractcred(mblk_t *, pid_t *);
+extern void mblk_setcred(mblk_t *, cred_t *, pid_t);
+extern void mblk_copycred(mblk_t *, const mblk_t *);
 
 extern int putq(queue_t *, mblk_t *);
 extern int putbq(queue_t *, mblk_t *);
@@ -305,5 +374,8 @@ extern int qassociate(queue_t *, int);
 #include <sys/lock_def.h>
 #include <sys/spinlock.h>
 #include <sys/strconf.h>
+#endif
+#ifdef __osf__
+#include <sys/streamadm.h>
 #endif
 #endif

@@ -2,6 +2,7 @@
 #pragma once
 #include <stropts.h>
 
+#pragma qsafe shared
 #define SL_FATAL 0x01
 #define SL_NOTIFY 0x02
 #define SL_ERROR 0x04
@@ -9,6 +10,7 @@
 #define SL_CONSOLE 0x10
 #define SL_WARN 0x20
 #define SL_NOTE 0x40
+#pragma qsafe end
 #define STRLOG strlog
 
 typedef struct log_ctl {

@@ -7,8 +7,10 @@
 #include <sys/list.h>
 #include <signal.h>
 
+#pragma qsafe shared
 #define DDI_SUCCESS 0
 #define DDI_FAILURE (-1)
+#pragma qsafe end
 #define DDI_IDENTIFIED (-1)
 #define DDI_NOT_IDENTIFIED (-2)
 #define DDI_PROBE_DONTCARE 0
@@ -19,10 +21,12 @@
 #define DDI_SOFTINT_LOW 1
 #define DDI_SOFTINT_MED 2
 #define DDI_SOFTINT_HIGH 3
+#pragma qsafe shared
 #define DDI_SLEEP KM_SLEEP
 #define DDI_NOSLEEP KM_NOSLEEP
 
 #define CLONE_DEV 1
+#pragma qsafe end
 #define DDI_PSEUDO "ddi_pseudo"
 #define DDI_NT_NET "ddi_network"
 #define DDI_NT_SERIAL "ddi_serial"
@@ -34,8 +38,10 @@
 #define DDI_MODEL_ILP32 FILP32
 #define DDI_MODEL_NATIVE FNATIVE
 
+#pragma qsafe shared
 #define DDI_PROP_SUCCESS 0
 #define DDI_PROP_NOT_FOUND 1
+#pragma qsafe end
 #define DDI_PROP_DONTPASS 0x1
 #define DDI_PROP_CANSLEEP 0x2
 #define DDI_PROP_NOTPROM 0x8

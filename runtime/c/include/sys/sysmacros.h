@@ -2,12 +2,21 @@
 #pragma once
 #include <sys/param.h>
 
+#pragma qsafe shared
 #define NBITSMAJOR 16
 #define NBITSMINOR 16
+#define NBITSMAJOR32 NBITSMAJOR
+#define NBITSMINOR32 NBITSMINOR
+#define L_BITSMAJOR NBITSMAJOR
+#define L_BITSMINOR NBITSMINOR
+#define L_BITSMAJOR32 NBITSMAJOR
+#define L_BITSMINOR32 NBITSMINOR
 #define MAXMAJ 0xffff
 #define MAXMIN 0xffff
 #define MAXMAJ32 MAXMAJ
 #define MAXMIN32 MAXMIN
+#define L_MAXMAJ MAXMAJ
+#define L_MAXMAJ32 MAXMAJ
 #define L_MAXMIN MAXMIN
 #define L_MAXMIN32 MAXMIN
 #define OMAXMIN 0xff
@@ -17,6 +26,7 @@
 #define makedev(high, low) ((dev_t)((unsigned)(high) << 16 | ((low) & MAXMIN)))
 #define major_num(dev) major(dev)
 #define minor_num(dev) minor(dev)
+#pragma qsafe end
 
 #define ABS(a) ((a) < 0 ? -(a) : (a))
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))

@@ -7,13 +7,9 @@
 #include <sys/kmem.h>
 #include <sys/ksynch.h>
 #include <sys/param.h>
+#include <sys/proc.h>
 #include <sys/spl.h>
 
-typedef struct proc { pid_t p_pid; } proc_t;
-
-#define curproc __qsafe_curproc()
-
-extern proc_t *__qsafe_curproc(void);
 extern clock_t lbolt;
 extern int ncpus;
 
@@ -32,5 +28,7 @@ extern int vsprintf(char *, const char *, va_list);
 extern int vsnprintf(char *, size_t, const char *, va_list);
 extern int nodev();
 extern int nulldev();
-extern int min(int, int);
-extern int max(int, int);
+
+/* These are not marked extern, so that a vendor's macros for them stay macros. */
+int min(int, int);
+int max(int, int);

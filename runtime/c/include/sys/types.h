@@ -80,6 +80,8 @@ typedef enum { B_FALSE, B_TRUE } boolean_t;
 typedef void *timeout_id_t;
 typedef void *bufcall_id_t;
 #else
+typedef unsigned long vm_offset_t;
+typedef unsigned long vm_size_t;
 typedef int boolean_t;
 typedef int timeout_id_t;
 typedef int bufcall_id_t;
@@ -88,4 +90,8 @@ enum { B_FALSE, B_TRUE };
 #define TRUE 1
 #define FALSE 0
 #endif
+#endif
+
+#ifdef __osf__
+#include <machine/endian.h>
 #endif

@@ -1,0 +1,80 @@
+/**
+ * Running clang's front end, and reading what it says.
+ *
+ * @module
+ */
+import { Buffer } from "node:buffer";
+import { posix } from "node:path";
+import type { CPlatform } from "../wasm/image.ts";
+import { CC1, runTool, type ToolResult } from "./llvm.ts";
+import { BUILT_IN } from "./tool_paths.ts";
+
+/** What decides the predefined macros. */
+export interface Target {
+  readonly platform: CPlatform;
+  readonly isProgram: boolean;
+}
+
+/** A message of clang's, and the place that it points at. */
+export interface Remark {
+  readonly path: string;
+  readonly line: number;
+  readonly column: number;
+  readonly message: string;
+}
+
+/** An error, with the notes that follow it. */
+export interface CompileError extends Remark {
+  readonly notes: Remark[];
+}
+
+/** What the vendors' compilers let pass, and clang rejects by default. */
+const TOLERATED = [
+  ...["implicit-int", "implicit-function-declaration", "int-conversion", "return-mismatch"],
+  ...["incompatible-function-pointer-types", "incompatible-pointer-types", "return-type"],
+];
+
+const LANGUAGE = [
+  ...["-std=gnu17", "-fgnu89-inline", "-fgnuc-version=4.2.1", "-ffreestanding", "-fcommon"],
+  ...["-mlong-double-64", "-target-feature", "+atomics", "-target-feature", "+bulk-memory"],
+  ...["-nostdsysteminc", "-nobuiltininc", "-ferror-limit", "200", "-fmacro-backtrace-limit=0"],
+];
+
+const PLATFORM_MACROS: Record<CPlatform, string[]> = {
+  aix: ["_AIX"],
+  hpux: ["__hpux", "_HPUX_SOURCE"],
+  solaris: ["__sun", "__SVR4"],
+  tru64: ["__osf__"],
+};
+
+/** Runs clang on files that it sees at their paths. qsafe's headers come first and last. */
+export function runClang(
+  args: readonly string[],
+  files: ReadonlyMap<string, string>,
+  { platform, isProgram }: Target,
+): Promise<ToolResult> {
+  const macros = ["__qsafe__", "__unix", "__unix__", ...PLATFORM_MACROS[platform]];
+  const bytes = [...files].map(([path, text]) => [path, Buffer.from(text, "latin1")]);
+  return runTool([
+    ...[...CC1, ...LANGUAGE, "-o", "-", "-x", "c"],
+    ...[...macros, ...isProgram ? [] : ["_KERNEL"]].map((macro) => `-D${macro}`),
+    ...["-I", `${BUILT_IN}include`, ...args, "-I", `${BUILT_IN}fallback`],
+    ...TOLERATED.map((name) => `-Wno-error=${name}`),
+  ], Object.fromEntries(bytes));
+}
+
+/** The errors in clang's output. */
+export function errorsIn(diagnostics: string): CompileError[] {
+  const errors: CompileError[] = [];
+  let notes: Remark[] = [];
+  const remarks = diagnostics.matchAll(
+    /^(\S.*?):(\d+):(\d+): (?:fatal )?(error|warning|note): (.*)/gm,
+  );
+  for (const [, path, line, column, kind, message] of remarks) {
+    const remark = { path: posix.normalize(path), line: +line, column: +column, message };
+    if (kind === "note") notes.push(remark);
+    else notes = [];
+    if (kind === "error") errors.push({ ...remark, notes });
+  }
+  return errors;
+}

@@ -1,0 +1,219 @@
+/**
+ * What the kernel shares with modules, as clang reads it from the headers in include/.
+ *
+ * @module
+ */
+import { InternalError } from "../../model/internal_error.ts";
+import type { CPlatform } from "../wasm/image.ts";
+import { runClang, type Target } from "./clang.ts";
+import { DebugInfo } from "./debug_info.ts";
+import { builtInHeaders } from "./headers.ts";
+import { parseIr } from "./ir.ts";
+import { BUILT_IN } from "./tool_paths.ts";
+
+/** A member of a structure. Sizes are in bytes, and `type` needs no header. */
+export interface Field {
+  readonly name: string;
+  readonly offset: number;
+  readonly size: number;
+  readonly type: string;
+}
+
+/** A structure that the kernel and modules both read. */
+export interface SharedStruct {
+  readonly size: number;
+  readonly fields: readonly Field[];
+}
+
+/** The part of qsafe's headers that holds whichever headers a module is compiled with. */
+export interface KernelAbi {
+  /** What follows the name in each shared macro's definition. */
+  readonly macros: ReadonlyMap<string, string>;
+  /** The shared macros and enumerators that are plain numbers. */
+  readonly numbers: ReadonlyMap<string, number>;
+  /** The kernel's routines and variables. {@linkcode prelude} declares each under its alias. */
+  readonly externs: ReadonlyMap<string, "routine" | "variable">;
+  /** By `struct TAG`, and by the name of each typedef. */
+  readonly structs: ReadonlyMap<string, SharedStruct>;
+  readonly prelude: readonly string[];
+}
+
+/** Headers whose names mean something else on the platforms that are not listed. */
+const HOMES: Record<string, readonly CPlatform[]> = {
+  "sys/list.h": ["solaris"],
+  "sys/lock_def.h": ["aix", "tru64"],
+  "sys/malloc.h": ["aix", "hpux", "tru64"],
+  "sys/spinlock.h": ["hpux"],
+  "sys/strsubr.h": ["solaris"],
+  "sys/vnode.h": ["solaris"],
+};
+
+/** The name by which a routine or variable of the kernel's is reached, whatever hides its own. */
+export function aliasOf(name: string): string {
+  return `__kernel_${name}`;
+}
+
+/** The value of a macro's body, if that is an integer literal. */
+export function numberIn(body: string): number | undefined {
+  const [, sign, digits] = /^[\s(]*(-?)(0x[\da-f]+|\d+)[ul]*[\s)]*$/i.exec(body) ?? [];
+  return digits === undefined
+    ? undefined
+    : (sign ? -1 : 1) * Number(digits.replace(/^0(?=\d)/, "0o"));
+}
+
+/** Asks clang what qsafe's headers hold for a target. */
+export async function readKernelAbi(target: Target): Promise<KernelAbi> {
+  const headers = [...builtInHeaders()].map(([path, text]) => [BUILT_IN + path, text] as const);
+  const names = headers.flatMap(([path]) => headerName(path) ?? []).filter((name) =>
+    !name.startsWith("h/")
+  );
+  async function read(text: string, ...args: string[]): Promise<string> {
+    const all = names.map((name) => `#include <${name}>\n`).join("") + text;
+    const result = await runClang(
+      [...args, "-w", "/all"],
+      new Map([...headers, ["/all", all]]),
+      target,
+    );
+    if (!result.ok) {
+      throw new InternalError(`qsafe's headers do not compile:\n${result.diagnostics}`);
+    }
+    return new TextDecoder().decode(result.output);
+  }
+  const isShared = (path: string = ""): boolean => {
+    const name = headerName(path);
+    return name !== undefined && (HOMES[name]?.includes(target.platform) ?? true);
+  };
+  const { all, shared, declared } = readDirectives(await read("", "-E", "-dD"), isShared);
+  const probes = declared.map((name) => `__typeof__(${name}) *${aliasOf(name)};\n`).join("");
+  const ir = parseIr(await read(probes, "-emit-llvm", "-debug-info-kind=unused-types"));
+  const debug = new DebugInfo(ir.metadata);
+  const externs = new Map<string, "routine" | "variable">();
+  const prelude: string[] = [];
+  for (const name of declared) {
+    const pointer = debug.variable(ir.variables.get(aliasOf(name))!.debugId).type;
+    const type = debug.number(pointer, "baseType");
+    // A routine's type lists that of its result first, as "null" if it is void.
+    const signature = ir.metadata.get(debug.number(type, "types") ?? -1);
+    const result = signature && Number(/^!\{!(\d+)/.exec(signature)?.[1]) || undefined;
+    externs.set(name, signature ? "routine" : "variable");
+    const declaration = signature
+      ? `${spell(debug, result)} ${aliasOf(name)}()`
+      : `${spell(debug, type)} ${aliasOf(name)}`;
+    prelude.push(`extern ${declaration} __asm__("${name}");`);
+  }
+  // A shared macro must work where none of qsafe's headers is read.
+  const expand = (body: string, depth: number = 0): string =>
+    body.replace(/\b[A-Za-z_]\w*/g, (word) => {
+      if (externs.has(word)) return aliasOf(word);
+      const inner = all.get(word);
+      return inner?.startsWith(" ") && depth < 8 ? expand(inner, depth + 1).trim() : word;
+    });
+  for (const [name, body] of all) {
+    if (name.startsWith("__QSAFE_") && body[0] === "(") {
+      prelude.push(`#define ${name}${expand(body)}`);
+    }
+  }
+  const macros = new Map(shared.map((name) => [name, expand(all.get(name)!)]));
+  const isSharedRecord = (id: number): boolean => isShared(debug.location(id)?.path);
+  const numbers = new Map([
+    ...[...macros].map(([name, body]) => [name, numberIn(body)]),
+    ...debug.recordsTagged("enumeration_type").filter(isSharedRecord)
+      .flatMap((id) => debug.members(id))
+      .map((id) => [debug.string(id, "name"), debug.number(id, "value")]),
+  ].filter((entry): entry is [string, number] => entry[1] !== undefined));
+  const structs = new Map(
+    namedTypes(debug)
+      .filter(({ id, type }) => isSharedRecord(id) && isSharedRecord(type))
+      .filter(({ type }) => debug.is(type, "structure_type") && debug.sizeBytes(type) > 0)
+      .map((
+        { name, type },
+      ) => [name, { size: debug.sizeBytes(type), fields: sharedFields(debug, type) }]),
+  );
+  return { macros, numbers, externs, structs, prelude };
+}
+
+function headerName(path: string): string | undefined {
+  const folder = `${BUILT_IN}include/`;
+  return path.startsWith(folder) ? path.slice(folder.length) : undefined;
+}
+
+/** Reads the output of the preprocessor, which has kept each definition in its place. */
+function readDirectives(
+  output: string,
+  isShared: (path: string) => boolean,
+): { all: Map<string, string>; shared: string[]; declared: string[] } {
+  const all = new Map<string, string>();
+  const shared: string[] = [];
+  const declared = new Set<string>();
+  let path = "";
+  let isMarked = false;
+  for (const line of output.split("\n")) {
+    path = /^# \d+ "(.*)"/.exec(line)?.[1] ?? path;
+    if (line.startsWith("#pragma qsafe ")) isMarked = line.endsWith("shared");
+    const [, name, body] = /^#define (\w+)(.*)/.exec(line) ?? [];
+    if (name && headerName(path)) all.set(name, body);
+    if (!isShared(path)) continue;
+    if (name && isMarked) shared.push(name);
+    // The other headers are those of a program's C library.
+    if (line.startsWith("extern ") && /\/(sys\/.*|pse\/.*|string\.h)$/.test(path)) {
+      for (const [, routine, variable] of line.matchAll(/(\w+)\((?!\*)|(\w+);/g)) {
+        declared.add(routine ?? variable);
+      }
+    }
+  }
+  return { all, shared, declared: [...declared] };
+}
+
+/** Each structure as `struct TAG`, and each typedef by its name, with the type that it comes to. */
+export function namedTypes(debug: DebugInfo): { name: string; id: number; type: number }[] {
+  return [...debug.recordsTagged("structure_type"), ...debug.recordsTagged("typedef")].flatMap(
+    (id) => {
+      const [name, type] = [debug.string(id, "name"), debug.underlying(id)];
+      if (name === undefined || type === undefined) return [];
+      return { name: id === type ? `struct ${name}` : name, id, type };
+    },
+  );
+}
+
+/** The members of a structure. One with no name is a union that gives names to spare room. */
+function sharedFields(debug: DebugInfo, type: number): Field[] {
+  return debug.members(type).map((member) => {
+    const field = fieldOf(debug, member);
+    return field.name
+      ? field
+      : { ...field, name: "__spare", type: `__typeof__(char [${field.size}])` };
+  });
+}
+
+/** Describes a member. An anonymous one has "" as its name. */
+export function fieldOf(debug: DebugInfo, member: number): Field {
+  const type = debug.number(member, "baseType");
+  return {
+    name: debug.string(member, "name") ?? "",
+    offset: (debug.number(member, "offset") ?? 0) / 8,
+    size: debug.sizeBytes(type),
+    type: spell(debug, type),
+  };
+}
+
+/** A type in C, without typedefs, in a form that a declarator can follow. */
+function spell(debug: DebugInfo, declared: number | undefined): string {
+  const type = debug.underlying(declared);
+  if (type === undefined) return "void";
+  const base = debug.number(type, "baseType");
+  const name = debug.string(type, "name");
+  if (debug.is(type, "pointer_type")) return `${spell(debug, base)} *`;
+  if (debug.is(type, "enumeration_type")) return "int";
+  if (debug.is(type, "array_type")) {
+    return `__typeof__(${spell(debug, base)} [${
+      debug.sizeBytes(type) / debug.sizeBytes(base) || 0
+    }])`;
+  }
+  if (debug.is(type, "structure_type") || debug.is(type, "union_type")) {
+    const keyword = debug.is(type, "union_type") ? "union" : "struct";
+    return name
+      ? `${keyword} ${name}`
+      : `__typeof__(int [${Math.ceil(debug.sizeBytes(type) / 4)}])`;
+  }
+  return name ?? "__typeof__(int ())";
+}

@@ -1,0 +1,106 @@
+/**
+ * Compiling against a vendor's system headers. They are used as they are, except for what the kernel
+ * shares with modules: its constants, its routines and the layouts of its structures.
+ *
+ * @module
+ */
+import { posix } from "node:path";
+import { InputError } from "../../model/input_error.ts";
+import type { CPlatform } from "../wasm/image.ts";
+import { DebugInfo } from "./debug_info.ts";
+import { applyEdits, type Files } from "./edits.ts";
+import { macroName } from "./flags.ts";
+import { parseIr } from "./ir.ts";
+import type { KernelAbi } from "./kernel_abi.ts";
+import type { Source } from "./sources.ts";
+import { realPath } from "./tool_paths.ts";
+import { findMismatches, spareOf } from "./vendor_layouts.ts";
+import { adaptMacros, redefine } from "./vendor_macros.ts";
+
+/** A vendor's headers insist on a processor. Solaris's is the one with this machine's byte order. */
+const PROCESSOR_MACROS: Record<CPlatform, string[]> = {
+  aix: ["_POWER", "_IBMR2"],
+  hpux: ["__hppa", "__hp9000s800"],
+  solaris: ["__i386", "__i386__", "sun"],
+  tru64: ["__alpha"],
+};
+const PROCESSOR = /^_*(i386|amd64|x86_64|sparc\w*|ia64|hppa|alpha|POWER)_*$/;
+
+const PROBE = "__qsafe_probe_";
+
+/** The system headers of the files that have the same flags. Each is adapted once. */
+export class VendorHeaders {
+  readonly abi: KernelAbi;
+  readonly #adapted: Files = new Map();
+  readonly #mended = new Set<string>();
+
+  constructor(abi: KernelAbi) {
+    this.abi = abi;
+  }
+
+  /** The macros that the vendor's compiler would predefine, unless the flags name a processor. */
+  static macros({ flags }: Source, platform: CPlatform): string[] {
+    const isChosen = flags.defines.some((define) => PROCESSOR.test(macroName(define)));
+    return isChosen ? [] : PROCESSOR_MACROS[platform];
+  }
+
+  /** Adapts the headers of a source, whose own text is at `path`, as far as is known yet. */
+  prepare(files: Files, { systemFiles }: Source, path: string): void {
+    for (const header of systemFiles) {
+      if (!this.#adapted.has(header)) {
+        this.#adapted.set(header, adaptMacros(files.get(header)!, this.abi));
+      }
+      files.set(header, this.#adapted.get(header)!);
+    }
+    // A structure that is used only in a sizeof would have no debug record.
+    const texts = [...systemFiles].map((header) => files.get(header)!);
+    const probes = [...this.abi.structs]
+      .filter(([name, shared]) => name.startsWith("struct ") && spareOf(shared))
+      .map(([name]) => name.slice("struct ".length))
+      .filter((tag) => texts.some((text) => new RegExp(`struct\\s+${tag}\\s*\\{`).test(text)))
+      .map((tag) => `struct ${tag} *${PROBE}${tag};`);
+    files.set(path, `${files.get(path)}\n\n${probes.join(" ")}\n`);
+  }
+
+  /**
+   * Checks a compiled file against the kernel. Returns its final IR, or else mends the headers in
+   * `files` for another try.
+   *
+   * @throws {InputError} If a definition differs from the kernel's and cannot be mended.
+   */
+  accept(ir: string, files: Files, { systemFiles }: Source): string | undefined {
+    const module = parseIr(ir);
+    const debug = new DebugInfo(module.metadata);
+    const mismatches = findMismatches(debug, this.abi, files, systemFiles);
+    for (const { name, path, line, edits } of mismatches) {
+      const key = `${path}:${line} ${name}`;
+      if (edits.length === 0 || this.#mended.has(key)) {
+        throw new InputError(
+          `${
+            realPath(path)
+          }:${line}: error: ${name} is not as qsafe's kernel has it, and cannot be made so`,
+        );
+      }
+      this.#mended.add(key);
+    }
+    applyEdits(files, mismatches.flatMap(({ edits }) => edits));
+    for (const { path, added } of mismatches) {
+      files.set(
+        path,
+        redefine(files.get(path)!, (name) => added.includes(name) ? null : undefined),
+      );
+      this.#adapted.set(path, files.get(path)!);
+    }
+    if (mismatches.length > 0) return undefined;
+    // What a vendor's inline routine did in place of the kernel's, the kernel would not see.
+    const isReplaced = (name: string): boolean =>
+      this.abi.externs.has(name) &&
+      systemFiles.has(
+        posix.normalize(debug.location(module.functions.get(name)?.debugId)?.path ?? ""),
+      );
+    return ir.replace(new RegExp(`^@${PROBE}.*\n`, "gm"), "").replace(
+      /^define [^@\n]*@(\w+)\([^]*?^\}$/gm,
+      (definition, name) => isReplaced(name) ? `declare void @${name}()` : definition,
+    );
+  }
+}

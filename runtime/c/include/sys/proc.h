@@ -1,0 +1,16 @@
+/* The calling process. */
+#pragma once
+#include <sys/cred.h>
+
+typedef struct proc { pid_t p_pid; cred_t *p_rcred; cred_t *p_cred; char __spare[2048]; } proc_t;
+
+#pragma qsafe shared
+#define curproc __qsafe_curproc()
+#pragma qsafe end
+
+extern proc_t *__qsafe_curproc(void);
+
+#include <sys/systm.h>
+#ifdef __osf__
+#include <sys/user.h>
+#endif
