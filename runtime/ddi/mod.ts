@@ -21,6 +21,7 @@ export {
   copyb,
   copymsg,
   datamsg,
+  desballoc,
   dupb,
   dupmsg,
   esballoc,
