@@ -25,6 +25,7 @@ import { KM_NOSLEEP } from "../model/constants.ts";
 import { running, who } from "../model/frame.ts";
 import { Queue } from "../model/structs.ts";
 import { holdWithin } from "../os/lock.ts";
+import { checkNoWatchdogIn } from "../os/registration.ts";
 import { mayAllocate } from "./messages.ts";
 import { utility } from "./utility.ts";
 
@@ -85,6 +86,7 @@ export const kmem_free = utility(
       });
     }
     checkNoLockIn(contents, block.size);
+    checkNoWatchdogIn(contents, block.size);
     release(contents);
   },
 );

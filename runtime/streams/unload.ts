@@ -9,13 +9,14 @@ import { moduleName } from "../guards/describe.ts";
 import { allBlocks, BlockKind, contentsOf, release } from "../memory/heap.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { EBUSY, ENOENT, ENXIO } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { KernelEvent, RoutineFlag } from "../model/events.ts";
 import { CalloutState, Context, type Module, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine, routineName } from "../model/routine.ts";
 import { DataBlock } from "../model/structs.ts";
 import { callouts } from "../os/callout.ts";
 import { NO_CLAIMS, popFrame, pushFrame, runSleepingFrame } from "../os/invoke.ts";
 import { sleepOn } from "../os/process.ts";
+import { registrations } from "../os/registration.ts";
 import { canUnload, Extension, hasRoutine, LoadState } from "./extension.ts";
 import { instances } from "./instance.ts";
 import { installed, loadKey, uninstall } from "./switch.ts";
@@ -31,7 +32,13 @@ interface Debt {
 
 /** Runs an install or unload routine in the calling process, and returns its result. */
 export async function configure(routine: Routine, args: readonly number[]): Promise<unknown> {
-  const frame = pushFrame(Context.Config, 0, routine, null, NO_CLAIMS);
+  const frame = pushFrame(
+    Context.Config,
+    RoutineFlag.Called | RoutineFlag.Awaited,
+    routine,
+    null,
+    NO_CLAIMS,
+  );
   const result = await runSleepingFrame(frame, args);
   popFrame(frame);
   return result;
@@ -110,7 +117,12 @@ function debtsOf(extension: Extension): Debt[] {
       site: block.site,
       isRunning: false,
     }));
-  return [...pending, ...lent].filter(({ routine }) => hasRoutine(extension, routine));
+  const registered = registrations().map(({ routine, utility, site }): Debt => (
+    { routine, utility: symbolText(utility), site, isRunning: false }
+  ));
+  return [...pending, ...registered, ...lent].filter(({ routine }) =>
+    hasRoutine(extension, routine)
+  );
 }
 
 /**

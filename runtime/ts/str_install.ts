@@ -1,6 +1,6 @@
 /**
- * Loading and unloading TypeScript modules while the kernel runs, as AIX and HP-UX do it. What a
- * scenario lists or a file exports is installed at boot, and needs none of this.
+ * Loading and unloading modules while the kernel runs. What a scenario lists or a file exports is
+ * installed at boot, and needs none of this.
  *
  * @module
  */
@@ -11,9 +11,12 @@ import { utility } from "../ddi/utility.ts";
 import { checkUserContext } from "../guards/context_rules.ts";
 import { reserveStatic } from "../memory/statics.ts";
 import { complain } from "../model/complaint.ts";
+import { enterKernel, leaveKernel } from "../model/crossing.ts";
 import { EBUSY, EEXIST, EINVAL, ENODEV, ENOENT, ENOMEM } from "../model/errno.ts";
 import { who } from "../model/frame.ts";
+import { guardSleep } from "../os/process.ts";
 import { findModule, isMajorTaken, uninstall } from "../streams/switch.ts";
+import { unload } from "../streams/unload.ts";
 import { Definition } from "./definition.ts";
 import { installDefinition, type Placement } from "./install_definition.ts";
 import * as c from "../model/constants.ts";
@@ -127,3 +130,21 @@ export const uninstall_driver = utility("uninstall_driver", (info: { name: strin
   Cdevsw.at(CDEVSW).names.set(slot, 0);
   return 0;
 });
+
+const findLoaded = utility("modunload", (name: string) => {
+  checkUserContext();
+  return findModule(name, false) ?? findModule(name, true);
+});
+
+/**
+ * For a process: unloads a module or driver through its own routine, be that `unload`, `_fini` or the
+ * like. Returns 0, EBUSY (it is open, or refuses), ENOENT or ENXIO (it has no such routine).
+ */
+export async function modunload(name: string): Promise<number> {
+  const module = findLoaded(name);
+  if (module === null) return ENOENT;
+  enterKernel();
+  const error = await guardSleep(unload(module));
+  leaveKernel();
+  return error;
+}

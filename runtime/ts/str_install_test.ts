@@ -124,7 +124,15 @@ for (
       flags: D_MP | D_MTOUTPERIM,
     }],
     [/no inner/, { flags: D_MP | D_MTPUTSHARED }, { flags: D_MP | D_MTPERMOD | D_MTPUTSHARED }],
-    [/no outer/, { flags: D_MP | D_MTOCEXCL }, { flags: D_MP | D_MTOUTPERIM | D_MTOCEXCL }],
+    [/no outer/, { flags: D_MP | D_MTPERMOD | D_MTOCEXCL }, {
+      flags: D_MP | D_MTOUTPERIM | D_MTOCEXCL,
+    }],
+    [/without D_MTPUTSHARED/, { flags: D_MP | D_MTPERMOD | k._D_MTOCSHARED }, {
+      flags: D_MP | D_MTPERMOD | D_MTPUTSHARED | k._D_MTOCSHARED,
+    }],
+    [/without D_MTPERMOD/, { flags: D_MP | D_MTQPAIR | D_MTPUTSHARED | k._D_MTSVCSHARED }, {
+      flags: D_MP | D_MTPERMOD | D_MTPUTSHARED | k._D_MTSVCSHARED,
+    }],
     [/without D_MP/, { flags: D_MTQPAIR }, { flags: D_MP | D_MTQPAIR }],
     [/no group/, { level: k.SQLVL_ELSEWHERE }, { level: k.SQLVL_ELSEWHERE, group: "inet" }],
     [/level 7/, { level: 7 }, { level: 6 }],

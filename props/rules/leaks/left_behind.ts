@@ -44,7 +44,9 @@ function leftByUnloading(extension: Extension): Finding[] {
         "is still allocated when its module has been unloaded",
       sites: labelled(site, "allocated here", routine),
       notes: [
-        `${isMessage ? counted(blocks.length, "message") : bytes} will be lost at each unloading: ` +
+        `${
+          isMessage ? counted(blocks.length, "message") : bytes
+        } will be lost at each unloading: ` +
         "the module's globals go with it.",
       ],
       help: "free it in the routine that unloads the module, once that is sure to succeed",
@@ -81,6 +83,7 @@ function heldForGood({ routine, site }: CredentialHold): Finding {
 export function leftBehind(report: Report): Checker {
   let extensions: Extension[] | undefined;
   return {
+    events: [],
     begin(): void {
       // Before the first run, the switches are as boot left them.
       extensions ??= [...installed(true), ...installed(false)].filter(canUnload)

@@ -10,17 +10,20 @@ import { type AddressSpace, findIn, type Library, type Routine } from "../wasm/a
 import { probes } from "../wasm/probes.ts";
 import { allocatorRoutines, type CallBack } from "./allocators.ts";
 import { atomicRoutines } from "./atomics.ts";
+import { clockRoutines } from "./clock.ts";
 import { checkPrivilege, credentialRoutines } from "./credentials.ts";
 import type { Installer } from "./install.ts";
+import { interruptRoutines } from "./interrupts.ts";
 import { kstatRoutines } from "./kstats.ts";
 import { listRoutines } from "./lists.ts";
 import { lockRoutines } from "./locks.ts";
 import { messageHelpers } from "./message_helpers.ts";
 import { dlpiRoutines, tpiRoutines } from "./primitives.ts";
 import { serviceRoutines, VARIABLES } from "./services.ts";
-import { solarisRoutines } from "./solaris.ts";
+import { driverOf, solarisRoutines } from "./solaris.ts";
 import { streamsRoutines } from "./streams.ts";
 import { terminalRoutines } from "./terminals.ts";
+import { threadRoutines } from "./threads.ts";
 import { tru64Routines } from "./tru64.ts";
 
 /** What the routines need of the code that calls them. */
@@ -62,6 +65,9 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...formatRoutines(space, () => settings.platform.name === "solaris"),
     ...streamsRoutines(space),
     ...lockRoutines(space),
+    ...threadRoutines(space),
+    ...interruptRoutines(space, driverOf),
+    ...clockRoutines(space),
     ...atomicRoutines(space),
     ...messageHelpers(space),
     ...listRoutines(space),

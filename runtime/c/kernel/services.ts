@@ -22,6 +22,8 @@ import {
 } from "../wasm/address_space.ts";
 import { decodeText } from "../wasm/source_text.ts";
 import type { CallBack } from "./allocators.ts";
+import { seconds } from "./clock.ts";
+import { THREAD_VARIABLES } from "./threads.ts";
 import { callerCredentials, callerPid } from "./credentials.ts";
 import * as c from "../../model/constants.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -37,8 +39,6 @@ const TIME = 5;
 const PPID = 6;
 const UCRED = 16;
 
-const seconds = (): number => Math.floor(ddi.lbolt() / c.HZ);
-
 /** Nothing is ever paged out here, but pinning may have to wait for a page. */
 const pin = utility("pincode", (): void => checkUserContext());
 
@@ -51,7 +51,6 @@ export function serviceRoutines(space: AddressSpace, callBack: CallBack): Librar
   }
   return {
     ...consoleRoutines(space),
-    ...clockRoutines(space),
     ...copyRoutines(space),
     getmajor: (dev) => dev >>> 16,
     getemajor: (dev) => dev >>> 16,
@@ -145,28 +144,6 @@ function consoleRoutines(space: AddressSpace): Library {
   };
 }
 
-function clockRoutines(space: AddressSpace): Library {
-  const timeOfDay = (unitsPerTick: number): Routine => (result) => {
-    const now = ddi.lbolt();
-    space.store(result, Math.floor(now / c.HZ));
-    space.store(result + 4, now % c.HZ * unitsPerTick);
-  };
-  return {
-    ddi_get_lbolt: () => ddi.lbolt(),
-    ddi_get_lbolt64: () => BigInt(ddi.lbolt()),
-    ddi_get_time: seconds,
-    gethrestime_sec: seconds,
-    gethrtime: () => BigInt(ddi.lbolt()) * BigInt(1000 * MICROSECONDS_PER_TICK),
-    uniqtime: timeOfDay(MICROSECONDS_PER_TICK),
-    uniqtime32: timeOfDay(MICROSECONDS_PER_TICK),
-    gethrestime: timeOfDay(1000 * MICROSECONDS_PER_TICK),
-    curtime: timeOfDay(1000 * MICROSECONDS_PER_TICK),
-    drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
-    // A busy wait takes no virtual time, but other CPUs may run during it.
-    drv_usecwait: () => void ddi.lbolt(),
-  };
-}
-
 function copyRoutines(space: AddressSpace): Library {
   const kernelOr = (forUser: typeof ddi.copyin): Routine => (from, to, size, mode) =>
     mode & FKIOCTL ? ddi.bcopy(from, to, size) : forUser(from, to, size) && -1;
@@ -195,6 +172,7 @@ function copyRoutines(space: AddressSpace): Library {
 
 /** The kernel's variables that C may name, each with its value at the time of a read. */
 export const VARIABLES: Readonly<Record<string, () => number>> = {
+  ...THREAD_VARIABLES,
   hz: () => c.HZ,
   usec_per_tick: () => MICROSECONDS_PER_TICK,
   nsec_per_tick: () => 1000 * MICROSECONDS_PER_TICK,

@@ -12,14 +12,13 @@ import { checkNotInHandler } from "../../guards/context_rules.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { allocate, blockAt, BlockKind, create } from "../../memory/heap.ts";
 import { fault } from "../../model/complaint.ts";
-import { FMNAMESZ, INTTIMER, KM_SLEEP, SPLSTR } from "../../model/constants.ts";
+import { FMNAMESZ, KM_SLEEP } from "../../model/constants.ts";
 import { EINVAL, ENXIO } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
 import { Queue } from "../../model/structs.ts";
 import { addMinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
-import { refuse } from "../wasm/stop.ts";
 import { viewAt } from "./kernel_memory.ts";
 import type { Caller } from "./library.ts";
 import { TTY_MODES } from "./terminals.ts";
@@ -157,7 +156,6 @@ export function solarisRoutines(caller: Caller): Library {
   return {
     ...NODE_ROUTINES,
     ...propertyRoutines(space, root),
-    ...interruptRoutines(space),
     mod_install: forLinks(installLink),
     mod_remove: forLinks(removeLink),
     mod_info: () => 1,
@@ -268,33 +266,4 @@ function removeLink(link: number, caller: Caller): number {
   const found = readLink(link, caller);
   if (found === undefined) return EINVAL;
   return found.tab === 0 ? 0 : uninstallStreamtab(found.name, found.isDriver);
-}
-
-/** A driver has one handler, be it for its device or for a soft interrupt, whose id is the node. */
-function interruptRoutines(space: AddressSpace): Library {
-  function giveCookie(cookie: number, level: number): void {
-    if (cookie !== 0) space.store(cookie, level);
-  }
-  function add(node: number, level: number, cookie: number, handler: number, word: number): void {
-    const driver = driverOf(node);
-    if (findModule(driver, true)!.handler !== 0) {
-      refuse(`${driver} adds a second interrupt handler, and qsafe gives a driver only one`);
-    }
-    giveCookie(cookie, level);
-    ddi.addInterrupt(level, handler, word, driver);
-  }
-  return {
-    ddi_intr_hilevel: () => 0,
-    ddi_get_iblock_cookie: (_node, _number, cookie) => giveCookie(cookie, SPLSTR),
-    ddi_add_intr: (node, _number, cookie, _device, handler, argument) =>
-      add(node, SPLSTR, cookie, handler, argument),
-    ddi_remove_intr: (node) => ddi.removeInterrupt(driverOf(node)),
-    ddi_get_soft_iblock_cookie: (_node, _preference, cookie) => giveCookie(cookie, INTTIMER),
-    ddi_add_softintr(node, _preference, id, cookie, _device, handler, argument): void {
-      add(node, INTTIMER, cookie, handler, argument);
-      space.store(id, node);
-    },
-    ddi_remove_softintr: (id) => ddi.removeInterrupt(driverOf(id)),
-    ddi_trigger_softintr: (id) => void ddi.interrupt(driverOf(id)),
-  };
 }
