@@ -4,7 +4,7 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
-import { control, Ending } from "../../cpu/state.ts";
+import { control, Ending, type Task } from "../../cpu/state.ts";
 import { liveTasks } from "../../cpu/task.ts";
 import {
   allBlocks,
@@ -15,10 +15,17 @@ import {
 } from "../../runtime/memory/heap.ts";
 import { kernel, TaskKind } from "../../runtime/model/kernel_structs.ts";
 
-/** Whether a run has ended with no routine under way, so that no stack can hold a pointer. */
+/** The tasks that are alive as a run ends. */
+function survivors(): Task[] {
+  return control.tasks === null ? [] : liveTasks();
+}
+
+/** Whether a run has ended with no routine under way but idle threads. */
 export function hasFinished(ending: Ending): boolean {
-  return ending === Ending.Quiet && (control.tasks === null ||
-    liveTasks().every(({ kind, routine }) => kind !== TaskKind.Process && routine === 0));
+  return ending === Ending.Quiet &&
+    survivors().every(({ kind, routine }) =>
+      kind === TaskKind.Thread || (kind !== TaskKind.Process && routine === 0)
+    );
 }
 
 /** Removes from `unreached` every block that a word of the given ones, or of those, points into. */
@@ -41,8 +48,13 @@ function sweep(roots: Block[], unreached: Set<Block>): void {
  */
 export function lostBlocks(): Block[] {
   const live = [...allBlocks()].filter(({ freed }) => !freed);
-  const unreached = new Set(live.filter(({ kind }) => kind >= BlockKind.Message));
-  sweep(live.filter(({ kind }) => kind < BlockKind.Message), unreached);
+  // A thread's variables cannot be searched, nor can what the routine behind a stub would keep.
+  const threads = new Set(survivors().map(({ routine }) => routine).filter((id) => id !== 0));
+  const isRoot = (block: Block): boolean =>
+    block.kind < BlockKind.Message || block.isStub || block.givenToStub ||
+    threads.has(block.routine) || threads.has(block.lastRoutine);
+  const unreached = new Set(live.filter((block) => !isRoot(block)));
+  sweep(live.filter(isRoot), unreached);
   // A data block goes with its message, so it comes last.
   const order = [BlockKind.Memory, BlockKind.Message, BlockKind.Data];
   const lost = new Set<Block>();
@@ -50,9 +62,8 @@ export function lostBlocks(): Block[] {
     const block of order.flatMap((kind) => [...unreached].filter((each) => each.kind === kind))
   ) {
     if (!unreached.delete(block)) continue;
-    const earlier = [...lost];
     sweep([block], unreached);
-    if (earlier.length < 64) sweep([block], lost);
+    sweep([block], lost);
     lost.add(block);
   }
   return [...lost];

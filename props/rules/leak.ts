@@ -6,9 +6,9 @@
 import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
 import type { Ending } from "../../cpu/state.ts";
 import { blockName, moduleName, typeName } from "../../runtime/guards/describe.ts";
-import { type Block, BlockKind, contentsOf } from "../../runtime/memory/heap.ts";
+import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory/heap.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
-import type { Finding } from "../../runtime/model/finding.ts";
+import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
 import { Message } from "../../runtime/model/structs.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
@@ -20,6 +20,7 @@ import { code, rule } from "./rule.ts";
 
 /** How many messages have their last holder remembered. A newer one may take an older one's slot. */
 const SLOTS = 4096;
+const SLOT_WORDS = 7;
 
 /** The routine that last received a message or took it off a queue. */
 interface Holder {
@@ -28,9 +29,31 @@ interface Holder {
   index: number;
   /** It was given the message as a put procedure. */
   received: boolean;
+  /** The number of the event at which that run of the routine began. */
+  began: number;
 }
 
-function describe(blocks: Block[], holder: Holder | undefined, key: string, end: number): Finding {
+/** The last time that a pointer to a block went away. Only a traced run tells. */
+interface Loss {
+  how: Dropped;
+  routine: number;
+  site: number;
+  index: number;
+}
+
+const LOSSES: Record<Dropped, string> = {
+  [Dropped.Overwritten]: "the last pointer to it is overwritten",
+  [Dropped.Freed]: "the memory that holds the last pointer to it is freed",
+  [Dropped.Closed]: "close leaves the last pointer to it in q_ptr",
+  [Dropped.Returned]: "the last pointer to it goes with this return",
+};
+
+function lossSite({ owner }: Block, { how, routine, site }: Loss): FindingSite[] {
+  if (how !== Dropped.Closed) return labelled(site, LOSSES[how], routine);
+  return labelled(0, LOSSES[how], owner!.tab?.st_rdinit?.qi_qclose);
+}
+
+function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): Finding {
   const [block] = blocks;
   const isMessage = block.kind === BlockKind.Message;
   const type = isMessage ? typeName(Message.at(contentsOf(block)).b_datap.db_type) : "";
@@ -45,6 +68,7 @@ function describe(blocks: Block[], holder: Holder | undefined, key: string, end:
       last ? `, last held by ${last}` : ""
     }`,
     sites: [
+      ...loss ? lossSite(block, loss) : [],
       ...holder
         ? labelled(
           holder.site,
@@ -66,43 +90,57 @@ function describe(blocks: Block[], holder: Holder | undefined, key: string, end:
       ? "on every path pass the message on, queue it or free it; in close, free those still kept"
       : "free it in close, and on every path by which open fails",
     key,
-    events: holder ? [holder.index, end] : [end],
+    events: [...[holder, loss].flatMap((each) => each?.index ?? []), eventCount() - 1],
   };
 }
 
 function leak(report: Report, { runState }: Observers): Checker {
-  /** For each slot: the run, the message, the routine, the site, the event, and 1 if it was received. */
-  const slots = new Int32Array(6 * SLOTS);
+  /** For each slot: the run, the message, and the fields of its holder. */
+  const slots = new Int32Array(SLOT_WORDS * SLOTS);
+  const losses = new Map<number, Loss>();
   let run = 0;
   let bootBytes: number | undefined;
 
-  function holderOf(block: Block): Holder | undefined {
-    const message = contentsOf(block);
-    const at = 6 * (message >> 4 & SLOTS - 1);
-    const [when, which, routine, site, index, received] = slots.subarray(at, at + 6);
-    const isKnown = when === run && which === message && block.kind === BlockKind.Message;
-    return isKnown ? { routine, site, index, received: received === 1 } : undefined;
+  function holderOf(message: number): Holder | undefined {
+    const at = SLOT_WORDS * (message >> 4 & SLOTS - 1);
+    const [when, which, routine, site, index, received, began] = slots.subarray(at);
+    const isKnown = when === run && which === message;
+    return isKnown ? { routine, site, index, received: received === 1, began } : undefined;
+  }
+
+  function drop({ task, site, index, a: contents, b: how }: LogEvent): void {
+    const top = runState.running(task);
+    // A routine that was under way before the message came to its holder has only a stale pointer.
+    const isOwners = top?.user && top.index >= (holderOf(contents)?.began ?? 0);
+    if (isOwners || how === Dropped.Closed) {
+      losses.set(contents, { how, routine: top?.routine ?? 0, site, index });
+    }
   }
 
   return {
-    events: [KernelEvent.Enter, KernelEvent.Dequeue],
+    events: [KernelEvent.Enter, KernelEvent.Dequeue, KernelEvent.Drop],
     begin(): void {
       // Before the first run, memory is as boot left it.
       bootBytes ??= kernel.poolBytes;
       run++;
+      if (losses.size > 0) losses.clear();
     },
-    event({ kind, task, site, index, a, d }: LogEvent): void {
+    event(event: LogEvent): void {
+      const { kind, task, site, index, a, d } = event;
+      if (kind === KernelEvent.Drop) return drop(event);
       const top = runState.running(task);
       const received = kind === KernelEvent.Enter;
       if (!top?.user || (received && top.context !== Context.Put)) return;
       const message = received ? d : a;
-      let at = 6 * (message >> 4 & SLOTS - 1);
+      let at = SLOT_WORDS * (message >> 4 & SLOTS - 1);
       slots[at++] = run;
       slots[at++] = message;
       slots[at++] = top.routine;
       slots[at++] = site;
       slots[at++] = index;
-      slots[at] = received ? 1 : 0;
+      slots[at++] = received ? 1 : 0;
+      slots[at] = top.index;
+      if (losses.size > 0) losses.delete(message);
     },
     end(ending: Ending): void {
       if (kernel.poolBytes === bootBytes || !hasFinished(ending)) return;
@@ -112,11 +150,12 @@ function leak(report: Report, { runState }: Observers): Checker {
       );
       const groups = Map.groupBy(lost, (block) => {
         const kind = block.kind === BlockKind.Memory ? "memory" : "message";
-        const routine = routineKey(holderOf(block)?.routine ?? block.routine);
+        const routine = routineKey(holderOf(contentsOf(block))?.routine ?? block.routine);
         return `leak|${moduleName(block.owner)}|${kind}|${routine}`;
       });
       for (const [key, blocks] of groups) {
-        report(describe(blocks, holderOf(blocks[0]), key, eventCount() - 1));
+        const contents = contentsOf(blocks[0]);
+        report(describe(blocks, key, holderOf(contents), losses.get(contents)));
       }
     },
   };
@@ -129,8 +168,8 @@ export default rule({
   explanation: [
     "Once every process has exited, memory is searched from the globals and the kernel's own " +
     "structures. A message or allocation that nothing points to is reported, with where it came " +
-    "from and who last held it. What a global still reaches is not a leak, nor is what a module " +
-    "allocates as it is installed.",
+    "from, who last held it and where the last pointer to it went. What a global still reaches is " +
+    "not a leak, nor is what a stub was given.",
   ],
   example: code("default:", "\tbreak;\t/* neither passed on nor freed */"),
   cure: "On every path pass a message on, queue it or free it. Free what an instance keeps in " +

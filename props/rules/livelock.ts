@@ -1,22 +1,54 @@
-import { STARVED_AFTER_STEPS } from "../../cpu/decide.ts";
+import { STARVED_AFTER_STEPS, starvesAt } from "../../cpu/decide.ts";
 import { LogEvent } from "../../cpu/event_log.ts";
-import { control, Ending, TaskState } from "../../cpu/state.ts";
+import { Ending, TaskState } from "../../cpu/state.ts";
 import { liveTasks } from "../../cpu/task.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
-import type { Finding } from "../../runtime/model/finding.ts";
+import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
+import { type Site, siteOf } from "../../runtime/model/site.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { actorName } from "../observe/words.ts";
 import { code, rule } from "./rule.ts";
 import { findingAtEnd, queuedData } from "./unfinished.ts";
 
+/** A loop of compiled code, and how many callers it has. */
+interface Loop {
+  site: Site;
+  depth: number;
+}
+
+/** How much of the end of a starved run shows what it was doing. */
+const LAST_STEPS = STARVED_AFTER_STEPS / 4;
+const MOST_SITES = 6;
+
 function livelock(report: Report, { runState }: Observers): Checker {
-  /** The user's routines entered, and lines run, in the second half of a stretch with no progress. */
+  /** In those steps: how often the user's routines were entered, and the lines that they ran. */
   const entries = new Map<number, number>();
   const lines = new Set<number>();
-  /** The step at which that stretch began. */
+  /** The outermost loop that each routine went round. */
+  const loops = new Map<number, Loop>();
+  /** The step at which they end. */
   let since = -1;
+
+  function noteLoop(routine: number, site: Site, depth: number): void {
+    const outer = loops.get(routine);
+    if (outer && (outer.depth - depth || outer.site.line - site.line) <= 0) return;
+    loops.set(routine, { site, depth });
+  }
+
+  function sitesOf(routines: number[]): FindingSite[] {
+    const sites = [
+      ...[...loops].filter(([routine]) => !entries.has(routine))
+        .map(([, { site }]) => ({ ...site, label: "this loop never ends" })),
+      ...[...lines].flatMap((site) => labelled(site, "in the loop")),
+    ];
+    if (sites.length === 0) return routines.flatMap((each) => labelled(0, "defined here", each));
+    return sites.filter((site, index) =>
+      sites.findIndex(({ line }) => line === site.line) === index
+    )
+      .slice(0, MOST_SITES);
+  }
 
   function findingOf(): Finding {
     const stuck = liveTasks().filter(({ state, routine }) =>
@@ -32,41 +64,37 @@ function livelock(report: Report, { runState }: Observers): Checker {
       "livelock",
       `${names.join(" and ")} ran ${doing}, and nothing made progress`,
       {
-        sites: [...lines].slice(0, 6).flatMap((site) => labelled(site, "in the loop")).concat(
-          lines.size === 0
-            ? routines.flatMap((routine) => labelled(0, "defined here", routine))
-            : [],
-        ).filter((site, index, all) => all.findIndex(({ line }) => line === site.line) === index),
+        sites: sitesOf(routines),
         notes: [
-          `No system call finished in ${STARVED_AFTER_STEPS} fairly scheduled steps.`,
+          `No system call finished in ${STARVED_AFTER_STEPS} fairly scheduled steps, and the work had stopped reaching new data.`,
           ...queuedData(),
         ],
         help: repeated.length > 0
           ? "after putbq, return and wait to be back-enabled: do not enable the queue again, nor put " +
             "back a high-priority message"
-          : "a loop that waits for another routine must sleep or yield, not spin",
+          : "make every turn of the loop advance; one that waits for another routine must sleep, not spin",
         key: ["livelock", ...new Set(routines.map(routineKey).sort())].join("|"),
       },
     );
   }
 
   return {
-    events: [KernelEvent.Enter, KernelEvent.Call, KernelEvent.Read],
+    events: [KernelEvent.Enter, KernelEvent.Call, KernelEvent.Read, KernelEvent.Loop],
     begin(): void {
       since = -1;
     },
-    event({ kind, task, step, b: routine, site }: LogEvent): void {
-      if (step < STARVED_AFTER_STEPS / 2) return;
-      if (step < control.progressStep + STARVED_AFTER_STEPS / 2) return;
-      if (since !== control.progressStep) {
-        since = control.progressStep;
-        entries.clear();
-        lines.clear();
+    event({ kind, task, step, a: depth, b: routine, site }: LogEvent): void {
+      if (step < STARVED_AFTER_STEPS - LAST_STEPS || step < starvesAt() - LAST_STEPS) return;
+      if (since !== starvesAt()) {
+        since = starvesAt();
+        for (const each of [entries, lines, loops]) each.clear();
       }
       const top = runState.running(task);
       if (!top?.user && top?.context !== Context.Process) return;
       if (kind === KernelEvent.Enter) entries.set(routine, (entries.get(routine) ?? 0) + 1);
-      else if (site !== 0 && (kind === KernelEvent.Call || entries.size === 0)) lines.add(site);
+      else if (site === 0) return;
+      else if (kind === KernelEvent.Loop) noteLoop(top.routine, siteOf(site)!, depth);
+      else if (kind === KernelEvent.Call || entries.size === 0) lines.add(site);
     },
     end(ending: Ending): void {
       if (ending === Ending.Starved) report(findingOf());
@@ -82,6 +110,8 @@ export default rule({
     "Routines go on running, under fair scheduling, while no system call finishes and the machine " +
     "never falls idle. The usual causes are a blocked service procedure that enables itself, and a " +
     "high-priority message put back with `putbq()`, which always enables the queue.",
+    "Long work is not endless work. A run goes on for as long as some line reaches data that it had " +
+    "not reached before, or a count in C steadily nears its end.",
   ],
   example: code("if (!canputnext(q)) {", "\tputbq(q, mp);", "\tqenable(q);", "\tbreak;", "}"),
   cure:

@@ -83,3 +83,36 @@ twins(
   writes(3),
   { schedules: 100, allow: ["lock-interrupt"] },
 );
+
+const sums = k.shared("sums", { ones: k.i32 });
+
+for (
+  const [how, bytesOf] of Object.entries({
+    "in place": (mp) => (at) => k.peek(mp.b_rptr + at),
+    "in a copy": (mp) => {
+      const copy = k.readBytes(mp);
+      return (at) => copy[at];
+    },
+  })
+) {
+  twins(
+    `a loop over bytes ${how} fails to advance, where its twin is only slow`,
+    ["livelock", /wput\(\) ran without returning/],
+    (faulty) =>
+      k.module({
+        ...SAFE,
+        write: {
+          put(_, mp) {
+            const byteAt = bytesOf(mp);
+            for (let at = 0; at < 1000; at += faulty ? 0 : 1) {
+              const byte = byteAt(at);
+              for (let bit = 0; bit < 120; bit++) sums.ones += byte >> bit & 1;
+            }
+            k.freemsg(mp);
+          },
+        },
+      }),
+    writes(1, 1000),
+    { schedules: 1 },
+  );
+}

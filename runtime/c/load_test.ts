@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { Ending } from "../../cpu/state.ts";
 import { buildText, runBuild, summaryOf } from "../../props/c_testing.ts";
 import { missingNames } from "../model/missing.ts";
 import { O_NONBLOCK, O_RDWR } from "../model/constants.ts";
@@ -63,10 +64,10 @@ Deno.test("loadCompiled() reports each fault of kernel code at its line", async 
   await t.step("what is missing is listed, and ends only a run that comes to it", async () => {
     const outcomes = [await send("0"), await send("m"), await send("e")];
     assert.deepEqual(outcomes.flatMap(summaryOf), []);
-    assert.deepEqual(outcomes.map(({ reached }) => reached), [
-      [],
-      ["absent_routine"],
-      ["absent_variable"],
+    assert.deepEqual(outcomes.map(({ ending }) => ending), [
+      Ending.Quiet,
+      Ending.Fault,
+      Ending.Fault,
     ]);
     assert.deepEqual(missingNames().map(({ name, line }) => [name, line]), [
       ["absent_routine", lineOf("routine")],

@@ -199,7 +199,8 @@ export function release(contents: number): void {
     block.lastRoutine = running.frame?.routine.id ?? 0;
     block.lastSite = local.site;
     block.freedByClose = running.frame?.context === Context.Close;
-    dropPointers(contents, block.size, Dropped.Freed);
+    const how = block.kind === BlockKind.Queues ? Dropped.Closed : Dropped.Freed;
+    dropPointers(contents, block.size, how);
     emit(KernelEvent.Free, contents, block.size, block.kind, 0);
   }
   if (block.kind >= BlockKind.Message) {
@@ -222,6 +223,8 @@ export enum Dropped {
   Overwritten,
   /** The memory that holds it is freed. */
   Freed,
+  /** It is left in `q_ptr` as the queue goes. */
+  Closed,
   /** The function whose variable it is returns. */
   Returned,
 }

@@ -37,6 +37,13 @@ function hasShadow(address: number): boolean {
     : kernel.bootTop !== 0 && address >= kernel.bootTop && address < kernel.heapTop;
 }
 
+/** Whether a word is a filler, or four bytes from a run of them. */
+export function isFiller(word: number): boolean {
+  return [0, 8, 16].every((shift) =>
+    FOLLOWERS[word >> shift & 0xff] === (word >> shift + 8 & 0xff)
+  );
+}
+
 /** Fills fresh memory, which starts at a whole word, and notes that nothing has set it. */
 export function leaveUnset(address: number, size: number, origin: Origin): void {
   fillWords(address, size, FILLERS[origin]);

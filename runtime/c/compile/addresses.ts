@@ -80,6 +80,16 @@ export class Addresses {
     return { array: base, index: indexes[1].value, length };
   }
 
+  /**
+   * Whether an address is worked out within an array of bytes. Clang then knows that it may be odd,
+   * where the vendors' compilers believe the type that it is cast to.
+   */
+  isInByteArray(address: string): boolean {
+    const step = address.startsWith("%") ? this.#step(address) : undefined;
+    if (step?.type === "i8") return this.isInByteArray(step.base);
+    return /^\[\d+ x i8\]$/.test(step?.type ?? "");
+  }
+
   /** Whether an address is in a local variable. */
   isInFrame(address: string): boolean {
     return this.#isLocal(this.#root(address));

@@ -168,7 +168,7 @@ export class Instrumenter {
     if (opcode === "store") this.#noteStruct(stored);
     if (!this.#addresses.isRegister(address)) {
       const hook = rest.startsWith("atomic ") ? "atomic" : opcode === "load" ? "read" : "write";
-      const alignment = alignmentIn(rest);
+      const alignment = this.#addresses.isInByteArray(address) ? WORD_BYTES : alignmentIn(rest);
       this.#access(hook, { address, size: sizeOf(stored.type), alignment, isScalar: true });
     } else if (opcode === "store" && stored.type === "ptr" && this.#probes) {
       // What a parameter's variable held before its first store is of no interest.

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { fillWords, mem, REGIONS } from "../../../cpu/memory.ts";
+import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
 import { warnOfMisalignment } from "../../guards/access.ts";
 import { explainBadPointer } from "../../guards/bad_pointers.ts";
@@ -17,6 +17,7 @@ import { type CImage, type CSymbol, FIRST_EXTERNAL } from "../wasm/image.ts";
 import { type Host, LoadedImage, type Stack } from "../wasm/loaded_image.ts";
 import { refuse, stop } from "../wasm/stop.ts";
 import { atomically } from "./atomics.ts";
+import { enterUArea } from "./credentials.ts";
 import { Installer } from "./install.ts";
 import { KernelMemory } from "./kernel_memory.ts";
 import { kernelLibrary, VARIABLE_NAMES } from "./library.ts";
@@ -95,7 +96,6 @@ export class KernelCode {
     this.instance.reset();
     this.#freeStacks = this.#stacks.slice(1);
     this.#watcher.reset();
-    fillWords(this.variable("u"), VARIABLE_BYTES, 0);
   }
 
   #callBack(pointer: number, words: number[]): number {
@@ -169,12 +169,11 @@ export class KernelCode {
     const free = this.#freeStacks;
     const stack = free.pop() ??
       refuse("too many processes and threads are inside the module on one CPU");
-    const userError = this.variable("u") >> 2;
-    mem.i32[userError] = 0;
+    enterUArea(this.variable("u"), this.variable("proc"));
     this.#mark(site);
     try {
       const result = await this.instance.callAsync(stack, pointer, site, words);
-      running.userError = mem.i32[userError];
+      running.userError = mem.i32[this.variable("u") >> 2];
       return result;
     } finally {
       // A call that its run left behind may end in a later one, which has all the stacks already.

@@ -241,7 +241,7 @@ export class LoadedImage {
       "qs.drop": watcher?.drop ?? ignore,
       "qs.grow": grow,
       "qs.enter": (start: number, end: number, index: number, caller: number): number => {
-        const first = watcher ? this.tree.enter(index, caller) : this.#ownSites(index, caller);
+        const first = this.tree.enter(index, caller);
         grow(start, end, first);
         return first;
       },
@@ -278,11 +278,6 @@ export class LoadedImage {
         this.#switchTo(this.#activation.stack, pointer);
       },
     };
-  }
-
-  #ownSites(index: number, caller: number): number {
-    const { site, siteCount } = this.image.functions[index];
-    return siteCount === 0 ? caller : site;
   }
 
   /** Runs a routine of the host's for C. */
