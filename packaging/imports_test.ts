@@ -17,7 +17,7 @@ const MAY_IMPORT = {
 const ORDER = {
   runtime: "model memory guards os streams ddi head ts c",
   "runtime/c": "wasm library compile kernel program",
-  props: "job observe rules invariants trace judge planning check search",
+  props: "job observe rules invariants trace judge planning check steering search",
   cli: "io timeline core options report files check merge strdb commands",
 };
 
@@ -60,12 +60,10 @@ for (const [folder, order] of Object.entries(ORDER)) {
       loose.length <= 8 && loose.every((file) => dirname(file) === join(ROOT, folder)),
       `${loose}`,
     );
-    const strays = parts.flatMap((part, index) => {
-      const allowed = ["..", "qsafe", ...parts.slice(0, index + 1)];
-      return sourcesIn(join(folder, part)).flatMap((file) =>
-        importsOf(file).filter((path) => !allowed.includes(partOf(folder, path)))
-          .map((path) => `${relative(ROOT, file)} imports ${relative(ROOT, path)}`)
-      );
+    const strays = sourcesIn(folder).filter((file) => !loose.includes(file)).flatMap((file) => {
+      const allowed = ["..", "qsafe", ...parts.slice(0, parts.indexOf(partOf(folder, file)) + 1)];
+      return importsOf(file).filter((path) => !allowed.includes(partOf(folder, path)))
+        .map((path) => `${relative(ROOT, file)} imports ${relative(ROOT, path)}`);
     });
     deepStrictEqual(strays, []);
   });
