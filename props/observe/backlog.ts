@@ -8,6 +8,7 @@ import { M_START, M_STARTI, M_STOP, M_STOPI } from "../../runtime/model/constant
 import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
 import { isCallback } from "../../runtime/model/frame.ts";
 import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
+import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import type { Checker } from "./checker.ts";
 import { type Activation, type Member, type RunState, wasCalled } from "./run_state.ts";
@@ -36,8 +37,8 @@ export interface Backlog {
   readonly member: Member;
   messages: number;
   enabled: boolean;
-  /** M_STOP or M_STOPI is in force. */
-  stopped: boolean;
+  /** The event of the M_STOP or M_STOPI that is in force, or 0. */
+  stoppedAt: number;
   /** The last run of the service procedure took a message. */
   took: boolean;
   cause: Cause;
@@ -49,9 +50,20 @@ export interface Backlog {
   site: number;
   routine: number;
   how: Queueing;
-  /** When it was last served, or stopped being empty. */
-  servedAt: number;
+  /** The queue that refused its service procedure last, and the queue that was back-enabled for that. */
+  refuser: number;
+  relay: number;
+  /** When it last made headway or had good reason not to, or stopped being empty. */
+  movedAt: number;
+  /** Its service procedure has run since then. */
+  polled: boolean;
+  /** The bytes in each band. */
+  readonly bytes: number[];
+  /** The message that was taken last, its size, and `movedAt` before: putting it back is no headway. */
+  taken: [message: number, size: number, movedAt: number];
 }
+
+const SHORTAGES: readonly FaultKind[] = ["alloc", "timeout", "bufcall", "band"];
 
 /** Follows the user's queues. It must be given each event after the run state. */
 export class Backlogs implements Checker {
@@ -94,7 +106,7 @@ export class Backlogs implements Checker {
     switch (kind) {
       case KernelEvent.Put:
         if ((c & 0xff) >= M_STOP) this.#stopOrStart(event, c & 0xff);
-        return;
+        return this.#moved(this.#servedBy(top));
       case KernelEvent.Enqueue:
       case KernelEvent.Dequeue:
         return this.#move(event, top);
@@ -107,22 +119,21 @@ export class Backlogs implements Checker {
         return;
       }
       case KernelEvent.Refuse:
-        if (!top?.user) return;
-        this.#refusals.set(
-          a * 256 + b,
-          (this.#refusals.get(a * 256 + b) ?? new Set()).add(top.module!),
-        );
-        return this.#stopsFor(Cause.Refused, event, top);
+        if (top?.user) this.#refuse(event, top);
+        return;
       case KernelEvent.BackEnable:
+        for (const each of this.queues.values()) if (each.refuser === a) each.relay = c;
         if (event.d === 1) return this.#forgetRefusals(a);
         return void this.#refusals.delete(a * 256 + b);
       case KernelEvent.Noenable:
         return this.#blame(this.#of(a), b === 0 ? Cause.Allowed : Cause.NeverRan, event, top);
       case KernelEvent.Arm:
-        if (isCallback(b & 0xff)) this.#stopsFor(Cause.Armed, event, top);
+        if (isCallback(b & 0xff)) this.#blame(this.#servedBy(top), Cause.Armed, event, top);
         return;
       case KernelEvent.Fault:
-        return this.#stopsFor(Cause.Starved, event, top);
+        if (!SHORTAGES.includes(FAULT_KINDS[a])) return;
+        this.#moved(this.#servedBy(top));
+        return this.#blame(this.#servedBy(top), Cause.Starved, event, top);
       case KernelEvent.Defer:
         if (c === Context.Put || c === Context.Writer) this.#countDeferred(a, 1);
         return;
@@ -144,7 +155,7 @@ export class Backlogs implements Checker {
       member,
       messages: 0,
       enabled: false,
-      stopped: false,
+      stoppedAt: 0,
       took: false,
       cause: Cause.NeverRan,
       causeSite: 0,
@@ -153,7 +164,12 @@ export class Backlogs implements Checker {
       site: 0,
       routine: 0,
       how: Queueing.Putq,
-      servedAt: 0,
+      refuser: 0,
+      relay: 0,
+      movedAt: 0,
+      polled: false,
+      bytes: [],
+      taken: [0, 0, 0],
     };
     this.queues.set(queue, backlog);
     return backlog;
@@ -167,19 +183,35 @@ export class Backlogs implements Checker {
     backlog.causeIndex = event.index;
   }
 
-  #stopsFor(cause: Cause, event: LogEvent, top: Activation | undefined): void {
-    if (top?.user && top.context === Context.Service) {
-      this.#blame(this.#of(top.queue), cause, event, top);
-    }
+  /** The queue that a routine is the service procedure of. */
+  #servedBy(top: Activation | undefined): Backlog | undefined {
+    return top?.user && top.context === Context.Service ? this.#of(top.queue) : undefined;
+  }
+
+  #moved(backlog: Backlog | undefined): void {
+    if (backlog === undefined) return;
+    backlog.movedAt = this.#runState.now;
+    backlog.polled = false;
+    backlog.taken[0] = 0;
+  }
+
+  #refuse(event: LogEvent, top: Activation): void {
+    const key = event.a * 256 + event.b;
+    this.#refusals.set(key, (this.#refusals.get(key) ?? new Set()).add(top.module!));
+    const backlog = this.#servedBy(top);
+    if (backlog === undefined) return;
+    [backlog.refuser, backlog.relay] = [event.a, 0];
+    this.#moved(backlog);
+    this.#blame(backlog, Cause.Refused, event, top);
   }
 
   #enter(event: LogEvent, top: Activation): void {
     const isMessage = top.context === Context.Put || top.context === Context.Writer;
     if (isMessage && !wasCalled(top)) this.#countDeferred(top.queue, -1);
-    const backlog = top.context === Context.Service ? this.#of(top.queue) : undefined;
+    const backlog = this.#servedBy(top);
     if (backlog === undefined) return;
     backlog.enabled = backlog.took = false;
-    backlog.servedAt = this.#runState.now;
+    backlog.polled = true;
     this.#blame(backlog, Cause.Returned, event, top);
   }
 
@@ -187,15 +219,24 @@ export class Backlogs implements Checker {
     const backlog = this.#of(event.b);
     if (backlog === undefined) return;
     const isOwnService = top?.context === Context.Service && top.queue === event.b;
+    const band = event.c >> 8 & 0xff;
+    const size = Math.abs(event.d - (backlog.bytes[band] ?? 0));
+    backlog.bytes[band] = event.d;
     if (event.kind === KernelEvent.Dequeue) {
       backlog.messages = Math.max(0, backlog.messages - 1);
-      backlog.servedAt = this.#runState.now;
+      const { movedAt } = backlog;
+      this.#moved(backlog);
+      backlog.taken = [event.a, size, movedAt];
       backlog.took ||= isOwnService;
       if (isOwnService) this.#blame(backlog, Cause.Returned, event, top);
       return;
     }
+    const [message, sizeBefore, movedAt] = backlog.taken;
+    if (event.a === message && size >= sizeBefore) {
+      [backlog.movedAt, backlog.polled] = [movedAt, true];
+    }
     if (backlog.messages++ === 0 && !isOwnService) {
-      backlog.servedAt = this.#runState.now;
+      this.#moved(backlog);
       this.#blame(backlog, Cause.NeverRan, event, top);
     }
     // A message that was put back says more about the stall than those that pile up behind it.
@@ -212,8 +253,11 @@ export class Backlogs implements Checker {
     if (!member?.user) return;
     const backlog = this.#of(member.rq + (isInput ? 0 : Queue.size))!;
     const stops = type === M_STOP || type === M_STOPI;
-    if (backlog.stopped && !stops) this.#blame(backlog, Cause.Restarted, event);
-    backlog.stopped = stops;
+    // M_START explains nothing if the queue had stopped before the M_STOP, or for a plain reason.
+    const wasHeld = backlog.cause <= Cause.Returned && backlog.causeIndex > backlog.stoppedAt;
+    if (backlog.stoppedAt > 0 && !stops && wasHeld) this.#blame(backlog, Cause.Restarted, event);
+    backlog.stoppedAt = stops ? backlog.stoppedAt || event.index : 0;
+    this.#moved(backlog);
   }
 
   #countDeferred(queue: number, change: number): void {

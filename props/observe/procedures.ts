@@ -1,20 +1,42 @@
 import type { Module } from "../../runtime/model/kernel_structs.ts";
+import { Origin } from "../../runtime/model/outline.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import type { QInit } from "../../runtime/model/structs.ts";
 import { installed } from "../../runtime/streams/switch.ts";
 
-/** The procedures of each side of a module: read, write, and then those of a lower half. */
-export function sidesOf({ tab }: Module): QInit[] {
-  return [tab!.st_rdinit, tab!.st_wrinit, tab!.st_muxrinit, tab!.st_muxwinit]
-    .filter((side) => side !== null);
+/** The procedures of one side of a module. */
+export interface Side {
+  readonly procedures: QInit;
+  /** Which queue of a pair they are given. */
+  readonly origin: Origin.ReadQueue | Origin.WriteQueue;
 }
 
-function routinesOf(module: Module): number[] {
-  const procedures = sidesOf(module)
-    .flatMap((
-      { qi_putp, qi_srvp, qi_qopen, qi_qclose },
-    ) => [qi_putp, qi_srvp, qi_qopen, qi_qclose]);
-  return [module.handler, ...procedures];
+/** The sides of a module: read, write, and then those of a lower half. */
+export function sidesOf({ tab }: Module): Side[] {
+  return [tab!.st_rdinit, tab!.st_wrinit, tab!.st_muxrinit, tab!.st_muxwinit].flatMap((
+    procedures,
+    index,
+  ) => procedures ? { procedures, origin: index % 2 ? Origin.WriteQueue : Origin.ReadQueue } : []);
+}
+
+/** The side that a queue is on. `isLower` says that it is in the lower half of a multiplexor. */
+export function sideOf({ tab }: Module, isLower: boolean, isRead: boolean): Side {
+  const [read, write] = isLower
+    ? [tab!.st_muxrinit, tab!.st_muxwinit]
+    : [tab!.st_rdinit, tab!.st_wrinit];
+  return isRead
+    ? { procedures: read!, origin: Origin.ReadQueue }
+    : { procedures: write!, origin: Origin.WriteQueue };
+}
+
+/** A module's put, service, open and close routines, and 0 for each that it lacks. */
+export function routinesOf(module: Module): number[] {
+  return sidesOf(module).flatMap(({ procedures: { qi_putp, qi_srvp, qi_qopen, qi_qclose } }) => [
+    qi_putp,
+    qi_srvp,
+    qi_qopen,
+    qi_qclose,
+  ]);
 }
 
 /** The module that has a routine as an entry point, or failing that, whose code lies beside it. */
@@ -22,6 +44,6 @@ export function moduleOfRoutine(routine: number): Module | null {
   const owner = findRoutine(routine)?.owner;
   if (!owner) return null;
   const all = [...installed(true), ...installed(false)];
-  return all.find((module) => routinesOf(module).includes(routine)) ??
+  return all.find((module) => module.handler === routine || routinesOf(module).includes(routine)) ??
     all.find((module) => routinesOf(module).some((id) => findRoutine(id)?.owner === owner)) ?? null;
 }

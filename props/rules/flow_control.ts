@@ -5,12 +5,13 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { QPCTL } from "../../runtime/model/constants.ts";
+import { M_IOCTL, QPCTL } from "../../runtime/model/constants.ts";
 import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
+import { sideOf } from "../observe/procedures.ts";
 import { type Activation, queueTitle, wasCalled } from "../observe/run_state.ts";
 import { code, rule } from "./rule.ts";
 
@@ -31,10 +32,9 @@ const GROWTH = 2;
 
 /** Whether flow control stops at a put procedure's queue, so that what it sends on was never tested. */
 function endsFlow({ module, queue, member }: Activation): boolean {
-  const { st_rdinit, st_wrinit } = module!.tab!;
-  const isRead = queue === member!.rq;
-  return (isRead ? st_rdinit : st_wrinit)!.qi_srvp !== 0 ||
-    (!isRead && (module!.traits & Trait.Driver) !== 0);
+  const { isHead: isLower, rq } = member!;
+  const isEnd = isLower ? queue === rq : queue !== rq && (module!.traits & Trait.Driver) !== 0;
+  return isEnd || sideOf(module!, isLower, queue === rq).procedures.qi_srvp !== 0;
 }
 
 /** The routine that should have asked before a message reached `queue`, if it is the user's. */
@@ -59,6 +59,8 @@ function flowControl(report: Report, { runState }: Observers): Checker {
   function enqueue({ task, site, index, b: queue, c, d: bytes }: LogEvent): void {
     const overflow = full.get(queue * 256 + (c >> 8 & 0xff));
     if (!overflow || (c & 0xff) >= QPCTL || c >> 16 === Queueing.Putbq) return;
+    // A stream has one ioctl at a time, so they may go past flow control.
+    if ((c & 0xff) === M_IOCTL) return;
     const top = runState.running(task);
     const sender = culprit(top, queue);
     if (sender === undefined || sender.queue === queue && sender.context === Context.Service) {

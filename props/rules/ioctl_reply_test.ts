@@ -173,12 +173,52 @@ function copying(finish: (q: Q, mp: k.Message, failed: boolean) => unknown) {
   });
 }
 
-twins(
-  "a failed copy is answered",
-  ["ioctl-reply", /answers an M_IOCDATA that tells of a failed copy/],
-  (faulty) => copying((q, mp) => faulty ? k.miocnak(q, mp, 0, k.EFAULT) : k.freemsg(mp)),
-  (sys, fd) => sys.ioctl(fd, 0x7001, 1).catch(() => {}),
+accepts(
+  "ioctl-reply: a failed copy may be refused, and the next ioctl is none the worse",
+  copying((q, mp, failed) => failed ? k.miocnak(q, mp, 0, k.EFAULT) : k.miocack(q, mp)),
+  async (sys, fd) => {
+    await sys.ioctl(fd, 0x7001, 1).catch(() => {});
+    await sys.ioctl(fd, 0x7001, new Uint8Array(4));
+  },
 );
+
+function keep(q: Q, mp: k.Message) {
+  q.state.request = mp;
+}
+
+function keepUntilData(q: Q, mp: k.Message) {
+  if (k.DB_TYPE(mp) === k.M_IOCTL) return keep(q, mp);
+  acknowledge(q, q.state.request!);
+  k.putnext(q, mp);
+}
+
+twins(
+  "looking at answers from below excuses nothing, but code that answers a kept ioctl does",
+  ["ioctl-reply", /receives an M_IOCTL/],
+  (faulty) =>
+    handling(faulty ? keep : keepUntilData, {
+      put(q, mp) {
+        if (k.DB_TYPE(mp) === k.M_IOCACK) q.state.id++;
+        k.putnext(q, mp);
+      },
+    }),
+  ask(),
+);
+
+/** Keeps every ioctl until it closes. */
+const silent = k.module({ ...SAFE, name: "silent", write: { put: k.putq, service() {} } });
+
+Deno.test("ioctl-reply: a module that renumbers an ioctl is not blamed for silence below", async () => {
+  const renumbering = handling((q, mp) => {
+    k.IocBlk.at(mp.b_rptr).ioc_id += 1000;
+    k.putnext(q, mp);
+  });
+  const findings = await findingsOf(silent, async (sys, fd) => {
+    await sys.ioctl(fd, k.I_PUSH, "m");
+    await ask()(sys, fd);
+  }, { modules: [renumbering], allow: ["stall"] });
+  assert.deepEqual(findings, []);
+});
 
 twins(
   "a good copy is never answered, and a signal ends the wait",

@@ -5,49 +5,111 @@
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
+import { blockAt, BlockKind } from "../../runtime/memory/heap.ts";
+import { SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
-import { Context } from "../../runtime/model/kernel_structs.ts";
+import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
+import { Origin } from "../../runtime/model/outline.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { lockName } from "../../runtime/os/lock.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
+import { sidesOf } from "../observe/procedures.ts";
+import { type Activation, type HeldLock, wasCalled } from "../observe/run_state.ts";
 import { code, rule } from "./rule.ts";
 
-function lockAcrossPut(report: Report, { runState }: Observers): Checker {
-  /** The routines that have been reported in this run. */
+const WAITS_FOR_LOCK =
+  /^(mutex_enter|rw_enter|simple_lock|disable_lock|lock_read|lock_write|lockl|spinlock|LOCK)$/;
+
+/** The put procedures that the sender's own perimeters keep out for as long as it runs. */
+function keptOut(sender: Activation): "module" | "pair" | "queue" | "none" {
+  const { context, module, parent } = sender;
+  const { level, traits, outer } = module!;
+  if (sender.perimeter === 0) {
+    return context === Context.Writer && parent && wasCalled(sender) ? keptOut(parent) : "none";
+  }
+  const isPlumbing = context === Context.Open || context === Context.Close;
+  const hasOuter = context === Context.Writer || (isPlumbing && traits & Trait.OpenCloseExclusive);
+  if ((hasOuter && outer !== null) || traits & Trait.Emulated) return "module";
+  if (level === SQLVL_QUEUE && !(isPlumbing && !(traits & Trait.OwnProcs))) return "queue";
+  return level >= SQLVL_QUEUEPAIR ? "pair" : "module";
+}
+
+function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker {
+  /** The routines that have been reported for an error in this run. */
   const told = new Set<number>();
+  /** For each lock, the queues whose put procedures have waited for it in this run. */
+  const takers = new Map<number, Set<number>>();
+
+  /** Whether a put procedure that can run on the sender's thread could wait for a lock. */
+  function canMeet(sender: Activation, lock: number, name: string): boolean {
+    const scope = keptOut(sender);
+    if (scope === "module") return false;
+    const isLetIn = (queue: number): boolean =>
+      scope === "pair"
+        ? runState.members.get(queue) !== sender.member
+        : scope === "none" || queue !== sender.queue;
+    const queues = [...takers.get(lock) ?? []];
+    if (queues.some(isLetIn)) return true;
+    // Another instance could be next in line, but it shares only a lock that is a global.
+    const isGlobal = blockAt(lock)?.kind === BlockKind.Static;
+    if (scope === "pair" && !isGlobal) return false;
+    if (isGlobal && queues.length > 0) return true;
+    const ownSide = sender.queue === sender.member?.rq ? Origin.ReadQueue : Origin.WriteQueue;
+    const field = /[\w$]+(?=(\[.*\])?$)/.exec(name)?.[0] ?? "";
+    return sidesOf(sender.module!).some(({ procedures, origin }) => {
+      if (scope === "queue" && origin === ownSide && !isGlobal) return false;
+      const deeds = reach.of(procedures.qi_putp, origin);
+      return deeds.uses(WAITS_FOR_LOCK) && (name.includes(" ") || deeds.names(field));
+    });
+  }
+
+  function put({ task, site, index, c }: LogEvent): void {
+    const sender = runState.running(task);
+    if (!sender?.user || told.has(sender.routine)) return;
+    // qprocsoff passes on what was deferred for the closing queues, without calling anything.
+    if (sender.context === Context.Close && sender.member?.on === false) return;
+    const holds = runState.held.filter(({ by }) => by === sender);
+    if (holds.length === 0) return;
+    const nameOf = ({ lock, kind, site }: HeldLock): string => lockName(lock, kind, site);
+    const met = holds.findLast((hold) => canMeet(sender, hold.lock, nameOf(hold)));
+    if (met) told.add(sender.routine);
+    const hold = met ?? holds.at(-1)!;
+    const [name, lock] = [routineName(sender.routine), nameOf(hold)];
+    report({
+      rule: "lock-across-put",
+      severity: met ? "error" : "warning",
+      message: `${name} sends a message while it holds ${lock}`,
+      sites: [
+        ...labelled(site, `${name} sends an ${typeName(c & 0xff)}`, sender.routine),
+        ...labelled(hold.site, `${lock} is taken here`),
+      ],
+      notes: [
+        met
+          ? "The next put procedure runs on this thread. It may answer at once, and come back " +
+            "into this module for the same lock."
+          : "The manuals forbid that, though no put procedure that could come back into this " +
+            "module on this thread waits for the lock.",
+      ],
+      help: "release the lock first; to keep messages in order, queue them and send them from " +
+        "the service procedure",
+      key: `lock-across-put|${routineKey(sender.routine)}${met ? "" : "|unmet"}`,
+      events: [hold.index, index],
+    });
+  }
+
   return {
-    events: [KernelEvent.Put],
+    events: [KernelEvent.Put, KernelEvent.LockRequest],
     begin(): void {
       if (told.size > 0) told.clear();
+      if (takers.size > 0) takers.clear();
     },
-    event({ task, site, index, c }: LogEvent): void {
-      if (runState.held.length === 0) return;
-      const sender = runState.running(task);
-      const hold = runState.held.findLast(({ by }) => by === sender);
-      if (!hold || !sender?.user || told.has(sender.routine)) return;
-      // qprocsoff passes on what was deferred for the closing queues, without calling anything.
-      if (sender.context === Context.Close && sender.member?.on === false) return;
-      told.add(sender.routine);
-      const name = routineName(sender.routine);
-      const lock = lockName(hold.lock, hold.kind, hold.site);
-      report({
-        rule: "lock-across-put",
-        severity: "error",
-        message: `${name} sends a message while it holds ${lock}`,
-        sites: [
-          ...labelled(site, `${name} sends an ${typeName(c & 0xff)}`, sender.routine),
-          ...labelled(hold.site, `${lock} is taken here`),
-        ],
-        notes: [
-          "The next put procedure runs on this thread. It may answer at once, and come back into " +
-          "this module for the same lock.",
-        ],
-        help: "release the lock first; to keep messages in order, queue them and send them from " +
-          "the service procedure",
-        key: `lock-across-put|${routineKey(sender.routine)}`,
-        events: [hold.index, index],
-      });
+    event(event: LogEvent): void {
+      if (event.kind === KernelEvent.Put) return void (runState.held.length > 0 && put(event));
+      const top = runState.running(event.task);
+      if (top?.context !== Context.Put || event.c === 1) return;
+      if (!takers.has(event.a)) takers.set(event.a, new Set());
+      takers.get(event.a)!.add(top.queue);
     },
   };
 }
@@ -59,8 +121,9 @@ export default rule({
   explanation: [
     "`putnext()`, `qreply()`, `put()` and the `putctl()` family run the next put procedure on the " +
     "caller's thread. That may answer at once, and so come back into the module for the same " +
-    "lock. Every lock of the module's own counts, read locks included. Holding one across " +
-    "`putq()` or `qenable()` is allowed.",
+    "lock. Read locks count too. Holding a lock across `putq()` or `qenable()` is allowed.",
+    "It is only a warning where nothing can come back for the lock: an exclusive perimeter keeps " +
+    "the module's put procedures out, or none of them ever waits for it.",
   ],
   example: code(
     "mutex_enter(&s->lock);",

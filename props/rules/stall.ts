@@ -18,27 +18,15 @@ import { routineName } from "../../runtime/model/routine.ts";
 import { type Backlog, Cause } from "../observe/backlog.ts";
 import { type Checker, labelled, type Report } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
-import { sidesOf } from "../observe/procedures.ts";
 import { type Activation, queueTitle } from "../observe/run_state.ts";
 import { counted } from "../observe/words.ts";
 import { code, rule } from "./rule.ts";
+import { Prospects, sideOfQueue } from "./stalls/prospects.ts";
 
-/** Timers that leave a queue alone for as long as close waits for it are not there to serve it. */
+/** Timers that move nothing on a queue for as long as close waits for it are not going to. */
 const NEGLECT_TICKS = 1500;
 /** A single long timeout is not neglect, so they must also have been armed this often meanwhile. */
 const NEGLECT_CALLOUTS = 8;
-
-const SERVES = /^(qenable|getq|rmvq|mi_bufcall|forwardQueued)$/;
-const STOPS = /^M_STOPI?$/;
-const ENABLES = /^qenable$/;
-const INSPECTS_MESSAGES = /^(M_[A-Z]+|b_rptr|readBytes)$/;
-const MEASURES_QUEUE = /^(qsize|q_count|q_first|q_last|strqget)$/;
-
-function serviceOf({ member, queue }: Backlog): number {
-  const { st_rdinit, st_wrinit, st_muxrinit, st_muxwinit } = member.module!.tab!;
-  const [read, write] = member.isHead ? [st_muxrinit, st_muxwinit] : [st_rdinit, st_wrinit];
-  return (queue === member.rq ? read : write)?.qi_srvp ?? 0;
-}
 
 function explanation({ cause, causeRoutine }: Backlog, service: number): [string, string] {
   const name = routineName(service);
@@ -89,6 +77,15 @@ function explanation({ cause, causeRoutine }: Backlog, service: number): [string
   }
 }
 
+function pollingExplanation(service: number): [string, string] {
+  return [
+    `A timer keeps running ${
+      routineName(service)
+    }, which has moved nothing for ${NEGLECT_TICKS} ticks.`,
+    "see that what it waits for can come true; compare times by their difference, as the clock wraps",
+  ];
+}
+
 const CAUSE_LABELS: Partial<Record<Cause, string>> = {
   [Cause.Refused]: "flow control refused it here",
   [Cause.Starved]: "this failed",
@@ -96,11 +93,11 @@ const CAUSE_LABELS: Partial<Record<Cause, string>> = {
   [Cause.Allowed]: "enableok() is called here",
 };
 
-function describe(backlog: Backlog, index: number): Finding {
+function describe(backlog: Backlog, isPolled: boolean, index: number): Finding {
   const { member, queue, messages, cause, causeSite, causeIndex, site, routine, how } = backlog;
-  const service = serviceOf(backlog);
+  const service = sideOfQueue(member, queue).procedures.qi_srvp;
   const title = queueTitle(member, queue);
-  const [note, help] = explanation(backlog, service);
+  const [note, help] = isPolled ? pollingExplanation(service) : explanation(backlog, service);
   const verb = how === Queueing.Putbq ? "puts a message back" : "queues a message";
   const label = CAUSE_LABELS[cause];
   const rule = service === 0 ? "queue-misuse" : "stall";
@@ -129,76 +126,32 @@ function stall(report: Report, { runState, backlogs, reach }: Observers): Checke
   const told = new Set<Backlog>();
   /** For each module, when its last few callouts were armed. */
   const armings = new Map<Module, number[]>();
+  const prospects = new Prospects(reach, runState);
 
-  /** Whether something that the module could be sent, or its device could do, would serve the queue. */
-  function awaitsOthers(backlog: Backlog): boolean {
-    const module = backlog.member.module!;
-    const service = serviceOf(backlog);
-    const sides = sidesOf(module);
-    const services = sides.map(({ qi_srvp }) => qi_srvp);
-    const entries = [...sides.map(({ qi_putp }) => qi_putp), sides[0].qi_qopen, module.handler];
-    return entries.some((routine) => reach.mentions(routine, SERVES)) ||
-      // A free routine may enable it when a lent buffer comes back.
-      (service !== 0 &&
-        [...entries, ...services].some((routine) => reach.mentions(routine, /^d?esballoc/))) ||
-      services.some((other) =>
-        other !== service && reach.mentions(other, ENABLES) &&
-        reach.mentions(other, INSPECTS_MESSAGES)
-      ) ||
-      // A queue with no service procedure can be the store of the other side's.
-      (service === 0 &&
-        services.some((other) =>
-          reach.mentions(other, SERVES) && reach.mentions(other, /^(RD|WR|OTHERQ|_RD|_WR)$/)
-        )) ||
-      // Looking without taking leaves the queue wanting a message, so the next putq enables it.
-      (backlog.cause === Cause.Returned && !backlog.took &&
-        reach.mentions(service, MEASURES_QUEUE));
-  }
-
-  /** Whether the queue stopped for something that has passed, and that no code follows up. */
-  function isPlainlyLost(backlog: Backlog): boolean {
-    switch (backlog.cause) {
-      case Cause.Armed:
-        return !reach.mentions(backlog.causeRoutine, SERVES);
-      case Cause.Refused:
-        return !sidesOf(backlog.member.module!).some(({ qi_srvp }) =>
-          qi_srvp !== serviceOf(backlog) && reach.mentions(qi_srvp, ENABLES)
-        );
-      default:
-        return backlog.cause === Cause.Starved || backlog.cause === Cause.Allowed;
-    }
-  }
-
-  function knowsStop({ member }: Backlog): boolean {
-    return sidesOf(member.module!).some(({ qi_putp, qi_srvp }) =>
-      reach.mentions(qi_putp, STOPS) || reach.mentions(qi_srvp, STOPS)
-    );
-  }
-
-  function isNeglected({ member, servedAt }: Backlog): boolean {
+  function isNeglected({ member, movedAt }: Backlog): boolean {
     const times = armings.get(member.module!) ?? [];
-    return runState.now - servedAt >= NEGLECT_TICKS && times.length === NEGLECT_CALLOUTS &&
-      times[0] > servedAt;
+    return runState.now - movedAt >= NEGLECT_TICKS && times.length === NEGLECT_CALLOUTS &&
+      times[0] > movedAt;
   }
 
   function isStalled(backlog: Backlog, closer?: Activation): boolean {
-    const { member, messages, enabled, stopped } = backlog;
-    if (messages === 0 || enabled || !member.user) return false;
+    const { member, messages, enabled, stoppedAt, polled } = backlog;
+    if (messages === 0 || enabled || stoppedAt > 0 || !member.user) return false;
     if (!member.on || (member.closing && member !== closer?.member)) return false;
     const hasCallout = runState.hasCallout(member.module!);
     if (hasCallout && !isNeglected(backlog)) return false;
     if (backlogs.hasWorkAhead(member.module!, closer)) return false;
-    if (stopped && knowsStop(backlog)) return false;
-    return (!hasCallout && isPlainlyLost(backlog)) || !awaitsOthers(backlog);
+    if (!hasCallout) return prospects.isPlainlyLost(backlog) || !prospects.canBeServed(backlog);
+    return !prospects.canBeServed(backlog) && !(polled && prospects.pollsForInput(backlog));
   }
 
   function judge(index: number, closer?: Activation): void {
     for (const backlog of backlogs.queues.values()) {
       if (told.has(backlog) || !isStalled(backlog, closer)) continue;
       told.add(backlog);
-      // M_START explains nothing about a module that ignores it.
-      const isMoot = backlog.cause === Cause.Restarted && !knowsStop(backlog);
-      report(describe(isMoot ? { ...backlog, cause: Cause.Returned } : backlog, index));
+      const isPolled = backlog.polled && backlog.cause === Cause.Armed &&
+        runState.hasCallout(backlog.member.module!);
+      report(describe(backlog, isPolled, index));
     }
   }
 
@@ -233,14 +186,13 @@ export default rule({
   explanation: [
     "A service procedure that returns before `getq()` has found the queue empty is not run again " +
     "by an ordinary `putq()`. It needs a failed `canput()`, a callback or a `qenable()`.",
-    "A queue is judged when time passes, when close begins and when the run ends. It is stalled " +
-    "if it holds messages while no routine of its module is running or enabled, no back-enable is " +
-    "owed and no callout is pending.",
-    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and if the " +
-    "source of a put procedure, of open or of an interrupt handler can reach `qenable()` or " +
-    "`getq()`. It is reported even so if it plainly stopped for something else: a failed " +
-    "allocation, an `enableok()`, or a back-enable or callback that no code follows up. " +
-    "`qsafe check` also enables an excused queue as a test, and reports it if its messages then move.",
+    "A queue is stalled if it holds messages while its module has nothing left to run: no routine, " +
+    "no back-enable and no callout. Timers do not count once they have moved nothing for 15 seconds.",
+    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and if a put " +
+    "procedure, open, an interrupt handler or a thread has code that enables or empties that side's " +
+    "queue. That is no excuse if it plainly stopped for something else: a failed allocation, an " +
+    "`enableok()`, or a back-enable or callback that leads nowhere. `qsafe check` also enables an " +
+    "excused queue as a test, and reports it if its messages then move.",
   ],
   example: code("if (g->credit == 0) {", "\tputbq(q, mp);", "\tbreak;", "}"),
   cure: "Before stopping for anything but flow control, arrange a `qenable()`. Follow " +

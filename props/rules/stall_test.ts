@@ -291,3 +291,58 @@ accepts(
   }),
   writes(2),
 );
+
+function wakeWriteSide(q: Q, mp: k.Message) {
+  const wq = k.OTHERQ(q);
+  k.qenable(wq);
+  k.putnext(q, mp);
+}
+
+function wakeOwnSide(q: Q, mp: k.Message) {
+  k.qenable(q);
+  k.putnext(q, mp);
+}
+
+twins(
+  "a qenable of the other side's queue is no excuse",
+  ["stall", /write queue holds/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      write: { service() {} },
+      read: { put: faulty ? wakeOwnSide : wakeWriteSide, service: k.forwardQueued },
+    }),
+  writes(1),
+);
+
+function wake(q: Q) {
+  q.state.timer = 0;
+  k.qenable(q);
+}
+
+function poll(q: Q) {
+  const mp = k.getq(q);
+  if (mp === null) return;
+  if (q.state.credit > 0) return k.putnext(q, mp);
+  k.putbq(q, mp);
+  q.state.timer ||= k.timeout(wake, q, 100);
+}
+
+function grantOnProto(q: Q, mp: k.Message) {
+  if (k.DB_TYPE(mp) === k.M_PROTO) q.state.credit++;
+  k.putnext(q, mp);
+}
+
+twins(
+  "a timer polls for ever for something that no message can bring",
+  ["stall", /A timer keeps running/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      callbacks: { wake },
+      close: cancelTimer,
+      write: { service: poll },
+      read: { put: faulty ? k.putnext : grantOnProto },
+    }),
+  writeAndClose,
+);

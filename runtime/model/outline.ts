@@ -15,7 +15,7 @@ export enum Origin {
   None = 0,
   ReadQueue = 1,
   WriteQueue = 2,
-  /** A message that was kept in memory. */
+  /** A message or queue that was kept in memory, and may be anybody's. */
   Kept = 4,
   Any = 7,
 }
@@ -29,7 +29,7 @@ export interface Outline {
   readonly calls: readonly Call[];
   /** The functions, variables and message types that it names, other than to call or compare. */
   readonly mentions: readonly string[];
-  /** The fields and variables that it reads, and those that it writes. */
+  /** The fields and variables that it reads or passes by address, and those that it writes. */
   readonly reads: readonly string[];
   readonly writes: readonly string[];
 }
@@ -52,8 +52,8 @@ function opposite(origin: number): number {
 
 /** The origin of what a call returns, given that of its first argument. */
 export function resultOrigin(callee: string, first: number): number {
-  if (callee === "RD") return Origin.ReadQueue;
-  if (callee === "WR") return Origin.WriteQueue;
+  if (callee === "RD") return Origin.ReadQueue | first & Origin.Kept;
+  if (callee === "WR") return Origin.WriteQueue | first & Origin.Kept;
   if (callee === "OTHERQ") return opposite(first);
   return SUPPLIES_MESSAGE.test(callee) ? Origin.None : Origin.Any;
 }

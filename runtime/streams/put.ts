@@ -9,7 +9,7 @@ import { KernelEvent, RoutineFlag } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { Context, type Deferral, type Instance } from "../model/kernel_structs.ts";
 import type { Routine } from "../model/routine.ts";
-import { CopyResp, type Message, type Queue } from "../model/structs.ts";
+import { IocBlk, type Message, type Queue } from "../model/structs.ts";
 import { defer, drain, drainLater, mustDefer } from "../os/deferral.ts";
 import { popFrame, pushFrame, putProcedure, runFrame } from "../os/invoke.ts";
 import { claimsFor, enterPerimeters, leavePerimeters, SHARED, syncqOf } from "../os/perimeter.ts";
@@ -28,10 +28,8 @@ const IOCTL_TYPES = new Set([
 ]);
 
 function announceIoctl(mp: Message): void {
-  const isReadable = mp.b_rptr % 4 === 0 && mp.b_rptr + CopyResp.size <= mp.b_datap.db_lim;
-  const { cp_id = 0, cp_rval = 0 } = isReadable ? CopyResp.at(mp.b_rptr) : {};
-  const isFailedCopy = mp.b_datap.db_type === c.M_IOCDATA && cp_rval !== 0;
-  emit(KernelEvent.IoctlSent, mp.addr, cp_id, isFailedCopy ? 1 : 0, 0);
+  const isReadable = mp.b_rptr % 4 === 0 && mp.b_rptr + IocBlk.size <= mp.b_datap.db_lim;
+  emit(KernelEvent.IoctlSent, mp.addr, isReadable ? IocBlk.at(mp.b_rptr).ioc_id : 0, 0, 0);
 }
 
 function announce(q: Queue, mp: Message): void {

@@ -25,6 +25,16 @@ export function isAnswer(type: number): boolean {
   return type === c.M_IOCACK || type === c.M_IOCNAK || type === c.M_COPYIN || type === c.M_COPYOUT;
 }
 
+/** Ioctls are forgotten, oldest first, once there have been this many. */
+const MOST_IDS = 1024;
+
+/** Adds an entry for an ioctl's id to a table of bounded size. */
+export function remember<T>(table: Map<number, T>, id: number, entry: T): T {
+  if (table.size === MOST_IDS) table.delete(table.keys().next().value!);
+  table.set(id, entry);
+  return entry;
+}
+
 /** A finding against a module. `message` follows its name. */
 export function finding(
   module: Module,

@@ -77,7 +77,7 @@ class FunctionReader {
       name: sourceName(this.#function.name),
       calls: [...new Map(calls.map((call) => [call.join(), call])).values()],
       mentions: [...mentions].filter((name) => !name.startsWith(".str")),
-      reads: this.#placesOf(loaded),
+      reads: this.#placesOf([...loaded, ...this.#passed]),
       writes: this.#placesOf(written),
     };
   }
@@ -97,13 +97,18 @@ class FunctionReader {
     return this.#makers.get(address)?.startsWith("alloca ") === true;
   }
 
+  /** Whether a value is a slot or a result, and so not the address of a field or a global. */
+  #isComputed(value: string): boolean {
+    return this.#makers.get(value)?.startsWith("getelementptr ") === false;
+  }
+
   /** The names of the fields and variables at some addresses. */
   #placesOf(addresses: readonly string[]): string[] {
     const names = addresses.map((address) => {
       while (ELEMENT.test(address)) {
         address = parseOperand(splitOutside(this.#makers.get(address)!, ",")[1]).value;
       }
-      if (this.#isSlot(address)) return undefined;
+      if (this.#isComputed(address)) return undefined;
       return globalsIn(address)[0] ?? /^%(\D\w*?)\d*$/.exec(address)?.[1];
     });
     return [...new Set(names.filter((name) => name !== undefined))];
@@ -116,9 +121,8 @@ class FunctionReader {
     const maker = this.#makers.get(value) ?? "";
     const call = this.#calls.get(maker);
     if (call !== undefined) {
-      const callee = sourceName(call.callee.slice(1));
-      const first = callee === "OTHERQ" ? this.#originOf(call.operands[0].value, following) : 0;
-      return resultOrigin(callee, first);
+      const first = this.#originOf(call.operands[0]?.value ?? "null", following);
+      return resultOrigin(sourceName(call.callee.slice(1)), first);
     }
     const [, slot = ""] = LOAD.exec(maker) ?? [];
     if (!this.#isSlot(slot) || this.#passed.has(slot)) return Origin.Any;
