@@ -5,6 +5,7 @@
  */
 import type { View } from "../../cpu/layout.ts";
 import { local } from "../../cpu/state.ts";
+import { withUnsetBuffer } from "../guards/unset_bytes.ts";
 import {
   checkBlock,
   checkCallback,
@@ -39,7 +40,7 @@ export function mayAllocate(): boolean {
 export const allocb = utility(
   "allocb",
   (size: number, _priority: number = BPRI_MED): Message | null =>
-    mayAllocate() ? message.allocb(size) : null,
+    mayAllocate() ? withUnsetBuffer(message.allocb(size)) : null,
 );
 
 /** Whether allocb would succeed now. It reserves nothing. */

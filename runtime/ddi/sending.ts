@@ -5,6 +5,7 @@
  */
 import { checkProcsOn } from "../guards/context_rules.ts";
 import { queueName } from "../guards/describe.ts";
+import { checkAllSet } from "../guards/unset_bytes.ts";
 import { checkCallback } from "../guards/validate.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { fault } from "../model/complaint.ts";
@@ -42,6 +43,7 @@ export const put = utility("put", (q: Queue, mp: Message): void => {
   checkProcsOn(q);
   checkThawed(q);
   letGoOf(mp);
+  if (q.instance.module !== running.frame!.module) checkAllSet(mp);
   sending.put(q, mp);
 });
 
@@ -49,6 +51,7 @@ export const put = utility("put", (q: Queue, mp: Message): void => {
 export const putnext = utility("putnext", (q: Queue, mp: Message): void => {
   const target = targetAfter(q);
   letGoOf(mp);
+  checkAllSet(mp);
   sending.put(target, mp);
 });
 
@@ -57,6 +60,7 @@ export const qreply = utility("qreply", (q: Queue, mp: Message): void => {
   useQueue(q);
   const target = targetAfter(q.q_other);
   letGoOf(mp);
+  checkAllSet(mp);
   sending.put(target, mp);
 });
 

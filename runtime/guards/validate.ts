@@ -13,6 +13,7 @@ import { contextName, isCallback, running, who } from "../model/frame.ts";
 import { Context, Phase, Trait } from "../model/kernel_structs.ts";
 import { type AnyFunction, findRoutine, type Routine, routineName } from "../model/routine.ts";
 import { type DataBlock, Message, Queue } from "../model/structs.ts";
+import { explainBadPointer } from "./bad_pointers.ts";
 import { findHold } from "./context_rules.ts";
 import { blockName, moduleName, placeName, queueName } from "./describe.ts";
 
@@ -70,12 +71,14 @@ function aboutNull(): Details {
 export function checkRange(address: number, size: number, verb: string): Block {
   const block = blockAt(address);
   if (block === null || block.kind === BlockKind.Private) {
+    explainBadPointer(address, verb);
     const isNull = address >= 0 && address < REGIONS.control.start;
     const through = isNull ? "a NULL pointer" : `the wild pointer ${hex(address)}`;
     fault("bad-pointer", `${who()} ${verb} through ${through}`, isNull ? aboutNull() : {});
   }
   const offset = address - contentsOf(block);
   if (offset < 0 || offset + size > block.size) {
+    explainBadPointer(address, verb);
     fault("bad-pointer", `${who()} ${verb} ${size} byte${size === 1 ? "" : "s"} out of bounds`, {
       notes: offset < 0 ? [] : [`That is past the end of ${blockName(block)}.`],
       related: offset < 0 ? [] : [[block.site, "allocated here"]],
@@ -110,6 +113,7 @@ function passes(what: string): string {
 
 function checkPointer(view: { addr: number } | null, kind: BlockKind, what: string): Block {
   if (view === null || view === undefined) {
+    explainBadPointer(0, "passes");
     fault("bad-pointer", `${who()} ${passes(`NULL for ${what}`)}`, aboutNull());
   }
   const block = blockAt(view.addr);
@@ -117,6 +121,7 @@ function checkPointer(view: { addr: number } | null, kind: BlockKind, what: stri
   if (
     block?.kind !== kind || (offset !== 0 && !(kind === BlockKind.Queues && offset === Queue.size))
   ) {
+    explainBadPointer(view.addr, "passes");
     fault("bad-pointer", `${who()} ${passes(`something that is not ${what}`)}`);
   }
   if (block.freed) usedAfterFree(block, passes(what));

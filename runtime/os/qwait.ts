@@ -4,7 +4,6 @@
  * @module
  */
 import { wakeChannel } from "../../cpu/task.ts";
-import { running } from "../model/frame.ts";
 import type { Stream } from "../model/head_structs.ts";
 import { type Instance, kernel, Trait } from "../model/kernel_structs.ts";
 import type { Queue } from "../model/structs.ts";
@@ -54,9 +53,4 @@ export function routineEnded(q: Queue): void {
     endQwait(each.rq, q);
     endQwait(each.rq.q_other, q);
   }
-}
-
-/** The routine that is running has ended. */
-export function endQwaits(_instance: Instance): void {
-  routineEnded(running.frame!.queue!);
 }

@@ -7,6 +7,7 @@ import { emit } from "../../cpu/event_log.ts";
 import { makeReady } from "../../cpu/task.ts";
 import { checkRange, isOnStack } from "../guards/validate.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "../memory/arguments.ts";
+import { borrowed, checkLoan, lend } from "../memory/loans.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { type Callout, Context } from "../model/kernel_structs.ts";
@@ -46,6 +47,8 @@ export function esballoc(base: number, size: number, loan: Loan): Message | null
   data.freeArgumentLayout = argumentLayout(loan.argument);
   data.freesAtOnce = loan.freesAtOnce;
   data.lender = running.frame?.module ?? null;
+  lend(data.freeArgument);
+  if (loan.frtn !== null) lend(loan.frtn.addr);
   publishLent(bp);
   return bp;
 }
@@ -61,6 +64,7 @@ function publishBlock({ b_datap: data }: Message): void {
 
 /** Takes the routine and its argument afresh from the lender's frtn_t, which must still be there. */
 function reread(data: DataBlock, frtn: FreeRoutine): void {
+  checkLoan(frtn.addr, "frees a block whose frtn_t is");
   checkFrtn(frtn, "frees a lent block, and so reads");
   data.freeRoutine = routineAt(frtn.free_func, "the free_func of a lent block").id;
   data.freeArgument = frtn.free_arg;
@@ -75,7 +79,7 @@ export function checkFrtn({ addr }: FreeRoutine, verb: string): void {
 export function callFreeRoutine(data: DataBlock): void {
   const { keepsFrtn, freesInBackground } = settings.platform;
   if (keepsFrtn && data.db_frtnp !== null) reread(data, data.db_frtnp);
-  const argument = argumentValue(data.freeArgument, data.freeArgumentLayout);
+  const argument = argumentValue(borrowed(data.freeArgument), data.freeArgumentLayout);
   const callout = createCallout(Context.Free, findRoutine(data.freeRoutine)!, argument, null, 0);
   callout.module = data.lender;
   callout.amount = data.addr;

@@ -49,7 +49,8 @@ export class Prospects {
     }
     // Looking without taking leaves the queue wanting a message, so the next putq enables it.
     const service = this.#service(own);
-    const measures = service.uses(MEASURES) || QUEUE_CONTENTS.some((each) => service.reads.has(each));
+    const measures = service.uses(MEASURES) ||
+      QUEUE_CONTENTS.some((each) => service.reads.has(each));
     return (cause === Cause.Returned && !took && measures) || this.#hasPartner(module);
   }
 
@@ -92,7 +93,9 @@ export class Prospects {
   #hasPartner({ tab }: Module): boolean {
     return [...installed(true), ...installed(false)]
       .filter((other) => isUsers(other) && other.tab !== tab)
-      .flatMap((other) => [...this.#inputs(other), ...sidesOf(other).map((each) => this.#service(each))])
+      .flatMap((
+        other,
+      ) => [...this.#inputs(other), ...sidesOf(other).map((each) => this.#service(each))])
       .some((deeds) => deeds.uses(SERVES, Origin.Kept));
   }
 }
