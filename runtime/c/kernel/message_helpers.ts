@@ -1,24 +1,18 @@
 /**
- * Solaris's helpers for allocating and for DLPI replies. They are ordinary module code, so what they touch is
- * checked as the caller's own doing.
+ * Solaris's helpers for allocating and for credentials. They are ordinary module code, so what they
+ * touch is checked as the caller's own doing.
  *
  * @module
  */
-import * as c from "../../model/constants.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkMaySleep } from "../../guards/context_rules.ts";
 import { ENOSR } from "../../model/errno.ts";
-import { type DataBlock, Message, type Queue } from "../../model/structs.ts";
+import { type DataBlock, Message } from "../../model/structs.ts";
 import { credentialsIn, NO_PROCESS, setCredentials } from "../../streams/message.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
+import { holdCredentials } from "./credentials.ts";
 import { bind } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
-
-// The DLPI primitives that the helpers answer with.
-const DL_BIND_ACK = 4;
-const DL_ERROR_ACK = 5;
-const DL_OK_ACK = 6;
-const DL_PHYS_ADDR_ACK = 0x32;
 
 /** Injected faults run out, so only a request that can never be met fails this often. */
 const ALLOCATION_TRIES = 100;
@@ -87,15 +81,6 @@ function copyChain(mp: Message | null): Message | null {
 
 /** The helpers that only C has a use for. */
 export function messageHelpers(space: AddressSpace): Library {
-  /** Replies with a primitive of whole words, followed by a link-layer address if there is one. */
-  function acknowledge(wq: Queue, old: Message, words: number[], address = 0, length = 0): void {
-    const mp = ddi.mexchange(wq, old, 4 * words.length + length, c.M_PCPROTO, -1);
-    if (mp === null) return;
-    words.forEach((word, index) => space.store(mp.b_rptr + 4 * index, word));
-    ddi.bcopy(address, mp.b_rptr + 4 * words.length, length);
-    ddi.qreply(wq, mp);
-  }
-
   function allocbWaiting(size: number, error: number): Message | null {
     mayWait();
     let mp: Message | null = null;
@@ -137,19 +122,7 @@ export function messageHelpers(space: AddressSpace): Library {
       if (source === null) return 0;
       const credentials = source.db_credp;
       source.db_credp = 0;
-      return credentials;
+      return holdCredentials(credentials);
     }),
-    dlokack: bind("qmw", (wq, mp, primitive) => acknowledge(wq, mp, [DL_OK_ACK, primitive])),
-    dlerrorack: bind("qmwww", (wq, mp, ...words) => acknowledge(wq, mp, [DL_ERROR_ACK, ...words])),
-    dlbindack: bind(
-      "qmwwwww",
-      (wq, mp, sap, address, length, connections, tests) =>
-        acknowledge(wq, mp, [DL_BIND_ACK, sap, length, 24, connections, tests], address, length),
-    ),
-    dlphysaddrack: bind(
-      "qmww",
-      (wq, mp, address, length) =>
-        acknowledge(wq, mp, [DL_PHYS_ADDR_ACK, length, 12], address, length),
-    ),
   };
 }

@@ -107,6 +107,5 @@ export function streamsRoutines(space: AddressSpace): Library {
     __qsafe_direct_call: bind("q", checkDirectCall),
     streams_timeout: library.timeout,
     streams_get_sleep_lock: library.get_sleep_lock,
-    qassociate: () => 0,
   };
 }
