@@ -172,10 +172,14 @@ function claimOn({ claims }: Stream): string | undefined {
   return claims > 0 ? "releasestr() to end a claim on the stream" : undefined;
 }
 
-function routineOn(stream: Stream): string | undefined {
-  let busy = kernel.instances;
-  while (busy !== null && (busy.stream !== stream || busy.active === 0)) busy = busy.next;
-  return busy ? `the running procedures of ${moduleName(busy.module)} to return` : undefined;
+function routinesOf({ module }: Instance): string {
+  return `the running procedures of ${moduleName(module)} to return`;
+}
+
+function neighbourOn(stream: Stream): string | undefined {
+  for (let each = kernel.instances; each !== null; each = each.next) {
+    if (each.stream === stream && each.on && each.active > 0) return routinesOf(each);
+  }
 }
 
 function awaitClaims(instance: Instance): void {
@@ -213,12 +217,12 @@ export function procsOff(instance: Instance): void {
   }
   forwardDeferred(instance);
   while (instance.active > 0) {
-    noteWait(intern(`the running procedures of ${moduleName(instance.module)} to return`));
+    noteWait(intern(routinesOf(instance)));
     spin(Operation.Kernel, instance.addr);
     forwardDeferred(instance);
   }
   if (wasOn && (instance.module?.traits ?? 0) & Trait.OwnProcs) {
-    awaitStillness(instance.stream, routineOn);
+    awaitStillness(instance.stream, neighbourOn);
   }
   emit(KernelEvent.Observe, instance.addr + 4, 0, 0, 0);
 }
