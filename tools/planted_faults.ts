@@ -77,7 +77,7 @@ export const PLANTED_FAULTS: readonly PlantedFault[] = [
   fault(
     "a flush back-enables nobody",
     "streams/queue.ts",
-    "for (let band = 0; band <= q.q_nband; band++) relieve(q, band);",
+    "for (const band of bands) relieve(q, band);",
     "",
   ),
   fault("a flush does not free what it removes", "streams/queue.ts", "      freemsg(mp);\n", ""),

@@ -32,7 +32,7 @@ interface Band {
 
 interface Books {
   readonly urgent: Line;
-  readonly bands: (Band | undefined)[];
+  readonly bands: Map<number, Band>;
 }
 
 const BACK_ENABLE = "a band that refused a canput has emptied, and back-enabled nobody";
@@ -41,8 +41,8 @@ function newLine(): Line {
   return { messages: [], sizes: [], shuffled: false };
 }
 
-function owesBackEnable(band: Band | undefined): boolean {
-  return band !== undefined && band.wanted && band.messages === 0;
+function owesBackEnable(band: Band): boolean {
+  return band.wanted && band.messages === 0;
 }
 
 /** Checks the invariants of queues. */
@@ -51,12 +51,18 @@ export function queueBooks(broken: Broken): Checker {
 
   function booksOf(queue: number): Books {
     let books = queues.get(queue);
-    if (books === undefined) queues.set(queue, books = { urgent: newLine(), bands: [] });
+    if (books === undefined) queues.set(queue, books = { urgent: newLine(), bands: new Map() });
     return books;
   }
 
   function bandOf({ bands }: Books, number: number): Band {
-    return bands[number] ??= { line: newLine(), bytes: 0, messages: 0, full: false, wanted: false };
+    let band = bands.get(number);
+    if (band !== undefined) return band;
+    bands.set(
+      number,
+      band = { line: newLine(), bytes: 0, messages: 0, full: false, wanted: false },
+    );
+    return band;
   }
 
   function enqueue({ index, a: message, b: queue, c, d: bytes }: LogEvent): void {
@@ -79,9 +85,7 @@ export function queueBooks(broken: Broken): Checker {
   function isFirst({ urgent, bands }: Books, line: Line, number: number, at: number): boolean {
     if (at > 0 && !line.shuffled) return false;
     if (line === urgent) return true;
-    for (let above = number + 1; above < bands.length; above++) {
-      if ((bands[above]?.messages ?? 0) > 0) return false;
-    }
+    for (const [other, { messages }] of bands) if (other > number && messages > 0) return false;
     return urgent.messages.length === 0;
   }
 
@@ -109,9 +113,8 @@ export function queueBooks(broken: Broken): Checker {
   }
 
   function detach(queue: number, index: number): void {
-    const bands = queues.get(queue)?.bands;
-    if (bands === undefined) return;
-    if (bands.some((band) => band!.messages > 0)) broken("a closed queue holds messages", index);
+    const bands = [...queues.get(queue)?.bands.values() ?? []];
+    if (bands.some((band) => band.messages > 0)) broken("a closed queue holds messages", index);
     if (bands.some(owesBackEnable)) broken(BACK_ENABLE, index);
     queues.delete(queue);
   }
@@ -142,7 +145,7 @@ export function queueBooks(broken: Broken): Checker {
           return;
         }
         case KernelEvent.BackEnable: {
-          const band = queues.get(a)?.bands[b];
+          const band = queues.get(a)?.bands.get(b);
           if (band !== undefined && d === 0) band.wanted = false;
           return;
         }
@@ -153,7 +156,7 @@ export function queueBooks(broken: Broken): Checker {
     end(ending: Ending): void {
       if (queues.size === 0 || ending !== Ending.Quiet) return;
       for (const { bands } of queues.values()) {
-        if (bands.some(owesBackEnable)) broken(BACK_ENABLE, eventCount() - 1);
+        if (bands.values().some(owesBackEnable)) broken(BACK_ENABLE, eventCount() - 1);
       }
     },
   };

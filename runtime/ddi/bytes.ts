@@ -5,6 +5,7 @@
  */
 import { mem } from "../../cpu/memory.ts";
 import { access } from "../guards/access.ts";
+import { markCopied } from "../memory/unset.ts";
 import type { Message } from "../model/structs.ts";
 
 /** Reads the byte at an address: C's `*address`. */
@@ -23,6 +24,7 @@ export function poke(address: number, value: number): void {
 export function bcopy(from: number, to: number, count: number): void {
   access(from, count, false);
   access(to, count, true);
+  markCopied(to, from, count);
   mem.u8.copyWithin(to, from, from + count);
 }
 

@@ -4,31 +4,60 @@
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
-import { BlockKind, create } from "../memory/heap.ts";
+import { fillWords, mem } from "../../cpu/memory.ts";
+import { allocate, BlockKind, headerOf, layoutNumber, release } from "../memory/heap.ts";
 import { QB_FULL, QB_WANTW, QFULL, QWANTW } from "../model/constants.ts";
 import { KernelEvent } from "../model/events.ts";
 import { settings } from "../model/settings.ts";
 import { Band, type Queue } from "../model/structs.ts";
 
+/** Bands that were made together share a heap block, so a search steps over whole blocks. */
+function bandsInBlock(first: Band): number {
+  return headerOf(first.addr).size / Band.size;
+}
+
+function bandAfter(first: Band, count: number): Band {
+  return Band.at(first.addr + count * Band.size);
+}
+
+function nextBlock(first: Band): Band | null {
+  return bandAfter(first, bandsInBlock(first) - 1).qb_next;
+}
+
 /** Band `number` of a queue, if it exists. Band 0 is the queue itself, and has no structure. */
 export function findBand(q: Queue, number: number): Band | null {
   if (number === 0 || number > q.q_nband) return null;
-  let band = q.q_bandp!;
-  while (--number > 0) band = band.qb_next!;
-  return band;
+  let first = q.q_bandp!;
+  for (; number > bandsInBlock(first); first = nextBlock(first)!) number -= bandsInBlock(first);
+  return bandAfter(first, number - 1);
 }
 
 /** Band `number`, which is above 0. Its first use creates it and all below, with the queue's marks. */
 export function ensureBand(q: Queue, number: number): Band {
-  for (let last = findBand(q, q.q_nband); q.q_nband < number; q.q_nband++) {
-    const band = create(Band, BlockKind.ReadOnly);
-    band.qb_hiwat = q.q_hiwat;
-    band.qb_lowat = q.q_lowat;
-    if (last === null) q.q_bandp = band;
-    else last.qb_next = band;
-    last = band;
+  const count = number - q.q_nband;
+  if (count <= 0) return findBand(q, number)!;
+  const first = Band.at(allocate(count * Band.size, BlockKind.ReadOnly));
+  headerOf(first.addr).layout = layoutNumber(Band);
+  fillWords(first.addr, Band.size, 0);
+  first.qb_hiwat = q.q_hiwat;
+  first.qb_lowat = q.q_lowat;
+  // The rest are copies of the first, written as words: a view of each would cost more than its use.
+  const [start, words] = [first.addr >> 2, Band.size >> 2];
+  for (let at = start + words; at < start + count * words; at += words) {
+    for (let word = 1; word < words; word++) mem.i32[at + word] = mem.i32[start + word];
+    mem.i32[at - words] = at << 2;
   }
-  return findBand(q, number)!;
+  const last = bandAfter(first, count - 1);
+  last.qb_next = null;
+  if (q.q_nband === 0) q.q_bandp = first;
+  else findBand(q, q.q_nband)!.qb_next = first;
+  q.q_nband = number;
+  return last;
+}
+
+/** Frees the bands of a queue that is going. */
+export function releaseBands(q: Queue): void {
+  for (let first = q.q_bandp; first !== null; first = nextBlock(first)) release(first.addr);
 }
 
 function isDrained(bytes: number, blocks: number, lowat: number): boolean {

@@ -28,6 +28,7 @@ import { deferrals, drainLater, withdraw } from "../os/deferral.ts";
 import { createSyncq } from "../os/perimeter.ts";
 import { stillnessChannel } from "../os/qwait.ts";
 import { backEnable, cancelServer, startServer } from "../os/service.ts";
+import { releaseBands } from "./band.ts";
 import { freemsg } from "./message.ts";
 import { putLater } from "./put.ts";
 import { flushq } from "./queue.ts";
@@ -262,9 +263,7 @@ export function letGo(instance: Instance): void {
   if (--instance.holds > 0) return;
   emit(KernelEvent.Observe, instance.addr + 8, 1, 0, 0);
   if (instance.miData !== 0 && instance.miList === 0) releaseWithQueue(instance.miData);
-  for (const q of queuesOf(instance)) {
-    for (let band = q.q_bandp; band !== null; band = band.qb_next) release(band.addr);
-  }
+  queuesOf(instance).forEach(releaseBands);
   releasePerimeters(instance);
   releaseWithQueue(instance.rq.addr);
   release(instance.addr);

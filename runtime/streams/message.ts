@@ -13,6 +13,7 @@ import {
   headerOf,
   release,
 } from "../memory/heap.ts";
+import { markCopied } from "../memory/unset.ts";
 import { M_DATA, M_DELAY, M_PCPROTO, M_PROTO, QPCTL } from "../model/constants.ts";
 import { running } from "../model/frame.ts";
 import type { Module } from "../model/kernel_structs.ts";
@@ -118,6 +119,7 @@ export function copyb(bp: Message): Message | null {
   const { db_base, db_lim } = bp.b_datap;
   const copy = allocbLike(db_lim - db_base, bp);
   if (copy === null) return null;
+  markCopied(copy.b_rptr, db_base, db_lim - db_base);
   mem.u8.copyWithin(copy.b_rptr, db_base, db_lim);
   copy.b_rptr += bp.b_rptr - db_base;
   copy.b_wptr += bp.b_wptr - db_base;

@@ -4,6 +4,7 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
+import { markCopied } from "../memory/unset.ts";
 import { settings } from "../model/settings.ts";
 import type { Message } from "../model/structs.ts";
 import { allocbLike, dupb, freeb, replicate } from "./message.ts";
@@ -76,6 +77,7 @@ function gather(run: Message[], length: number): Message | null {
   whole.b_flag = run[0].b_flag;
   for (const bp of run) {
     const count = Math.min(lengthOf(bp), length - lengthOf(whole));
+    markCopied(whole.b_wptr, bp.b_rptr, count);
     mem.u8.copyWithin(whole.b_wptr, bp.b_rptr, bp.b_rptr + count);
     whole.b_wptr += count;
   }

@@ -120,14 +120,16 @@ export function rmvq(q: Queue, mp: Message): void {
 }
 
 function flush(q: Queue, takesAll: boolean, isTarget: (rank: number) => boolean): void {
+  const bands = new Set([0]);
   for (let mp = q.q_first, next: Message | null; mp !== null; mp = next) {
     next = mp.b_next;
+    bands.add(mp.rank & 0xff);
     if (isTarget(mp.rank) && (takesAll || datamsg(mp.b_datap.db_type))) {
       unlink(q, mp, Queueing.Flush);
       freemsg(mp);
     }
   }
-  for (let band = 0; band <= q.q_nband; band++) relieve(q, band);
+  for (const band of bands) relieve(q, band);
 }
 
 /** Frees the data messages of a queue, or with FLUSHALL every message. */
