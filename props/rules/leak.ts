@@ -16,6 +16,7 @@ import type { Observers } from "../observe/observers.ts";
 import { hasFinished, lostBlocks } from "../observe/reachable.ts";
 import { isUsers } from "../observe/run_state.ts";
 import { actorName, counted } from "../observe/words.ts";
+import { leftBehind } from "./leaks/left_behind.ts";
 import { code, rule } from "./rule.ts";
 
 /** How many messages have their last holder remembered. A newer one may take an older one's slot. */
@@ -170,10 +171,12 @@ export default rule({
     "structures. A message or allocation that nothing points to is reported, with where it came " +
     "from, who last held it and where the last pointer to it went. What a global still reaches is " +
     "not a leak, nor is what a stub was given.",
+    "What a module allocates as it is installed is its to keep. Once it has been unloaded, all that " +
+    "it has not freed is a warning. So is a `crhold()` with no `crfree()`.",
   ],
   example: code("default:", "\tbreak;\t/* neither passed on nor freed */"),
   cure: "On every path pass a message on, queue it or free it. Free what an instance keeps in " +
     "close, and on every path by which open fails.",
   mended: code("default:", "\tfreemsg(mp);"),
-  checkers: [leak],
+  checkers: [leak, leftBehind],
 });

@@ -1,8 +1,8 @@
 import type { CSite } from "../wasm/image.ts";
 import { DebugInfo } from "./debug_info.ts";
-import { isBuiltInPath, realPath } from "./front_end.ts";
 import { type IrFunction, type IrModule, parseIr } from "./ir.ts";
 import type { Source } from "./sources.ts";
+import { isBuiltInPath, realPath } from "./tool_paths.ts";
 
 /** One C file on its way from the compiler to the linker. */
 export class Unit {
