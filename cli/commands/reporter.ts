@@ -11,6 +11,7 @@ import { FailureFiles } from "../files/failure_files.ts";
 import { type Unwritten, unwrittenText } from "../io/atomic_write.ts";
 import { signalStatus } from "../io/interruption.ts";
 import { paletteFor, plain, type StreamName, write } from "../io/terminal.ts";
+import { readBaseline } from "../merge/read_report.ts";
 import { Exit } from "../options/command.ts";
 import { flag, single, text, type ValuesOf } from "../options/option.ts";
 import { renderFindings } from "../report/render.ts";
@@ -22,6 +23,15 @@ export const REPORT_OPTIONS = {
   json: flag("Standard output is the JSON report and nothing else"),
   out: single("DIR", "Where replays, cores and timelines go (default qsafe-out)", text),
   ...CI_OPTIONS,
+};
+
+/** The option of the commands that look for findings. Its value is for the job's `baseline`. */
+export const BASELINE_OPTIONS = {
+  baseline: single(
+    "REPORT",
+    "Findings that this earlier JSON report has are listed briefly, and fail nothing",
+    readBaseline,
+  ),
 };
 
 /** The values of {@linkcode REPORT_OPTIONS}, and of run's --core. */

@@ -9,7 +9,7 @@ import { flag, single, text } from "../options/option.ts";
 import { saveTrace, TRACE_OPTIONS } from "../options/trace_option.ts";
 import { STATS_OPTIONS, statsLines, statsOf, withStats } from "../report/stats.ts";
 import { LiveDebugger } from "../strdb/live.ts";
-import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
+import { BASELINE_OPTIONS, REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 export default command({
   operands: "FILE...",
@@ -19,6 +19,7 @@ export default command({
   options: {
     ...JOB_OPTIONS,
     ...REPORT_OPTIONS,
+    ...BASELINE_OPTIONS,
     ...STATS_OPTIONS,
     ...TRACE_OPTIONS,
     core: single("FILE", "Where the core goes if the run fails or hangs (default: in --out)", text),
@@ -35,7 +36,10 @@ export default command({
       stepLimit: values["max-steps"],
       tracing: values.trace !== undefined,
     };
-    const job = withStats(await jobOf(files, values), values.stats);
+    const job = withStats(
+      { ...await jobOf(files, values), baseline: values.baseline },
+      values.stats,
+    );
     let outcome: RecordedOutcome | undefined;
     let strdb: LiveDebugger | undefined;
     using cleanup = new DisposableStack();

@@ -153,7 +153,7 @@ Deno.test("a race early in a long run has its source lines, and a core of that m
     "--max-steps",
     "150000",
   );
-  deepEqual([rule, sites.length], ["qsafety", 2]);
+  deepEqual([rule, sites.length], ["qsafety", 3]);
   match(await openFile(scratch, core)(":cpus"), /(tick|wput)\(\) .* running$/m);
 });
 

@@ -15,7 +15,7 @@ import type { Trace } from "../../props/trace/trace.ts";
 import { BlockKind } from "../../runtime/memory/heap.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { kernel } from "../../runtime/model/kernel_structs.ts";
-import { shortPath } from "../io/terminal.ts";
+import { placeOf, stackLines } from "../io/places.ts";
 import type { Core, Segment } from "./core.ts";
 import { dictionaryOf } from "./dictionary.ts";
 import { Image } from "./image.ts";
@@ -40,9 +40,10 @@ const MOST_TRACED_STEPS = 20_000;
 function describe({ severity, rule, message, sites }: Finding): string[] {
   return [
     `${severity}[${rule}]: ${message}`,
-    ...sites.map(({ file, line, label }) =>
-      `  ${shortPath(file)}:${line}${label ? `: ${label}` : ""}`
-    ),
+    ...sites.flatMap((site) => [
+      `  ${placeOf(site)}${site.label ? `: ${site.label}` : ""}`,
+      ...stackLines(site).map((line) => `      ${line}`),
+    ]),
   ];
 }
 

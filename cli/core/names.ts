@@ -16,11 +16,12 @@ export function nameIn(members: Record<number, string>, value: number): string {
   return members[value]?.toLowerCase() ?? String(value);
 }
 
-/** The file and line in a structure's `site`, or "". */
+/** The file and line in a structure's `site`, then those of its callers; or "". */
 export function siteText(holder: Struct): string {
   try {
     const site = parseSite(holder.symbol("site"));
-    return site ? `${basename(site.file)}:${site.line}` : "";
+    const places = site ? [site, ...site.stack?.slice(1) ?? []] : [];
+    return places.map(({ file, line }) => `${basename(file)}:${line}`).join(" < ");
   } catch {
     // A running machine can be caught in the middle of a store.
     return "";
@@ -47,8 +48,11 @@ export function taskText(task: Struct): string {
       return `process "${task.follow("subject", "proc")?.symbol("name") ?? ""}"`;
     case TaskKind.Service:
       return `service of ${queueText(task.follow("subject", "queue"))}`;
+    case TaskKind.Thread:
     case TaskKind.Callout: {
-      const callout = task.follow("subject", "callout");
+      const callout = task.number("kind") === TaskKind.Thread
+        ? task.follow("subject", "kthread")?.follow("callout")
+        : task.follow("subject", "callout");
       return callout
         ? `${nameIn(Context, callout.number("context"))} ${callout.number("id")}`
         : "callout";

@@ -5,6 +5,7 @@
  * @module
  */
 import type { Job } from "../../props/job/job.ts";
+import { hasError } from "../../props/judge/judge.ts";
 import type { Failure, FailureHandler } from "../../props/search/failure.ts";
 import { coreOfFailure } from "../core/capture.ts";
 import { encodeCore } from "../core/core_file.ts";
@@ -30,7 +31,7 @@ export class FailureFiles {
 
   /** Takes the core of an error, which can be done only while its machine is open. */
   readonly keep: FailureHandler = async (failure, session) => {
-    if (failure.finding.severity !== "error" || session === undefined) return;
+    if (!hasError([failure.finding]) || session === undefined) return;
     // A machine that was lost before it had booted has no layouts to read it by.
     const core = session.inventory && encodeCore(await coreOfFailure(failure, session));
     this.#kept.set(failure, { job: session.job, core });

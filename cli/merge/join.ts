@@ -4,9 +4,10 @@
  * @module
  */
 import { hasError } from "../../props/judge/judge.ts";
+import { arrange } from "../../props/search/triage.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
-import { type Report, REPORT_VERSION, type ReportedFinding, verdictOf } from "../report/report.ts";
+import { type Report, REPORT_VERSION, verdictOf } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
 export interface Part {
@@ -44,7 +45,7 @@ function checkAgreement(first: Part, part: Part): void {
 }
 
 /** Puts parts in order, and returns the numbers of the shards that are not among them. */
-function arrange(parts: Part[]): number[] {
+function sortShards(parts: Part[]): number[] {
   for (const part of parts) checkAgreement(parts[0], part);
   const count = parts[0].report.shard?.count;
   if (count === undefined) return [];
@@ -63,15 +64,13 @@ function arrange(parts: Part[]): number[] {
 /** Joins one or more reports. Of a fault that several have found, the earliest shard's is kept. */
 export function joinReports(given: readonly Part[]): JoinedReport {
   const parts = [...given];
-  const missing = arrange(parts);
+  const missing = sortShards(parts);
   const reports = parts.map(({ report }) => report);
   const sum = (of: (report: Report) => number): number =>
     reports.reduce((total, report) => total + of(report), 0);
-  const findings = new Map<string, ReportedFinding>();
-  for (const finding of reports.flatMap((report) => report.findings)) {
-    const name = `${finding.severity}|${finding.key}`;
-    if (!findings.has(name)) findings.set(name, finding);
-  }
+  const findings = arrange(
+    reports.flatMap((report) => report.findings.map((finding) => ({ finding }))),
+  ).map(({ finding }) => finding);
   const gaps = [...new Set(reports.flatMap((report) => report.gaps ?? []))];
   const incomplete = [...new Set(reports.flatMap((report) => report.incomplete ?? []))];
   if (missing.length > 0) {
@@ -79,7 +78,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
   }
   return {
     version: REPORT_VERSION,
-    verdict: verdictOf(hasError([...findings.values()]), incomplete),
+    verdict: verdictOf(hasError(findings), incomplete),
     incomplete: incomplete.length > 0 ? incomplete : undefined,
     seed: reports[0].seed,
     schedules: sum(({ schedules }) => schedules),
@@ -93,6 +92,6 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     files: reports[0].files,
     missing: joinMissing(reports.flatMap((report) => report.missing ?? [])),
     missingShards: missing.length > 0 ? missing : undefined,
-    findings: [...findings.values()],
+    findings,
   };
 }

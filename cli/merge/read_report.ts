@@ -6,6 +6,7 @@
 import { hasError } from "../../props/judge/judge.ts";
 import { whyIncomplete } from "../../props/search/incomplete.ts";
 import { MAX_SHARDS } from "../../props/search/work_queue.ts";
+import { HARMS, type KnownFinding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import {
   among,
@@ -29,14 +30,20 @@ const seconds: Shape<number> = (value, path) => {
   throw new InputError(`${path} is not a number of seconds`);
 };
 
+const stack = list(object({ function: string, file: string, line: count }));
+
 const finding = object({
   rule: string,
   severity: among(["error", "warning"]),
   message: string,
-  sites: list(object({ file: string, line: count, label: optional(string) })),
+  sites: list(
+    object({ file: string, line: count, label: optional(string), stack: optional(stack) }),
+  ),
   notes: optional(list(string)),
   help: optional(string),
   key: optional(string),
+  harm: optional(among(HARMS)),
+  similarTo: optional(string),
   stubs: optional(list(string)),
   causedBy: optional(string),
   baseline: optional(boolean),
@@ -124,4 +131,13 @@ export function readReport(path: string): Report {
     const cause = error.message.startsWith(" ") ? `it${error.message}` : error.message;
     throw new InputError(`${path} is not ${KIND}: ${cause}`);
   }
+}
+
+/** Reads the report in a file as a baseline. */
+export function readBaseline(path: string): KnownFinding[] {
+  const { findings, files } = readReport(path);
+  const hasOldKey = files === undefined;
+  return findings.map(({ rule, severity, message, key, harm }) => (
+    { rule, severity, message, key, harm, hasOldKey }
+  ));
 }

@@ -6,8 +6,14 @@
 import type { Failure } from "../../props/search/failure.ts";
 import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
-import { counted, type Palette, plain, shellWord, shortPath } from "../io/terminal.ts";
-import { type ReportedFinding, reportedFinding, type SavedFiles } from "./report.ts";
+import { placeOf, stackLines } from "../io/places.ts";
+import { counted, type Palette, plain, shellWord } from "../io/terminal.ts";
+import {
+  type ReportedFinding,
+  reportedFinding,
+  type SavedFiles,
+  type ScheduleSize,
+} from "./report.ts";
 import { scheduleTable } from "./schedule_table.ts";
 
 export type { SavedFiles };
@@ -25,42 +31,65 @@ function excerpt({ file, line }: FindingSite): string | undefined {
 
 function siteLines(site: FindingSite, paint: Palette): string[] {
   const source = excerpt(site);
-  const place = paint.hint(plain(`${shortPath(site.file)}:${site.line}`));
   return [
-    `  ${place}${site.label ? `: ${plain(site.label)}` : ""}`,
+    `  ${paint.hint(placeOf(site))}${site.label ? `: ${plain(site.label)}` : ""}`,
     ...source ? [`      ${plain(source)}`] : [],
+    ...stackLines(site).map((line) => paint.dim(`      ${line}`)),
   ];
 }
 
-/** One finding, ending in a blank line. The table of its schedule needs its failure. */
-function renderFinding(finding: ReportedFinding, paint: Palette, failure?: Failure): string {
-  const { rule, severity, message, sites, notes = [], help, ...files } = finding;
-  const isError = severity === "error";
-  const size = isError ? finding.schedule : undefined;
-  const table = failure?.trace && isError
-    ? scheduleTable(failure.trace, failure.finding, paint)
-    : [];
+function sizeText({ systemCalls, forcedSwitches, faults }: ScheduleSize): string {
+  return [
+    counted(systemCalls, "system call"),
+    counted(forcedSwitches, "forced switch"),
+    ...faults > 0 ? [counted(faults, "injected fault")] : [],
+  ].join(", ");
+}
+
+/** What a finding is shown with. */
+interface Setting {
+  paint: Palette;
+  /** The report's findings. */
+  all: readonly ReportedFinding[];
+  /** The table of its schedule needs this. */
+  failure?: Failure;
+}
+
+/** One finding, ending in a blank line. A warning, or a race like an earlier one, is kept short. */
+function renderFinding(finding: ReportedFinding, { paint, all, failure }: Setting): string {
+  const { rule, severity, message, sites, notes = [], help, schedule, stubs } = finding;
+  const [cause, like] = [finding.causedBy, finding.similarTo]
+    .map((wanted) => all.find(({ key }) => key === wanted));
+  const isFull = severity === "error" && like === undefined;
   const entry = (name: string, text?: string): string[] =>
     text ? [`  ${paint.bold(`${name}:`)} ${plain(text)}`] : [];
-  const sizes = size && [
-    counted(size.systemCalls, "system call"),
-    counted(size.forcedSwitches, "forced switch"),
-    ...size.faults > 0 ? [counted(size.faults, "injected fault")] : [],
+  const command = (name: string, path?: string): string | undefined =>
+    path && `qsafe ${name} ${shellWord(path)}`;
+  const heading = [
+    `${paint[severity](`${severity}[${plain(rule)}]`)}: ${paint.bold(plain(message))}`,
+    ...entry("caused by", cause && `${cause.rule}: ${cause.message}`),
   ];
+  const advice = like
+    ? [...entry("harm", finding.harm), ...entry("stubs", stubs?.join(", "))]
+    : notes.map((note) => `  ${plain(note)}`);
   const paragraphs = [
-    [`${paint[severity](`${severity}[${plain(rule)}]`)}: ${paint.bold(plain(message))}`],
+    heading,
     sites.flatMap((site) => siteLines(site, paint)),
-    table,
+    isFull && failure?.trace ? scheduleTable(failure.trace, failure.finding, paint) : [],
     [
-      ...notes.map((note) => `  ${plain(note)}`),
-      ...entry("help", help),
-      ...entry("schedule", sizes?.join(", ")),
-      ...entry("replay", files.replay && `qsafe replay ${shellWord(files.replay)}`),
-      ...entry("debug", files.core && `qsafe strdb ${shellWord(files.core)}`),
-      ...entry("timeline", files.timeline),
+      ...advice,
+      ...entry("help", like?.help === help ? undefined : help),
+      ...entry("schedule", isFull && schedule ? sizeText(schedule) : undefined),
+      ...entry("replay", command("replay", finding.replay)),
+      ...entry("debug", isFull ? command("strdb", finding.core) : undefined),
+      ...entry("timeline", isFull ? finding.timeline : undefined),
     ],
   ].filter((lines) => lines.length > 0).map((lines) => `${lines.join("\n")}\n`);
-  return `${paragraphs.join(isError ? "\n" : "")}\n`;
+  return `${paragraphs.join(isFull ? "\n" : "")}\n`;
+}
+
+function baselineLine({ rule, message, sites: [site] }: ReportedFinding): string {
+  return `  ${site ? `${placeOf(site)}: ` : ""}${plain(`[${rule}] ${message}`)}\n`;
 }
 
 /** A report's findings. `failures` are those that they came from, if this process found them. */
@@ -69,10 +98,14 @@ export function renderFindings(
   paint: Palette,
   failures: readonly Failure[] = [],
 ): string {
-  return findings.map((finding, at) => renderFinding(finding, paint, failures[at])).join("");
+  const fresh = findings.map((finding, at) =>
+    finding.baseline ? "" : renderFinding(finding, { paint, all: findings, failure: failures[at] })
+  );
+  const known = findings.filter(({ baseline }) => baseline).map(baselineLine);
+  return fresh.join("") + (known.length > 0 ? `In the baseline:\n${known.join("")}\n` : "");
 }
 
 /** One failure, ending in a blank line. */
 export function renderFailure(failure: Failure, files: SavedFiles, paint: Palette): string {
-  return renderFinding(reportedFinding(failure, files), paint, failure);
+  return renderFindings([reportedFinding(failure, files)], paint, [failure]);
 }

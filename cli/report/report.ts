@@ -4,6 +4,7 @@
  * @module
  */
 import { ChoiceKind } from "../../cpu/choices.ts";
+import { faultKey } from "../../props/rules/races/race_key.ts";
 import type { Failure } from "../../props/search/failure.ts";
 import type { Extent } from "../../props/search/incomplete.ts";
 import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/search/verdict.ts";
@@ -33,7 +34,7 @@ export interface ScheduleSize {
 }
 
 /** One finding in a report. */
-export interface ReportedFinding extends Omit<Finding, "events">, SavedFiles {
+export interface ReportedFinding extends Omit<Finding, "events" | "clashes">, SavedFiles {
   schedule?: ScheduleSize;
 }
 
@@ -73,10 +74,11 @@ function shortened<T extends { file: string }>(place: T): T {
 
 /** A failure as a report has it. */
 export function reportedFinding(failure: Failure, files: SavedFiles = {}): ReportedFinding {
-  const { events: _events, ...finding } = failure.finding;
+  const { events: _events, clashes: _clashes, ...finding } = failure.finding;
   return {
     ...finding,
-    sites: finding.sites.map(shortened),
+    key: faultKey(finding.key),
+    sites: finding.sites.map((site) => ({ ...shortened(site), stack: site.stack?.map(shortened) })),
     schedule: scheduleSize(failure),
     ...files,
   };

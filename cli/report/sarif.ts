@@ -72,6 +72,17 @@ function resultOf(finding: ReportedFinding, { files = ["."] }: Report, root: str
     message: { text: [literal(findingText(finding)), ...links].join("\n") },
     locations: [locationOf(first, root)],
     relatedLocations: related.map((site, at) => ({ id: at + 1, ...locationOf(site, root) })),
+    stacks: sites.flatMap(({ label, stack }) =>
+      stack === undefined ? [] : [{
+        ...label && { message: { text: literal(label) } },
+        frames: stack.map((call) => ({
+          location: {
+            ...locationOf(call, root),
+            logicalLocations: [{ name: call.function, kind: "function" }],
+          },
+        })),
+      }]
+    ),
     partialFingerprints: { "qsafeKey/v1": key, primaryLocationLineHash: `${hash}:1` },
     baselineState: baseline ? "unchanged" : undefined,
     properties: causedBy ? { causedBy } : undefined,

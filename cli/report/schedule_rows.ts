@@ -20,9 +20,15 @@ const LONGEST_LOOP = 12;
 const MOST_UPSETS = 3;
 const TOLD: readonly ActionKind[] = ["call", "syscall", "wait", "switch", "fault", "flow"];
 
+/** Whether a step is that of a process which only serves the harness. */
+function isHarness({ by }: Action): boolean {
+  return by.stock && by.context === Context.Process;
+}
+
 /** Whether the table tells a step that is not marked. */
-function isTold({ kind, by, text }: Action): boolean {
-  if (kind === "fault") return true;
+function isTold(step: Action): boolean {
+  const { kind, by, text } = step;
+  if (kind === "fault") return !isHarness(step);
   if (by.stock || text === "print()") return false;
   if (kind === "sleep") return by.context !== Context.Process;
   return kind === "enter" ? by.context !== Context.Process : TOLD.includes(kind);
@@ -42,13 +48,38 @@ function causesOf({ steps, spans }: Timeline, told: number[], mark: number): num
     armedAt >= 0 && at > armedAt && at < mark && steps[at].kind === "enter" &&
     steps[at].by.context === Context.Close
   );
+  // The system call that the task is in, such as close(), says why the routine runs.
+  const call = told.findLast((at) =>
+    at < mark && steps[at].kind === "syscall" && steps[at].task === task
+  );
   return [
+    call ?? -1,
     ...own.slice(-LEAD_STEPS),
     ...by.context === Context.Process ? [] : own.slice(0, 1),
     ...holding.map(({ from }) => from),
     armedAt,
     ...closes.slice(-1),
   ];
+}
+
+/** The last close of the user's, which should have freed what has leaked. */
+function lastClose(steps: Action[], told: number[]): number[] {
+  const start = told.findLast((at) =>
+    steps[at].kind === "enter" && steps[at].by.context === Context.Close
+  );
+  return start === undefined ? [] : told.filter((at) => steps[at].by === steps[start].by)
+    .filter((at, position, own) => at === start || position >= own.length - LEAD_STEPS);
+}
+
+/** What the two routines of a race that led to a fault did to its variable. */
+function clashSteps(timeline: Timeline, { causedBy, clashes }: Finding): number[] {
+  const { steps } = timeline;
+  const sides = (causedBy ? clashes?.[0] ?? [] : [])
+    .flatMap((index) => steps[stepOfEvent(timeline, index)] ?? []);
+  const variable = ({ text }: Action): string => text.replace(/^\w+ /, "");
+  return [...steps.keys()].filter((at) =>
+    sides.some((side) => side.by === steps[at].by && variable(side) === variable(steps[at]))
+  ).slice(-2 * LEAD_STEPS);
 }
 
 /** Where the loop that the steps end in starts, and its last whole turn. */
@@ -99,11 +130,15 @@ export function rowsFor(timeline: Timeline, finding: Finding): Row[] {
   const { steps } = timeline;
   const last = Math.max(-1, ...finding.events.map((index) => stepOfEvent(timeline, index)));
   if (finding.rule === "livelock") return livelockRows(timeline, last);
-  const marks = marksOf(timeline, finding).map(({ step }) => step).filter((at) => at >= 0);
+  const marks = marksOf(timeline, finding).map(({ step }) => step)
+    .filter((at) => at >= 0 && !isHarness(steps[at]));
   const end = Math.max(-1, ...marks);
   const isHang = finding.rule === "hang" || finding.rule === "stall";
+  const isLeak = finding.rule === "leak";
+  const clash = clashSteps(timeline, finding);
   const told = [...steps.keys()].filter((at) =>
-    marks.includes(at) || (at <= (isHang ? last : end) && isTold(steps[at]))
+    marks.includes(at) || clash.includes(at) ||
+    (at <= (isHang || isLeak ? last : end) && isTold(steps[at]))
   );
   const upsets = (kind: ActionKind): number[] =>
     told.filter((at) => steps[at].kind === kind).slice(-MOST_UPSETS);
@@ -111,6 +146,8 @@ export function rowsFor(timeline: Timeline, finding: Finding): Row[] {
   const lastDeeds = told.filter((at) => isHang && steps[at].by.context !== Context.Process);
   const chosen = new Set([
     ...marks,
+    ...clash,
+    ...isLeak ? lastClose(steps, told) : [],
     ...marks.flatMap((mark) => causesOf(timeline, told, mark)),
     ...upsets("fault").flatMap((at) => [told[told.indexOf(at) - 1], at]),
     ...upsets("switch").filter((at) => marks.some((mark) => steps[mark].by === steps[at].by)),

@@ -9,7 +9,7 @@ import type { Finding } from "../../runtime/model/finding.ts";
 import { type Palette, plain } from "../io/terminal.ts";
 import { type Action, activationName } from "../timeline/actions.ts";
 import { timelineOf } from "../timeline/timeline.ts";
-import { rowsFor } from "./schedule_rows.ts";
+import { type Row, rowsFor } from "./schedule_rows.ts";
 
 /** Columns overlap, where they must, to keep the table this narrow. */
 export const TABLE_WIDTH = 110;
@@ -42,13 +42,23 @@ function indentsOf(widths: number[]): number[] {
   return within(most);
 }
 
+/** Rewords each switch to a CPU that has no column, since nothing that it did there matters. */
+function withoutAbsentCpus(rows: Row[]): Row[] {
+  const cpus = new Set(rows.flatMap((row) => typeof row === "string" ? [] : [row.step.cpu]));
+  return rows.map((row) =>
+    typeof row === "string" || cpus.has(row.step.to ?? row.step.cpu)
+      ? row
+      : { ...row, step: { ...row.step, text: "is held up" } }
+  );
+}
+
 /** The lines of the table. The steps that the finding is about are marked with `>`. */
 export function scheduleTable(
   trace: Trace,
   finding: Finding,
   paint: Palette,
 ): string[] {
-  const rows = rowsFor(timelineOf(trace), finding);
+  const rows = withoutAbsentCpus(rowsFor(timelineOf(trace), finding));
   const steps = rows.flatMap((row) => typeof row === "string" ? [] : [row.step]);
   if (steps.length === 0) return [];
   const cpus = [...new Set(steps.map(({ cpu }) => cpu))].sort((a, b) => a - b);

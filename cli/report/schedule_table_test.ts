@@ -30,17 +30,18 @@ async function searched(options, rule) {
 Deno.test("scheduleTable() marks both sides of a race, each under its CPU and at its line", async () => {
   const failure = await searched({ files: ["../../modules/examples/sp_race.ts"] }, "qsafety");
   const [heading, ...rows] = tableOf(failure);
-  const marked = rows.filter((row) => row.startsWith(">"));
+  const marked = rows.filter((row) => row.startsWith(">") && !row.includes("timeout(tick)"));
   assert.deepEqual(
     marked.map((row) => Number(row.match(/sp_race\.ts:(\d+)$/)[1])),
-    failure.finding.sites.map(({ line }) => line),
+    failure.finding.sites.slice(0, 2).map(({ line }) => line),
   );
   for (const row of marked) {
     assert.match(row, /(wput|tick \(timeout\)) +(read|write) \w+\.\w+/);
     assert.ok(heading.startsWith("CPU", row.search(/\w/)), row);
   }
   assert.ok(rows.some((row) => /wput +splstr\(\)/.test(row)));
-  assert.ok(rows.some((row) => /wput +timeout\(tick\)/.test(row)));
+  assert.ok(rows.some((row) => /^> +wput +timeout\(tick\)/.test(row)));
+  assert.equal(failure.finding.sites[2].label, "tick() was armed here");
   assert.ok(rows.length <= 20);
 });
 

@@ -22,6 +22,8 @@ const MOST_PARTS = 4096;
 
 const IN_HEX = /^((q|qb|mi|so)_(hi|lo)wat|(ioc|cq|cp)_(cmd|flag)|(so|ms|db)_flags)$/;
 const PADDING = /^[qb]_pad1/;
+/** Room in the kernel's structures for the fields that vendors' headers add. */
+const SPARE = /^(queue|msgb|datab|cred)\.(spare|padding)$/;
 const ROUTINE = /^(qi_(putp|srvp|qopen|qclose|qadmin)|free_func)$/;
 const LONGEST_STRING = 64;
 
@@ -34,6 +36,7 @@ export function leavesOf(image: Image, whole: Leaf): Leaf[] {
     if (++parts > MOST_PARTS || depth > MOST_DEPTH) return;
     if (type.kind === "struct") {
       for (const { name, offset, type: inner } of image.target(type)?.fields ?? []) {
+        if (SPARE.test(`${image.target(type)!.name}.${name}`)) continue;
         visit(
           { path: path ? `${path}.${name}` : name, address: address + offset, type: inner },
           depth + 1,

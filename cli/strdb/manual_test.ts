@@ -1,4 +1,5 @@
 /** The three debugging sessions of HP's STREAMS/UX manual, key for key. */
+import { Queue } from "../../runtime/model/structs.ts";
 import { deepEqual, equal, match, notEqual } from "node:assert/strict";
 import { join } from "node:path";
 import { decodeCore } from "../core/core_file.ts";
@@ -64,7 +65,7 @@ async function findStream(type, driver, major) {
   );
   const head = await type(`\rqh ${driver} 0\r`);
   equal(Number(addressIn(head)), Number(field(active, "RQ")));
-  equal(field(head, "q_other") - addressIn(head), 0x74);
+  equal(field(head, "q_other") - addressIn(head), Queue.size);
   return head;
 }
 

@@ -7,6 +7,7 @@
 import type { Plan } from "../../cpu/machine.ts";
 import { prepareJob } from "../../props/job/job.ts";
 import { hasError } from "../../props/judge/judge.ts";
+import { isSameFault } from "../../props/rules/races/race_key.ts";
 import { MachineLost, Session } from "../../props/search/session.ts";
 import type { Trace } from "../../props/trace/trace.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
@@ -89,7 +90,11 @@ class Replayed implements Target, Schedule {
         place,
       ])
     );
-    return aligned([["", "STEP", "CPU", "ROUTINE", "ACTION", "SOURCE"], ...rows]);
+    const { calls = [] } = here.deeds.findLast(({ place }) => place) ?? {};
+    return [
+      ...aligned([["", "STEP", "CPU", "ROUTINE", "ACTION", "SOURCE"], ...rows]),
+      ...calls.map((line) => `    ${line}`),
+    ];
   }
 
   async #stopAt(position: number): Promise<string[]> {
@@ -112,7 +117,7 @@ export async function withReplay(
     using session = await Session.open(await prepareJob(job));
     if (hasError(session.booted.findings)) throw unusable(session.booted.findings[0]);
     const { findings, trace, steps } = await session.run({ ...plan, tracing: true });
-    const finding = findings.find((each) => each.key === key);
+    const finding = findings.find((each) => isSameFault(key, each.key));
     const target = new Replayed(session, plan, trace!, steps, finding);
     await target.goTo("fail");
     await use(target);

@@ -6,6 +6,7 @@
 import { basename } from "node:path";
 import type { Trace } from "../../props/trace/trace.ts";
 import { stepAtEvent } from "../core/capture.ts";
+import { stackLines } from "../io/places.ts";
 import { activationName } from "../timeline/actions.ts";
 import { timelineOf } from "../timeline/timeline.ts";
 
@@ -15,6 +16,8 @@ export interface Deed {
   routine: string;
   action: string;
   place: string;
+  /** The calls that led there. */
+  calls: string[];
 }
 
 /** A step in which something happened. */
@@ -29,8 +32,9 @@ export function stepsOf(trace: Trace, always: number): Step[] {
   for (const { index, cpu, by, text, site } of timelineOf(trace).steps) {
     const number = stepAtEvent(trace, index)!;
     const place = site ? `${basename(site.file)}:${site.line}` : "";
+    const calls = site ? stackLines(site) : [];
     if (!steps.has(number)) steps.set(number, []);
-    steps.get(number)!.push({ cpu, routine: activationName(by), action: text, place });
+    steps.get(number)!.push({ cpu, routine: activationName(by), action: text, place, calls });
   }
   return [...steps].map(([number, deeds]) => ({ number, deeds })).sort((a, b) =>
     a.number - b.number

@@ -11,7 +11,7 @@ import { errnoName } from "../../runtime/head/sys_error.ts";
 import { BlockKind } from "../../runtime/memory/heap.ts";
 import { Cancelled, CONTEXT_MASK, KernelEvent, Queueing } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
-import { FAULT_KINDS } from "../../runtime/model/settings.ts";
+import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
 import { parseSite, type Site } from "../../runtime/model/site.ts";
 
 /** The sorts of step. */
@@ -59,6 +59,8 @@ export interface Action {
   site?: Site;
   /** The heap block that it allocates or frees, or that a complaint is about. */
   block?: number;
+  /** For a switch, the CPU that runs next. */
+  to?: number;
 }
 
 const KERNEL: Activation = { name: "kernel", context: Context.Config, stock: true };
@@ -69,6 +71,13 @@ const TAGS: Partial<Record<Context, string>> = {
   [Context.Bufcall]: " (bufcall)",
   [Context.Interrupt]: " (interrupt)",
   [Context.Writer]: " (qwriter)",
+  [Context.Thread]: " (thread)",
+  [Context.Task]: " (task)",
+  [Context.Timer]: " (timer)",
+};
+/** The faults whose names do not say what happens. */
+const FAULT_WORDS: Partial<Record<FaultKind, string>> = {
+  clock: "the clock is about to wrap",
 };
 const BLOCKS: Partial<Record<BlockKind, string>> = {
   [BlockKind.Message]: "a message block",
@@ -133,9 +142,9 @@ export class Narrator {
           `${symbols[a]}() ${c === 0 ? "returns" : `fails with ${errnoName(c)}`}`,
         );
       case KernelEvent.Read:
-        return say("read", `read ${this.#site(event)?.name ?? names[a]}`);
+        return say("read", `read ${this.#variable(event)}`);
       case KernelEvent.Write:
-        return say("write", `write ${this.#site(event)?.name ?? names[a]}`);
+        return say("write", `write ${this.#variable(event)}`);
       case KernelEvent.Free:
         return say("free", `free ${BLOCKS[c as BlockKind] ?? `${b} bytes`}`, a);
       case KernelEvent.Allocate:
@@ -184,14 +193,16 @@ export class Narrator {
         return say("kernel", `${b === 0 ? "a head" : names[b]} ${way} the stream`);
       }
       case KernelEvent.Fault:
-        return say("fault", `injected fault: ${FAULT_KINDS[a]}`);
+        return say("fault", `injected fault: ${FAULT_WORDS[FAULT_KINDS[a]] ?? FAULT_KINDS[a]}`);
       case MachineEvent.Spin: {
         const awaited = this.#awaited.get(task) ?? names[a];
         this.#spinning.add(task);
         return say("wait", awaited ? `waits for ${awaited}` : "waits");
       }
       case MachineEvent.Switch:
-        return a === 1 ? say("switch", `is overtaken by CPU ${b}`) : undefined;
+        if (a !== 1) return;
+        say("switch", `is overtaken by CPU ${b}`);
+        return void (this.steps.at(-1)!.to = b);
       case MachineEvent.TaskBegin:
         return this.current(task) === KERNEL ? undefined : say("kernel", "resumes");
       case MachineEvent.TaskEnd:
@@ -204,7 +215,7 @@ export class Narrator {
   #enter(event: LogEvent): void {
     const { name = "?", stock = false, owner } = this.#trace.routines[event.b] ?? {};
     const context: Context = event.a & CONTEXT_MASK;
-    const isCallout = context >= Context.Timeout && context <= Context.Interrupt;
+    const isCallout = context >= Context.Timeout && context !== Context.Writer;
     const armedAt = isCallout ? this.#armed.get(event.d)?.at : undefined;
     const stack = this.#stacks.get(event.task) ?? [];
     stack.push({ name, context, stock, builtIn: stock && owner === "", armedAt });
@@ -223,6 +234,12 @@ export class Narrator {
   #site({ site }: LogEvent): Site | undefined {
     if (!this.#sites.has(site)) this.#sites.set(site, parseSite(this.#trace.symbols[site] ?? ""));
     return this.#sites.get(site);
+  }
+
+  /** What an access touches. A line that only follows a pointer knows less than the address does. */
+  #variable(event: LogEvent): string {
+    const name = this.#site(event)?.name;
+    return name === undefined || name.startsWith("*") ? this.#trace.names[event.a] : name;
   }
 
   /** Writes what a call turned out to act on between its brackets. */

@@ -37,7 +37,7 @@ Deno.test("--trace", async (t) => {
       fuzzed.events.find((each) => each.ts === ts && each.tid === tid && each.args?.source)
         .args.source
     );
-    assert.deepEqual(sources, finding.sites.map(({ file, line }) => `${file}:${line}`));
+    assert.deepEqual(sources, finding.sites.slice(0, 2).map(({ file, line }) => `${file}:${line}`));
     assert.ok(fuzzed.events.some(({ name, cat }) => name === "spl 5" && cat === "spl"));
     assert.match(Deno.readTextFileSync(finding.timeline), /^<!DOCTYPE html>/);
   });

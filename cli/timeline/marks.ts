@@ -64,7 +64,9 @@ export function marksOf(timeline: Timeline, { rule, message, sites, events }: Fi
 
   for (const site of sites) marks.push({ step: locate(site), label: site.label ?? message, site });
   for (const at of exact) if (!marks.some(({ step }) => step === at)) marks.push(describe(at));
-  if (end >= 0 && marks.every(({ step }) => step < 0)) marks.push(describe(end));
+  if (end >= 0 && !steps[end].by.stock && marks.every(({ step }) => step < 0)) {
+    marks.push(describe(end));
+  }
   return marks;
 }
 

@@ -7,6 +7,7 @@ import type { Trace } from "../../props/trace/trace.ts";
 import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { Site } from "../../runtime/model/site.ts";
+import { stackLines } from "../io/places.ts";
 import { plain, shortPath } from "../io/terminal.ts";
 import { activationName } from "./actions.ts";
 import { isConflict, marksOf } from "./marks.ts";
@@ -20,6 +21,8 @@ export interface Excerpt {
   /** The number of the first of `lines`, which is empty if the file cannot be read. */
   first: number;
   lines: string[];
+  /** The calls that led to it. */
+  calls: string[];
 }
 
 /** The page's data. A text is a position in `texts`, and a site one in `sites`, or -1. */
@@ -60,12 +63,19 @@ function linesOf(file: string): string[] {
   }
 }
 
-function excerpt({ file, line }: Site, source: string[]): Excerpt {
+function excerpt(site: Site, source: string[]): Excerpt {
+  const { file, line } = site;
   const first = Math.max(1, line - NEIGHBOURS);
   const lines = source.slice(first - 1, line + NEIGHBOURS)
     .map((text) => plain(text.slice(0, LONGEST_LINE).replaceAll("\t", "    ").trimEnd()));
   const indent = Math.min(...lines.filter(Boolean).map((text) => text.search(/\S/)));
-  return { file: shortPath(file), line, first, lines: lines.map((text) => text.slice(indent)) };
+  return {
+    file: shortPath(file),
+    line,
+    first,
+    lines: lines.map((text) => text.slice(indent)),
+    calls: stackLines(site),
+  };
 }
 
 /** Gathers the data for a finding's page. */
@@ -79,7 +89,7 @@ export function pageData(finding: Finding, trace: Trace): PageData {
   const text = (value: string): number => ofText(value, () => plain(value));
   const site = (value?: Site): number =>
     value === undefined ? -1 : ofSite(
-      `${value.line} ${value.file}`,
+      JSON.stringify([value.line, value.file, value.stack]),
       () => excerpt(value, sources[ofFile(value.file, () => linesOf(value.file))]),
     );
   const { rule, severity, message, notes, help, events } = finding;

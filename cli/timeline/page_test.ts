@@ -61,7 +61,7 @@ Deno.test("the timeline page in Chromium", { ignore: !chromium }, async (t) => {
 
   await t.step("opens on the two accesses, joined", async () => {
     await show(race);
-    assert.deepEqual((await browser.texts("#lanes .mark .number")).sort(), ["1", "2"]);
+    assert.deepEqual((await browser.texts("#lanes .mark .number")).sort(), ["1", "2", "3"]);
     assert.deepEqual(await browser.texts("#marks .what"), race.finding.sites.map((s) => s.label));
     assert.equal((await browser.texts("#conflict path")).length, 1);
     assert.equal(await selected("what"), "write <i>unit</i>.<u>count</u>");
@@ -103,7 +103,7 @@ Deno.test("the timeline page in Chromium", { ignore: !chromium }, async (t) => {
   await t.step("reaches a marked step by Tab and Enter, and any by a click", async () => {
     await show(race);
     await browser.press("Home", "Shift+Tab", "Enter");
-    assert.equal(await selected("badge"), "2");
+    assert.equal(await selected("badge"), "3");
     const before = await position();
     await browser.click(`#step-${before - 3}`);
     assert.equal(await position(), before - 2);

@@ -6,6 +6,7 @@
 import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
 import type { Trace } from "../../props/trace/trace.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
+import { isThread } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { type Activation, activationName, type Narrator } from "./actions.ts";
 
@@ -36,8 +37,8 @@ export function isGuard({ kind }: Pick<Span, "kind">): boolean {
 function frameOf(by: Activation): Frame {
   const { context, stock } = by;
   const name = activationName(by);
-  if (context === Context.Process) return { kind: "process", name };
-  if (context >= Context.Timeout && context <= Context.Interrupt) {
+  if (context === Context.Process || isThread(context)) return { kind: "process", name };
+  if ((context >= Context.Timeout && context <= Context.Interrupt) || context === Context.Timer) {
     return { kind: "interrupt", name };
   }
   return { kind: stock ? "stock" : "routine", name };

@@ -9,7 +9,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import { control, type Ending } from "../../cpu/state.ts";
 import { boot, runKernel } from "../../runtime/boot.ts";
 import { isAllowed } from "../../runtime/model/complaint.ts";
-import type { Finding, Note } from "../../runtime/model/finding.ts";
+import type { Finding, KnownFinding, Note } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { InternalError } from "../../runtime/model/internal_error.ts";
 import { missingNames, type MissingUse } from "../../runtime/model/missing.ts";
@@ -17,6 +17,7 @@ import { OutputMode } from "../../runtime/os/output.ts";
 import type { Checker, Report } from "../observe/checker.ts";
 import { TraceRecorder } from "../trace/recorder.ts";
 import type { Trace } from "../trace/trace.ts";
+import { Baseline } from "./baseline.ts";
 import { createCheckers } from "./checkers.ts";
 import { type Dispatcher, dispatcherOf } from "./dispatcher.ts";
 
@@ -62,6 +63,7 @@ function withStubs(finding: Finding, reached: readonly string[]): Finding {
 /** The judge of one booted kernel. */
 export class Judge {
   readonly #checkers: Checker[] = [];
+  readonly #baseline: Baseline;
   #dispatcher!: Dispatcher;
   readonly #event = new LogEvent();
   #findings: Finding[] = [];
@@ -80,7 +82,9 @@ export class Judge {
     if (!this.#findings.some(({ key }) => key === finding.key)) this.#findings.push(finding);
   };
 
-  constructor() {
+  /** The findings in `baseline` are marked, and are no errors to {@linkcode hasError}. */
+  constructor(baseline?: readonly KnownFinding[]) {
+    this.#baseline = new Baseline(baseline);
     setLogReader((records, base, notes) => this.#read(records, base, notes));
     this.add(createCheckers);
   }
@@ -124,7 +128,7 @@ export class Judge {
     return {
       ending: control.ending,
       findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!)
-        .map((finding) => withStubs(finding, this.#reached)),
+        .map((finding) => withStubs(this.#baseline.mark(finding), this.#reached)),
       steps: control.step,
       ticks: control.now,
       switches: control.switches,
@@ -158,13 +162,18 @@ export class Judge {
     return { ...await this.run(plan, output), choices: recordedChoices() };
   }
 
-  /** What the checkers have gathered over all runs, and what became of the missing names. */
-  summary(): Record<string, unknown> {
-    const missing = missingNames().map((each): MissingUse => ({
+  /** The names that nothing defines, and how far boot and the runs have come with each. */
+  missing(): MissingUse[] {
+    return missingNames().map((each) => ({
       ...each,
       reached: this.#everReached.has(each.name),
       exceeded: this.#everReached.get(each.name) || undefined,
     }));
-    return Object.assign({ missing }, ...this.#checkers.map((checker) => checker.summary?.()));
+  }
+
+  /** What has been gathered over all runs. */
+  summary(): Record<string, unknown> {
+    const gathered = this.#checkers.map((checker) => checker.summary?.());
+    return Object.assign({ missing: this.missing() }, ...gathered);
   }
 }

@@ -6,13 +6,16 @@
 import { expose } from "comlink";
 import { follow, type MachineOptions, type Plan } from "../../cpu/machine.ts";
 import { configureKernel, joinKernel } from "../../runtime/boot.ts";
+import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import { type Inventory, takeInventory } from "../job/inventory.ts";
-import type { Job } from "../job/job.ts";
+import { type Job, scriptsOf } from "../job/job.ts";
 import { Judge, type Outcome, type RecordedOutcome } from "../judge/judge.ts";
+import type { MarkedJob } from "./endless_loop.ts";
 import { type LoadedJob, loadJob } from "./load_job.ts";
 import { Searcher, type SearchRequest, type SearchResult } from "./search.ts";
 
+let baseline: Job["baseline"];
 let loaded: LoadedJob;
 let judge: Judge;
 let searcher: Searcher;
@@ -23,20 +26,24 @@ const api = {
     memory: WebAssembly.Memory,
     index: number,
     machine: MachineOptions,
-    job: Job,
+    job: MarkedJob,
   ): Promise<void> {
     joinKernel(memory, index, machine, job);
+    if (job.marksLoops) {
+      await (await import("../../runtime/ts/loop_marks.ts")).loadMarked(scriptsOf(job));
+    }
+    baseline = job.baseline;
     loaded = await loadJob(job);
     configureKernel(loaded);
   },
   follow,
   // The rest are for the leader alone.
-  async boot(): Promise<{ outcome: Outcome; inventory: Inventory }> {
-    judge = new Judge();
+  async boot(): Promise<{ outcome: Outcome; inventory: Inventory; missing: MissingUse[] }> {
+    judge = new Judge(baseline);
     const outcome = await judge.boot();
     if (loaded.checkers) judge.add(loaded.checkers);
     searcher = new Searcher(judge, loaded);
-    return { outcome, inventory: takeInventory() };
+    return { outcome, inventory: takeInventory(), missing: judge.missing() };
   },
   run: (plan: Plan, output?: OutputMode): Promise<RecordedOutcome> =>
     judge.runRecorded(plan, output),

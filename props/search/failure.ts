@@ -7,6 +7,8 @@ import type { Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { describeWorkload } from "../check/describe.ts";
 import { parseWorkload } from "../check/workload.ts";
+import { faultKey } from "../rules/races/race_key.ts";
+import { causeOf } from "../trace/causes.ts";
 import type { Trace } from "../trace/trace.ts";
 import type { Session } from "./session.ts";
 import { shrink } from "./shrink.ts";
@@ -17,6 +19,8 @@ export interface Failure {
   /** The plan that repeats it. A parallel run, or one that never ended, has none. */
   plan?: Plan;
   trace?: Trace;
+  /** The race that it follows from, as the same run shows that. */
+  cause?: Failure;
 }
 
 /** Called with each failure while its session is still open, to save its files. */
@@ -25,17 +29,14 @@ export type FailureHandler = (
   session: Session | undefined,
 ) => void | Promise<void>;
 
-/** Of a run's findings, the first of each rule and severity: the rest are mostly its echoes. */
-export function firstOfEachRule(findings: readonly Finding[]): Finding[] {
-  return findings.filter((finding) =>
-    findings.find(({ rule, severity }) =>
-      rule === finding.rule && severity === finding.severity
-    ) === finding
-  );
-}
+export { firstOfEachRule } from "./triage.ts";
 
-/** Runs a plan again with tracing, for the source lines of one of its findings. */
-export async function retrace(session: Session, plan: Plan, found: Finding): Promise<Failure> {
+/** Runs a plan again with tracing. Beside the failure it gives all the findings of that run. */
+async function runTraced(
+  session: Session,
+  plan: Plan,
+  found: Finding,
+): Promise<[Failure, Finding[]]> {
   const { findings, trace } = await session.run({ ...plan, tracing: true });
   const finding = findings.find(({ key }) => key === found.key);
   if (finding !== undefined) {
@@ -44,20 +45,38 @@ export async function retrace(session: Session, plan: Plan, found: Finding): Pro
     const early = trace && traceUntil >= 0 && traceUntil < trace.first
       ? await session.run({ ...plan, tracing: true, traceUntil })
       : undefined;
-    return { finding, plan, trace: early?.trace ?? trace };
+    return [{ finding, plan, trace: early?.trace ?? trace }, findings];
   }
   const note =
     "The same schedule did not fail when it was run again, so the code keeps state, or " +
     "uses input, that the simulator does not control.";
-  return { finding: { ...found, notes: [...found.notes ?? [], note] } };
+  return [{ finding: { ...found, notes: [...found.notes ?? [], note] } }, []];
 }
 
-/** Shrinks the schedule of a finding, if it is an error, and traces it. */
+/** Runs a plan again with tracing, for the source lines of one of its findings. */
+export async function retrace(session: Session, plan: Plan, found: Finding): Promise<Failure> {
+  return (await runTraced(session, plan, found))[0];
+}
+
+function withWorkload(finding: Finding, { job }: Session, { input }: Plan): Finding {
+  if (!job.generated || !input) return finding;
+  return { ...finding, notes: [...finding.notes ?? [], ...describeWorkload(parseWorkload(input))] };
+}
+
+/** Traces a finding. If its schedule will be shown, it shrinks that first, and looks for a cause. */
 export async function explain(session: Session, plan: Plan, found: Finding): Promise<Failure> {
-  if (found.severity !== "error") return await retrace(session, plan, found);
-  const failure = await retrace(session, await shrink(session, plan, found.key), found);
-  const input = failure.plan?.input;
-  if (!session.job.generated || !input) return failure;
-  const notes = [...failure.finding.notes ?? [], ...describeWorkload(parseWorkload(input))];
-  return { ...failure, finding: { ...failure.finding, notes } };
+  if (found.severity !== "error" || found.baseline || found.similarTo) {
+    return await retrace(session, plan, found);
+  }
+  const shrunk = await shrink(session, plan, found.key);
+  const [failure, findings] = await runTraced(session, shrunk, found);
+  if (failure.trace === undefined) return failure;
+  const finding = withWorkload(failure.finding, session, shrunk);
+  const { race, clash } = causeOf(finding, findings, failure.trace) ?? {};
+  if (!race || !clash) return { ...failure, finding };
+  return {
+    ...failure,
+    finding: { ...finding, causedBy: faultKey(race.key), clashes: [clash] },
+    cause: { ...failure, finding: withWorkload(race, session, shrunk) },
+  };
 }

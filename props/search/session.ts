@@ -8,12 +8,14 @@ import { Cluster, MachineStuck, MachineSwollen, WorkerDied } from "../../cpu/clu
 import type { MachineOptions, Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
+import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
 import type { Outcome, RecordedOutcome } from "../judge/judge.ts";
 import { postMortem } from "../judge/post_mortem.ts";
 import type { CpuApi } from "./cpu_worker.ts";
+import { withEndlessLoop } from "./endless_loop.ts";
 import type { SearchRequest, SearchResult } from "./search.ts";
 
 /** Loading runs the user's top-level code and may compile it, with no steps to show for it. */
@@ -47,6 +49,7 @@ export class Session implements Disposable {
   inventory!: Inventory;
   /** How boot went. If it has an error, nothing can be run. */
   booted!: Outcome;
+  missingAtBoot!: MissingUse[];
 
   private constructor(job: Job) {
     this.job = job;
@@ -88,7 +91,8 @@ export class Session implements Disposable {
       throw error instanceof WorkerDied ? new InputError(error.message) : revive(error);
     });
     for (const follower of cpus.slice(1)) follower.follow();
-    ({ outcome: this.booted, inventory: this.inventory } = await this.#call(this.#leader.boot()));
+    ({ outcome: this.booted, inventory: this.inventory, missing: this.missingAtBoot } = await this
+      .#call(this.#leader.boot()));
   }
 
   async #call<T>(call: Promise<T>): Promise<T> {
@@ -96,9 +100,11 @@ export class Session implements Disposable {
       return await this.#cluster.supervise(call);
     } catch (error) {
       if (!(error instanceof MachineStuck || error instanceof WorkerDied)) throw revive(error);
+      const { memory, job, inventory } = this;
+      const findings = postMortem(memory, job.cpus, inventory?.routines ?? [], error);
       throw new MachineLost(
-        postMortem(this.memory, this.job.cpus, this.inventory?.routines ?? [], error),
-        this.inventory && this,
+        await withEndlessLoop(findings, job, Session.open),
+        inventory && this,
       );
     }
   }

@@ -9,8 +9,9 @@ import type { Finding } from "../../runtime/model/finding.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import type { Job } from "../job/job.ts";
 import type { RecordedOutcome } from "../judge/judge.ts";
-import { type FailureHandler, firstOfEachRule, retrace } from "./failure.ts";
+import { type FailureHandler, retrace } from "./failure.ts";
 import type { Session } from "./session.ts";
+import { firstOfEachRule } from "./triage.ts";
 import { reachVerdict, type Verdict } from "./verdict.ts";
 
 /** How to run. */
@@ -54,7 +55,9 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
     verdict.seconds = (performance.now() - started) / 1000;
     verdict.isSingleRun = true;
     verdict.schedules = 1;
-    verdict.capped = outcome.ending === Ending.StepLimit ? 1 : 0;
+    verdict.capped = outcome.ending === Ending.StepLimit || outcome.ending === Ending.Crowded
+      ? 1
+      : 0;
     verdict.summaries.push(await session.summary());
     await options.onOutcome?.(outcome, session);
     const { findings, choices, trace } = outcome;

@@ -8,12 +8,16 @@ import { joinMissing, type MissingUse } from "../../runtime/model/missing.ts";
 import { coverageOf } from "../check/merge_coverage.ts";
 import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
+import { Baseline } from "../judge/baseline.ts";
 import { hasError } from "../judge/judge.ts";
 import type { Shard } from "../planning/planner.ts";
+import { faultKey } from "../rules/races/race_key.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
+import { withArmings } from "../trace/causes.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
 import { type Extent, whyIncomplete } from "./incomplete.ts";
 import { MachineLost, Session } from "./session.ts";
+import { arrange } from "./triage.ts";
 
 /** Which part of which search a verdict is for. */
 export interface ShardStamp extends Shard {
@@ -37,6 +41,8 @@ export interface Verdict extends Extent {
   gaps?: string[];
   /** Present if this is one part of a search. */
   shard?: ShardStamp;
+  /** An error at boot, or one that left the machine past use, ended the search. */
+  wasHalted?: boolean;
   /** Errors and warnings. */
   failures: Failure[];
   inventory?: Inventory;
@@ -51,6 +57,7 @@ export function failed({ failures }: Verdict): boolean {
 
 /** Each reason why a verdict with no error would still be no pass. */
 export function unfinished(verdict: Verdict): string[] {
+  if (verdict.wasHalted && !failed(verdict)) return ["an error in the baseline stops the machine"];
   if (verdict.isSingleRun) return whyIncomplete({ ...verdict, capped: 0 });
   // An error may end a search before it opens anything, and without the log no open is counted.
   const countsOpens = !failed(verdict) && verdict.job.checks !== false;
@@ -80,8 +87,20 @@ export async function reachVerdict(
     failures: [],
     summaries: [],
   };
+  const baseline = new Baseline(job.baseline);
   let first: Session | undefined;
-  const add: AddFailure = async (failure, from = first) => {
+  const add: AddFailure = async ({ cause, ...failure }, from = first) => {
+    const { finding, trace } = failure;
+    if (
+      cause && !verdict.failures.some((each) => faultKey(each.finding.key) === finding.causedBy)
+    ) {
+      await add(cause, from);
+    }
+    failure.finding = baseline.mark(trace ? withArmings(finding, trace) : finding);
+    // Only the judge's marks let a search go on.
+    if (!finding.baseline && failure.finding.baseline && from && hasError([finding])) {
+      verdict.wasHalted = true;
+    }
     verdict.failures.push(failure);
     await onFailure?.(failure, from);
   };
@@ -90,18 +109,20 @@ export async function reachVerdict(
   try {
     using session = first = await Session.open(job);
     verdict.inventory = session.inventory;
-    verdict.missing = (await session.summary()).missing as MissingUse[];
     for (const finding of session.booted.findings) await add({ finding });
-    if (!failed(verdict) && session.booted.ending !== Ending.Fault) {
-      await work(session, verdict, add);
-    }
+    if (session.booted.ending === Ending.Fault) {
+      verdict.wasHalted = session.booted.findings.some(({ severity }) => severity === "error");
+    } else if (!failed(verdict)) await work(session, verdict, add);
   } catch (error) {
     if (!(error instanceof MachineLost)) throw error;
     verdict.schedules++;
+    verdict.wasHalted = true;
     for (const finding of error.findings) await add({ finding }, error.session);
   }
-  verdict.missing = joinMissing(
-    [verdict, ...verdict.summaries].flatMap(({ missing }) => missing as MissingUse[] ?? []),
-  );
+  verdict.missing = joinMissing([
+    ...first?.missingAtBoot ?? [],
+    ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[]),
+  ]);
+  verdict.failures = arrange(verdict.failures);
   return verdict;
 }

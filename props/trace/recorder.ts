@@ -130,7 +130,8 @@ function describeRoutine(id: number): TracedRoutine {
   const routine = findRoutine(id);
   if (routine === undefined) {
     const process = processes().find(({ pid }) => pid === id - FIRST_PROCESS_ROUTINE);
-    return { id, name: symbolText(process?.name ?? 0), owner: "", compiled: false, stock: false };
+    const stock = process?.isHelper ?? false;
+    return { id, name: symbolText(process?.name ?? 0), owner: "", compiled: false, stock };
   }
   const { name, owner, site, compiled } = routine;
   const stock = owner === "" || [...installed(true), ...installed(false)]

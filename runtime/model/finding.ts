@@ -32,7 +32,7 @@ export interface Finding {
   events: number[];
   /** What it can do, if it is a race. */
   harm?: Harm;
-  /** For a race in a traced run, pairs of events that clash in this way. */
+  /** In a traced run, the pairs of events that clash in this race, or in the one that caused it. */
   clashes?: [earlier: number, later: number][];
   /** The key of an earlier race on this variable or between these routines. */
   similarTo?: string;

@@ -28,7 +28,10 @@ const declared = new Map<string, MissingName>();
 
 /** Lists a name for the report, as the code that uses it is loaded. */
 export function declareMissing(missing: MissingName): void {
-  if (!declared.has(missing.name)) declared.set(missing.name, missing);
+  declared.set(missing.name, {
+    ...declared.get(missing.name) ?? missing,
+    stubbed: missing.stubbed,
+  });
 }
 
 /** The names that have been declared on this thread. */

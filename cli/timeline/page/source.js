@@ -4,7 +4,7 @@ import { run, stepAt } from "./run.js";
 
 /** @type {(site: number, title: HTMLElement) => HTMLElement} */
 function sourceCard(site, title) {
-  const { file, line, first, lines } = run.sites[site] ?? { lines: [] };
+  const { file, line, first, lines, calls } = run.sites[site] ?? { lines: [], calls: [] };
   const place = element("span", "place", site < 0 ? "" : `${file}:${line}`);
   place.title = place.textContent;
   title.append(place);
@@ -16,7 +16,13 @@ function sourceCard(site, title) {
       element("code", "", text),
     )
   );
-  return element("div", "card", title, ...rows);
+  return element(
+    "div",
+    "card",
+    title,
+    ...rows,
+    ...calls.map((text) => element("div", "call", text)),
+  );
 }
 
 /** @type {(select: (step: number) => void) => void} */

@@ -64,9 +64,10 @@ class RaceDetector implements Checker {
     const { kind, a: address, b: size, site } = event;
     if (kind === KernelEvent.LockAcquire && site !== 0) this.#reports.lockSites.set(address, site);
     if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
-      if (event.d === 1) {
-        this.#access(event, size, kind === KernelEvent.Read ? Deed.Read : Deed.Write);
-      }
+      // A store that follows a barrier is meant to be seen, and like an atomic clashes only with a plain one.
+      const isWrite = kind === KernelEvent.Write && !this.#order.isPublishing(event.task);
+      if (event.d === 1) this.#access(event, size, isWrite ? Deed.Write : Deed.Read);
+      this.#order.followAccess(event);
     } else if (kind === KernelEvent.Allocate) this.#forget(address, size);
     else if (kind !== KernelEvent.Free) this.#order.follow(event);
     else if (event.c === BlockKind.Memory) {

@@ -1,9 +1,9 @@
 /**
- * Turning races into findings: one for each pair of routines, with the fields and the cure.
+ * Turning races into findings: one for each variable and pair of callers, with the cure.
  *
  * @module
  */
-import { local } from "../../../cpu/state.ts";
+import { control, local } from "../../../cpu/state.ts";
 import { blockName, placeName } from "../../../runtime/guards/describe.ts";
 import { blockAt, BlockKind } from "../../../runtime/memory/heap.ts";
 import {
@@ -13,15 +13,17 @@ import {
   SQLVL_QUEUEPAIR,
 } from "../../../runtime/model/constants.ts";
 import { CONTEXT_MASK, RoutineFlag } from "../../../runtime/model/events.ts";
-import type { Finding, RuleName } from "../../../runtime/model/finding.ts";
-import { contextName, isCallback } from "../../../runtime/model/frame.ts";
+import type { Finding, Harm, RuleName } from "../../../runtime/model/finding.ts";
+import { contextName, isCallback, isThread } from "../../../runtime/model/frame.ts";
 import { Context, Trait } from "../../../runtime/model/kernel_structs.ts";
 import type { PlatformName } from "../../../runtime/model/platform.ts";
+import { findRoutine } from "../../../runtime/model/routine.ts";
 import { settings } from "../../../runtime/model/settings.ts";
 import { siteOf } from "../../../runtime/model/site.ts";
 import { labelled, type Report, routineKey } from "../../observe/checker.ts";
 import { moduleOfRoutine } from "../../observe/procedures.ts";
 import { actorName } from "../../observe/words.ts";
+import { faultKey, isAsHarmful, type Party, raceKey } from "./race_key.ts";
 import { isMarkedRacy } from "./racy_marks.ts";
 
 /** What an access does. */
@@ -48,15 +50,25 @@ export interface Access {
 
 interface Race {
   rule: RuleName;
+  key: string;
+  harm: Harm;
   address: number;
+  /** The most harmful pair of accesses. */
   sides: [Access, Access];
-  places: Map<number, string>;
+  /** The variable, or the fields in use of a block that is freed. */
+  places: Set<string>;
+  clashes: [number, number][];
   /** The names of the locks that the sides held. */
   lockNames: string[];
 }
 
 const MOST_PLACES = 4;
+const MOST_CLASHES = 64;
 const VERBS = ["reads", "writes", "frees"];
+const HARM_NOTES: Partial<Record<Harm, string>> = {
+  "lost update": "Both write it, so an update can be lost whenever they overlap.",
+  "stale read": "One only reads it, and may act on a value that is out of date.",
+};
 const LOCKS: Record<PlatformName, string> = {
   aix: "disable_lock()",
   hpux: "spinlock",
@@ -82,12 +94,33 @@ function ruleFor(earlier: Access, later: Access): RuleName {
     : "qsafety";
 }
 
+function harmOf({ deed: a }: Access, { deed: b }: Access): Harm {
+  if (a === Deed.Free || b === Deed.Free) return "use after free";
+  return a === b ? "lost update" : "stale read";
+}
+
+function partyOf({ routine, site }: Access): Party {
+  // An untraced run knows two calls of a line of C, and nothing of a line of TypeScript.
+  const calls = findRoutine(routine)?.compiled ? siteOf(site)?.stack?.slice(0, 2) ?? [] : [];
+  return { routine: routineKey(routine), callers: calls.map((call) => call.function).join("<") };
+}
+
+/** The plainest name that the lines of a race give to an address, whichever of them came first. */
+function variableOf(address: number, sides: readonly Access[]): string {
+  const isVague = (name: string): number => /^\W|\s/.test(name) ? 1 : 0;
+  return sides.filter(({ deed }) => deed !== Deed.Free).map(({ site }) => placeName(address, site))
+    .sort().sort((a, b) => isVague(a) - isVague(b))[0] ?? placeName(address);
+}
+
 /** Gathers the races of one run. */
 export class RaceReports {
   readonly #report: Report;
   /** Where each lock was last taken. In C that line knows the lock's name. */
   readonly lockSites: Map<number, number> = new Map();
+  /** By their keys, without the harm. */
   readonly #races = new Map<string, Race>();
+  /** The race of each pair of lines that has clashed at an address, since naming it is slow. */
+  readonly #seen = new Map<string, Race>();
 
   constructor(report: Report) {
     this.#report = report;
@@ -96,37 +129,60 @@ export class RaceReports {
   /** Notes a race on the byte at an address. */
   add(address: number, earlier: Access, later: Access): void {
     if (isMarkedRacy(earlier.site) || isMarkedRacy(later.site)) return;
-    const rule = ruleFor(earlier, later);
-    const key = [rule, ...[earlier, later].map(({ routine }) => routineKey(routine)).sort()].join(
-      "|",
+    const sides: Race["sides"] = [earlier, later];
+    const pair = address +
+      sides.map(({ site, routine, kind, deed }) => ` ${site} ${routine} ${kind} ${deed}`).join();
+    const race = this.#seen.get(pair) ?? this.#classify(address, sides);
+    this.#seen.set(pair, race);
+    if (control.tracing && race.clashes.push([earlier.index, later.index]) > MOST_CLASHES) {
+      race.clashes.shift();
+    }
+  }
+
+  #classify(address: number, sides: Race["sides"]): Race {
+    const [rule, harm, place] = [ruleFor(...sides), harmOf(...sides), variableOf(address, sides)];
+    // The elements of an array are one variable, and freeing a block is one fault for all its fields.
+    const variable = harm === "use after free" ? "" : place.replace(/\b\d\w*|\|/g, "#");
+    const key = raceKey(rule, variable, sides.map(partyOf), harm);
+    const lockNames = sides.map(({ lock }) =>
+      lock === 0 ? "" : placeName(lock, this.lockSites.get(lock))
     );
-    let race = this.#races.get(key);
-    if (race === undefined) {
-      const sides: Race["sides"] = [earlier, later];
-      const lockNames = sides.map(({ lock }) =>
-        lock === 0 ? "" : placeName(lock, this.lockSites.get(lock))
-      );
-      this.#races.set(key, race = { rule, address, sides, places: new Map(), lockNames });
-    }
-    if (race.places.size < 4 * MOST_PLACES && !race.places.has(address)) {
-      const named = [later, earlier].find(({ site }) => siteOf(site)?.name !== undefined);
-      race.places.set(address, placeName(address, named?.site));
-    }
+    const pair = { key, harm, address, sides, lockNames };
+    const race: Race = this.#races.get(faultKey(key)) ??
+      { ...pair, rule, places: new Set(), clashes: [] };
+    this.#races.set(faultKey(key), race);
+    if (!isAsHarmful(race, pair)) Object.assign(race, pair);
+    if (race.places.size < MOST_PLACES) race.places.add(place);
+    return race;
   }
 
   /** Reports what has been gathered, and forgets it. */
   flush(): void {
     if (this.lockSites.size > 0) this.lockSites.clear();
     if (this.#races.size === 0) return;
-    for (const [key, race] of this.#races) this.#report(describe(key, race));
+    const races = [...this.#races.values()];
+    for (const race of races) this.#report(describe(race, races));
     this.#races.clear();
+    this.#seen.clear();
   }
 }
 
-function describe(key: string, race: Race): Finding {
-  const { rule, sides } = race;
-  const places = [...new Set(race.places.values())].slice(0, MOST_PLACES);
-  const fields = new Intl.ListFormat("en-GB").format(places);
+const LIST = new Intl.ListFormat("en-GB");
+
+/** A note on the other variables that the routines of a race share in this run. */
+function alsoShared({ sides, places }: Race, races: readonly Race[]): string[] {
+  const routinesOf = (pair: Race["sides"]): string =>
+    pair.map(({ routine }) => routine).sort().join();
+  const others = races.filter((race) => routinesOf(race.sides) === routinesOf(sides))
+    .flatMap((race) => [...race.places]).filter((place) => !places.has(place));
+  const named = [...new Set(others)].slice(0, MOST_PLACES);
+  return named.length > 0 ? [`They also race on ${LIST.format(named)}.`] : [];
+}
+
+function describe(race: Race, races: readonly Race[]): Finding {
+  const { rule, key, harm, sides, clashes } = race;
+  const places = [...race.places];
+  const fields = LIST.format(places);
   const [first, second] = sides.toSorted((a, b) => contextOf(b) - contextOf(a));
   const pair = first.routine === second.routine
     ? `two runs of ${actorName(first.routine)}`
@@ -139,11 +195,18 @@ function describe(key: string, race: Race): Finding {
         actorName(first.routine)
       }, which uses it`
       : `${pair} both touch ${fields}, and nothing orders them`,
-    sites: sides.flatMap((side) => labelled(side.site, label(side, race, places[0]), side.routine)),
-    notes: explain(first, second),
+    sites: sides.flatMap((side) => labelled(side.site, label(side, race, places[0]), side.routine))
+      .map((site) => site.name ? { ...site, name: places[0] } : site),
+    notes: [
+      ...HARM_NOTES[harm] ? [HARM_NOTES[harm]] : [],
+      ...alsoShared(race, races),
+      ...explain(first, second),
+    ],
     help: cure(race, first),
     key,
     events: sides.map(({ index }) => index),
+    harm,
+    clashes: clashes.length > 0 ? clashes : undefined,
   };
 }
 
@@ -176,7 +239,7 @@ function explain(outsider: Access, other: Access): string[] {
   return notes;
 }
 
-function cure({ rule, places, sides }: Race, outsider: Access): string {
+function cure({ rule, address, sides }: Race, outsider: Access): string {
   const { name, hasQSafety, cancelWaits } = settings.platform;
   const lock = `take one ${LOCKS[name]} in both routines`;
   const context = contextOf(outsider);
@@ -192,9 +255,11 @@ function cure({ rule, places, sides }: Race, outsider: Access): string {
   if (sides[0].lock !== 0 && sides[0].lock === sides[1].lock) {
     return "both hold the lock only as readers: take it as RW_WRITER to write";
   }
-  if (context === Context.Interrupt) return `no perimeter keeps an interrupt handler out: ${lock}`;
+  if (context === Context.Interrupt || context === Context.Timer || isThread(context)) {
+    return `no perimeter keeps the ${contextName(context)} out: ${lock}`;
+  }
   if (sides.some((side) => contextOf(side) === Context.Process)) return lock;
-  const isGlobal = places.keys().some((address) => blockAt(address)?.kind === BlockKind.Static);
+  const isGlobal = blockAt(address)?.kind === BlockKind.Static;
   const modules = sides.map(({ routine }) => moduleOfRoutine(routine));
   const level = modules.find((module) => module !== null)?.level ?? SQLVL_NOP;
   const isPutShared = modules.some((module) => (module?.traits ?? 0) & Trait.PutShared);

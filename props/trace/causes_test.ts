@@ -1,0 +1,32 @@
+import { deepEqual, equal, ok } from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+import { prepareJob } from "../job/job.ts";
+import { faultKey } from "../rules/races/race_key.ts";
+import { runCampaign } from "../search/campaign.ts";
+
+async function findingsOf(file, options) {
+  const files = [fileURLToPath(new URL(file, import.meta.url))];
+  const job = await prepareJob({ files, generated: true, ...options });
+  const { failures } = await runCampaign(job, {
+    seed: 1,
+    schedules: 200,
+    keepGoing: true,
+    jobs: 1,
+  });
+  return failures.map(({ finding }) => finding).filter(({ severity }) => severity === "error");
+}
+
+Deno.test("the faults that a lost update leads to come under it", async () => {
+  const [race, ...effects] = await findingsOf("../../tools/testdata/verdicts/knock.ts");
+  deepEqual([race.rule, race.harm], ["data-race", "lost update"]);
+  ok(effects.length > 0);
+  for (const { causedBy } of effects) equal(causedBy, faultKey(race.key));
+});
+
+Deno.test("a race that is only in the same run is no cause", async () => {
+  const findings = await findingsOf("./testdata/bystander.ts", { allow: ["lock-interrupt"] });
+  deepEqual(
+    findings.map(({ rule, causedBy }) => [rule, causedBy]).sort(),
+    [["data-race", undefined], ["use-after-free", undefined]],
+  );
+});
