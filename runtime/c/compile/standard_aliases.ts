@@ -1,11 +1,12 @@
 /** Other names that the four systems have for a standard header, or for some part of it. */
 export const STANDARD_ALIASES: Readonly<Record<string, string>> = {
   "inet/mi.h": "inet/common.h inet/led.h",
-  "inet/ip.h": "inet/ip6.h",
+  "inet/ip.h": "inet/ip6.h inet/ip_if.h inet/ip_ire.h inet/tcp.h inet/arp.h",
   "machine/endian.h": "sys/endian.h sys/machine.h",
   "net/if.h": "sys/if.h",
   "net/if_types.h": "netinet/if_types.h",
   "net/net_globals.h": "net/spl.h net/net_malloc.h",
+  "netinet/if_ether.h": "netinet/arp.h",
   "netinet/in.h": "arpa/inet.h netinet/in6.h netinet/in_pcb.h",
   "netinet/ip.h": "netinet/ip_var.h",
   "netinet/ip6.h": "netinet/icmp6.h",

@@ -34,6 +34,12 @@ struct ortentry {
 
 struct route { struct rtentry *ro_rt; struct sockaddr ro_dst; };
 
+/* The routing tables of 4.3BSD, which are empty. */
+#if defined(_KERNEL) && !defined(__sun)
+#define RTHASHSIZ 8
+static struct mbuf *rthost[RTHASHSIZ], *rtnet[RTHASHSIZ];
+#endif
+
 struct rt_msghdr {
 	unsigned short rtm_msglen;
 	unsigned char rtm_version, rtm_type;

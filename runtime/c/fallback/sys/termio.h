@@ -1,3 +1,0 @@
-/* The older form of terminal modes. */
-#pragma once
-#include <sys/termios.h>

@@ -1,3 +1,0 @@
-/* Terminal modes. */
-#pragma once
-#include <sys/termio.h>
