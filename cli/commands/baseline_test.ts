@@ -37,7 +37,7 @@ Deno.test("--baseline passes known findings after an edit, and fails on a new on
 Deno.test("a report of the first release covers the races that it took for one", async () => {
   using scratch = new Scratch({
     "two.c": read("tools/testdata/verdicts/two.c"),
-    "known.json": read("cli/merge/testdata/released_two.json"),
+    "known.json": read("cli/files/testdata/released_two.json"),
   });
   const { code, findings } = await scratch.report(
     ...["check", "two.c", "--sync", "queue", "--seed", "1", ...BUDGET, "--baseline", "known.json"],

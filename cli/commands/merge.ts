@@ -2,7 +2,7 @@ import { InputError } from "../../runtime/model/input_error.ts";
 import { CI_OPTIONS } from "../files/ci_files.ts";
 import { paletteFor, write } from "../io/terminal.ts";
 import { joinReports, shardsText } from "../merge/join.ts";
-import { readReport } from "../merge/read_report.ts";
+import { readReport } from "../files/read_report.ts";
 import { command, type Exit } from "../options/command.ts";
 import { renderFindings } from "../report/render.ts";
 import { missingText, verdictText } from "../report/summary.ts";

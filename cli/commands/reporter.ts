@@ -11,7 +11,7 @@ import { FailureFiles } from "../files/failure_files.ts";
 import { type Unwritten, unwrittenText } from "../io/atomic_write.ts";
 import { signalStatus } from "../io/interruption.ts";
 import { paletteFor, plain, type StreamName, write } from "../io/terminal.ts";
-import { readBaseline } from "../merge/read_report.ts";
+import { readBaseline } from "../files/read_report.ts";
 import { Exit } from "../options/command.ts";
 import { flag, single, text, type ValuesOf } from "../options/option.ts";
 import { renderFindings } from "../report/render.ts";

@@ -63,6 +63,7 @@ Deno.test("data-race: the cure names a level that is wide enough", async () => {
     const verdict = await runCampaign(await prepareJob({ files, sync }), {
       seed: 1,
       schedules: 20,
+      keepGoing: true,
     });
     return verdict.failures.map(({ finding }) =>
       `${finding.rule}: ${finding.message}\n${finding.help}`
@@ -70,8 +71,8 @@ Deno.test("data-race: the cure names a level that is wide enough", async () => {
   };
   for (const level of [k.SQLVL_QUEUE, k.SQLVL_QUEUEPAIR]) {
     assert.match(
-      (await findingsAt(level))[0],
-      /^data-race.*totals.count.*\n.*SQLVL_MODULE or wider/,
+      (await findingsAt(level)).join("\n"),
+      /^data-race.*totals.count.*\n.*SQLVL_MODULE or wider/m,
     );
   }
   assert.deepEqual(await findingsAt(k.SQLVL_MODULE), []);

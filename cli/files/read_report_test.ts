@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { formatJunit } from "../report/junit.ts";
 import { formatSarif } from "../report/sarif.ts";
-import { joinReports } from "./join.ts";
+import { joinReports } from "../merge/join.ts";
 import { asReport } from "./read_report.ts";
 
 const REPORT = {
