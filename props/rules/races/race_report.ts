@@ -20,8 +20,8 @@ import type { PlatformName } from "../../../runtime/model/platform.ts";
 import { findRoutine } from "../../../runtime/model/routine.ts";
 import { settings } from "../../../runtime/model/settings.ts";
 import { siteOf } from "../../../runtime/model/site.ts";
+import { ownerOf } from "../../../runtime/os/owner.ts";
 import { labelled, type Report, routineKey } from "../../observe/checker.ts";
-import { moduleOfRoutine } from "../../observe/procedures.ts";
 import { actorName } from "../../observe/words.ts";
 import { faultKey, isAsHarmful, type Party, raceKey } from "./race_key.ts";
 import { isMarkedRacy } from "./racy_marks.ts";
@@ -260,7 +260,7 @@ function cure({ rule, address, sides }: Race, outsider: Access): string {
   }
   if (sides.some((side) => contextOf(side) === Context.Process)) return lock;
   const isGlobal = blockAt(address)?.kind === BlockKind.Static;
-  const modules = sides.map(({ routine }) => moduleOfRoutine(routine));
+  const modules = sides.map(({ routine }) => ownerOf(routine));
   const level = modules.find((module) => module !== null)?.level ?? SQLVL_NOP;
   const isPutShared = modules.some((module) => (module?.traits ?? 0) & Trait.PutShared);
   const outside = sides.find((side) =>
