@@ -12,5 +12,5 @@ export interface Observers {
 /** Makes the observers of one booted kernel. */
 export function createObservers(): Observers {
   const runState = new RunState();
-  return { runState, backlogs: new Backlogs(runState), reach: new Reach() };
+  return { runState, backlogs: new Backlogs(runState), reach: new Reach(runState) };
 }

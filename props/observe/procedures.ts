@@ -1,8 +1,6 @@
 import type { Module } from "../../runtime/model/kernel_structs.ts";
 import { Origin } from "../../runtime/model/outline.ts";
-import { findRoutine } from "../../runtime/model/routine.ts";
 import type { QInit } from "../../runtime/model/structs.ts";
-import { installed } from "../../runtime/streams/switch.ts";
 
 /** The procedures of one side of a module. */
 export interface Side {
@@ -39,11 +37,4 @@ export function routinesOf(module: Module): number[] {
   ]);
 }
 
-/** The module that has a routine as an entry point, or failing that, whose code lies beside it. */
-export function moduleOfRoutine(routine: number): Module | null {
-  const owner = findRoutine(routine)?.owner;
-  if (!owner) return null;
-  const all = [...installed(true), ...installed(false)];
-  return all.find((module) => module.handler === routine || routinesOf(module).includes(routine)) ??
-    all.find((module) => routinesOf(module).some((id) => findRoutine(id)?.owner === owner)) ?? null;
-}
+export { ownerOf as moduleOfRoutine } from "../../runtime/os/owner.ts";

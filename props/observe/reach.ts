@@ -9,6 +9,7 @@ import { Origin, type Outline, resolveOrigin } from "../../runtime/model/outline
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { installed } from "../../runtime/streams/switch.ts";
 import { routinesOf } from "./procedures.ts";
+import type { RunState } from "./run_state.ts";
 import { outlineOfFunction, outlinesOfFile } from "./script_outline.ts";
 
 /** Outlines by name. Static functions of two files may share one. */
@@ -66,6 +67,11 @@ export class Deeds {
 export class Reach {
   readonly #deeds = new Map<string, Deeds>();
   readonly #outlines = new Map<unknown, Outlines>();
+  readonly #runState: RunState;
+
+  constructor(runState: RunState) {
+    this.#runState = runState;
+  }
 
   /** What a routine could do if its first argument has this origin. Its second is a new message. */
   of(id: number, first: number = Origin.Any): Deeds {
@@ -81,8 +87,20 @@ export class Reach {
     });
   }
 
-  /** What a module could do apart from its STREAMS procedures: in handlers, threads and the like. */
-  outside(module: Module): Deeds {
+  /** What a module could do with no message to prompt it: in open, and then in handlers and threads. */
+  unprompted(module: Module): Deeds[] {
+    const { callouts } = this.#runState;
+    // Once nothing is due to run, what is left are the threads that wait for work.
+    const idle = this.#runState.hasCallout(module) ? [] : [...callouts.values()];
+    return [
+      this.of(module.tab!.st_rdinit!.qi_qopen, Origin.ReadQueue),
+      this.#outsideProcedures(module),
+      ...idle.filter((each) => each.module === module).map(({ routine }) => this.of(routine)),
+    ];
+  }
+
+  /** For C, all that its install routines lead to, short of the STREAMS procedures. */
+  #outsideProcedures(module: Module): Deeds {
     const compiled = routinesOf(module).find((id) => findRoutine(id)?.compiled);
     if (compiled === undefined) return this.of(module.handler);
     return this.#remembered("outside", () => {

@@ -22,15 +22,16 @@ export function poke(address: number, value: number): void {
 
 /** Copies bytes within kernel memory. */
 export function bcopy(from: number, to: number, count: number): void {
-  access(from, count, false);
-  access(to, count, true);
+  // A negative count is a huge size_t.
+  access(from, count >>> 0, false);
+  access(to, count >>> 0, true);
   markCopied(to, from, count);
   mem.u8.copyWithin(to, from, from + count);
 }
 
 /** Clears bytes. */
 export function bzero(address: number, count: number): void {
-  access(address, count, true);
+  access(address, count >>> 0, true);
   mem.u8.fill(0, address, address + count);
 }
 

@@ -3,7 +3,6 @@ import fc from "fast-check";
 import * as k from "../../mod.ts";
 import { findRoutine } from "../model/routine.ts";
 import { FreeRoutine } from "../model/structs.ts";
-import { desballoc } from "./messages.ts";
 import { block, breaks, chain, clean, texts, Unit } from "./testdata/harness.ts";
 
 const inPut = (name, put) => Deno.test(name, async () => void await clean({ put }));
@@ -233,8 +232,8 @@ const returned = (unit) => void unit.count++;
 
 onSolaris("only desballoc's free routine runs inside freeb and flushq", (q) => {
   const lend = (call) => call(q.state, 4, k.BPRI_MED, { free_func: returned, free_arg: q.state });
-  k.freeb(lend(desballoc));
-  k.putq(q, lend(desballoc));
+  k.freeb(lend(k.desballoc));
+  k.putq(q, lend(k.desballoc));
   k.flushq(q, k.FLUSHALL);
   k.freeb(k.esballoc(q.state, 4, k.BPRI_MED, { free_func: k.wakeup, free_arg: 0 }));
   equal(q.state.count, 2);

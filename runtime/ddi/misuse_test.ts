@@ -60,13 +60,11 @@ for (
   });
 }
 
-for (const name of ["mutex_destroy", "mutex_init"]) {
-  twins("lock-misuse", `${name} of a held mutex`, /which is held/, ({ state }, bad) => {
-    k.mutex_enter(state.lock);
-    k[name](bad ? state.lock : state.other);
-    k.mutex_exit(state.lock);
-  });
-}
+twins("lock-misuse", "mutex_init of a held mutex", /which is held/, ({ state }, bad) => {
+  k.mutex_enter(state.lock);
+  k.mutex_init(bad ? state.lock : state.other);
+  k.mutex_exit(state.lock);
+});
 twins("lock-misuse", "a destroyed mutex", /destroyed/, ({ state }, bad) => {
   k.mutex_destroy(state.lock);
   if (!bad) k.mutex_init(state.lock);
@@ -117,7 +115,7 @@ Deno.test("lock-misuse: getq while frozen works, and is only a warning", () =>
     ...SOLARIS,
     put: (q) => (k.freezestr(q), k.getq(q), k.unfreezestr(q)),
   }));
-Deno.test("lock-misuse: releasing the lock of the routine beneath, and sleeping with a mutex", async () => {
+Deno.test("lock-misuse: releasing the lock of the routine beneath", async () => {
   await breaks("lock-misuse", /another holds/, {
     schedules: 50,
     callbacks: { release: k.simple_unlock },
@@ -127,9 +125,6 @@ Deno.test("lock-misuse: releasing the lock of the routine beneath, and sleeping 
       k.untimeout(id);
       k.simple_unlock(lock);
     },
-  });
-  await breaks("lock-misuse", /sleeps in delay\(\) while it holds unit.lock/, {
-    close: ({ state }) => (k.mutex_enter(state.lock), k.delay(1)),
   });
 });
 

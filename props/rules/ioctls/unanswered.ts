@@ -161,7 +161,7 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
 
   /** Whether a module has code that could answer when something else happens. */
   function canAnswerLater(module: Module, keepsIt: boolean, hasAsked: boolean): boolean {
-    if (reach.outside(module).uses(ANSWERS)) return true;
+    if (reach.unprompted(module).some((deeds) => deeds.uses(ANSWERS))) return true;
     if (!keepsIt && !hasAsked) return false;
     return sidesOf(module).some(({ procedures: { qi_putp, qi_srvp }, origin }) =>
       [qi_putp, qi_srvp].map((routine) => reach.of(routine, origin)).some((deeds) =>

@@ -81,12 +81,10 @@ export class Prospects {
 
   /** What the world outside can set going in a module, open first. */
   #inputs(module: Module): Deeds[] {
-    const sides = sidesOf(module);
-    return [
-      this.#reach.of(sides[0].procedures.qi_qopen, Origin.ReadQueue),
-      ...sides.map(({ procedures, origin }) => this.#reach.of(procedures.qi_putp, origin)),
-      this.#reach.outside(module),
-    ];
+    const puts = sidesOf(module).map(({ procedures, origin }) =>
+      this.#reach.of(procedures.qi_putp, origin)
+    );
+    return [...this.#reach.unprompted(module), ...puts];
   }
 
   /** Whether another of the user's modules serves queues that it keeps, as the ends of a pty do. */

@@ -4,7 +4,6 @@
  * @module
  */
 import type { Layout, View } from "../../../cpu/layout.ts";
-import { desballoc } from "../../ddi/messages.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { complain } from "../../model/complaint.ts";
@@ -31,7 +30,7 @@ const SIGNATURES: Record<string, string> = {
     "drv_usectohz mkiocb mi_first_ptr mi_next_ptr",
   ww: "allocb testb kmem_alloc kmem_zalloc kmem_free sleep",
   www: "timeout esbbcall copyin copyout",
-  wwwf: "esballoc",
+  wwwf: "esballoc desballoc",
   wwww: "bufcall itimeout LOCK_ALLOC",
   m: "freeb freemsg dupb dupmsg copyb copymsg unlinkb msgdsize msgsize",
   mw: "adjmsg pullupmsg msgpullup miocpullup mcopymsg",
@@ -100,7 +99,6 @@ export function streamsRoutines(space: AddressSpace): Library {
   }
   return {
     ...library,
-    desballoc: bind("wwwf", desballoc),
     strqget(q, what, band, result): number {
       const { error, value } = ddi.strqget(viewAt(Queue, q), what, band);
       if (error === 0) space.store(result, value);
