@@ -9,6 +9,8 @@ export default rule({
     "any perimeter, and it is an error if it then touches the closed queue or freed state. Any " +
     "`qtimeout()` or `qbufcall()` left pending is an error. A late callback that does no harm, and " +
     "cancelling a `qtimeout()` or `qbufcall()` after `qprocsoff()`, are warnings.",
+    "A timer, task, thread, handler or lent buffer that outlives the unloading of its module is an " +
+    "error too.",
     "On AIX it is an error to free a timer request block that is not stopped, or a watchdog that " +
     "is still registered.",
   ],

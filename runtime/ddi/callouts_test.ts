@@ -346,7 +346,7 @@ for (const closes of [false, true]) {
   const outcome = closes ? "only frees the data of a closed queue" : "enables an open queue";
   Deno.test(`mi_bufcall, once memory turns up, ${outcome}`, async () => {
     const log = [];
-    const driver = miDriver(list, log, (q) => k.mi_bufcall(q, HALF_POOL - 64, k.BPRI_MED));
+    const driver = miDriver(list, log, (q) => k.mi_bufcall(q, HALF_POOL - 1024, k.BPRI_MED));
     await clean(runInline(async (sys) => {
       const hog = k.kmem_alloc(HALF_POOL, k.KM_SLEEP);
       const fd = await sys.open("/dev/mi");
@@ -380,4 +380,45 @@ Deno.test("a close without mi_close_comm leaks the instance data", async () => {
   const open = (q) => k.mi_open_comm(list, Unit, q, null, 0, k.MODOPEN);
   await breaks("leak", /without calling mi_close_comm/, { open });
   await clean({ open, close: (q) => k.mi_close_comm(list, q) });
+});
+
+Deno.test("under the clock fault the ticks wrap, and timed waits still last as long", async () => {
+  const wraps = new Set();
+  await clean({
+    platform: "solaris",
+    faults: ["clock"],
+    schedules: 60,
+    async open({ state }) {
+      const start = k.lbolt();
+      k.mutex_enter(state.lock);
+      equal(await k.cv_timedwait(state.changed, state.lock, start + 30 | 0), -1);
+      k.mutex_exit(state.lock);
+      equal(k.lbolt() - start | 0, 30);
+      wraps.add(start === 0 ? "none" : k.lbolt() < start ? "signed" : "unsigned");
+    },
+  });
+  same([...wraps].sort(), ["none", "signed", "unsigned"]);
+});
+
+Deno.test("Solaris panics on a callout id that was never given out", async () => {
+  const cancel = (id) => ({ platform: "solaris", close: () => void k.untimeout(id) });
+  await breaks("bad-pointer", /never given out/, cancel(0xbaddcafe | 0));
+  await clean(cancel(0));
+  await clean({ ...cancel(0xbaddcafe | 0), platform: "hpux" });
+});
+
+Deno.test("only a qtimeout need be cancelled before qprocsoff", async () => {
+  const nothing = () => {};
+  const script = (arm, cancel) => ({
+    platform: "solaris",
+    callbacks: { nothing },
+    close(q) {
+      const id = arm(q);
+      k.qprocsoff(k.RD(q));
+      cancel(q, id);
+    },
+  });
+  await clean(script(() => k.timeout(nothing, 0, 9), (_q, id) => k.untimeout(id)));
+  const queued = script((q) => k.qtimeout(q, nothing, 0, 9), k.quntimeout);
+  await warns("callout-after-close", /only after qprocsoff/, queued);
 });

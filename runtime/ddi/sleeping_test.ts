@@ -1,7 +1,8 @@
 import { deepStrictEqual as same, equal, ok } from "node:assert/strict";
+import { Ending } from "../../cpu/state.ts";
 import * as k from "../../mod.ts";
-import { runInline } from "../../props/testing.ts";
-import { block, breaks, clean, warns } from "./testdata/harness.ts";
+import { rulesOf, runInline } from "../../props/testing.ts";
+import { block, breaks, clean, drive, warns } from "./testdata/harness.ts";
 
 const wake = (unit) => k.wakeup(unit);
 const inClose = (name, script) => Deno.test(name, async () => void await clean(script));
@@ -303,4 +304,130 @@ Deno.test("under D_MTPERMOD a procedure of any instance ends a qwait", async () 
     },
   })));
   equal(waits, -1);
+});
+
+function signal(unit) {
+  k.mutex_enter(unit.lock);
+  unit.count = 1;
+  k.cv_signal(unit.changed);
+  k.mutex_exit(unit.lock);
+}
+
+async function awaitSignal(unit) {
+  k.mutex_enter(unit.lock);
+  await k.cv_wait(unit.changed, unit.lock);
+  k.mutex_exit(unit.lock);
+}
+
+Deno.test("cv_signal wakes only the longest waiter, and cv_destroy wants none left", async () => {
+  const script = (finish) => ({
+    platform: "solaris",
+    callbacks: { awaitSignal },
+    async open({ state }) {
+      const ids = [0, 1].map(() => k.thread_create(awaitSignal, state));
+      await k.delay(1);
+      k.cv_signal(state.changed);
+      await k.thread_join(ids[0]);
+      finish(state.changed);
+      await k.thread_join(ids[1]);
+      k.cv_destroy(state.changed);
+    },
+  });
+  await clean(script(k.cv_signal));
+  await breaks("hang", /the thread of awaitSignal\(\)/, script(() => {}));
+  await breaks("lock-misuse", /unit.changed while it has a waiter/, script(k.cv_destroy));
+});
+
+inClose("cv_reltimedwait returns the ticks that were left", {
+  callbacks: { signal },
+  async close({ state }) {
+    k.mutex_enter(state.lock);
+    k.timeout(signal, state, 3);
+    equal(await k.cv_reltimedwait(state.changed, state.lock, 10), 7);
+    k.mutex_exit(state.lock);
+  },
+});
+
+Deno.test("on Solaris a put procedure may wait for a callback, and not for ever", async () => {
+  const script = (start) => ({
+    platform: "solaris",
+    callbacks: { signal },
+    put({ state }) {
+      start(state);
+      k.mutex_enter(state.lock);
+      while (state.count === 0) k.cv_wait(state.changed, state.lock);
+      k.mutex_exit(state.lock);
+    },
+  });
+  await clean(script((unit) => k.timeout(signal, unit, 1)));
+  await breaks("deadlock", /wput\(\) waits for a wakeup on unit.changed/, script(() => {}));
+  // The task would need the only CPU, so that run proves nothing.
+  const task = (unit) => k.taskq_dispatch(k.system_taskq(), signal, unit, k.TQ_NOSLEEP);
+  const { ending, findings } = await drive(script(task));
+  same([ending, findings], [Ending.Crowded, []]);
+});
+
+Deno.test("sleeping with a mutex, and destroying one's own, are warnings", async () => {
+  const { mutex_enter, mutex_exit, mutex_destroy } = k;
+  await warns("lock-misuse", /sleeps in delay\(\) while it holds unit.lock/, {
+    close: async ({ state: { lock } }) => (mutex_enter(lock), await k.delay(1), mutex_exit(lock)),
+  });
+  await warns("lock-misuse", /destroys unit.lock while it holds it/, {
+    close: ({ state: { lock } }) => (mutex_enter(lock), mutex_destroy(lock)),
+  });
+});
+
+Deno.test("the run goes on after an illegal sleep or a lock left held, which can be allowed", async () => {
+  const put = ({ state }) => (k.delay(1), k.mutex_enter(state.lock));
+  const script = { put, close: () => k.panic("it got here") };
+  same(rulesOf(await drive(script)), ["illegal-sleep", "lock-misuse", "assertion"]);
+  await clean({ put, allow: ["illegal-sleep", "lock-misuse"] });
+});
+
+Deno.test("an event word shows its sleepers, and must start as EVENT_NULL", async () => {
+  const ring = (word) => word.value === k.EVENT_NULL || k.e_wakeup(word);
+  const script = (value) => ({
+    callbacks: { ring },
+    async open() {
+      const word = k.kmem_zalloc(k.Word, k.KM_SLEEP);
+      word.value = value;
+      k.timeout(ring, word, 1);
+      await k.e_sleep_thread(word, null, 0);
+      equal(word.value, k.EVENT_NULL);
+      k.kmem_free(word);
+    },
+  });
+  await clean(script(k.EVENT_NULL));
+  await breaks("lock-misuse", /never set to EVENT_NULL/, script(0));
+});
+
+Deno.test("lockl nests, may be held asleep, and orders its holders", async () => {
+  const Guarded = k.struct("guarded", { word: k.Word, count: k.i32 });
+  async function add(guarded) {
+    same([await k.lockl(guarded.word), await k.lockl(guarded.word)], [k.LOCK_SUCC, k.LOCK_NEST]);
+    const { count } = guarded;
+    await k.delay(2);
+    guarded.count = count + 1;
+    k.unlockl(guarded.word);
+  }
+  await clean({
+    callbacks: { add },
+    async open() {
+      const guarded = k.kmem_zalloc(Guarded, k.KM_SLEEP);
+      guarded.word.value = k.LOCK_AVAIL;
+      const ids = [0, 1, 2].map(() => k.thread_create(add, guarded));
+      await k.delay(1);
+      equal(await k.lockl(guarded.word, k.LOCK_NDELAY), k.LOCK_FAIL);
+      for (const id of ids) await k.thread_join(id);
+      equal(guarded.count, 3);
+      k.kmem_free(guarded);
+    },
+  });
+});
+
+Deno.test("a complex lock is not for a service procedure in interrupt context", async () => {
+  const service = ({ state: { lock } }) => (k.lock_write(lock), k.lock_done(lock));
+  await breaks("illegal-sleep", /lock_write\(\).* at interrupt level/, { service });
+  await clean({ service, flags: k.STR_MPSAFE | k.STR_Q_NOTTOSPEC });
+  await clean({ service, platform: "tru64" });
 });

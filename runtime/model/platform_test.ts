@@ -39,6 +39,8 @@ const OVERLAPS = {
     waituntimeout: [[/close/, "queue"]],
     waitunbufcall: [[/close/, "queue"]],
     waitremove: [[/close/, undefined]],
+    waittstop: [[/close/, undefined]],
+    waitturns: [[/^timeout\+timeout/, "queue"]],
   },
   hpux: {
     emulated: [[PROCEDURES, undefined], [/^timeout\+timeout/, undefined], [TIMEOUT, "queue"]],
@@ -62,6 +64,7 @@ const OVERLAPS = {
     waituntimeout: [[/close/, undefined]],
     waitunbufcall: [[/close/, undefined]],
     waitqprocsoff: [[/close/, undefined]],
+    waitturns: [[/./, undefined]],
   },
 };
 

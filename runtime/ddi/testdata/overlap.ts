@@ -158,7 +158,26 @@ function stopper(
 
 type Starter = (q: k.Queue, routine: (at: number) => void) => unknown;
 
+function startTimer(_q: k.Queue, routine: (at: number) => void): number {
+  const trb = k.talloc()!;
+  k.tstart(trb, routine as () => void, 1);
+  return trb.addr;
+}
+
+function stopTimer(_q: k.Queue, at: number): void {
+  while (k.tstop(k.Trb.at(at)) !== 0);
+  k.tfree(k.Trb.at(at));
+}
+
 const STOPPERS = [
+  stopper("waittstop", startTimer, stopTimer),
+  stopper(
+    "waitturns",
+    (q, f) => (k.bufcall(1, 0, f, q.addr), k.bufcall(1, 0, f, q.addr)),
+    (_q, id) => {
+      for (const each of [id - 1, id]) k.unbufcall(each);
+    },
+  ),
   stopper("waituntimeout", (q, f) => k.timeout(f, q.addr, 1), (_q, id) => k.untimeout(id)),
   stopper("waitunbufcall", (q, f) => k.bufcall(1, 0, f, q.addr), (_q, id) => k.unbufcall(id)),
   stopper("waitqprocsoff", k.qenable, k.qprocsoff),

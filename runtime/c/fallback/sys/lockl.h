@@ -1,8 +1,11 @@
 /* AIX's lock words. */
 #pragma once
 #include <sys/lock_def.h>
+/* HP-UX has another lock_t, whose header must be out of the way first. */
+#include <sys/spinlock.h>
 
-typedef int lock_t;
+typedef int __lock_word_t;
+#define lock_t __lock_word_t
 
 #define LOCK_AVAIL (-1)
 #define LOCK_SHORT 0
