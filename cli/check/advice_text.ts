@@ -21,9 +21,9 @@ function levelName(level: Cell["level"], platform: PlatformName): string {
 }
 
 function cellText({ verdict, schedules, rules }: Cell): string {
-  return verdict === "pass"
-    ? `pass (${counted(schedules, "schedule")})`
-    : `fail: ${rules.join(", ")}`;
+  return verdict === "fail"
+    ? `fail: ${rules.join(", ")}`
+    : `${verdict} (${counted(schedules, "schedule")})`;
 }
 
 function conclusion({ cells, best, interrupted }: Advice, platform: PlatformName): string[] {

@@ -4,9 +4,9 @@
  *
  * @module
  */
-import type { Coverage } from "../../props/check/coverage.ts";
 import type { StrategyName } from "../../props/planning/planner.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
+import type { ReportedCoverage } from "../report/coverage.ts";
 import type { Report } from "../report/report.ts";
 
 /** A TypeScript or C file: a path from the working directory, or a `file:` URL. */
@@ -20,11 +20,17 @@ export interface SearchOptions extends KernelOptions {
   seconds?: number;
   strategy?: StrategyName;
   keepGoing?: boolean;
-  /** As for cc's -D and -I. */
+  /** As for cc's -D, -U, -I and -include. */
   defines?: readonly string[];
+  undefines?: readonly string[];
   includes?: readonly Source[];
+  forceIncludes?: readonly Source[];
+  /** A compile_commands.json, which gives each C file its flags. */
+  compileCommands?: Source;
   /** The streamtabs, in C that has no entry point, that are drivers. */
   drivers?: readonly string[];
+  /** An earlier JSON report, whose findings fail nothing. */
+  baseline?: Source;
   /** Where replays, cores and timelines go. Without it, none is saved. */
   out?: Source;
 }
@@ -33,8 +39,8 @@ export interface SearchOptions extends KernelOptions {
 export interface SearchReport extends Report {
   /** The findings as the command line prints them. */
   text: string;
-  /** What a check that passed has covered. */
-  coverage?: Coverage & { notTried: string[] };
+  /** What the search covered. */
+  coverage?: ReportedCoverage;
 }
 
 /** Does what `qsafe check` does. It rejects only for bad input. */
@@ -54,6 +60,9 @@ export async function fuzz(
 }
 
 /** Throws the findings of a report, unless it is a pass. */
-export function assertSafe({ verdict, text, seed }: SearchReport): void {
-  if (verdict !== "pass") throw new Error(`qsafe found an error, with seed ${seed}\n\n${text}`);
+export function assertSafe({ verdict, text, seed, incomplete }: SearchReport): void {
+  if (verdict === "incomplete") {
+    throw new Error(`qsafe could not finish its search: ${incomplete!.join(". ")}`);
+  }
+  if (verdict === "fail") throw new Error(`qsafe found an error, with seed ${seed}\n\n${text}`);
 }

@@ -6,15 +6,16 @@
 import { fileURLToPath } from "node:url";
 import { prepareJob } from "../../props/job/job.ts";
 import { runCampaign } from "../../props/search/campaign.ts";
-import type { Failure } from "../../props/search/failure.ts";
-import type { Session } from "../../props/search/session.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
-import { saveFailure } from "../files/failure_files.ts";
-import { claimStem } from "../files/out_folder.ts";
+import { FailureFiles } from "../files/failure_files.ts";
+import { readBaseline } from "../files/read_report.ts";
+import { unwrittenText } from "../io/atomic_write.ts";
 import type { Palette } from "../io/terminal.ts";
+import { readCompileCommands } from "../options/compiler_options.ts";
 import { seedOf } from "../options/job_options.ts";
-import { renderFailure, type SavedFiles } from "../report/render.ts";
+import { renderFindings } from "../report/render.ts";
 import { reportOf } from "../report/report.ts";
+import { missingText } from "../report/summary.ts";
 import type { SearchOptions, SearchReport, Source } from "./api.ts";
 import { coverageExtras, DEFAULT_FAULTS } from "./outcome.ts";
 
@@ -40,33 +41,31 @@ export async function search(
   options: SearchOptions,
   generated: boolean,
 ): Promise<SearchReport> {
-  const { seed, schedules, seconds, strategy, keepGoing, out, includes = [], ...rest } = options;
+  const { seed, schedules, seconds, strategy, keepGoing, out, compileCommands, ...rest } = options;
   if (!((schedules ?? 1) >= 1 && (seconds ?? 1) > 0)) {
     throw new InputError("A search needs at least one schedule, and some time");
   }
+  const paths = [files].flat().map(pathOf);
   const job = await prepareJob({
     ...rest,
-    files: [files].flat().map(pathOf),
-    includes: includes.map(pathOf),
+    files: paths,
+    includes: rest.includes?.map(pathOf),
+    forceIncludes: rest.forceIncludes?.map(pathOf),
+    fileFlags: compileCommands ? readCompileCommands(pathOf(compileCommands), paths) : undefined,
     faults: rest.faults ?? (generated ? DEFAULT_FAULTS : []),
+    baseline: rest.baseline ? readBaseline(pathOf(rest.baseline)) : undefined,
     generated,
   });
-  const saved = new Map<Failure, SavedFiles>();
-  const troubles: string[] = [];
-  async function onFailure(failure: Failure, session: Session | undefined): Promise<void> {
-    if (out === undefined || session === undefined || failure.finding.severity !== "error") return;
-    using claim = claimStem(pathOf(out), failure.finding.rule);
-    const onTrouble = (path: string, error: Error): void =>
-      void troubles.push(`cannot write ${path}: ${error.message}\n`);
-    saved.set(failure, await saveFailure(failure, session, { stem: claim.stem }, onTrouble));
-  }
+  const saved = out === undefined ? undefined : new FailureFiles(pathOf(out));
   const budget = { schedules, seconds, strategy, keepGoing };
-  const verdict = await runCampaign(job, { ...budget, seed: seedOf({ seed }), onFailure });
-  const filesOf = (failure: Failure): SavedFiles => saved.get(failure) ?? {};
-  const findings = verdict.failures.map((each) => renderFailure(each, filesOf(each), NO_COLOUR));
-  return {
-    ...reportOf(verdict, filesOf),
-    ...coverageExtras(verdict, job).json,
-    text: [...findings, ...troubles].join(""),
-  };
+  const verdict = await runCampaign(job, {
+    ...budget,
+    seed: seedOf({ seed }),
+    onFailure: saved?.keep,
+  });
+  const report = reportOf(verdict, (failure) => saved?.name(failure) ?? {});
+  const trouble = unwrittenText(saved?.save() ?? []);
+  const text = renderFindings(report.findings, NO_COLOUR, verdict.failures) +
+    missingText(report.missing) + (trouble ? `${trouble}\n` : "");
+  return { ...report, ...coverageExtras(verdict).json, text };
 }

@@ -3,14 +3,17 @@ import { type Advice, advise } from "../../props/search/advise.ts";
 import type { CampaignOptions } from "../../props/search/campaign.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
+import { CorpusFolder } from "../check/corpus_folder.ts";
 import { coverageExtras, DEFAULT_FAULTS } from "../check/outcome.ts";
+import { unwrittenText } from "../io/atomic_write.ts";
 import { Interruption } from "../io/interruption.ts";
 import { ProgressLine } from "../io/progress.ts";
-import { command, type Exit } from "../options/command.ts";
+import { plain, write } from "../io/terminal.ts";
+import { command, Exit } from "../options/command.ts";
 import { JOB_OPTIONS, jobOf } from "../options/job_options.ts";
-import { flag } from "../options/option.ts";
+import { flag, single, text } from "../options/option.ts";
 import { campaignOf, SEARCH_OPTIONS, searchWith } from "../options/search_options.ts";
-import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
+import { BASELINE_OPTIONS, REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 async function adviseWith(job: Job, options: CampaignOptions): Promise<Advice> {
   using progress = new ProgressLine();
@@ -30,9 +33,16 @@ export default command({
     "exports checks() adds your own ioctls, messages and invariants.",
   options: {
     advise: flag("Also tries every level, with and without STR_QSAFETY, and names the best"),
+    corpus: single(
+      "DIR",
+      "Starts from the workloads there, and adds those that reach new code",
+      text,
+    ),
+    blind: flag("Learns nothing from what workloads reach, to show what that is worth"),
     ...SEARCH_OPTIONS,
     ...JOB_OPTIONS,
     ...REPORT_OPTIONS,
+    ...BASELINE_OPTIONS,
   },
   async run(files, values): Promise<Exit> {
     if (values.advise && (values.parallel || values.shard)) {
@@ -41,15 +51,22 @@ export default command({
       );
     }
     const reporter = new Reporter(values);
-    const job = await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true);
-    const verdict = await searchWith(job, values, reporter.onFailure);
-    const { json, lines = [] } = coverageExtras(verdict, job);
-    if (!values.advise || verdict.interrupted) return reporter.finish(verdict, { json, lines });
-
-    const advice = await adviseWith(job, { ...campaignOf(values), seed: verdict.seed });
-    return reporter.finish(verdict, {
-      json: { ...json, advice },
-      lines: [...lines, ...adviceLines(advice, verdict.inventory?.platform ?? "aix")],
-    });
+    const corpus = values.corpus === undefined ? undefined : new CorpusFolder(values.corpus);
+    const loaded = await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true);
+    const job = { ...loaded, baseline: values.baseline };
+    const steering = { corpus, blind: values.blind };
+    const verdict = await searchWith(job, values, reporter.onFailure, steering);
+    const { json, lines = [] } = coverageExtras(verdict);
+    let advice: Advice | undefined;
+    if (values.advise && !verdict.interrupted) {
+      advice = await adviseWith(job, { ...campaignOf(values), ...steering, seed: verdict.seed });
+      verdict.interrupted = advice.interrupted;
+      lines.push(...adviceLines(advice, verdict.inventory?.platform ?? "aix"));
+    }
+    const exit = reporter.finish(verdict, { json: { ...json, advice }, lines });
+    const trouble = unwrittenText(corpus?.save() ?? []);
+    if (trouble === undefined) return exit;
+    write("stderr", `qsafe: ${plain(trouble)}\n`);
+    return exit === Exit.Pass ? Exit.BadInput : exit;
   },
 });

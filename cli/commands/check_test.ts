@@ -51,7 +51,7 @@ Deno.test("a pass says what ran, what never did and what was not tried", async (
   assert.match(stdout, /\n {2}ran +close\(\), rput\(\), clear\(\)\n/);
   const declared = lineOf(COUNTER, "export default");
   assert.ok(stdout.includes(`never ran   unused() at counter.ts:${declared}\n`), stdout);
-  assert.match(stdout, /not tried[^]*timeout, bufcall, signal faults/);
+  assert.match(stdout, /not tried[^]*timeout, bufcall, signal.* faults/);
   assert.match(stdout, /pass: no error in 40 schedules/);
 });
 
@@ -81,7 +81,7 @@ Deno.test("check refuses to pass what it could not open, or files with no module
   });
   const shut = await scratch.qsafe("check", "shut.ts", "--schedules=10");
   assert.equal(shut.code, 2);
-  assert.match(shut.stderr, /no open of shut succeeded in 10 schedules .*EPERM/);
+  assert.match(shut.stdout, /no open of shut succeeded .*EPERM[^]*\nincomplete/);
   const empty = await scratch.qsafe("check", "empty.ts");
   assert.equal(empty.code, 2);
   assert.match(empty.stderr, /There is nothing to check/);

@@ -39,7 +39,7 @@ function shard(given: string, name: string): Shard {
 export const SEARCH_OPTIONS = {
   schedules: single(
     "N",
-    "Stops after this many schedules (default 1000)",
+    "Stops after this many schedules (default: 1000 for fuzz; for check, while coverage grows)",
     integer(1, MAX_SCHEDULES),
   ),
   time: single("TIME", "Stops after this long, such as 30s or 5m", duration),
@@ -82,11 +82,13 @@ export async function searchWith(
   job: Job,
   values: JobValues & SearchValues,
   onFailure?: FailureHandler,
+  more: Partial<CampaignOptions> = {},
 ): Promise<Verdict> {
   using progress = new ProgressLine();
   using interruption = new Interruption();
   const verdict = await runCampaign(job, {
     ...campaignOf(values),
+    ...more,
     signal: interruption.signal,
     onProgress: (verdict, total) => progress.show(verdict, total),
     onFailure,

@@ -7,7 +7,10 @@ import * as c from "../../runtime/model/constants.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { findFile } from "../../runtime/head/files.ts";
 import { type Sys, SysError } from "../../runtime/head/mod.ts";
+import { links } from "../../runtime/head/link.ts";
+import { unload } from "../../runtime/streams/unload.ts";
 import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/model/errno.ts";
+import type { Stream } from "../../runtime/model/head_structs.ts";
 import { type Instance, Trait } from "../../runtime/model/kernel_structs.ts";
 import { currentProcess, postSignal } from "../../runtime/os/process.ts";
 import { instances } from "../../runtime/streams/instance.ts";
@@ -15,27 +18,40 @@ import type { Checks } from "./checks.ts";
 import { currentWorkload } from "./current.ts";
 import { drain } from "./drain.ts";
 import { inKernel, steer } from "./in_kernel.ts";
-import { buildMessage, dataOf, isTraffic, withTwin } from "./messages.ts";
-import { isSubject } from "./subjects.ts";
-import { isDevice, receive, setMode } from "./test_driver.ts";
+import { buildMessage, dataOf, isTraffic, withTwin, wordsIn } from "./messages.ts";
+import { devicePath, type Minor, possibleOpens } from "./opening.ts";
+import { offer, withResult } from "./results.ts";
+import { isSubject, subjectModules } from "./subjects.ts";
+import { configure, isDevice, receive, setMode } from "./test_driver.ts";
 import { orderFor } from "./upper_module.ts";
 import {
+  type Device,
   type IoctlStep,
+  type LinkStep,
+  type MessageStep,
+  needsStream,
   type OpenStep,
   type Shape,
   TEST_DRIVER,
   UPPER_MODULE,
   type WorkloadStep,
 } from "./workload.ts";
-import { Doing, workloadState } from "./workload_state.ts";
+import { Doing, SERIALS_KEPT, workloadState } from "./workload_state.ts";
 import * as s from "../../runtime/model/stropts.ts";
 
-const NO_FILE = -1;
 /** After one of these, another way of opening would fare no better. */
 const PASSING_TROUBLES = [EAGAIN, EBUSY, EINTR, ENOMEM, ENOSR];
 /** The least memory that a transparent ioctl points at, since its size is the module's secret. */
 const USER_BUFFER_BYTES = 256;
 const POLL_MS = 20;
+const PLAIN_USER = 100;
+
+/** An open or a push that failed. */
+export interface Refusal {
+  name: string;
+  isDriver: boolean;
+  errno: number;
+}
 
 /** The errno of a system call, or 0. */
 async function errnoOf(call: unknown): Promise<number> {
@@ -48,26 +64,32 @@ async function errnoOf(call: unknown): Promise<number> {
   }
 }
 
-/** The instances on the stream of one of this process's descriptors. The caller is in the kernel. */
+/** The stream of one of this process's descriptors. The caller is in the kernel. */
+function streamOf(fd: number | undefined): Stream | undefined {
+  return fd === undefined ? undefined : findFile(currentProcess(), fd)?.stream;
+}
+
 function membersOf(fd: number): Instance[] {
-  const stream = findFile(currentProcess(), fd)?.stream;
+  const stream = streamOf(fd);
   return instances().filter((each) => each.stream === stream);
 }
 
-function needsUpperModule({ type, blocks, shared, control, data }: Shape): boolean {
-  if (!isTraffic(type) || blocks !== undefined || shared) return true;
+function needsUpperModule({ type, blocks, splitAt, shared, control, data }: Shape): boolean {
+  if (!isTraffic(type) || (blocks ?? splitAt) !== undefined || shared) return true;
   // The stream head would refuse it, or send nothing.
   return type !== c.M_DATA ? control === undefined : data === undefined;
 }
 
 /** One process of a workload. */
 export class Actor {
-  /** The stream that it has open. */
-  fd: number = NO_FILE;
+  /** The descriptor of each stream that it has open. */
+  readonly fds: (number | undefined)[] = [];
+  /** Its latest open or push that failed. */
+  refusal: Refusal | undefined;
   readonly #sys: Sys;
   readonly #checks: Checks | undefined;
-  /** The streams that it has linked below that one, and the ids of the links. */
-  readonly #links: { fd: number; id: number }[] = [];
+  /** The streams that it has opened to link below its own, and the ids of the links. */
+  #links: { stream: number; fd: number; id: number }[] = [];
   #serial: number;
 
   constructor(sys: Sys, checks: Checks | undefined) {
@@ -76,37 +98,50 @@ export class Actor {
     this.#serial = 17 * sys.pid;
   }
 
-  /** Takes steps, and leaves what is still open to its exit. */
-  async perform(steps: readonly WorkloadStep[]): Promise<void> {
-    for (const step of steps) {
+  /** Takes steps, of which the first has this index in the workload. */
+  async perform(steps: readonly WorkloadStep[], first: number): Promise<void> {
+    for (let index = first; index < first + steps.length; index++) {
+      const step = steps[index - first];
       const count = "count" in step && step.do !== "receive" ? step.count : 1;
+      workloadState.step = index;
+      if (index < SERIALS_KEPT) workloadState.serials.set(index, this.#serial);
       for (let done = 0; done < count && !workloadState.abandoned; done++) {
-        if (this.fd === NO_FILE && step.do !== "open") break;
+        if (this.fds[step.stream ?? 0] === undefined && needsStream(step)) break;
         workloadState.beats++;
-        if (await errnoOf(this.#take(step)) !== 0) break;
+        if (await errnoOf(this.#take(step, index)) !== 0) break;
       }
     }
+  }
+
+  /** Closes a stream, and those that it has linked below that. */
+  async close(stream: number): Promise<void> {
     this.#doing(Doing.Closing);
+    const below = this.#links.filter((link) => link.stream === stream).map(({ fd }) => fd);
+    const open = [this.fds[stream], ...below];
+    this.#links = this.#links.filter((link) => link.stream !== stream);
+    this.fds[stream] = undefined;
+    for (const fd of open) if (fd !== undefined) await errnoOf(this.#sys.close(fd));
   }
 
   #doing(what: Doing): void {
     workloadState.doing.set(this.#sys.pid, what);
   }
 
-  #take(step: WorkloadStep): Promise<unknown> | void {
-    const [sys, fd] = [this.#sys, this.fd];
+  #take(step: WorkloadStep, index: number): Promise<unknown> | void {
+    const { stream = 0 } = step;
+    const [sys, fd] = [this.#sys, this.fds[stream]!];
     this.#doing(Doing.Asking);
     switch (step.do) {
       case "open":
-        return this.#open(step);
+        return this.#open(stream, step, index);
       case "close":
-        return this.#close();
+        return this.close(stream);
       case "write":
-        return this.#write(step.message);
+        return this.#write(fd, step, index);
       case "receive":
-        return this.#receive(step.message, step.count);
+        return this.#receive(stream, step);
       case "read":
-        return this.#read(step.size);
+        return this.#read(fd, step.size);
       case "poll":
         return sys.poll([{ fd, events: s.POLLIN | s.POLLPRI | s.POLLOUT }], POLL_MS);
       case "flush":
@@ -114,14 +149,14 @@ export class Actor {
           ? sys.ioctl(fd, s.I_FLUSH, step.how)
           : sys.ioctl(fd, s.I_FLUSHBAND, { band: step.band, sides: step.how });
       case "ioctl":
-        return this.#ioctl(step);
+        return this.#ioctl(fd, step);
       case "push":
         return sys.ioctl(fd, s.I_PUSH, step.module);
       case "pop":
         this.#doing(Doing.Closing);
         return sys.ioctl(fd, s.I_POP);
       case "device":
-        return steer(() => this.#devices().forEach((device) => setMode(device, step.mode)));
+        return steer(() => this.#devices(stream).forEach((device) => setMode(device, step.mode)));
       case "sleep":
         return sys.sleepTicks(step.ticks);
       case "interrupt":
@@ -129,79 +164,101 @@ export class Actor {
       case "exhaust":
         return this.#exhaust(step.driver, step.minors);
       case "link":
-        return this.#link(step);
+        return this.#link(stream, step, index);
       case "unlink":
-        return this.#unlink();
-      case "drain":
-        return inKernel(() => drain(() => this.#members(), this.#checks));
+        return this.#unlink(stream);
+      case "drain": {
+        const members = (): Instance[] => this.fds.flatMap((_, each) => this.#members(each));
+        return inKernel(() => drain(members, this.#checks));
+      }
+      case "setuid":
+        return sys.setuid(PLAIN_USER);
+      case "unload":
+        this.#doing(Doing.Closing);
+        return inKernel(async () => {
+          const module = subjectModules().find((each) => moduleName(each) === step.name);
+          if (module !== undefined) await unload(module);
+        });
     }
   }
 
-  #members(): Instance[] {
-    return [this.fd, ...this.#links.map(({ fd }) => fd)].flatMap(membersOf);
+  /** The instances on a stream, and on those linked below it. The caller is in the kernel. */
+  #members(stream: number): Instance[] {
+    const upper = streamOf(this.fds[stream]);
+    if (upper === undefined) return [];
+    const below = links().filter((link) => link.upper === upper).map(({ file }) => file.stream);
+    return instances().filter((each) => each.stream === upper || below.includes(each.stream));
   }
 
-  #devices(): Instance[] {
-    return this.#members().filter(isDevice);
+  #devices(stream: number): Instance[] {
+    return this.#members(stream).filter(isDevice);
   }
 
-  /** Opens a driver as asked, or failing that in any way that it accepts. */
-  async #openDriver({ driver, minor, nonblock }: OpenStep): Promise<number> {
-    const paths = minor === undefined ? ["", this.#sys.pid - 1] : [minor, ""];
+  #refused(name: string, isDriver: boolean, errno: number): void {
+    this.refusal = { name, isDriver, errno };
+    workloadState.refusal = errno;
+  }
+
+  /** Opens a driver in the first of some ways that it accepts. */
+  async #openDriver(driver: string, wishes: Minor[], flags: number): Promise<number | undefined> {
+    const minors = new Set(steer(() => possibleOpens(driver, wishes)));
+    let errno = 0;
     for (const mode of [c.O_RDWR, c.O_WRONLY, c.O_RDONLY]) {
-      for (const path of paths) {
-        try {
-          return await this.#sys.open(
-            `/dev/${driver}${path}`,
-            mode | (nonblock ? c.O_NONBLOCK : 0),
-          );
-        } catch (error) {
-          if (!(error instanceof SysError)) throw error;
-          workloadState.refusal = error.errno;
-          if (PASSING_TROUBLES.includes(error.errno)) return NO_FILE;
-        }
+      for (const minor of minors) {
+        if (PASSING_TROUBLES.includes(errno)) break;
+        let fd: number | undefined;
+        const opening = this.#sys.open(devicePath(driver, minor), mode | flags);
+        errno = await errnoOf(opening.then((opened) => fd = opened));
+        if (errno === 0) return fd;
       }
     }
-    return NO_FILE;
+    this.#refused(driver, true, errno);
   }
 
-  #configure(fd: number, { mode = "sink", direct, tight }: Partial<Omit<OpenStep, "do">>): void {
-    for (const instance of membersOf(fd)) {
-      const isHead = instance === instance.stream.head;
-      if (isDevice(instance)) setMode(instance, mode, direct === true);
-      if (!tight || !(isHead || isDevice(instance))) continue;
-      const q = isHead ? instance.rq : instance.rq.q_other;
-      if (q.q_first === null) [q.q_hiwat, q.q_lowat] = [2, 1];
-    }
-  }
-
-  async #open(step: OpenStep): Promise<void> {
-    await errnoOf(this.#close());
-    this.#doing(Doing.Asking);
-    const fd = this.fd = await this.#openDriver(step);
-    if (fd === NO_FILE) return;
-    let isBare = false;
-    steer(() => {
-      isBare = membersOf(fd).every(({ module }) => module === null || module.traits & Trait.Driver);
-      this.#configure(fd, step);
+  /** Sets up a stream that has been opened, and pushes modules on it if it has none. */
+  async #build(fd: number, step: Device & { push?: string[] }, index: number): Promise<boolean> {
+    const isBare = steer(() => {
+      const members = membersOf(fd);
+      for (const instance of members) {
+        const isHead = instance === instance.stream.head;
+        if (isDevice(instance)) configure(instance, index);
+        if (!step.tight || !(isHead || isDevice(instance))) continue;
+        const q = isHead ? instance.rq : instance.rq.q_other;
+        if (q.q_first === null) [q.q_hiwat, q.q_lowat] = [2, 1];
+      }
+      return members.every(({ module }) => module === null || module.traits & Trait.Driver);
     });
-    if (!isBare) return;
-    for (const name of step.push) {
+    for (const name of isBare ? step.push ?? [] : []) {
       const errno = await errnoOf(this.#sys.ioctl(fd, s.I_PUSH, name));
-      if (errno !== 0) workloadState.refusal = errno;
+      if (errno !== 0) this.#refused(name, false, errno);
     }
+    return isBare;
+  }
+
+  async #open(stream: number, step: OpenStep, index: number): Promise<void> {
+    await this.close(stream);
+    this.#doing(Doing.Asking);
+    const { driver, minor, nonblock } = step;
+    const wishes = minor === undefined ? [null, this.#sys.pid - 1 + stream] : [minor, null];
+    const fd = await this.#openDriver(driver, wishes, nonblock ? c.O_NONBLOCK : 0);
+    if (fd === undefined) return;
+    this.fds[stream] = fd;
+    steer(() => {
+      const { driver, minor } = streamOf(fd)!;
+      offer(minor, driver!.major << 16 | minor);
+    });
     const prepare = this.#checks?.declaration.prepare;
-    if (prepare === undefined) return;
+    if (!await this.#build(fd, step, index) || prepare === undefined) return;
     await prepare(this.#sys, fd);
     workloadState.prepared++;
   }
 
-  async #exhaust(driver: string, minors: readonly (number | null)[]): Promise<void> {
+  async #exhaust(driver: string, wishes: readonly Minor[]): Promise<void> {
     const open: number[] = [];
-    for (const minor of minors) {
+    for (const minor of steer(() => possibleOpens(driver, wishes))) {
       if (workloadState.abandoned) break;
       workloadState.beats++;
-      const opening = this.#sys.open(`/dev/${driver}${minor ?? ""}`, c.O_RDWR | c.O_NONBLOCK);
+      const opening = this.#sys.open(devicePath(driver, minor), c.O_RDWR | c.O_NONBLOCK);
       const errno = await errnoOf(opening.then((fd) => open.push(fd)));
       if (errno === EINTR || (errno !== 0 && minor === null)) break;
     }
@@ -209,91 +266,90 @@ export class Actor {
     for (const fd of open) await errnoOf(this.#sys.close(fd));
   }
 
-  async #close(): Promise<void> {
-    this.#doing(Doing.Closing);
-    const open = [this.fd, ...this.#links.splice(0).map(({ fd }) => fd)];
-    this.fd = NO_FILE;
-    for (const fd of open) if (fd !== NO_FILE) await errnoOf(this.#sys.close(fd));
-  }
-
   /** Whether an order would reach the upper module, and no module of the user's before that. */
-  #mayOrder(): boolean {
+  #mayOrder(fd: number): boolean {
     // Another process could pop it meanwhile, and the order would then be a message of our making.
     if (this.#checks?.declaration.onlyMine && currentWorkload().processes.length > 1) return false;
-    let isFirst = false;
-    steer(() => {
-      const top = membersOf(this.fd)
+    return steer(() => {
+      const top = membersOf(fd)
         .findLast(({ module }) => isSubject(module) || moduleName(module) === UPPER_MODULE);
-      isFirst = top !== undefined && !isSubject(top.module);
+      return top !== undefined && !isSubject(top.module);
     });
-    return isFirst;
   }
 
-  #write(shape: Shape): Promise<unknown> | void {
-    const [sys, fd, serial] = [this.#sys, this.fd, this.#serial++];
-    const { type, band = 0 } = shape;
+  #write(fd: number, { message, borrow }: MessageStep, index: number): Promise<unknown> | void {
+    const [sys, serial] = [this.#sys, this.#serial++];
+    const { type, band = 0, control = [] } = message;
     const send = (control: Uint8Array | null, data: Uint8Array | null): Promise<void> =>
       type >= c.QPCTL || band === 0
         ? sys.putmsg(fd, control, data, type >= c.QPCTL ? s.RS_HIPRI : 0)
         : sys.putpmsg(fd, control, data, band);
     this.#doing(Doing.Writing);
-    if (needsUpperModule(shape)) {
-      if (this.#mayOrder()) return send(orderFor(shape, serial), null);
+    if (needsUpperModule(message)) {
+      if (this.#mayOrder(fd)) return send(orderFor(index, serial), null);
       if (!isTraffic(type)) return;
     }
-    const data = dataOf(shape, serial);
+    const data = dataOf(message, serial);
     if (type === c.M_DATA && band === 0 && data?.length) return sys.write(fd, data);
-    return send(type === c.M_DATA ? null : Uint8Array.from(shape.control ?? []), data);
+    return send(type === c.M_DATA ? null : withResult(control, borrow), data);
   }
 
-  #receive(shape: Shape, count: number): Promise<void> | void {
-    let isPending = false;
-    steer(() => {
-      for (const device of this.#devices()) {
+  #receive(stream: number, { message, count, indication }: MessageStep): Promise<void> | void {
+    const isPending = steer(() => {
+      const devices = this.#devices(stream);
+      for (const device of devices) {
         for (let done = 0; done < count; done++) {
-          const mp = buildMessage(shape, dataOf(shape, this.#serial++));
-          for (const each of withTwin(mp, shape.shared)) receive(device, each);
+          const mp = buildMessage(message, dataOf(message, this.#serial++));
+          for (const each of withTwin(mp, message.shared)) receive(device, each, indication);
         }
-        isPending = true;
       }
+      return devices.length > 0;
     });
     if (isPending) return this.#sys.interrupt(TEST_DRIVER);
   }
 
-  async #read(size: number | undefined): Promise<void> {
+  async #read(fd: number, size: number | undefined): Promise<void> {
     this.#doing(Doing.Reading);
     try {
-      await (size === undefined ? this.#sys.getmsg(this.fd) : this.#sys.read(this.fd, size));
+      await (size === undefined ? this.#sys.getmsg(fd) : this.#sys.read(fd, size));
     } catch (error) {
       if (!(error instanceof SysError && error.errno === EBADMSG && size !== undefined)) {
         throw error;
       }
-      await this.#sys.getmsg(this.fd);
+      await this.#sys.getmsg(fd);
     }
   }
 
-  #ioctl({ command, data, transparent, interrupted }: IoctlStep): Promise<unknown> {
-    if (interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
-    if (!transparent) {
-      return this.#sys.ioctl(this.fd, s.I_STR, { command, data: data && Uint8Array.from(data) });
+  async #ioctl(fd: number, step: IoctlStep): Promise<void> {
+    const { command, argument = 0 } = step;
+    const data = step.data && withResult(step.data, step.borrow);
+    if (step.interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
+    if (!step.transparent) {
+      const answer = await this.#sys.ioctl(fd, s.I_STR, { command, data });
+      return offer(answer.value, ...wordsIn(answer.data.subarray(0, 4)));
     }
     const buffer = new Uint8Array(Math.max(USER_BUFFER_BYTES, data?.length ?? 0));
     buffer.set(data ?? []);
-    return this.#sys.ioctl(this.fd, command, data === undefined ? 0 : buffer);
+    const value = await this.#sys.ioctl(fd, command, data === undefined ? argument : buffer);
+    offer(value, ...wordsIn(buffer.subarray(0, 4)));
   }
 
-  async #link(step: WorkloadStep & { do: "link" }): Promise<void> {
-    const link = { fd: await this.#sys.open(`/dev/${TEST_DRIVER}`), id: s.MUXID_ALL };
+  async #link(stream: number, step: LinkStep, index: number): Promise<void> {
+    const fd = await this.#openDriver(step.driver ?? TEST_DRIVER, [null, 0], 0);
+    if (fd === undefined) return;
+    const link = { stream, fd, id: s.MUXID_ALL };
     this.#links.push(link);
-    steer(() => this.#configure(link.fd, step));
-    link.id = await this.#sys.ioctl(this.fd, s.I_LINK, link.fd);
+    await this.#build(fd, step, index);
+    offer(link.id = await this.#sys.ioctl(this.fds[stream]!, s.I_LINK, fd));
   }
 
-  async #unlink(): Promise<void> {
-    const link = this.#links.shift();
-    if (link === undefined) return;
-    await errnoOf(this.#sys.ioctl(this.fd, s.I_UNLINK, link.id));
+  /** Undoes the oldest link that this process has made, or else all that the setup has. */
+  async #unlink(stream: number): Promise<void> {
+    const link = this.#links.find((each) => each.stream === stream);
+    if (link === undefined && steer(() => links().length === 0)) return;
+    this.#links = this.#links.filter((each) => each !== link);
+    await errnoOf(this.#sys.ioctl(this.fds[stream]!, s.I_UNLINK, link?.id ?? s.MUXID_ALL));
     this.#doing(Doing.Closing);
-    await this.#sys.close(link.fd);
+    if (link !== undefined) await this.#sys.close(link.fd);
   }
 }

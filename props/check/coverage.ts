@@ -12,9 +12,7 @@ import { FAULT_KINDS } from "../../runtime/model/settings.ts";
 import type { Site } from "../../runtime/model/site.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import type { Checker } from "../observe/checker.ts";
-import { currentWorkload } from "./current.ts";
 import { subjectModules } from "./subjects.ts";
-import { stepsOf, type Workload } from "./workload.ts";
 import { workloadState } from "./workload_state.ts";
 
 /** One of the user's routines. */
@@ -35,7 +33,7 @@ export interface Coverage {
   /** The types of message that the user's put procedures were given. */
   down: string[];
   up: string[];
-  /** The ioctl commands of the user's own that were tried. */
+  /** The ioctl commands that were learnt, or that the user gave. */
   ioctls: number[];
   /** The ways, down or up, in which canput failed on one of the user's queues or just past it. */
   refused: string[];
@@ -50,7 +48,7 @@ export interface Coverage {
 /** What the coverage checker is told of the program. */
 export interface Expected {
   /** The routines that the user's code passes as callbacks. */
-  callbacks(): RoutineInfo[];
+  callbacks: RoutineInfo[];
   hasPrepare: boolean;
   hasInvariants: boolean;
 }
@@ -64,101 +62,106 @@ function procedures(): RoutineInfo[] {
   }).flatMap((id) => id === 0 ? [] : findRoutine(id) ?? []).filter(({ owner }) => owner !== "");
 }
 
-/** Gathers a {@linkcode Coverage}, as the summary "coverage". Make it just after boot. */
-export function coverage({ callbacks, hasPrepare, hasInvariants }: Expected): Checker {
-  const routines = new Map<number, CoveredRoutine>();
-  for (const { id, name, site } of [...procedures(), ...callbacks()]) {
-    routines.set(id, { name, site, runs: 0 });
-  }
-  const subjects = new Map(
-    subjectModules().map((module) => [
-      module.addr,
-      { name: moduleName(module), opens: 0, mostAtOnce: 0 },
-    ]),
-  );
-  const types = { down: new Set<number>(), up: new Set<number>() };
-  const ioctls = new Set<number>();
-  const [refused, faults] = [new Set<string>(), new Set<string>()];
-  const totals = { refusal: 0, prepared: 0, observed: 0, steady: 0 };
+/** Gathers a {@linkcode Coverage} of the runs during which it is on. Make it just after boot. */
+export class Tally implements Checker {
+  readonly events: readonly number[] = [
+    KernelEvent.Enter,
+    KernelEvent.Put,
+    KernelEvent.Attach,
+    KernelEvent.Detach,
+    KernelEvent.Link,
+    KernelEvent.Refuse,
+    KernelEvent.Fault,
+  ];
+  isOn: boolean = false;
+  readonly #expected: Expected;
+  readonly #routines = new Map<number, CoveredRoutine>();
+  readonly #subjects = new Map<number, Coverage["subjects"][number]>();
+  readonly #types = { down: new Set<number>(), up: new Set<number>() };
+  readonly #refused = new Set<string>();
+  readonly #faults = new Set<string>();
+  #totals = { refusal: 0, prepared: 0, observed: 0, steady: 0 };
   /** The user's queues in this run, and every queue's `q_next`. */
-  const queues = new Map<number, { way: "down" | "up"; module: number }>();
-  const nexts = new Map<number, number>();
+  readonly #queues = new Map<number, { way: "down" | "up"; module: number }>();
+  readonly #nexts = new Map<number, number>();
   /** The read queues that have been given to an open routine, as a lower half's never are. */
-  const opened = new Set<number>();
-  let previous: Workload | undefined;
+  readonly #opened = new Set<number>();
 
-  function attach(module: number, rq: number): void {
-    if (!subjects.has(module)) return;
-    queues.set(rq, { way: "up", module }).set(rq + Queue.size, { way: "down", module });
+  constructor(expected: Expected) {
+    this.#expected = expected;
+    for (const { id, name, site } of [...procedures(), ...expected.callbacks]) {
+      this.#routines.set(id, { name, site, runs: 0 });
+    }
+    for (const module of subjectModules()) {
+      this.#subjects.set(module.addr, { name: moduleName(module), opens: 0, mostAtOnce: 0 });
+    }
   }
 
-  function close(rq: number): void {
-    const module = queues.get(rq)?.module;
+  begin(): void {
+    for (const each of [this.#queues, this.#nexts, this.#opened]) each.clear();
+  }
+
+  #close(rq: number): void {
+    const module = this.#queues.get(rq)?.module;
     if (module === undefined) return;
-    const subject = subjects.get(module)!;
-    const atOnce = [...opened].filter((each) => queues.get(each)?.module === module).length;
+    const subject = this.#subjects.get(module)!;
+    const atOnce = [...this.#opened].filter((each) => this.#queues.get(each)?.module === module);
     subject.opens++;
-    subject.mostAtOnce = Math.max(subject.mostAtOnce, atOnce);
+    subject.mostAtOnce = Math.max(subject.mostAtOnce, atOnce.length);
   }
 
-  return {
-    events: [
-      KernelEvent.Enter,
-      KernelEvent.Put,
-      KernelEvent.Attach,
-      KernelEvent.Detach,
-      KernelEvent.Link,
-      KernelEvent.Refuse,
-      KernelEvent.Fault,
-    ],
-    begin(): void {
-      queues.clear();
-      nexts.clear();
-      opened.clear();
-    },
-    event({ kind, a, b, c, d }: LogEvent): void {
-      if (kind === KernelEvent.Enter) {
-        const routine = routines.get(b);
-        if (routine) routine.runs++;
-        if ((a & CONTEXT_MASK) === Context.Open) opened.add(c);
-        // Only an instance whose open succeeded is closed.
-        if ((a & CONTEXT_MASK) === Context.Close) close(c);
-      } else if (kind === KernelEvent.Put) {
-        const way = queues.get(b)?.way;
-        if (way) types[way].add(c & 0xff);
-      } else if (kind === KernelEvent.Refuse) {
-        for (const [q, { way }] of queues) if (q === a || nexts.get(q) === c) refused.add(way);
-      } else if (kind === KernelEvent.Link) nexts.set(a, b);
-      else if (kind === KernelEvent.Attach) attach(b, d);
-      else if (kind === KernelEvent.Fault) faults.add(FAULT_KINDS[a]);
-      else [d, d + Queue.size].forEach((q) => queues.delete(q));
-    },
-    end(): void {
-      totals.refusal = workloadState.refusal || totals.refusal;
-      for (const key of ["prepared", "observed", "steady"] as const) {
-        totals[key] += workloadState[key];
+  event({ kind, a, b, c, d }: LogEvent): void {
+    if (!this.isOn) return;
+    const queues = this.#queues;
+    if (kind === KernelEvent.Enter) {
+      const routine = this.#routines.get(b);
+      if (routine) routine.runs++;
+      if ((a & CONTEXT_MASK) === Context.Open) this.#opened.add(c);
+      // Only an instance whose open succeeded is closed.
+      if ((a & CONTEXT_MASK) === Context.Close) this.#close(c);
+    } else if (kind === KernelEvent.Put) {
+      const way = queues.get(b)?.way;
+      if (way) this.#types[way].add(c & 0xff);
+    } else if (kind === KernelEvent.Refuse) {
+      for (const [q, { way }] of queues) {
+        if (q === a || this.#nexts.get(q) === c) this.#refused.add(way);
       }
-      if (previous === currentWorkload()) return;
-      for (const step of stepsOf(previous = currentWorkload())) {
-        if (step.do === "ioctl" && step.known) ioctls.add(step.command);
-      }
-    },
-    summary(): { coverage: Coverage } {
-      const names = (set: Set<number>): string[] => [...set].sort((a, b) => a - b).map(typeName);
-      return {
-        coverage: {
-          subjects: [...subjects.values()],
-          refusal: totals.refusal,
-          routines: [...routines.values()],
-          down: names(types.down),
-          up: names(types.up),
-          ioctls: [...ioctls],
-          refused: [...refused],
-          faults: [...faults],
-          ...hasPrepare && { prepared: totals.prepared },
-          ...hasInvariants && { observed: totals.observed, steady: totals.steady },
-        },
-      };
-    },
-  };
+    } else if (kind === KernelEvent.Link) this.#nexts.set(a, b);
+    else if (kind === KernelEvent.Fault) this.#faults.add(FAULT_KINDS[a]);
+    else if (kind === KernelEvent.Detach) [d, d + Queue.size].forEach((q) => queues.delete(q));
+    else if (this.#subjects.has(b)) {
+      queues.set(d, { way: "up", module: b }).set(d + Queue.size, { way: "down", module: b });
+    }
+  }
+
+  end(): void {
+    if (!this.isOn) return;
+    this.#totals.refusal ||= workloadState.refusal;
+    for (const key of ["prepared", "observed", "steady"] as const) {
+      this.#totals[key] += workloadState[key];
+    }
+  }
+
+  /** What has been gathered since the last call. */
+  take(): Omit<Coverage, "ioctls"> {
+    const { refusal, prepared, observed, steady } = this.#totals;
+    const coverage = structuredClone({
+      subjects: [...this.#subjects.values()],
+      refusal,
+      routines: [...this.#routines.values()],
+      down: [...this.#types.down].map(typeName),
+      up: [...this.#types.up].map(typeName),
+      refused: [...this.#refused],
+      faults: [...this.#faults],
+      ...this.#expected.hasPrepare && { prepared },
+      ...this.#expected.hasInvariants && { observed, steady },
+    });
+    for (const subject of this.#subjects.values()) subject.opens = subject.mostAtOnce = 0;
+    for (const routine of this.#routines.values()) routine.runs = 0;
+    for (const each of [this.#types.down, this.#types.up, this.#refused, this.#faults]) {
+      each.clear();
+    }
+    this.#totals = { refusal: 0, prepared: 0, observed: 0, steady: 0 };
+    return coverage;
+  }
 }

@@ -1,7 +1,20 @@
+/**
+ * The workload of the run on this machine. Its text is in shared memory, where a CPU reads it only
+ * when it has changed, and the leader not even then if it made the text itself.
+ *
+ * @module
+ */
 import { runInput } from "../../cpu/machine.ts";
 import { M_DATA } from "../../runtime/model/constants.ts";
 import { describeSubject, subjectModules } from "./subjects.ts";
-import { parseWorkload, TEST_DRIVER, type Workload } from "./workload.ts";
+import {
+  formatWorkload,
+  parseWorkload,
+  stepsOf,
+  TEST_DRIVER,
+  type Workload,
+  type WorkloadStep,
+} from "./workload.ts";
 
 /** Two processes for each module or driver, which write and read back. */
 function plainWorkload(): Workload {
@@ -20,13 +33,35 @@ function plainWorkload(): Workload {
   };
 }
 
-let current: { text: string; workload: Workload } | undefined;
+interface Loaded {
+  text: string;
+  workload: Workload;
+  steps: WorkloadStep[];
+}
 
-/** The workload of the run on this machine. A plan with no input gets a plain one. */
-export function currentWorkload(): Workload {
+let loaded: Loaded | undefined;
+
+function load(text: string, workload: Workload): Loaded {
+  return loaded = { text, workload, steps: stepsOf(workload) };
+}
+
+function current(): Loaded {
   const text = runInput();
-  if (current?.text !== text) {
-    current = { text, workload: text === "" ? plainWorkload() : parseWorkload(text) };
-  }
-  return current.workload;
+  if (loaded?.text === text) return loaded;
+  return load(text, text === "" ? plainWorkload() : parseWorkload(text));
+}
+
+/** The `input` of a plan that runs a workload. */
+export function inputOf(workload: Workload): string {
+  return load(formatWorkload(workload), workload).text;
+}
+
+/** The workload of the current or last run. A plan with no input gets a plain one. */
+export function currentWorkload(): Workload {
+  return current().workload;
+}
+
+/** Its steps. */
+export function currentSteps(): readonly WorkloadStep[] {
+  return current().steps;
 }

@@ -5,13 +5,32 @@
  */
 import { typeName } from "../../runtime/guards/describe.ts";
 import { FLUSHR, FLUSHW } from "../../runtime/model/constants.ts";
-import type { DeviceMode, OpenStep, Shape, Workload, WorkloadStep } from "./workload.ts";
+import {
+  type Borrowing,
+  type Device,
+  type DeviceMode,
+  needsStream,
+  type Provider,
+  type Shape,
+  stepsOf,
+  streamsOf,
+  TEST_DRIVER,
+  type Workload,
+  type WorkloadStep,
+} from "./workload.ts";
 
 const MODES: Record<DeviceMode, string> = {
   sink: "takes data",
   loop: "loops data back",
   dup: "loops data back twice, shared",
   stall: "stalls",
+};
+const PROVIDERS: Record<Provider, string> = {
+  any: "DLPI or TPI",
+  dlpi: "DLPI",
+  cots: "TPI with connections",
+  clts: "TPI without connections",
+  terminal: "terminal ioctls",
 };
 const MOST_BYTES_SHOWN = 12;
 
@@ -31,22 +50,35 @@ function joined(...parts: (string | false | 0 | undefined)[]): string {
   return parts.filter(Boolean).join(" ");
 }
 
-function shapeText({ type, band, control, data, mark, solid, blocks, shared }: Shape): string {
+function shapeText(shape: Shape): string {
+  const { type, band, control, data, mark, solid, blocks, splitAt, shared } = shape;
   return joined(
     typeName(type),
     control && bytesText(control),
     typeof data === "object" && `with data ${bytesText(data)}`,
     typeof data === "number" && `${control ? "with" : "of"} ${data} byte${data === 1 ? "" : "s"}`,
     mark !== undefined && `(${solid ? "all" : "first and last"} 0x${mark.toString(16)})`,
-    blocks && `in ${blocks} blocks`,
+    splitAt ? `split after byte ${splitAt}` : blocks && `in ${blocks} blocks`,
     band && `in band ${band}`,
     shared && "and its dupmsg",
   );
 }
 
-function deviceText({ mode, direct, tight }: Partial<Omit<OpenStep, "do">>): string {
+function borrowText(borrow: Borrowing | undefined): string | undefined {
+  return borrow && `(with what an earlier call returned at byte ${borrow.at})`;
+}
+
+function deviceText(device: Device): string {
+  const { mode, direct, tight, provider, ready, failing, late, reply } = device;
   const traits = [
     mode !== undefined && mode !== "sink" && `the driver ${MODES[mode]}`,
+    provider && `the driver ${failing ? "refuses" : "answers"} ${PROVIDERS[provider]}`,
+    provider && ready && "already bound",
+    reply && joined(
+      `the driver acknowledges ioctls with ${reply.value}`,
+      reply.data && bytesText(reply.data),
+    ),
+    late && "answers come late",
     direct && "no queueing in the driver",
     tight && "tiny water marks at the ends",
   ].filter(Boolean);
@@ -63,9 +95,14 @@ function stepText(step: WorkloadStep): string {
         deviceText(step),
       ) + step.push.map((name) => `; push ${name}`).join("");
     case "write":
-      return joined("send", times, shapeText(step.message));
+      return joined("send", times, shapeText(step.message), borrowText(step.borrow));
     case "receive":
-      return joined("an interrupt sends up", times, shapeText(step.message));
+      return joined(
+        "an interrupt sends up",
+        times,
+        step.indication && `an indication (${step.indication}) with any`,
+        shapeText(step.message),
+      );
     case "read":
       return joined(times, step.size === undefined ? "getmsg" : `read ${step.size}`);
     case "flush":
@@ -77,7 +114,11 @@ function stepText(step: WorkloadStep): string {
       return joined(
         step.transparent ? "transparent ioctl" : "I_STR",
         commandName(step.command),
-        step.data ? bytesText(step.data) : step.transparent && "with a bad address",
+        step.data
+          ? bytesText(step.data)
+          : step.transparent && `with argument ${step.argument ?? 0}`,
+        borrowText(step.borrow),
+        step.twin && "(and the same from the module above)",
         step.interrupted && "(interrupted)",
       );
     case "push":
@@ -93,7 +134,15 @@ function stepText(step: WorkloadStep): string {
         ? `up to ${step.minors.length} more clone opens of ${step.driver}, then their closes`
         : `open and close minor ${step.minors.join(", ")} of ${step.driver}`;
     case "link":
-      return joined("link the test driver below", deviceText(step));
+      return joined(
+        `link /dev/${step.driver ?? TEST_DRIVER} below`,
+        step.push?.length && `with ${step.push.join(" and ")} pushed`,
+        deviceText(step),
+      );
+    case "unload":
+      return `unload ${step.name}`;
+    case "setuid":
+      return "give up privilege";
     case "drain":
       return "read until nothing moves";
     default:
@@ -101,12 +150,20 @@ function stepText(step: WorkloadStep): string {
   }
 }
 
-/** One line for each process. */
-export function describeWorkload({ inherited, processes }: Workload): string[] {
+/** One line for the setup, and one for each process. */
+export function describeWorkload(workload: Workload): string[] {
+  const { setup, processes } = workload;
+  const hasSeveral = streamsOf(stepsOf(workload)).length > 1;
+  const texts = (steps: readonly WorkloadStep[]): string[] =>
+    steps.map((step) => {
+      const isOnStream = hasSeveral && (step.do === "open" || needsStream(step));
+      return joined(isOnStream && `[stream ${step.stream ?? 0}]`, stepText(step));
+    });
   return [
-    ...inherited ? [`Every process shares one stream: ${stepText(inherited)}.`] : [],
-    ...processes.map(({ name, steps }) =>
-      `Process ${name}: ${[...steps.map(stepText), "exit"].join("; ")}.`
-    ),
+    ...setup?.length ? [`First, for all the processes to share: ${texts(setup).join("; ")}.`] : [],
+    ...processes.map(({ name, steps, repeat }) => {
+      const ending = repeat === undefined ? "exit" : `close; and so on, ${repeat} times`;
+      return `Process ${name}: ${[...texts(steps), ending].join("; ")}.`;
+    }),
   ];
 }

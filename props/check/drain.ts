@@ -14,7 +14,7 @@ import { CalloutState, type Instance, Phase } from "../../runtime/model/kernel_s
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { type Site, siteInStack } from "../../runtime/model/site.ts";
 import type { Queue } from "../../runtime/model/structs.ts";
-import { callouts } from "../../runtime/os/callout.ts";
+import { pendingCallouts } from "../../runtime/os/callout.ts";
 import { settle } from "../../runtime/os/process.ts";
 import { enable } from "../../runtime/os/service.ts";
 import { instances, queuesOf } from "../../runtime/streams/instance.ts";
@@ -51,7 +51,7 @@ function disturbs(step: WorkloadStep): boolean {
 }
 
 function isSteady(workload: Workload, stream: readonly Instance[]): boolean {
-  return (workload.inherited === undefined || workload.processes.length === 1) &&
+  return (workload.setup === undefined || workload.processes.length === 1) &&
     stream.filter(({ module }) => isSubject(module)).length === 1 &&
     stream.some(({ module }) => moduleName(module) === UPPER_MODULE) &&
     !stepsOf(workload).some(disturbs) && !mayHoldMessages(workload) && isJournalWhole() &&
@@ -128,7 +128,7 @@ async function findLostWakeup(q: Queue): Promise<void> {
 
 /** Whether no routine of any module is under way, or about to be. */
 function isAtRest(): boolean {
-  return callouts().every(({ state }) => state === CalloutState.Armed) &&
+  return pendingCallouts().every(({ state }) => state === CalloutState.Armed) &&
     instances().every((each) =>
       each.active === 0 && each.phase === Phase.Open &&
       queuesOf(each).every(({ server }) => server === null)
@@ -144,11 +144,11 @@ export async function drain(members: () => Instance[], checks?: Checks): Promise
     await settle();
     // With a timer pending, the kernel counts as quiet while data may yet be trickling out.
     isStill = !relieve(members()) &&
-      (workloadState.arrivals === arrivals || callouts().length === 0);
+      (workloadState.arrivals === arrivals || pendingCallouts().length === 0);
   }
   if (!isAtRest()) return;
   if (checks?.declaration.invariants) testInvariants(members(), checks, isStill);
-  if (!isStill || callouts().length > 0) return;
+  if (!isStill || pendingCallouts().length > 0) return;
   const held = members().filter(({ module }) => isSubject(module)).flatMap(queuesOf)
     .find((q) => q.q_first !== null);
   if (held !== undefined) await findLostWakeup(held);

@@ -12,11 +12,12 @@ export async function inKernel(work: () => Promise<void>): Promise<void> {
 }
 
 /** Like {@linkcode inKernel}, for work that does not sleep. */
-export function steer(work: () => void): void {
+export function steer<T>(work: () => T): T {
   try {
     enterKernel();
-    work();
+    const result = work();
     leaveKernel();
+    return result;
   } catch (error) {
     throwToUser(error);
   }

@@ -1,25 +1,32 @@
 import type { Coverage } from "./coverage.ts";
 
 function union<T>(a: readonly T[], b: readonly T[]): T[] {
-  return [...new Set([...a, ...b])];
+  return [...new Set([...a, ...b])].sort();
 }
 
 function sum(a: number | undefined, b: number | undefined): number | undefined {
   return a === undefined ? b : a + (b ?? 0);
 }
 
-function merge(a: Coverage, b: Coverage): Coverage {
+/** Two lists as one, in which items with the same key have been joined. */
+function joinBy<T>(items: readonly T[], keyOf: (item: T) => string, join: (a: T, b: T) => T): T[] {
+  return [...Map.groupBy(items, keyOf).values()].map((same) => same.reduce(join));
+}
+
+/** Joins the coverage of two searches. */
+export function mergeCoverage(a: Coverage, b: Coverage): Coverage {
   return {
-    subjects: a.subjects.map(({ name, opens, mostAtOnce }, index) => ({
-      name,
-      opens: opens + b.subjects[index].opens,
-      mostAtOnce: Math.max(mostAtOnce, b.subjects[index].mostAtOnce),
+    subjects: joinBy([...a.subjects, ...b.subjects], ({ name }) => name, (x, y) => ({
+      name: x.name,
+      opens: x.opens + y.opens,
+      mostAtOnce: Math.max(x.mostAtOnce, y.mostAtOnce),
     })),
     refusal: a.refusal || b.refusal,
-    routines: a.routines.map((each, index) => ({
-      ...each,
-      runs: each.runs + b.routines[index].runs,
-    })),
+    routines: joinBy(
+      [...a.routines, ...b.routines],
+      ({ name, site }) => `${name} ${site?.line} ${site?.file}`,
+      (x, y) => ({ ...x, runs: x.runs + y.runs }),
+    ),
     down: union(a.down, b.down),
     up: union(a.up, b.up),
     ioctls: union(a.ioctls, b.ioctls),
@@ -34,5 +41,5 @@ function merge(a: Coverage, b: Coverage): Coverage {
 /** Joins the coverage in the summaries of machines that searched one program, if they have any. */
 export function coverageOf(summaries: readonly Record<string, unknown>[]): Coverage | undefined {
   const parts = summaries.flatMap(({ coverage }) => coverage as Coverage | undefined ?? []);
-  return parts.length === 0 ? undefined : parts.reduce(merge);
+  return parts.length === 0 ? undefined : parts.reduce(mergeCoverage);
 }

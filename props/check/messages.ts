@@ -12,6 +12,16 @@ const TEXT = new TextEncoder().encode("Pack my box with 5 dozen quartz jugs, Eve
 /** Real allocators round a buffer up, and modules turn a request into its reply in place. */
 const CONTROL_ROOM = 64;
 
+/** The bytes of some words, padded or cut to a size. */
+export function wordBytes(words: readonly number[], size: number = 4 * words.length): number[] {
+  return Array.from({ length: size }, (_, at) => (words[at >> 2] ?? 0) >> 8 * (at & 3) & 0xff);
+}
+
+/** The whole words in some bytes. */
+export function wordsIn(bytes: Uint8Array): number[] {
+  return [...new Int32Array(bytes.slice(0, bytes.length & ~3).buffer)];
+}
+
 /** The data part of a shape. `serial` makes one message's text differ from the next one's. */
 export function dataOf({ data, mark, solid }: Shape, serial: number): Uint8Array | null {
   if (typeof data !== "number") return data === undefined ? null : Uint8Array.from(data);
@@ -29,13 +39,15 @@ export function isTraffic(type: number): boolean {
 
 /** Makes a message. Returns null if the pool is exhausted. */
 export function buildMessage(shape: Shape, data: Uint8Array | null): Message | null {
-  const { type, band = 0, control = [], blocks = 1 } = shape;
+  const { type, band = 0, control = [], splitAt } = shape;
+  const blocks = splitAt === undefined ? shape.blocks ?? 1 : 2;
   const parts: (Message | null)[] = [];
   if (type !== M_DATA) {
     parts.push(blockOf(type, control, 0, Math.max(0, CONTROL_ROOM - control.length)));
   } else data ??= new Uint8Array();
   for (let index = 0; data !== null && index < blocks; index++) {
-    const cut = (at: number): number => Math.ceil(data.length * at / blocks);
+    const cut = (at: number): number =>
+      Math.min(data.length, at === 1 && splitAt || Math.ceil(data.length * at / blocks));
     if (index > 0 && cut(index) === cut(index + 1)) continue;
     parts.push(blockOf(M_DATA, data.subarray(cut(index), cut(index + 1))));
   }

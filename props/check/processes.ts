@@ -5,7 +5,7 @@
  */
 import { emit } from "../../cpu/event_log.ts";
 import { wakeChannel } from "../../cpu/task.ts";
-import { inheritFiles } from "../../runtime/head/files.ts";
+import { addDescriptor, findFile } from "../../runtime/head/files.ts";
 import type { Sys } from "../../runtime/head/mod.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { currentProcess, processes, sleepOn } from "../../runtime/os/process.ts";
@@ -13,44 +13,68 @@ import type { ProcessSet } from "../../runtime/ts/scenario.ts";
 import { Actor } from "./actor.ts";
 import type { Checks } from "./checks.ts";
 import { currentWorkload } from "./current.ts";
-import { inKernel } from "./in_kernel.ts";
+import { inKernel, steer } from "./in_kernel.ts";
+import { repeatUntilSpent } from "./repetition.ts";
 import { watchman } from "./watchman.ts";
-import { workloadState } from "./workload_state.ts";
+import { streamsOf } from "./workload.ts";
+import { Doing, workloadState } from "./workload_state.ts";
 
-/** Gives the stream that the caller has opened to processes 2 to `last`, as a fork would. */
-function bequeath(fd: number, last: number): Promise<void> {
-  const heirs = processes().filter(({ pid }) => pid > 1 && pid <= last);
-  for (const heir of heirs) inheritFiles(heir, currentProcess());
-  workloadState.inherited = fd;
+/** Gives each other process the streams that it uses, as a fork would. The caller is in the kernel. */
+function bequeath(fds: readonly (number | undefined)[], uses: readonly number[][]): void {
+  fds.forEach((fd, stream) => {
+    if (fd === undefined) return;
+    workloadState.inherited.set(stream, fd);
+    for (const heir of processes()) {
+      if (heir.pid === 1 || !uses[heir.pid - 1]?.includes(stream)) continue;
+      addDescriptor(heir, findFile(currentProcess(), fd)!, fd);
+    }
+  });
+  workloadState.isSetUp = true;
   emit(KernelEvent.Publish, workloadState.addr, 0, 0, 0);
   wakeChannel(workloadState.addr);
-  return Promise.resolve();
 }
 
-async function inherit(): Promise<void> {
-  while (workloadState.inherited === 0) {
-    await sleepOn(workloadState.addr, "the first process to open the stream");
+async function awaitSetup(): Promise<void> {
+  while (!workloadState.isSetUp) {
+    await sleepOn(workloadState.addr, "the first process to open the streams");
   }
   emit(KernelEvent.Observe, workloadState.addr, 0, 0, 0);
 }
 
-/** The current workload's processes. The first process opens any inherited stream, where it can be watched. */
+async function live(sys: Sys, index: number, checks: Checks | undefined): Promise<void> {
+  const { setup = [], processes } = currentWorkload();
+  const { steps, repeat } = processes[index];
+  const first = processes.slice(0, index).reduce(
+    (sum, each) => sum + each.steps.length,
+    setup.length,
+  );
+  const actor = new Actor(sys, checks);
+  if (setup.length > 0) {
+    const uses = processes.map((each) => streamsOf(each.steps));
+    if (index === 0) {
+      await actor.perform(setup, 0);
+      steer(() => bequeath(actor.fds, uses));
+      // Its own descriptor would keep another's close from being the last.
+      for (const stream of new Set(uses.flat())) {
+        if (!uses[0].includes(stream)) await actor.close(stream);
+      }
+    } else {
+      await inKernel(awaitSetup);
+      for (const stream of uses[index]) {
+        actor.fds[stream] = workloadState.inherited.get(stream) || undefined;
+      }
+    }
+  }
+  if (repeat === undefined) await actor.perform(steps, first);
+  else await repeatUntilSpent(actor, steps, first, repeat);
+  workloadState.doing.set(sys.pid, Doing.Closing);
+}
+
+/** The current workload's processes. The first does the setup, where it can be watched. */
 export function currentProcesses(checks: Checks | undefined): ProcessSet {
   const actors = currentWorkload().processes.map(({ name }, index) => ({
     name,
-    async body(sys: Sys): Promise<void> {
-      // The set may be kept for a later run, and orders name steps by their identity in that run.
-      const { inherited, processes } = currentWorkload();
-      const actor = new Actor(sys, checks);
-      if (inherited !== undefined && index === 0) {
-        await actor.perform([inherited]);
-        await inKernel(() => bequeath(actor.fd, processes.length));
-      } else if (inherited !== undefined) {
-        await inKernel(inherit);
-        actor.fd = workloadState.inherited;
-      }
-      await actor.perform(processes[index].steps);
-    },
+    body: (sys: Sys): Promise<void> => live(sys, index, checks),
   }));
-  return { processes: [...actors, { name: "watchman", body: watchman }] };
+  return { processes: [...actors, { name: "watchman", body: watchman, isHelper: true }] };
 }

@@ -5,7 +5,9 @@
  */
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { type Module, Trait } from "../../runtime/model/kernel_structs.ts";
+import { canUnload } from "../../runtime/streams/extension.ts";
 import { installed } from "../../runtime/streams/switch.ts";
+import type { ChecksDeclaration } from "./checks.ts";
 
 /** What a generator needs to know of a module or driver. */
 export interface Subject {
@@ -14,11 +16,18 @@ export interface Subject {
   isMultiplexor: boolean;
   /** It has an interrupt handler from the start. */
   hasHandler: boolean;
+  canUnload: boolean;
   /** The sizes of data that both its sides accept. */
   minpsz: number;
   maxpsz: number;
   /** The higher of its high-water marks. */
   hiwat: number;
+}
+
+/** What workloads are made for. */
+export interface Vocabulary {
+  subjects: readonly Subject[];
+  own: ChecksDeclaration;
 }
 
 /** Whether a module is the user's. */
@@ -41,6 +50,7 @@ export function describeSubject(module: Module): Subject {
     isDriver: (module.traits & Trait.Driver) !== 0,
     isMultiplexor: tab.st_muxwinit !== null,
     hasHandler: module.handler !== 0,
+    canUnload: canUnload(module),
     minpsz: Math.min(maxpsz, Math.max(0, ...infos.map(({ mi_minpsz }) => mi_minpsz))),
     maxpsz,
     hiwat: Math.max(0, ...infos.map(({ mi_hiwat }) => mi_hiwat)),

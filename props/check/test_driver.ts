@@ -5,15 +5,20 @@
  *
  * @module
  */
+import { armTimer } from "../../cpu/clock.ts";
 import { noteProgress } from "../../cpu/decide.ts";
+import { emit } from "../../cpu/event_log.ts";
 import { bool, i32, pointer, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
 import { utility } from "../../runtime/ddi/utility.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
-import { EINVAL } from "../../runtime/model/errno.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
-import type { Instance } from "../../runtime/model/kernel_structs.ts";
+import { Context, type Instance } from "../../runtime/model/kernel_structs.ts";
 import { IocBlk, Message, type Queue } from "../../runtime/model/structs.ts";
+import { findRoutine } from "../../runtime/model/routine.ts";
+import { createCallout } from "../../runtime/os/callout.ts";
+import { raiseInterrupt } from "../../runtime/os/interrupt.ts";
 import { enable } from "../../runtime/os/service.ts";
 import { bcanput } from "../../runtime/streams/flow.ts";
 import { instances } from "../../runtime/streams/instance.ts";
@@ -21,10 +26,24 @@ import { bytesIn, freemsg, handOver, pcmsg } from "../../runtime/streams/message
 import { put, putnext } from "../../runtime/streams/put.ts";
 import { flushband, flushq, getq, putbq, putq } from "../../runtime/streams/queue.ts";
 import { type Definition, driver } from "../../runtime/ts/definition.ts";
-import { currentWorkload } from "./current.ts";
+import { currentSteps } from "./current.ts";
 import { Place, record } from "./journal.ts";
 import { isTraffic, withTwin } from "./messages.ts";
-import { DEVICE_MODES, type DeviceMode, stepsOf, TEST_DRIVER } from "./workload.ts";
+import {
+  answerControl,
+  answerIoctl,
+  indicate,
+  ProviderState,
+  serve,
+  startProvider,
+} from "./provider.ts";
+import {
+  type Device,
+  DEVICE_MODES,
+  type DeviceMode,
+  type Indication,
+  TEST_DRIVER,
+} from "./workload.ts";
 import { workloadState } from "./workload_state.ts";
 import * as c from "../../runtime/model/constants.ts";
 
@@ -32,8 +51,14 @@ const Unit = unwatchedStruct("qtest", {
   /** An index into DEVICE_MODES. */
   mode: i32,
   direct: bool,
-  /** How many messages it has returned. */
+  /** One more than the index of the step that has its other settings, or 0. */
+  step: i32,
+  provider: ProviderState,
+  /** How many messages it has returned, and how many requests it has answered. */
   echoes: i32,
+  answers: i32,
+  /** The answers that wait for its timer, linked by `b_next`. */
+  held: pointer(Message),
   /** What the device has received and no interrupt has yet taken, linked by `b_next`. */
   received: pointer(Message),
 });
@@ -41,12 +66,18 @@ type Unit = ViewOf<typeof Unit>;
 
 /** A module may answer what comes up, so a loop that never stopped would be the driver's fault. */
 const MOST_ECHOES = 48;
+const MOST_ANSWERS = 1000;
 const DEEPEST_ECHO = 12;
+const LATE_TICKS = 3;
 /** The lowest level, so that any masking that a module does is enough. */
 const INTERRUPT_LEVEL = c.INTOFFL3;
 
 function unitOf({ state }: Instance): Unit {
   return Unit.at(state);
+}
+
+function settingsOf({ step }: Unit): Device {
+  return currentSteps()[step - 1] as Device | undefined ?? {};
 }
 
 /** Whether an instance is an open one of the test driver. */
@@ -59,22 +90,64 @@ export function modeOf(device: Instance): DeviceMode {
   return DEVICE_MODES[unitOf(device).mode];
 }
 
-/** Changes what the test driver does with data, and how it sends upstream. */
-export function setMode(device: Instance, mode: DeviceMode, direct?: boolean): void {
-  const unit = unitOf(device);
-  unit.mode = DEVICE_MODES.indexOf(mode);
-  if (direct !== undefined) unit.direct = direct;
+/** Changes what the test driver does with data. */
+export function setMode(device: Instance, mode: DeviceMode): void {
+  unitOf(device).mode = DEVICE_MODES.indexOf(mode);
   if (device.rq.q_other.q_first !== null) enable(device.rq.q_other);
 }
 
-/** Leaves a message for the next interrupt to send upstream. */
-export function receive(device: Instance, mp: Message): void {
+/** Gives the test driver the settings of an open or link step. It acts as one provider for life. */
+export function configure(device: Instance, step: number): void {
   const unit = unitOf(device);
-  handOver(mp, device.module);
-  let last = unit.received;
+  const settings = currentSteps()[step] as Device;
+  unit.direct = settings.direct === true;
+  setMode(device, settings.mode ?? "sink");
+  if (unit.step !== 0) return;
+  unit.step = step + 1;
+  startProvider(unit.provider, settings);
+}
+
+function append(first: Message | null, mp: Message | null): Message | null {
+  let last = first;
   while (last?.b_next) last = last.b_next;
-  if (last === null) unit.received = mp;
-  else last.b_next = mp;
+  if (last !== null) last.b_next = mp;
+  return first ?? mp;
+}
+
+function releaseAnswers(unit: Unit): void {
+  unit.received = append(unit.received, unit.held);
+  unit.held = null;
+}
+
+/** Leaves a message, or an indication that carries it, for the next interrupt to send upstream. */
+export function receive(device: Instance, message: Message, what?: Indication): void {
+  const unit = unitOf(device);
+  const mp = what === undefined ? message : indicate(unit.provider, what, message);
+  if (mp === null) return;
+  // An indication must not overtake the answer to the request that has made it possible.
+  if (what !== undefined) releaseAnswers(unit);
+  handOver(mp, device.module);
+  unit.received = append(unit.received, mp);
+}
+
+/** The timer of late answers. It is tied to no stream, so no close need wait for it. */
+const expire = utility(`${TEST_DRIVER}_expire`, (): void => {
+  for (const device of instances().filter(isDevice)) releaseAnswers(unitOf(device));
+  raiseInterrupt(running.frame!.module!);
+});
+
+/** Sends an answer upstream, now or later. */
+function answer(device: Instance, mp: Message): void {
+  const unit = unitOf(device);
+  if (!settingsOf(unit).late) return sendUp(device.rq, mp);
+  if (unit.held === null) {
+    const routine = findRoutine(expire)!;
+    const timer = createCallout(Context.Timeout, routine, 0, null, c.INTTIMER, false, LATE_TICKS);
+    armTimer(timer.task!, LATE_TICKS);
+  }
+  emit(KernelEvent.Publish, unit.addr, 0, 0, 0);
+  handOver(mp, device.module);
+  unit.held = append(unit.held, mp);
 }
 
 function takeReceived(device: Instance): Message | null {
@@ -101,7 +174,8 @@ function sendUp(rq: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   if (type === c.M_FLUSH) flush(rq, mp, c.FLUSHR);
   record(rq.instance, Place.SentUp, mp);
-  const mayGoAtOnce = unitOf(rq.instance).direct && rq.q_first === null && !rq.inService;
+  const mayGoAtOnce = unitOf(rq.instance).direct && rq.q_first === null && !rq.inService &&
+    running.frame!.depth < 2 * DEEPEST_ECHO;
   if (mayGoAtOnce && hasRoom(rq.q_next!, mp)) putnext(rq, mp);
   else putq(rq, mp);
 }
@@ -123,7 +197,17 @@ function transmit(wq: Queue, mp: Message): boolean {
   if (returns && !hasRoom(rq, mp)) return false;
   workloadState.arrivals++;
   record(instance, Place.ArrivedDown, mp);
-  if (!returns || isRequest(mp)) freemsg(mp);
+  const answers = mp.b_datap.db_type === c.M_DATA || unit.answers >= MOST_ANSWERS
+    ? undefined
+    : serve(unit.provider, settingsOf(unit), mp, returns);
+  if (answers !== undefined) {
+    // What the provider indicates from now on follows from this request.
+    emit(KernelEvent.Publish, unit.addr, 0, 0, 0);
+    unit.answers++;
+    if (returns) unit.echoes++;
+    noteProgress();
+    for (const each of answers) if (each !== null) answer(instance, each);
+  } else if (!returns || isRequest(mp)) freemsg(mp);
   else {
     unit.echoes++;
     noteProgress();
@@ -132,24 +216,17 @@ function transmit(wq: Queue, mp: Message): boolean {
   return true;
 }
 
-function answer(wq: Queue, mp: Message): void {
-  const request = IocBlk.at(mp.b_rptr);
-  const acknowledges = stepsOf(currentWorkload()).some((step) =>
-    step.do === "ioctl" && step.acknowledged && (step.command | 0) === request.ioc_cmd
-  );
-  mp.b_datap.db_type = acknowledges ? c.M_IOCACK : c.M_IOCNAK;
-  if (!acknowledges) request.ioc_error = EINVAL;
-  if (!acknowledges || request.ioc_count === c.TRANSPARENT) request.ioc_count = 0;
-  sendUp(wq.q_other, mp);
-}
-
 function writePut(wq: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   if (isTraffic(type)) {
     const mayGoAtOnce = unitOf(wq.instance).direct && wq.q_first === null && !wq.inService;
     if (!mayGoAtOnce || !transmit(wq, mp)) putq(wq, mp);
-  } else if (type === c.M_IOCTL && mp.b_wptr - mp.b_rptr >= IocBlk.size) answer(wq, mp);
-  else if (type === c.M_FLUSH) {
+  } else if (type === c.M_IOCTL && mp.b_wptr - mp.b_rptr >= IocBlk.size) {
+    answerIoctl(settingsOf(unitOf(wq.instance)), mp);
+    answer(wq.instance, mp);
+  } else if (type === c.M_CTL && answerControl(settingsOf(unitOf(wq.instance)), mp)) {
+    answer(wq.instance, mp);
+  } else if (type === c.M_FLUSH) {
     flush(wq, mp, c.FLUSHW);
     if (!(mem.u8[mp.b_rptr] & c.FLUSHR)) return freemsg(mp);
     mem.u8[mp.b_rptr] &= ~c.FLUSHW;
@@ -186,11 +263,14 @@ function interrupt(): void {
     const device = instances().find((each) => isDevice(each) && unitOf(each).received !== null);
     if (device === undefined) return;
     noteProgress();
-    put(device.rq, takeReceived(device)!);
+    const mp = takeReceived(device)!;
+    if (mp.b_datap.db_type !== c.M_DATA) emit(KernelEvent.Observe, unitOf(device).addr, 0, 0, 0);
+    put(device.rq, mp);
   }
 }
 
 function close({ instance }: Queue): void {
+  releaseAnswers(unitOf(instance));
   for (let mp; (mp = takeReceived(instance));) freemsg(mp);
 }
 

@@ -1,6 +1,6 @@
 /**
  * A workload: what the processes of one generated run do. Its text is saved in replay files, so the
- * meaning of a version never changes. Any step may be left out and the rest still make sense.
+ * meaning of a field never changes. Any step may be left out and the rest still make sense.
  *
  * @module
  */
@@ -13,6 +13,8 @@ const VERSION = 1;
 export const TEST_DRIVER = "qtest";
 /** The name of the module above them, which sends what no system call can. */
 export const UPPER_MODULE = "qtop";
+/** The most streams that a process has open, apart from those that it has linked below them. */
+export const MAX_STREAMS = 6;
 
 /** A message. */
 export interface Shape {
@@ -28,6 +30,8 @@ export interface Shape {
   solid?: boolean;
   /** How many blocks the data is split over, if more than one. */
   blocks?: number;
+  /** The data is in two blocks, of which the first has this many bytes. */
+  splitAt?: number;
   /** It goes twice, as two messages on the same data blocks. */
   shared?: boolean;
 }
@@ -36,8 +40,37 @@ export interface Shape {
 export const DEVICE_MODES = ["sink", "loop", "dup", "stall"] as const;
 export type DeviceMode = typeof DEVICE_MODES[number];
 
-/** Opens a stream in place of the one that the process has. */
-export interface OpenStep {
+/**
+ * What the test driver can act as: a data link, a transport with or without connections, or a
+ * terminal. "any" is whichever of the first three its first request is meant for.
+ */
+export const PROVIDERS = ["any", "dlpi", "cots", "clts", "terminal"] as const;
+export type Provider = typeof PROVIDERS[number];
+
+/** What a provider can tell its user unasked. */
+export const INDICATIONS = ["data", "expedited", "call", "release", "disconnect", "error"] as const;
+export type Indication = typeof INDICATIONS[number];
+
+/** How the test driver behaves on one stream. */
+export interface Device {
+  mode?: DeviceMode;
+  /** It sends upstream from its put procedure and its interrupt, with no queueing. */
+  direct?: boolean;
+  /** One message fills the head's read queue, or the test driver's write queue. */
+  tight?: boolean;
+  provider?: Provider;
+  /** The provider is bound, and connected, from the start. */
+  ready?: boolean;
+  /** The provider refuses every request that a real one could. */
+  failing?: boolean;
+  /** Its answers come from a timer. */
+  late?: boolean;
+  /** It acknowledges every ioctl, with this `ioc_rval`, and with this data or the request's. */
+  reply?: { value: number; data?: number[] };
+}
+
+/** Opens a stream, in place of the one that the process has under that number. */
+export interface OpenStep extends Device {
   do: "open";
   driver: string;
   /** Without one it is a clone open. */
@@ -45,11 +78,21 @@ export interface OpenStep {
   /** Bottom first. They are pushed only if the stream has no module yet. */
   push: string[];
   nonblock?: boolean;
-  mode?: DeviceMode;
-  /** The test driver sends upstream from its put procedure and its interrupt, with no queueing. */
-  direct?: boolean;
-  /** One message fills the head's read queue, or the test driver's write queue. */
-  tight?: boolean;
+}
+
+/** Opens another stream, on the test driver by default, and links it below a multiplexor. */
+export interface LinkStep extends Device {
+  do: "link";
+  driver?: string;
+  push?: string[];
+}
+
+/** A word of a request that is replaced by one that an earlier call returned. */
+export interface Borrowing {
+  /** Its offset in an ioctl's data, or in a control part. */
+  at: number;
+  /** How many results have come since the one that is wanted. */
+  age: number;
 }
 
 /** An ioctl for a module or driver. */
@@ -58,40 +101,69 @@ export interface IoctlStep {
   command: number;
   data?: number[];
   transparent?: boolean;
+  /** The argument of a transparent ioctl that has no data. */
+  argument?: number;
+  borrow?: Borrowing;
   /** A signal ends the wait at once, so the process goes on with the ioctl outstanding. */
   interrupted?: boolean;
+  /** The upper module sends the same ioctl as its own, straight after it. */
+  twin?: boolean;
   /** The code under test may know the command, so there is no telling what it then does. */
   known?: boolean;
   /** The test driver acknowledges it, where it would refuse. */
   acknowledged?: boolean;
 }
 
-/** One thing that a process does, to the stream that it has open. */
+/** Sends messages down; or has the test driver send them up, from an interrupt. */
+export interface MessageStep {
+  do: "write" | "receive";
+  message: Shape;
+  count: number;
+  borrow?: Borrowing;
+  /** The data comes up in this indication of the provider's, or not at all if that would be wrong. */
+  indication?: Indication;
+}
+
+/** One thing that a process does. */
 export type WorkloadStep =
-  | OpenStep
-  | IoctlStep
-  /** Sends messages down; or has the test driver send them up, from an interrupt. */
-  | { do: "write" | "receive"; message: Shape; count: number }
-  /** Without a size it takes whole messages. */
-  | { do: "read"; count: number; size?: number }
-  | { do: "flush"; how: number; band?: number }
-  | { do: "push"; module: string }
-  | { do: "device"; mode: DeviceMode }
-  | { do: "sleep"; ticks: number }
-  /** Raises the interrupt of the user's driver. */
-  | { do: "interrupt"; driver: string }
-  /** Opens these minors, where null is a clone open, keeping all open until the last has been tried. */
-  | { do: "exhaust"; driver: string; minors: (number | null)[] }
-  /** Links the test driver below a multiplexor. */
-  | { do: "link"; mode?: DeviceMode; direct?: boolean; tight?: boolean }
-  /** "drain" resumes the driver, reads until nothing moves, and tests the invariants. */
-  | { do: "close" | "pop" | "poll" | "unlink" | "drain" };
+  & {
+    /** Which of the process's streams it does it to. By default, number 0. */
+    stream?: number;
+  }
+  & (
+    | OpenStep
+    | LinkStep
+    | IoctlStep
+    | MessageStep
+    /** Without a size it takes whole messages. */
+    | { do: "read"; count: number; size?: number }
+    | { do: "flush"; how: number; band?: number }
+    | { do: "push"; module: string }
+    | { do: "device"; mode: DeviceMode }
+    | { do: "sleep"; ticks: number }
+    /** Raises the interrupt of the user's driver. */
+    | { do: "interrupt"; driver: string }
+    /** Opens these minors, where null is a clone open, keeping all open until the last has been tried. */
+    | { do: "exhaust"; driver: string; minors: (number | null)[] }
+    /** Tries to unload the user's module or driver. */
+    | { do: "unload"; name: string }
+    /** "drain" resumes the driver, reads until nothing moves, and tests the invariants. */
+    | { do: "close" | "pop" | "poll" | "unlink" | "drain" | "setuid" }
+  );
+
+/** One process. */
+export interface Script {
+  name: string;
+  steps: WorkloadStep[];
+  /** It takes the steps this many times, and closes its streams after each. */
+  repeat?: number;
+}
 
 /** The processes of one run. */
 export interface Workload {
-  /** A stream that is opened first, and that every process inherits. */
-  inherited?: OpenStep;
-  processes: { name: string; steps: WorkloadStep[] }[];
+  /** What the first process does before the others start. Each then keeps the streams that it uses. */
+  setup?: WorkloadStep[];
+  processes: Script[];
 }
 
 /** A workload's text. */
@@ -99,9 +171,14 @@ export function formatWorkload(workload: Workload): string {
   return JSON.stringify({ version: VERSION, ...workload });
 }
 
+function areSteps(steps: WorkloadStep[]): boolean {
+  return Array.isArray(steps) && steps.every((step) => typeof step?.do === "string");
+}
+
 /** Reads a workload's text. */
 export function parseWorkload(text: string): Workload {
-  let parsed: Workload & { version: number } | undefined;
+  /** `inherited` is another way to write a setup of one step. */
+  let parsed: Workload & { version: number; inherited?: OpenStep } | undefined;
   try {
     parsed = JSON.parse(text);
   } catch {
@@ -110,19 +187,52 @@ export function parseWorkload(text: string): Workload {
   if (parsed !== undefined && parsed?.version > VERSION) {
     throw new InputError(`The workload is of version ${parsed.version}, which needs a later qsafe`);
   }
-  const isSound = parsed?.version === VERSION && Array.isArray(parsed.processes) &&
-    parsed.processes.every((each) =>
-      typeof each?.name === "string" && Array.isArray(each.steps) &&
-      each.steps.every((step) => typeof step?.do === "string")
-    );
+  const setup = parsed?.inherited ? [parsed.inherited] : parsed?.setup;
+  const isSound = parsed?.version === VERSION && areSteps(setup ?? []) &&
+    Array.isArray(parsed.processes) &&
+    parsed.processes.every((each) => typeof each?.name === "string" && areSteps(each.steps));
   if (!isSound) throw new InputError("The saved workload is damaged");
-  const { version: _, ...workload } = parsed!;
-  return workload;
+  return { setup, processes: parsed!.processes };
 }
 
-/** Every step of a workload. */
-export function stepsOf({ inherited, processes }: Workload): WorkloadStep[] {
-  return [...inherited ? [inherited] : [], ...processes.flatMap(({ steps }) => steps)];
+/** The workload of one process. */
+export function soloWorkload(steps: WorkloadStep[], repeat?: number): Workload {
+  return { processes: [{ name: "p1", steps, repeat }] };
+}
+
+/** Every step of a workload. A step is known by its place in this list. */
+export function stepsOf({ setup = [], processes }: Workload): WorkloadStep[] {
+  return setup.concat(...processes.map(({ steps }) => steps));
+}
+
+/** A workload in which each step has been replaced by any number of others. */
+export function mapSteps(
+  { setup, processes }: Workload,
+  change: (step: WorkloadStep, index: number) => WorkloadStep | WorkloadStep[],
+): Workload {
+  let index = 0;
+  const changed = (steps: WorkloadStep[]): WorkloadStep[] =>
+    steps.flatMap((step) => change(step, index++));
+  return {
+    setup: setup && changed(setup),
+    processes: processes.map((each) => ({ ...each, steps: changed(each.steps) })),
+  };
+}
+
+/** A workload with one step replaced. */
+export function withStep(workload: Workload, index: number, ...steps: WorkloadStep[]): Workload {
+  return mapSteps(workload, (step, at) => at === index ? steps : step);
+}
+
+/** Whether a step does nothing unless its stream is open. */
+export function needsStream(step: WorkloadStep): boolean {
+  return step.do !== "open" && step.do !== "unload" && step.do !== "setuid";
+}
+
+/** The streams that some steps use. A process with none to take holds stream 0. */
+export function streamsOf(steps: readonly WorkloadStep[]): number[] {
+  const users = steps.filter((step) => step.do === "open" || needsStream(step));
+  return steps.length === 0 ? [0] : [...new Set(users.map(({ stream = 0 }) => stream))];
 }
 
 /** Whether a workload may have told a module to hold on to its messages. */

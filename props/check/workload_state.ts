@@ -6,6 +6,10 @@
 import { array, bool, i32, u8, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import { reserveStatic } from "../../runtime/memory/statics.ts";
 import { MAX_PROCESSES } from "../../runtime/ts/scenario.ts";
+import { MAX_STREAMS } from "./workload.ts";
+
+/** How many steps have their serial kept. */
+export const SERIALS_KEPT = 64;
 
 /** What a process is doing, which decides how long it is left to wait. */
 export enum Doing {
@@ -24,8 +28,12 @@ const WorkloadState = unwatchedStruct("check_board", {
   arrivals: i32,
   /** Nobody is left to end a wait, so no process may begin one. */
   abandoned: bool,
-  /** The descriptor of the inherited stream: 0 until its open has ended, and -1 if that failed. */
-  inherited: i32,
+  /** The setup is over, and has left these descriptors, by stream: 0 if it is not open. */
+  isSetUp: bool,
+  inherited: array(i32, MAX_STREAMS),
+  /** The index of the step that began last, and the serial of the first message of each step. */
+  step: i32,
+  serials: array(i32, SERIALS_KEPT),
   /** The errno of the last open or push that failed. */
   refusal: i32,
   /** How often the user's `prepare` has succeeded, and how often invariants were tested. */

@@ -4,7 +4,7 @@ import * as q from "qsafe";
 import type { Declaration, Message, Queue } from "qsafe";
 import { STOCK } from "../../modules/mod.ts";
 import { bootRig } from "./testing.ts";
-import { formatWorkload, parseWorkload, stepsOf } from "./workload.ts";
+import { parseWorkload, stepsOf } from "./workload.ts";
 
 const AIX = { flags: q.STR_MPSAFE | q.STR_QSAFETY, level: q.SQLVL_QUEUEPAIR };
 const isData = (mp: Message) => q.DB_TYPE(mp) === q.M_DATA;
@@ -153,14 +153,6 @@ Deno.test("a module meets empty, chained, shared, banded and large data, both wa
   assert.equal(seen.size, 10, [...seen].join());
 });
 
-Deno.test("a workload depends on its seed and number alone", async () => {
-  const { inputFor } = await bootRig([module({})]);
-  const forwards = [0, 1, 2, 500].map((index) => inputFor(7, index));
-  assert.deepEqual([500, 2, 1, 0].map((index) => inputFor(7, index)).reverse(), forwards);
-  assert.equal(new Set([...forwards, inputFor(8, 0), inputFor(2 ** 32 + 7, 0)]).size, 6);
-  for (const text of forwards) assert.equal(formatWorkload(parseWorkload(text)), text);
-});
-
 Deno.test("a workload of version 1 still runs", async () => {
   const input = '{"version":1,"processes":[{"name":"p1","steps":[' +
     '{"do":"open","driver":"qtest","push":["m","qtop"],"mode":"loop"},' +
@@ -176,6 +168,20 @@ Deno.test("a workload of version 1 still runs", async () => {
   await (await bootRig([module({ read })])).run({ strategy: "replay", seed: 0, input: drained });
   assert.deepEqual(blocks, ["\n ", "d\n"]);
   assert.equal(stepsOf(parseWorkload(input)).length, 2);
+});
+
+Deno.test("every process of a version 1 workload shares its inherited stream", async () => {
+  const write = '{"do":"write","message":{"type":0,"data":4},"count":1}';
+  const input = '{"version":1,"inherited":{"do":"open","driver":"d","push":[]},"processes":[' +
+    `{"name":"p1","steps":[${write}]},{"name":"p2","steps":[${write}]}]}`;
+  const seen: string[] = [];
+  const rig = await bootRig([driver({
+    open: () => void seen.push("open"),
+    close: () => void seen.push("close"),
+    write: { put: (_, mp) => (seen.push("put"), q.freemsg(mp)) },
+  })]);
+  await rig.run({ strategy: "replay", seed: 0, input });
+  assert.deepEqual(seen, ["open", "put", "put", "close"]);
 });
 
 Deno.test("parseWorkload refuses a damaged workload, and one from a later release", () => {

@@ -6,13 +6,8 @@
 import type { KernelConfig } from "../../runtime/boot.ts";
 import type { Checker, Report } from "../observe/checker.ts";
 
-/** A program, with what the leader needs to search it. */
-export interface LoadedJob extends KernelConfig {
-  /** The input of schedule `index` of a search, where each has a workload of its own. */
-  inputFor?(seed: number, index: number): string;
-  /** Checkers that apply to this program only. */
+/** The part of a program that says what its processes do, with the stock modules that they add. */
+export interface Harness extends Pick<KernelConfig, "stock" | "processesFor"> {
+  /** Makes the checkers that apply to this program only. The leader calls it just after boot. */
   checkers?(report: Report): Checker[];
 }
-
-/** The part of a program that says what its processes do, with the stock modules that they add. */
-export type Harness = Pick<LoadedJob, "stock" | "processesFor" | "inputFor" | "checkers">;

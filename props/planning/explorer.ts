@@ -5,10 +5,10 @@
  */
 import { FAIR_AFTER_STEPS } from "../../cpu/decide.ts";
 import type { Plan } from "../../cpu/machine.ts";
-import { control, Ending } from "../../cpu/state.ts";
+import { control } from "../../cpu/state.ts";
 import { readTrail, trail } from "../../cpu/strategies/trail.ts";
 import type { Outcome } from "../judge/judge.ts";
-import type { InputFor, Planner, SearchSpec } from "./planner.ts";
+import { type InputFor, isCutOff, type Planner, type SearchSpec } from "./planner.ts";
 import { Tree } from "./tree.ts";
 
 /** Generated workloads never run out, so each gets no more than this many schedules. */
@@ -28,7 +28,7 @@ export class Explorer implements Planner {
   readonly #inputFor?: InputFor;
   readonly #gaps = new Set<string>();
   #tree: Tree;
-  #workload: number;
+  #input: string | undefined;
   #runsOfWorkload = 0;
   gaps: readonly string[] | undefined;
   gaveUp: boolean = false;
@@ -36,11 +36,10 @@ export class Explorer implements Planner {
   constructor(spec: SearchSpec, inputFor?: InputFor) {
     this.#spec = spec;
     this.#inputFor = inputFor;
-    this.#workload = (spec.shard?.index ?? 1) - 1;
     this.#tree = this.#newTree();
   }
 
-  /** Shards divide the workloads if there are many, and otherwise the one tree. */
+  /** Shards each have their own workloads if there are many, and otherwise divide the one tree. */
   #newTree(): Tree {
     const { preemptions, shard } = this.#spec;
     return new Tree({ preemptions, shard: this.#inputFor ? undefined : shard });
@@ -52,16 +51,14 @@ export class Explorer implements Planner {
 
   plan(): Plan {
     const { seed, stepLimit } = this.#spec;
-    const input = this.#inputFor?.(seed, this.#workload);
+    const input = this.#input ??= this.#inputFor?.();
     return { strategy: "exhaustive", seed, input, stepLimit, guide: { branch: this.#tree.branch } };
   }
 
   learn({ ending }: Outcome): boolean {
     const tree = this.#tree;
     this.gaveUp = trail.redundant;
-    if (trail.overflowed || (ending === Ending.StepLimit && !this.gaveUp)) {
-      this.#gaps.add(GAPS.long);
-    }
+    if (trail.overflowed || (isCutOff(ending) && !this.gaveUp)) this.#gaps.add(GAPS.long);
     if (control.contestedTurns > 0) this.#gaps.add(GAPS.turns);
     const isOwn = tree.add(readTrail());
     if (this.#inputFor === undefined) {
@@ -69,7 +66,7 @@ export class Explorer implements Planner {
       if (tree.isCut) this.#gaps.add(GAPS.bound(this.#spec.preemptions!));
       if (tree.isDone) this.gaps = [...this.#gaps];
     } else if (tree.isDone || ++this.#runsOfWorkload === SCHEDULES_PER_WORKLOAD) {
-      this.#workload += this.#spec.shard?.count ?? 1;
+      this.#input = undefined;
       this.#runsOfWorkload = 0;
       this.#tree = this.#newTree();
     }

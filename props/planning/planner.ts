@@ -1,4 +1,5 @@
 import type { Plan } from "../../cpu/machine.ts";
+import { Ending } from "../../cpu/state.ts";
 import type { Outcome } from "../judge/judge.ts";
 
 /** The strategies that a search can be asked for. */
@@ -9,6 +10,7 @@ export const STRATEGY_NAMES = [
   "pos",
   "surw",
   "herd",
+  "window",
   "exhaustive",
 ] as const;
 export type StrategyName = typeof STRATEGY_NAMES[number];
@@ -27,10 +29,17 @@ export interface SearchSpec {
   /** For an exhaustive search: the most preemptions in a schedule, and the part of the tree. */
   preemptions?: number;
   shard?: Shard;
+  /** Generated workloads are all made from nothing, and learn nothing. */
+  isBlind?: boolean;
 }
 
-/** The workload of schedule `index`, in a search whose workloads are generated. */
-export type InputFor = (seed: number, index: number) => string;
+/** Gives another workload, in a search whose workloads are generated. */
+export type InputFor = () => string;
+
+/** Whether a run was stopped by a limit of the simulator's, before its end. */
+export function isCutOff(ending: Ending): boolean {
+  return ending === Ending.StepLimit || ending === Ending.Crowded;
+}
 
 /** Decides what to run next. It lives on the leader's thread. */
 export interface Planner {

@@ -21,6 +21,8 @@ export const BLOCK = 100;
 const REVISIT = "revisit";
 /** How `mixed` shares its budget before it has learnt anything. */
 const SHARES = { herd: 4, pos: 2, surw: 2, random: 1.2, pct: 1, [REVISIT]: 1.5 };
+/** Generated workloads close and pop in mid-traffic, so for them it also aims at windows. */
+const GENERATED_SHARES = { ...SHARES, window: 3.5 };
 const SEQUELS = ["herd", "pos", "random"];
 const LEARNERS = ["mixed", "pct", "surw"];
 
@@ -58,6 +60,7 @@ export class Sampler implements Planner {
   #profile: Int32Array = new Int32Array();
   #arm: Arm | undefined;
   #plan!: Plan;
+  #block = -1;
   #seed = 0;
   #draws = 0;
 
@@ -78,7 +81,9 @@ export class Sampler implements Planner {
   }
 
   #forget(): void {
-    this.#arms = Object.entries(SHARES).map(([name, share]) => ({
+    this.#arms = Object.entries(this.#inputFor ? GENERATED_SHARES : SHARES).map((
+      [name, share],
+    ) => ({
       name,
       share,
       runs: 0,
@@ -92,14 +97,16 @@ export class Sampler implements Planner {
 
   plan(index: number): Plan {
     const { seed, strategy, stepLimit } = this.#spec;
-    if (this.#learns && index % BLOCK === 0) this.#forget();
+    const block = index - index % BLOCK;
+    if (this.#learns && block !== this.#block) this.#forget();
+    this.#block = block;
     this.#seed = deriveSeed(seed, index);
     this.#draws = 0;
     this.#arm = strategy === "mixed" ? this.#nextArm() : undefined;
     const name = this.#arm?.name ?? strategy;
     const plan: Plan = this.#plan = { strategy: name, seed: this.#seed, stepLimit };
     if (name === REVISIT) this.#revisit(plan);
-    else plan.input = this.#inputFor?.(seed, index);
+    else plan.input = this.#inputFor?.();
     if (!this.#learns) return plan;
     plan.guide = name === "surw" ? drawFocus(this.#profile, this.#below) : {};
     plan.guide.listVisits = strategy !== "pct";

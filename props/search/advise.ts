@@ -5,7 +5,9 @@
  */
 import * as c from "../../runtime/model/constants.ts";
 import type { Job } from "../job/job.ts";
-import { type CampaignOptions, DEFAULT_SCHEDULES, runCampaign } from "./campaign.ts";
+import { hasError } from "../judge/judge.ts";
+import { type CampaignOptions, runCampaign } from "./campaign.ts";
+import { unfinished } from "./verdict.ts";
 
 /** The levels, from the most concurrency to the least. */
 const LEVELS = {
@@ -23,7 +25,7 @@ const SURVEY_SCHEDULES = 250;
 export interface Cell {
   level: keyof typeof LEVELS;
   qsafety: boolean;
-  verdict: "pass" | "fail";
+  verdict: "pass" | "fail" | "incomplete";
   schedules: number;
   /** The rules that were broken. */
   rules: string[];
@@ -44,8 +46,8 @@ export async function advise(job: Job, options: CampaignOptions): Promise<Advice
   const advice: Advice = { cells: [] };
   for (const level of Object.keys(LEVELS) as Cell["level"][]) {
     for (const qsafety of [false, true]) {
-      const usual = advice.best === undefined ? DEFAULT_SCHEDULES : SURVEY_SCHEDULES;
-      const { failures, schedules, interrupted } = await runCampaign({
+      const usual = advice.best === undefined ? undefined : SURVEY_SCHEDULES;
+      const search = await runCampaign({
         ...job,
         sync: LEVELS[level],
         qsafety,
@@ -54,10 +56,15 @@ export async function advise(job: Job, options: CampaignOptions): Promise<Advice
         schedules: hasBudget ? options.schedules : usual,
         shrink: false,
       });
+      const { failures, schedules, interrupted } = search;
       if (interrupted) return { ...advice, interrupted };
-      const errors = failures.filter(({ finding }) => finding.severity === "error");
+      const errors = failures.filter(({ finding }) => hasError([finding]));
       const rules = [...new Set(errors.map(({ finding }) => finding.rule))];
-      const verdict = rules.length === 0 ? "pass" : "fail";
+      const verdict = rules.length > 0
+        ? "fail"
+        : unfinished(search).length > 0
+        ? "incomplete"
+        : "pass";
       advice.cells.push({ level, qsafety, verdict, schedules, rules });
       if (verdict === "pass") advice.best ??= { level, qsafety };
     }

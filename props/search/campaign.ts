@@ -5,19 +5,28 @@
  */
 import { createHash } from "node:crypto";
 import { InputError } from "../../runtime/model/input_error.ts";
+import { mergeCoverage } from "../check/merge_coverage.ts";
+import type { Coverage } from "../check/coverage.ts";
+import type { Workload } from "../check/workload.ts";
 import type { Job } from "../job/job.ts";
 import type { SearchSpec, Shard, StrategyName } from "../planning/planner.ts";
 import { BLOCK } from "../planning/sampler.ts";
-import { explain, type FailureHandler, firstOfEachRule } from "./failure.ts";
+import { scriptSources } from "../rules/unshared_state.ts";
+import { keptBy, type Progress, Rounds } from "../steering/rounds.ts";
+import { explain, type FailureHandler } from "./failure.ts";
 import { type Batch, jobsFor, MachinePool } from "./machine_pool.ts";
 import type { Session } from "./session.ts";
+import { worthReporting } from "./triage.ts";
 import { type AddFailure, failed, reachVerdict, type Verdict } from "./verdict.ts";
 import { type Range, rangeOfShard, WorkQueue } from "./work_queue.ts";
 
 /** How to search. */
 export interface CampaignOptions {
   seed: number;
-  /** The budget: the first to run out ends the search. By default, 1,000 schedules. */
+  /**
+   * The budget: the first to run out ends the search. With neither, a scenario gets 1,000 schedules,
+   * and generated workloads go on while they reach new code.
+   */
   schedules?: number;
   seconds?: number;
   strategy?: StrategyName;
@@ -33,13 +42,17 @@ export interface CampaignOptions {
   jobs?: number;
   /** Search only this part. `schedules` is then the budget of all the parts together. */
   shard?: Shard;
+  /** Generated workloads are all made from nothing, and learn nothing. */
+  blind?: boolean;
+  /** The workloads that an earlier search kept, and what is told of each that this one keeps. */
+  corpus?: { saved: readonly Workload[]; keep(workload: Workload): void };
   /** Ends the search early, with what it has found. */
   signal?: AbortSignal;
   onProgress?(verdict: Verdict, total: number): void;
   onFailure?: FailureHandler;
 }
 
-/** The budget when none is given. */
+/** The budget of a scenario when none is given. */
 export const DEFAULT_SCHEDULES = 1000;
 /** A scenario that never ends is cut off after this many steps in each schedule. */
 export const DEFAULT_STEP_LIMIT = 2_000_000;
@@ -50,27 +63,28 @@ const SECONDS_TO_PAY = 0.5;
 const WHOLE: Shard = { index: 1, count: 1 };
 
 function specOf(job: Job, options: CampaignOptions): SearchSpec {
-  const { seed, preemptions, shard, stepLimit = DEFAULT_STEP_LIMIT } = options;
+  const { seed, preemptions, shard, blind: isBlind, stepLimit = DEFAULT_STEP_LIMIT } = options;
   const strategy = options.strategy ?? (preemptions === undefined ? "mixed" : "exhaustive");
   if (strategy !== "exhaustive") {
     if (preemptions !== undefined) {
       throw new InputError(`--preemptions bounds an exhaustive search, not --strategy ${strategy}`);
     }
     // Free-running CPUs make their own schedule, and there is nothing to learn from it.
-    return { seed, strategy: job.parallel ? "random" : strategy, stepLimit };
+    return { seed, strategy: job.parallel ? "random" : strategy, stepLimit, isBlind };
   }
   if (job.parallel) {
     throw new InputError("An exhaustive search must control the CPUs: leave out --parallel");
   }
-  return { seed, strategy, stepLimit, preemptions, shard };
+  return { seed, strategy, stepLimit, preemptions, shard, isBlind };
 }
 
 /** A hash of all but the seed that the shards of one search must agree on. */
 function campaignHash(job: Job, spec: SearchSpec, total: number): string {
-  const { cpus, platform, sync, qsafety, faults, allow, defines, drivers, generated } = job;
+  const { cpus, platform, sync, qsafety, faults, allow, drivers, generated } = job;
   const hash = createHash("sha256").update(JSON.stringify([
-    [cpus, platform, sync, qsafety, faults, allow?.toSorted(), defines, drivers, generated],
-    [spec.strategy, spec.preemptions, spec.stepLimit, total],
+    [cpus, platform, sync, qsafety, faults, allow?.toSorted(), drivers, generated],
+    [job.build?.digest, job.stubs?.toSorted(), job.stubMissing],
+    [spec.strategy, spec.preemptions, spec.stepLimit, spec.isBlind, total],
   ]));
   for (const file of job.files) hash.update(Deno.readFileSync(file));
   return hash.digest("hex").slice(0, 16);
@@ -91,6 +105,33 @@ function machinesFor(
   return Math.min(jobsFor(job), blocks, Math.floor(left / SECONDS_TO_PAY));
 }
 
+function hasBudget({ schedules, seconds }: CampaignOptions): boolean {
+  return schedules !== undefined || seconds !== undefined;
+}
+
+/** The numbers that the modules in TypeScript compare with. The compiler is loaded only if there are any. */
+async function constantsOf({ job, inventory }: Session): Promise<number[]> {
+  const sources = scriptSources(job);
+  if (!inventory.modules.some(({ stock, site }) => !stock && sources.has(site?.file ?? ""))) {
+    return [];
+  }
+  return (await import("../steering/constants.ts")).constantsIn(sources);
+}
+
+/** Adds what generated workloads have covered to a verdict's summaries, as "coverage" and "blocks". */
+function progressKeeper(
+  verdict: Verdict,
+  { corpus }: CampaignOptions,
+): (progress: Progress) => void {
+  const summary: { coverage?: Coverage; blocks: Set<number> } = { blocks: new Set() };
+  verdict.summaries.push(summary);
+  return ({ coverage, blocks, facts }) => {
+    summary.coverage = summary.coverage ? mergeCoverage(summary.coverage, coverage) : coverage;
+    for (const block of blocks) summary.blocks.add(block);
+    for (const workload of corpus ? keptBy(facts) : []) corpus!.keep(workload);
+  };
+}
+
 async function searchRange(
   first: Session,
   spec: SearchSpec,
@@ -104,16 +145,27 @@ async function searchRange(
   const work = new WorkQueue<Batch>(range);
   const isEndless = options.schedules === undefined && options.seconds !== undefined;
   const known = new Set<string>();
-  await using pool = new MachinePool(first, spec, work, keepGoing);
+  const rounds = job.generated
+    ? new Rounds({
+      from: range.from,
+      isOpenEnded: !hasBudget(options),
+      constants: await constantsOf(first),
+      saved: options.corpus?.saved,
+    })
+    : undefined;
+  const keep = rounds && progressKeeper(verdict, options);
+  const end = (): number => Math.min(range.to, rounds?.end ?? Infinity);
+  await using pool = new MachinePool(first, { spec, work, keepGoing, rounds });
 
   async function report({ session, hit, ...batch }: Batch): Promise<void> {
     verdict.schedules += batch.ran;
     verdict.capped += batch.capped;
+    if (batch.progress) keep!(batch.progress);
     if (batch.gaps) verdict.gaps = [...batch.gaps];
     const found = (batch.lost ?? hit)?.findings.filter(({ key }) => !known.has(key)) ?? [];
     for (const { key } of found) known.add(key);
     const able = pool.sessions.includes(session) ? session : pool.sessions.at(0);
-    for (const finding of keepGoing ? found : firstOfEachRule(found)) {
+    for (const finding of worthReporting(found, verdict.failures, keepGoing)) {
       if (hit && able && shrink && !job.parallel) {
         await add(await explain(able, hit.plan, finding), able);
       } else await add({ finding }, session);
@@ -122,7 +174,7 @@ async function searchRange(
 
   for (let isOver = work.isDone; !isOver;) {
     if (spec.strategy !== "exhaustive" && !job.parallel) {
-      pool.growTo(machinesFor(job, options, verdict, work.untaken));
+      pool.growTo(machinesFor(job, options, verdict, Math.min(work.untaken, end() - work.settled)));
       if (options.jobs !== undefined) await pool.ready();
     }
     const started = performance.now();
@@ -130,10 +182,10 @@ async function searchRange(
     verdict.seconds += (performance.now() - started) / 1000;
     const isStopped = verdict.seconds >= seconds || signal?.aborted === true;
     for (const batch of work.settle(isStopped)) await report(batch);
-    const isFinished = work.isDone || verdict.gaps !== undefined;
+    const isFinished = work.isDone || work.settled >= end() || verdict.gaps !== undefined;
     if (signal?.aborted && isStopped && !isFinished) verdict.interrupted = true;
     isOver = isStopped || isFinished;
-    options.onProgress?.(verdict, isEndless ? Infinity : range.to - range.from);
+    options.onProgress?.(verdict, isEndless ? Infinity : end() - range.from);
   }
   for (const session of pool.sessions) verdict.summaries.push(await session.summary());
 }
@@ -155,7 +207,8 @@ function gapsOf(job: Job, verdict: Verdict, { keepGoing, preemptions }: Campaign
 export async function runCampaign(job: Job, options: CampaignOptions): Promise<Verdict> {
   const { seed, seconds, shard, onFailure } = options;
   const spec = specOf(job, options);
-  const total = options.schedules ?? (seconds === undefined ? DEFAULT_SCHEDULES : Infinity);
+  const total = options.schedules ??
+    (seconds === undefined && !job.generated ? DEFAULT_SCHEDULES : Infinity);
   const stamp = shard && { ...shard, campaign: campaignHash(job, spec, total), complete: false };
   const { from, to } = rangeOfShard(total, shard ?? WHOLE);
   // The shards of an exhaustive search divide its tree, and each numbers its own runs.

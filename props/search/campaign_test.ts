@@ -124,14 +124,14 @@ Deno.test("the leader drains the log for another CPU, and loses no event", async
   assert(findings[0].events[1] - findings[0].events[0] > 300_000);
 });
 
-Deno.test("jobsFor leaves each machine a core to spin on, and bounds the Workers", () => {
+Deno.test("jobsFor gives each core a machine, and bounds the Workers", () => {
   const jobs = (cpus: number, cores: number) => jobsFor({ files: [], cpus }, cores);
   assert.deepEqual([jobs(2, 1), jobs(2, 2), jobs(1, 2), jobs(4, 8), jobs(2, 96), jobs(64, 96)], [
     1,
-    1,
     2,
-    4,
+    2,
     8,
+    16,
     1,
   ]);
 });

@@ -4,16 +4,20 @@
  * @module
  */
 import { STOCK } from "../../modules/mod.ts";
+import type { KernelConfig } from "../../runtime/boot.ts";
+import { blocksRun } from "../../runtime/c/wasm/probes.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { PlatformName } from "../../runtime/model/platform.ts";
 import { loadScripts } from "../../runtime/ts/load.ts";
 import type { ProcessSet } from "../../runtime/ts/scenario.ts";
 import { type Job, scriptsOf } from "../job/job.ts";
-import type { Harness, LoadedJob } from "../judge/harness.ts";
+import type { Harness } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
+import type { SteeredHarness } from "../steering/harness.ts";
 import { statsChecker } from "../trace/stats.ts";
 
-export type { LoadedJob };
+/** A program, with what the leader needs to search it. */
+export type LoadedJob = KernelConfig & SteeredHarness;
 
 function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | undefined {
   const platforms = [...new Set(implied.filter((each) => each !== undefined))];
@@ -21,6 +25,13 @@ function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | unde
   throw new InputError(
     `The files are written for ${platforms.join(" and ")}: choose with --platform`,
   );
+}
+
+/** Gives the blocks of C that have run, as the summary "blocks". */
+function blockCounter(): Checker {
+  const blocks =
+    (): number[] => [...blocksRun().keys().filter((block) => blocksRun()[block] !== 0)];
+  return { events: [], summary: () => ({ blocks: blocks() }) };
 }
 
 function scenarioHarness(job: Job, processSet: ProcessSet): Harness {
@@ -33,7 +44,7 @@ function scenarioHarness(job: Job, processSet: ProcessSet): Harness {
   return {
     stock: [],
     processesFor: (): ProcessSet => processSet,
-    checkers: (): Checker[] => job.stats ? [statsChecker()] : [],
+    checkers: (): Checker[] => [blockCounter(), ...job.stats ? [statsChecker()] : []],
   };
 }
 
@@ -44,7 +55,7 @@ export async function loadJob(job: Job): Promise<LoadedJob> {
   const compiled = job.build &&
     (await import("../../runtime/c/load.ts")).loadCompiled(job.build, job.drivers ?? []);
   const processes = job.generated
-    ? await (await import("../check/harness.ts")).checkHarness(job, exports)
+    ? await (await import("../steering/harness.ts")).steeredHarness(job, exports)
     : scenarioHarness(job, {
       setup: scenario?.setup,
       processes: [...scenario?.processes ?? [], ...compiled?.processes ?? []],

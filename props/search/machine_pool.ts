@@ -6,6 +6,7 @@
 import type { Job } from "../job/job.ts";
 import { hasError } from "../judge/judge.ts";
 import type { SearchSpec } from "../planning/planner.ts";
+import type { Rounds } from "../steering/rounds.ts";
 import type { SearchResult } from "./search.ts";
 import { MachineLost, Session } from "./session.ts";
 import type { Range, WorkQueue } from "./work_queue.ts";
@@ -13,7 +14,7 @@ import type { Range, WorkQueue } from "./work_queue.ts";
 /** The most machines that a search can have. */
 export const MAX_JOBS = 64;
 
-const MOST_JOBS_BY_DEFAULT = 8;
+const MOST_JOBS_BY_DEFAULT = 16;
 const MOST_WORKERS_BY_DEFAULT = 64;
 /** A machine that gets through a range faster than this takes twice as much next time. */
 const BRIEF_MS = 20;
@@ -33,28 +34,34 @@ interface Member {
   readonly known: string[];
 }
 
-/**
- * How many machines suit a host. Only one CPU of a machine runs at a time, but the baton passes
- * several times faster when the CPU that gave it up has a core to spin on.
- */
+/** How many machines suit a host. Only one CPU of a machine runs at a time, so each needs one core. */
 export function jobsFor({ cpus }: Job, cores: number = navigator.hardwareConcurrency): number {
-  const most = Math.min(MOST_JOBS_BY_DEFAULT, MOST_WORKERS_BY_DEFAULT / cpus);
-  return Math.max(1, Math.floor(Math.min(cores / Math.min(cpus, 2), most)));
+  return Math.max(
+    1,
+    Math.floor(Math.min(cores, MOST_WORKERS_BY_DEFAULT / cpus, MOST_JOBS_BY_DEFAULT)),
+  );
+}
+
+/** What the machines of a search are to do. */
+export interface Assignment {
+  readonly spec: SearchSpec;
+  readonly work: WorkQueue<Batch>;
+  readonly keepGoing: boolean;
+  /** Present if the workloads are generated. */
+  readonly rounds?: Rounds;
 }
 
 /** The machines of one search. Disposing of it ends all but the first. */
 export class MachinePool implements AsyncDisposable {
-  readonly #spec: SearchSpec;
-  readonly #work: WorkQueue<Batch>;
-  readonly #keepGoing: boolean;
+  readonly #assignment: Assignment;
   readonly #members: Member[] = [];
   readonly #hired: Promise<Session | undefined>[] = [];
+  /** The searches that are under way. */
+  readonly #searches = new Set<Promise<unknown>>();
   #trouble: unknown;
 
-  constructor(first: Session, spec: SearchSpec, work: WorkQueue<Batch>, keepGoing: boolean) {
-    this.#spec = spec;
-    this.#work = work;
-    this.#keepGoing = keepGoing;
+  constructor(first: Session, assignment: Assignment) {
+    this.#assignment = assignment;
     this.#enrol(first);
   }
 
@@ -99,23 +106,31 @@ export class MachinePool implements AsyncDisposable {
   }
 
   async #drive(member: Member, deadline: number): Promise<void> {
-    const work = this.#work;
+    const { work, rounds, keepGoing } = this.#assignment;
     do {
       const isFresh = member.range.from >= member.range.to;
       if (isFresh) member.range = work.take(member.blocks);
       const { from } = member.range;
       const to = Math.min(member.range.to, work.end);
       if (from >= to) return;
+      if (rounds?.isReady(from) === false) {
+        if (this.#searches.size === 0) return;
+        await Promise.race(this.#searches);
+        continue;
+      }
       const started = performance.now();
-      const batch = await this.#search(member, { from, to }, deadline - started);
+      const search = this.#search(member, { from, to }, deadline - started);
+      this.#searches.add(search);
+      const batch = await search.finally(() => this.#searches.delete(search));
       const reached = member.range.from = from + batch.ran;
-      if (isFresh && reached === to && performance.now() - started < BRIEF_MS) member.blocks *= 2;
+      const wasBrief = isFresh && reached === to && performance.now() - started < BRIEF_MS;
+      if (wasBrief && rounds === undefined) member.blocks *= 2;
       work.enter({ from, to: reached }, batch);
       const findings = batch.hit?.findings ?? [];
       member.known.push(...findings.map(({ key }) => key));
       if (batch.lost) this.#members.splice(this.#members.indexOf(member), 1);
       // The last batch may be empty, and must be settled all the same.
-      if (batch.lost || batch.gaps || (hasError(findings) && !this.#keepGoing)) {
+      if (batch.lost || batch.gaps || (hasError(findings) && !keepGoing)) {
         return work.endAt(Math.max(reached, from + 1));
       }
       // A run that cannot be replayed must be looked at before the next overwrites it.
@@ -124,9 +139,13 @@ export class MachinePool implements AsyncDisposable {
   }
 
   async #search({ session, known }: Member, range: Range, forMs: number): Promise<Batch> {
+    const { spec, rounds } = this.#assignment;
     const runsBefore = session.runs;
     try {
-      return { session, ...await session.search({ spec: this.#spec, ...range, forMs, known }) };
+      const briefing = rounds?.briefing(session, range.from);
+      const result = await session.search({ spec, ...range, forMs, known, briefing });
+      rounds?.enter(range.from, range.from + result.ran, result.progress!.facts);
+      return { session, ...result };
     } catch (lost) {
       if (!(lost instanceof MachineLost)) throw lost;
       const ran = Math.min(Math.max(session.runs - runsBefore, 1), range.to - range.from);

@@ -5,12 +5,13 @@
  */
 import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
-import { Ending } from "../../cpu/state.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { Judge } from "../judge/judge.ts";
 import { Explorer } from "../planning/explorer.ts";
-import type { InputFor, Planner, SearchSpec } from "../planning/planner.ts";
+import { type InputFor, isCutOff, type Planner, type SearchSpec } from "../planning/planner.ts";
 import { Sampler } from "../planning/sampler.ts";
+import type { Briefing, Progress } from "../steering/rounds.ts";
+import type { Steering } from "../steering/steering.ts";
 import type { LoadedJob } from "./load_job.ts";
 
 /** A part of a search. */
@@ -23,6 +24,8 @@ export interface SearchRequest {
   forMs: number;
   /** The keys of findings that need not be returned again. */
   known: readonly string[];
+  /** It must be given if the workloads are generated, and the schedules must then be of one block. */
+  briefing?: Briefing;
 }
 
 /** A schedule with new findings. */
@@ -41,29 +44,30 @@ export interface SearchResult {
   hit?: Hit;
   /** Present once an exhaustive search has nothing left to run: why it is not complete, if it is not. */
   gaps?: readonly string[];
+  /** Present if the request had a briefing. */
+  progress?: Progress;
 }
 
 /** Searches on one booted kernel. A request that starts where the last one stopped costs nothing extra. */
 export class Searcher {
   readonly #judge: Judge;
-  readonly #inputFor?: InputFor;
+  readonly #steering?: Steering;
   #spec = "";
   #planner!: Planner;
   #next = 0;
 
-  constructor(judge: Judge, loaded?: LoadedJob | InputFor) {
+  constructor(judge: Judge, loaded?: Pick<LoadedJob, "steering">) {
     this.#judge = judge;
-    this.#inputFor = typeof loaded === "function" ? loaded : loaded?.inputFor;
+    this.#steering = loaded?.steering?.();
   }
 
-  #seek({ spec, from }: SearchRequest): void {
+  #seek({ spec, from, briefing }: SearchRequest): void {
     const text = JSON.stringify(spec);
-    if (text !== this.#spec || this.#next > from) {
+    if (text !== this.#spec || this.#next > from || briefing?.constants) {
       this.#spec = text;
-      this.#planner = new (spec.strategy === "exhaustive" ? Explorer : Sampler)(
-        spec,
-        this.#inputFor,
-      );
+      const sampling = (inputFor?: InputFor): Planner =>
+        new (spec.strategy === "exhaustive" ? Explorer : Sampler)(spec, inputFor);
+      this.#planner = this.#steering?.planner(spec, sampling) ?? sampling();
       this.#next = 0;
     }
     this.#next = Math.max(this.#next, this.#planner.startFor(from));
@@ -71,6 +75,7 @@ export class Searcher {
 
   /** Runs schedules until the range, the time or a new finding ends it. */
   async search(request: SearchRequest): Promise<SearchResult> {
+    if (request.briefing) this.#steering!.brief(request.briefing);
     this.#seek(request);
     const planner = this.#planner;
     const result: SearchResult = { ran: 0, capped: 0 };
@@ -82,7 +87,7 @@ export class Searcher {
       // Those before `from` are run only for what the planner learns from them.
       if (planner.learn(outcome) && this.#next++ >= request.from) {
         result.ran++;
-        if (outcome.ending === Ending.StepLimit && !planner.gaveUp) result.capped++;
+        if (isCutOff(outcome.ending) && !planner.gaveUp) result.capped++;
         const findings = outcome.findings.filter(({ key }) => !known.has(key));
         if (findings.length > 0) {
           const { seed, input, stepLimit } = plan;
@@ -94,6 +99,7 @@ export class Searcher {
       if (performance.now() >= deadline) break;
     }
     result.gaps = planner.gaps;
+    result.progress = this.#steering?.takeProgress();
     return result;
   }
 }

@@ -30,7 +30,7 @@ const TRIES = [1, 8, 40];
 const FRESH_STARTS = 40;
 const MOST_REALIGNED = 8;
 const SHIFTS = [-1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, -8];
-const STRATEGIES = ["herd", "pos", "random"];
+const STRATEGIES = ["herd", "window", "pos", "random"];
 
 /** A livelock takes very many steps to be sure of, so one is shrunk on runs that stop at this many. */
 const GLIMPSE_STEPS = 10_000;
@@ -76,11 +76,14 @@ class Shrinker {
     return this.#stepsLeft <= 0 || performance.now() > this.#deadline;
   }
 
-  /** The choices of a run, if it has the finding. Without a script it takes a fresh schedule. */
-  async #run(input?: string, script?: readonly Choice[]): Promise<readonly Choice[] | undefined> {
+  /** The choices of a run, if it has the finding. It follows a script, a strategy, or else a fresh schedule. */
+  async #run(
+    input?: string,
+    how?: readonly Choice[] | string,
+  ): Promise<readonly Choice[] | undefined> {
     if (this.#isSpent) return undefined;
-    const plan: Plan = script ? { ...this.#plan, input, choices: script } : {
-      strategy: STRATEGIES[this.#seeds % STRATEGIES.length],
+    const plan: Plan = typeof how === "object" ? { ...this.#plan, input, choices: how } : {
+      strategy: how ?? STRATEGIES[this.#seeds % STRATEGIES.length],
       seed: deriveSeed(this.#plan.seed, this.#seeds++),
       stepLimit: this.#plan.stepLimit,
       input,
@@ -92,7 +95,7 @@ class Shrinker {
 
   /** Takes a workload in place of the present one, if some schedule of it has the finding. */
   async #adopt(input: string, tries: number): Promise<boolean> {
-    let choices = await this.#run(input, []);
+    let choices = await this.#run(input, []) ?? await this.#run(input, "sequential");
     if (this.choices.length > 0) choices ??= await this.#run(input, this.choices);
     for (let done = 0; done < tries; done++) choices ??= await this.#run(input);
     if (choices !== undefined) [this.input, this.choices] = [input, choices];
@@ -102,7 +105,7 @@ class Shrinker {
   async shrinkWorkload(): Promise<void> {
     const [fc, { Simplifier }] = await Promise.all([
       import("fast-check"),
-      import("../check/simplify.ts"),
+      import("../steering/minimisation.ts"),
     ]);
     this.#allow(WORKLOAD_STEPS);
     for (const tries of TRIES) {

@@ -3,7 +3,6 @@ import * as q from "qsafe";
 import type { Message, Queue } from "qsafe";
 import { ChoiceKind } from "../../cpu/choices.ts";
 import { describeWorkload } from "../check/describe.ts";
-import { simplerWorkloads } from "../check/simplify.ts";
 import { bootRig } from "../check/testing.ts";
 import { formatWorkload, parseWorkload } from "../check/workload.ts";
 import { shrink } from "./shrink.ts";
@@ -45,24 +44,10 @@ Deno.test("shrink keeps the one injected fault that a finding needs", async () =
 });
 
 Deno.test("shrink passes on a fault in qsafe, and does not take it for the finding", async () => {
-  const { inputFor } = await bootRig([moduleWith(q.putnext)]);
+  const idle = { name: "p", steps: [] };
   const runner = { job: { generated: true }, run: () => Promise.reject(new Error("broken")) };
-  const plan = { strategy: "replay", seed: 0, input: inputFor(1, 0) };
+  const plan = { strategy: "replay", seed: 0, input: formatWorkload({ processes: [idle, idle] }) };
   await assert.rejects(shrink(runner, plan, "key"), /broken/);
-});
-
-Deno.test("simplifying any workload comes to an end", async () => {
-  const { inputFor } = await bootRig([moduleWith(q.putnext)]);
-  for (let index = 0; index < 40; index++) {
-    let workload = parseWorkload(inputFor(2, index));
-    const met = new Set<string>();
-    for (let all; (all = [...simplerWorkloads(workload)]).length > 0;) {
-      assert.ok(!met.has(formatWorkload(workload)));
-      met.add(formatWorkload(workload));
-      workload = all[(index + met.size * 7) % all.length];
-    }
-    assert.equal(workload.processes.length, 1);
-  }
 });
 
 Deno.test("shrink cuts a livelock down as far as any other fault", async () => {

@@ -45,6 +45,11 @@ export class WorkQueue<T> {
     return Math.max(0, this.end - this.#given);
   }
 
+  /** The first schedule that has not been settled. */
+  get settled(): number {
+    return this.#settled;
+  }
+
   /** Whether every schedule that is needed has been settled. */
   get isDone(): boolean {
     return this.#settled >= this.end;

@@ -11,8 +11,12 @@ import { running } from "../model/frame.ts";
 import { Context, holds } from "../model/kernel_structs.ts";
 import { Lock } from "../model/structs.ts";
 
-/** Calls that arm, cancel or take away what a callback needs. */
-const WINDOW_CALLS = /timeout|bufcall|esbbcall|mi_timer|qprocsoff|Interrupt|kmem_free|_destroy/;
+/** Calls that defer work or cancel it, give up a reference, or take away what a callback needs. */
+const WINDOW_CALLS = RegExp([
+  "timeout|bufcall|esbbcall|mi_timer|tstop|w_stop|taskq|thread_|softint|qwriter",
+  "atomic_dec|fetch_and_add|releasestr",
+  "qprocsoff|Interrupt|_intr|kmem_free|tfree|w_clear|_destroy",
+].join("|"));
 
 const calls = new Map<string, { name: number; hints: number }>();
 

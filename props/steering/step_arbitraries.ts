@@ -5,29 +5,19 @@
  */
 import * as fc from "fast-check";
 import * as c from "../../runtime/model/constants.ts";
-import type { ChecksDeclaration } from "./checks.ts";
-import type { MagicValues } from "./magic_values.ts";
-import type { Subject } from "./subjects.ts";
+import type { Subject, Vocabulary } from "../check/subjects.ts";
 import {
   type DeviceMode,
   type OpenStep,
+  type Provider,
   type Shape,
   TEST_DRIVER,
   UPPER_MODULE,
   type WorkloadStep,
-} from "./workload.ts";
+} from "../check/workload.ts";
 import * as shapes from "./shapes.ts";
 
 const { sometimes, weighted } = shapes;
-
-/** What workloads are made for. */
-export interface Vocabulary {
-  subjects: readonly Subject[];
-  magic: MagicValues;
-  own: ChecksDeclaration;
-  /** A driver may add an interrupt handler as it runs. */
-  mayInterrupt: boolean;
-}
 
 /** A kind of step: in how many workloads out of 100 it appears, and its weight where it does. */
 export type Ingredient = [
@@ -47,8 +37,18 @@ const MINORS = fc.constantFrom<(number | null)[]>(
   Array(9).fill(null),
   Array(20).fill(null),
 );
+
 /** The settings of the test driver. */
-export const DEVICE = { mode: MODES, direct: sometimes(3, true), tight: sometimes(2, true) };
+function deviceSettings({ own }: Vocabulary): Record<string, fc.Arbitrary<unknown>> {
+  return {
+    mode: MODES,
+    direct: sometimes(3, true),
+    tight: sometimes(2, true),
+    provider: fc.constant<Provider | undefined>(own.onlyMine ? undefined : "any"),
+    late: sometimes(4, true),
+    reply: sometimes(3, { value: 0 }),
+  };
+}
 
 function simple(name: "close" | "pop" | "poll" | "unlink" | "drain"): fc.Arbitrary<WorkloadStep> {
   return fc.constant({ do: name });
@@ -63,9 +63,10 @@ function step(
 
 function sending(
   way: "write" | "receive",
-  message: fc.Arbitrary<Shape>,
+  messages: fc.Arbitrary<Shape> | readonly Shape[],
   count: fc.Arbitrary<number> = fc.constant(1),
 ): fc.Arbitrary<WorkloadStep> {
+  const message = messages instanceof fc.Arbitrary ? messages : fc.constantFrom(...messages);
   return fc.record({ do: fc.constant(way), message, count });
 }
 
@@ -74,7 +75,8 @@ function several(step: fc.Arbitrary<WorkloadStep>): fc.Arbitrary<WorkloadStep[]>
 }
 
 /** The ways to open a stream for a module or driver. */
-export function openSteps(subject: Subject, { subjects, own }: Vocabulary): fc.Arbitrary<OpenStep> {
+export function openSteps(subject: Subject, vocabulary: Vocabulary): fc.Arbitrary<OpenStep> {
+  const { subjects, own } = vocabulary;
   const modules = subjects.filter(({ isDriver }) => !isDriver).map(({ name }) => name);
   const drivers = subjects.filter(({ isDriver }) => isDriver).map(({ name }) => name);
   const needsUpper = own.invariants !== undefined || own.down !== undefined;
@@ -91,7 +93,19 @@ export function openSteps(subject: Subject, { subjects, own }: Vocabulary): fc.A
       : fc.constantFrom(...drivers, ...Array(1 + 3 * drivers.length).fill(TEST_DRIVER)),
     push: fc.tuple(...layers).map((names) => names.filter((name) => name !== undefined)),
     nonblock: sometimes(2, true),
-    ...subject.isDriver ? { tight: DEVICE.tight } : DEVICE,
+    ...subject.isDriver ? { tight: sometimes(2, true) } : deviceSettings(vocabulary),
+  });
+}
+
+/** The ways to link a stream below a multiplexor. The user's other code may be on that stream. */
+export function linkSteps(vocabulary: Vocabulary): fc.Arbitrary<WorkloadStep> {
+  const { subjects } = vocabulary;
+  const modules = subjects.filter(({ isDriver }) => !isDriver).map(({ name }) => [name]);
+  const drivers = subjects.filter((each) => each.isDriver && !each.isMultiplexor);
+  return step("link", {
+    ...deviceSettings(vocabulary),
+    ...modules.length > 0 && { push: sometimes(3, ...modules) },
+    ...drivers.length > 0 && { driver: sometimes(3, ...drivers.map(({ name }) => name)) },
   });
 }
 
@@ -100,7 +114,7 @@ function traffic(
   way: "write" | "receive",
   percent: number,
   subject: Subject,
-  { magic, own }: Vocabulary,
+  { own }: Vocabulary,
 ): Ingredient[] {
   const mine = shapes.ownShapes((way === "write" ? own.down : own.up) ?? [])
     .map((shape, _, all): Ingredient => [
@@ -109,7 +123,7 @@ function traffic(
       sending(way, shape, FEW),
     ]);
   if (own.onlyMine) return mine;
-  const { plain, bulk, banded, protocol, odd } = shapes.trafficShapes(subject, magic, way);
+  const { plain, bulk, banded, protocol, odd } = shapes.trafficShapes(subject);
   // Any user can send a control part with no data.
   const bare = protocol.map(({ data: _, ...rest }) => rest);
   return [
@@ -125,10 +139,10 @@ function traffic(
 /** Runs of steps in which data meets a change of state. Chance alone would seldom line them up. */
 function episodes(
   subject: Subject,
-  { magic, own }: Vocabulary,
+  { own }: Vocabulary,
   ioctl: fc.Arbitrary<WorkloadStep>,
 ): Record<"stopAndStart" | "modeAndBack" | "failure", fc.Arbitrary<WorkloadStep[]>> {
-  const { plain } = shapes.trafficShapes(subject, magic, "write");
+  const { plain } = shapes.trafficShapes(subject);
   const data = (way: "write" | "receive"): fc.Arbitrary<WorkloadStep> => {
     const mine = shapes.ownShapes((way === "write" ? own.down : own.up) ?? []);
     const all = own.onlyMine ? mine : [plain, ...mine];
@@ -157,11 +171,11 @@ export function ingredients(
   subject: Subject,
   vocabulary: Vocabulary,
   open: fc.Arbitrary<OpenStep>,
+  hasOwnIoctls: boolean,
 ): Ingredient[] {
   const { name, isDriver, isMultiplexor, hasHandler } = subject;
-  const hasOwnIoctls = vocabulary.magic.commands.length + (vocabulary.own.ioctls?.length ?? 0) > 0;
   const pushed = fc.constantFrom(NEIGHBOUR, isDriver ? NEIGHBOUR : name);
-  const ioctl = shapes.ioctlSteps(vocabulary.magic, vocabulary.own.ioctls);
+  const ioctl = shapes.ioctlSteps(vocabulary.own.ioctls);
   const { stopAndStart, modeAndBack, failure } = episodes(subject, vocabulary, ioctl);
   const flush = { how: fc.constantFrom(c.FLUSHR, c.FLUSHW, c.FLUSHRW), band: sometimes(4, 0, 1) };
   const below: Ingredient[] = [
@@ -171,8 +185,13 @@ export function ingredients(
     [20, 4, failure],
     [30, 2, step("device", { mode: MODES })],
   ];
-  const links: Ingredient[] = [[40, 2, step("link", DEVICE)], [50, 2, simple("unlink")]];
-  const interrupts: Ingredient = [80, 6, step("interrupt", { driver: fc.constant(name) })];
+  const links: Ingredient[] = [[40, 2, linkSteps(vocabulary)], [50, 2, simple("unlink")]];
+  // A driver may add its handler as it runs.
+  const interrupts: Ingredient = [
+    hasHandler ? 80 : 15,
+    6,
+    step("interrupt", { driver: fc.constant(name) }),
+  ];
   return [
     ...traffic("write", 90, subject, vocabulary),
     [20, 3, several(sending("write", shapes.DOWN_CONTROLS))],
@@ -197,6 +216,6 @@ export function ingredients(
     ...isDriver
       ? [[10, 3, step("exhaust", { driver: fc.constant(name), minors: MINORS })] as Ingredient]
       : [],
-    ...isDriver && (hasHandler || vocabulary.mayInterrupt) ? [interrupts] : [],
+    ...isDriver ? [interrupts] : [],
   ];
 }

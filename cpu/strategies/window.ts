@@ -1,0 +1,46 @@
+import { i32, unwatchedStruct } from "../layout.ts";
+import { mix, randomOf } from "../random.ts";
+import { Hint, Operation, type Task } from "../state.ts";
+import { reserveState, type Strategy } from "../strategy.ts";
+import { highest, randomPriority, sampling } from "./sampling.ts";
+
+/** A run holds tasks at one window in this many. */
+const WINDOWS_PER_TARGET = [2, 3, 6, 12, 24];
+const MOST_HOLDS = 8;
+
+const state = reserveState(unwatchedStruct("window_strategy", {
+  salt: i32,
+  windowsPerTarget: i32,
+  /** The serial of the task that is being held, or 0; and how many have been. */
+  held: i32,
+  holds: i32,
+}));
+
+/**
+ * Aims at the faults that need a whole close, pop or unlink to fit into a short window. Tasks run by
+ * fixed priorities. One that has just dropped a lock, given up a reference or deferred some work may
+ * be held there until no other task can run.
+ */
+export const window: Strategy = sampling({
+  name: "window",
+  begin(): void {
+    state.salt = randomPriority();
+    state.windowsPerTarget = randomOf(WINDOWS_PER_TARGET);
+    state.held = state.holds = 0;
+  },
+  pick(tasks: Task[], count: number, current: Task | null): Task {
+    for (let i = 0; i < count; i++) tasks[i].priority ||= randomPriority();
+    if (current?.scratch === 1 && state.held === 0 && state.holds < MOST_HOLDS) {
+      state.held = current.serial;
+      current.priority = -++state.holds;
+    }
+    return highest(tasks, count);
+  },
+  depart(task: Task): void {
+    if (task.serial === state.held) state.held = 0;
+    const opensWindow = task.operation === Operation.Release ||
+      (task.operation === Operation.Kernel && (task.hints & Hint.Window) !== 0);
+    const isTarget = (mix(task.place, state.salt) >>> 0) % state.windowsPerTarget === 0;
+    task.scratch = opensWindow && isTarget ? 1 : 0;
+  },
+});

@@ -1,0 +1,117 @@
+/**
+ * What the test driver answers to ioctls and to a protocol's requests. It sends only what a real
+ * driver could: whole, well-formed primitives, each in a state that allows it. Everything here runs
+ * in the kernel.
+ *
+ * @module
+ */
+import { i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
+import * as c from "../../runtime/model/constants.ts";
+import { EINVAL } from "../../runtime/model/errno.ts";
+import { IocBlk, type Message } from "../../runtime/model/structs.ts";
+import { blockOf, bytesIn, freeb, freemsg } from "../../runtime/streams/message.ts";
+import { currentSteps } from "./current.ts";
+import { dlpi } from "./dlpi.ts";
+import { buildMessage, wordsIn } from "./messages.ts";
+import type { Protocol } from "./protocol.ts";
+import { terminalControl, terminalReply } from "./terminal.ts";
+import { clts, cots } from "./tpi.ts";
+import type { Device, Indication, Provider } from "./workload.ts";
+
+/** The provider on one stream. */
+export const ProviderState = unwatchedStruct("qtest_provider", {
+  /** One more than the index of its protocol, or 0 if it has none. */
+  protocol: i32,
+  state: i32,
+});
+export type ProviderState = ViewOf<typeof ProviderState>;
+
+const NAMES: readonly Provider[] = ["dlpi", "cots", "clts"];
+const PROTOCOLS: readonly Protocol[] = [dlpi, cots, clts];
+/** A module may trust an acknowledgement to hold its structure, whose size only it knows. */
+const REPLY_ROOM = 1024;
+
+/** Starts the provider that a stream's settings ask for. */
+export function startProvider(provider: ProviderState, device: Device): void {
+  provider.protocol = 1 + NAMES.indexOf(device.provider!);
+  if (device.ready) provider.state = PROTOCOLS[provider.protocol - 1]?.ready ?? 0;
+}
+
+/** An indication, with a data part if it is of a kind that has one. It takes over `data`. */
+export function indicate(
+  provider: ProviderState,
+  what: Indication,
+  data: Message | null,
+): Message | null {
+  const hasData = what === "data" || what === "expedited";
+  const isWhole = !hasData || data?.b_datap.db_type === c.M_DATA;
+  const shape = isWhole ? PROTOCOLS[provider.protocol - 1]?.indicate(provider, what) : undefined;
+  const mp = shape ? buildMessage(shape, null) : null;
+  if (mp !== null && hasData) mp.b_cont = data;
+  else freemsg(data);
+  return mp;
+}
+
+/**
+ * Takes an M_PROTO or M_PCPROTO, and returns the answers; or leaves it, and returns nothing, if the
+ * stream has no protocol. With `loops`, data comes back as though the peer had sent it.
+ */
+export function serve(
+  provider: ProviderState,
+  device: Device,
+  mp: Message,
+  loops: boolean,
+): (Message | null)[] | undefined {
+  const request = wordsIn(bytesIn(mp));
+  if (device.provider === "any") {
+    provider.protocol ||= 1 + PROTOCOLS.findIndex((each) => each.recognises(request));
+  }
+  const protocol = PROTOCOLS[provider.protocol - 1];
+  if (protocol === undefined) return undefined;
+  const [what, data] = [protocol.carries(request), mp.b_cont];
+  freeb(mp);
+  if (what !== undefined && loops) return [indicate(provider, what, data)];
+  freemsg(data);
+  if (what !== undefined || request.length === 0) return [];
+  return protocol.answer(provider, request, device.failing === true)
+    .map((shape) => buildMessage(shape, null));
+}
+
+function isAcknowledged(command: number): boolean {
+  return currentSteps().some((step) =>
+    step.do === "ioctl" && step.acknowledged && (step.command | 0) === command
+  );
+}
+
+/** Turns an M_IOCTL into its answer. */
+export function answerIoctl({ provider, reply }: Device, mp: Message): void {
+  const request = IocBlk.at(mp.b_rptr);
+  const isTransparent = request.ioc_count === c.TRANSPARENT;
+  if (isTransparent) request.ioc_count = 0;
+  mp.b_datap.db_type = c.M_IOCACK;
+  if (isAcknowledged(request.ioc_cmd)) return;
+  const given = mp.b_cont === null || isTransparent ? [] : bytesIn(mp.b_cont);
+  const standard = provider === "terminal" ? terminalReply(request.ioc_cmd) : undefined;
+  const data = standard ?? (reply && (reply.data ?? given));
+  const block = data ? blockOf(c.M_DATA, [...data, ...new Uint8Array(REPLY_ROOM)]) : null;
+  if (block === null) {
+    mp.b_datap.db_type = c.M_IOCNAK;
+    request.ioc_error = EINVAL;
+    request.ioc_count = 0;
+    return;
+  }
+  block.b_wptr -= REPLY_ROOM;
+  freemsg(mp.b_cont);
+  mp.b_cont = block;
+  request.ioc_count = isTransparent ? 0 : data!.length;
+  request.ioc_rval = standard ? 0 : reply!.value;
+}
+
+/** Turns an M_CTL into its answer. Returns false if it has none. */
+export function answerControl({ provider }: Device, mp: Message): boolean {
+  const isQuery = provider === "terminal" && bytesIn(mp).length === IocBlk.size &&
+    mp.b_datap.db_ref === 1 && mp.b_rptr % 4 === 0;
+  const command = isQuery ? terminalControl(IocBlk.at(mp.b_rptr).ioc_cmd) : undefined;
+  if (command !== undefined) IocBlk.at(mp.b_rptr).ioc_cmd = command;
+  return command !== undefined;
+}

@@ -1,0 +1,92 @@
+/**
+ * What may be changed in a step, and how far. Any user can send anything down a stream. But a module
+ * may trust its neighbours to keep to their protocol, and everyone to keep to its packet sizes.
+ *
+ * @module
+ */
+import { M_CTL, M_DATA } from "../../runtime/model/constants.ts";
+import { dataOf, isTraffic } from "../check/messages.ts";
+import type { Vocabulary } from "../check/subjects.ts";
+import { mapSteps, type Workload, type WorkloadStep } from "../check/workload.ts";
+
+/** A command that no module is likely to know. */
+export const UNKNOWN_COMMAND = 0x7173_7a01;
+/** The longest part that is made up. */
+export const LONGEST_PART = 4096;
+/** A module may take the first word of a control part for granted. */
+const SHORTEST_CONTROL = 4;
+
+/** Some bytes that a step sends. */
+export interface Part {
+  readonly bytes: readonly number[];
+  /** They come from a neighbour, so they may be only what the module shows that it expects. */
+  readonly isTrusted: boolean;
+  /** The step with other bytes in their place. */
+  with(bytes: number[]): WorkloadStep;
+}
+
+/** Whether the stream head itself serves a command, so that no module is sent it as it stands. */
+export function isHeadCommand(command: number): boolean {
+  return command >= 0x5300 && command <= 0x5340;
+}
+
+/** Some bytes, cut or padded with zeros to a length. */
+export function resized(bytes: readonly number[], length: number): number[] {
+  return Array.from({ length }, (_, at) => bytes[at] ?? 0);
+}
+
+/** The parts of a step that may be changed. `serial` decides any text that it makes up. */
+export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number = 0): Part[] {
+  if (step.do === "ioctl") {
+    const withData = (data: number[]): WorkloadStep => ({ ...step, data });
+    return [{ bytes: step.data ?? [], isTrusted: false, with: withData }];
+  }
+  if ((step.do === "open" || step.do === "link") && step.reply?.data) {
+    const withData = (data: number[]): WorkloadStep => ({
+      ...step,
+      reply: { ...step.reply!, data },
+    });
+    return [{ bytes: step.reply.data, isTrusted: true, with: withData }];
+  }
+  if (!("message" in step) || own.onlyMine) return [];
+  const { message } = step;
+  const parts: Part[] = [];
+  const isOpen = step.do === "write" ? isTraffic(message.type) : message.type === M_DATA;
+  const isTrusted = step.do === "write" && message.type === M_CTL;
+  if (!isOpen && !isTrusted) return [];
+  if (message.control !== undefined) {
+    const withControl = (bytes: number[]): WorkloadStep => {
+      const control = resized(bytes, Math.max(isTrusted ? 1 : SHORTEST_CONTROL, bytes.length));
+      return { ...step, message: { ...message, control } };
+    };
+    parts.push({ bytes: message.control, isTrusted, with: withControl });
+  }
+  if (message.data !== undefined) {
+    const withData = (data: number[]): WorkloadStep => ({
+      ...step,
+      message: { ...message, data, mark: undefined, solid: undefined },
+    });
+    parts.push({ bytes: [...dataOf(message, serial)!], isTrusted, with: withData });
+  }
+  return parts;
+}
+
+/** A workload whose data keeps to the packet sizes of the modules that it is sent to. */
+export function withinBounds(workload: Workload, { subjects, own }: Vocabulary): Workload {
+  const names: string[][] = [];
+  return mapSteps(workload, (step) => {
+    // What was looped back would be a message going up that the user has not listed.
+    if (own.onlyMine && "mode" in step && (step.mode === "loop" || step.mode === "dup")) {
+      step = { ...step, mode: "sink" };
+    }
+    if (step.do === "open") names[step.stream ?? 0] = [step.driver, ...step.push];
+    if (!("message" in step) || step.message.data === undefined || own.onlyMine) return step;
+    const { data } = step.message;
+    const size = typeof data === "number" ? data : data.length;
+    const fitting = subjects.filter(({ name }) => names[step.stream ?? 0]?.includes(name))
+      .reduce((size, { minpsz, maxpsz }) => Math.max(minpsz, Math.min(size, maxpsz)), size);
+    if (fitting === size) return step;
+    const fitted = typeof data === "number" ? fitting : resized(data, fitting);
+    return { ...step, message: { ...step.message, data: fitted } };
+  });
+}

@@ -1,0 +1,129 @@
+/**
+ * What a search has learnt. It changes only by taking facts, which are plain data, so every machine
+ * that takes the same facts in the same order has the same corpus.
+ *
+ * @module
+ */
+import { isTraffic } from "../check/messages.ts";
+import type { IoctlStep, MessageStep, Workload } from "../check/workload.ts";
+import type { Steps } from "./scripts.ts";
+
+/** A test that stood in a script's way, and that depends on a field of the module's state. */
+export interface Need {
+  /** The block that was not reached. */
+  target: number;
+  field: string;
+  /** The index of the step that made the test. */
+  step: number;
+}
+
+/** A script that is kept, because it was the first to reach some code under the sequential schedule. */
+export interface Entry {
+  steps: Steps;
+  /** The features that it was the first to reach. */
+  features: number[];
+  needs: Need[];
+  /** The fields that it writes once its stream is open. */
+  writes: string[];
+}
+
+/** A script that waits to be tried. */
+export interface Candidate {
+  steps: Steps;
+  /** What it is for. Each aim is given only a few tries. */
+  aim: string;
+  /** Which try it is. */
+  attempt: number;
+  /** It is needless once this block has been reached. */
+  target?: number;
+  /** It aims at no code in particular, so it gives way to those that do. */
+  canWait?: boolean;
+  /** It is a kept script with one value changed, so it needs no minimising. */
+  isMinimal?: boolean;
+  /** It is kept, though it reach no new code, if this test finds this value on both its sides. */
+  match?: [test: number, value: number];
+  /** It is all the steps of this workload, which reached these features under some other schedule. */
+  origin?: { workload?: Workload; features: number[] };
+}
+
+/** One thing learnt. */
+export type Fact =
+  | { seen: number[] }
+  | { entry: Entry }
+  | { candidate: Candidate }
+  | { tried: string }
+  /** A workload that reaches some code only under a particular schedule. */
+  | { racy: Workload }
+  /** Numbers that the code compares with. */
+  | { values: number[] };
+
+/** The name of a candidate. */
+export function idOf({ aim, attempt }: Candidate): string {
+  return `${aim}#${attempt}`;
+}
+
+/** The scripts that are kept, those that wait, and what has been reached. */
+export class Corpus {
+  /** The features that any run has reached, and those that an entry does. */
+  seen: Set<number> = new Set();
+  owned: Set<number> = new Set();
+  entries: Entry[] = [];
+  racy: Workload[] = [];
+  /** By id, oldest first. */
+  candidates: Map<string, Candidate> = new Map();
+  /** How many tries each aim has been given. */
+  attempts: Map<string, number> = new Map();
+  values: number[] = [];
+  /** The distinct requests and messages in the entries, each as a step on stream 0. */
+  ioctls: IoctlStep[] = [];
+  messages: MessageStep[] = [];
+  /** The text of each of those steps, and of each entry. */
+  #texts = new Set<string>();
+
+  /** A copy that can go its own way. */
+  clone(): Corpus {
+    const copy = new Corpus();
+    for (const [key, value] of Object.entries(this)) {
+      Object.assign(copy, {
+        [key]: Array.isArray(value) ? [...value] : new value.constructor(value),
+      });
+    }
+    copy.#texts = new Set(this.#texts);
+    return copy;
+  }
+
+  /** Takes a fact. One that another machine has found too changes nothing the second time. */
+  take(fact: Fact): void {
+    if ("seen" in fact) fact.seen.forEach((feature) => this.seen.add(feature));
+    else if ("entry" in fact) this.#keep(fact.entry);
+    else if ("tried" in fact) this.candidates.delete(fact.tried);
+    else if ("racy" in fact) this.racy.push(fact.racy);
+    else if ("values" in fact) this.values = [...new Set([...this.values, ...fact.values])];
+    else if (fact.candidate.attempt >= (this.attempts.get(fact.candidate.aim) ?? 0)) {
+      this.attempts.set(fact.candidate.aim, fact.candidate.attempt + 1);
+      this.candidates.set(idOf(fact.candidate), fact.candidate);
+    }
+  }
+
+  #isNew(value: unknown): boolean {
+    const { size } = this.#texts;
+    return this.#texts.add(JSON.stringify(value)).size > size;
+  }
+
+  #keep(entry: Entry): void {
+    const { steps, features } = entry;
+    if (features.length > 0 && features.every((feature) => this.owned.has(feature))) return;
+    for (const feature of features) this.owned.add(feature);
+    if (!this.#isNew(steps)) return;
+    this.entries.push(entry);
+    for (const { stream: _, ...step } of steps) {
+      if (step.do === "ioctl" && step.known && this.#isNew(step)) this.ioctls.push(step);
+      if (!("message" in step) || !isTraffic(step.message.type)) continue;
+      // Made-up text can be had from the generator.
+      const isSpecial = step.message.control ?? step.indication ?? Array.isArray(step.message.data);
+      if (isSpecial && this.#isNew({ ...step, count: 1 })) {
+        this.messages.push({ ...step, count: 1 });
+      }
+    }
+  }
+}

@@ -1,0 +1,61 @@
+/**
+ * Seeded random choices, for code that mixes its own with fast-check's arbitraries.
+ *
+ * @module
+ */
+import { Arbitrary, type Random, sample, Stream, Value } from "fast-check";
+
+/** The arbitrary whose value is the source of randomness that fast-check gives it. */
+class Source extends Arbitrary<Random> {
+  generate(random: Random): Value<Random> {
+    return new Value(random, undefined);
+  }
+
+  canShrinkWithoutContext(_value: unknown): _value is Random {
+    return false;
+  }
+
+  shrink(): Stream<Value<Random>> {
+    return Stream.nil();
+  }
+}
+
+/** A sequence of random choices. */
+export class Dice {
+  readonly #random: Random;
+
+  constructor(seed: number) {
+    [this.#random] = sample(new Source(), { seed: seed | 0, numRuns: 1 });
+  }
+
+  /** A whole number from 0 up to, but not including, `bound`. */
+  below(bound: number): number {
+    return bound > 1 ? this.#random.nextInt(0, bound - 1) : 0;
+  }
+
+  /** The same, but the higher numbers are the likelier. */
+  high(bound: number): number {
+    return Math.max(this.below(bound), this.below(bound));
+  }
+
+  /** True once in `odds` times. */
+  oneIn(odds: number): boolean {
+    return this.below(odds) === 0;
+  }
+
+  /** One of some items. */
+  of<T>(items: readonly T[]): T {
+    return items[this.below(items.length)];
+  }
+
+  /** One of some values, each with its weight. */
+  weighted<T>(...entries: (readonly [number, T])[]): T {
+    let lot = this.below(entries.reduce((sum, [weight]) => sum + weight, 0));
+    return entries.find(([weight]) => (lot -= weight) < 0)![1];
+  }
+
+  /** A value of an arbitrary. */
+  draw<T>(arbitrary: Arbitrary<T>): T {
+    return arbitrary.generate(this.#random, undefined).value;
+  }
+}

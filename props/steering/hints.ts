@@ -1,0 +1,314 @@
+/**
+ * Comparison hints. Where one operand of a comparison came from a step, the step is tried again with
+ * the other operand in its place. That is how commands, fields, lengths and names are learnt.
+ *
+ * @module
+ */
+import type { CImage, CTest } from "../../runtime/c/wasm/image.ts";
+import { isFiller } from "../../runtime/memory/unset.ts";
+import type { Vocabulary } from "../check/subjects.ts";
+import type { WorkloadStep } from "../check/workload.ts";
+import { partsOf } from "./bounds.ts";
+import type { Comparison, Observations, StringComparison } from "./comparisons.ts";
+import type { Candidate, Corpus, Need } from "./corpus.ts";
+import {
+  bytesOf,
+  type Input,
+  lengthSources,
+  overwritten,
+  type Source,
+  sourcesOf,
+} from "./operands.ts";
+import type { Steps } from "./scripts.ts";
+
+/** The blocks and tests of the C code. */
+export type Code = Pick<CImage, "blocks" | "tests">;
+
+/** What a kept script suggests. */
+export interface Hints {
+  candidates: Candidate[];
+  needs: Need[];
+  /** The numbers that its input was compared with. */
+  values: number[];
+}
+
+/** A value that an operand should have. */
+interface Wish {
+  value: number;
+  /** The block that it would lead to, if that has not been reached. */
+  target?: number;
+}
+
+/** The tries that an aim gets from one script, and in all. */
+const TRIES_AT_ONCE = 8;
+const MOST_TRIES = 20;
+/** How many different pairs of operands of one test are looked at in one step: a table has many. */
+const MOST_PAIRS = { equal: 96, order: 2, switch: 2 };
+/** How many values one test may ask for, over the whole search, once both its ways have been taken. */
+const MOST_ASKED = 96;
+/** An operand that must be below this bound may be the index of a table, so all its values are tried. */
+const LARGEST_TABLE = 64;
+/** Two pointers that are closer than this may be the ends of a message. */
+const NEAR_BYTES = 2048;
+const COMPLAINS = /assfail|panic|assert|cmn_err/i;
+
+/** The values that could turn a test the other way, given that the operand was `value`. */
+function flips({ kind, mask = -1 }: CTest, value: number, other: number): number[] {
+  const masked = value & mask;
+  let wanted = [other];
+  if (kind === "order") {
+    wanted = masked < other ? [other + 1, other] : [other - 1, masked > other ? other : other + 1];
+  } else if (masked === other) {
+    wanted = mask === -1 ? [other ^ 1] : [other ^ mask, other ^ mask & -mask];
+  }
+  return [...new Set(wanted.map((each) => value & ~mask | each & mask))];
+}
+
+/** Finds the hints of one script. */
+class Hinter {
+  readonly hints: Hints = { candidates: [], needs: [], values: [] };
+  readonly #steps: Steps;
+  readonly #inputs: Input[];
+  readonly #code: Code;
+  readonly #corpus: Corpus;
+  readonly #reached: ReadonlySet<number>;
+  readonly #aims = new Set<string>();
+
+  constructor(
+    steps: Steps,
+    inputs: Input[],
+    code: Code,
+    corpus: Corpus,
+    reached: ReadonlySet<number>,
+  ) {
+    this.#steps = steps;
+    this.#inputs = inputs;
+    this.#code = code;
+    this.#corpus = corpus;
+    this.#reached = reached;
+  }
+
+  #isUnreached(block: number): boolean {
+    return !this.#reached.has(block) && !this.#corpus.owned.has(block);
+  }
+
+  /** Suggests some changed steps for an aim. An aim with no target is tried from one script only. */
+  #suggest(
+    aim: string,
+    changes: [number, WorkloadStep | undefined][],
+    more: Partial<Candidate> = {},
+  ): void {
+    const earlier = this.#corpus.attempts.get(aim) ?? 0;
+    if (this.#aims.has(aim) || (earlier > 0 && more.target === undefined)) return;
+    const texts = new Set(this.#steps.map((step, index) => index + JSON.stringify(step)));
+    const isNew = (text: string): boolean => !texts.has(text) && texts.add(text).size > 0;
+    const canWait = more.target === undefined;
+    const most = Math.min(canWait ? 2 : TRIES_AT_ONCE, MOST_TRIES - earlier);
+    changes.filter(([index, step]) => step !== undefined && isNew(index + JSON.stringify(step)))
+      .slice(0, most).forEach(([index, step], number) => {
+        const steps = this.#steps.with(index, step!);
+        this.hints.candidates.push({
+          steps,
+          aim,
+          attempt: earlier + number,
+          isMinimal: true,
+          canWait,
+          ...more,
+        });
+        this.#aims.add(aim);
+      });
+  }
+
+  #wishes(test: CTest, value: number, other: number): Wish[] {
+    const { successors } = this.#code.blocks[test.block];
+    const open = (block: number): number | undefined =>
+      this.#isUnreached(block) ? block : undefined;
+    const { cases, mask = -1 } = test;
+    if (cases === undefined) {
+      const target = successors.length > 1
+        ? successors.find((block) => this.#isUnreached(block))
+        : undefined;
+      return flips(test, value, other).map((value) => ({ value, target }));
+    }
+    const wishes = [Math.max(...cases) + 1, ...cases]
+      .map((label, way) => ({
+        value: value & ~mask | label & mask,
+        target: open(successors[way]),
+      }));
+    return wishes.filter((wish, way) =>
+      wish.value !== value && (way > 0 || wish.target !== undefined)
+    );
+  }
+
+  /** Tries the lengths on both sides of a bound, and a message that is split just short of it. */
+  #tryBound(id: number, sources: Source[], bound: number): void {
+    const lengths = sources.filter(({ kind, isTrusted }) => kind === "length" && !isTrusted);
+    for (const length of [bound, bound - 1]) {
+      const changes = lengths.map((
+        each,
+      ): [number, WorkloadStep | undefined] => [each.index, each.with(length)]);
+      this.#suggest(`${id} long ${bound - length}`, changes);
+    }
+    const step = this.#steps[lengths[0]?.index];
+    if (
+      step === undefined || !("message" in step) || step.message.data === undefined || bound < 2
+    ) return;
+    const split = { ...step, message: { ...step.message, splitAt: bound - 1 } };
+    this.#suggest(`${id} split`, [[lengths[0].index, split]]);
+  }
+
+  #tryOperand(id: number, all: Source[], value: number, other: number): void {
+    const test = this.#code.tests[id];
+    const { blocks } = this.#code;
+    // A neighbour sends only what the module expects, and never what it complains of.
+    const complains = blocks[test.block].successors
+      .some((block) => blocks[block].externals?.some((name) => COMPLAINS.test(name)));
+    const mayTrust = !complains &&
+      (test.cases !== undefined || (value & (test.mask ?? -1)) !== other);
+    const sources = all.filter(({ isTrusted, kind }) =>
+      !isTrusted || (mayTrust && (kind !== "length" || test.kind !== "order" || value < other))
+    );
+    if (sources.length === 0) return;
+    const changes = (wanted: number): [number, WorkloadStep | undefined][] =>
+      sources.map((each) => [each.index, each.with(wanted)]);
+    const isLookup = test.kind === "equal" && !test.isConstant && value !== other;
+    for (const { value: wanted, target } of this.#wishes(test, value, other)) {
+      const isSettled = test.cases === undefined && blocks[test.block].successors.length > 1;
+      if (target === undefined && isSettled && !isLookup) continue;
+      // Aims are named by the bits that are tested, since the rest differ from script to script.
+      const name = test.isConstant || test.cases || isLookup
+        ? wanted & (test.mask ?? -1)
+        : wanted - other;
+      const aim = `${id}=${isLookup ? (name >>> 0) % (MOST_ASKED * 4 + 5) : name}`;
+      this.#suggest(aim, changes(wanted), { target, match: isLookup ? [id, wanted] : undefined });
+      if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
+    }
+    if (test.kind !== "order" || !test.isConstant) return;
+    this.#tryBound(id, sources, other);
+    const [first] = sources;
+    const isIndex = first.kind !== "length" && !first.isTrusted && other > 1 &&
+      other <= LARGEST_TABLE;
+    for (let index = 0; isIndex && index <= other; index++) {
+      this.#suggest(`${id}[${index}]`, [[first.index, first.with(index)]]);
+    }
+  }
+
+  /** A test of one pointer against another may be one of a message's length. */
+  #tryPointers({ test: id, left, right, step }: Comparison): void {
+    const { block, isConstant } = this.#code.tests[id];
+    if (isConstant || Math.abs(left - right) > NEAR_BYTES) return;
+    const target = this.#code.blocks[block].successors.find((each) => this.#isUnreached(each));
+    if (target === undefined) return;
+    const changes = [[left, right], [right, left]].flatMap(([end, other]) =>
+      lengthSources(this.#inputs[step], (length) => end - length).filter(({ isTrusted }) =>
+        !isTrusted
+      )
+        .flatMap((each) =>
+          [other - 1, other, other + 1].map((
+            wanted,
+          ): [number, WorkloadStep | undefined] => [each.index, each.with(wanted)])
+        )
+    );
+    this.#suggest(`${id} ends`, changes, { target });
+  }
+
+  compare(comparison: Comparison): void {
+    const { test: id, left, right, step, field } = comparison;
+    const test = this.#code.tests[id];
+    const { successors } = this.#code.blocks[test.block];
+    for (const target of field !== undefined && successors.length > 1 ? successors : []) {
+      const isNoted = this.hints.needs.some((need) => need.target === target);
+      if (this.#isUnreached(target) && !isNoted) {
+        this.hints.needs.push({ target, field: field!, step });
+      }
+    }
+    if (test.isPointer) return this.#tryPointers(comparison);
+    // A workload that held the filler of unset memory would look as though the module had leaked it.
+    if (comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
+    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, left), left, right);
+    if (test.isConstant || test.cases !== undefined) return;
+    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, right), right, left);
+  }
+
+  compareStrings({ step, sides }: StringComparison): void {
+    sides.forEach(({ bytes, offset }, side) => {
+      const wanted = sides[1 - side].bytes;
+      const holds = (all: readonly number[], at: number): boolean =>
+        bytes.every((byte, n) => (all[at + n] ?? byte) === byte);
+      const changes = this.#inputs[step].parts.filter(({ isTrusted }) => !isTrusted)
+        .flatMap((part): [number, WorkloadStep][] => {
+          const at = offset ??
+            (bytes.some(Boolean)
+              ? part.bytes.findIndex((_, at) =>
+                at + bytes.length <= part.bytes.length && holds(part.bytes, at)
+              )
+              : -1);
+          if (at < 0 || at >= part.bytes.length || !holds(part.bytes, at)) return [];
+          return [[step, part.with(overwritten(part.bytes, at, wanted))]];
+        });
+      this.#suggest(`${this.#requestOf(step)} "${wanted}"`, changes);
+    });
+  }
+
+  /** What a step asks for, as far as its first word tells. */
+  #requestOf(index: number): string {
+    const step = this.#steps[index];
+    const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
+    return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
+  }
+
+  /** TypeScript shows only what it reads, so each constant is tried in each field of the last step. */
+  tryConstants({ reads }: Observations, constants: readonly number[]): void {
+    const index = this.#inputs.findLastIndex(({ parts }) => parts.length > 0);
+    const [part] = this.#inputs[index]?.parts.filter(({ isTrusted }) => !isTrusted) ?? [];
+    for (const { offset, size } of part === undefined ? [] : reads.slice(-3)) {
+      const width = size === 2 || size === 4 ? size : 1;
+      for (const value of offset + width <= part.bytes.length ? constants : []) {
+        if (width < 4 && value >>> 8 * width !== 0) continue;
+        const step = part.with(overwritten(part.bytes, offset, bytesOf(value, width)));
+        this.#suggest(`${this.#requestOf(index)} @${offset}=${value}`, [[index, step]]);
+      }
+    }
+  }
+}
+
+/** What is known of the run that a script's hints come from. */
+export interface Evidence {
+  observations: Observations;
+  features: ReadonlySet<number>;
+  /** The serial of each step's first message. */
+  serials: readonly number[];
+}
+
+/** What is known of the code under test. `constants` are the numbers that its TypeScript compares with. */
+export interface Program {
+  vocabulary: Vocabulary;
+  code: Code;
+  constants: readonly number[];
+}
+
+/** The hints of a script that is being kept. */
+export function hintsOf(steps: Steps, evidence: Evidence, program: Program, corpus: Corpus): Hints {
+  const { observations, features, serials } = evidence;
+  const { vocabulary, code, constants } = program;
+  const inputs = steps.map((step, index) => ({
+    index,
+    step,
+    parts: partsOf(step, vocabulary, serials[index]),
+  }));
+  const hinter = new Hinter(steps, inputs, code, corpus, features);
+  const pairs = new Map<number, Set<string>>();
+  // The last steps are those that have got furthest.
+  for (const comparison of observations.comparisons.toSorted((a, b) => b.step - a.step)) {
+    const { test, left, right, step } = comparison;
+    const key = test * steps.length + step;
+    const met = pairs.get(key) ?? pairs.set(key, new Set()).get(key)!;
+    const { kind, isConstant } = code.tests[test];
+    const { size } = met;
+    if (size >= (isConstant ? MOST_PAIRS.order : MOST_PAIRS[kind])) continue;
+    if (met.add(`${left} ${right}`).size > size) hinter.compare(comparison);
+  }
+  for (const each of observations.strings.slice(-MOST_PAIRS.equal)) hinter.compareStrings(each);
+  hinter.tryConstants(observations, constants);
+  return hinter.hints;
+}

@@ -1,0 +1,205 @@
+/**
+ * Choosing the workloads of one block of schedules, and learning from each as it ends.
+ *
+ * Learning is done on scripts for one process, under the sequential schedule, where the same script
+ * always reaches the same code. The other runs look for races, under schedules that a strategy draws.
+ *
+ * @module
+ */
+import { mix } from "../../cpu/random.ts";
+import type { Workload } from "../check/workload.ts";
+import { type Candidate, type Corpus, type Fact, idOf } from "./corpus.ts";
+import type { Dice } from "./dice.ts";
+import type { Generator as WorkloadGenerator } from "./generation.ts";
+import { type Evidence, hintsOf, type Program } from "./hints.ts";
+import { leanerScripts } from "./minimisation.ts";
+import { Mutator } from "./mutation.ts";
+import { flattened, type Steps } from "./scripts.ts";
+import { opening } from "./seeds.ts";
+
+/** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
+export type Trial = { script: Steps; repeat?: number } | { draw(): Workload };
+
+/** What a trial came to. */
+export interface Result {
+  /** What was run. A strategy may return to an earlier workload instead of drawing one. */
+  workload: Workload;
+  features: number[];
+  /** It ran to its end; and it did so with no fault injected. */
+  isWhole: boolean;
+  isFaultless: boolean;
+  /** These must be called before the next run. */
+  evidence(): Evidence;
+  matched(test: number, value: number): boolean;
+}
+
+/** The place of a block in its search. */
+export interface Turn {
+  /** How many schedules came before it, and how many it has. */
+  before: number;
+  runs: number;
+  /** How many blocks can be running at once, and which of them this is. They share the candidates. */
+  lanes: number;
+  lane: number;
+}
+
+type Trials<T = void> = Generator<Trial, T, Result>;
+
+/** Most faults need no learning, so a search starts with this many workloads made from nothing. */
+const FIRST_BLIND = 6;
+/** The most runs that are spent on making one script smaller. */
+const MOST_TRIMS = 20;
+/** How often a script is repeated, to use up what a close keeps. It fills a table of 64 or 256. */
+const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
+/** From this schedule on, each block starts by opening and closing one module or driver that often. */
+const FIRST_REPETITION = 200;
+
+function laneOf(id: string, lanes: number): number {
+  return ([...id].reduce((hash, letter) => mix(hash, letter.charCodeAt(0)), 0) >>> 0) % lanes;
+}
+
+/** The learning of one block. */
+export class Learner {
+  /** What it has learnt and not yet handed over. */
+  readonly facts: Fact[] = [];
+  readonly #corpus: Corpus;
+  readonly #program: Program;
+  readonly #generators: readonly WorkloadGenerator[];
+  readonly #dice: Dice;
+  readonly #mutator: Mutator;
+  readonly #turn: Turn;
+  /** The candidates that are this block's to try, oldest first. */
+  readonly #urgent: Candidate[] = [];
+  readonly #waiting: Candidate[] = [];
+  #ran = 0;
+
+  constructor(
+    corpus: Corpus,
+    program: Program,
+    generators: readonly WorkloadGenerator[],
+    dice: Dice,
+    turn: Turn,
+  ) {
+    this.#corpus = corpus;
+    this.#program = program;
+    this.#generators = generators;
+    this.#dice = dice;
+    this.#mutator = new Mutator({ dice, corpus, vocabulary: program.vocabulary }, generators);
+    this.#turn = turn;
+    for (const [id, candidate] of corpus.candidates) {
+      if (laneOf(id, turn.lanes) === turn.lane) this.#queue(candidate);
+    }
+  }
+
+  #queue(candidate: Candidate): void {
+    (candidate.canWait ? this.#waiting : this.#urgent).push(candidate);
+  }
+
+  #learn(fact: Fact): void {
+    this.facts.push(fact);
+    this.#corpus.take(fact);
+    if ("candidate" in fact) this.#queue(fact.candidate);
+  }
+
+  /** Runs a trial. The result has the features that no run had reached before. */
+  *#run(trial: Trial): Trials<Result & { unseen: number[] }> {
+    const result = yield trial;
+    this.#ran++;
+    const unseen = result.features.filter((feature) => !this.#corpus.seen.has(feature));
+    if (unseen.length > 0) this.#learn({ seen: unseen });
+    return { ...result, unseen };
+  }
+
+  #unowned(features: readonly number[]): number[] {
+    return features.filter((feature) => !this.#corpus.owned.has(feature));
+  }
+
+  /** Takes the oldest candidate that is still of use. */
+  #nextCandidate(queue: Candidate[]): Candidate | undefined {
+    for (let candidate; (candidate = queue.shift());) {
+      const { target, origin } = candidate;
+      this.#learn({ tried: idOf(candidate) });
+      const wanted = origin?.features ?? (target === undefined ? undefined : [target]);
+      if (wanted === undefined || this.#unowned(wanted).length > 0) return candidate;
+    }
+  }
+
+  /** Drops the steps that a script does not need in order to reach some features. */
+  *#trim(steps: Steps, features: number[], evidence: Evidence): Trials<[Steps, Evidence]> {
+    const last = Math.min(this.#ran + MOST_TRIMS, this.#turn.runs);
+    const leaner = leanerScripts(steps);
+    for (let next = leaner.next(); !next.done && this.#ran < last;) {
+      const result = yield* this.#run({ script: next.value });
+      const reached = new Set(result.features);
+      const isEnough = result.isWhole && features.every((feature) => reached.has(feature));
+      if (isEnough) [steps, evidence] = [next.value, result.evidence()];
+      next = leaner.next(isEnough);
+    }
+    return [steps, evidence];
+  }
+
+  /** Runs a script, and keeps it if it reaches new code. */
+  *#study({ steps, isMinimal, match, origin }: Omit<Candidate, "aim" | "attempt">): Trials {
+    const result = yield* this.#run({ script: steps });
+    const features = result.isWhole ? this.#unowned(result.features) : [];
+    if (
+      origin?.workload && this.#unowned(origin.features).some((each) => !features.includes(each))
+    ) {
+      this.#learn({ racy: origin.workload });
+    }
+    if (features.length === 0 && !(result.isWhole && match && result.matched(...match))) return;
+    let evidence = result.evidence();
+    steps = result.workload.processes[0].steps;
+    if (!isMinimal) [steps, evidence] = yield* this.#trim(steps, features, evidence);
+    const { candidates, needs, values } = hintsOf(steps, evidence, this.#program, this.#corpus);
+    this.#learn({ entry: { steps, features, needs, writes: [...evidence.observations.writes] } });
+    if (this.#program.vocabulary.own.guess === false) return;
+    if (values.length > 0) this.#learn({ values });
+    for (const candidate of candidates) this.#learn({ candidate });
+  }
+
+  /** Runs a workload under a drawn schedule. If it reaches new code, it is studied later. */
+  *#sample(draw: () => Workload): Trials {
+    const { workload, unseen: features, isWhole, isFaultless } = yield* this.#run({ draw });
+    if (features.length === 0 || !isWhole) return;
+    const origin = { features, workload: isFaultless ? workload : undefined };
+    this.#learn({
+      candidate: { steps: flattened(workload), aim: `reach ${features[0]}`, attempt: 0, origin },
+    });
+  }
+
+  readonly #fresh = (): Workload =>
+    this.#dice.of(this.#generators).workload(this.#dice, this.#corpus);
+
+  /** One trial that builds on the corpus. */
+  #explore(isEarly: boolean): Trials<unknown> {
+    const [dice, { entries, racy }] = [this.#dice, this.#corpus];
+    const candidate = this.#nextCandidate(dice.oneIn(4) ? this.#waiting : []);
+    if (candidate) return this.#study(candidate);
+    return dice.weighted<() => Trials<unknown>>(
+      [isEarly ? 800 : 200, () => this.#sample(this.#fresh)],
+      [350, () => this.#study({ steps: this.#mutator.script() })],
+      [400, () => this.#sample(() => this.#mutator.race())],
+      [Math.min(100, 25 * racy.length), () => this.#sample(() => racy[dice.high(racy.length)])],
+      [1, () => this.#run({ script: dice.of(entries).steps.slice(0, 4), repeat: FEW_REPEATS })],
+    )();
+  }
+
+  #next(number: number): Trials<unknown> {
+    if (number < FIRST_BLIND) return this.#sample(this.#fresh);
+    const isEarly = number < this.#turn.runs;
+    const candidate = this.#nextCandidate(this.#dice.oneIn(isEarly ? 2 : 4) ? [] : this.#urgent);
+    if (candidate) return this.#study(candidate);
+    return this.#corpus.entries.length === 0 ? this.#sample(this.#fresh) : this.#explore(isEarly);
+  }
+
+  /** The block's trials. Each is to be answered with its result. */
+  *trials(isBlind: boolean): Trials {
+    const { before, runs } = this.#turn;
+    const { subject } = this.#generators[(before - FIRST_REPETITION) / runs] ?? {};
+    if (subject && !isBlind) yield* this.#run({ script: opening(subject), repeat: MANY_REPEATS });
+    while (this.#ran < runs) {
+      yield* isBlind ? this.#sample(this.#fresh) : this.#next(before + this.#ran);
+    }
+  }
+}

@@ -1,0 +1,263 @@
+/**
+ * Making new scripts from those that are kept, and workloads in which they meet each other.
+ *
+ * @module
+ */
+import { MAX_STREAMS, streamsOf, type Workload, type WorkloadStep } from "../check/workload.ts";
+import type { Entry } from "./corpus.ts";
+import { type Generator, POP_ALL } from "./generation.ts";
+import {
+  apartFrom,
+  continuing,
+  lastStream,
+  leftOpen,
+  nextStream,
+  renumbered,
+  sideBySide,
+  type Steps,
+} from "./scripts.ts";
+import { SESSIONS, write } from "./seeds.ts";
+import { FLOODS } from "./shapes.ts";
+import { hasDevice, type Materials, tweak } from "./tweaks.ts";
+
+const MOST_STEPS = 32;
+/** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
+const FLOOD_COUNTS = [4, 14, 14, 30];
+const REST: WorkloadStep = { do: "sleep", ticks: 5 };
+
+/** Changes the scripts of a corpus, which must have at least one. */
+export class Mutator {
+  readonly #materials: Materials;
+  readonly #generators: readonly Generator[];
+
+  constructor(materials: Materials, generators: readonly Generator[]) {
+    this.#materials = materials;
+    this.#generators = generators;
+  }
+
+  /** A kept script. The later ones have got further, and have been built on less. */
+  #entry(): Entry {
+    const { dice, corpus: { entries } } = this.#materials;
+    return entries[dice.oneIn(3) ? dice.below(entries.length) : dice.high(entries.length)];
+  }
+
+  /** One of the streams of some steps, most often the last that they use. */
+  #streamIn(steps: Steps): number {
+    const { dice } = this.#materials;
+    return dice.oneIn(2) ? lastStream(steps) : dice.of(streamsOf(steps)) ?? 0;
+  }
+
+  /** The generator for what a stream has been opened on. */
+  #generatorOf(steps: Steps, stream: number): Generator {
+    const open = steps.findLast((step) => step.do === "open" && (step.stream ?? 0) === stream);
+    const names = open?.do === "open" ? [open.driver, ...open.push] : [];
+    const fitting = this.#generators.filter(({ subject }) => names.includes(subject.name));
+    return this.#materials.dice.of(fitting.length > 0 ? fitting : this.#generators);
+  }
+
+  /** A few steps that could follow some others: made up, or taken from the corpus or a protocol. */
+  #sequel(steps: Steps, stream: number = this.#streamIn(steps)): Steps {
+    const { dice, corpus, vocabulary } = this.#materials;
+    const { ioctls, messages } = corpus;
+    const some = (pool: readonly WorkloadStep[]): Steps =>
+      Array.from({ length: 1 + dice.below(3) }, () => dice.of(pool));
+    const session = dice.of(SESSIONS);
+    const sequel = dice.weighted<() => Steps>(
+      [8, () => this.#generatorOf(steps, stream).steps(dice, corpus, 1 + dice.below(3))],
+      [ioctls.length > 0 ? 3 : 0, () => some(ioctls)],
+      [messages.length > 0 ? 4 : 0, () => some(messages)],
+      [4, () => continuing(0, this.#entry().steps)],
+      [
+        vocabulary.own.onlyMine ? 0 : 1,
+        () => session.slice(0, 1 + dice.high(session.length)).map(write),
+      ],
+    )();
+    return renumbered(sequel, () => stream);
+  }
+
+  #ending(steps: Steps): Steps {
+    const stream = this.#streamIn(steps);
+    return renumbered(this.#generatorOf(steps, stream).ending(this.#materials.dice), () => stream);
+  }
+
+  #insert(steps: Steps): Steps {
+    const { dice } = this.#materials;
+    const at = dice.oneIn(2) ? leftOpen(steps).length : 1 + dice.below(steps.length);
+    return steps.toSpliced(at, 0, ...this.#sequel(steps.slice(0, at)));
+  }
+
+  #tweak(steps: Steps): Steps {
+    const at = this.#materials.dice.high(steps.length);
+    return steps.with(at, tweak(this.#materials, steps[at]));
+  }
+
+  /** One script and then another, on its own streams or on one of the first's. */
+  #join(first: Steps, second: Steps): Steps {
+    const open = leftOpen(first);
+    const isApart = streamsOf(second).length > 1 || this.#materials.dice.oneIn(2);
+    return [
+      ...open,
+      ...isApart ? apartFrom(open, second) : continuing(this.#streamIn(open), second),
+    ];
+  }
+
+  /** Changes the settings of the test driver on every stream. */
+  #withDevices(steps: Steps, settings: object): Steps {
+    return steps.map((step) => hasDevice(step) ? { ...step, ...settings } : step);
+  }
+
+  /** Floods a stalled driver, or a stream head that nobody reads, with one kind of message. */
+  #flood(steps: Steps): Steps {
+    const { dice, vocabulary } = this.#materials;
+    const open = leftOpen(steps);
+    const own = open.findLast((step) => "message" in step);
+    const other = vocabulary.own.onlyMine
+      ? own
+      : { ...dice.of(FLOODS), stream: this.#streamIn(open) };
+    const step = dice.oneIn(2) ? own ?? other : other;
+    if (step === undefined) return steps;
+    const isStalled = step.do === "write" && !dice.oneIn(4);
+    return [
+      ...this.#withDevices(open, { mode: isStalled ? "stall" : "loop" })
+        .map((each) => each.do === "open" || each.do === "link" ? { ...each, tight: true } : each),
+      { ...step, count: dice.of(FLOOD_COUNTS) },
+      ...dice.oneIn(2) ? this.#sequel(open) : [],
+      ...dice.oneIn(4) ? [] : [{ do: "drain" as const, stream: step.stream }],
+    ];
+  }
+
+  /** Has the driver answer late, and something else happen while an ioctl waits for that. */
+  #overtake(steps: Steps): Steps {
+    const { dice } = this.#materials;
+    const at = steps.findLastIndex((step) => step.do === "ioctl");
+    const late = this.#withDevices(steps, { late: true });
+    const ioctl = steps[at];
+    if (ioctl?.do !== "ioctl") return late;
+    if (dice.oneIn(3)) return late.with(at, { ...ioctl, twin: true, transparent: undefined });
+    const meanwhile = dice.weighted<Steps>(
+      [3, [ioctl]],
+      [1, [{ ...ioctl, interrupted: true }, ioctl]],
+      [2, this.#sequel(steps, ioctl.stream ?? 0)],
+      [2, this.#teardown(steps, ioctl.stream ?? 0)],
+    );
+    const rests = streamsOf(steps).map((stream) => ({ ...REST, stream }));
+    return late.toSpliced(at, 1, { ...ioctl, interrupted: true }, ...meanwhile, ...rests);
+  }
+
+  #teardown(steps: Steps, stream: number = this.#streamIn(steps)): Steps {
+    const { isDriver, isMultiplexor } = this.#generatorOf(steps, stream).subject;
+    const way = this.#materials.dice.weighted<Steps>(
+      [2, [{ do: "close" }]],
+      [isDriver ? 0 : 2, POP_ALL],
+      [isMultiplexor ? 2 : 0, [{ do: "unlink" }]],
+    );
+    return renumbered(way, () => stream);
+  }
+
+  /** Opens a stream in another way, with other neighbours. */
+  #reopen(steps: Steps): Steps {
+    const { dice } = this.#materials;
+    const stream = this.#streamIn(steps);
+    const { driver, push } = this.#generatorOf(steps, stream).open(dice);
+    return steps.map((step) =>
+      step.do === "open" && (step.stream ?? 0) === stream ? { ...step, driver, push } : step
+    );
+  }
+
+  /** A script whose way was blocked by some field, with another that writes the field before it. */
+  #unblocked(): Steps | undefined {
+    const { dice, corpus: { entries, owned } } = this.#materials;
+    const blocked = this.#entry();
+    const need = dice.of(blocked.needs.filter(({ target }) => !owned.has(target)));
+    const writer = need &&
+      dice.of(entries.filter((each) => each !== blocked && each.writes.includes(need.field)));
+    if (!writer) return undefined;
+    const { steps } = blocked;
+    const before = dice.oneIn(3) ? this.#tweak(leftOpen(writer.steps)) : writer.steps;
+    const last = steps[need.step];
+    return dice.weighted(
+      [3, this.#join(before, steps)],
+      [1, [...leftOpen(before), ...continuing(lastStream(leftOpen(before)), [last])]],
+      [2, steps.toSpliced(need.step, 0, ...continuing(last.stream ?? 0, leftOpen(before)))],
+    );
+  }
+
+  #mutate(steps: Steps): Steps {
+    const { dice } = this.#materials;
+    const at = 1 + dice.below(steps.length - 1);
+    const changed = dice.weighted<() => Steps>(
+      [24, () => this.#tweak(steps)],
+      [18, () => this.#insert(steps)],
+      [4, () => this.#join(steps, this.#entry().steps)],
+      [4, () => this.#join(this.#entry().steps, steps)],
+      [5, () => this.#flood(steps)],
+      [4, () => this.#overtake(steps)],
+      [2, () => this.#reopen(steps)],
+      [3, () => steps.toSpliced(at, 0, ...steps.slice(at, at + 1 + dice.below(2)))],
+      [1, () => steps.toSpliced(at, 1)],
+      [1, () => steps.toSpliced(dice.below(2), 0, { do: "setuid" })],
+    )();
+    return changed.length > 0 ? changed : steps;
+  }
+
+  /** A script for one process, which may reach new code. */
+  script(): Steps {
+    const { dice } = this.#materials;
+    const unblocked = dice.oneIn(2) ? this.#unblocked() : undefined;
+    let steps = unblocked ?? this.#entry().steps;
+    for (let left = unblocked ? 0 : dice.of([1, 1, 2, 3]); left > 0; left--) {
+      steps = this.#mutate(steps);
+    }
+    if (dice.oneIn(4)) steps = [...steps, ...this.#ending(steps)];
+    return steps.slice(0, MOST_STEPS);
+  }
+
+  /** A script to run beside `tail`, once `setup` is done. It may add to the setup. */
+  #rival(setup: Steps, tail: Steps): Steps {
+    const { dice } = this.#materials;
+    const all = [...setup, ...tail];
+    const apart = (steps: Steps): Steps => {
+      const moved = apartFrom(all, steps);
+      const cut = dice.oneIn(2) ? 0 : dice.high(moved.length);
+      setup.push(...moved.slice(0, cut));
+      return moved.slice(cut);
+    };
+    const shares = setup.length > 0 ? 1 : 0;
+    return dice.weighted<() => Steps>(
+      [5 * shares, () => this.#teardown(setup)],
+      [2 * shares, () => tail],
+      [4 * shares, () => this.#sequel(setup)],
+      [4, () => apart(all)],
+      [3, () => apart(this.#entry().steps)],
+    )();
+  }
+
+  /** A workload in which a kept script meets other processes, or only its own interrupts and close. */
+  race(): Workload {
+    const { dice } = this.#materials;
+    const kept = this.#entry().steps;
+    const steps = (dice.oneIn(2) ? kept : this.#mutate(kept)).slice(0, MOST_STEPS / 2);
+    const withEnding = (script: Steps, before: Steps): Steps =>
+      dice.oneIn(2) ? script : [...script, ...this.#ending([...before, ...script])];
+    if (dice.oneIn(4)) {
+      return sideBySide([], [withEnding(dice.oneIn(2) ? steps : this.#insert(steps), [])]);
+    }
+    const cut = dice.oneIn(2) ? leftOpen(steps).length - 1 : dice.below(steps.length + 1);
+    const setup = steps.slice(0, Math.max(0, cut));
+    let tail = steps.slice(setup.length);
+    if (tail.length === 0 || dice.oneIn(4)) tail = [...tail, ...this.#sequel(steps)];
+    const open = setup.find((step) => step.do === "open");
+    const stream = nextStream(steps);
+    const rivals = Array.from({ length: dice.oneIn(6) ? 2 : 1 }, () => this.#rival(setup, tail));
+    if (
+      open !== undefined && stream < MAX_STREAMS &&
+      nextStream([...setup, ...rivals.flat()]) <= stream && dice.oneIn(3)
+    ) {
+      // The tail goes on a new stream, which a rival's close of the first does not have to wait for.
+      setup.push({ ...open, stream, minor: undefined });
+      tail = continuing(stream, tail);
+    }
+    const scripts = [withEnding(tail, setup), ...rivals];
+    return sideBySide(setup, dice.oneIn(2) ? scripts : scripts.reverse());
+  }
+}

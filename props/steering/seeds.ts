@@ -1,0 +1,103 @@
+/**
+ * The scripts that learning starts from: one small one for each way into a module, and a whole
+ * session of each standard protocol.
+ *
+ * @module
+ */
+import * as c from "../../runtime/model/constants.ts";
+import { DLPI_SESSION } from "../check/dlpi.ts";
+import { wordBytes } from "../check/messages.ts";
+import type { Subject, Vocabulary } from "../check/subjects.ts";
+import { ACCEPTANCE, CLTS_SESSION, COTS_SESSION } from "../check/tpi.ts";
+import {
+  type Device,
+  type Indication,
+  type OpenStep,
+  type Shape,
+  TEST_DRIVER,
+  UPPER_MODULE,
+  type WorkloadStep,
+} from "../check/workload.ts";
+import { isHeadCommand, UNKNOWN_COMMAND } from "./bounds.ts";
+import { POP_ALL } from "./generation.ts";
+import type { Steps } from "./scripts.ts";
+import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "./shapes.ts";
+
+// Each part is longer than most structures, and has a length that no other number is likely to be.
+const TEXT: Shape = { type: c.M_DATA, data: 61 };
+const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 92), data: 59 };
+const ARGUMENT = wordBytes([], 148);
+
+/** The sessions of the standard protocols, as their users send them. */
+export const SESSIONS: readonly (readonly Shape[])[] = [DLPI_SESSION, COTS_SESSION, CLTS_SESSION];
+
+/** The step that sends a message down. */
+export function write(message: Shape): WorkloadStep {
+  return { do: "write", message, count: 1 };
+}
+
+function receive(message: Shape, indication?: Indication): WorkloadStep {
+  return { do: "receive", message, count: 1, indication };
+}
+
+function indications(...kinds: Indication[]): Steps {
+  return kinds.map((kind) => receive(TEXT, kind));
+}
+
+function ioctl(command: number): WorkloadStep {
+  return { do: "ioctl", command, data: ARGUMENT, known: command !== UNKNOWN_COMMAND || undefined };
+}
+
+/** The plainest way to reach a module or driver, with the test driver below it if it can have that. */
+export function opening(subject: Subject, device: Device = {}): Steps {
+  const { name, isDriver, isMultiplexor } = subject;
+  const open: OpenStep = isDriver
+    ? { do: "open", driver: name, push: [UPPER_MODULE] }
+    : { do: "open", driver: TEST_DRIVER, push: [name, UPPER_MODULE], ...device };
+  return isMultiplexor && isDriver && device.provider ? [open, { do: "link", ...device }] : [open];
+}
+
+/** The seeds for a module or driver. `constants` are numbers that its TypeScript compares with. */
+export function seedsFor(
+  subject: Subject,
+  { own }: Vocabulary,
+  constants: readonly number[],
+): Steps[] {
+  const { name, isDriver, isMultiplexor, canUnload } = subject;
+  const usual: Device = own.onlyMine ? {} : { provider: "any" };
+  const above = (...steps: Steps): Steps => [...opening(subject, isDriver ? {} : usual), ...steps];
+  const below = (device: Device, ...steps: Steps): Steps[] =>
+    isDriver && !isMultiplexor ? [] : [[...opening(subject, { ...usual, ...device }), ...steps]];
+  const unload: WorkloadStep = { do: "unload", name };
+  const commands = constants.filter((each) => each !== 0 && !isHeadCommand(each));
+  const general = [
+    above(ioctl(UNKNOWN_COMMAND)),
+    ...commands.map((command) => above(ioctl(command))),
+    above({ do: "flush", how: c.FLUSHRW }),
+    ...isDriver ? [above({ do: "interrupt", driver: name })] : [],
+    ...isDriver ? [above().map((open) => ({ ...open, minor: 0 }))] : [],
+    ...canUnload ? [[unload], above({ do: "close" }, unload)] : [],
+  ];
+  if (own.onlyMine) return general;
+  const [info, bind] = COTS_SESSION.map(write);
+  return [
+    above(write(TEXT)),
+    ...below({}, receive(TEXT)),
+    ...general,
+    above(write(REQUEST)),
+    above(...[...DOWN_CONTROLS, ...STOPS].map(write)),
+    ...below({}, ...[...UP_CONTROLS, ...UP_FLUSHES, ...FAILURES].map((each) => receive(each))),
+    ...canUnload ? below({}, receive(TEXT), ...POP_ALL, unload) : [],
+    ...SESSIONS.map((session) => above(...session.map(write))),
+    ...below({ reply: { value: 0 } }, ioctl(UNKNOWN_COMMAND)),
+    ...below({ provider: "terminal" }, receive(TEXT)),
+    ...below({ provider: "dlpi", ready: true }, ...indications("data", "error")),
+    ...below({ provider: "clts", ready: true }, info, ...indications("data", "error")),
+    ...below(
+      { provider: "cots", ready: true },
+      info,
+      ...indications("data", "expedited", "release", "disconnect"),
+    ),
+    ...below({ provider: "cots" }, bind, ...indications("call"), write(ACCEPTANCE)),
+  ];
+}
