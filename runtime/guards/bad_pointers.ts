@@ -7,6 +7,7 @@ import { mem, REGIONS } from "../../cpu/memory.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { type Block, blockAt, BlockKind } from "../memory/heap.ts";
 import { checkBorrowed } from "../memory/loans.ts";
+import { checkNotMissing } from "../memory/missing_variables.ts";
 import { type Frame, running } from "../model/frame.ts";
 import { exceedStub, useStub } from "../model/missing.ts";
 
@@ -25,10 +26,12 @@ export function touchStub(block: Block, address: number, size: number, isWrite: 
 }
 
 /**
- * Comes before a bad pointer is reported. It ends the run with no finding if the pointer is a stub's
- * doing, and with a finding of its own if it leads to a frame that has returned.
+ * Comes before a bad pointer is reported. It ends the run with no finding if the pointer is that of a
+ * missing variable or is a stub's doing, and with a finding of its own if it leads to a frame
+ * that has returned.
  */
 export function explainBadPointer(address: number, verb: string): void {
+  checkNotMissing(address);
   const block = blockAt(address);
   if (block?.isStub) exceedStub(symbolText(block.name));
   const isNull = address >= 0 && address < REGIONS.control.start;

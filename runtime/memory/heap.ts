@@ -106,10 +106,14 @@ function shadowOf(at: number): number {
   return REGIONS.shadow.start + ((at - REGIONS.heap.start) >> 4 << 2);
 }
 
+/** The block that was last found. The checks on one access ask for it several times. */
+let lastFound: Block = Block.at(REGIONS.heap.start);
+
 /** The block whose header or contents cover an address, if any does. */
 export function blockAt(at: number): Block | null {
   if (!(at >= REGIONS.heap.start && at < kernel.heapTop)) return null;
-  return Block.at(mem.i32[shadowOf(at) >> 2]);
+  const header = mem.i32[shadowOf(at) >> 2];
+  return header === lastFound.addr ? lastFound : lastFound = Block.at(header);
 }
 
 /** The header of the block whose contents start at an address. */

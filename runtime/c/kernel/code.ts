@@ -80,7 +80,6 @@ export class KernelCode {
       return { name, address: this.instance.addressOf(variable), size: type.size, type };
     });
     nameCompiled(compiledName);
-    this.#space.externals = this.externals;
     this.#space.guards.watch(compiledData.globals, image.types);
     for (const [pointer, symbol] of this.instance.functions) this.#register(pointer, symbol);
     image.externalRoutines.forEach((each, index) => this.#register(FIRST_EXTERNAL + index, each));

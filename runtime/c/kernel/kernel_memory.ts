@@ -1,23 +1,21 @@
 import type { Layout, View } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { access } from "../../guards/access.ts";
+import { checkNotMissing } from "../../memory/missing_variables.ts";
 import { markCopied } from "../../memory/unset.ts";
 import { AddressSpace } from "../wasm/address_space.ts";
-import type { Externals } from "../wasm/externals.ts";
 import { Guards } from "./guards.ts";
 
 /** The kernel's memory as a C module sees it: the checkers hear of every access. */
 export class KernelMemory extends AddressSpace {
   readonly guards: Guards = new Guards();
-  /** Knows the addresses of the variables that nothing defines. */
-  externals: Externals | undefined;
 
   constructor() {
     super(mem.wasm);
   }
 
   override touch(address: number, size: number, isWrite: boolean): void {
-    if (address < 0) this.externals?.checkAddress(address);
+    if (address < 0) checkNotMissing(address);
     this.guards.check(address, size, isWrite);
     access(address, size, isWrite);
   }

@@ -54,7 +54,11 @@ export class LoopWatch {
     if (this.#turns === MOST_SILENT_TURNS / 2 || this.#encloses(site)) this.#outermost = site;
     if (this.#turns < MOST_SILENT_TURNS) return;
     local.site = this.#tree.symbol(this.#outermost);
-    stop("livelock", "loops for ever, touching nothing that another routine could change");
+    stop(
+      "livelock",
+      "loops for ever, touching nothing that another routine could change",
+      "make every turn of the loop advance",
+    );
   }
 
   /** A test is made. A count that steadily nears its end is headway, though it touches nothing new. */

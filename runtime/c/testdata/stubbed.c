@@ -1,10 +1,12 @@
 /* Driver with no entry point, which uses names that nothing defines. The first byte picks a case. */
 #include <sys/stream.h>
+#include <sys/ksynch.h>
 #include <sys/systm.h>
 
 struct board { char name[3000]; int number; struct board *next; };
 
 extern int acme_level;
+extern kmutex_t acme_lock;
 extern struct board *acme_first;
 extern struct board *acme_find(int), *acme_none(void);
 extern long long acme_clock(void);
@@ -37,6 +39,10 @@ static int wput(queue_t *q, mblk_t *mp)
 		break;
 	case 'b':
 		qreply(q, acme_message());
+		break;
+	case 'l':
+		mutex_enter(&acme_lock);
+		mutex_exit(&acme_lock);
 		break;
 	case 'f':
 		acme_find(1);

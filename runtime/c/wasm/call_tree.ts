@@ -20,8 +20,6 @@ interface Node {
   /** Its number in the image. */
   readonly own: number;
   readonly caller: Node | undefined;
-  /** Its symbol, or 0 until that is needed. */
-  symbol: number;
   /** The first site of each function that has been called from here. */
   callees: Map<number, number> | undefined;
 }
@@ -30,6 +28,8 @@ interface Node {
 export class CallTree {
   readonly #image: CImage;
   readonly #nodes: Node[] = [];
+  /** The symbol of each, or 0 until that is needed. */
+  readonly #symbols: number[] = [];
 
   constructor(image: CImage) {
     this.#image = image;
@@ -66,7 +66,7 @@ export class CallTree {
 
   /** The symbol for a site, with its stack. */
   symbol(number: number): number {
-    return this.#nodes[number].symbol ||= this.#intern(number);
+    return this.#symbols[number] ||= this.#intern(number);
   }
 
   #intern(number: number): number {
@@ -90,7 +90,8 @@ export class CallTree {
 
   #add(first: number, count: number, caller: Node | undefined): number {
     for (let own = first; own < first + count; own++) {
-      this.#nodes.push({ own, caller, symbol: 0, callees: undefined });
+      this.#nodes.push({ own, caller, callees: undefined });
+      this.#symbols.push(0);
     }
     return this.#nodes.length - count;
   }

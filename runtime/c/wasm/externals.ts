@@ -1,13 +1,10 @@
+import { checkNotMissing, missingAddress } from "../../memory/missing_variables.ts";
 import { enterKernel, leaveKernel } from "../../model/crossing.ts";
 import { InputError } from "../../model/input_error.ts";
 import { declareMissing, reachMissing, useStub } from "../../model/missing.ts";
 import { settings } from "../../model/settings.ts";
 import type { Routine } from "./address_space.ts";
 import { type CExternal, type CImage, FIRST_EXTERNAL } from "./image.ts";
-
-/** Variables that nobody defines are given addresses from here, far beyond any memory. */
-const FIRST_MISSING = 0xc0000000 | 0;
-const MISSING_BYTES = 1 << 20;
 
 /** How the host of an image stands in for names. A value is what the user gave, if anything. */
 export interface StandIns {
@@ -52,13 +49,12 @@ export class Externals {
   readonly #image: CImage;
   readonly #routines: Routine[];
   readonly #addresses = new Map<string, number>();
-  readonly #missingVariables: string[] = [];
 
   constructor(
     image: CImage,
     findRoutine: (name: string) => Routine | undefined,
     findVariable: (name: string) => number | undefined,
-    standIns: StandIns = { call: () => 0 },
+    standIns: StandIns,
   ) {
     this.#image = image;
     const stubs = namedStubs();
@@ -78,8 +74,7 @@ export class Externals {
         address = hasStub(name) ? standIns.variable?.(external, stubs.get(name)) : undefined;
         this.#declare(external, address !== undefined);
       }
-      address ??= FIRST_MISSING + MISSING_BYTES * (this.#missingVariables.push(name) - 1);
-      this.#addresses.set(name, address);
+      this.#addresses.set(name, address ?? missingAddress(name));
     }
   }
 
@@ -95,8 +90,7 @@ export class Externals {
 
   /** Ends the run if an address is that of a missing variable. */
   checkAddress(address: number): void {
-    const name = this.#missingVariables[Math.floor((address - FIRST_MISSING) / MISSING_BYTES)];
-    if (name !== undefined) stopAt(name);
+    checkNotMissing(address);
   }
 
   #declare({ name, site }: CExternal, stubbed: boolean): void {
