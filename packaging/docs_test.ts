@@ -18,7 +18,7 @@ const PAGES = [
     `docs/${name}`
   ),
 ];
-const QSAFE = `qsafe() { ${[Deno.execPath(), ...QSAFE_ARGS].map(shellWord).join(" ")} "$@"; }`;
+const QSAFE = `#!/bin/sh\nexec ${[Deno.execPath(), ...QSAFE_ARGS].map(shellWord).join(" ")} "$@"\n`;
 
 function blocksOf(page) {
   const text = Deno.readTextFileSync(join(ROOT, page));
@@ -39,9 +39,13 @@ function edit(text, diff) {
 }
 
 async function expectOutput(scratch, line, expected) {
-  const { code, stdout } = await execute("bash", ["-c", `${QSAFE}; exec 2>&1; ${line}`], {
-    cwd: scratch.path,
-  });
+  const { code, stdout } = await execute(
+    "bash",
+    ["-c", `PATH=$PWD/.bin:$PATH; exec 2>&1; ${line}`],
+    {
+      cwd: scratch.path,
+    },
+  );
   ok(code <= 1, `${line} exited with ${code}:\n${stdout}`);
   let rest = stdout;
   for (const piece of expected.split(/\n|\.\.\./).map((each) => each.trim()).filter(Boolean)) {
@@ -68,9 +72,11 @@ for (
 ) {
   Deno.test(`the examples of ${page} work`, async () => {
     using scratch = new Scratch();
+    Deno.chmodSync(scratch.write(".bin/qsafe", QSAFE), 0o755);
     const examples = join(ROOT, "modules", "examples");
     cpSync(examples, join(scratch.path, "modules", "examples"), { recursive: true });
     cpSync(join(examples, "c"), scratch.path, { recursive: true });
+    cpSync(join(examples, "tutorial"), scratch.path, { recursive: true });
     cpSync(join(examples, "sp_race.ts"), join(scratch.path, "sp_race.ts"));
     for (const block of blocksOf(page)) {
       const { language, file, body } = block;
@@ -80,11 +86,16 @@ for (
   });
 }
 
-Deno.test("every link in the README and the manual leads to a file, and the README lists every page", () => {
+Deno.test("every link in the README and the manual leads to a file of the package, and the README lists every page", () => {
   const linksOf = (page) =>
     [...Deno.readTextFileSync(join(ROOT, page)).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map((
       [, link],
     ) => join(dirname(page), link));
-  deepStrictEqual(PAGES.flatMap(linksOf).filter((link) => !existsSync(join(ROOT, link))), []);
+  const { files } = JSON.parse(Deno.readTextFileSync(join(ROOT, "package.json")));
+  const isPacked = (link) => ["README.md", ...files].some((each) => link.startsWith(each));
+  deepStrictEqual(
+    PAGES.flatMap(linksOf).filter((link) => !existsSync(join(ROOT, link)) || !isPacked(link)),
+    [],
+  );
   deepStrictEqual(PAGES.slice(1).filter((page) => !linksOf("README.md").includes(page)), []);
 });

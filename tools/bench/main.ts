@@ -1,77 +1,18 @@
 /**
  * The speed and memory of whole commands, each beside its baseline. Name parts to run only those:
  *
- *     deno task bench [faults] [complete] [rate] [check] [messages] [pipe] [scale]
+ *     deno task bench [faults] [complete] [rate] [check] [release] [messages] [pipe] [scale]
  *
  * @module
  */
 import { join } from "node:path";
-import { execute, QSAFE_ARGS, ROOT, Scratch } from "../../cli/testing.ts";
+import { execute, Scratch } from "../../cli/testing.ts";
+import { best, exampleAt, type Measure, measure, row, timed } from "./measure.ts";
+import { release } from "./release.ts";
 import { SEARCH_BENCHMARKS } from "./search.ts";
-
-const ROUNDS = 3;
 const MESSAGES = 500_000;
 const PIPE_ROUNDS = 500_000;
 const FREELY = ["--parallel", "--no-checks"];
-
-interface Measure {
-  /** The whole command, and the part of it that ran schedules. */
-  wall: number;
-  seconds: number;
-  /** The most memory that it held, where the host tells. */
-  megabytes: number;
-}
-
-function exampleAt(name: string): string {
-  return join(ROOT, "modules", "examples", name);
-}
-
-function peakMegabytes(pid: number): number {
-  try {
-    return Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync(`/proc/${pid}/status`))?.[1] ?? 0) /
-      1024;
-  } catch {
-    return 0;
-  }
-}
-
-async function measure(args: string[], env: Record<string, string> = {}): Promise<Measure> {
-  const started = performance.now();
-  const options: Deno.CommandOptions = {
-    args: [...QSAFE_ARGS, ...args, "--seed=1", "--json"],
-    env,
-    stdout: "piped",
-  };
-  const child = new Deno.Command(Deno.execPath(), options).spawn();
-  let megabytes = 0;
-  const watch = setInterval(() => megabytes = Math.max(megabytes, peakMegabytes(child.pid)), 50);
-  const { success, stdout } = await child.output();
-  clearInterval(watch);
-  if (!success) throw new Error(`qsafe ${args.join(" ")} did not pass`);
-  const { seconds } = JSON.parse(new TextDecoder().decode(stdout));
-  return { wall: (performance.now() - started) / 1000, seconds, megabytes };
-}
-
-/** The least of a few timings. */
-async function best(time: () => Promise<number>): Promise<number> {
-  let least = Infinity;
-  for (let round = 0; round < ROUNDS; round++) least = Math.min(least, await time());
-  return least;
-}
-
-async function timed(work: () => Promise<unknown>): Promise<number> {
-  const started = performance.now();
-  await work();
-  return (performance.now() - started) / 1000;
-}
-
-function row(name: string, figure: string, baseline?: number, value: number = 0): void {
-  console.log(
-    `  ${name.padEnd(26)} ${figure}${
-      baseline ? ` (${(value / baseline).toFixed(2)} times the baseline)` : ""
-    }`,
-  );
-}
 
 function rateRow(name: string, rate: number, baseline?: number): void {
   row(name, `${Math.round(rate / 1000)}k a second`, baseline, rate);
@@ -166,7 +107,7 @@ async function scale(): Promise<void> {
 }
 
 if (import.meta.main) {
-  const parts = Object.entries({ ...SEARCH_BENCHMARKS, check, messages, pipe, scale });
+  const parts = Object.entries({ ...SEARCH_BENCHMARKS, check, release, messages, pipe, scale });
   const named = parts.filter(([name]) => Deno.args.includes(name));
   for (const [, run] of named.length > 0 ? named : parts) await run();
 }
