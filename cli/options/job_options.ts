@@ -94,7 +94,7 @@ export const JOB_OPTIONS = {
     text,
   ),
   stub: repeated("NAME[=VALUE]", "Stands in for a routine or variable that nothing defines", text),
-  "stub-missing": flag("Stands in for every routine and variable that nothing defines"),
+  "stub-missing": flag("Stands in for every routine, variable and header that is missing"),
   driver: repeated("NAME", "Installs this streamtab, in C with no entry point, as a driver", text),
 };
 

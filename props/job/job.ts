@@ -71,7 +71,7 @@ function checkFile(file: string): void {
 
 /** Checks the options and builds any C. */
 export async function prepareJob(options: JobOptions, listener: BuildListener = {}): Promise<Job> {
-  const { cpus = 2, platform, fileFlags } = options;
+  const { cpus = 2, platform, fileFlags, stubMissing } = options;
   if (options.files.length === 0) throw new InputError("Give at least one TypeScript or C file");
   if (!(Number.isInteger(cpus) && cpus >= 1 && cpus <= MAX_CPUS)) {
     throw new InputError(`A machine has 1 to ${MAX_CPUS} CPUs, not ${cpus}`);
@@ -87,5 +87,8 @@ export async function prepareJob(options: JobOptions, listener: BuildListener = 
   const sources = options.files.filter((file) => C_SOURCE.test(file));
   if (sources.length === 0) return job;
   const { buildC } = await import("../../runtime/c/build.ts");
-  return { ...job, build: await buildC(sources, { ...flags, fileFlags, platform, ...listener }) };
+  return {
+    ...job,
+    build: await buildC(sources, { ...flags, fileFlags, platform, stubMissing, ...listener }),
+  };
 }

@@ -20,6 +20,8 @@ export interface BuildListener {
 export interface CBuildOptions extends CFlags, BuildListener {
   /** Flags for single files. The build's own are added to them. */
   readonly fileFlags?: readonly FileFlags[];
+  /** A header that is not found is taken as empty. */
+  readonly stubMissing?: boolean;
   /** The platform whose macros are predefined; by default, that of the entry points. */
   readonly platform?: CPlatform;
   /** Where builds are kept; by default `QSAFE_CACHE`, or the user's cache folder. */
@@ -36,7 +38,9 @@ export async function buildC(
   files: readonly string[],
   options: CBuildOptions = {},
 ): Promise<CBuild> {
-  const { platform, onNote, wantsWarnings = false, cache = cacheFolder() } = options;
+  const { platform, onNote, wantsWarnings = false, stubMissing = false, cache = cacheFolder() } =
+    options;
+  const settings = { platform, wantsWarnings, stubsHeaders: stubMissing };
   const common = resolveFlags(options);
   const reader = new SourceReader();
   const inputs = files.map((file): Input => {
@@ -49,8 +53,7 @@ export async function buildC(
   const sources = inputs.map((input) => input("both"));
   const key = digestOf([
     JSON.stringify([
-      platform,
-      wantsWarnings,
+      settings,
       sources.map(({ name, path, flags }) => [name, path, flags]),
     ]),
     ...[...new Map(sources.flatMap((source) => [...source.files]))].flat(),
@@ -61,7 +64,7 @@ export async function buildC(
   let compiled = readCache<Compiled>(cache, key);
   if (!compiled) {
     const { compile } = await import("./compile/compile.ts");
-    compiled = await withTools(context, () => compile(inputs, { platform, wantsWarnings }));
+    compiled = await withTools(context, () => compile(inputs, settings));
     writeCache(cache, key, compiled);
   }
   const { notes, ...images } = compiled;

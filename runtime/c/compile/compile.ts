@@ -3,7 +3,7 @@ import type { CImage, CPlatform } from "../wasm/image.ts";
 import type { Target } from "./clang.ts";
 import { findEntryPoints, guessPlatform, platformOf } from "./entry_points.ts";
 import { combineFlags } from "./flags.ts";
-import { compileToIr } from "./front_end.ts";
+import { compileToIr, type Preferences } from "./front_end.ts";
 import { builtInHeaders } from "./headers.ts";
 import { readKernelAbi } from "./kernel_abi.ts";
 import { link } from "./link.ts";
@@ -17,9 +17,8 @@ import { VendorHeaders } from "./vendor_headers.ts";
 export type Input = (choice: HeaderChoice) => Source;
 
 /** What the compiler needs beside the sources. */
-export interface CompileOptions {
+export interface CompileOptions extends Preferences {
   readonly platform: CPlatform | undefined;
-  readonly wantsWarnings: boolean;
 }
 
 /** The images of a build. */
@@ -50,7 +49,7 @@ export async function compile(
   let macrosFor = options.platform ??
     guessPlatform(code, sources.flatMap(({ flags }) => flags.defines));
   for (let isFirstTry = true;; isFirstTry = false) {
-    const { units, notes } = await new Translator(inputs, macrosFor, options.wantsWarnings)
+    const { units, notes } = await new Translator(inputs, macrosFor, options)
       .translate();
     const symbols = new Symbols(units.filter((unit) => !unit.hasMain));
     const entries = findEntryPoints(symbols);
@@ -66,7 +65,7 @@ export async function compile(
       const item = unit.main!;
       programs.push(await link(new Symbols([unit]), [{ unit, item, kind: "main" }]));
     }
-    return { platform, kernel, programs, notes };
+    return { platform, kernel, programs, notes: [...new Set(notes)] };
   }
 }
 
@@ -74,13 +73,13 @@ export async function compile(
 class Translator {
   readonly #inputs: readonly Input[];
   readonly #platform: CPlatform;
-  readonly #wantsWarnings: boolean;
+  readonly #preferences: Preferences;
   readonly #vendors = new Map<string, VendorHeaders>();
 
-  constructor(inputs: readonly Input[], platform: CPlatform, wantsWarnings: boolean) {
+  constructor(inputs: readonly Input[], platform: CPlatform, preferences: Preferences) {
     this.#inputs = inputs;
     this.#platform = platform;
-    this.#wantsWarnings = wantsWarnings;
+    this.#preferences = preferences;
   }
 
   /** Tries each choice of headers in turn. If all fail, the errors are those of the first. */
@@ -173,8 +172,8 @@ class Translator {
       this.#vendors.set(key, new VendorHeaders(await readKernelAbi(target)));
     }
     const options = {
+      ...this.#preferences,
       ...target,
-      wantsWarnings: this.#wantsWarnings,
       vendor: this.#vendors.get(key),
     };
     const { ir, notes } = await compileToIr(source, options).catch((error) => {

@@ -24,6 +24,11 @@ export function masked(text: string): string {
   return text.replace(new RegExp(COMMENT_OR_LITERAL, "g"), (match) => match.replace(/./g, " "));
 }
 
+/** Masked text, with spaces for the preprocessor's lines too. */
+export function withoutDirectives(text: string): string {
+  return masked(text).replace(/^[ \t]*#(?:\\\n|.)*/gm, (lines) => lines.replace(/./g, " "));
+}
+
 /** The offset of a line and a column, which count from 1. */
 export function offsetOf(text: string, line: number, column: number = 1): number {
   let offset = 0;

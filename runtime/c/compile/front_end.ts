@@ -1,18 +1,22 @@
-import { dirname, isAbsolute, relative } from "node:path";
+import { dirname, isAbsolute, posix, relative } from "node:path";
 import { InputError } from "../../model/input_error.ts";
 import { errorsIn, runClang, type Target } from "./clang.ts";
 import { type Files, masked } from "./edits.ts";
 import { macroName } from "./flags.ts";
 import { INCLUDE, type Source } from "./sources.ts";
-import { realPath, toolPath } from "./tool_paths.ts";
+import { BUILT_IN, realPath, toolPath } from "./tool_paths.ts";
 import { VendorHeaders } from "./vendor_headers.ts";
 import { Workarounds } from "./workarounds.ts";
 
-export { isBuiltInPath, realPath } from "./tool_paths.ts";
+/** What the user asks of the front end. */
+export interface Preferences {
+  readonly wantsWarnings: boolean;
+  /** A header that is not found is taken as empty. */
+  readonly stubsHeaders: boolean;
+}
 
 /** How one file is to be compiled. */
-export interface FrontEndOptions extends Target {
-  readonly wantsWarnings: boolean;
+export interface FrontEndOptions extends Target, Preferences {
   /** Given if the source has system headers of a vendor's. */
   readonly vendor: VendorHeaders | undefined;
 }
@@ -24,6 +28,17 @@ export interface Translation {
   readonly notes: readonly string[];
 }
 
+interface MissingHeader {
+  readonly header: string;
+  /** The file and line that include it. */
+  readonly place: string;
+}
+
+const MISSING_HELP = "help: give their folders with -I, or take them as empty with --stub-missing";
+const ORDER_HELP =
+  "help: qsafe's kernel has this structure's members in another order; name each, as in .member = value";
+
+const EMIT_IR = ["-emit-llvm", "-debug-info-kind=limited"];
 const PRELUDE = "/prelude";
 const MAX_TRIES = 24;
 const MAX_ERRORS_SHOWN = 20;
@@ -35,35 +50,57 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   const isDebug = source.flags.defines.some((define) => macroName(define) === "DEBUG");
   const workarounds = new Workarounds(files, source.systemFiles, isDebug);
   const input = inputArguments(source, options);
-  vendor?.prepare(files, source, toolPath(source.path));
+  const path = toolPath(source.path);
+  vendor?.prepare(files, source);
+  const missing: MissingHeader[] = [];
   let shown = "";
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     files.set(PRELUDE, [...vendor?.abi.prelude ?? [], ...workarounds.prelude].join("\n"));
-    const args = [...workarounds.flags, "-debug-info-kind=limited", "-emit-llvm", ...input];
-    const { ok, output, diagnostics } = await runClang(args, files, options);
+    const isSurvey = vendor?.isFresh ?? false;
+    const args = [...workarounds.flags, ...isSurvey ? ["-skip-function-bodies"] : [], ...input];
+    const probed = vendor
+      ? new Map(files).set(path, `${files.get(path)}\n\n${vendor.probes}`)
+      : files;
+    const { ok, output, diagnostics } = await runClang([...EMIT_IR, ...args], probed, options);
     if (ok) {
       const text = new TextDecoder().decode(output);
       const ir = vendor ? vendor.accept(text, files, source) : text;
-      if (ir === undefined) continue;
-      const unchecked = workarounds.unchecked.map(({ path, line }) =>
-        `${displayPath(path, source)}:${line}: note: this assertion is off, as it needs -DDEBUG`
-      );
-      return { ir, notes: [...new Set(unchecked), readable(diagnostics, source)].filter(Boolean) };
+      if (ir === undefined || isSurvey) continue;
+      const notes = [
+        ...missing.map(({ place, header }) =>
+          `${place}: note: '${header}' is not found, and is taken as empty`
+        ),
+        ...workarounds.unchecked.map(({ path, line }) =>
+          `${displayPath(path, source)}:${line}: note: this assertion is off, as it needs -DDEBUG`
+        ),
+        readable(diagnostics, source),
+      ];
+      return { ir, notes: notes.filter(Boolean) };
     }
     const errors = errorsIn(diagnostics);
     if (errors.some(({ message }) => /^'.*' file not found/.test(message))) {
-      throw new InputError(
-        await missingHeaders(source, files, options) || readable(diagnostics, source),
-      );
+      const absent = await missingHeaders(source, files, options);
+      missing.push(...absent);
+      shown = absent.length > 0 ? "" : diagnostics;
+      if (!options.stubsHeaders || absent.length === 0) break;
+      for (const { header } of absent) files.set(posix.join(BUILT_IN, "fallback", header), "");
+      continue;
     }
     // A guess at a declaration that proves wrong is no error of the user's.
-    const isOfGuess = errors.some(({ notes }) =>
-      notes[0]?.path === PRELUDE && notes[0].message.startsWith("previous")
+    const isOfGuess = errors.some(({ notes: [note] }) =>
+      note?.path === PRELUDE && note.message.startsWith("previous")
     );
     if (!isOfGuess || !shown) shown = diagnostics;
     if (!workarounds.concede(errors)) break;
   }
-  throw new InputError(readable(abridged(shown), source) + orderHint(shown, options));
+  throw new InputError(
+    [
+      ...missing.map(({ place, header }) => `${place}: error: '${header}' file not found`),
+      readable(abridged(shown), source),
+      missing.length > 0 && !options.stubsHeaders && MISSING_HELP,
+      vendor && shown.includes("initializer for aggregate with no elements") && ORDER_HELP,
+    ].filter(Boolean).join("\n"),
+  );
 }
 
 function inputArguments(source: Source, options: FrontEndOptions): string[] {
@@ -90,13 +127,13 @@ async function missingHeaders(
   source: Source,
   files: Files,
   options: FrontEndOptions,
-): Promise<string> {
+): Promise<MissingHeader[]> {
   const args = ["-Eonly", "-MG", "-MT", "all", "-dependency-file", "-"];
   const { output } = await runClang([...args, ...inputArguments(source, options)], files, options);
   const words = new TextDecoder().decode(output).match(/(?:\\ |[^\s\\])+/g) ?? [];
   const paths = words.slice(1).map((word) => word.replaceAll("\\ ", " "));
   const read = paths.filter((path) => files.has(path));
-  const lines = paths.filter((path) => !path.startsWith("/")).map((header) => {
+  return paths.filter((path) => !path.startsWith("/")).map((header) => {
     const place = read.flatMap((path) => {
       const text = files.get(path)!;
       const directive = [...text.matchAll(INCLUDE)].find(({ 1: quoted, 2: angled, index }) =>
@@ -105,9 +142,8 @@ async function missingHeaders(
       if (!directive) return [];
       return `${displayPath(path, source)}:${text.slice(0, directive.index).split("\n").length}`;
     })[0];
-    return `${place ?? source.name}: error: '${header}' file not found\n`;
+    return { header, place: place ?? source.name };
   });
-  return lines.length > 0 ? `${lines.join("")}help: give the folders of these headers with -I` : "";
 }
 
 /** The first errors, each with its notes. */
@@ -115,12 +151,6 @@ function abridged(diagnostics: string): string {
   const starts = [...diagnostics.matchAll(/^(?:In file included.*\n)*\S.*: error: /gm)];
   if (starts.length <= MAX_ERRORS_SHOWN) return diagnostics;
   return `${diagnostics.slice(0, starts[MAX_ERRORS_SHOWN].index)}There are more errors.`;
-}
-
-function orderHint(diagnostics: string, { vendor }: FrontEndOptions): string {
-  return vendor && diagnostics.includes("initializer for aggregate with no elements")
-    ? "\nhelp: qsafe's kernel has this structure's members in another order; name each, as in .member = value"
-    : "";
 }
 
 function readable(diagnostics: string, source: Source): string {

@@ -16,7 +16,7 @@ import { Condition, Credentials, DataBlock, Lock, Message, Queue } from "../../m
 import { MORE_ERRNOS } from "../library/errors.ts";
 import { STANDARD_ALIASES } from "./standard_aliases.ts";
 
-/** Other names that the three systems have for a header, or part of it. A file of that name wins. */
+/** Other names that the systems have for a header, or part of it. A file of that name wins. */
 const ALIASES: Record<string, string> = {
   ...STANDARD_ALIASES,
   "errno.h": "sys/errno.h",
@@ -36,21 +36,22 @@ const ALIASES: Record<string, string> = {
   "sys/atomic.h": "atomic.h sys/atomic_op.h",
   "sys/conf.h": "sys/io.h sys/wsio.h",
   "sys/cred.h": "sys/policy.h sys/zone.h sys/priv.h sys/priv_names.h sys/ucred.h",
+  "sys/dditypes.h": "sys/ddidmareq.h sys/ddidevmap.h sys/ddi_isa.h sys/nexusdefs.h sys/sunldi.h",
   "sys/debug.h": "sys/assert.h",
   "sys/device.h": "sys/pin.h sys/devinfo.h",
   "sys/file.h": "sys/open.h sys/model.h",
   "sys/isa_defs.h": "sys/feature_tests.h sys/ccompile.h standards.h sys/stdsyms.h",
   "sys/ksynch.h": "sys/mutex.h sys/rwlock.h sys/condvar.h sys/semaphore.h sys/t_lock.h",
-  "sys/lock_def.h": "sys/lock_alloc.h sys/lockname.h sys/lockl.h sys/sleep.h",
+  "sys/lock_def.h": "sys/lock_alloc.h sys/lockname.h",
   "sys/note.h": "note.h sys/sdt.h sys/vtrace.h sys/trchkid.h sys/trcmacros.h",
   "sys/param.h": "sys/pri.h machine/param.h",
   "sys/spinlock.h": "sys/sem_alpha.h sys/semglobal.h sys/mp.h",
-  "sys/spl.h": "sys/intr.h sys/m_intr.h machine/spl.h",
+  "sys/spl.h": "sys/m_intr.h machine/spl.h",
   "sys/stream.h": "sys/strstat.h sys/strmdep.h sys/strenv.h",
-  "sys/sunddi.h": "sys/dditypes.h sys/ddipropdefs.h sys/ddi_impldefs.h sys/esunddi.h " +
+  "sys/sunddi.h": "sys/ddipropdefs.h sys/ddi_impldefs.h sys/esunddi.h " +
     "sys/sunndi.h sys/autoconf.h",
   "sys/sysmacros.h": "sys/mkdev.h",
-  "sys/systm.h": "sys/kernel.h sys/kern_svcs.h sys/thread.h sys/cpuvar.h sys/disp.h " +
+  "sys/systm.h": "sys/kernel.h sys/kern_svcs.h sys/cpuvar.h sys/disp.h " +
     "sys/buf.h sys/procset.h sys/pcb.h sys/promif.h sys/syspest.h sys/dir.h " +
     "sys/random.h sys/libkern.h sys/sysinfo.h sys/kthread_iface.h",
   "sys/vnode.h": "sys/vfs.h sys/pathname.h sys/fs/snode.h sys/fstyp.h",

@@ -11,10 +11,10 @@ import { DebugInfo } from "./debug_info.ts";
 import { applyEdits, type Files } from "./edits.ts";
 import { macroName } from "./flags.ts";
 import { parseIr } from "./ir.ts";
-import type { KernelAbi } from "./kernel_abi.ts";
+import { type KernelAbi, namedTypes } from "./kernel_abi.ts";
 import type { Source } from "./sources.ts";
 import { realPath } from "./tool_paths.ts";
-import { findMismatches, spareOf } from "./vendor_layouts.ts";
+import { findMismatches } from "./vendor_layouts.ts";
 import { adaptMacros, redefine } from "./vendor_macros.ts";
 
 /** A vendor's headers insist on a processor. Solaris's is the one with this machine's byte order. */
@@ -33,6 +33,9 @@ export class VendorHeaders {
   readonly abi: KernelAbi;
   readonly #adapted: Files = new Map();
   readonly #mended = new Set<string>();
+  /** The tags that the headers define, and the types that have been compared with the kernel's. */
+  readonly #tags = new Set<string>();
+  #seen: Set<string> | undefined;
 
   constructor(abi: KernelAbi) {
     this.abi = abi;
@@ -44,22 +47,28 @@ export class VendorHeaders {
     return isChosen ? [] : PROCESSOR_MACROS[platform];
   }
 
-  /** Adapts the headers of a source, whose own text is at `path`, as far as is known yet. */
-  prepare(files: Files, { systemFiles }: Source, path: string): void {
+  /** Whether no file has been compiled yet, so that the first try is sure to need another. */
+  get isFresh(): boolean {
+    return this.#seen === undefined;
+  }
+
+  /** Adapts the headers of a source, as far as is known yet. */
+  prepare(files: Files, { systemFiles }: Source): void {
     for (const header of systemFiles) {
       if (!this.#adapted.has(header)) {
-        this.#adapted.set(header, adaptMacros(files.get(header)!, this.abi));
+        const text = files.get(header)!;
+        this.#adapted.set(header, adaptMacros(text, this.abi));
+        for (const [, tag] of text.matchAll(/\bstruct\s+(\w+)\s*\{/g)) this.#tags.add(tag);
       }
       files.set(header, this.#adapted.get(header)!);
     }
-    // A structure that is used only in a sizeof would have no debug record.
-    const texts = [...systemFiles].map((header) => files.get(header)!);
-    const probes = [...this.abi.structs]
-      .filter(([name, shared]) => name.startsWith("struct ") && spareOf(shared))
-      .map(([name]) => name.slice("struct ".length))
-      .filter((tag) => texts.some((text) => new RegExp(`struct\\s+${tag}\\s*\\{`).test(text)))
-      .map((tag) => `struct ${tag} *${PROBE}${tag};`);
-    files.set(path, `${files.get(path)}\n\n${probes.join(" ")}\n`);
+  }
+
+  /** C that gives each shared structure not yet seen a debug record, though only a sizeof uses it. */
+  get probes(): string {
+    return [...this.#tags]
+      .filter((tag) => this.abi.structs.has(`struct ${tag}`) && !this.#seen?.has(`struct ${tag}`))
+      .map((tag) => `struct ${tag} *${PROBE}${tag};`).join(" ");
   }
 
   /**
@@ -72,6 +81,8 @@ export class VendorHeaders {
     const module = parseIr(ir);
     const debug = new DebugInfo(module.metadata);
     const mismatches = findMismatches(debug, this.abi, files, systemFiles);
+    const complete = namedTypes(debug).filter(({ type }) => debug.sizeBytes(type) > 0);
+    this.#seen = new Set([...this.#seen ?? [], ...complete.map(({ name }) => name)]);
     for (const { name, path, line, edits } of mismatches) {
       const key = `${path}:${line} ${name}`;
       if (edits.length === 0 || this.#mended.has(key)) {

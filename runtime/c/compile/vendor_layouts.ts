@@ -1,6 +1,6 @@
 /**
- * Gives the structures and enumerations of a vendor's headers the layouts and values that the kernel
- * has for them. What differs is known from the debug records of a compiled file.
+ * Gives the structures of a vendor's headers the layouts that the kernel has for them. What differs is
+ * known from the debug records of a compiled file.
  *
  * A structure's text is not parsed. It is wrapped whole in a `sizeof`, as a structure of another
  * name, and new members take their types from that one:
@@ -12,7 +12,7 @@
  */
 import { posix } from "node:path";
 import type { DebugInfo } from "./debug_info.ts";
-import { closing, type Edit, type Files, masked, offsetOf } from "./edits.ts";
+import { closing, type Edit, type Files, offsetOf, withoutDirectives } from "./edits.ts";
 import {
   type Field,
   fieldOf,
@@ -23,7 +23,7 @@ import {
 
 /** A definition that is not as the kernel has it. */
 export interface Mismatch {
-  /** Such as `struct queue` or `RW_READER`. */
+  /** Such as `struct queue` or `kmutex_t`. */
   readonly name: string;
   readonly path: string;
   readonly line: number;
@@ -41,7 +41,7 @@ const GROWTH_BYTES = 8;
 const isPrivate = ({ name }: Field): boolean => name.startsWith("__");
 
 /** The room that a structure has for other fields. Only one that the kernel allocates has any. */
-export function spareOf({ fields }: SharedStruct): Field | undefined {
+function spareOf({ fields }: SharedStruct): Field | undefined {
   return fields.find(({ name }) => name === "__spare");
 }
 
@@ -53,14 +53,11 @@ export function findMismatches(
   systemFiles: ReadonlySet<string>,
 ): Mismatch[] {
   const found = new Map<number, Mismatch>();
-  function report(id: number, at: number, name: string, mend: Mend, added: string[] = []): void {
-    const location = debug.location(at);
+  function report(id: number, name: string, mend: Mend, added: string[] = []): void {
+    const location = debug.location(id);
     const path = posix.normalize(location?.path ?? "");
     if (!location || !systemFiles.has(path) || found.has(id)) return;
-    const code = masked(files.get(path)!).replace(
-      /^[ \t]*#.*/gm,
-      (line) => " ".repeat(line.length),
-    );
+    const code = withoutDirectives(files.get(path)!);
     const edits = mend(code, offsetOf(code, location.line)).map((edit) => ({ ...edit, path }));
     found.set(id, { name, path, line: location.line, edits, added });
   }
@@ -73,20 +70,12 @@ export function findMismatches(
       : undefined;
     if (shared.fields.every(isPrivate)) {
       if (size >= shared.size) continue;
-      if (members) report(type, type, name, pad(debug, type, shared));
-      else report(id, id, name, widen(name, shared));
+      if (members) report(type, name, pad(debug, type, shared));
+      else report(id, name, widen(name, shared));
     } else if (members && !conforms(members, size, shared)) {
       const added = shared.fields.map((field) => field.name)
         .filter((each) => !members.some((member) => member.name === each));
-      report(type, type, name, rearrange(debug, type, shared), added);
-    }
-  }
-  for (const type of debug.recordsTagged("enumeration_type")) {
-    for (const id of debug.members(type)) {
-      const [name, value] = [debug.string(id, "name")!, debug.number(id, "value")];
-      const wanted = abi.numbers.get(name);
-      if (value === undefined || wanted === undefined || value === wanted) continue;
-      report(id, type, name, renumber(name, value, wanted));
+      report(type, name, rearrange(debug, type, shared), added);
     }
   }
   return [...found.values()];
@@ -213,14 +202,4 @@ function memberDeclarations(
   // No member may need more alignment than the spare room has.
   const packed = `_Pragma("pack(push, 4)") ${union} _Pragma("pack(pop)")`;
   return [...kernels.with(shared.fields.indexOf(spare), packed), ...refused];
-}
-
-/** The old enumerator stays under another name, so that those after it keep their values. */
-function renumber(name: string, value: number, wanted: number): Mend {
-  return (code, from) => {
-    const found = search(code, from, `\\b${name}\\b(\\s*=)?`);
-    if (!found) return [];
-    const text = `${name} = ${wanted}, __vendor_${name}${found[1] ? "" : ` = ${value}`}`;
-    return [{ start: found.index, end: found.index + name.length, text }];
-  };
 }

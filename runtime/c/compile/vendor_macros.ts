@@ -1,9 +1,9 @@
 /**
- * Gives the macros of a vendor's header the meanings that the kernel has for them.
+ * Gives the macros and enumerators of a vendor's header the meanings that the kernel has for them.
  *
  * @module
  */
-import { COMMENT_OR_LITERAL, masked } from "./edits.ts";
+import { COMMENT_OR_LITERAL, masked, withoutDirectives } from "./edits.ts";
 import { aliasOf, type KernelAbi, numberIn } from "./kernel_abi.ts";
 
 const DEFINITION = new RegExp(
@@ -30,12 +30,32 @@ export function redefine(
  */
 export function adaptMacros(text: string, abi: KernelAbi): string {
   const moved = movedConstants(text, abi.numbers);
-  return redefine(text, (name, body) => {
+  return redefine(withSharedEnumerators(text, abi.numbers), (name, body) => {
     const kind = abi.externs.get(name);
     if (kind === "routine" && body[0] === "(") return `(...) ${aliasOf(name)}(__VA_ARGS__)`;
     if (kind === "variable" && body[0] !== "(") return ` ${aliasOf(name)}`;
     return moved.has(name) ? ` ${moved.get(name)}` : abi.macros.get(name);
   });
+}
+
+/** The vendor's enumerator stays under another name, so that those after it keep their values. */
+function withSharedEnumerators(text: string, shared: ReadonlyMap<string, number>): string {
+  if (!text.includes("enum")) return text;
+  const enumerations = [...withoutDirectives(text).matchAll(/\benum\b[\w\s]*(\{[^{}]*)\}/g)];
+  for (const { 0: whole, 1: code, index } of enumerations.reverse()) {
+    const names = new Set(code.match(/(?<=[{,]\s*)\w+/g)?.filter((name) => shared.has(name)));
+    if (names.size === 0) continue;
+    const end = index + whole.length - 1;
+    const start = end - code.length;
+    const renamed = text.slice(start, end).replace(
+      /\w+/g,
+      (word) => names.has(word) ? `__vendor_${word}` : word,
+    );
+    const added = [...names].map((name) => `${name} = ${shared.get(name)}`).join(", ");
+    text = text.slice(0, start) + renamed + (/,\s*$/.test(code) ? "" : ", ") + added +
+      text.slice(end);
+  }
+  return text;
 }
 
 /** What the names of related constants start with: `M_` for M_DATA, and `E` for EINVAL. */
@@ -55,7 +75,9 @@ function isBit(value: number): boolean {
 function movedConstants(text: string, shared: ReadonlyMap<string, number>): Map<string, number> {
   const vendors = new Map<string, number>();
   for (const [, name, body] of text.matchAll(DEFINITION)) {
-    const value = name && body[0] !== "(" ? numberIn(masked(body)) : undefined;
+    const value = name && body[0] !== "("
+      ? numberIn(masked(body).replaceAll("\\\n", ""))
+      : undefined;
     if (value !== undefined) vendors.set(name, value);
   }
   const moved = new Map<string, number>();

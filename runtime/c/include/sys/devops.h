@@ -6,7 +6,9 @@ typedef enum { DDI_ATTACH, DDI_RESUME, DDI_PM_RESUME } ddi_attach_cmd_t;
 typedef enum { DDI_DETACH, DDI_SUSPEND, DDI_PM_SUSPEND, DDI_HOTPLUG_DETACH } ddi_detach_cmd_t;
 typedef enum { DDI_INFO_DEVT2DEVINFO, DDI_INFO_DEVT2INSTANCE } ddi_info_cmd_t;
 typedef enum { DDI_RESET_FORCE } ddi_reset_cmd_t;
-typedef int ddi_prop_op_t;
+typedef enum { PROP_LEN, PROP_LEN_AND_VAL_BUF, PROP_LEN_AND_VAL_ALLOC, PROP_EXISTS } ddi_prop_op_t;
+struct aio_req;
+struct buf;
 
 struct cb_ops {
 	int (*cb_open)();

@@ -25,6 +25,7 @@ typedef struct datab {
 		/* Solaris's notes for checksum offload, which the kernel leaves alone. */
 		struct {
 			unsigned char db_struioflag;
+			unsigned char *db_struiobase, *db_struiolim, *db_struioptr;
 			intptr_t db_cksumstart;
 			intptr_t db_cksumend;
 			intptr_t db_cksumstuff;

@@ -2,6 +2,7 @@
 #pragma once
 #include <sys/atomic.h>
 #include <sys/ddi.h>
+#include <sys/dditypes.h>
 #include <sys/devops.h>
 #include <sys/file.h>
 #include <sys/list.h>
@@ -11,13 +12,21 @@
 #define DDI_SUCCESS 0
 #define DDI_FAILURE (-1)
 #pragma qsafe end
+#define DDI_NOT_WELL_FORMED (-2)
+#define DDI_EAGAIN (-3)
+#define DDI_EINVAL (-4)
+#define DDI_ENOTSUP (-5)
+#define DDI_ENOMEM (-8)
+#define DDI_EBUSY (-9)
 #define DDI_IDENTIFIED (-1)
 #define DDI_NOT_IDENTIFIED (-2)
 #define DDI_PROBE_DONTCARE 0
 #define DDI_PROBE_FAILURE 6
 #define DDI_PROBE_SUCCESS 9
+#define DDI_PROBE_PARTIAL 10
 #define DDI_INTR_UNCLAIMED 0
 #define DDI_INTR_CLAIMED 1
+#define DDI_INTR_NOTFOUND 1
 #define DDI_SOFTINT_LOW 1
 #define DDI_SOFTINT_MED 2
 #define DDI_SOFTINT_HIGH 3
@@ -30,26 +39,36 @@
 #define DDI_PSEUDO "ddi_pseudo"
 #define DDI_NT_NET "ddi_network"
 #define DDI_NT_SERIAL "ddi_serial"
+#define DDI_NT_SERIAL_MB "ddi_serial:mb"
+#define DDI_NT_SERIAL_DO "ddi_serial:dialout"
+#define DDI_NT_SERIAL_MB_DO "ddi_serial:dialout,mb"
+#define DDI_NT_KEYBOARD "ddi_keyboard"
+#define DDI_NT_MOUSE "ddi_mouse"
+#define DDI_NT_AUDIO "ddi_audio"
+#define DDI_NT_PARALLEL "ddi_parallel"
+#define DDI_NT_PRINTER "ddi_printer"
 #define DDI_DEV_T_NONE ((dev_t)-1)
 #define DDI_DEV_T_ANY ((dev_t)-2)
 #define DDI_MAJOR_T_NONE ((major_t)-1)
 #define DDI_MODEL_MASK FMODELS
 #define DDI_MODEL_NONE 0
 #define DDI_MODEL_ILP32 FILP32
+#define DDI_MODEL_LP64 FLP64
 #define DDI_MODEL_NATIVE FNATIVE
 
 #pragma qsafe shared
 #define DDI_PROP_SUCCESS 0
 #define DDI_PROP_NOT_FOUND 1
 #pragma qsafe end
+#define DDI_PROP_UNDEFINED 2
+#define DDI_PROP_NO_MEMORY 3
+#define DDI_PROP_INVAL_ARG 4
+#define DDI_PROP_BUF_TOO_SMALL 5
 #define DDI_PROP_DONTPASS 0x1
 #define DDI_PROP_CANSLEEP 0x2
 #define DDI_PROP_NOTPROM 0x8
 #define DDI_NO_AUTODETACH "ddi-no-autodetach"
 #define DDI_FORCEATTACH "ddi-forceattach"
-
-typedef struct ddi_softintr *ddi_softintr_t;
-typedef struct { unsigned short idev_vector; unsigned short idev_priority; } ddi_idevice_cookie_t;
 
 extern int ddi_create_minor_node(dev_info_t *, const char *, int, minor_t, const char *, int);
 extern void ddi_remove_minor_node(dev_info_t *, const char *);
@@ -98,3 +117,6 @@ extern void strfree(char *);
 extern pid_t ddi_get_pid(void);
 extern int ddi_ffs(long);
 extern int ddi_fls(long);
+
+#include <sys/ddi_intr.h>
+#include <sys/taskq.h>

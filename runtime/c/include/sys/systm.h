@@ -32,3 +32,5 @@ extern int nulldev();
 /* These are not marked extern, so that a vendor's macros for them stay macros. */
 int min(int, int);
 int max(int, int);
+
+#include <sys/thread.h>

@@ -1,4 +1,4 @@
-/* The basic types of all three systems. */
+/* The basic types of all the systems. */
 #pragma once
 #include <stddef.h>
 #include <sys/int_types.h>
@@ -54,7 +54,30 @@ typedef short o_dev_t;
 typedef int id_t;
 typedef int key_t;
 typedef int zoneid_t;
+typedef int projid_t;
+typedef int taskid_t;
+typedef int poolid_t;
+typedef int ctid_t;
 typedef int processorid_t;
+typedef int psetid_t;
+typedef unsigned int id32_t;
+typedef uintptr_t pc_t;
+typedef unsigned long nlink_t;
+typedef unsigned long pfn_t;
+typedef unsigned long pgcnt_t;
+typedef long spgcnt_t;
+typedef unsigned long paddr_t;
+typedef long blkcnt_t;
+typedef long blksize_t;
+typedef long long off64_t;
+typedef long long blkcnt64_t;
+typedef unsigned long long ino64_t;
+typedef unsigned long long len_t;
+typedef unsigned long long diskaddr_t;
+typedef unsigned short o_mode_t;
+typedef unsigned int k_fltset_t;
+typedef long long pad64_t;
+typedef unsigned long long upad64_t;
 typedef short pri_t;
 typedef short cnt_t;
 typedef short index_t;
@@ -73,6 +96,15 @@ typedef int32_t time32_t;
 typedef int32_t clock32_t;
 typedef uint32_t dev32_t;
 typedef int32_t pid32_t;
+typedef int32_t off32_t;
+typedef int32_t daddr32_t;
+typedef uint32_t uid32_t;
+typedef uint32_t gid32_t;
+typedef uint32_t mode32_t;
+typedef uint32_t major32_t;
+typedef uint32_t minor32_t;
+typedef int32_t intptr32_t;
+typedef uint32_t uintptr32_t;
 struct timeval32 { time32_t tv_sec; int32_t tv_usec; };
 
 #ifdef __sun
