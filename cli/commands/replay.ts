@@ -1,11 +1,14 @@
 import { basename, resolve } from "node:path";
 import { type JobOptions, prepareJob } from "../../props/job/job.ts";
 import { hasError, type RecordedOutcome } from "../../props/judge/judge.ts";
+import { isSameFault } from "../../props/rules/races/race_key.ts";
+import { refit, REFIT_SCHEDULES } from "../../props/search/refit.ts";
 import { runOnce } from "../../props/search/single_run.ts";
-import type { Verdict } from "../../props/search/verdict.ts";
 import { combineFlags } from "../../runtime/c/compile/flags.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { readReplay, type Replay, sourceDigest } from "../files/replay_file.ts";
+import { count } from "../io/terminal.ts";
 import { command, Exit } from "../options/command.ts";
 import { buildListenerOf, COMPILER_OPTIONS, flagsOf } from "../options/compiler_options.ts";
 import { JOB_OPTIONS } from "../options/job_options.ts";
@@ -16,38 +19,41 @@ import { REPORT_OPTIONS, Reporter } from "./reporter.ts";
 /** What became of the saved failure. */
 type Status = "reproduced" | "different" | "gone" | "diverged";
 
-function statusOf({ finding, plan }: Replay, verdict: Verdict, outcome?: RecordedOutcome): Status {
-  const findings = outcome?.findings ?? verdict.failures.map((failure) => failure.finding);
-  if (findings.some(({ key, severity }) => key === finding.key && severity === "error")) {
-    return "reproduced";
-  }
-  if (hasError(findings)) return "different";
-  return String(outcome?.choices) === String(plan.choices) ? "gone" : "diverged";
+/** How a replay went. */
+interface Result {
+  status: Status;
+  identical: boolean;
+  sourceChanged: boolean;
+  /** The saved choices did not show the fault, and other schedules of the workload were tried. */
+  searched?: true;
+  digest: string | undefined;
 }
 
 function explain(
-  status: Status,
   { finding }: Replay,
-  identical: boolean,
-  changed: boolean,
+  { status, identical, sourceChanged, searched }: Result,
 ): string[] {
   const saved = `the saved ${finding.rule} fault`;
-  const source = changed ? "The source has changed since the replay was saved. " : "";
+  const source = sourceChanged ? "The source has changed since the replay was saved. " : "";
+  const foreign = "Another release of qsafe saved this replay, so its workload was searched.";
+  const lines = (...texts: string[]): string[] => searched ? [foreign, ...texts] : texts;
   if (identical) return [`${source}The event log is identical to the saved one.`];
   switch (status) {
     case "reproduced":
-      return [`${source}The run differs in detail, but ${saved} is still there.`];
+      return lines(`${source}The run differs in detail, but ${saved} is still there.`);
     case "different":
-      return [`${source}This schedule no longer shows ${saved}, but it shows another.`];
-    case "gone":
-      return [
-        `${source}The fault is gone: the schedule still applies, and no longer shows ${saved}.`,
-      ];
+      return lines(`${source}This schedule no longer shows ${saved}, but it shows another.`);
+    case "gone": {
+      const proof = searched
+        ? `none of ${count(REFIT_SCHEDULES)} schedules`
+        : "the schedule still applies, and no longer";
+      return lines(`${source}The fault is gone: ${proof} shows ${saved}.`);
+    }
     case "diverged":
-      return [
+      return lines(
         `${source}The schedule no longer applies, so this run says nothing of ${saved}.`,
         "Search again with qsafe fuzz or qsafe check.",
-      ];
+      );
   }
 }
 
@@ -88,28 +94,46 @@ export default command({
       ...combineFlags(replay.job, flagsOf(values)),
       ...files.length > 0 && replacing(replay.job, files),
     }, buildListenerOf(values));
+    const sourceChanged = sourceDigest(job) !== replay.sources;
+    const isUnchanged = !sourceChanged && sync === replay.job.sync &&
+      qsafety === replay.job.qsafety;
+    const refitted = replay.isForeign
+      ? await refit(job, replay.plan, replay.finding, isUnchanged)
+      : undefined;
+    const { plan, key } = refitted ?? { plan: replay.plan, key: replay.finding.key };
+    const searched = replay.isForeign && refitted?.plan !== replay.plan || undefined;
     const reporter = new Reporter(values);
     let outcome: RecordedOutcome | undefined;
-    const verdict = await runOnce(job, { ...replay.plan, tracing: true }, {
+    const verdict = await runOnce(job, { ...plan, tracing: true }, {
       keepGoing: true,
       onOutcome: (result) => void (outcome = result),
       onFailure: values.out === undefined ? undefined : reporter.onFailure,
     });
     if (outcome) saveTrace(values.trace, outcome);
-    const status = statusOf(replay, verdict, outcome);
+    const findings = outcome?.findings ?? verdict.failures.map(({ finding }) => finding);
+    const isSaved = (finding: Finding): boolean =>
+      isSameFault(key, finding.key) && (finding.severity === "error" || refitted !== undefined);
+    const stillApplies = searched
+      ? !isUnchanged
+      : String(outcome?.choices) === String(plan.choices);
+    const status = findings.some(isSaved)
+      ? "reproduced"
+      : hasError(findings)
+      ? "different"
+      : stillApplies
+      ? "gone"
+      : "diverged";
     // The other findings of the same run were reported, or left out as echoes, when it was saved.
     if (status === "reproduced") {
-      verdict.failures = verdict.failures.filter(({ finding }) =>
-        finding.key === replay.finding.key
-      );
+      verdict.failures = verdict.failures.filter(({ finding }) => isSaved(finding));
     }
     const digest = outcome?.trace?.digest;
     const identical = status === "reproduced" && digest === replay.digest;
-    const sourceChanged = sourceDigest(job) !== replay.sources;
+    const result: Result = { status, identical, sourceChanged, searched, digest };
     const exit = reporter.finish(verdict, {
       seedless: true,
-      json: { replay: { status, identical, sourceChanged, digest } },
-      lines: explain(status, replay, identical, sourceChanged),
+      json: { replay: result },
+      lines: explain(replay, result),
     });
     return status === "diverged" && values.strict ? Exit.BadInput : exit;
   },

@@ -8,8 +8,10 @@ import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path
 import { type Choice, MAX_CHOICES } from "../../cpu/choices.ts";
 import { MAX_STEPS, type Plan } from "../../cpu/machine.ts";
 import { MAX_CPUS } from "../../cpu/state.ts";
+import manifest from "../../deno.json" with { type: "json" };
 import { type Job, type JobOptions, scriptsOf } from "../../props/job/job.ts";
 import type { Failure } from "../../props/search/failure.ts";
+import type { SavedFinding } from "../../props/search/refit.ts";
 import type { CFlags, FileFlags } from "../../runtime/c/compile/flags.ts";
 import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import { SQLVL_GLOBAL, SQLVL_NOP } from "../../runtime/model/constants.ts";
@@ -36,11 +38,13 @@ const MAX_INPUT_LENGTH = 250_000;
 export interface Replay {
   job: JobOptions;
   plan: Plan;
-  finding: { rule: string; key: string; message: string };
+  finding: SavedFinding;
   /** The hash of the event log. */
   digest: string;
   /** The hash of the sources, from {@linkcode sourceDigest}. */
   sources: string;
+  /** Another release saved it, so its choices may no longer fit. */
+  isForeign: boolean;
 }
 
 /** A path, kept in several ways so that it can be found after the replay, or the project, has moved. */
@@ -89,6 +93,7 @@ const version1 = object({
   finding: object({ rule: string, key: string, message: string }),
   digest: string,
   sources: string,
+  savedBy: optional(string),
 });
 
 /** A hash of a job's sources, which line endings and encodings do not change. */
@@ -120,6 +125,7 @@ export function formatReplay(path: string, job: Job, { finding, plan, trace }: F
     finding,
     digest: trace!.digest,
     sources: sourceDigest(job),
+    savedBy: manifest.version,
   }, "");
   return `${JSON.stringify({ format: FORMAT, version: VERSION, ...content })}\n`;
 }
@@ -155,7 +161,7 @@ export function parseReplay(json: unknown, path: string): Replay {
   }
   try {
     among([VERSION])(version, "version");
-    const { job, plan, ...rest } = version1(json, "");
+    const { job, plan, savedBy, ...rest } = version1(json, "");
     if (plan.choices.length > MAX_CHOICES) throw new InputError("plan.choices is too long");
     if ((plan.input?.length ?? 0) > MAX_INPUT_LENGTH) {
       throw new InputError("plan.input is too long");
@@ -175,6 +181,7 @@ export function parseReplay(json: unknown, path: string): Replay {
     );
     return {
       ...rest,
+      isForeign: savedBy !== manifest.version,
       job: { ...job, ...pathsIn(job), files: job.files.map(found), fileFlags } as JobOptions,
       plan: { ...plan, strategy: "replay" },
     };

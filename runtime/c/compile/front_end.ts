@@ -83,7 +83,10 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
       missing.push(...absent);
       shown = absent.length > 0 ? "" : diagnostics;
       if (!options.stubsHeaders || absent.length === 0) break;
-      for (const { header } of absent) files.set(posix.join(BUILT_IN, "fallback", header), "");
+      // The folder itself must exist, for a name such as "../config.h" to lead out of it.
+      for (const { header } of [...absent, { header: "none" }]) {
+        files.set(posix.join(BUILT_IN, "fallback", header), "");
+      }
       continue;
     }
     // A guess at a declaration that proves wrong is no error of the user's.

@@ -66,9 +66,11 @@ export class VendorHeaders {
 
   /** C that gives each shared structure not yet seen a debug record, though only a sizeof uses it. */
   get probes(): string {
-    return [...this.#tags]
-      .filter((tag) => this.abi.structs.has(`struct ${tag}`) && !this.#seen?.has(`struct ${tag}`))
-      .map((tag) => `struct ${tag} *${PROBE}${tag};`).join(" ");
+    const probes = [...this.abi.structs.keys()].filter((name) => !this.#seen?.has(name))
+      .filter((name) => !name.startsWith("struct ") || this.#tags.has(name.slice("struct ".length)))
+      // Where the typedef does not exist, its name is read as that of an int parameter.
+      .map((name, index) => `void (*${PROBE}${index})(const ${name});`);
+    return `#pragma clang diagnostic ignored "-Weverything"\n${probes.join(" ")}\n`;
   }
 
   /**
