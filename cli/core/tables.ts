@@ -139,6 +139,18 @@ function processRows({ roots }: Roots): string[][] {
   );
 }
 
+function threadRows({ registers }: Roots): string[][] {
+  return registers.list("tasks").filter((task) => task.number("kind") === TaskKind.Thread).map((
+    task,
+  ) => [
+    "",
+    taskText(task),
+    nameIn(TaskState, task.number("state")),
+    routineText(task),
+    waitText(task),
+  ]);
+}
+
 function daemonRows({ roots, registers }: Roots): string[][] {
   const states: Record<number, string> = {
     [TaskState.Ready]: "scheduled",
@@ -167,7 +179,10 @@ export function tablesOf(roots: Roots): Table[] {
       calloutRows(roots),
     ),
     table("syncqs", "Syncqs", "SYNCQ, ADDRESS, HOLDER, WAITING", syncqRows(roots)),
-    table("procs", "Processes", "PID, NAME, STATE, IN, WAITS FOR", processRows(roots)),
+    table("procs", "Processes", "PID, NAME, STATE, IN, WAITS FOR", [
+      ...processRows(roots),
+      ...threadRows(roots),
+    ]),
     table("d", "STREAMS daemon, work in hand", "WORK, STATE", daemonRows(roots)),
   ];
 }

@@ -25,7 +25,7 @@ export const SUBSYSTEM_HELP: string[] = [
     ["locks", "the locks that are held, their holders and waiters"],
     ["callouts", "pending timeouts and bufcalls"],
     ["syncqs", "the perimeters, their holders and what waits at them"],
-    ["procs", "the processes, and what each waits for"],
+    ["procs", "processes and threads, and what each waits for"],
     ["globals", "the modules' global variables"],
     ["why", "what qsafe found"],
     ["v", "the versions of STREAMS and of the core"],

@@ -62,7 +62,10 @@ class RaceDetector implements Checker {
 
   event(event: LogEvent): void {
     const { kind, a: address, b: size, site } = event;
-    if (kind === KernelEvent.LockAcquire && site !== 0) this.#reports.lockSites.set(address, site);
+    const { lockSites } = this.#reports;
+    if (kind === KernelEvent.LockAcquire && site !== 0 && !lockSites.has(address)) {
+      lockSites.set(address, site);
+    }
     if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
       // A store that follows a barrier is meant to be seen, and like an atomic clashes only with a plain one.
       const isWrite = kind === KernelEvent.Write && !this.#order.isPublishing(event.task);

@@ -115,7 +115,7 @@ function variableOf(address: number, sides: readonly Access[]): string {
 /** Gathers the races of one run. */
 export class RaceReports {
   readonly #report: Report;
-  /** Where each lock was last taken. In C that line knows the lock's name. */
+  /** Where each lock was first taken. In C that line knows the lock's name. */
   readonly lockSites: Map<number, number> = new Map();
   /** By their keys, without the harm. */
   readonly #races = new Map<string, Race>();
@@ -184,15 +184,17 @@ function describe(race: Race, races: readonly Race[]): Finding {
   const places = [...race.places];
   const fields = LIST.format(places);
   const [first, second] = sides.toSorted((a, b) => contextOf(b) - contextOf(a));
+  const freer = sides.find(({ deed }) => deed === Deed.Free);
+  const user = sides.find(({ deed }) => deed !== Deed.Free);
   const pair = first.routine === second.routine
     ? `two runs of ${actorName(first.routine)}`
     : `${actorName(first.routine)} and ${actorName(second.routine)}`;
   return {
     rule,
     severity: "error",
-    message: rule === "callout-after-close" && second.deed === Deed.Free
-      ? `${actorName(second.routine)} frees what holds ${fields}, without waiting for ${
-        actorName(first.routine)
+    message: freer && user
+      ? `${actorName(freer.routine)} frees what holds ${fields}, without waiting for ${
+        actorName(user.routine)
       }, which uses it`
       : `${pair} both touch ${fields}, and nothing orders them`,
     sites: sides.flatMap((side) => labelled(side.site, label(side, race, places[0]), side.routine))
@@ -239,7 +241,7 @@ function explain(outsider: Access, other: Access): string[] {
   return notes;
 }
 
-function cure({ rule, address, sides }: Race, outsider: Access): string {
+function cure({ rule, harm, address, sides }: Race, outsider: Access): string {
   const { name, hasQSafety, cancelWaits } = settings.platform;
   const lock = `take one ${LOCKS[name]} in both routines`;
   const context = contextOf(outsider);
@@ -251,6 +253,9 @@ function cure({ rule, address, sides }: Race, outsider: Access): string {
       ? "cancel it in close even if it may already have run"
       : `make close wait until it has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
     return `if the callback is this instance's, ${own}; if it serves them all, unlist the instance under its lock first`;
+  }
+  if (harm === "use after free" && !isCallback(context)) {
+    return `first remove every pointer to it that the other routine can find, and ${lock}`;
   }
   if (sides[0].lock !== 0 && sides[0].lock === sides[1].lock) {
     return "both hold the lock only as readers: take it as RW_WRITER to write";
