@@ -4,6 +4,7 @@ import { paletteFor, write } from "../io/terminal.ts";
 import { joinReports, shardsText } from "../merge/join.ts";
 import { readReport } from "../files/read_report.ts";
 import { command, type Exit } from "../options/command.ts";
+import { coverageText } from "../report/coverage_text.ts";
 import { renderFindings } from "../report/render.ts";
 import { missingText, verdictText } from "../report/summary.ts";
 import { deliver, REPORT_OPTIONS } from "./reporter.ts";
@@ -18,7 +19,7 @@ export default command({
     if (paths.length === 0) throw new InputError("Give the JSON reports to merge");
     const parts = paths.map((path) => ({ path, report: readReport(path) }));
     const report = joinReports(parts);
-    const { findings, missing, missingShards } = report;
+    const { findings, missing, missingShards, coverage } = report;
     const paint = paletteFor("stdout");
     if (missingShards) {
       write("stderr", `qsafe: ${shardsText(missingShards, parts[0].report.shard!.count)}\n`);
@@ -26,7 +27,8 @@ export default command({
     // Version 1 of the format promises the numbers of absent shards under the name `missing`.
     const text = values.json
       ? `${JSON.stringify({ ...report, missing: missingShards ?? missing }, null, 2)}\n`
-      : renderFindings(findings, paint) + missingText(missing) + verdictText(report, paint);
+      : renderFindings(findings, paint) + missingText(missing) + coverageText(coverage) +
+        verdictText(report, paint);
     return deliver(report, values, () => write("stdout", text));
   },
 });

@@ -14,6 +14,7 @@ import { paletteFor, plain, type StreamName, write } from "../io/terminal.ts";
 import { readBaseline } from "../files/read_report.ts";
 import { Exit } from "../options/command.ts";
 import { flag, single, text, type ValuesOf } from "../options/option.ts";
+import { coverageText } from "../report/coverage_text.ts";
 import { renderFindings } from "../report/render.ts";
 import { type Extras, type Report, reportOf } from "../report/report.ts";
 import { missingText, verdictText } from "../report/summary.ts";
@@ -78,12 +79,17 @@ export class Reporter {
     this.onFailure = this.#files.keep;
   }
 
-  #text(report: Report, { failures }: Verdict, { lines = [], ...extras }: Extras): string {
+  #text(
+    report: Report,
+    { failures, isSingleRun }: Verdict,
+    { lines = [], ...extras }: Extras,
+  ): string {
     const paint = paletteFor(this.#stream);
     const isQuiet = extras.quietPass && report.verdict === "pass" && report.capped === 0;
     return [
       renderFindings(report.findings, paint, failures),
       missingText(report.missing),
+      isSingleRun ? "" : coverageText(report.coverage),
       ...lines.map((line) => `${plain(line)}\n`),
       isQuiet ? "" : verdictText(report, paint, !extras.seedless),
     ].join("");

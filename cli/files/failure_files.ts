@@ -66,17 +66,3 @@ export class FailureFiles {
     }
   }
 }
-
-/** Saves the files of a failure at once. */
-export async function saveFailure(
-  failure: Failure,
-  session: Parameters<FailureHandler>[1],
-  { stem }: { stem: string },
-  onTrouble: (path: string, error: Error) => void,
-): Promise<SavedFiles> {
-  const files = new FailureFiles(stem.replace(/[^/]*$/, ""));
-  await files.keep(failure, session);
-  const names = files.name(failure);
-  for (const { path, cause } of files.save()) onTrouble(path, new Error(cause));
-  return names;
-}

@@ -19,6 +19,7 @@ import {
   string,
   whole,
 } from "../io/json_shape.ts";
+import { coverageShape } from "../report/coverage.ts";
 import { type Report, REPORT_VERSION, verdictOf, VERDICTS } from "../report/report.ts";
 
 const KIND = "a qsafe report";
@@ -89,6 +90,7 @@ const report = object({
     complete: boolean,
   })),
   findings: list(finding),
+  coverage: optional(coverageShape),
 });
 
 /** Checks that parsed JSON is a report. Fields that are not common to all reports are dropped. */

@@ -7,6 +7,7 @@ import { hasError } from "../../props/judge/judge.ts";
 import { arrange } from "../../props/search/triage.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
+import { joinCoverage } from "../report/coverage.ts";
 import { type Report, REPORT_VERSION, verdictOf } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
@@ -93,5 +94,6 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     missing: joinMissing(reports.flatMap((report) => report.missing ?? [])),
     missingShards: missing.length > 0 ? missing : undefined,
     findings,
+    coverage: joinCoverage(reports.map(({ coverage }) => coverage)),
   };
 }

@@ -8,15 +8,8 @@ import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
 import { placeOf, stackLines } from "../io/places.ts";
 import { counted, type Palette, plain, shellWord } from "../io/terminal.ts";
-import {
-  type ReportedFinding,
-  reportedFinding,
-  type SavedFiles,
-  type ScheduleSize,
-} from "./report.ts";
+import type { ReportedFinding, ScheduleSize } from "./report.ts";
 import { scheduleTable } from "./schedule_table.ts";
-
-export type { SavedFiles };
 
 const LONGEST_EXCERPT = 160;
 
@@ -103,9 +96,4 @@ export function renderFindings(
   );
   const known = findings.filter(({ baseline }) => baseline).map(baselineLine);
   return fresh.join("") + (known.length > 0 ? `In the baseline:\n${known.join("")}\n` : "");
-}
-
-/** One failure, ending in a blank line. */
-export function renderFailure(failure: Failure, files: SavedFiles, paint: Palette): string {
-  return renderFindings([reportedFinding(failure, files)], paint, [failure]);
 }

@@ -12,6 +12,7 @@ import { eventsOf } from "../../props/trace/trace.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { shortPath } from "../io/terminal.ts";
+import { type ReportedCoverage, reportedCoverage } from "./coverage.ts";
 
 /** The version of the report's format. */
 export const REPORT_VERSION = 1;
@@ -55,6 +56,7 @@ export interface Report extends Extent {
   /** The source files that were given. */
   files?: string[];
   findings: ReportedFinding[];
+  coverage?: ReportedCoverage;
 }
 
 function scheduleSize({ plan, trace }: Failure): ScheduleSize | undefined {
@@ -109,6 +111,7 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     files: verdict.job.files.map(shortPath),
     missing: verdict.missing?.map(shortened),
     findings: failures.map((failure) => reportedFinding(failure, filesOf(failure))),
+    coverage: reportedCoverage(verdict),
   };
 }
 

@@ -29,8 +29,6 @@ export type FailureHandler = (
   session: Session | undefined,
 ) => void | Promise<void>;
 
-export { firstOfEachRule } from "./triage.ts";
-
 /** Runs a plan again with tracing. Beside the failure it gives all the findings of that run. */
 async function runTraced(
   session: Session,

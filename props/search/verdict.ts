@@ -121,7 +121,7 @@ export async function reachVerdict(
   }
   verdict.missing = joinMissing([
     ...first?.missingAtBoot ?? [],
-    ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[]),
+    ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[] | undefined ?? []),
   ]);
   verdict.failures = arrange(verdict.failures);
   return verdict;
