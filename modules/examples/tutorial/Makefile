@@ -1,7 +1,7 @@
 CC = xlc
-CFLAGS = -O2 -q64 -qlanglvl=extended -D_KERNEL -DBATCH_TICKS=2
+CFLAGS = -O2 -qlanglvl=extended -D_KERNEL -DBATCH_TICKS=2
 SOURCES = batch.c
 
 batch: $(SOURCES)
 	$(CC) $(CFLAGS) -c $(SOURCES)
-	ld -b64 -o $@ batch.o -e batch_config -bI:/lib/pse.exp -bI:/lib/kernex.exp
+	ld -o $@ batch.o -e batch_config -bI:/lib/pse.exp -bI:/lib/kernex.exp
