@@ -10,7 +10,6 @@ import {
   FIRST_EXTERNAL,
   GUARD_BYTES,
 } from "../wasm/image.ts";
-import { comparisons } from "./comparisons.ts";
 import { argumentWords } from "./convention.ts";
 import type { FoundEntry } from "./entry_points.ts";
 import type { FileBlock, FileFlow } from "./flow.ts";
@@ -107,7 +106,6 @@ export class ImageWriter {
       tests: this.#tests,
       callbacks: [...new Set(written.flatMap((each) => this.#callbacksOf(each)))],
       outlines: units.flatMap((unit) => unit.hasMain ? [] : outlinesOf(unit.ir)),
-      comparisons: comparisons(units),
       entryPoints: entries.map((entry) => ({ ...this.#symbol(entry), kind: entry.kind })),
       externalRoutines: [...this.#routines.values()].map(({ address: _, ...external }) => external),
       externalVariables: [...this.#variables.values()],

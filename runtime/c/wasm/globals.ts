@@ -21,7 +21,8 @@ function memberPath(type: CType, offset: number): string {
   if (type.kind === "array") return memberPath(type.element!, offset % type.element!.size || 0);
   if (type.kind !== "struct") return "";
   const field = compiledData.types[type.target!].fields.findLast((each) => each.offset <= offset);
-  if (field === undefined) return "";
+  // Such a name is private to a type of the system's, as in a mutex.
+  if (field === undefined || field.name.startsWith("_")) return "";
   return (field.name && `.${field.name}`) + memberPath(field.type, offset - field.offset);
 }
 

@@ -167,8 +167,6 @@ export interface CImage {
   /** The names of the functions that other functions pass on by address. */
   readonly callbacks: readonly string[];
   readonly outlines: readonly Outline[];
-  /** What generated workloads can learn from the code. */
-  readonly comparisons: Comparisons;
   readonly entryPoints: readonly CEntryPoint[];
   /** Routine `i` has the address `FIRST_EXTERNAL + i`. */
   readonly externalRoutines: readonly CExternal[];
@@ -187,20 +185,4 @@ export interface CBuild {
   readonly digest: string;
   /** Whether the compiler was spared. */
   readonly cached: boolean;
-}
-
-/** A constant that code tests a value against, with its macros worked out. */
-export interface Comparison {
-  readonly value: number;
-  /** The variable or field that is tested, or "" if the value has no name. */
-  readonly subject: string;
-  /** It is the label of a `case`. */
-  readonly isCase: boolean;
-}
-
-/** What a reading of the code found. */
-export interface Comparisons {
-  readonly comparisons: readonly Comparison[];
-  /** The functions that other functions pass on by address. */
-  readonly callbacks: readonly string[];
 }
