@@ -36,5 +36,3 @@ export function routinesOf(module: Module): number[] {
     qi_qclose,
   ]);
 }
-
-export { ownerOf as moduleOfRoutine } from "../../runtime/os/owner.ts";
