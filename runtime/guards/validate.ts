@@ -10,7 +10,7 @@ import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
 import { complain, type Details, fault } from "../model/complaint.ts";
 import { LockKind, RoutineFlag } from "../model/events.ts";
 import { contextName, isCallback, running, who } from "../model/frame.ts";
-import { Context, Phase, Trait } from "../model/kernel_structs.ts";
+import { Context, holds, Phase, Trait } from "../model/kernel_structs.ts";
 import { type AnyFunction, findRoutine, type Routine, routineName } from "../model/routine.ts";
 import { type DataBlock, Message, Queue } from "../model/structs.ts";
 import { explainBadPointer } from "./bad_pointers.ts";
@@ -88,11 +88,21 @@ export function checkRange(address: number, size: number, verb: string): Block {
   return block;
 }
 
+/**
+ * Whether the running task holds a QLOCK, the kernel's own lock inside a queue. That keeps the queue
+ * still on Solaris. The kernel here takes no such lock, so its holder is not preempted instead.
+ */
+export function holdsQueueLock(): boolean {
+  return holds[local.index].count > 0 &&
+    findHold(({ lock }) => blockAt(lock)?.kind === BlockKind.Queues) !== undefined;
+}
+
 /** Complains if a block has been handed to another module. The run goes on only after a read. */
 export function checkOwner(block: Block, deed: () => string, isRead: boolean = false): void {
   if (block.owner === (running.frame?.module ?? null)) return;
   // Whoever has frozen a stream may walk and edit any of its queues, the stream head's included.
   if (findHold(({ kind }) => kind === LockKind.Freeze)) return;
+  if (isRead && holdsQueueLock()) return;
   (isRead ? complain : fault)(
     "message-ownership",
     `${who()} ${deed()}, but ${moduleName(block.owner)} has that message`,
