@@ -31,15 +31,21 @@ const seconds: Shape<number> = (value, path) => {
   throw new InputError(`${path} is not a number of seconds`);
 };
 
-const stack = list(object({ function: string, file: string, line: count }));
+const place = { file: string, line: count };
+
+const site = object({
+  ...place,
+  name: optional(string),
+  function: optional(string),
+  stack: optional(list(object({ function: string, ...place }))),
+  label: optional(string),
+});
 
 const finding = object({
   rule: string,
   severity: among(["error", "warning"]),
   message: string,
-  sites: list(
-    object({ file: string, line: count, label: optional(string), stack: optional(stack) }),
-  ),
+  sites: list(site),
   notes: optional(list(string)),
   help: optional(string),
   key: optional(string),
@@ -57,8 +63,7 @@ const finding = object({
 const names = list(
   object({
     name: string,
-    file: string,
-    line: count,
+    ...place,
     stubbed: boolean,
     reached: boolean,
     exceeded: optional(boolean),

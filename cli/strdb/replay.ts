@@ -8,13 +8,14 @@ import type { Plan } from "../../cpu/machine.ts";
 import { prepareJob } from "../../props/job/job.ts";
 import { hasError } from "../../props/judge/judge.ts";
 import { isSameFault } from "../../props/rules/races/race_key.ts";
+import { refit } from "../../props/search/refit.ts";
 import { MachineLost, Session } from "../../props/search/session.ts";
 import type { Trace } from "../../props/trace/trace.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { captureCore, failingStep, rewind } from "../core/capture.ts";
 import type { Core } from "../core/core.ts";
-import { readReplay } from "../files/replay_file.ts";
+import { readReplay, sourceDigest } from "../files/replay_file.ts";
 import { aligned, Refusal } from "./screen.ts";
 import { type Step, stepsOf } from "./steps.ts";
 import type { Schedule, Target } from "./target.ts";
@@ -110,11 +111,16 @@ export async function withReplay(
   path: string,
   use: (target: Target) => Promise<void>,
 ): Promise<void> {
-  const { job, plan, finding: { key } } = readReplay(path);
+  const replay = readReplay(path);
+  const job = await prepareJob(replay.job);
+  const refitted = replay.isForeign
+    ? await refit(job, replay.plan, replay.finding, sourceDigest(job) === replay.sources)
+    : undefined;
+  const { plan, key } = refitted ?? { plan: replay.plan, key: replay.finding.key };
   const unusable = ({ message }: { message: string }): InputError =>
     new InputError(`Cannot step through ${path}, because the code now fails otherwise: ${message}`);
   try {
-    using session = await Session.open(await prepareJob(job));
+    using session = await Session.open(job);
     if (hasError(session.booted.findings)) throw unusable(session.booted.findings[0]);
     const { findings, trace, steps } = await session.run({ ...plan, tracing: true });
     const finding = findings.find((each) => isSameFault(key, each.key));

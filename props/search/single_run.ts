@@ -11,7 +11,7 @@ import type { Job } from "../job/job.ts";
 import type { RecordedOutcome } from "../judge/judge.ts";
 import { type FailureHandler, retrace } from "./failure.ts";
 import type { Session } from "./session.ts";
-import { firstOfEachRule } from "./triage.ts";
+import { worthReporting } from "./triage.ts";
 import { reachVerdict, type Verdict } from "./verdict.ts";
 
 /** How to run. */
@@ -66,7 +66,12 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
       ? Math.min(plan.stepLimit ?? Infinity, outcome.steps)
       : plan.stepLimit;
     const again: Plan = { ...plan, strategy: "replay", choices, stepLimit, tracing: false };
-    for (const finding of options.keepGoing ? findings : firstOfEachRule(findings)) {
+    // A replay must report its own pair of accesses, whatever others its run has.
+    const isReplay = options.keepGoing && plan.strategy === "replay";
+    const reported = isReplay
+      ? findings
+      : worthReporting(findings, verdict.failures, options.keepGoing);
+    for (const finding of reported) {
       if (job.parallel) await add({ finding, trace });
       else if (trace) await add({ finding, plan: again, trace });
       else {

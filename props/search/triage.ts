@@ -32,9 +32,8 @@ function withLikeness<F extends Found>(finding: F, reported: readonly Found[]): 
   return { ...finding, similarTo: like && faultKey(like.key) };
 }
 
-/** Of a run's findings, the worst of each rule and severity: the rest are mostly its echoes. */
-export function firstOfEachRule(findings: readonly Finding[]): Finding[] {
-  const ranked = findings.toSorted((a, b) => rankOf(a) - rankOf(b));
+/** Of a run's findings, the first of each rule and severity: the rest are mostly its echoes. */
+function firstOfEachRule(ranked: readonly Finding[]): Finding[] {
   return ranked.filter((finding) =>
     finding.baseline ||
     ranked.find(({ rule, severity }) => rule === finding.rule && severity === finding.severity) ===
@@ -58,8 +57,14 @@ export function* worthReporting(
   }
 }
 
-/** The failures of a whole search as they are reported: the worst first, each cause with its effects. */
-export function arrange<T extends { finding: Found }>(failures: readonly T[]): T[] {
+/**
+ * Failures as they are reported: the worst first, each cause with its effects. Unless `keepsPairs`,
+ * a race is dropped if worse ones that were found later have both its sides.
+ */
+export function arrange<T extends { finding: Found }>(
+  failures: readonly T[],
+  keepsPairs: boolean = false,
+): T[] {
   const causes = new Set(failures.map(({ finding }) => finding.causedBy));
   const isCause = ({ key, baseline }: Found): boolean => !baseline && causes.has(faultKey(key));
   const rank = ({ finding }: T): number => isCause(finding) ? 0 : rankOf(finding);
@@ -72,7 +77,7 @@ export function arrange<T extends { finding: Found }>(failures: readonly T[]): T
     const isRepeat = reported.some(({ key, severity }) =>
       severity === finding.severity && faultKey(key) === faultKey(finding.key)
     );
-    if (isRepeat || (!isCause(finding) && addsNothing(finding, reported))) continue;
+    if (isRepeat || (!keepsPairs && !isCause(finding) && addsNothing(finding, reported))) continue;
     failure.finding = withLikeness(finding, isCause(finding) ? [] : reported);
     reported.push(failure.finding);
     kept.push(failure);

@@ -1,6 +1,6 @@
 import { deepEqual } from "node:assert/strict";
 import { faultKey, raceKey } from "../rules/races/race_key.ts";
-import { arrange, firstOfEachRule, worthReporting } from "./triage.ts";
+import { arrange, worthReporting } from "./triage.ts";
 
 function race(variable, a, b, harm = "lost update") {
   const parties = [a, b].map((callers) => ({ routine: "m.put", callers }));
@@ -20,7 +20,7 @@ Deno.test("a lost update comes before a stale read, and warnings after both", ()
     race("y", "a", "b"),
   ];
   deepEqual(messages(arranged(...found)), ["y ab", "x ab", "flush"]);
-  deepEqual(messages(firstOfEachRule(found)), ["y ab", "flush"]);
+  deepEqual(messages([...worthReporting(found, [])]), ["y ab", "flush"]);
 });
 
 Deno.test("a race that is seen to do more harm takes the place of its first report", () => {

@@ -13,7 +13,7 @@ import { hasError } from "../judge/judge.ts";
 import type { Shard } from "../planning/planner.ts";
 import { faultKey } from "../rules/races/race_key.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
-import { withArmings } from "../trace/causes.ts";
+import { withOrigins } from "../trace/causes.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
 import { type Extent, whyIncomplete } from "./incomplete.ts";
 import { MachineLost, Session } from "./session.ts";
@@ -96,7 +96,7 @@ export async function reachVerdict(
     ) {
       await add(cause, from);
     }
-    failure.finding = baseline.mark(trace ? withArmings(finding, trace) : finding);
+    failure.finding = baseline.mark(trace ? withOrigins(finding, trace) : finding);
     // Only the judge's marks let a search go on.
     if (!finding.baseline && failure.finding.baseline && from && hasError([finding])) {
       verdict.wasHalted = true;
@@ -123,6 +123,6 @@ export async function reachVerdict(
     ...first?.missingAtBoot ?? [],
     ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[] | undefined ?? []),
   ]);
-  verdict.failures = arrange(verdict.failures);
+  verdict.failures = arrange(verdict.failures, verdict.isSingleRun);
   return verdict;
 }

@@ -1,8 +1,9 @@
 /**
- * What a trace adds to a finding: the race that it follows from, and where its callbacks were armed.
+ * What a trace adds to a finding: the race that it follows from, and the lines that lead up to it.
  *
  * @module
  */
+import type { LogEvent } from "../../cpu/event_log.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { parseSite } from "../../runtime/model/site.ts";
@@ -58,21 +59,34 @@ export function causeOf(
     .find(({ clash }) => leadsToFault(clash));
 }
 
-/** A race, or a fault that the kernel caught, with the line that armed each callback in it. */
-export function withArmings(finding: Finding, trace: Trace): Finding {
+/** The lines that lead up to one of a finding's events, with what each does. */
+function originsOf({ event, by }: Moment, { harm }: Finding, name: string): [LogEvent, string][] {
+  const origins: [LogEvent, string][] = [];
+  if (harm === "lost update") {
+    const last = by.accesses.findLast(({ a, index }) => a === event.a && index < event.index);
+    if (last?.kind === KernelEvent.Read) origins.push([last, `${name}() read it here first`]);
+  }
+  if (by.arming && (harm || event.kind === KernelEvent.Complaint)) {
+    origins.push([by.arming, `${name}() was armed here`]);
+  }
+  return origins;
+}
+
+/**
+ * A finding with more sites: the line that armed a callback that races or faults, and the read that
+ * a lost update starts with.
+ */
+export function withOrigins(finding: Finding, trace: Trace): Finding {
   const moments = momentsOf(trace);
   const sites: FindingSite[] = [...finding.sites];
-  for (const index of finding.events) {
-    const { event, by } = moments.get(index) ?? {};
-    if (!by?.arming || !(finding.harm || event?.kind === KernelEvent.Complaint)) continue;
-    const site = parseSite(trace.symbols[by.arming.site] ?? "");
-    const { name, stock } = trace.routines[by.routine];
-    if (
-      !site || stock || sites.some(({ file, line }) => file === site.file && line === site.line)
-    ) {
-      continue;
+  for (const moment of finding.events.flatMap((index) => moments.get(index) ?? [])) {
+    const { name, stock } = trace.routines[moment.by.routine];
+    for (const [event, label] of stock ? [] : originsOf(moment, finding, name)) {
+      const site = parseSite(trace.symbols[event.site] ?? "");
+      if (site && !sites.some(({ file, line }) => file === site.file && line === site.line)) {
+        sites.push({ ...site, label });
+      }
     }
-    sites.push({ ...site, label: `${name}() was armed here` });
   }
   return { ...finding, sites };
 }

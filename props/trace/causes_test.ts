@@ -19,6 +19,7 @@ async function findingsOf(file, options) {
 Deno.test("the faults that a lost update leads to come under it", async () => {
   const [race, ...effects] = await findingsOf("../../tools/testdata/verdicts/knock.ts");
   deepEqual([race.rule, race.harm], ["data-race", "lost update"]);
+  deepEqual(race.sites.map(({ line }) => line), [6, 6, 5]);
   ok(effects.length > 0);
   for (const { causedBy } of effects) equal(causedBy, faultKey(race.key));
 });
