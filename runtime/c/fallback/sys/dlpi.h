@@ -385,6 +385,7 @@ typedef struct { t_uscalar_t dl_primitive, dl_correlation, dl_status; } dl_reply
 #define DL_NOTE_SPEED 0x100
 #define DL_NOTE_FASTPATH_FLUSH 0x200
 #define DL_NOTE_CAPAB_RENEG 0x400
+#define DL_PRIM_INVAL 0xffff
 #define DL_IPV4 0x80000001UL
 #define DL_IPV6 0x80000002UL
 #define DL_CAPAB_ID_WRAPPER 0

@@ -27,6 +27,31 @@ struct ltchars { char t_suspc, t_dsuspc, t_rprntc, t_flushc, t_werasc, t_lnextc;
 #define O_ODDP 0x40
 #define O_EVENP 0x80
 #define O_ANYP (O_ODDP | O_EVENP)
+#define O_NLDELAY 0x300
+#define O_NL1 0x100
+#define O_NL2 0x200
+#define O_TBDELAY 0xc00
+#define O_TAB1 0x400
+#define O_TAB2 0x800
+#define O_XTABS O_TBDELAY
+#define O_CRDELAY 0x3000
+#define O_CR1 0x1000
+#define O_CR2 0x2000
+#define O_VTDELAY 0x4000
+#define O_BSDELAY 0x8000
+
+#ifndef __sun
+#define TANDEM O_TANDEM
+#define CBREAK O_CBREAK
+#define LCASE O_LCASE
+#define CRMOD O_CRMOD
+#define RAW O_RAW
+#define ODDP O_ODDP
+#define EVENP O_EVENP
+#define ANYP O_ANYP
+#endif
+
+/* The local modes. */
 #define LCRTBS 0x1
 #define LPRTERA 0x2
 #define LCRTERA 0x4
