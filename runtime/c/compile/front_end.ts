@@ -51,11 +51,11 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   const workarounds = new Workarounds(files, source.systemFiles, isDebug);
   const input = inputArguments(source, options);
   const path = toolPath(source.path);
-  vendor?.prepare(files, source);
+  const prelude = vendor?.prepare(files, source) ?? [];
   const missing: MissingHeader[] = [];
   let shown = "";
   for (let tries = 0; tries < MAX_TRIES; tries++) {
-    files.set(PRELUDE, [...vendor?.abi.prelude ?? [], ...workarounds.prelude].join("\n"));
+    files.set(PRELUDE, [...prelude, ...workarounds.prelude].join("\n"));
     const isSurvey = vendor?.isFresh ?? false;
     const args = [...workarounds.flags, ...isSurvey ? ["-skip-function-bodies"] : [], ...input];
     const probed = vendor

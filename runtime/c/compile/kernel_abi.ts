@@ -31,11 +31,12 @@ export interface KernelAbi {
   readonly macros: ReadonlyMap<string, string>;
   /** The shared macros and enumerators that are plain numbers. */
   readonly numbers: ReadonlyMap<string, number>;
-  /** The kernel's routines and variables. {@linkcode prelude} declares each under its alias. */
+  /** The kernel's routines and variables. */
   readonly externs: ReadonlyMap<string, "routine" | "variable">;
   /** By `struct TAG`, and by the name of each typedef. */
   readonly structs: ReadonlyMap<string, SharedStruct>;
-  readonly prelude: readonly string[];
+  /** The line that gives each alias, and each macro that shared ones use, its meaning. */
+  readonly prelude: ReadonlyMap<string, string>;
 }
 
 /** Headers whose names mean something else on the platforms that are not listed. */
@@ -51,6 +52,14 @@ const HOMES: Record<string, readonly CPlatform[]> = {
 /** The name by which a routine or variable of the kernel's is reached, whatever hides its own. */
 export function aliasOf(name: string): string {
   return `__kernel_${name}`;
+}
+
+/** The lines of the prelude that some texts need. With no others, more builds stay in the cache. */
+export function preludeFor({ prelude }: KernelAbi, texts: readonly string[]): string[] {
+  const namesIn = (text: string): string[] => text.match(/\b__(kernel|QSAFE)_\w+/g) ?? [];
+  const used = new Set(texts.flatMap(namesIn));
+  for (const name of used) namesIn(prelude.get(name) ?? "").forEach((inner) => used.add(inner));
+  return [...used].sort().flatMap((name) => prelude.get(name) ?? []);
 }
 
 /** The value of a macro's body, if that is an integer literal. */
@@ -88,7 +97,7 @@ export async function readKernelAbi(target: Target): Promise<KernelAbi> {
   const ir = parseIr(await read(probes, "-emit-llvm", "-debug-info-kind=unused-types"));
   const debug = new DebugInfo(ir.metadata);
   const externs = new Map<string, "routine" | "variable">();
-  const prelude: string[] = [];
+  const prelude = new Map<string, string>();
   for (const name of declared) {
     const pointer = debug.variable(ir.variables.get(aliasOf(name))!.debugId).type;
     const type = debug.number(pointer, "baseType");
@@ -99,7 +108,7 @@ export async function readKernelAbi(target: Target): Promise<KernelAbi> {
     const declaration = signature
       ? `${spell(debug, result)} ${aliasOf(name)}()`
       : `${spell(debug, type)} ${aliasOf(name)}`;
-    prelude.push(`extern ${declaration} __asm__("${name}");`);
+    prelude.set(aliasOf(name), `extern ${declaration} __asm__("${name}");`);
   }
   // A shared macro must work where none of qsafe's headers is read.
   const expand = (body: string, depth: number = 0): string =>
@@ -110,7 +119,7 @@ export async function readKernelAbi(target: Target): Promise<KernelAbi> {
     });
   for (const [name, body] of all) {
     if (name.startsWith("__QSAFE_") && body[0] === "(") {
-      prelude.push(`#define ${name}${expand(body)}`);
+      prelude.set(name, `#define ${name}${expand(body)}`);
     }
   }
   const macros = new Map(shared.map((name) => [name, expand(all.get(name)!)]));

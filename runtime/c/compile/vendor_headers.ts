@@ -11,7 +11,7 @@ import { DebugInfo } from "./debug_info.ts";
 import { applyEdits, type Files } from "./edits.ts";
 import { macroName } from "./flags.ts";
 import { parseIr } from "./ir.ts";
-import { type KernelAbi, namedTypes } from "./kernel_abi.ts";
+import { type KernelAbi, namedTypes, preludeFor } from "./kernel_abi.ts";
 import type { Source } from "./sources.ts";
 import { realPath } from "./tool_paths.ts";
 import { findMismatches } from "./vendor_layouts.ts";
@@ -52,8 +52,8 @@ export class VendorHeaders {
     return this.#seen === undefined;
   }
 
-  /** Adapts the headers of a source, as far as is known yet. */
-  prepare(files: Files, { systemFiles }: Source): void {
+  /** Adapts the headers of a source, as far as is known yet. Returns the lines that they need first. */
+  prepare(files: Files, { systemFiles }: Source): string[] {
     for (const header of systemFiles) {
       if (!this.#adapted.has(header)) {
         const text = files.get(header)!;
@@ -62,6 +62,7 @@ export class VendorHeaders {
       }
       files.set(header, this.#adapted.get(header)!);
     }
+    return preludeFor(this.abi, [...systemFiles].map((header) => files.get(header)!));
   }
 
   /** C that gives each shared structure not yet seen a debug record, though only a sizeof uses it. */

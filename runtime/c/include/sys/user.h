@@ -21,3 +21,7 @@ extern struct user u;
 extern int getuerror(void);
 extern void setuerror(int);
 extern int suser();
+
+#ifdef __osf__
+#include <kern/thread.h>
+#endif
