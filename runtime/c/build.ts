@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { resolve } from "node:path";
+import { InputError } from "../model/input_error.ts";
 import { cacheFolder, digestOf, readCache, writeCache } from "./compile/cache.ts";
 import type { Compiled, Input } from "./compile/compile.ts";
 import { type CFlags, combineFlags, type FileFlags, resolveFlags } from "./compile/flags.ts";
@@ -7,6 +8,9 @@ import { builtInHeaders } from "./compile/headers.ts";
 import { type ToolContext, withTools } from "./compile/llvm.ts";
 import { type HeaderChoice, type Source, SourceReader } from "./compile/sources.ts";
 import type { CBuild, CPlatform } from "./wasm/image.ts";
+
+const MAX_LINES = 100_000;
+const MAX_BYTES = 8 << 20;
 
 /** Who hears how a build goes. */
 export interface BuildListener {
@@ -49,6 +53,7 @@ export async function buildC(
     const sources: Partial<Record<HeaderChoice, Source>> = {};
     return (choice) => sources[choice] ??= reader.read(file, flags, choice);
   });
+  checkSize(inputs.map((input) => input("qsafe")));
   const digest = sourceDigest(inputs.map((input) => input("qsafe")), common.defines);
   const sources = inputs.map((input) => input("both"));
   const key = digestOf([
@@ -70,6 +75,23 @@ export async function buildC(
   const { notes, ...images } = compiled;
   for (const note of notes) onNote?.(note);
   return { ...images, digest, cached: !context.hasRun };
+}
+
+/** A build takes time and memory in proportion to its code, so too much is refused at once. */
+function checkSize(sources: readonly Source[]): void {
+  const texts = sources.flatMap(({ files, userFiles }) =>
+    userFiles.filter((path, index) => index === 0 || path.endsWith(".c")).map((path) =>
+      files.get(path)!
+    )
+  );
+  const lines = texts.reduce((sum, text) => sum + text.split("\n").length - 1, 0);
+  const bytes = texts.reduce((sum, text) => sum + text.length, 0);
+  if (lines <= MAX_LINES && bytes <= MAX_BYTES) return;
+  const count = (value: number): string => value.toLocaleString("en-US");
+  throw new InputError(
+    `The C files have ${count(lines)} lines and ${count(bytes)} bytes, and qsafe builds at most ` +
+      `${count(MAX_LINES)} lines and ${MAX_BYTES >> 20} MiB at once. Check one module at a time.`,
+  );
 }
 
 /** A hash of the user's files and macros. Replay files hold it, so what goes into it must not change. */

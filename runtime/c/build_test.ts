@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { basename, join } from "node:path";
+import { basename, join, relative } from "node:path";
 import { layouts } from "../../cpu/layout.ts";
 import { buildText, writeFiles } from "../../props/c_testing.ts";
 import { buildC } from "./build.ts";
@@ -156,6 +156,43 @@ Deno.test("buildC() caches by content, and shrugs off a cache that is damaged or
   Deno.writeTextFileSync(join(folder, "h.h"), "int c;");
   assert.equal((await build({ cache: join(folder, "m.c", "x") })).kernel!.variables[0].name, "c");
   assert.equal((await build()).kernel!.variables[0].name, "c");
+});
+
+Deno.test("buildC() compiles only the file that was edited, however the files are named", async () => {
+  const folder = writeFiles({ "a.c": "char *a = __FILE__;", "b.c": "int b;" });
+  async function compiled(from) {
+    const notes = [];
+    const options = { cache: join(folder, "cache"), onNote: (note) => notes.push(note) };
+    await buildC([join(from, "a.c"), join(from, "b.c")], options);
+    return notes.join().match(/\w\.c/g);
+  }
+  assert.deepEqual(await compiled(folder), ["a.c", "b.c"]);
+  assert.equal(await compiled(relative(".", folder)), null);
+  Deno.writeTextFileSync(join(folder, "b.c"), "int c;");
+  assert.deepEqual(await compiled(folder), ["b.c"]);
+});
+
+Deno.test("buildC() takes -U, -include and each file's own flags, and can show warnings", async () => {
+  const folder = writeFiles({
+    "a.c": "#ifndef __unix\nchar a[SIZE + FIRST]; void f() { int idle; }\n#endif",
+    "first.h": "#define FIRST 10",
+  });
+  const notes = [];
+  const { kernel } = await buildC([join(folder, "a.c")], {
+    cache: join(folder, "cache"),
+    undefines: ["__unix"],
+    forceIncludes: [join(folder, "first.h")],
+    fileFlags: [{ file: join(folder, "a.c"), defines: ["SIZE=2"] }],
+    wantsWarnings: true,
+    onNote: (note) => notes.push(note),
+  });
+  assert.equal(kernel.variables[0].type.size, 12);
+  assert.match(notes.at(-1), /a.c:2:\d+: warning: unused variable 'idle'/);
+});
+
+Deno.test("buildC() refuses more code than its limit", async () => {
+  const half = "int a;\n".repeat(50_001);
+  await assert.rejects(buildText({ "a.c": half, "b.c": half }), /100,002 lines .* at most 100,000/);
 });
 
 Deno.test("builtInHeaders() all compile, and lay structures out as the kernel does", async () => {
