@@ -3,10 +3,10 @@
  *
  * @module
  */
+import { resolve } from "node:path";
 import { macroName } from "../../runtime/c/compile/flags.ts";
 import { decodeText } from "../../runtime/c/wasm/source_text.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
-import { resolve } from "node:path";
 
 /** The options that flags stand for. The value follows the flag, with or without a space. */
 const MEANINGS: Readonly<Record<string, string>> = {
@@ -26,18 +26,21 @@ const ASKS_FOR_64_BITS = /^(-(m|q|maix|mlp)64|-xarch=(v9\w*|\w+64)|\+DD64|\+DA2\
 
 /** Flags that mean nothing here, and whose value is the next argument. */
 const IGNORED_WITH_VALUE =
-  /^(-(o|x|z|e|arch|target|isysroot|M[FTQ]|Xclang|Xlinker|Xassembler)|--(param|sysroot))$/;
+  /^(-(o|x|z|e|arch|tune|msg_\w+|target|isysroot|M[FTQ]|Xclang|Xlinker|Xassembler)|--(param|sysroot))$/;
 
-/** Flags for optimisation, warnings, debugging, the dialect, code generation and linking. */
+/** What can be such a value. HP's -z has none, so it must not swallow a flag or a source. */
+const VALUE = /^(?![-+@]|.*\.(c|m?[jt]s)$)./i;
+
+/** Flags for optimisation, warnings, debugging, the dialect, code and linking. A number may follow. */
 const IGNORED = new RegExp(`^(${
   [
     // gcc and clang
-    "-[OWfgmLlM].*|-[cCpPrsSvw]|-pg|-pipe|-ansi|-pedantic.*|-traditional.*|-trigraphs|-no.+",
+    "-[OWfgmLlM].*|-[cCpPrsSv]|-w[a-z\\d]*|-pg|-pipe|-ansi|-pedantic.*|-traditional.*|-trigraphs|-no.+",
     "--?std=.+|-static|-shared|-pthreads?|-save-temps.*|--(param|sysroot|target)=.+|-I-",
     // Sun cc
-    "-[xXK].+|-err.+|-d[ny]|-dalign|-B.+|-Q[ny]|-G|-Y.,.+",
+    "-[xXK].+|-err.+|-d[ny]|-dalign|-B.+|-Q[ny]|-G\\d*|-Y.,.+|-[RN_].+",
     // xlc, and Tru64's cc
-    "-[qb].+|-std[01]?|-(un)?signed|-compress|-Hf|-EL",
+    "-[qb].+|-std[01]?|-(un)?signed|-compress|-verbose|-readonly_strings|-portable|-Hf|-EL",
     // HP cc
     "\\+[A-Za-z].*|-A[ace]|-AC[89]9|-[zZ]",
   ].join("|")
@@ -90,8 +93,10 @@ export function asLongOptions(
       // "-faults" is a slip for "--faults", and must not pass for one of gcc's -f flags.
       else if (arg[0] === "-" && takesValue(name) !== undefined) {
         throw new InputError(`Unknown option -${name}. Did you mean --${name}?`);
-      } else if (IGNORED_WITH_VALUE.test(arg)) pending.shift();
-      else if (!IGNORED.test(arg)) result.push(arg);
+      } else if (IGNORED_WITH_VALUE.test(arg) || IGNORED.test(arg)) {
+        const value = IGNORED_WITH_VALUE.test(arg) ? VALUE : /^\d+$/;
+        if (value.test(pending[0] ?? "")) pending.shift();
+      } else result.push(arg);
     }
   }
   read([...args], 0);

@@ -24,7 +24,8 @@ Deno.test("readArguments() ignores the other flags of each vendor's compiler", (
       "-O2 -g -Wall -std=gnu99 -c -fno-builtin -mno-red-zone -o m.o -MF m.d -nostdinc --param a=1",
       "-xO2 -xspace -W0,-Lt -Xa -KPIC -errtags=yes -v -dy",
       "-qlanglvl=extended -qcpluscmt -bI:kernex.exp -lsys -e m_config",
-      "+O2 +DA1.1 -Ae +ES1.Xindirect_calls -Wp,-H300000 +XixdU",
+      "+O2 +DA1.1 -Ae +ES1.Xindirect_calls -Wp,-H300000 +XixdU -z",
+      "-std0 -g3 -G 4 -Olimit 2000 -tune host -no_misalign -compress",
     ]
   ) deepStrictEqual(read(`${flags} m.c`), { values: {}, operands: ["m.c"] });
   for (const flag of ["-m64", "-q64", "+DD64", "-xarch=v9"]) {

@@ -105,7 +105,7 @@ class Translator {
         if (!(error instanceof InputError)) throw error;
       }
     }
-    throw new InputError([...new Set(errors.values())].join("\n"));
+    throw new InputError(joined(errors.values()));
   }
 
   /** A tree with its own <sys/stream.h> is likely to be whole. Any other needs qsafe's as well. */
@@ -196,6 +196,16 @@ function otherwise<T>(error: unknown, attempt: Promise<T>): Promise<T> {
 
 function mentionsMain(code: string): boolean {
   return /\bmain\s*\(/.test(code.replace(/"(?:\\.|[^"\\\n])*"/g, ""));
+}
+
+/** The errors of several files. A missing header, or a line of help, is given once. */
+function joined(messages: Iterable<string>): string {
+  const lines = [...new Set(messages)].flatMap((message) => message.split("\n"));
+  return lines
+    .filter((line, index) =>
+      !/^help: |file not found$/.test(line) || lines.lastIndexOf(line) === index
+    )
+    .join("\n");
 }
 
 function firstError(message: string): string {

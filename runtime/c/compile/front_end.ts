@@ -71,7 +71,9 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
           `${place}: note: '${header}' is not found, and is taken as empty`
         ),
         ...workarounds.unchecked.map(({ path, line }) =>
-          `${displayPath(path, source)}:${line}: note: this assertion is off, as it needs -DDEBUG`
+          `${
+            displayPath(path, source)
+          }:${line}: note: this assertion is off, as it does not compile without DEBUG`
         ),
         readable(diagnostics, source),
       ];

@@ -39,8 +39,6 @@ export const CC1 = [
 ];
 
 /** All of LLVM's tools, as one WASI program. */
-const LLVM = new URL("llvm.core.wasm", import.meta.resolve("@yowasp/clang"));
-
 let program: Promise<WebAssembly.Module> | undefined;
 
 const contexts = new AsyncLocalStorage<ToolContext>();
@@ -59,12 +57,15 @@ export function announce(step: string): void {
 /** Runs clang or wasm-ld. The first run that is not cached loads them, which takes a second. */
 export async function runTool(args: string[], files: ToolFiles): Promise<ToolResult> {
   const context: ToolContext = contexts.getStore() ?? { cache: undefined };
-  const key = digestOf([String(LLVM), JSON.stringify(args), ...Object.entries(files).flat()]);
+  const { version } = await import("@yowasp/clang") as unknown as { version: string };
+  const key = digestOf([version, JSON.stringify(args), ...Object.entries(files).flat()]);
   const found = readCache<ToolResult>(context.cache, key);
   if (found) return found;
   if (context.step) context.onProgress?.(context.step);
   Object.assign(context, { step: undefined, hasRun: true });
-  program ??= Deno.readFile(LLVM).then((bytes) => WebAssembly.compile(bytes));
+  program ??= Deno.readFile(new URL("llvm.core.wasm", import.meta.resolve("@yowasp/clang"))).then((
+    bytes,
+  ) => WebAssembly.compile(bytes));
   const contents = Object.entries(files)
     .map(([path, text]) => [path, typeof text === "string" ? Buffer.from(text) : text] as const);
   const process = new WasiProcess(["yowasp-llvm", ...args], contents);

@@ -85,12 +85,11 @@ export function oldCEdits(files: Files, errors: readonly CompileError[]): Edit[]
   });
 }
 
-/** qsafe's assertions are on without DEBUG. These edits turn off those that need its names. */
+/** qsafe's assertions are on without DEBUG. These edits turn off those that need it. */
 export function assertionEdits(files: Files, errors: readonly CompileError[]): (Edit & Remark)[] {
   const turnOff: Rewrite = (code, at) => {
     const call = enclosing(code, at, /(?<!define\s+)\b(V?ASSERT\w{0,2}|IMPLY|EQUIV)(?=\s*\()/g);
     return call && { ...call, text: "__qsafe_unchecked" };
   };
-  return errors.filter(({ message }) => /^(use of undeclared|no member named)/.test(message))
-    .flatMap((error) => firstEdit(files, spellings(error), turnOff));
+  return errors.flatMap((error) => firstEdit(files, spellings(error), turnOff));
 }
