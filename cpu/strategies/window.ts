@@ -16,6 +16,16 @@ const state = reserveState(unwatchedStruct("window_strategy", {
   holds: i32,
 }));
 
+/** A task's scratch word has the lock that it dropped last, and this bit if it is to be held now. */
+const TARGET = 1;
+
+function isInWindow({ scratch, operation, object, place }: Task): boolean {
+  if (scratch & TARGET) return true;
+  // A lock that is dropped and retaken is the likeliest window of all.
+  return operation === Operation.Acquire && object === scratch &&
+    (mix(place, state.salt) & 1) === 0;
+}
+
 /**
  * Aims at the faults that need a whole close, pop or unlink to fit into a short window. Tasks run by
  * fixed priorities. One that has just dropped a lock, given up a reference or deferred some work may
@@ -30,7 +40,7 @@ export const window: Strategy = sampling({
   },
   pick(tasks: Task[], count: number, current: Task | null): Task {
     for (let i = 0; i < count; i++) tasks[i].priority ||= randomPriority();
-    if (current?.scratch === 1 && state.held === 0 && state.holds < MOST_HOLDS) {
+    if (current !== null && state.held === 0 && state.holds < MOST_HOLDS && isInWindow(current)) {
       state.held = current.serial;
       current.priority = -++state.holds;
     }
@@ -41,6 +51,7 @@ export const window: Strategy = sampling({
     const opensWindow = task.operation === Operation.Release ||
       (task.operation === Operation.Kernel && (task.hints & Hint.Window) !== 0);
     const isTarget = (mix(task.place, state.salt) >>> 0) % state.windowsPerTarget === 0;
-    task.scratch = opensWindow && isTarget ? 1 : 0;
+    const dropped = task.operation === Operation.Release ? task.object : task.scratch;
+    task.scratch = dropped & ~TARGET | (opensWindow && isTarget ? TARGET : 0);
   },
 });

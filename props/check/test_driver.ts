@@ -139,6 +139,7 @@ const expire = utility(`${TEST_DRIVER}_expire`, (): void => {
 /** Sends an answer upstream, now or later. */
 function answer(device: Instance, mp: Message): void {
   const unit = unitOf(device);
+  workloadState.answeredStep = workloadState.step;
   if (!settingsOf(unit).late) return sendUp(device.rq, mp);
   if (unit.held === null) {
     const routine = findRoutine(expire)!;

@@ -26,6 +26,8 @@ const WorkloadState = unwatchedStruct("check_board", {
   beats: i32,
   /** Counts the messages that have reached the test driver. */
   arrivals: i32,
+  /** The step during which the test driver last made an answer. */
+  answeredStep: i32,
   /** Nobody is left to end a wait, so no process may begin one. */
   abandoned: bool,
   /** The setup is over, and has left these descriptors, by stream: 0 if it is not open. */

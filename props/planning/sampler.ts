@@ -22,7 +22,7 @@ const REVISIT = "revisit";
 /** How `mixed` shares its budget before it has learnt anything. */
 const SHARES = { herd: 4, pos: 2, surw: 2, random: 1.2, pct: 1, [REVISIT]: 1.5 };
 /** Generated workloads close and pop in mid-traffic, so for them it also aims at windows. */
-const GENERATED_SHARES = { ...SHARES, window: 3.5 };
+const GENERATED_SHARES = { ...SHARES, window: 2 };
 const SEQUELS = ["herd", "pos", "random"];
 const LEARNERS = ["mixed", "pct", "surw"];
 

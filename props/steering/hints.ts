@@ -278,6 +278,8 @@ export interface Evidence {
   features: ReadonlySet<number>;
   /** The serial of each step's first message. */
   serials: readonly number[];
+  /** The step during which the test driver last made an answer. */
+  answeredStep: number;
 }
 
 /** What is known of the code under test. `constants` are the numbers that its TypeScript compares with. */

@@ -14,11 +14,12 @@ import type { Generator as WorkloadGenerator } from "./generation.ts";
 import { type Evidence, hintsOf, type Program } from "./hints.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
-import { flattened, type Steps } from "./scripts.ts";
+import { flattened, leftOpen, type Steps } from "./scripts.ts";
 import { opening } from "./seeds.ts";
+import { stressesOf } from "./stresses.ts";
 
 /** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
-export type Trial = { script: Steps; repeat?: number } | { draw(): Workload };
+export type Trial = { script: Steps; repeat?: number } | { draw(): Workload; isAimed?: boolean };
 
 /** What a trial came to. */
 export interface Result {
@@ -69,7 +70,8 @@ export class Learner {
   readonly #mutator: Mutator;
   readonly #turn: Turn;
   /** The candidates that are this block's to try, oldest first. */
-  readonly #urgent: Candidate[] = [];
+  readonly #targeted: Candidate[] = [];
+  readonly #ordinary: Candidate[] = [];
   readonly #waiting: Candidate[] = [];
   #ran = 0;
 
@@ -92,7 +94,10 @@ export class Learner {
   }
 
   #queue(candidate: Candidate): void {
-    (candidate.canWait ? this.#waiting : this.#urgent).push(candidate);
+    const { target, canWait } = candidate;
+    (target !== undefined ? this.#targeted : canWait ? this.#waiting : this.#ordinary).push(
+      candidate,
+    );
   }
 
   #learn(fact: Fact): void {
@@ -153,14 +158,23 @@ export class Learner {
     if (!isMinimal) [steps, evidence] = yield* this.#trim(steps, features, evidence);
     const { candidates, needs, values } = hintsOf(steps, evidence, this.#program, this.#corpus);
     this.#learn({ entry: { steps, features, needs, writes: [...evidence.observations.writes] } });
+    stressesOf(steps, evidence.answeredStep >= leftOpen(steps).length - 1).forEach(
+      (stress, attempt) => {
+        const aim = `stress ${features[0] ?? match}`;
+        this.#learn({ candidate: { steps: stress, aim, attempt } });
+      },
+    );
     if (this.#program.vocabulary.own.guess === false) return;
     if (values.length > 0) this.#learn({ values });
     for (const candidate of candidates) this.#learn({ candidate });
   }
 
   /** Runs a workload under a drawn schedule. If it reaches new code, it is studied later. */
-  *#sample(draw: () => Workload): Trials {
-    const { workload, unseen: features, isWhole, isFaultless } = yield* this.#run({ draw });
+  *#sample(draw: () => Workload, isAimed?: boolean): Trials {
+    const { workload, unseen: features, isWhole, isFaultless } = yield* this.#run({
+      draw,
+      isAimed,
+    });
     if (features.length === 0 || !isWhole) return;
     const origin = { features, workload: isFaultless ? workload : undefined };
     this.#learn({
@@ -177,10 +191,14 @@ export class Learner {
     const candidate = this.#nextCandidate(dice.oneIn(4) ? this.#waiting : []);
     if (candidate) return this.#study(candidate);
     return dice.weighted<() => Trials<unknown>>(
-      [isEarly ? 800 : 200, () => this.#sample(this.#fresh)],
+      [isEarly ? 2400 : 200, () => this.#sample(this.#fresh)],
       [350, () => this.#study({ steps: this.#mutator.script() })],
-      [400, () => this.#sample(() => this.#mutator.race())],
-      [Math.min(100, 25 * racy.length), () => this.#sample(() => racy[dice.high(racy.length)])],
+      [300, () => this.#sample(() => this.#mutator.race())],
+      [130, () => this.#sample(() => this.#mutator.ambush(), true)],
+      [
+        Math.min(100, 25 * racy.length),
+        () => this.#sample(() => racy[dice.high(racy.length)], dice.oneIn(2)),
+      ],
       [1, () => this.#run({ script: dice.of(entries).steps.slice(0, 4), repeat: FEW_REPEATS })],
     )();
   }
@@ -188,7 +206,12 @@ export class Learner {
   #next(number: number): Trials<unknown> {
     if (number < FIRST_BLIND) return this.#sample(this.#fresh);
     const isEarly = number < this.#turn.runs;
-    const candidate = this.#nextCandidate(this.#dice.oneIn(isEarly ? 2 : 4) ? [] : this.#urgent);
+    const [first, second] = this.#dice.oneIn(3)
+      ? [this.#ordinary, this.#targeted]
+      : [this.#targeted, this.#ordinary];
+    // One candidate may take several runs, so blind workloads keep their early share only at these odds.
+    const isDue = isEarly ? this.#dice.oneIn(3) : !this.#dice.oneIn(4);
+    const candidate = isDue && (this.#nextCandidate(first) ?? this.#nextCandidate(second));
     if (candidate) return this.#study(candidate);
     return this.#corpus.entries.length === 0 ? this.#sample(this.#fresh) : this.#explore(isEarly);
   }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { MAX_STREAMS, streamsOf, type Workload, type WorkloadStep } from "../check/workload.ts";
+import { streamsOf, TEST_DRIVER, type Workload, type WorkloadStep } from "../check/workload.ts";
 import type { Entry } from "./corpus.ts";
 import { type Generator, POP_ALL } from "./generation.ts";
 import {
@@ -11,19 +11,17 @@ import {
   continuing,
   lastStream,
   leftOpen,
-  nextStream,
   renumbered,
   sideBySide,
   type Steps,
 } from "./scripts.ts";
 import { SESSIONS, write } from "./seeds.ts";
 import { FLOODS } from "./shapes.ts";
-import { hasDevice, type Materials, tweak } from "./tweaks.ts";
+import { FLOOD_COUNT, flooded, overtaken, withDevices } from "./stresses.ts";
+import { type Materials, tweak } from "./tweaks.ts";
 
 const MOST_STEPS = 32;
-/** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
-const FLOOD_COUNTS = [4, 14, 14, 30];
-const REST: WorkloadStep = { do: "sleep", ticks: 5 };
+const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
 
 /** Changes the scripts of a corpus, which must have at least one. */
 export class Mutator {
@@ -101,11 +99,6 @@ export class Mutator {
     ];
   }
 
-  /** Changes the settings of the test driver on every stream. */
-  #withDevices(steps: Steps, settings: object): Steps {
-    return steps.map((step) => hasDevice(step) ? { ...step, ...settings } : step);
-  }
-
   /** Floods a stalled driver, or a stream head that nobody reads, with one kind of message. */
   #flood(steps: Steps): Steps {
     const { dice, vocabulary } = this.#materials;
@@ -116,32 +109,24 @@ export class Mutator {
       : { ...dice.of(FLOODS), stream: this.#streamIn(open) };
     const step = dice.oneIn(2) ? own ?? other : other;
     if (step === undefined) return steps;
-    const isStalled = step.do === "write" && !dice.oneIn(4);
-    return [
-      ...this.#withDevices(open, { mode: isStalled ? "stall" : "loop" })
-        .map((each) => each.do === "open" || each.do === "link" ? { ...each, tight: true } : each),
+    const mode = step.do === "write" && !dice.oneIn(4) ? "stall" : "loop";
+    return flooded(
+      open,
       { ...step, count: dice.of(FLOOD_COUNTS) },
-      ...dice.oneIn(2) ? this.#sequel(open) : [],
-      ...dice.oneIn(4) ? [] : [{ do: "drain" as const, stream: step.stream }],
-    ];
+      mode,
+      dice.oneIn(2) ? this.#sequel(open) : [],
+    );
   }
 
   /** Has the driver answer late, and something else happen while an ioctl waits for that. */
   #overtake(steps: Steps): Steps {
-    const { dice } = this.#materials;
     const at = steps.findLastIndex((step) => step.do === "ioctl");
-    const late = this.#withDevices(steps, { late: true });
-    const ioctl = steps[at];
-    if (ioctl?.do !== "ioctl") return late;
-    if (dice.oneIn(3)) return late.with(at, { ...ioctl, twin: true, transparent: undefined });
-    const meanwhile = dice.weighted<Steps>(
-      [3, [ioctl]],
-      [1, [{ ...ioctl, interrupted: true }, ioctl]],
-      [2, this.#sequel(steps, ioctl.stream ?? 0)],
-      [2, this.#teardown(steps, ioctl.stream ?? 0)],
-    );
-    const rests = streamsOf(steps).map((stream) => ({ ...REST, stream }));
-    return late.toSpliced(at, 1, { ...ioctl, interrupted: true }, ...meanwhile, ...rests);
+    if (at < 0) return withDevices(steps, { late: true });
+    const { stream = 0 } = steps[at];
+    const meanwhile = this.#materials.dice.oneIn(3)
+      ? this.#teardown(steps, stream)
+      : this.#sequel(steps, stream);
+    return overtaken(steps, at, meanwhile);
   }
 
   #teardown(steps: Steps, stream: number = this.#streamIn(steps)): Steps {
@@ -224,7 +209,7 @@ export class Mutator {
     };
     const shares = setup.length > 0 ? 1 : 0;
     return dice.weighted<() => Steps>(
-      [5 * shares, () => this.#teardown(setup)],
+      [3 * shares, () => this.#teardown(setup)],
       [2 * shares, () => tail],
       [4 * shares, () => this.#sequel(setup)],
       [4, () => apart(all)],
@@ -242,22 +227,46 @@ export class Mutator {
     if (dice.oneIn(4)) {
       return sideBySide([], [withEnding(dice.oneIn(2) ? steps : this.#insert(steps), [])]);
     }
+    const [open, ...rest] = steps;
+    if (
+      open.do === "open" && open.push.length > 0 && dice.oneIn(open.driver === TEST_DRIVER ? 6 : 30)
+    ) {
+      // Traffic meets an open routine only if the stream is there before the push.
+      const pushes = open.push.map((module): WorkloadStep => ({
+        do: "push",
+        module,
+        stream: open.stream,
+      }));
+      const bare = { ...open, push: [], late: dice.oneIn(2) || undefined };
+      return sideBySide([bare], [[...pushes, ...rest], this.#sequel([open])]);
+    }
     const cut = dice.oneIn(2) ? leftOpen(steps).length - 1 : dice.below(steps.length + 1);
     const setup = steps.slice(0, Math.max(0, cut));
     let tail = steps.slice(setup.length);
     if (tail.length === 0 || dice.oneIn(4)) tail = [...tail, ...this.#sequel(steps)];
-    const open = setup.find((step) => step.do === "open");
-    const stream = nextStream(steps);
     const rivals = Array.from({ length: dice.oneIn(6) ? 2 : 1 }, () => this.#rival(setup, tail));
-    if (
-      open !== undefined && stream < MAX_STREAMS &&
-      nextStream([...setup, ...rivals.flat()]) <= stream && dice.oneIn(3)
-    ) {
-      // The tail goes on a new stream, which a rival's close of the first does not have to wait for.
-      setup.push({ ...open, stream, minor: undefined });
-      tail = continuing(stream, tail);
-    }
     const scripts = [withEnding(tail, setup), ...rivals];
     return sideBySide(setup, dice.oneIn(2) ? scripts : scripts.reverse());
+  }
+
+  /** A workload in which the end of a kept script meets another process's close, pop or unlink. */
+  ambush(): Workload {
+    const { dice } = this.#materials;
+    const kept = this.#entry().steps;
+    const steps = leftOpen(dice.oneIn(4) ? this.#insert(kept) : kept);
+    const cut = Math.max(1, steps.length - dice.of([1, 1, 1, 2, 3]));
+    let setup = steps.slice(0, cut);
+    let tail = cut < steps.length ? steps.slice(cut) : this.#sequel(setup);
+    const others = (): number[] =>
+      streamsOf(setup).filter((each) => !streamsOf(tail).includes(each));
+    // A close is not the last while the tail has the stream, so the two need a stream each.
+    if (others().length === 0 && !dice.oneIn(3)) {
+      const copy = apartFrom(setup, setup).map((step) =>
+        step.do === "open" ? { ...step, minor: undefined } : step
+      );
+      if (dice.oneIn(2)) tail = apartFrom(setup, tail);
+      setup = [...setup, ...copy];
+    }
+    return sideBySide(setup, [tail, this.#teardown(setup, dice.of(dice.oneIn(6) ? [] : others()))]);
   }
 }

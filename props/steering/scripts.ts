@@ -7,12 +7,18 @@ import {
   MAX_STREAMS,
   needsStream,
   streamsOf,
+  TEST_DRIVER,
   type Workload,
   type WorkloadStep,
 } from "../check/workload.ts";
 
 /** The steps of one process. */
 export type Steps = WorkloadStep[];
+
+/** Whether a step sets up a stream on the test driver. */
+export function hasDevice(step: WorkloadStep): step is WorkloadStep & { do: "open" | "link" } {
+  return (step.do === "open" || step.do === "link") && (step.driver ?? TEST_DRIVER) === TEST_DRIVER;
+}
 
 /** Some steps, each moved to the stream that `move` gives for its own. */
 export function renumbered(steps: Steps, move: (stream: number) => number): Steps {

@@ -113,6 +113,7 @@ export class Steering {
       evidence: () => ({
         observations: this.#log.study(),
         features: new Set(features),
+        answeredStep: workloadState.answeredStep,
         serials: Array.from({ length: SERIALS_KEPT }, (_, at) => workloadState.serials.get(at)),
       }),
       matched: (test, value) => this.#log.matched(test, value),
@@ -149,7 +150,11 @@ export class Steering {
           trial = trials.next().value!;
         }
         this.#watch(true, "script" in trial && trial.repeat === undefined);
-        if ("draw" in trial) return inner.plan(index);
+        if ("draw" in trial) {
+          const plan = inner.plan(index);
+          const mayAim = spec.strategy === "mixed" && plan.scriptedUntil === undefined;
+          return trial.isAimed && mayAim ? { ...plan, strategy: "window" } : plan;
+        }
         const input = this.#inputOf(workloadOf(trial));
         return {
           strategy: "sequential",

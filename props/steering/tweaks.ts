@@ -14,13 +14,13 @@ import {
   type IoctlStep,
   type MessageStep,
   PROVIDERS,
-  TEST_DRIVER,
   type WorkloadStep,
 } from "../check/workload.ts";
 import { isHeadCommand, LONGEST_PART, type Part, partsOf, resized } from "./bounds.ts";
 import type { Corpus } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import { bytesOf, overwritten } from "./operands.ts";
+import { hasDevice } from "./scripts.ts";
 import { SESSIONS } from "./seeds.ts";
 
 /** What a change can draw on. */
@@ -166,11 +166,6 @@ function tweakDevice({ dice, vocabulary }: Materials, device: Device): Device {
     [4 * mayAnswer, { provider: dice.of(PROVIDERS), ready: dice.oneIn(2) || undefined }],
     [mayAnswer, { provider: device.provider ?? "any", failing: true }],
   );
-}
-
-/** Whether a step sets up a stream on the test driver. */
-export function hasDevice(step: WorkloadStep): step is WorkloadStep & { do: "open" | "link" } {
-  return (step.do === "open" || step.do === "link") && (step.driver ?? TEST_DRIVER) === TEST_DRIVER;
 }
 
 /** A step with one thing changed, if it has anything to change. */

@@ -1,0 +1,61 @@
+/**
+ * The same script in harder conditions: against a stalled driver, or one that answers late. These
+ * often reach no new code, since the fault is that the code for them is missing.
+ *
+ * @module
+ */
+import {
+  type Device,
+  type DeviceMode,
+  type IoctlStep,
+  streamsOf,
+  type WorkloadStep,
+} from "../check/workload.ts";
+import { POP_ALL } from "./generation.ts";
+import { hasDevice, leftOpen, renumbered, type Steps } from "./scripts.ts";
+
+/** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
+export const FLOOD_COUNT = 14;
+
+/** A script with other settings for the test driver, on every stream. */
+export function withDevices(steps: Steps, settings: Device): Steps {
+  return steps.map((step) => hasDevice(step) ? { ...step, ...settings } : step);
+}
+
+/** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
+export function flooded(
+  steps: Steps,
+  flood: WorkloadStep,
+  mode: DeviceMode,
+  meanwhile: Steps = [],
+): Steps {
+  const tight = steps.map((step) =>
+    step.do === "open" || step.do === "link" ? { ...step, tight: true } : step
+  );
+  // The driver takes what sets the stream up.
+  const stalls = streamsOf(steps).map((stream): WorkloadStep => ({ do: "device", mode, stream }));
+  return [...tight, ...stalls, flood, ...meanwhile, { do: "drain", stream: flood.stream }];
+}
+
+/** A script whose caller gives up on the ioctl at an index, and takes other steps before the answer comes. */
+export function overtaken(steps: Steps, at: number, meanwhile: Steps): Steps {
+  const rests = streamsOf(steps).map((stream): WorkloadStep => ({ do: "sleep", ticks: 5, stream }));
+  const ioctl = { ...steps[at] as IoctlStep, interrupted: true };
+  return withDevices(steps, { late: true }).toSpliced(at, 1, ioctl, ...meanwhile, ...rests);
+}
+
+/** The stresses that every kept script is put through. `asksDriver` is whether its last step did. */
+export function stressesOf(script: Steps, asksDriver: boolean): Steps[] {
+  const steps = leftOpen(script);
+  const [at, last] = [steps.length - 1, steps.at(-1)];
+  if (last !== undefined && "message" in last) {
+    return [flooded(steps.slice(0, at), { ...last, count: FLOOD_COUNT }, "stall")];
+  }
+  if (last?.do !== "ioctl" || !asksDriver) return [];
+  const teardown = renumbered([...POP_ALL, { do: "close" }], () => last.stream ?? 0);
+  return [
+    withDevices(steps, { late: true }).with(at, { ...last, twin: true }),
+    overtaken(steps, at, [{ ...last, interrupted: true }, last]),
+    overtaken(steps, at, teardown),
+  ];
+}
