@@ -6,7 +6,6 @@
  */
 import type { StrategyName } from "../../props/planning/planner.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
-import type { ReportedCoverage } from "../report/coverage.ts";
 import type { Report } from "../report/report.ts";
 
 /** A TypeScript or C file: a path from the working directory, or a `file:` URL. */
@@ -39,8 +38,6 @@ export interface SearchOptions extends KernelOptions {
 export interface SearchReport extends Report {
   /** The findings as the command line prints them. */
   text: string;
-  /** What the search covered. */
-  coverage?: ReportedCoverage;
 }
 
 /** Does what `qsafe check` does. It rejects only for bad input. */

@@ -17,7 +17,7 @@ import { renderFindings } from "../report/render.ts";
 import { reportOf } from "../report/report.ts";
 import { missingText } from "../report/summary.ts";
 import type { SearchOptions, SearchReport, Source } from "./api.ts";
-import { coverageExtras, DEFAULT_FAULTS } from "./outcome.ts";
+import { DEFAULT_FAULTS } from "./faults.ts";
 
 const NO_COLOUR: Palette = {
   error: String,
@@ -67,5 +67,5 @@ export async function search(
   const trouble = unwrittenText(saved?.save() ?? []);
   const text = renderFindings(report.findings, NO_COLOUR, verdict.failures) +
     missingText(report.missing) + (trouble ? `${trouble}\n` : "");
-  return { ...report, ...coverageExtras(verdict).json, text };
+  return { ...report, text };
 }

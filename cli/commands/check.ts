@@ -4,7 +4,7 @@ import type { CampaignOptions } from "../../props/search/campaign.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { CorpusFolder } from "../check/corpus_folder.ts";
-import { coverageExtras, DEFAULT_FAULTS } from "../check/outcome.ts";
+import { DEFAULT_FAULTS } from "../check/faults.ts";
 import { unwrittenText } from "../io/atomic_write.ts";
 import { Interruption } from "../io/interruption.ts";
 import { ProgressLine } from "../io/progress.ts";
@@ -56,14 +56,13 @@ export default command({
     const job = { ...loaded, baseline: values.baseline };
     const steering = { corpus, blind: values.blind };
     const verdict = await searchWith(job, values, reporter.onFailure, steering);
-    const { json, lines = [] } = coverageExtras(verdict);
     let advice: Advice | undefined;
     if (values.advise && !verdict.interrupted) {
       advice = await adviseWith(job, { ...campaignOf(values), ...steering, seed: verdict.seed });
       verdict.interrupted = advice.interrupted;
-      lines.push(...adviceLines(advice, verdict.inventory?.platform ?? "aix"));
     }
-    const exit = reporter.finish(verdict, { json: { ...json, advice }, lines });
+    const lines = advice && adviceLines(advice, verdict.inventory?.platform ?? "aix");
+    const exit = reporter.finish(verdict, { json: { advice }, lines });
     const trouble = unwrittenText(corpus?.save() ?? []);
     if (trouble === undefined) return exit;
     write("stderr", `qsafe: ${plain(trouble)}\n`);
