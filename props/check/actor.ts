@@ -326,6 +326,7 @@ export class Actor {
     if (step.interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
     if (!step.transparent) {
       const answer = await this.#sys.ioctl(fd, s.I_STR, { command, data });
+      if (workloadState.answeredStep !== workloadState.step) workloadState.accepted = command;
       return offer(answer.value, ...wordsIn(answer.data.subarray(0, 4)));
     }
     const buffer = new Uint8Array(Math.max(USER_BUFFER_BYTES, data?.length ?? 0));

@@ -28,6 +28,8 @@ const WorkloadState = unwatchedStruct("check_board", {
   arrivals: i32,
   /** The step during which the test driver last made an answer. */
   answeredStep: i32,
+  /** The latest ioctl command that the code under test has accepted by itself, or 0. */
+  accepted: i32,
   /** Nobody is left to end a wait, so no process may begin one. */
   abandoned: bool,
   /** The setup is over, and has left these descriptors, by stream: 0 if it is not open. */

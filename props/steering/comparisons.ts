@@ -9,8 +9,9 @@ import { mem } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
 import { isComparing, probes } from "../../runtime/c/wasm/probes.ts";
 import { blockAt, BlockKind, BUFFER_OFFSET, contentsOf } from "../../runtime/memory/heap.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
 import { siteOf } from "../../runtime/model/site.ts";
 import { steer } from "../check/in_kernel.ts";
 import { wordBytes } from "../check/messages.ts";
@@ -65,7 +66,7 @@ export interface StringComparison {
 export interface Observations {
   comparisons: Comparison[];
   strings: StringComparison[];
-  /** The fields that were written after the first step had ended. */
+  /** The fields that were written outside open and close. */
   writes: Set<string>;
   /** Every read of a message's bytes. */
   reads: Read[];
@@ -102,7 +103,8 @@ function offsetInMessage(address: number): number | undefined {
 /** Keeps the records of a run while it is switched on. They are studied only if the run is kept. */
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
-    ...[KernelEvent.Read, KernelEvent.Write, Probe.Numbers, Probe.Bytes, Probe.Words],
+    ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write],
+    ...[Probe.Numbers, Probe.Bytes, Probe.Words],
   ];
   isOn: boolean = false;
   readonly #records = new Int32Array(MOST_RECORDS * RECORD_WORDS);
@@ -136,8 +138,10 @@ export class ComparisonLog implements Checker {
 
   /** The name of the module's own field that an access touches. */
   #fieldAt(address: number, site: number): string | undefined {
-    const kind = blockAt(address)?.kind;
-    if (kind !== BlockKind.Static && kind !== BlockKind.Memory) return undefined;
+    const block = blockAt(address);
+    if (block?.kind !== BlockKind.Static && block?.kind !== BlockKind.Memory) return undefined;
+    // TypeScript has no sites unless the run is traced.
+    if (site === 0) return `${block.size}+${address - contentsOf(block)}`;
     if (!this.#fields.has(site)) this.#fields.set(site, siteOf(site)?.name);
     return this.#fields.get(site);
   }
@@ -149,10 +153,15 @@ export class ComparisonLog implements Checker {
     let [step, fresh, isOfHeader] = [0, 0, false];
     let reads: Read[] = [];
     let field: string | undefined;
+    /** For each routine that is under way, whether it is an open or a close. */
+    const plumbing: boolean[] = [];
     for (let at = 0; at < this.#length; at += RECORD_WORDS) {
       const [kind, a, b, c, d] = records.subarray(at, at + RECORD_WORDS);
-      if (kind === KernelEvent.Write) {
-        const name = step > 0 && this.#fieldAt(a, d);
+      if (kind === KernelEvent.Enter) {
+        plumbing.push([Context.Open, Context.Close].includes(a & CONTEXT_MASK));
+      } else if (kind === KernelEvent.Leave) plumbing.pop();
+      else if (kind === KernelEvent.Write) {
+        const name = !plumbing.at(-1) && this.#fieldAt(a, d);
         if (name) seen.writes.add(name);
       } else if (kind === KernelEvent.Read) {
         const offset = offsetInMessage(a);

@@ -46,6 +46,9 @@ export interface Candidate {
   origin?: { workload?: Workload; features: number[] };
 }
 
+/** The aim of a script that an earlier search kept. */
+export const SAVED = "saved";
+
 /** One thing learnt. */
 export type Fact =
   | { seen: number[] }

@@ -48,6 +48,15 @@ export class Dice {
     return items[this.below(items.length)];
   }
 
+  /** As many as `count` different ones of some items. */
+  some<T>(items: readonly T[], count: number): T[] {
+    const rest = [...items];
+    return Array.from(
+      { length: Math.min(count, rest.length) },
+      () => rest.splice(this.below(rest.length), 1)[0],
+    );
+  }
+
   /** One of some values, each with its weight. */
   weighted<T>(...entries: (readonly [number, T])[]): T {
     let lot = this.below(entries.reduce((sum, [weight]) => sum + weight, 0));

@@ -8,7 +8,8 @@
  */
 import { mix } from "../../cpu/random.ts";
 import type { Workload } from "../check/workload.ts";
-import { type Candidate, type Corpus, type Fact, idOf } from "./corpus.ts";
+import { UNKNOWN_COMMAND } from "./bounds.ts";
+import { type Candidate, type Corpus, type Fact, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
 import { type Evidence, hintsOf, type Program } from "./hints.ts";
@@ -26,6 +27,8 @@ export interface Result {
   /** What was run. A strategy may return to an earlier workload instead of drawing one. */
   workload: Workload;
   features: number[];
+  /** The last ioctl command that the code under test accepted, or 0. */
+  accepted: number;
   /** It ran to its end; and it did so with no fault injected. */
   isWhole: boolean;
   isFaultless: boolean;
@@ -55,8 +58,10 @@ const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
 /** From this schedule on, each block starts by opening and closing one module or driver that often. */
 const FIRST_REPETITION = 200;
 
-function laneOf(id: string, lanes: number): number {
-  return ([...id].reduce((hash, letter) => mix(hash, letter.charCodeAt(0)), 0) >>> 0) % lanes;
+function hashOf(text: string): number {
+  let hash = 0;
+  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
+  return hash >>> 0;
 }
 
 /** The learning of one block. */
@@ -69,7 +74,8 @@ export class Learner {
   readonly #dice: Dice;
   readonly #mutator: Mutator;
   readonly #turn: Turn;
-  /** The candidates that are this block's to try, oldest first. */
+  /** The candidates that are this block's to try, by how soon. */
+  readonly #saved: Candidate[] = [];
   readonly #targeted: Candidate[] = [];
   readonly #ordinary: Candidate[] = [];
   readonly #waiting: Candidate[] = [];
@@ -89,15 +95,16 @@ export class Learner {
     this.#mutator = new Mutator({ dice, corpus, vocabulary: program.vocabulary }, generators);
     this.#turn = turn;
     for (const [id, candidate] of corpus.candidates) {
-      if (laneOf(id, turn.lanes) === turn.lane) this.#queue(candidate);
+      if (hashOf(id) % turn.lanes === turn.lane) this.#queue(candidate);
     }
   }
 
   #queue(candidate: Candidate): void {
-    const { target, canWait } = candidate;
-    (target !== undefined ? this.#targeted : canWait ? this.#waiting : this.#ordinary).push(
-      candidate,
-    );
+    if (candidate.aim === SAVED) this.#saved.push(candidate);
+    else if (candidate.target !== undefined) this.#targeted.push(candidate);
+    else if (!candidate.canWait) this.#ordinary.push(candidate);
+    // Those that can wait may be too many ever to finish, so the newest, which have got furthest, go first.
+    else this.#waiting.unshift(candidate);
   }
 
   #learn(fact: Fact): void {
@@ -119,12 +126,12 @@ export class Learner {
     return features.filter((feature) => !this.#corpus.owned.has(feature));
   }
 
-  /** Takes the oldest candidate that is still of use. */
+  /** Takes the first candidate that is still of use. */
   #nextCandidate(queue: Candidate[]): Candidate | undefined {
     for (let candidate; (candidate = queue.shift());) {
-      const { target, origin } = candidate;
+      const { target, origin, match } = candidate;
       this.#learn({ tried: idOf(candidate) });
-      const wanted = origin?.features ?? (target === undefined ? undefined : [target]);
+      const wanted = origin?.features ?? (target === undefined || match ? undefined : [target]);
       if (wanted === undefined || this.#unowned(wanted).length > 0) return candidate;
     }
   }
@@ -144,7 +151,7 @@ export class Learner {
   }
 
   /** Runs a script, and keeps it if it reaches new code. */
-  *#study({ steps, isMinimal, match, origin }: Omit<Candidate, "aim" | "attempt">): Trials {
+  *#study({ steps, aim, isMinimal, match, origin }: Partial<Candidate> & { steps: Steps }): Trials {
     const result = yield* this.#run({ script: steps });
     const features = result.isWhole ? this.#unowned(result.features) : [];
     if (
@@ -152,17 +159,33 @@ export class Learner {
     ) {
       this.#learn({ racy: origin.workload });
     }
-    if (features.length === 0 && !(result.isWhole && match && result.matched(...match))) return;
+    // Commands and table entries that share their code may still differ in what they lead to.
+    const isNewCommand = aim !== undefined && result.accepted !== 0 &&
+      result.accepted !== UNKNOWN_COMMAND &&
+      !this.#corpus.ioctls.some(({ command }) => command === result.accepted);
+    const isNew = features.length > 0 || aim === SAVED || isNewCommand ||
+      (match && result.matched(...match));
+    if (!isNew || !result.isWhole) return;
     let evidence = result.evidence();
     steps = result.workload.processes[0].steps;
-    if (!isMinimal) [steps, evidence] = yield* this.#trim(steps, features, evidence);
+    if (!isMinimal && features.length > 0) {
+      [steps, evidence] = yield* this.#trim(steps, features, evidence);
+    }
+    this.#keep(steps, features, evidence);
+  }
+
+  /** Keeps a script, and queues the candidates that follow from it. */
+  #keep(steps: Steps, features: number[], evidence: Evidence): void {
     const { candidates, needs, values } = hintsOf(steps, evidence, this.#program, this.#corpus);
-    this.#learn({ entry: { steps, features, needs, writes: [...evidence.observations.writes] } });
-    stressesOf(steps, evidence.answeredStep >= leftOpen(steps).length - 1).forEach(
-      (stress, attempt) => {
-        const aim = `stress ${features[0] ?? match}`;
-        this.#learn({ candidate: { steps: stress, aim, attempt } });
-      },
+    const entry = { steps, features, needs, writes: [...evidence.observations.writes] };
+    const name = hashOf(JSON.stringify(steps));
+    this.#learn({ entry });
+    const asksDriver = evidence.answeredStep >= leftOpen(steps).length - 1;
+    stressesOf(steps, asksDriver).forEach((steps, attempt) =>
+      this.#learn({ candidate: { steps, aim: `stress ${name}`, attempt } })
+    );
+    this.#mutator.pairings(entry).forEach((steps, attempt) =>
+      this.#learn({ candidate: { steps, aim: `pair ${name}`, attempt, canWait: true } })
     );
     if (this.#program.vocabulary.own.guess === false) return;
     if (values.length > 0) this.#learn({ values });
@@ -188,7 +211,7 @@ export class Learner {
   /** One trial that builds on the corpus. */
   #explore(isEarly: boolean): Trials<unknown> {
     const [dice, { entries, racy }] = [this.#dice, this.#corpus];
-    const candidate = this.#nextCandidate(dice.oneIn(4) ? this.#waiting : []);
+    const candidate = this.#nextCandidate(dice.oneIn(3) ? this.#waiting : []);
     if (candidate) return this.#study(candidate);
     return dice.weighted<() => Trials<unknown>>(
       [isEarly ? 2400 : 200, () => this.#sample(this.#fresh)],
@@ -204,6 +227,8 @@ export class Learner {
   }
 
   #next(number: number): Trials<unknown> {
+    const saved = this.#nextCandidate(this.#saved);
+    if (saved) return this.#study(saved);
     if (number < FIRST_BLIND) return this.#sample(this.#fresh);
     const isEarly = number < this.#turn.runs;
     const [first, second] = this.#dice.oneIn(3)

@@ -31,7 +31,7 @@ function combinationLock() {
 
 Deno.test("TypeScript is steered through a sequence of commands, and what is kept can be simplified", async () => {
   const rig = await bootRig([combinationLock()]);
-  const { errors, kept } = await rig.search(2000, { constants: COMMANDS });
+  const { errors, kept } = await rig.search(1000, { constants: COMMANDS });
   assert.match(errors[0].message, /it is open/);
   for (let workload of kept) {
     const met = new Set<string>();

@@ -15,7 +15,7 @@ import {
   sideBySide,
   type Steps,
 } from "./scripts.ts";
-import { SESSIONS, write } from "./seeds.ts";
+import { SESSIONS, TRAFFIC, write } from "./seeds.ts";
 import { FLOODS } from "./shapes.ts";
 import { FLOOD_COUNT, flooded, overtaken, withDevices } from "./stresses.ts";
 import { type Materials, tweak } from "./tweaks.ts";
@@ -183,6 +183,26 @@ export class Mutator {
       [1, () => steps.toSpliced(dice.below(2), 0, { do: "setuid" })],
     )();
     return changed.length > 0 ? changed : steps;
+  }
+
+  /**
+   * Pairs a newly kept script with others: its last step after scripts that change the module's state,
+   * and, if it changes that state itself, other requests after it.
+   */
+  pairings({ steps, writes }: Entry): Steps[] {
+    const { dice, corpus: { entries, ioctls, messages }, vocabulary } = this.#materials;
+    const after = (first: Steps, step: WorkloadStep): Steps =>
+      [...leftOpen(first), ...continuing(lastStream(leftOpen(first)), [step])].slice(0, MOST_STEPS);
+    const last = leftOpen(steps).at(-1);
+    const isRequest = last?.do === "ioctl" ||
+      last?.do === "write" && last.message.control !== undefined;
+    const writers = isRequest ? dice.some(entries.filter((each) => each.writes.length > 0), 4) : [];
+    const data = vocabulary.own.onlyMine ? [] : TRAFFIC;
+    const requests = writes.length > 0 ? [...dice.some([...ioctls, ...messages], 6), ...data] : [];
+    return [
+      ...writers.map((writer) => after(writer.steps, last!)),
+      ...requests.map((request) => after(steps, request)),
+    ];
   }
 
   /** A script for one process, which may reach new code. */

@@ -40,6 +40,9 @@ function receive(message: Shape, indication?: Indication): WorkloadStep {
   return { do: "receive", message, count: 1, indication };
 }
 
+/** Plain data, each way. */
+export const TRAFFIC: Steps = [write(TEXT), receive(TEXT)];
+
 function indications(...kinds: Indication[]): Steps {
   return kinds.map((kind) => receive(TEXT, kind));
 }

@@ -106,6 +106,7 @@ export class Steering {
     return {
       workload: currentWorkload(),
       features,
+      accepted: workloadState.accepted,
       isWhole: ending === Ending.Quiet,
       get isFaultless(): boolean {
         return !recordedChoices().some(([, kind]) => kind === ChoiceKind.Fault);
