@@ -28,7 +28,14 @@ import { touchStub } from "./bad_pointers.ts";
 import { checkForeignQueue } from "./context_rules.ts";
 import { placeName, queueName } from "./describe.ts";
 import { weighAccess } from "./headway.ts";
-import { checkOwner, checkRange, isOnStack, lingers, usedAfterFree } from "./validate.ts";
+import {
+  checkOwner,
+  checkRange,
+  holdsQueueLock,
+  isOnStack,
+  lingers,
+  usedAfterFree,
+} from "./validate.ts";
 
 /** A message's bytes have one owner, so only every so many accesses to them is a scheduling point. */
 const DATA_ACCESSES_PER_POINT = 32;
@@ -36,6 +43,7 @@ const DATA_ACCESSES_PER_POINT = 32;
 const Q_FIRST = Queue.offsetOf("q_first");
 const Q_LAST = Queue.offsetOf("q_last");
 const Q_PTR = Queue.offsetOf("q_ptr");
+const Q_FLAG = Queue.offsetOf("q_flag");
 const Q_MINPSZ = Queue.offsetOf("q_minpsz");
 const Q_BANDP = Queue.offsetOf("q_bandp");
 const Q_SPARE = Queue.offsetOf("spare");
@@ -77,7 +85,8 @@ export function access(address: number, size: number, isWrite: boolean): void {
   try {
     enterFromUser();
     const isData = blockAt(address)?.kind === BlockKind.Data;
-    if (!isData || ++dataAccesses % DATA_ACCESSES_PER_POINT === 0) {
+    // Kernel calls take a queue's own lock too, so none may come between the accesses made under it.
+    if ((!isData || ++dataAccesses % DATA_ACCESSES_PER_POINT === 0) && !holdsQueueLock()) {
       point(isWrite ? Operation.Write : Operation.Read, address);
     }
     inspect(address, size, isWrite);
@@ -139,7 +148,8 @@ export function inspect(address: number, size: number, isWrite: boolean): void {
   }
   if (isWrite) overwrite(address, size);
   weighAccess(address, size);
-  emit(kind, address, size, contentsOf(block), canRace && !running.frame?.racy ? 1 : 0);
+  canRace &&= !running.frame?.racy && !holdsQueueLock();
+  emit(kind, address, size, contentsOf(block), canRace ? 1 : 0);
 }
 
 function deed(address: number, isWrite: boolean): string {
@@ -203,6 +213,7 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
   checkForeignQueue(q);
   const end = offset + size;
   if (offset === Q_PTR && size === 4) return true;
+  if (offset === Q_FLAG && size <= 4 && holdsQueueLock()) return false;
   if (isWrite && offset < Q_SPARE && !(end <= Q_FIRST || (offset >= Q_MINPSZ && end <= Q_BANDP))) {
     writesKernelField(q.addr + offset);
   }
