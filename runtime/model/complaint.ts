@@ -57,8 +57,11 @@ function report(
   { help, notes, related = [], at, key: identity, block = 0 }: Details,
 ): void {
   const routine = running.frame?.routine;
-  const key = [rule, routine?.owner, routine?.name, identity ?? message.replace(/\b\d\w*/g, "#")]
-    .join("|");
+  const parts = [rule, routine?.owner, routine?.name, identity ?? message.replace(/\b\d\w*/g, "#")];
+  // Two helpers of one routine that make the same mistake have a fault each. Only C always knows which.
+  const isOfLine = routine?.compiled && at === undefined && related.length === 0;
+  const helper = isOfLine ? siteOf(local.site)?.function : undefined;
+  const key = (helper && helper !== routine?.name ? [...parts, helper] : parts).join("|");
   if (control.ending !== Ending.None || !isNewInRun(key)) return;
   const here = at ?? currentSite();
   const sites: FindingSite[] = here ? [here] : [];

@@ -20,7 +20,7 @@ function siteOf(node: ts.Node, label: string): FindingSite {
 }
 
 function finding(message: string, sites: FindingSite[], note: string, help: string): Finding {
-  const key = `unshared-state|${basename(sites[0].file)}:${sites[0].line}|${message}`;
+  const key = `unshared-state|${basename(sites[0].file)}|${message}`;
   return {
     rule: "unshared-state",
     severity: "error",
@@ -102,5 +102,9 @@ function closures(actors: Actor[], names: Names): Finding[] {
 export function findUnshared(sources: ReadonlyMap<string, string>): Finding[] {
   const names = new Names(sources);
   const actors = findActors(names, new Changes(names));
-  return [...sharedVariables(actors), ...closures(actors, names)];
+  // A line's text tells two closures apart, and unlike its number survives edits elsewhere.
+  return [...sharedVariables(actors), ...closures(actors, names)].map((each) => {
+    const [{ file, line }] = each.sites;
+    return { ...each, key: `${each.key}|${sources.get(file)?.split("\n")[line - 1].trim()}` };
+  });
 }
