@@ -5,6 +5,7 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
+import { placeName } from "../../runtime/guards/describe.ts";
 import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { contextName, hasProcess } from "../../runtime/model/frame.ts";
@@ -45,8 +46,10 @@ function conflicts(interrupt: Use, holder: Use): boolean {
   return interrupt.lock === holder.lock && interrupt.perimeter !== holder.perimeter;
 }
 
-function describe({ name, key }: LockClass, interrupt: Use, holder: Use): Finding {
+function describe({ name }: LockClass, interrupt: Use, holder: Use): Finding {
   const [taker, victim] = [actorName(interrupt.routine), actorName(holder.routine)];
+  // The class is named by whichever line took it first, and an offset moves when a field is added.
+  const spelling = placeName(holder.lock, holder.site).replace(/\b\d\w*/g, "#");
   const context = contextName(interrupt.root.context);
   const from = `${/^[aeiou]/.test(context) ? "an" : "a"} ${context}`;
   return {
@@ -64,7 +67,7 @@ function describe({ name, key }: LockClass, interrupt: Use, holder: Use): Findin
     help: settings.platform.name === "aix"
       ? `use disable_lock() with a level of at least ${interrupt.level}, and unlock_enable()`
       : `raise the level to at least ${interrupt.level} before taking the lock, until it is released`,
-    key: `lock-interrupt|${routineKey(holder.routine)}|${key.split(".").at(-1)}`,
+    key: `lock-interrupt|${routineKey(holder.routine)}|${spelling}`,
     events: [interrupt.index, holder.index].sort((a, b) => a - b),
   };
 }

@@ -387,14 +387,14 @@ Deno.test("under the clock fault the ticks wrap, and timed waits still last as l
   await clean({
     platform: "solaris",
     faults: ["clock"],
-    schedules: 60,
+    schedules: 30,
     async open({ state }) {
       const start = k.lbolt();
       k.mutex_enter(state.lock);
       equal(await k.cv_timedwait(state.changed, state.lock, start + 30 | 0), -1);
       k.mutex_exit(state.lock);
       equal(k.lbolt() - start | 0, 30);
-      wraps.add(start === 0 ? "none" : k.lbolt() < start ? "signed" : "unsigned");
+      wraps.add(start === 0 ? "none" : start > 0 && k.lbolt() < 0 ? "signed" : "unsigned");
     },
   });
   same([...wraps].sort(), ["none", "signed", "unsigned"]);

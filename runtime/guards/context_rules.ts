@@ -175,7 +175,7 @@ export function checkHasProcess(accepts: (context: Context) => boolean = hasProc
   const { context } = running.frame!;
   if (accepts(context)) return;
   const message = `${who()} calls ${running.utility}(), but no ${contextName(context)} may sleep`;
-  fault("illegal-sleep", message, { help: "only open and close may call it" });
+  fault("illegal-sleep", message, { help: "leave it to open or close" });
 }
 
 function illegalSleep(why: string, details: Details): false {

@@ -39,10 +39,20 @@ export const settings = {
   booted: false,
 };
 
+/** Whether faults of this kind are being injected. */
+export function isInjected(kind: FaultKind): boolean {
+  return settings.booted && settings.options.faults?.includes(kind) === true;
+}
+
+/** Logs that a fault has struck. */
+export function logFault(kind: FaultKind): void {
+  emit(KernelEvent.Fault, FAULT_KINDS.indexOf(kind), 0, 0, 0);
+}
+
 /** Whether a fault of this kind strikes here. The answer is a recorded choice of the schedule. */
 export function faultStrikes(kind: FaultKind): boolean {
-  if (!settings.options.faults?.includes(kind) || !settings.booted || !chooseFault()) return false;
-  emit(KernelEvent.Fault, FAULT_KINDS.indexOf(kind), 0, 0, 0);
+  if (!isInjected(kind) || !chooseFault()) return false;
+  logFault(kind);
   return true;
 }
 

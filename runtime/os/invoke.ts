@@ -68,6 +68,7 @@ export function pushFrame(
     refusedSite: 0,
     splLockedAbove: -1,
     racy: 0,
+    callee: undefined,
   };
   if (frame.depth > DEEPEST_NESTING) {
     fault("bad-pointer", `put procedures call each other until the stack overflows in ${who()}`, {
@@ -156,7 +157,7 @@ export function runFrame(frame: Frame, first: unknown, second: unknown, spl: num
   if (result instanceof Promise) {
     result.catch(() => {});
     fault("illegal-sleep", `${who()} is async, but no ${contextName(frame.context)} may sleep`, {
-      help: "make it a plain function: only open, close and processes may await",
+      help: "make it a plain function: only open, close, threads and processes may await",
     });
   }
   point(Operation.Kernel, 0);

@@ -7,10 +7,26 @@
 import { control } from "../../cpu/state.ts";
 import { running } from "../model/frame.ts";
 import { kernel, Trait } from "../model/kernel_structs.ts";
-import { chooseAmong, faultStrikes, settings } from "../model/settings.ts";
+import { chooseAmong, isInjected, logFault, settings } from "../model/settings.ts";
 
-/** Just short of where a signed count turns negative, or an unsigned one comes back to 0. */
-const LATE_TICKS = [2 ** 31 - 1, 2 ** 31 - 3, 2 ** 31 - 20, 2 ** 32 - 1, 2 ** 32 - 20];
+/**
+ * Where the clock may start: at 0 in half the schedules, or else just short of where a signed count
+ * turns negative, or an unsigned one comes back to 0.
+ */
+const STARTS = [
+  0,
+  0,
+  0,
+  0,
+  0,
+  0,
+  2 ** 31 - 1,
+  2 ** 31 - 2,
+  2 ** 31 - 5,
+  2 ** 31 - 20,
+  2 ** 32 - 2,
+  2 ** 32 - 200,
+];
 
 /** The ticks since the system started, which never wrap. */
 export function uptime(): number {
@@ -20,12 +36,15 @@ export function uptime(): number {
 /** Like {@linkcode uptime}, for a value that a module or a process gets to see. */
 export function readClock(): number {
   const { module } = running.frame!;
-  if (kernel.clockWasRead || !settings.booted || (module?.traits ?? 0) & Trait.Stock) {
+  if (kernel.clockWasRead || (module?.traits ?? 0) & Trait.Stock) {
     return uptime();
   }
-  kernel.clockWasRead = true;
-  if (module !== null && faultStrikes("clock")) {
-    kernel.clockStart = chooseAmong(LATE_TICKS) - control.now;
+  // A reading from load time is of a moment that is long past.
+  kernel.clockWasRead = settings.booted;
+  const start = module !== null && isInjected("clock") ? chooseAmong(STARTS) : 0;
+  if (start !== 0) {
+    logFault("clock");
+    kernel.clockStart = start - control.now;
   }
   return uptime();
 }

@@ -10,8 +10,6 @@ import { findRoutine } from "../../../runtime/model/routine.ts";
 
 /** A class of locks. Each is one object, for as long as the kernel is booted. */
 export interface LockClass {
-  /** Its part in a finding's key. */
-  readonly key: string;
   readonly name: string;
   /** It is one lock, which every instance shares. */
   readonly isGlobal: boolean;
@@ -44,7 +42,7 @@ export class LockClasses {
     ].join(".");
     found = this.#byKey.get(key);
     if (found === undefined) {
-      this.#byKey.set(key, found = { key, name: placeName(lock, site), isGlobal });
+      this.#byKey.set(key, found = { name: placeName(lock, site), isGlobal });
     }
     if (this.#byAddress.size === MOST_REMEMBERED) this.#byAddress.clear();
     this.#byAddress.set(lock, found);
