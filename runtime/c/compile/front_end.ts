@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, posix, relative } from "node:path";
 import { InputError } from "../../model/input_error.ts";
-import { errorsIn, runClang, type Target } from "./clang.ts";
+import { errorsIn, type Remark, runClang, type Target } from "./clang.ts";
 import { type Files, masked } from "./edits.ts";
 import { macroName } from "./flags.ts";
 import { INCLUDE, type Source } from "./sources.ts";
@@ -70,11 +70,7 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
         ...missing.map(({ place, header }) =>
           `${place}: note: '${header}' is not found, and is taken as empty`
         ),
-        ...workarounds.unchecked.map(({ path, line }) =>
-          `${
-            displayPath(path, source)
-          }:${line}: note: this assertion is off, as it does not compile without DEBUG`
-        ),
+        ...uncheckedNotes(workarounds.unchecked, source),
         readable(diagnostics, source),
       ];
       return { ir, notes: notes.filter(Boolean) };
@@ -149,6 +145,15 @@ async function missingHeaders(
     })[0];
     return { header, place: place ?? source.name };
   });
+}
+
+function uncheckedNotes(assertions: readonly Remark[], source: Source): string[] {
+  return [...Map.groupBy(assertions, ({ path }) => displayPath(path, source))].map(
+    ([file, group]) => {
+      const lines = [...new Set(group.map(({ line }) => line))].join(", ");
+      return `${file}: note: assertions that do not compile without DEBUG are off, at line ${lines}`;
+    },
+  );
 }
 
 /** The first errors, each with its notes. */

@@ -77,7 +77,7 @@ Deno.test("a module runs on the kernel's layouts and constants, and has the vend
   assert.deepEqual(summaryOf(await runBuild(build, { processes: [writer] })), [
     'assertion m.c:16 down() fails an assertion: !"the last line is reached"',
   ]);
-  assert.match(notes.at(-1), /m\.c:15: note: this assertion is off/);
+  assert.match(notes.at(-1), /m\.c: note: assertions .* are off, at line 15$/);
 });
 
 Deno.test("what cannot have the kernel's layout is an error, and never a second layout", async () => {

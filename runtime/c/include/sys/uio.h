@@ -13,7 +13,16 @@ typedef struct uio {
 	uio_seg_t uio_segflg;
 	int uio_fmode;
 	ssize_t uio_resid;
+#ifdef __sun
+	off_t uio_limit;
+	uint16_t uio_extflg;
+#endif
 } uio_t;
+
+#ifdef __sun
+#define uio_loffset uio_offset
+#define uio_llimit uio_limit
+#endif
 
 #ifdef _KERNEL
 extern int uiomove(void *, size_t, int, uio_t *);
