@@ -10,6 +10,8 @@ import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory
 import { KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
+import { findRoutine } from "../../runtime/model/routine.ts";
+import { siteOf } from "../../runtime/model/site.ts";
 import { Message } from "../../runtime/model/structs.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
@@ -95,6 +97,13 @@ function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): F
   };
 }
 
+/** The C functions below its routine that allocated a block, as far as an untraced run knows them. */
+function helpersOf({ routine, site }: Block): string[] {
+  const { compiled, name } = findRoutine(routine) ?? {};
+  const calls = compiled ? siteOf(site)?.stack?.slice(0, 2) ?? [] : [];
+  return calls.map((call) => call.function).filter((each) => each !== name);
+}
+
 function leak(report: Report, { runState }: Observers): Checker {
   /** For each slot: the run, the message, and the fields of its holder. */
   const slots = new Int32Array(SLOT_WORDS * SLOTS);
@@ -152,7 +161,7 @@ function leak(report: Report, { runState }: Observers): Checker {
       const groups = Map.groupBy(lost, (block) => {
         const kind = block.kind === BlockKind.Memory ? "memory" : "message";
         const routine = routineKey(holderOf(contentsOf(block))?.routine ?? block.routine);
-        return `leak|${moduleName(block.owner)}|${kind}|${routine}`;
+        return ["leak", moduleName(block.owner), kind, routine, ...helpersOf(block)].join("|");
       });
       for (const [key, blocks] of groups) {
         const contents = contentsOf(blocks[0]);

@@ -24,7 +24,7 @@ import { running, who } from "../model/frame.ts";
 import { Phase } from "../model/kernel_structs.ts";
 import { siteOf } from "../model/site.ts";
 import { DataBlock, Message, Queue } from "../model/structs.ts";
-import { touchStub } from "./bad_pointers.ts";
+import { explainBadPointer, touchStub } from "./bad_pointers.ts";
 import { checkForeignQueue } from "./context_rules.ts";
 import { placeName, queueName } from "./describe.ts";
 import { weighAccess } from "./headway.ts";
@@ -231,6 +231,7 @@ watch.misaligned = (address: number, name: string): void => {
   if (running.frame === null) return;
   try {
     enterKernel();
+    explainBadPointer(address, "reads");
     fault("bad-pointer", `${who()} uses a ${name} at the misaligned address ${hex(address)}`);
   } catch (error) {
     throwToUser(error);

@@ -8,7 +8,9 @@ import { symbolText } from "../../cpu/symbols.ts";
 import { type Block, blockAt, BlockKind } from "../memory/heap.ts";
 import { checkBorrowed } from "../memory/loans.ts";
 import { checkNotMissing } from "../memory/missing_variables.ts";
-import { type Frame, running } from "../model/frame.ts";
+import { ORIGIN_NAMES, originOfPointer } from "../memory/unset.ts";
+import { fault } from "../model/complaint.ts";
+import { type Frame, running, who } from "../model/frame.ts";
 import { exceedStub, useStub } from "../model/missing.ts";
 
 /** The last routine to read, in a stub's memory, a zero that it may take for a pointer. */
@@ -27,8 +29,8 @@ export function touchStub(block: Block, address: number, size: number, isWrite: 
 
 /**
  * Comes before a bad pointer is reported. It ends the run with no finding if the pointer is that of a
- * missing variable or is a stub's doing, and with a finding of its own if it leads to a frame
- * that has returned.
+ * missing variable or is a stub's doing, and with a finding of its own if the pointer was never set
+ * or leads to a frame that has returned.
  */
 export function explainBadPointer(address: number, verb: string): void {
   checkNotMissing(address);
@@ -39,4 +41,11 @@ export function explainBadPointer(address: number, verb: string): void {
     exceedStub(misled.stub);
   }
   checkBorrowed(address, verb);
+  const origin = originOfPointer(address);
+  if (origin === undefined) return;
+  fault("bad-pointer", `${who()} uses a pointer that was never set`, {
+    notes: [`Its value is from ${ORIGIN_NAMES[origin]}, which nothing had written.`],
+    help: "set it on every path that leads here, to NULL if need be",
+    key: `${who()} ${verb} through the wild pointer #`,
+  });
 }

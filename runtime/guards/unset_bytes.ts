@@ -6,7 +6,7 @@
 import { mem } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
 import { headerOf } from "../memory/heap.ts";
-import { findUnset, leaveUnset, Origin, type UnsetBytes } from "../memory/unset.ts";
+import { findUnset, leaveUnset, Origin, ORIGIN_NAMES, type UnsetBytes } from "../memory/unset.ts";
 import { warn } from "../model/complaint.ts";
 import { M_COPYOUT, M_DATA, M_IOCACK, M_PCPROTO, M_PROTO } from "../model/constants.ts";
 import { running, who } from "../model/frame.ts";
@@ -14,12 +14,6 @@ import { siteOf } from "../model/site.ts";
 import { CopyReq, IocBlk, type Message } from "../model/structs.ts";
 import { inUsersModule } from "../model/users_code.ts";
 import { typeName } from "./describe.ts";
-
-const SOURCES: Record<Origin, string> = {
-  [Origin.Stack]: "a local variable",
-  [Origin.Buffer]: "a buffer that allocb gave",
-  [Origin.Allocator]: "memory that the allocator gave",
-};
 
 /** Leaves a new block's buffer as allocb does, if it is for the user's code. Returns the block. */
 export function withUnsetBuffer(bp: Message | null): Message | null {
@@ -70,8 +64,8 @@ function report(mp: Message, bp: Message, { start, end, origin }: UnsetBytes): v
   warn("uninitialised", `${who()} sends an ${type} message with bytes that were never set`, {
     related: [[headerOf(bp.b_datap.addr).site, "the block is allocated here"]],
     notes: [
-      `${which} of the ${bp.b_wptr - bp.b_rptr} in ${where}: from ${SOURCES[origin]}.`,
-      "On a real kernel they hold whatever was there before, which the receiver may not see.",
+      `${which} of the ${bp.b_wptr - bp.b_rptr} in ${where}: from ${ORIGIN_NAMES[origin]}.`,
+      "On a real kernel they hold whatever was there before, which is not for the receiver to see.",
     ],
     help: "clear the whole variable or buffer first, padding included, or send only what is set",
     key: `${type}|${Origin[origin]}|${sender}`,

@@ -15,6 +15,13 @@ export enum Origin {
   Allocator,
 }
 
+/** Each origin, as reports write it. */
+export const ORIGIN_NAMES: Record<Origin, string> = {
+  [Origin.Stack]: "a local variable",
+  [Origin.Buffer]: "a buffer that allocb gave",
+  [Origin.Allocator]: "memory that the allocator gave",
+};
+
 /** The filler for each origin. None is a good address or a likely number, and no byte is used twice. */
 const FILLERS = [0xbad5e7c9, 0xbbd6e9cb, 0xbcd7ebcd];
 
@@ -42,6 +49,12 @@ export function isFiller(word: number): boolean {
   return [0, 8, 16].every((shift) =>
     FOLLOWERS[word >> shift & 0xff] === (word >> shift + 8 & 0xff)
   );
+}
+
+/** Where a pointer is from, if it is a filler, or leads to a member of what a filler points to. */
+export function originOfPointer(address: number): Origin | undefined {
+  const origin = FILLERS.findIndex((filler) => Math.abs(address - filler | 0) < 1 << 16);
+  return origin < 0 ? undefined : origin;
 }
 
 /** Fills fresh memory, which starts at a whole word, and notes that nothing has set it. */

@@ -79,6 +79,18 @@ Deno.test("a leak names the line at which the last pointer goes", async () => {
   }
 });
 
+Deno.test("leaks from two helpers of one routine are two findings, traced or not", async () => {
+  const keysOf = async (options?) => (await send("2", options)).findings.map(({ key }) => key);
+  assert.equal((await keysOf()).length, 2);
+  assert.deepEqual(await keysOf({ schedules: 1 }), await keysOf());
+});
+
+Deno.test("a pointer that was never set is named as such", async () => {
+  for (const [byte, label] of [["u", "pointer"], ["U", "message"]]) {
+    assert.match((await findingOf(byte, "bad-pointer", label)).message, /never set/);
+  }
+});
+
 Deno.test("uninitialised: unset bytes are followed into a message", async () => {
   const cases = {
     p: /Bytes 1 to 3 of the 8 .* local variable/,

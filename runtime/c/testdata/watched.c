@@ -66,7 +66,7 @@ static void unset(int which, queue_t *q)
 	struct padded padded;
 	unsigned char bytes[256], *heap;
 	struct stroptions *options;
-	mblk_t *bp = allocb(sizeof *options, BPRI_MED);
+	mblk_t *never, *bp = allocb(sizeof *options, BPRI_MED);
 	int i;
 
 	switch (which) {
@@ -97,6 +97,10 @@ static void unset(int which, queue_t *q)
 			answer(q, &bytes[i % 256], 1);
 		}
 		break;
+	case 'u':
+		heap[2] = 0; /* pointer */
+	case 'U':
+		freemsg(never); /* message */
 	case 'O':
 		DB_TYPE(bp) = M_SETOPTS;
 		((struct stroptions *)bp->b_wptr)->so_flags = 0;
@@ -169,8 +173,10 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 's': case 'r': stacks(which, u); break; /* stacks */
 	case 'g': count(&all); break;
 	case 'e': lose_early(copyb(mp)); break;
+	case '2': lose_early(copyb(mp));
 	case 'v': case 'f': case 'h': leaks(which, u); break;
-	case 'p': case 'P': case 'b': case 'B': case 'k': case 'K': case 'E': case 'O': unset(which, q); break;
+	case 'p': case 'P': case 'b': case 'B': case 'k': case 'K': case 'E': case 'O':
+	case 'u': case 'U': unset(which, q); break;
 	case 'w': case 'a': case 'c': case 'W': align(which); break;
 	case 't': case 'T': case 'L': lend(which); break;
 	case 'l': lend(which); mutex_enter(lent_lock); break; /* lock */
