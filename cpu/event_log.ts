@@ -6,6 +6,7 @@
  * @module
  */
 import { ringForDrain } from "./baton.ts";
+import { watch } from "./layout.ts";
 import { loadText, mem, REGIONS, storeText } from "./memory.ts";
 import { control, local, WORDS } from "./state.ts";
 
@@ -135,7 +136,11 @@ export function pendingNotes(): string[] {
 /** Hands everything in the log to the reader and empties it. Only the leader calls it. */
 export function drainLog(): void {
   const records = mem.i32.subarray(FIRST_WORD, FIRST_WORD + control.logLength * EVENT_WORDS);
+  // The reader looks at watched structures too, and the log can fill while a module's code runs.
+  const wasWatching = watch.on;
+  watch.on = false;
   reader(records, control.logBase, pendingNotes());
+  watch.on = wasWatching;
   control.logBase += control.logLength;
   control.logLength = control.noteBytes = 0;
 }
