@@ -84,8 +84,8 @@ function needsUpperModule({ type, blocks, splitAt, shared, control, data }: Shap
 export class Actor {
   /** The descriptor of each stream that it has open. */
   readonly fds: (number | undefined)[] = [];
-  /** Its latest open or push that failed. */
-  refusal: Refusal | undefined;
+  /** Its opens and pushes that have failed, though another way of opening may then have worked. */
+  readonly refusals: Refusal[] = [];
   readonly #sys: Sys;
   readonly #checks: Checks | undefined;
   /** The streams that it has opened to link below its own, and the ids of the links. */
@@ -195,24 +195,23 @@ export class Actor {
   }
 
   #refused(name: string, isDriver: boolean, errno: number): void {
-    this.refusal = { name, isDriver, errno };
+    this.refusals.push({ name, isDriver, errno });
     workloadState.refusal = errno;
   }
 
   /** Opens a driver in the first of some ways that it accepts. */
   async #openDriver(driver: string, wishes: Minor[], flags: number): Promise<number | undefined> {
     const minors = new Set(steer(() => possibleOpens(driver, wishes)));
-    let errno = 0;
     for (const mode of [c.O_RDWR, c.O_WRONLY, c.O_RDONLY]) {
       for (const minor of minors) {
-        if (PASSING_TROUBLES.includes(errno)) break;
         let fd: number | undefined;
         const opening = this.#sys.open(devicePath(driver, minor), mode | flags);
-        errno = await errnoOf(opening.then((opened) => fd = opened));
+        const errno = await errnoOf(opening.then((opened) => fd = opened));
         if (errno === 0) return fd;
+        this.#refused(driver, true, errno);
+        if (PASSING_TROUBLES.includes(errno)) return undefined;
       }
     }
-    this.#refused(driver, true, errno);
   }
 
   /** Sets up a stream that has been opened, and pushes modules on it if it has none. */
@@ -294,7 +293,8 @@ export class Actor {
     return send(type === c.M_DATA ? null : withResult(control, borrow), data);
   }
 
-  #receive(stream: number, { message, count, indication }: MessageStep): Promise<void> | void {
+  #receive(stream: number, step: MessageStep): Promise<void> | void {
+    const { message, count, indication, batched } = step;
     const isPending = steer(() => {
       const devices = this.#devices(stream);
       for (const device of devices) {
@@ -305,7 +305,7 @@ export class Actor {
       }
       return devices.length > 0;
     });
-    if (isPending) return this.#sys.interrupt(TEST_DRIVER);
+    if (isPending && !batched) return this.#sys.interrupt(TEST_DRIVER);
   }
 
   async #read(fd: number, size: number | undefined): Promise<void> {

@@ -98,7 +98,7 @@ function stepText(step: WorkloadStep): string {
       return joined("send", times, shapeText(step.message), borrowText(step.borrow));
     case "receive":
       return joined(
-        "an interrupt sends up",
+        step.batched ? "the next interrupt is to send up" : "an interrupt sends up",
         times,
         step.indication && `an indication (${step.indication}) with any`,
         shapeText(step.message),

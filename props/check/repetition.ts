@@ -56,18 +56,19 @@ export async function repeatUntilSpent(
   first: number,
   repeat: number,
 ): Promise<void> {
-  async function round(): Promise<Refusal | undefined> {
-    actor.refusal = undefined;
+  async function round(): Promise<Refusal[]> {
     await actor.perform(steps, first);
     for (const stream of actor.fds.keys()) await actor.close(stream);
-    return actor.refusal;
+    return actor.refusals.splice(0);
   }
 
-  let rounds = 0;
-  while (rounds < repeat && await round() === undefined) rounds++;
+  // Some ways of opening never work.
+  const usual = (await round()).length;
+  let rounds = 1;
+  while (rounds < repeat && (await round()).length <= usual) rounds++;
   if (rounds < FEWEST_ROUNDS || rounds === repeat) return;
   // A close may leave the rest of its work to a timer.
   await inKernel(settle);
-  const refusal = await round();
+  const refusal = (await round()).at(usual);
   if (refusal !== undefined) steer(() => reportSpent(refusal, rounds));
 }

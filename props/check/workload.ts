@@ -122,6 +122,8 @@ export interface MessageStep {
   borrow?: Borrowing;
   /** The data comes up in this indication of the provider's, or not at all if that would be wrong. */
   indication?: Indication;
+  /** It waits in the test driver, and comes up in the same interrupt as the next message. */
+  batched?: boolean;
 }
 
 /** One thing that a process does. */

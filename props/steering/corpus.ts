@@ -124,9 +124,8 @@ export class Corpus {
       if (!("message" in step) || !isTraffic(step.message.type)) continue;
       // Made-up text can be had from the generator.
       const isSpecial = step.message.control ?? step.indication ?? Array.isArray(step.message.data);
-      if (isSpecial && this.#isNew({ ...step, count: 1 })) {
-        this.messages.push({ ...step, count: 1 });
-      }
+      const single = { ...step, count: 1, batched: undefined };
+      if (isSpecial && this.#isNew(single)) this.messages.push(single);
     }
   }
 }

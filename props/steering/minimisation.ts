@@ -65,7 +65,7 @@ function* simplerSteps(step: WorkloadStep): Generator<WorkloadStep> {
   if ("count" in step) yield* fewer(step.count).map((count) => ({ ...step, count }));
   if ("message" in step) {
     for (const message of simplerShapes(step.message)) yield { ...step, message };
-    yield* without(step, "borrow", "indication");
+    yield* without(step, "borrow", "indication", "batched");
   }
   if (step.do === "exhaust") {
     for (const minors of shorter(step.minors)) {

@@ -23,6 +23,13 @@ import { type Materials, tweak } from "./tweaks.ts";
 const MOST_STEPS = 32;
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
 
+/** A script in which messages that come up one after the other come in one interrupt. */
+function batched(steps: Steps): Steps {
+  return steps.map((step, at) =>
+    step.do === "receive" && steps[at + 1]?.do === "receive" ? { ...step, batched: true } : step
+  );
+}
+
 /** Changes the scripts of a corpus, which must have at least one. */
 export class Mutator {
   readonly #materials: Materials;
@@ -178,6 +185,7 @@ export class Mutator {
       [5, () => this.#flood(steps)],
       [4, () => this.#overtake(steps)],
       [2, () => this.#reopen(steps)],
+      [2, () => batched(steps)],
       [3, () => steps.toSpliced(at, 0, ...steps.slice(at, at + 1 + dice.below(2)))],
       [1, () => steps.toSpliced(at, 1)],
       [1, () => steps.toSpliced(dice.below(2), 0, { do: "setuid" })],

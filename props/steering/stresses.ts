@@ -1,9 +1,10 @@
 /**
- * The same script in harder conditions: against a stalled driver, or one that answers late. These
- * often reach no new code, since the fault is that the code for them is missing.
+ * The same script in harder conditions: against a driver that stalls, answers late or hangs up.
+ * These often reach no new code, since the fault is that the code for them is missing.
  *
  * @module
  */
+import { M_HANGUP } from "../../runtime/model/constants.ts";
 import {
   type Device,
   type DeviceMode,
@@ -49,7 +50,15 @@ export function stressesOf(script: Steps, asksDriver: boolean): Steps[] {
   const steps = leftOpen(script);
   const [at, last] = [steps.length - 1, steps.at(-1)];
   if (last !== undefined && "message" in last) {
-    return [flooded(steps.slice(0, at), { ...last, count: FLOOD_COUNT }, "stall")];
+    const flood = flooded(steps.slice(0, at), { ...last, count: FLOOD_COUNT }, "stall");
+    if (last.do === "write" || last.message.type === M_HANGUP) return [flood];
+    const hangup = {
+      do: "receive" as const,
+      message: { type: M_HANGUP },
+      count: 1,
+      stream: last.stream,
+    };
+    return [flood, steps.toSpliced(at, 1, { ...last, batched: true }, hangup)];
   }
   if (last?.do !== "ioctl" || !asksDriver) return [];
   const teardown = renumbered([...POP_ALL, { do: "close" }], () => last.stream ?? 0);
