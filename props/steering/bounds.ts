@@ -7,7 +7,13 @@
 import { M_CTL, M_DATA } from "../../runtime/model/constants.ts";
 import { dataOf, isTraffic } from "../check/messages.ts";
 import type { Vocabulary } from "../check/subjects.ts";
-import { mapSteps, type Workload, type WorkloadStep } from "../check/workload.ts";
+import {
+  mapSteps,
+  type Shape,
+  stepsOf,
+  type Workload,
+  type WorkloadStep,
+} from "../check/workload.ts";
 
 /** A command that no module is likely to know. */
 export const UNKNOWN_COMMAND = 0x7173_7a01;
@@ -15,6 +21,8 @@ export const UNKNOWN_COMMAND = 0x7173_7a01;
 export const LONGEST_PART = 4096;
 /** A module may take the first word of a control part for granted. */
 const SHORTEST_CONTROL = 4;
+/** Data is never thinned to less than this. */
+const SHORT_DATA = 24;
 
 /** Some bytes that a step sends. */
 export interface Part {
@@ -71,22 +79,58 @@ export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number 
   return parts;
 }
 
+function sizeOf({ data = 0 }: Shape): number {
+  return typeof data === "number" ? data : data.length;
+}
+
+/** A step with `change` applied to the size of any data that it sends. */
+function withSize(step: WorkloadStep, change: (size: number) => number): WorkloadStep {
+  if (!("message" in step) || step.message.data === undefined) return step;
+  const { message } = step;
+  const size = change(sizeOf(message));
+  if (size === sizeOf(message)) return step;
+  const data = typeof message.data === "number" ? size : resized(message.data!, size);
+  return { ...step, message: { ...message, data } };
+}
+
+/** The bytes of data that a workload sends. */
+export function volumeOf(workload: Workload): number {
+  const volumes = stepsOf(workload).map((step) =>
+    "message" in step ? step.count * sizeOf(step.message) : 0
+  );
+  return volumes.reduce((sum, volume) => sum + volume, 0);
+}
+
+/** A workload with the same messages, made shorter until it sends about so many bytes. */
+export function thinned(workload: Workload, bytes: number): Workload {
+  const share = bytes / volumeOf(workload);
+  if (share >= 1) return workload;
+  return mapSteps(
+    workload,
+    (step) =>
+      withSize(step, (size) => Math.max(Math.min(size, SHORT_DATA), Math.floor(size * share))),
+  );
+}
+
 /** A workload whose data keeps to the packet sizes of the modules that it is sent to. */
 export function withinBounds(workload: Workload, { subjects, own }: Vocabulary): Workload {
   const names: string[][] = [];
   return mapSteps(workload, (step) => {
-    // What was looped back would be a message going up that the user has not listed.
-    if (own.onlyMine && "mode" in step && (step.mode === "loop" || step.mode === "dup")) {
-      step = { ...step, mode: "sink" };
+    if (own.onlyMine) {
+      // What was looped back would be a message going up that the user has not listed.
+      const loops = "mode" in step && (step.mode === "loop" || step.mode === "dup");
+      return loops ? { ...step, mode: "sink" } : step;
     }
     if (step.do === "open") names[step.stream ?? 0] = [step.driver, ...step.push];
-    if (!("message" in step) || step.message.data === undefined || own.onlyMine) return step;
-    const { data } = step.message;
-    const size = typeof data === "number" ? data : data.length;
-    const fitting = subjects.filter(({ name }) => names[step.stream ?? 0]?.includes(name))
-      .reduce((size, { minpsz, maxpsz }) => Math.max(minpsz, Math.min(size, maxpsz)), size);
-    if (fitting === size) return step;
-    const fitted = typeof data === "number" ? fitting : resized(data, fitting);
-    return { ...step, message: { ...step.message, data: fitted } };
+    if (step.do === "push") names[step.stream ?? 0]?.push(step.module);
+    const readers = subjects.filter(({ name }) => names[step.stream ?? 0]?.includes(name));
+    return withSize(
+      step,
+      (size) =>
+        readers.reduce(
+          (size, { minpsz, maxpsz }) => Math.max(minpsz, Math.min(size, maxpsz)),
+          size,
+        ),
+    );
   });
 }

@@ -58,7 +58,9 @@ export type Fact =
   /** A workload that reaches some code only under a particular schedule. */
   | { racy: Workload }
   /** Numbers that the code compares with. */
-  | { values: number[] };
+  | { values: number[] }
+  /** The code does so much for each byte that a workload should send no more than this many. */
+  | { affordable: number };
 
 /** The name of a candidate. */
 export function idOf({ aim, attempt }: Candidate): string {
@@ -77,6 +79,7 @@ export class Corpus {
   /** How many tries each aim has been given. */
   attempts: Map<string, number> = new Map();
   values: number[] = [];
+  affordable: number = Infinity;
   /** The distinct requests and messages in the entries, each as a step on stream 0. */
   ioctls: IoctlStep[] = [];
   messages: MessageStep[] = [];
@@ -85,12 +88,16 @@ export class Corpus {
 
   /** A copy that can go its own way. */
   clone(): Corpus {
-    const copy = new Corpus();
-    for (const [key, value] of Object.entries(this)) {
-      Object.assign(copy, {
-        [key]: Array.isArray(value) ? [...value] : new value.constructor(value),
-      });
-    }
+    const copy = Object.assign(new Corpus(), this, {
+      seen: new Set(this.seen),
+      owned: new Set(this.owned),
+      entries: [...this.entries],
+      racy: [...this.racy],
+      candidates: new Map(this.candidates),
+      attempts: new Map(this.attempts),
+      ioctls: [...this.ioctls],
+      messages: [...this.messages],
+    });
     copy.#texts = new Set(this.#texts);
     return copy;
   }
@@ -100,6 +107,7 @@ export class Corpus {
     if ("seen" in fact) fact.seen.forEach((feature) => this.seen.add(feature));
     else if ("entry" in fact) this.#keep(fact.entry);
     else if ("tried" in fact) this.candidates.delete(fact.tried);
+    else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
     else if ("racy" in fact) this.racy.push(fact.racy);
     else if ("values" in fact) this.values = [...new Set([...this.values, ...fact.values])];
     else if (fact.candidate.attempt >= (this.attempts.get(fact.candidate.aim) ?? 0)) {

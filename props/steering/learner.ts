@@ -7,8 +7,8 @@
  * @module
  */
 import { mix } from "../../cpu/random.ts";
-import type { Workload } from "../check/workload.ts";
-import { UNKNOWN_COMMAND } from "./bounds.ts";
+import { soloWorkload, type Workload } from "../check/workload.ts";
+import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
 import { type Candidate, type Corpus, type Fact, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
@@ -27,6 +27,8 @@ export interface Result {
   /** What was run. A strategy may return to an earlier workload instead of drawing one. */
   workload: Workload;
   features: number[];
+  /** How many events it logged, which is a measure of its cost. */
+  events: number;
   /** The last ioctl command that the code under test accepted, or 0. */
   accepted: number;
   /** It ran to its end; and it did so with no fault injected. */
@@ -51,6 +53,8 @@ type Trials<T = void> = Generator<Trial, T, Result>;
 
 /** Most faults need no learning, so a search starts with this many workloads made from nothing. */
 const FIRST_BLIND = 6;
+/** A run with more events than this is costly. Less data is then sent, but never less than this. */
+const [COSTLY_EVENTS, LEAST_VOLUME] = [15_000, 300];
 /** The most runs that are spent on making one script smaller. */
 const MOST_TRIMS = 20;
 /** How often a script is repeated, to use up what a close keeps. It fills a table of 64 or 256. */
@@ -119,7 +123,24 @@ export class Learner {
     this.#ran++;
     const unseen = result.features.filter((feature) => !this.#corpus.seen.has(feature));
     if (unseen.length > 0) this.#learn({ seen: unseen });
+    if (result.events > COSTLY_EVENTS && result.isWhole && !("repeat" in trial)) {
+      const volume = volumeOf(result.workload);
+      const affordable = Math.max(LEAST_VOLUME, Math.floor(volume * COSTLY_EVENTS / result.events));
+      if (volume > 2 * LEAST_VOLUME && affordable < this.#corpus.affordable) {
+        this.#learn({ affordable });
+      }
+    }
     return { ...result, unseen };
+  }
+
+  /** A workload that costs little, though the code works on each byte. A few are left whole. */
+  #affordable(workload: Workload): Workload {
+    const isLeftWhole = this.#program.vocabulary.own.onlyMine || this.#dice.oneIn(50);
+    return isLeftWhole ? workload : thinned(workload, this.#corpus.affordable);
+  }
+
+  #mutant(): Steps {
+    return this.#affordable(soloWorkload(this.#mutator.script())).processes[0].steps;
   }
 
   #unowned(features: readonly number[]): number[] {
@@ -195,7 +216,7 @@ export class Learner {
   /** Runs a workload under a drawn schedule. If it reaches new code, it is studied later. */
   *#sample(draw: () => Workload, isAimed?: boolean): Trials {
     const { workload, unseen: features, isWhole, isFaultless } = yield* this.#run({
-      draw,
+      draw: () => this.#affordable(draw()),
       isAimed,
     });
     if (features.length === 0 || !isWhole) return;
@@ -215,7 +236,7 @@ export class Learner {
     if (candidate) return this.#study(candidate);
     return dice.weighted<() => Trials<unknown>>(
       [isEarly ? 2400 : 200, () => this.#sample(this.#fresh)],
-      [350, () => this.#study({ steps: this.#mutator.script() })],
+      [350, () => this.#study({ steps: this.#mutant() })],
       [300, () => this.#sample(() => this.#mutator.race())],
       [130, () => this.#sample(() => this.#mutator.ambush(), true)],
       [

@@ -16,8 +16,11 @@ import {
   type Workload,
   type WorkloadStep,
 } from "../check/workload.ts";
+import { thinned, volumeOf } from "./bounds.ts";
 import { flattened, renumbered, type Steps } from "./scripts.ts";
 
+/** A script that sends no more bytes than this is small enough. */
+const SMALL_VOLUME = 256;
 const DEVICE_SETTINGS: (keyof Device)[] = [
   "mode",
   "tight",
@@ -85,7 +88,7 @@ function withoutStream(steps: Steps, stream: number): Steps {
 
 /**
  * Offers ever leaner versions of a script, and is told of each whether it will do. It drops whole
- * streams, then steps from the last to the first, and then repeats.
+ * streams, then steps from the last to the first, then repeats, and then data.
  */
 export function* leanerScripts(steps: Steps): Generator<Steps, void, boolean> {
   function* offer(leaner: Steps): Generator<Steps, boolean, boolean> {
@@ -102,6 +105,9 @@ export function* leanerScripts(steps: Steps): Generator<Steps, void, boolean> {
     "count" in step && step.count > 1 ? { ...step, count: 1 } : step
   );
   if (once.some((step, at) => step !== steps[at])) yield* offer(once);
+  if (volumeOf(soloWorkload(steps)) > SMALL_VOLUME) {
+    yield* offer(thinned(soloWorkload(steps), SMALL_VOLUME / 2).processes[0].steps);
+  }
 }
 
 /** Every simpler workload, the boldest cuts first. */

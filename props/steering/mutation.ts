@@ -93,7 +93,7 @@ export class Mutator {
 
   #tweak(steps: Steps): Steps {
     const at = this.#materials.dice.high(steps.length);
-    return steps.with(at, tweak(this.#materials, steps[at]));
+    return steps.map((step, index) => index === at ? tweak(this.#materials, step) : step);
   }
 
   /** One script and then another, on its own streams or on one of the first's. */
@@ -217,7 +217,7 @@ export class Mutator {
   script(): Steps {
     const { dice } = this.#materials;
     const unblocked = dice.oneIn(2) ? this.#unblocked() : undefined;
-    let steps = unblocked ?? this.#entry().steps;
+    let steps = unblocked?.length ? unblocked : this.#entry().steps;
     for (let left = unblocked ? 0 : dice.of([1, 1, 2, 3]); left > 0; left--) {
       steps = this.#mutate(steps);
     }

@@ -5,6 +5,7 @@
  * @module
  */
 import { ChoiceKind, recordedChoices } from "../../cpu/choices.ts";
+import { eventCount } from "../../cpu/event_log.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
@@ -107,6 +108,7 @@ export class Steering {
       workload: currentWorkload(),
       features,
       accepted: workloadState.accepted,
+      events: eventCount(),
       isWhole: ending === Ending.Quiet,
       get isFaultless(): boolean {
         return !recordedChoices().some(([, kind]) => kind === ChoiceKind.Fault);
