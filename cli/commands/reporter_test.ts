@@ -35,3 +35,22 @@ Deno.test("a full standard output gives one plain line, and the files are still 
   ]);
   ok(scratch.read("qsafe-out/qsafety-1.replay.json"));
 });
+
+Deno.test("a search that a signal ends is incomplete, and exits with 128 and its number", {
+  ignore: Deno.build.os === "windows",
+}, async () => {
+  // The scenario's file is loaded once the search is listening for signals.
+  using scratch = new Scratch({ "sp.ts": `${example("sp_race.ts")}\nconsole.error("loaded");` });
+  const child = new Deno.Command(Deno.execPath(), {
+    args: [...QSAFE_ARGS, "fuzz", "sp.ts", "--cpus", "1", "--time", "10m", "--json"],
+    cwd: scratch.path,
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const progress = child.stderr.getReader();
+  await progress.read();
+  progress.releaseLock();
+  child.kill("SIGTERM");
+  const { code, stdout } = await child.output();
+  deepEqual([code, JSON.parse(new TextDecoder().decode(stdout)).verdict], [143, "incomplete"]);
+});

@@ -70,3 +70,31 @@ Deno.test("--sarif and --junit write their files beside the usual report", async
   );
   match(scratch.read("ci/q.xml"), /<failure type="qsafety"/);
 });
+
+Deno.test("formatSarif() gives GitHub a location, a full description, links and stacks", () => {
+  const stack = [{ function: "add", file: "b.c", line: 9 }, {
+    function: "put",
+    file: "b.c",
+    line: 20,
+  }];
+  const findings = [
+    { ...finding, sites: [] },
+    { ...finding, sites: [finding.sites[0], { ...stack[0], label: "freed here", stack }] },
+  ];
+  const [{ results: [bare, full], tool }] =
+    JSON.parse(formatSarif({ ...report, files: ["m.ts"], findings })).runs;
+  equal(bare.locations[0].physicalLocation.artifactLocation.uri, "m.ts");
+  match(tool.driver.rules[0].fullDescription.text, /\w/);
+  match(full.message.text, /\[freed here\]\(1\)$/);
+  match(full.partialFingerprints.primaryLocationLineHash, /^[\da-f]{16}:1$/);
+  deepStrictEqual(
+    full.stacks[0].frames.map(({ location }) => location.physicalLocation.region.startLine),
+    [9, 20],
+  );
+});
+
+Deno.test("formatJunit() names the pass of each module differently", () => {
+  const pass = (file) => formatJunit({ ...report, findings: [], files: [file] });
+  match(pass("a.c"), /name="no error found in a\.c"/);
+  match(pass("b.c"), /name="no error found in b\.c"/);
+});
