@@ -16,7 +16,7 @@ import {
   Dropped,
   dropPointers,
 } from "../memory/heap.ts";
-import { markSet } from "../memory/unset.ts";
+import { markSet, reachesGap } from "../memory/unset.ts";
 import { fault, warn } from "../model/complaint.ts";
 import { enterFromUser, enterKernel, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { KernelEvent } from "../model/events.ts";
@@ -79,7 +79,7 @@ export function racy<T>(body: () => T): T {
 export function access(address: number, size: number, isWrite: boolean): void {
   if (!watch.on || size <= 0) return;
   if (isOnStack(address) && isOnStack(address + size - 1)) {
-    if (isWrite) overwrite(address, size);
+    if (isWrite) writeOnStack(address, size);
     return;
   }
   try {
@@ -94,6 +94,14 @@ export function access(address: number, size: number, isWrite: boolean): void {
   } catch (error) {
     throwToUser(error);
   }
+}
+
+function writeOnStack(address: number, size: number): void {
+  if (!reachesGap(address, size)) return overwrite(address, size);
+  enterKernel();
+  fault("bad-pointer", `${who()} writes past the end of a local variable`, {
+    help: "check the length against the size of the variable first",
+  });
 }
 
 function overwrite(address: number, size: number): void {

@@ -2,6 +2,7 @@
  * Bytes that nothing has set. Fresh memory is filled with a word that tells where it is from, and a
  * shadow holds a second copy of that, which a write clears. So a byte is unset if it equals its
  * shadow. The filler itself survives any kind of copying, so a whole word of it is unset as well.
+ * On a stack the shadow also marks the gap that follows each variable whose address is taken.
  *
  * @module
  */
@@ -34,6 +35,9 @@ for (const [origin, filler] of FILLERS.entries()) {
     FOLLOWERS[filler >>> shift & 0xff] = filler >>> (shift + 8) % 32 & 0xff;
   }
 }
+
+/** The shadow of a gap. It is no byte of a filler. */
+const GAP = 1;
 
 const TO_SHADOW = REGIONS.unset.start - REGIONS.stacks.start;
 
@@ -75,16 +79,31 @@ export function markSet(address: number, size: number): void {
 export function markCopied(to: number, from: number, size: number): void {
   if (!hasShadow(to)) return;
   if (!hasShadow(from)) return markSet(to, size);
+  const isPastVariable = from < REGIONS.stacks.end && reachesGap(from, size);
+  if (isPastVariable) return markSet(to, size);
   mem.u8.copyWithin(to + TO_SHADOW, from + TO_SHADOW, from + TO_SHADOW + size);
 }
 
-function equalsShadow(address: number): boolean {
-  return mem.u8[address] !== 0 && mem.u8[address] === mem.u8[address + TO_SHADOW];
+/** Marks some bytes of a stack as a gap between variables. */
+export function markGap(address: number, size: number): void {
+  const { u8 } = mem;
+  for (let at = address + TO_SHADOW; size-- > 0; at++) u8[at] = GAP;
 }
 
-/** Sets to zero the unset bytes that start at an address on a stack. */
-export function clearUnset(address: number): void {
-  for (let at = address; equalsShadow(at); at++) mem.u8[at] = 0;
+/** Whether any of some bytes of a stack is in a gap. */
+export function reachesGap(address: number, size: number): boolean {
+  const { u8 } = mem;
+  for (let at = address + TO_SHADOW; size-- > 0; at++) if (u8[at] === GAP) return true;
+  return false;
+}
+
+function equalsShadow(address: number): boolean {
+  return FOLLOWERS[mem.u8[address]] >= 0 && mem.u8[address] === mem.u8[address + TO_SHADOW];
+}
+
+/** Sets to zero the unset bytes that start at an address, as far as `end`. */
+export function clearUnset(address: number, end: number): void {
+  for (let at = address; at < end && equalsShadow(at); at++) mem.u8[at] = 0;
 }
 
 /** Some bytes that nothing has set. */

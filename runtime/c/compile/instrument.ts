@@ -1,4 +1,4 @@
-import type { CSite } from "../wasm/image.ts";
+import { type CSite, LOCAL_GUARD_BYTES } from "../wasm/image.ts";
 import { Addresses } from "./addresses.ts";
 import { type BasicBlock, basicBlocks, type Instruction, isJump, lineOf } from "./blocks.ts";
 import { byValueType, FunctionWriter, sizeOf } from "./convention.ts";
@@ -183,7 +183,10 @@ export class Instrumenter {
     const save = (): string => this.#writer.compute("call ptr @llvm.stacksave.p0()");
     const top = count.length > 0 ? save() : undefined;
     const alignment = Math.max(alignmentIn(rest), WORD_BYTES);
-    this.#writer.add(`${target} = alloca ${[type, ...count]}, align ${alignment}`);
+    const hasGap = this.#file.flow && top === undefined && !this.#addresses.isRegister(target);
+    const padded = hasGap ? `<{ ${type}, [${LOCAL_GUARD_BYTES} x i8] }>` : type;
+    this.#writer.add(`${target} = alloca ${[padded, ...count]}, align ${alignment}`);
+    if (hasGap) this.#writer.add(`call void @qs.gap(ptr ${target}, i32 ${sizeOf(type)})`);
     // A function that falls off its end returns 0, as `main` must, whatever the stack held.
     if (target === "%retval") this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);
     if (top === undefined) return;

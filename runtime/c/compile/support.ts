@@ -16,6 +16,7 @@ const ENTRY_WORDS = [0, 1, 2, 3, 4, 5];
 const HOOKS = `
 declare i32 @qs.enter(ptr, ptr, ptr, i32)
 declare void @qs.grow(ptr, ptr, i32)
+declare void @qs.gap(ptr, i32)
 declare void @qs.leave(ptr, i32)
 declare void @qs.mark(i32)
 declare void @qs.loop(i32)

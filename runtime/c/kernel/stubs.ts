@@ -1,16 +1,17 @@
-import { fillWords, mem } from "../../../cpu/memory.ts";
+import { fillWords, mem, REGIONS } from "../../../cpu/memory.ts";
+import { intern } from "../../../cpu/symbols.ts";
+import { isOnStack } from "../../guards/validate.ts";
 import {
   allocate,
   blockAt,
   BlockKind,
+  contentsOf,
   headerOf,
   POOL_BYTES,
   poolHasRoom,
 } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
 import { clearUnset } from "../../memory/unset.ts";
-import { intern } from "../../../cpu/symbols.ts";
-import { isOnStack } from "../../guards/validate.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { exceedStub } from "../../model/missing.ts";
 import type { StandIns } from "../wasm/externals.ts";
@@ -38,7 +39,8 @@ export class KernelStubs implements StandIns {
     for (const word of words) {
       const block = blockAt(word);
       if (block) block.givenToStub = true;
-      else if (isOnStack(word)) clearUnset(word);
+      if (block && word >= contentsOf(block)) clearUnset(word, contentsOf(block) + block.size);
+      else if (isOnStack(word)) clearUnset(word, REGIONS.stacks.end);
     }
     const sizes = words.filter((word) => word < LARGEST_SIZE);
     return wantsMemory ? allocateFor(name, Math.max(this.#bytes, ...sizes)) : 0;

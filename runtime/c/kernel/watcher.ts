@@ -2,9 +2,9 @@ import { mem } from "../../../cpu/memory.ts";
 import { control, local } from "../../../cpu/state.ts";
 import { blockAt, BlockKind, contentsOf, Dropped, dropPointers } from "../../memory/heap.ts";
 import { endLoans } from "../../memory/loans.ts";
-import { leaveUnset, markCopied, Origin } from "../../memory/unset.ts";
+import { leaveUnset, markCopied, markGap, Origin } from "../../memory/unset.ts";
 import type { CallTree } from "../wasm/call_tree.ts";
-import { type CImage, Gate } from "../wasm/image.ts";
+import { type CImage, Gate, LOCAL_GUARD_BYTES } from "../wasm/image.ts";
 import type { LoadedImage, Watcher } from "../wasm/loaded_image.ts";
 import { isComparing, placeBlocks, probes } from "../wasm/probes.ts";
 import { LoopWatch } from "./loops.ts";
@@ -28,6 +28,7 @@ export class KernelWatcher {
       gates,
       blocks: placeBlocks(image.blocks.length),
       begin: (start, end) => leaveUnset(start, end - start, Origin.Stack),
+      gap: (address, size) => markGap(address + size, LOCAL_GUARD_BYTES),
       leave(end): void {
         endLoans(instance().stackLimit, end);
         if (!control.tracing) return;

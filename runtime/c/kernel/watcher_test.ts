@@ -110,6 +110,11 @@ Deno.test("misaligned: words and structures trap, but not packed members or byte
   await passes("W");
 });
 
+Deno.test("a write past the end of a local variable is caught, even by one byte", async () => {
+  await findingOf("x", "bad-pointer", "overrun");
+  await passes("X");
+});
+
 Deno.test("an argument or a lock in a frame that has returned is named as such", async () => {
   const argument = await findingOf("t", "use-after-free", "tick");
   assert.match(argument.message, /its argument in the stack frame of lend\(\), which has returned/);

@@ -129,6 +129,13 @@ static void align(int which)
 	}
 }
 
+static void overrun(int size)
+{
+	char name[5];
+
+	bcopy(slots, name, size); /* overrun */
+}
+
 static void tick(void *argument) { ++*(int *)argument; } /* tick */
 static void ignore(void *argument) { wakeup(argument); }
 
@@ -178,6 +185,7 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'p': case 'P': case 'b': case 'B': case 'k': case 'K': case 'E': case 'O':
 	case 'u': case 'U': unset(which, q); break;
 	case 'w': case 'a': case 'c': case 'W': align(which); break;
+	case 'x': case 'X': overrun(which == 'x' ? 6 : 5); break;
 	case 't': case 'T': case 'L': lend(which); break;
 	case 'l': lend(which); mutex_enter(lent_lock); break; /* lock */
 	case 'n': case 'N': case 'C': case 'q': loops(which); break;

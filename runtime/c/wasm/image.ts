@@ -18,8 +18,11 @@ export const FIRST_EXTERNAL = 0x80000;
 /** What a host routine returns when its real result may have to be waited for. */
 export const MAY_SLEEP = 0x5ee9ca11;
 
-/** The gap after each variable, which no correct code touches. */
+/** The gap after each global variable, which no correct code touches. */
 export const GUARD_BYTES = 128;
+
+/** The gap after each local variable of the kernel's whose address is taken. */
+export const LOCAL_GUARD_BYTES = 16;
 
 /** The bytes that compiled code tests before it calls a hook that is seldom wanted. */
 export enum Gate {

@@ -18,6 +18,8 @@ export interface Watcher {
   readonly blocks: number;
   /** Some bytes of the stack are about to hold local variables. */
   begin(start: number, end: number): void;
+  /** A local variable of this size is followed by a gap. */
+  gap(address: number, size: number): void;
   /** A function, whose variables end at this address, returns. */
   leave(end: number): void;
   /** Bytes are about to be copied. Both ends have been announced. */
@@ -235,6 +237,7 @@ export class LoadedImage {
       "qs.read": host.read,
       "qs.write": host.write,
       "qs.atomic": host.atomic,
+      "qs.gap": watcher?.gap ?? ignore,
       "qs.copy": watcher?.copy ?? ignore,
       "qs.struct": watcher?.struct ?? ignore,
       "qs.compare": watcher?.compare ?? ignore,
