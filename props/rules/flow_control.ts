@@ -73,8 +73,7 @@ function flowControl(report: Report, { runState }: Observers): Checker {
     overflow.sends = -Infinity;
     const name = routineName(sender.routine);
     const title = queueTitle(runState.members.get(queue)!, queue);
-    const isDirect = sender === top && runState.members.get(queue) === sender.member;
-    const at = isDirect ? site : sites.get(sender.routine) ?? 0;
+    const at = sender === top ? site : sites.get(sender.routine) ?? 0;
     report({
       rule: "flow-control",
       severity: "warning",

@@ -4,7 +4,7 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { FLUSHBAND, FLUSHR, FLUSHW, M_PROTO } from "../../runtime/model/constants.ts";
+import { FLUSHBAND, FLUSHR, FLUSHW, M_FLUSH, M_PROTO } from "../../runtime/model/constants.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
@@ -139,7 +139,9 @@ function flush(report: Report, { runState }: Observers): Checker {
           if (a === top.subject) visit.kept = false;
           return;
         case KernelEvent.Enqueue:
-          if (a !== top.subject) return;
+          // A multiplexor may pass it on by way of its lower queues.
+          if (b !== top.queue && (event.c & 0xff) === M_FLUSH) visit.sent = true;
+          if (a !== top.subject || b !== top.queue) return;
           return warn(
             top,
             event,

@@ -346,3 +346,39 @@ twins(
     }),
   writeAndClose,
 );
+
+const trunk = k.shared("trunk", { upper: k.pointer(k.Queue), lower: k.pointer(k.Queue) });
+
+function trunkPut(q: Q, mp: k.Message) {
+  if (k.DB_TYPE(mp) === k.M_DATA) return k.putq(q, mp);
+  if (k.DB_TYPE(mp) !== k.M_IOCTL) return k.putq(trunk.lower!, mp);
+  [trunk.upper, trunk.lower] = [q, k.LinkBlk.at(mp.b_cont!.b_rptr).l_qbot];
+  k.qenable(q);
+  k.miocack(q, mp);
+}
+
+function trunkService(q: Q) {
+  while (q.q_first !== null && k.canputnext(trunk.lower!)) k.putnext(trunk.lower!, k.getq(q)!);
+}
+
+function relay(q: Q) {
+  k.forwardQueued(q);
+  k.qenable(trunk.upper!);
+}
+
+twins(
+  "a multiplexor does not carry a back-enable across, though a link would enable the queue",
+  ["stall", /back-enable went/],
+  (faulty) =>
+    k.driver({
+      ...SAFE,
+      level: k.SQLVL_MODULE,
+      write: { put: trunkPut, service: trunkService },
+      muxWrite: { service: faulty ? () => {} : relay },
+      muxRead: { put: (_q, mp) => k.freemsg(mp) },
+    }),
+  async (sys, fd) => {
+    await sys.ioctl(fd, k.I_LINK, await sys.open("/dev/lo"));
+    await writes(3, 512)(sys, fd);
+  },
+);

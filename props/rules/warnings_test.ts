@@ -151,3 +151,9 @@ twins(
   flushing,
 );
 twins("a driver leaves FLUSHW set", ["flush", /FLUSHW still set/], sink(k.qreply), flushing);
+
+accepts(
+  "flush: a driver may hand an M_FLUSH on by way of another queue",
+  sink((q, mp) => k.putq(k.RD(q), (k.poke(mp.b_rptr, k.FLUSHR), mp)))(true),
+  flushing,
+);

@@ -12,6 +12,8 @@ import type { Deeds, Reach } from "../../observe/reach.ts";
 import { isUsers, type Member, type RunState } from "../../observe/run_state.ts";
 
 const SERVES = /^(qenable|getq|rmvq|mi_bufcall|forwardQueued)$/;
+/** Calls that set some other routine of the module going. */
+const DELEGATES = /^(put|streams_put|cv_signal|cv_broadcast)$|wakeup|trigger_soft/;
 const TAKES = /^(getq|rmvq|forwardQueued)$/;
 const LENDS = /^d?esballoc$/;
 const MEASURES = /^(qsize|strqget)$/;
@@ -57,7 +59,10 @@ export class Prospects {
   /** Whether the queue stopped for something that has passed, and that no code follows up. */
   isPlainlyLost({ member, queue, cause, causeRoutine, relay }: Backlog): boolean {
     const { origin } = sideOfQueue(member, queue);
-    if (cause === Cause.Armed) return !this.#reach.of(causeRoutine).uses(SERVES, origin);
+    if (cause === Cause.Armed) {
+      const callback = this.#reach.of(causeRoutine);
+      return !callback.uses(SERVES, origin) && !callback.uses(DELEGATES);
+    }
     if (cause !== Cause.Refused) return cause === Cause.Starved || cause === Cause.Allowed;
     const enabled = this.#runState.members.get(relay);
     // The head of another stream gets the back-enable once that stream has been unlinked.
