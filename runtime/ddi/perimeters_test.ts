@@ -71,3 +71,16 @@ Deno.test("under D_MTPERQ a routine of the other side does not end a qwait", asy
   await clean({ platform, close });
   await breaks("hang", /qwait/, { platform, flags: k.D_MP | k.D_MTPERQ, close });
 });
+
+Deno.test("some schedule defers a qwriter whose caller is alone", async () => {
+  const note = (q) => q.state.count++;
+  const orders = new Set();
+  await clean({
+    platform,
+    flags: SHARED,
+    schedules: 20,
+    callbacks: { note },
+    put: (q) => (k.qwriter(q, null, note, k.PERIM_INNER), orders.add(q.state.count)),
+  });
+  same([...orders].sort(), [0, 1]);
+});

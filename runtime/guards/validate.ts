@@ -74,7 +74,13 @@ export function checkRange(address: number, size: number, verb: string): Block {
     explainBadPointer(address, verb);
     const isNull = address >= 0 && address < REGIONS.control.start;
     const through = isNull ? "a NULL pointer" : `the wild pointer ${hex(address)}`;
-    fault("bad-pointer", `${who()} ${verb} through ${through}`, isNull ? aboutNull() : {});
+    const message = `${who()} ${verb} through ${through}`;
+    // Baselines know the finding by the uncorrected words.
+    const key = message.replace(/\b\d\w*/g, "#");
+    fault("bad-pointer", message.replace(" on through ", " on "), {
+      ...isNull && aboutNull(),
+      key,
+    });
   }
   const offset = address - contentsOf(block);
   if (offset < 0 || offset + size > block.size) {

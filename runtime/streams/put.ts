@@ -3,7 +3,10 @@
  *
  * @module
  */
+import { ChoiceKind } from "../../cpu/choices.ts";
+import { choose } from "../../cpu/decide.ts";
 import { emit } from "../../cpu/event_log.ts";
+import { local } from "../../cpu/state.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
 import { KernelEvent, RoutineFlag } from "../model/events.ts";
 import { running } from "../model/frame.ts";
@@ -137,7 +140,7 @@ function isSoleReader(claim: number): boolean {
   return readers === 1 && writersWaiting === 0;
 }
 
-/** Calls `routine(q, mp)` with a perimeter held exclusively: at once if the caller is alone in it. */
+/** Calls `routine(q, mp)` with a perimeter held exclusively: later, or at once if the caller is alone in it. */
 export function qwriter(q: Queue, mp: Message | null, routine: Routine, perimeter: number): void {
   const claims = claimsFor(q, Context.Writer, perimeter === c.PERIM_OUTER);
   const held = claimsHeld();
@@ -145,7 +148,9 @@ export function qwriter(q: Queue, mp: Message | null, routine: Routine, perimete
     !held.includes(claim) && !held.includes(claim & ~SHARED)
   );
   const shared = lacking.map((claim) => claim | SHARED);
-  if (!shared.every((claim) => held.includes(claim) && isSoleReader(claim))) {
+  const isAlone = shared.every((claim) => held.includes(claim) && isSoleReader(claim));
+  // Company is always possible, so a schedule may defer an upgrade without having to arrange any.
+  if (!isAlone || (lacking.length > 0 && !local.parallel && choose(ChoiceKind.Place, 2) === 1)) {
     deferMessage(q, mp, Context.Writer, claims, claims[0] & ~SHARED).routine = routine.id;
     return drainLater();
   }
