@@ -23,16 +23,26 @@ function holdsLock(task: Task): boolean {
   return false;
 }
 
+function isInModule({ routine }: Task): boolean {
+  return findRoutine(routine) !== undefined;
+}
+
 /** A process that is outside every module does not count: no routine may wait for a user to act. */
 function needsCpu(task: Task): boolean {
   if (task.state === TaskState.Timed) return !fitsSomewhere(task);
   if (task.state !== TaskState.Ready && task.state !== TaskState.Running) return false;
-  return task.kind !== TaskKind.Process || findRoutine(task.routine) !== undefined ||
-    holdsLock(task);
+  return task.kind !== TaskKind.Process || isInModule(task) || holdsLock(task);
+}
+
+/** qprocsoff and the cancels spin too, but only for routines that have begun. */
+function awaitsRoutines({ state, deadline, operation }: Task): boolean {
+  return state === TaskState.Spinning && deadline === NEVER && operation === Operation.Kernel;
 }
 
 /** With no task able to run: whether one that waits keeps a CPU from another that might wake it. */
 export function isCrowded(): boolean {
   const tasks = liveTasks();
-  return tasks.some(wouldYield) && tasks.some(needsCpu);
+  if (tasks.some(wouldYield)) return tasks.some(needsCpu);
+  return tasks.some(awaitsRoutines) &&
+    tasks.some((task) => task.state === TaskState.Ready && isInModule(task));
 }

@@ -1,12 +1,15 @@
 /**
- * Clocks, and AIX's timers. Only the count of ticks starts near its wrap under the `clock` fault.
+ * Clocks, and the timers of the base kernels. Only the count of ticks starts near its wrap under the `clock` fault.
  *
  * @module
  */
 import { control } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { HZ } from "../../model/constants.ts";
+import { Context } from "../../model/kernel_structs.ts";
+import { callouts } from "../../os/callout.ts";
 import { readClock } from "../../os/time.ts";
+import { cancel } from "../../os/timeout.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
 import * as ddi from "../../ddi/mod.ts";
 
@@ -23,6 +26,22 @@ const longClock = utility("lbolt", readClock);
 /** The time of day, in seconds. */
 export function seconds(): number {
   return Math.floor(elapsed() / HZ);
+}
+
+const cancelCall = utility("untimeout", (func: number, argument: number): number => {
+  const callout = callouts().findLast((each) =>
+    each.context === Context.Timeout && each.routine === func && each.argument === argument
+  );
+  return cancel(Context.Timeout, callout?.id ?? 0, false);
+});
+
+/** The older untimeout, which names the call and not its id. */
+function untimeoutCall(func: number, argument: number): number {
+  // Where a raised level keeps callbacks out, this orders the caller after one that is over.
+  const level = ddi.splstr();
+  const left = cancelCall(func, argument);
+  ddi.splx(level);
+  return left;
 }
 
 function startTrb(address: number): void {
@@ -54,6 +73,7 @@ export function clockRoutines(space: AddressSpace): Library {
     drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
     // A busy wait takes no virtual time, but other CPUs may run during it.
     drv_usecwait: () => void elapsed(),
+    __qsafe_untimeout_call: untimeoutCall,
     talloc: () => ddi.talloc(),
     tstart: startTrb,
     tstop: (trb) => ddi.tstop(Trb.at(trb)),
