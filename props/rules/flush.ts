@@ -21,6 +21,8 @@ interface Visit {
   /** The procedure has flushed that queue, or taken messages from it. */
   flushed: boolean;
   sent: boolean;
+  /** It has sent some message, perhaps one that stands for the flush, as a packet mode does. */
+  spoke: boolean;
   /** The message lives on: queued, kept, or with a qwriter call. */
   kept: boolean;
 }
@@ -76,7 +78,7 @@ function flush(report: Report, { runState }: Observers): Checker {
   function leave(
     event: LogEvent,
     top: Activation,
-    { how, hadData, flushed, sent, kept }: Visit,
+    { how, hadData, flushed, sent, spoke, kept }: Visit,
   ): void {
     const member = top.member!;
     const side = top.queue === member.rq ? FLUSHR : FLUSHW;
@@ -87,7 +89,8 @@ function flush(report: Report, { runState }: Observers): Checker {
     }
     if (sent || member.isHead) return;
     if (!(top.module!.traits & Trait.Driver)) {
-      warn(top, event, "frees an M_FLUSH", "pass it on, so that the rest of the stream is flushed");
+      const help = "pass it on, so that the rest of the stream is flushed";
+      if (!spoke) warn(top, event, "frees an M_FLUSH", help);
     } else if (isDriverEnd(top) && how & FLUSHR) {
       const help = "clear FLUSHW and qreply, so that the read side is flushed";
       warn(top, event, "frees an M_FLUSH with FLUSHR set, and does not turn it round", help);
@@ -122,7 +125,14 @@ function flush(report: Report, { runState }: Observers): Checker {
         if (how === undefined) return;
         inFlight.delete(top.subject);
         const hadData = data.has(top.queue);
-        return void visits.set(top, { how, hadData, flushed: false, sent: false, kept: true });
+        return void visits.set(top, {
+          how,
+          hadData,
+          flushed: false,
+          sent: false,
+          spoke: false,
+          kept: true,
+        });
       }
       // A qwriter callback that runs at once acts for the put procedure.
       const visit = visits.get(top.context === Context.Writer ? top.parent! : top);
@@ -130,6 +140,7 @@ function flush(report: Report, { runState }: Observers): Checker {
       switch (kind) {
         case KernelEvent.Put:
           target = runState.members.get(b);
+          visit.spoke = true;
           return;
         case KernelEvent.Flush:
         case KernelEvent.Dequeue:
@@ -163,8 +174,8 @@ export default rule({
   summary: "An M_FLUSH mishandled",
   explanation: [
     "A put procedure must act on an `M_FLUSH` at once. Reported: queueing it, leaving data on a " +
-    "queue that it names, a module that frees it, and a driver that does not turn `FLUSHR` round " +
-    "or leaves `FLUSHW` set when it does.",
+    "queue that it names, a module that frees it and sends nothing in its place, and a driver that " +
+    "does not turn `FLUSHR` round or leaves `FLUSHW` set when it does.",
   ],
   example: code("case M_FLUSH:\t/* in a driver */", "\tfreemsg(mp);"),
   cure: "Flush each side that it names. A module then passes it on; a driver clears `FLUSHW` and " +

@@ -358,7 +358,10 @@ function trunkPut(q: Q, mp: k.Message) {
 }
 
 function trunkService(q: Q) {
-  while (q.q_first !== null && k.canputnext(trunk.lower!)) k.putnext(trunk.lower!, k.getq(q)!);
+  for (let mp = k.getq(q); mp !== null; mp = k.getq(q)) {
+    if (!k.canputnext(trunk.lower!)) return k.putbq(q, mp);
+    k.putnext(trunk.lower!, mp);
+  }
 }
 
 function relay(q: Q) {
@@ -373,6 +376,7 @@ twins(
     k.driver({
       ...SAFE,
       level: k.SQLVL_MODULE,
+      hiwat: 4096,
       write: { put: trunkPut, service: trunkService },
       muxWrite: { service: faulty ? () => {} : relay },
       muxRead: { put: (_q, mp) => k.freemsg(mp) },

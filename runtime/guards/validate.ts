@@ -10,7 +10,8 @@ import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
 import { complain, type Details, fault } from "../model/complaint.ts";
 import { LockKind, RoutineFlag } from "../model/events.ts";
 import { contextName, isCallback, running, who } from "../model/frame.ts";
-import { Context, holds, Phase, Trait } from "../model/kernel_structs.ts";
+import { listFrom } from "../model/head_structs.ts";
+import { Context, holds, kernel, type Module, Phase, Trait } from "../model/kernel_structs.ts";
 import { type AnyFunction, findRoutine, type Routine, routineName } from "../model/routine.ts";
 import { type DataBlock, Message, Queue } from "../model/structs.ts";
 import { explainBadPointer } from "./bad_pointers.ts";
@@ -103,9 +104,21 @@ export function holdsQueueLock(): boolean {
     findHold(({ lock }) => blockAt(lock)?.kind === BlockKind.Queues) !== undefined;
 }
 
+/**
+ * Whether two of the user's modules share no stream, as with the two drivers of a pty. A message gets
+ * from one to the other only through state that they share, which the race detector watches.
+ */
+function arePartners(one: Module | null, other: Module | null): boolean {
+  if (one === null || other === null || (one.traits | other.traits) & Trait.Stock) return false;
+  const all = listFrom(kernel.instances);
+  const streams = all.filter(({ module }) => module === one).map(({ stream }) => stream);
+  return !all.some(({ module, stream }) => module === other && streams.includes(stream));
+}
+
 /** Complains if a block has been handed to another module. The run goes on only after a read. */
 export function checkOwner(block: Block, deed: () => string, isRead: boolean = false): void {
-  if (block.owner === (running.frame?.module ?? null)) return;
+  const user = running.frame?.module ?? null;
+  if (block.owner === user || arePartners(block.owner, user)) return;
   // Whoever has frozen a stream may walk and edit any of its queues, the stream head's included.
   if (findHold(({ kind }) => kind === LockKind.Freeze)) return;
   if (isRead && holdsQueueLock()) return;
