@@ -4,7 +4,14 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { FLUSHBAND, FLUSHR, FLUSHW, M_FLUSH, M_PROTO } from "../../runtime/model/constants.ts";
+import {
+  FLUSHBAND,
+  FLUSHR,
+  FLUSHW,
+  M_ERROR,
+  M_FLUSH,
+  M_PROTO,
+} from "../../runtime/model/constants.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
@@ -35,6 +42,8 @@ function flush(report: Report, { runState }: Observers): Checker {
   const visits = new Map<Activation, Visit>();
   /** How many data and protocol messages of band 0 each of the user's queues holds. */
   const data = new Map<number, number>();
+  /** Those that have sent up an error or begun a flush, and so may swallow the flush that comes back. */
+  const instigators = new Set<Member | undefined>();
   /** Where the last Put of a visit went. */
   let target: Member | undefined;
 
@@ -61,6 +70,7 @@ function flush(report: Report, { runState }: Observers): Checker {
     const visit = top && visits.get(top);
     if (inFlight.size === MOST_IN_FLIGHT) inFlight.clear();
     inFlight.set(event.a, event.b);
+    if (top?.user && !visit) instigators.add(top.member);
     if (!top || !visit || visit.sent) return;
     visit.sent = true;
     // A driver that joins two streams swaps the bits, so only both at once is surely wrong.
@@ -82,7 +92,7 @@ function flush(report: Report, { runState }: Observers): Checker {
   ): void {
     const member = top.member!;
     const side = top.queue === member.rq ? FLUSHR : FLUSHW;
-    if (kept && !sent) return;
+    if (!sent && (kept || instigators.has(member))) return;
     if (how & side && !(how & FLUSHBAND) && hadData && !flushed) {
       const problem = `leaves data on ${queueTitle(member, top.queue)} in spite of an M_FLUSH`;
       warn(top, event, problem, "call flushq on each side that the message names");
@@ -110,12 +120,16 @@ function flush(report: Report, { runState }: Observers): Checker {
       ...[KernelEvent.Flush, KernelEvent.Enqueue, KernelEvent.Dequeue, KernelEvent.Free],
     ],
     begin(): void {
-      for (const map of [inFlight, visits, data]) if (map.size > 0) map.clear();
+      for (const map of [inFlight, visits, data, instigators]) if (map.size > 0) map.clear();
     },
     event(event: LogEvent): void {
       const { kind, a, b } = event;
       if (kind === KernelEvent.Enqueue || kind === KernelEvent.Dequeue) countData(event);
       if (kind === KernelEvent.FlushSent) return sent(event, runState.running(event.task));
+      if (kind === KernelEvent.Put && (event.c & 0xff) === M_ERROR) {
+        const sender = runState.running(event.task);
+        if (sender?.user) instigators.add(sender.member);
+      }
       if (inFlight.size + visits.size === 0) return;
       const top = kind === KernelEvent.Leave ? runState.left : runState.running(event.task);
       if (kind === KernelEvent.Free) inFlight.delete(a);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as k from "qsafe";
+import { runInline } from "../testing.ts";
 import { accepts, findingsOf, twins } from "./testing.ts";
 
 const State = k.struct("asker", { request: k.pointer(k.Message), id: k.u32, timer: k.i32 });
@@ -229,3 +230,20 @@ twins(
     await sys.ioctl(fd, 0x7001, new Uint8Array(4)).catch(() => {});
   },
 );
+
+Deno.test("ioctl-reply: a module that is pushed over an ioctl owes it nothing", async () => {
+  const above = k.module({ name: "above", read: { put: (_q, mp) => k.freemsg(mp) } });
+  const { findings } = await runInline(k.scenario({
+    modules: [postponing(200), above],
+    async setup(sys) {
+      const fd = await sys.open("/dev/lo");
+      await sys.ioctl(fd, k.I_PUSH, "m");
+      return fd;
+    },
+    processes: {
+      asker: async (sys, fd) => void await ask()(sys, fd),
+      pusher: async (sys, fd) => void await sys.ioctl(fd, k.I_PUSH, "above"),
+    },
+  }));
+  assert.deepEqual(findings, []);
+});

@@ -377,12 +377,13 @@ twins(
       ...SAFE,
       level: k.SQLVL_MODULE,
       hiwat: 4096,
+      maxpsz: 512,
       write: { put: trunkPut, service: trunkService },
       muxWrite: { service: faulty ? () => {} : relay },
       muxRead: { put: (_q, mp) => k.freemsg(mp) },
     }),
   async (sys, fd) => {
     await sys.ioctl(fd, k.I_LINK, await sys.open("/dev/lo"));
-    await writes(3, 512)(sys, fd);
+    await writes(1, 3 * 512)(sys, fd);
   },
 );

@@ -157,3 +157,17 @@ accepts(
   sink((q, mp) => k.putq(k.RD(q), (k.poke(mp.b_rptr, k.FLUSHR), mp)))(true),
   flushing,
 );
+
+accepts(
+  "flush: a module may swallow the echo of a flush that it began",
+  k.module({
+    ...SAFE,
+    write: {
+      put(q, mp) {
+        if (k.DB_TYPE(mp) !== k.M_FLUSH) k.putnextctl1(k.RD(q), k.M_FLUSH, k.FLUSHW);
+        k.freemsg(mp);
+      },
+    },
+  }),
+  writes(1),
+);

@@ -45,6 +45,8 @@ interface Exchange {
   /** The message that was sent last, and those that were left behind on the way. */
   latest: Piece;
   earlier: Piece[];
+  /** The modules that were sent the request. One that was pushed later owes it nothing. */
+  readonly debtors: Set<Module | null>;
   /** The modules that sent some other message while dealing with it, and may await an answer to that. */
   readonly askers: Set<Module>;
   /** The user's module that made the answer now on its way. */
@@ -97,7 +99,8 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
   function exchangeOfNewId(piece: Piece, task: number, sender?: Activation): Exchange | undefined {
     if (piece.type === M_IOCTL && sender?.context === Context.Process) {
       const { stream } = piece.holder;
-      const exchange = { task, id, stream, latest: piece, earlier: [], askers: new Set<Module>() };
+      const [debtors, askers] = [new Set<Module | null>(), new Set<Module>()];
+      const exchange = { task, id, stream, latest: piece, earlier: [], debtors, askers };
       exchanges.set(task, exchange);
       return exchange;
     }
@@ -135,6 +138,7 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
     if (isHome && (type === M_IOCACK || type === M_IOCNAK)) {
       return void exchanges.delete(exchange.task);
     }
+    if (isRequest(type)) exchange.debtors.add(module);
     if (isRequest(type)) exchange.author = undefined;
     else if (sender?.user && (isRequest(exchange.latest.type) || !exchange.author)) {
       exchange.author = { module: sender.module!, spot };
@@ -172,7 +176,7 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
   }
 
   function judge(
-    { latest, earlier, author, askers }: Exchange,
+    { latest, earlier, author, debtors, askers }: Exchange,
     index: number,
     isFinal: boolean,
   ): void {
@@ -187,7 +191,8 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
       state
     );
     // A request that is still on a queue is held up by flow control, on purpose, or by a stall.
-    if (!holder.user || holder.closing || states.includes("queued")) return;
+    if (states.includes("queued")) return;
+    if (!holder.user || holder.closing || !debtors.has(module)) return;
     if (!isFinal && (runState.hasCallout(module) || backlogs.hasWorkAhead(module))) return;
     if (canAnswerLater(module, states.includes("held"), askers.has(module))) return;
     report(unanswered(latest, index));
