@@ -35,7 +35,7 @@ const ALIASES: Record<string, string> = {
   "varargs.h": "sys/varargs.h",
   "sys/atomic.h": "atomic.h sys/atomic_op.h",
   "sys/conf.h": "sys/io.h sys/wsio.h",
-  "sys/cred.h": "sys/policy.h sys/zone.h sys/priv.h sys/priv_names.h sys/ucred.h",
+  "sys/cred.h": "sys/policy.h sys/zone.h sys/priv.h sys/ucred.h",
   "sys/dditypes.h": "sys/ddidmareq.h sys/ddidevmap.h sys/ddi_isa.h sys/nexusdefs.h sys/sunldi.h",
   "sys/debug.h": "sys/assert.h",
   "sys/device.h": "sys/pin.h sys/devinfo.h",

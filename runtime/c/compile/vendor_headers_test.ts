@@ -112,7 +112,7 @@ Deno.test("adaptMacros() moves a vendor's own flag off a shared one's bit, and k
   const numbers = new Map([["QFULL", 4], ["QNOENB", 2], ["QSAFE", 8]]);
   const macros = new Map([...numbers].map(([name, value]) => [name, ` ${value}`]));
   const text =
-    "#define QFULL \\\n 1\n#define QPAIR 0x4 /* a\n*/\n#define QEND 16\n/*\n#define QFULL */";
+    "#define QFULL \\\n 1\n#define QPAIR (1 << 2) /* a\n*/\n#define QEND 16\n/*\n#define QFULL */";
   assert.equal(
     adaptMacros(text, { numbers, macros, externs: new Map() }),
     "#define QFULL 4\n\n#define QPAIR 32\n\n#define QEND 16\n/*\n#define QFULL */",

@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { COMMENT_OR_LITERAL, masked, withoutDirectives } from "./edits.ts";
+import { withoutComments } from "../wasm/source_text.ts";
+import { COMMENT_OR_LITERAL, withoutDirectives } from "./edits.ts";
 import { aliasOf, type KernelAbi, numberIn } from "./kernel_abi.ts";
 
 const DEFINITION = new RegExp(
@@ -63,6 +64,21 @@ function familyOf(name: string): string {
   return /^_*([A-Z\d]+_|.?)/.exec(name)![1];
 }
 
+/** The value of a constant such as `(1 << 4)` or `(STR | 016)`. One made of its own family has none. */
+function valueOf(
+  name: string,
+  body: string,
+  known: ReadonlyMap<string, number>,
+): number | undefined {
+  const term = (text: string): number =>
+    /^'.'$/.test(text)
+      ? text.charCodeAt(1)
+      : numberIn(text) ?? (familyOf(text) === familyOf(name) ? NaN : known.get(text) ?? NaN);
+  const parts = withoutComments(body).replace(/[()\s]/g, "").split("|")
+    .map((part) => part.split("<<").map(term).reduce((value, shift) => value * 2 ** shift));
+  return parts.some(Number.isNaN) ? undefined : parts.reduce((a, b) => (a | b) >>> 0);
+}
+
 function isBit(value: number): boolean {
   return value > 0 && Number.isInteger(Math.log2(value));
 }
@@ -75,9 +91,7 @@ function isBit(value: number): boolean {
 function movedConstants(text: string, shared: ReadonlyMap<string, number>): Map<string, number> {
   const vendors = new Map<string, number>();
   for (const [, name, body] of text.matchAll(DEFINITION)) {
-    const value = name && body[0] !== "("
-      ? numberIn(masked(body).replaceAll("\\\n", ""))
-      : undefined;
+    const value = name && body[0] !== "(" ? valueOf(name, body, vendors) : undefined;
     if (value !== undefined) vendors.set(name, value);
   }
   const moved = new Map<string, number>();

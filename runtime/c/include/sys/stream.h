@@ -242,8 +242,8 @@ typedef void (*streams_put_t)();
 #define DB_TCI(mp) ((mp)->b_datap->db_struioun.cksum.pad)
 
 typedef struct iocblk *IOCP;
-typedef struct struiod { mblk_t *d_mp; uio_t d_uio; iovec_t d_iov[16]; } struiod_t;
-typedef struct infod { unsigned char d_cmd, d_res; int d_bytes, d_count; uio_t *d_uiop; } infod_t;
+
+#include <qsafe/sync_streams.h>
 #endif
 
 #define QNORM 0

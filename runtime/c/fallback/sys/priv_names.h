@@ -1,0 +1,27 @@
+/* Solaris's privileges for devices and networks. Its source tree has this header only once it is built. */
+#pragma once
+#include <sys/cred.h>
+
+#define PRIV_FILE_DAC_READ "file_dac_read"
+#define PRIV_FILE_DAC_WRITE "file_dac_write"
+#define PRIV_FILE_OWNER "file_owner"
+#define PRIV_NET_ACCESS "net_access"
+#define PRIV_NET_BINDMLP "net_bindmlp"
+#define PRIV_NET_ICMPACCESS "net_icmpaccess"
+#define PRIV_NET_MAC_AWARE "net_mac_aware"
+#define PRIV_NET_MAC_IMPLICIT "net_mac_implicit"
+#define PRIV_NET_OBSERVABILITY "net_observability"
+#define PRIV_NET_PRIVADDR "net_privaddr"
+#define PRIV_NET_RAWACCESS "net_rawaccess"
+#define PRIV_PROC_OWNER "proc_owner"
+#define PRIV_SYS_ADMIN "sys_admin"
+#define PRIV_SYS_CONFIG "sys_config"
+#define PRIV_SYS_DEVICES "sys_devices"
+#define PRIV_SYS_DL_CONFIG "sys_dl_config"
+#define PRIV_SYS_IP_CONFIG "sys_ip_config"
+#define PRIV_SYS_IPTUN_CONFIG "sys_iptun_config"
+#define PRIV_SYS_NET_CONFIG "sys_net_config"
+#define PRIV_SYS_NFS "sys_nfs"
+#define PRIV_SYS_PPP_CONFIG "sys_ppp_config"
+#define PRIV_SYS_RESOURCE "sys_resource"
+#define PRIV_SYS_SUSER_COMPAT "sys_suser_compat"
