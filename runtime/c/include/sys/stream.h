@@ -369,6 +369,7 @@ extern int qassociate(queue_t *, int);
 
 /* Code relies on what its own system's version of this header brings with it. */
 #include <errno.h>
+#include <sys/untimeout.h>
 #ifdef __sun
 #include <sys/vnode.h>
 #else

@@ -34,3 +34,4 @@ int min(int, int);
 int max(int, int);
 
 #include <sys/thread.h>
+#include <sys/untimeout.h>
