@@ -38,11 +38,10 @@ function livelock(report: Report, { runState }: Observers): Checker {
   }
 
   function sitesOf(routines: number[]): FindingSite[] {
-    const sites = [
-      ...[...loops].filter(([routine]) => !entries.has(routine))
-        .map(([, { site }]) => ({ ...site, label: "this loop never ends" })),
-      ...[...lines].flatMap((site) => labelled(site, "in the loop")),
-    ];
+    const endless = [...loops].filter(([routine]) => !entries.has(routine))
+      .map(([, { site }]) => ({ ...site, label: "this loop never ends" }));
+    if (endless.length > 0) return endless;
+    const sites = [...lines].flatMap((site) => labelled(site, "in the loop"));
     if (sites.length === 0) return routines.flatMap((each) => labelled(0, "defined here", each));
     return sites.filter((site, index) =>
       sites.findIndex(({ line }) => line === site.line) === index
