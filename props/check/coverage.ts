@@ -49,6 +49,8 @@ export interface Coverage {
 export interface Expected {
   /** The routines that the user's code passes as callbacks. */
   callbacks: RoutineInfo[];
+  /** The kernel's routines that its C names. One may stand in a qinit. */
+  externals: string[];
   hasPrepare: boolean;
   hasInvariants: boolean;
 }
@@ -90,7 +92,7 @@ export class Tally implements Checker {
   constructor(expected: Expected) {
     this.#expected = expected;
     for (const { id, name, site } of [...procedures(), ...expected.callbacks]) {
-      this.#routines.set(id, { name, site, runs: 0 });
+      if (!expected.externals.includes(name)) this.#routines.set(id, { name, site, runs: 0 });
     }
     for (const module of subjectModules()) {
       this.#subjects.set(module.addr, { name: moduleName(module), opens: 0, mostAtOnce: 0 });

@@ -59,6 +59,7 @@ export function checkHarness(job: Job, exports: Exports): CheckHarness {
     tally(): Tally {
       return new Tally({
         callbacks: callbacksOf(job, exports),
+        externals: job.build?.kernel?.externalRoutines.map(({ name }) => name) ?? [],
         hasPrepare: prepare !== undefined,
         hasInvariants: invariants !== undefined,
       });

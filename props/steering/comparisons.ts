@@ -7,8 +7,15 @@
 import { emit, type LogEvent } from "../../cpu/event_log.ts";
 import { mem } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
+import { compiledData, type CompiledGlobal } from "../../runtime/c/wasm/globals.ts";
 import { isComparing, probes } from "../../runtime/c/wasm/probes.ts";
-import { blockAt, BlockKind, BUFFER_OFFSET, contentsOf } from "../../runtime/memory/heap.ts";
+import {
+  type Block,
+  blockAt,
+  BlockKind,
+  BUFFER_OFFSET,
+  contentsOf,
+} from "../../runtime/memory/heap.ts";
 import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
@@ -30,6 +37,9 @@ enum Probe {
 
 const LONGEST_STRING = 64;
 const RECENT_READS = 6;
+const LONGEST_COPY = 128;
+/** A larger variable is a table, whose fields are known by their names. */
+const SMALL_VARIABLE = 64;
 const MOST_RECORDS = 1 << 17;
 const RECORD_WORDS = 5;
 
@@ -37,6 +47,8 @@ const RECORD_WORDS = 5;
 export interface Read {
   offset: number;
   size: number;
+  /** They were read from the module's state, to which this earlier step's message had been copied. */
+  step?: number;
 }
 
 /** One comparison of two numbers. */
@@ -68,6 +80,8 @@ export interface Observations {
   strings: StringComparison[];
   /** The fields that were written outside open and close. */
   writes: Set<string>;
+  /** The global ones that open and close wrote. */
+  registers: Set<string>;
   /** Every read of a message's bytes. */
   reads: Read[];
 }
@@ -100,6 +114,66 @@ function offsetInMessage(address: number): number | undefined {
   return block?.kind === BlockKind.Data ? address - contentsOf(block) - BUFFER_OFFSET : undefined;
 }
 
+/** The name of the field that an access to the module's own memory touches. */
+function fieldName(block: Block, address: number, site: number): string {
+  const isNamed = ({ address: start, size }: CompiledGlobal): boolean =>
+    size <= SMALL_VARIABLE && address >= start && address < start + size;
+  const variable = block.kind === BlockKind.Static ? compiledData.globals.find(isNamed) : undefined;
+  if (variable) return `${variable.name}+${address - variable.address}`;
+  // TypeScript has no sites unless the run is traced.
+  return siteOf(site)?.name ?? `${block.size}+${address - contentsOf(block)}`;
+}
+
+/** Follows the accesses of one run, up to each comparison. */
+class Study {
+  readonly seen: Observations = {
+    comparisons: [],
+    strings: [],
+    writes: new Set(),
+    registers: new Set(),
+    reads: [],
+  };
+  #step = 0;
+  #reads: Read[] = [];
+  #fresh = 0;
+  #field: string | undefined;
+  #isOfHeader = false;
+  /** Where each byte of the module's state may have come from: the read that came just before its write. */
+  readonly #copies = new Map<number, Required<Read>>();
+
+  read(address: number, size: number, field: string | undefined): void {
+    const offset = offsetInMessage(address);
+    this.#isOfHeader = offset !== undefined && offset < 0 && size === 1;
+    this.#field = field ?? this.#field;
+    const copy = this.#copies.get(address);
+    const read = offset !== undefined && offset >= 0 ? { offset, size } : copy && { ...copy, size };
+    if (read === undefined) return;
+    this.#reads = [read, ...this.#reads.slice(0, RECENT_READS - 1)];
+    if (copy === undefined) this.seen.reads.push(read);
+    this.#fresh++;
+  }
+
+  write(address: number, size: number): void {
+    const [last] = this.#reads;
+    for (let at = 0; at < Math.min(size, LONGEST_COPY); at++) {
+      if (last === undefined || at >= last.size) this.#copies.delete(address + at);
+      else this.#copies.set(address + at, { step: this.#step, ...last, offset: last.offset + at });
+    }
+  }
+
+  compare(test: number, left: number, right: number, step: number): void {
+    if (step !== this.#step) this.#reads = this.#reads.slice(0, this.#fresh);
+    const [reads, fresh, field, isOfHeader] = [
+      this.#reads,
+      this.#fresh,
+      this.#field,
+      this.#isOfHeader,
+    ];
+    this.seen.comparisons.push({ test, left, right, step, reads, fresh, field, isOfHeader });
+    [this.#step, this.#fresh, this.#field, this.#isOfHeader] = [step, 0, undefined, false];
+  }
+}
+
 /** Keeps the records of a run while it is switched on. They are studied only if the run is kept. */
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
@@ -109,7 +183,7 @@ export class ComparisonLog implements Checker {
   isOn: boolean = false;
   readonly #records = new Int32Array(MOST_RECORDS * RECORD_WORDS);
   #length = 0;
-  readonly #fields = new Map<number, string | undefined>();
+  readonly #names = new Map<number, string | undefined>();
 
   begin(): void {
     this.#length = 0;
@@ -136,65 +210,50 @@ export class ComparisonLog implements Checker {
     return false;
   }
 
-  /** The name of the module's own field that an access touches. */
+  /** The field of the module's own that an access touches, if it touches one. */
   #fieldAt(address: number, site: number): string | undefined {
     const block = blockAt(address);
     if (block?.kind !== BlockKind.Static && block?.kind !== BlockKind.Memory) return undefined;
-    // TypeScript has no sites unless the run is traced.
-    if (site === 0) return `${block.size}+${address - contentsOf(block)}`;
-    if (!this.#fields.has(site)) this.#fields.set(site, siteOf(site)?.name);
-    return this.#fields.get(site);
+    const key = site * 2 ** 32 + address;
+    if (!this.#names.has(key)) this.#names.set(key, fieldName(block, address, site));
+    return this.#names.get(key);
+  }
+
+  /** The two strings of the comparison that is recorded at a place. */
+  #stringsAt(at: number): StringComparison {
+    const records = this.#records;
+    const [first, second, size, step] = records.subarray(at + 1, at + RECORD_WORDS);
+    const sides = [first, second].map((address, side) => {
+      const wordOf = (_: unknown, n: number): number =>
+        records[at + (n + 1) * RECORD_WORDS + 1 + side];
+      const words = Array.from({ length: size + 3 >> 2 }, wordOf);
+      return { bytes: wordBytes(words, size), offset: offsetInMessage(address) };
+    });
+    return { step, sides };
   }
 
   /** Studies the last run, while memory is as it left it. */
   study(): Observations {
-    const seen: Observations = { comparisons: [], strings: [], writes: new Set(), reads: [] };
-    const records = this.#records;
-    let [step, fresh, isOfHeader] = [0, 0, false];
-    let reads: Read[] = [];
-    let field: string | undefined;
+    const study = new Study();
+    this.#names.clear();
     /** For each routine that is under way, whether it is an open or a close. */
     const plumbing: boolean[] = [];
     for (let at = 0; at < this.#length; at += RECORD_WORDS) {
-      const [kind, a, b, c, d] = records.subarray(at, at + RECORD_WORDS);
+      const [kind, a, b, c, d] = this.#records.subarray(at, at + RECORD_WORDS);
       if (kind === KernelEvent.Enter) {
         plumbing.push([Context.Open, Context.Close].includes(a & CONTEXT_MASK));
       } else if (kind === KernelEvent.Leave) plumbing.pop();
+      else if (kind === KernelEvent.Read) study.read(a, b, this.#fieldAt(a, d));
+      else if (kind === Probe.Numbers) study.compare(a, b, c, d);
+      else if (kind === Probe.Bytes) study.seen.strings.push(this.#stringsAt(at));
       else if (kind === KernelEvent.Write) {
-        const name = !plumbing.at(-1) && this.#fieldAt(a, d);
-        if (name) seen.writes.add(name);
-      } else if (kind === KernelEvent.Read) {
-        const offset = offsetInMessage(a);
-        isOfHeader = offset !== undefined && offset < 0 && b === 1;
-        field = this.#fieldAt(a, d) ?? field;
-        if (offset === undefined || offset < 0) continue;
-        reads = [{ offset, size: b }, ...reads.slice(0, RECENT_READS - 1)];
-        seen.reads.push(reads[0]);
-        fresh++;
-      } else if (kind === Probe.Numbers) {
-        if (d !== step) [step, reads] = [d, reads.slice(0, fresh)];
-        seen.comparisons.push({
-          test: a,
-          left: b,
-          right: c,
-          step,
-          reads,
-          fresh,
-          field,
-          isOfHeader,
-        });
-        [fresh, field, isOfHeader] = [0, undefined, false];
-      } else if (kind === Probe.Bytes) {
-        const sides = [a, b].map((address, side) => {
-          const words = Array.from(
-            { length: c + 3 >> 2 },
-            (_, n) => records[at + (n + 1) * RECORD_WORDS + 1 + side],
-          );
-          return { bytes: wordBytes(words, c), offset: offsetInMessage(address) };
-        });
-        seen.strings.push({ step: d, sides });
+        const field = this.#fieldAt(a, d);
+        if (field === undefined) continue;
+        study.write(a, b);
+        if (!plumbing.at(-1)) study.seen.writes.add(field);
+        else if (blockAt(a)!.kind === BlockKind.Static) study.seen.registers.add(field);
       }
     }
-    return seen;
+    return study.seen;
   }
 }

@@ -25,6 +25,8 @@ export interface Entry {
   needs: Need[];
   /** The fields that it writes once its stream is open. */
   writes: string[];
+  /** The globals that its opens and closes write, if it is the first script to do so. */
+  registers?: string[];
 }
 
 /** A script that waits to be tried. */

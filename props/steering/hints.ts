@@ -225,9 +225,10 @@ class Hinter {
     if (test.isPointer) return this.#tryPointers(comparison);
     // A workload that held the filler of unset memory would look as though the module had leaked it.
     if (comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
-    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, left), left, right);
-    if (test.isConstant || test.cases !== undefined) return;
-    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, right), right, left);
+    const isConstant = test.isConstant || test.cases !== undefined;
+    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, left, isConstant), left, right);
+    if (isConstant) return;
+    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, right, false), right, left);
   }
 
   compareStrings({ step, sides }: StringComparison): void {

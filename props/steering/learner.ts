@@ -198,12 +198,23 @@ export class Learner {
   /** Keeps a script, and queues the candidates that follow from it. */
   #keep(steps: Steps, features: number[], evidence: Evidence): void {
     const { candidates, needs, values } = hintsOf(steps, evidence, this.#program, this.#corpus);
-    const entry = { steps, features, needs, writes: [...evidence.observations.writes] };
+    const { writes, registers } = evidence.observations;
+    const known = new Set(this.#corpus.entries.flatMap((each) => each.registers ?? []));
+    const entry = {
+      steps,
+      features,
+      needs,
+      writes: [...writes],
+      registers: [...registers.difference(known)],
+    };
     const name = hashOf(JSON.stringify(steps));
     this.#learn({ entry });
     const asksDriver = evidence.answeredStep >= leftOpen(steps).length - 1;
     stressesOf(steps, asksDriver).forEach((steps, attempt) =>
       this.#learn({ candidate: { steps, aim: `stress ${name}`, attempt } })
+    );
+    this.#mutator.transplants(steps).forEach((steps, attempt) =>
+      this.#learn({ candidate: { steps, aim: `transplant ${name}`, attempt } })
     );
     this.#mutator.pairings(entry).forEach((steps, attempt) =>
       this.#learn({ candidate: { steps, aim: `pair ${name}`, attempt, canWait: true } })
@@ -266,7 +277,12 @@ export class Learner {
   *trials(isBlind: boolean): Trials {
     const { before, runs } = this.#turn;
     const { subject } = this.#generators[(before - FIRST_REPETITION) / runs] ?? {};
-    if (subject && !isBlind) yield* this.#run({ script: opening(subject), repeat: MANY_REPEATS });
+    if (subject && !isBlind) {
+      yield* this.#run({
+        script: opening(subject, this.#program.vocabulary),
+        repeat: MANY_REPEATS,
+      });
+    }
     while (this.#ran < runs) {
       yield* isBlind ? this.#sample(this.#fresh) : this.#next(before + this.#ran);
     }

@@ -15,13 +15,17 @@ import {
   sideBySide,
   type Steps,
 } from "./scripts.ts";
-import { SESSIONS, TRAFFIC, write } from "./seeds.ts";
+import { opening, SESSIONS, TRAFFIC, write } from "./seeds.ts";
 import { FLOODS } from "./shapes.ts";
 import { FLOOD_COUNT, flooded, overtaken, withDevices } from "./stresses.ts";
 import { type Materials, tweak } from "./tweaks.ts";
 
 const MOST_STEPS = 32;
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
+
+function isRequest(step: WorkloadStep | undefined): step is WorkloadStep {
+  return step?.do === "ioctl" || (step?.do === "write" && step.message.control !== undefined);
+}
 
 /** A script in which messages that come up one after the other come in one interrupt. */
 function batched(steps: Steps): Steps {
@@ -162,7 +166,11 @@ export class Mutator {
     const blocked = this.#entry();
     const need = dice.of(blocked.needs.filter(({ target }) => !owned.has(target)));
     const writer = need &&
-      dice.of(entries.filter((each) => each !== blocked && each.writes.includes(need.field)));
+      dice.of(
+        entries.filter((each) =>
+          each !== blocked && [...each.writes, ...each.registers ?? []].includes(need.field)
+        ),
+      );
     if (!writer) return undefined;
     const { steps } = blocked;
     const before = dice.oneIn(3) ? this.#tweak(leftOpen(writer.steps)) : writer.steps;
@@ -193,6 +201,18 @@ export class Mutator {
     return changed.length > 0 ? changed : steps;
   }
 
+  /** Code that is a driver and a module too may serve a request on either, or need both to be open. */
+  transplants(steps: Steps): Steps[] {
+    const last = leftOpen(steps).at(-1);
+    if (!isRequest(last) || streamsOf(steps).length > 1) return [];
+    const own = this.#generatorOf(steps, last.stream ?? 0);
+    return this.#materials.dice.some(this.#generators.filter((each) => each !== own), 2)
+      .flatMap(({ subject }) => {
+        const open = opening(subject, this.#materials.vocabulary);
+        return [[...open, ...continuing(0, [last])], [...open, ...apartFrom(open, steps)]];
+      });
+  }
+
   /**
    * Pairs a newly kept script with others: its last step after scripts that change the module's state,
    * and, if it changes that state itself, other requests after it.
@@ -202,9 +222,9 @@ export class Mutator {
     const after = (first: Steps, step: WorkloadStep): Steps =>
       [...leftOpen(first), ...continuing(lastStream(leftOpen(first)), [step])].slice(0, MOST_STEPS);
     const last = leftOpen(steps).at(-1);
-    const isRequest = last?.do === "ioctl" ||
-      last?.do === "write" && last.message.control !== undefined;
-    const writers = isRequest ? dice.some(entries.filter((each) => each.writes.length > 0), 4) : [];
+    const writers = isRequest(last)
+      ? dice.some(entries.filter((each) => each.writes.length > 0), 4)
+      : [];
     const data = vocabulary.own.onlyMine ? [] : TRAFFIC;
     const requests = writes.length > 0 ? [...dice.some([...ioctls, ...messages], 6), ...data] : [];
     return [

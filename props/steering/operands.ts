@@ -166,8 +166,11 @@ export function sourcesOf(
   inputs: readonly Input[],
   comparison: Comparison,
   value: number,
+  isConstant: boolean,
 ): Source[] {
-  const { step, reads, fresh, field } = comparison;
+  const { step, reads, fresh } = comparison;
+  // If the other side is a constant, a field that has just been read must be this one.
+  const field = isConstant ? comparison.field : undefined;
   const current = inputs[step];
   const latestFirst = inputs.slice(0, step + 1).reverse();
   // The driver's answers are settings of the step that opened it.
@@ -175,7 +178,11 @@ export function sourcesOf(
   const command = commandSources(current, value);
   if (command.length > 0 && Math.abs(value) > 0xff) return command;
   const among = (some: readonly Read[]): Source[] =>
-    some.flatMap((read) => active.flatMap((input) => sourcesRead(input, read, value)));
+    some.flatMap((read) =>
+      (read.step === undefined ? active : [inputs[read.step]]).flatMap((input) =>
+        sourcesRead(input, read, value)
+      )
+    );
   const lengths = active.flatMap((input) =>
     lengthSources(input, (length) => length === value ? 0 : undefined)
   );

@@ -51,26 +51,28 @@ function ioctl(command: number): WorkloadStep {
   return { do: "ioctl", command, data: ARGUMENT, known: command !== UNKNOWN_COMMAND || undefined };
 }
 
-/** The plainest way to reach a module or driver, with the test driver below it if it can have that. */
-export function opening(subject: Subject, device: Device = {}): Steps {
-  const { name, isDriver, isMultiplexor } = subject;
-  const open: OpenStep = isDriver
-    ? { do: "open", driver: name, push: [UPPER_MODULE] }
-    : { do: "open", driver: TEST_DRIVER, push: [name, UPPER_MODULE], ...device };
-  return isMultiplexor && isDriver && device.provider ? [open, { do: "link", ...device }] : [open];
+/** The plainest way to reach a module or driver. With `device`, a multiplexor gets a stream below it too. */
+export function opening(subject: Subject, { own }: Vocabulary, device?: Device): Steps {
+  const { name, isDriver } = subject;
+  const settings: Device = { provider: own.onlyMine ? undefined : "any", ...device };
+  if (!isDriver) {
+    return [{ do: "open", driver: TEST_DRIVER, push: [name, UPPER_MODULE], ...settings }];
+  }
+  const open: OpenStep = { do: "open", driver: name, push: [UPPER_MODULE] };
+  return device ? [open, { do: "link", ...settings }] : [open];
 }
 
 /** The seeds for a module or driver. `constants` are numbers that its TypeScript compares with. */
 export function seedsFor(
   subject: Subject,
-  { own }: Vocabulary,
+  vocabulary: Vocabulary,
   constants: readonly number[],
 ): Steps[] {
   const { name, isDriver, isMultiplexor, canUnload } = subject;
-  const usual: Device = own.onlyMine ? {} : { provider: "any" };
-  const above = (...steps: Steps): Steps => [...opening(subject, isDriver ? {} : usual), ...steps];
+  const { own } = vocabulary;
+  const above = (...steps: Steps): Steps => [...opening(subject, vocabulary), ...steps];
   const below = (device: Device, ...steps: Steps): Steps[] =>
-    isDriver && !isMultiplexor ? [] : [[...opening(subject, { ...usual, ...device }), ...steps]];
+    isDriver && !isMultiplexor ? [] : [[...opening(subject, vocabulary, device), ...steps]];
   const unload: WorkloadStep = { do: "unload", name };
   const commands = constants.filter((each) => each !== 0 && !isHeadCommand(each));
   const general = [

@@ -41,8 +41,9 @@ export function flooded(
 /** A script whose caller gives up on the ioctl at an index, and takes other steps before the answer comes. */
 export function overtaken(steps: Steps, at: number, meanwhile: Steps): Steps {
   const rests = streamsOf(steps).map((stream): WorkloadStep => ({ do: "sleep", ticks: 5, stream }));
+  const drain: WorkloadStep = { do: "drain", stream: steps[at].stream };
   const ioctl = { ...steps[at] as IoctlStep, interrupted: true };
-  return withDevices(steps, { late: true }).toSpliced(at, 1, ioctl, ...meanwhile, ...rests);
+  return withDevices(steps, { late: true }).toSpliced(at, 1, ioctl, ...meanwhile, ...rests, drain);
 }
 
 /** The stresses that every kept script is put through. `asksDriver` is whether its last step did. */

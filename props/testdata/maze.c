@@ -20,7 +20,7 @@ struct request {
 };
 
 struct unit {
-	int joined;
+	int joined, mode;
 };
 
 static queue_t *owner;
@@ -34,6 +34,7 @@ static void found_by_name(void) {}
 static void found_by_joining(void) {}
 static void found_by_header(void) {}
 static void found_by_split(void) {}
+static void found_by_stored_value(void) {}
 static void ignore(void) {}
 
 static void never_found(void)
@@ -70,6 +71,7 @@ static void control(queue_t *q, mblk_t *mp)
 		u->joined = 1;
 	if (ioc->ioc_cmd == NAME && ioc->ioc_count == 23) {
 		found_by_length();
+		u->mode = ((int *)mp->b_cont->b_rptr)[3];
 		mp->b_cont->b_rptr[22] = 0;
 		if (strcmp((char *)mp->b_cont->b_rptr + 4, "sesame") == 0)
 			found_by_name();
@@ -87,6 +89,8 @@ static void data(struct unit *u, mblk_t *mp)
 		found_by_header();
 	if (MBLKL(mp) < 37 && MBLKL(mp) > 35 && mp->b_cont != NULL)
 		found_by_split();
+	if (u->mode == 77001)
+		found_by_stored_value();
 	if (u->joined > 1)
 		never_found();
 }
