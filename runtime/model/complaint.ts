@@ -27,6 +27,21 @@ export interface Details {
   block?: number;
 }
 
+/**
+ * For these rules the fault lies in the line that breaks them, so two helpers of one routine have a
+ * fault each. For others it lies in an earlier free or lock, which many lines may trip over.
+ */
+const FAULTS_OF_A_LINE: ReadonlySet<RuleName> = new Set(
+  [
+    "assertion",
+    "bad-pointer",
+    "illegal-sleep",
+    "message-ownership",
+    "queue-misuse",
+    "wrong-context",
+  ],
+);
+
 const told = new Set<string>();
 
 /** Forgets which findings this thread has already reported in the run. */
@@ -58,9 +73,9 @@ function report(
 ): void {
   const routine = running.frame?.routine;
   const parts = [rule, routine?.owner, routine?.name, identity ?? message.replace(/\b\d\w*/g, "#")];
-  // Two helpers of one routine that make the same mistake have a fault each. Only C always knows which.
-  const isOfLine = routine?.compiled && at === undefined && related.length === 0;
-  const helper = isOfLine ? siteOf(local.site)?.function : undefined;
+  // Only C knows the function of a line in a run that is not traced.
+  const isOfLine = routine?.compiled && FAULTS_OF_A_LINE.has(rule);
+  const helper = isOfLine ? (at ?? siteOf(local.site))?.function : undefined;
   const key = (helper && helper !== routine?.name ? [...parts, helper] : parts).join("|");
   if (control.ending !== Ending.None || !isNewInRun(key)) return;
   const here = at ?? currentSite();
