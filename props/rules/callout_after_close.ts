@@ -11,7 +11,7 @@ export default rule({
     "cancelling a `qtimeout()` or `qbufcall()` after `qprocsoff()`, are warnings.",
     "A timer, task, thread, handler or lent buffer that outlives the unloading of its module is an " +
     "error too.",
-    "On AIX it is an error to free a timer request block that is not stopped, or a watchdog that " +
+    "On AIX it is an error to free a timer request block that is pending, or a watchdog that " +
     "is still registered.",
   ],
   example: code(

@@ -17,7 +17,7 @@ import { findRoutine } from "../model/routine.ts";
 import { faultStrikes } from "../model/settings.ts";
 import { moduleFor } from "../os/owner.ts";
 import { findRegistration, register, unregister } from "../os/registration.ts";
-import { callElsewhere, cancelTimer, pendingCall, startTimer, stopTimer } from "../os/timer.ts";
+import { cancelTimer, pendingCall, startTimer, stopTimer } from "../os/timer.ts";
 import { kmem_free } from "./kmem.ts";
 import { type Callback, utility } from "./utility.ts";
 
@@ -31,7 +31,9 @@ export const Trb = struct("trb", {
   func_data: address,
   /** The level that the handler runs at. */
   ipri: i32,
-  spare: array(i32, 6),
+  spare: array(i32, 5),
+  /** The kernel's own link. */
+  prev: address,
 });
 export type Trb = ViewOf<typeof Trb>;
 
@@ -48,9 +50,9 @@ export const Watchdog = struct("watchdog", {
 });
 export type Watchdog = ViewOf<typeof Watchdog>;
 
-/** Each use counts as a read, so one that can meet the freeing of the memory is a race. */
+/** Each use counts as a read of the kernel's link, so one that can meet the freeing of the memory is a race. */
 function checkTimer(timer: Trb | Watchdog, layout: Layout): void {
-  inspect(argumentWord(timer), 4, false);
+  inspect(argumentWord(timer) + layout.offsetOf("prev"), 4, false);
   if (layout.is(timer)) return;
   fault(
     "bad-pointer",
@@ -86,11 +88,9 @@ export const tstop = utility("tstop", (trb: Trb): number => {
 
 const retire = utility("tfree", (trb: Trb): void => {
   checkTimer(trb, Trb);
-  const started = callElsewhere(trb.addr);
-  const call = started ?? pendingCall(trb.addr);
+  const call = pendingCall(trb.addr);
   if (call === undefined) return;
-  const state = started ? "whose handler is running" : "that is still pending";
-  complain("callout-after-close", `${who()} frees a timer ${state}`, {
+  complain("callout-after-close", `${who()} frees a timer that is still pending`, {
     related: [[call.site, "started here"]],
     help: "call tstop first, until it returns 0",
   });

@@ -18,6 +18,7 @@ Deno.test("a timer's handler runs at its level, may start it again, and precedes
   function again(trb) {
     const level = k.spl(0);
     count(trb);
+    trb.flags++;
     if (calls.push([k.lbolt(), level]) < 2) k.tstart(trb, again, 4);
   }
   await clean({

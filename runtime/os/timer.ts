@@ -17,13 +17,6 @@ export function pendingCall(timer: number): Callout | undefined {
   return calloutsOf(timer).find(({ state }) => state !== CalloutState.Running);
 }
 
-/** The call of a timer's handler that another CPU is in, if there is one. */
-export function callElsewhere(timer: number): Callout | undefined {
-  return calloutsOf(timer).find((each) =>
-    each.state === CalloutState.Running && !isOnThisCpu(each)
-  );
-}
-
 /** Cancels the call that a timer has yet to make. That orders nothing. */
 export function cancelTimer(timer: number): void {
   const callout = pendingCall(timer);
@@ -45,7 +38,8 @@ export function startTimer(timer: number, handler: Handler, ticks: number): Call
 
 /** Stops a timer, after which its handler is over. Returns false, and does nothing, if that is running. */
 export function stopTimer(timer: number): boolean {
-  if (callElsewhere(timer)) return false;
+  const started = calloutsOf(timer).find(({ state }) => state === CalloutState.Running);
+  if (started && !isOnThisCpu(started)) return false;
   cancelTimer(timer);
   emit(KernelEvent.Observe, timer, 0, 0, 0);
   return true;
