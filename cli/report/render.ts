@@ -48,7 +48,7 @@ interface Setting {
   failure?: Failure;
 }
 
-/** One finding, ending in a blank line. A warning, or a race like an earlier one, is kept short. */
+/** One finding, ending in a blank line. A warning, or an error like an earlier one, is kept short. */
 function renderFinding(finding: ReportedFinding, { paint, all, failure }: Setting): string {
   const { rule, severity, message, sites, notes = [], help, schedule, stubs } = finding;
   const [cause, like] = [finding.causedBy, finding.similarTo]

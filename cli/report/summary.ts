@@ -53,7 +53,7 @@ export function verdictText(
     ` in ${counted(schedules, "schedule")}`,
     shard ? ` of shard ${shard.index}/${shard.count}` : "",
     complete ? ", a complete search" : "",
-    capped > 0 ? `, ${count(capped)} cut off at the step limit` : "",
+    capped > 0 ? `, ${count(capped)} cut off` : "",
     interrupted ? ", interrupted" : "",
     known > 0 ? `; ${counted(known, "finding")} in the baseline` : "",
     ` (${seconds.toFixed(2)} s${showSeed ? `, seed ${seed}` : ""})\n`,

@@ -11,7 +11,7 @@ import type { Coverage } from "../check/coverage.ts";
 export interface Extent {
   /** The schedules run up to the verdict, without shrinking. */
   schedules: number;
-  /** How many of them were cut off at the step limit. */
+  /** How many of them were cut off, as a rule at the step limit. */
   capped: number;
   /** The search was stopped from outside, before its budget ran out. */
   interrupted?: boolean;
@@ -39,7 +39,9 @@ export function whyIncomplete(
   const reasons: string[] = [];
   if (interrupted) reasons.push("a signal ended the search");
   if (2 * capped > schedules) {
-    reasons.push("most schedules were cut off at the step limit; raise --max-steps");
+    reasons.push(
+      "most schedules were cut off; raise --max-steps, or --cpus if put procedures wait",
+    );
   }
   if (needed.length > 0) {
     const names = needed.map(({ name }) => name).join(", ");

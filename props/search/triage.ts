@@ -24,10 +24,19 @@ function addsNothing(race: Found, reported: readonly Found[]): boolean {
   return sidesOf(race).every((side) => shown.includes(side));
 }
 
-/** Points a race to an earlier one whose explanation serves for it too, if there is one. */
+/** Whether two errors break one rule at one line, as a NULL and a wild value of one pointer do. */
+function shareLine(a: Found, b: Found): boolean {
+  const [x, y] = [a.sites[0], b.sites[0]];
+  // Without a stack, a site may be only the start of a routine.
+  return a.rule === b.rule && a.severity === b.severity && !a.harm && x?.stack !== undefined &&
+    x.file === y?.file && x.line === y.line;
+}
+
+/** Points a finding to an earlier one whose explanation serves for it too, if there is one. */
 function withLikeness<F extends Found>(finding: F, reported: readonly Found[]): F {
   const like = reported.find((each) =>
-    !each.baseline && !each.similarTo && areAlike(each, finding) && isAsHarmful(each, finding)
+    !each.baseline && !each.similarTo &&
+    (shareLine(finding, each) || (areAlike(each, finding) && isAsHarmful(each, finding)))
   );
   return { ...finding, similarTo: like && faultKey(like.key) };
 }

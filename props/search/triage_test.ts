@@ -5,10 +5,24 @@ import { arrange, worthReporting } from "./triage.ts";
 function race(variable, a, b, harm = "lost update") {
   const parties = [a, b].map((callers) => ({ routine: "m.put", callers }));
   const key = raceKey("data-race", variable, parties, harm);
-  return { rule: "data-race", severity: "error", key, harm, message: `${variable} ${a}${b}` };
+  return {
+    rule: "data-race",
+    severity: "error",
+    key,
+    harm,
+    sites: [],
+    message: `${variable} ${a}${b}`,
+  };
 }
 
-const other = (rule, more) => ({ rule, severity: "error", key: rule, message: rule, ...more });
+const other = (rule, more) => ({
+  rule,
+  severity: "error",
+  key: rule,
+  message: rule,
+  sites: [],
+  ...more,
+});
 const messages = (findings) => findings.map(({ message }) => message);
 const arranged = (...findings) =>
   arrange(findings.map((finding) => ({ finding }))).map(({ finding }) => finding);
@@ -42,4 +56,11 @@ Deno.test("a fault comes straight after the race that it follows from", () => {
   const cause = race("x", "a", "b", "stale read");
   const effect = other("bad-pointer", { causedBy: faultKey(cause.key) });
   deepEqual(messages(arranged(effect, cause, other("leak"))), ["leak", "x ab", "bad-pointer"]);
+});
+
+Deno.test("a second error of one rule at one line is marked as like the first", () => {
+  const at = (key, line) =>
+    other("bad-pointer", { key, sites: [{ file: "m.c", line, stack: [] }] });
+  const findings = arranged(at("null", 5), at("wild", 5), at("elsewhere", 6));
+  deepEqual(findings.map(({ similarTo }) => similarTo), [undefined, "null", undefined]);
 });

@@ -4,14 +4,17 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import { Context } from "../../runtime/model/kernel_structs.ts";
 import { parseSite } from "../../runtime/model/site.ts";
 import { type Moment, momentsOf } from "./activations.ts";
 import type { Trace } from "./trace.ts";
 
 /** A fault is taken to act on a stale value only if that was among its routine's last reads. */
 const RECENT_ACCESSES = 8;
+
+const ARMED: Record<number, string> = { [Context.Thread]: "started", [Context.Task]: "dispatched" };
 
 /** Whether the second access came between two that the first one's routine made to the variable. */
 function cutsIn(first: Moment, second: Moment, until: number): boolean {
@@ -67,7 +70,7 @@ function originsOf({ event, by }: Moment, { harm }: Finding, name: string): [Log
     if (last?.kind === KernelEvent.Read) origins.push([last, `${name}() read it here first`]);
   }
   if (by.arming && (harm || event.kind === KernelEvent.Complaint)) {
-    origins.push([by.arming, `${name}() was armed here`]);
+    origins.push([by.arming, `${name}() was ${ARMED[by.arming.b & CONTEXT_MASK] ?? "armed"} here`]);
   }
   return origins;
 }

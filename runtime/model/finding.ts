@@ -34,7 +34,7 @@ export interface Finding {
   harm?: Harm;
   /** In a traced run, the pairs of events that clash in this race, or in the one that caused it. */
   clashes?: [earlier: number, later: number][];
-  /** The key of an earlier race on this variable or between these routines. */
+  /** The key of an earlier finding at this line, or of a race on this variable or between these routines. */
   similarTo?: string;
   /** The stubs that its run used. */
   stubs?: string[];
