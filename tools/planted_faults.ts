@@ -125,7 +125,7 @@ export const PLANTED_FAULTS: readonly PlantedFault[] = [
   ),
   fault(
     "qprocsoff does not wait",
-    "streams/instance.ts",
+    "streams/procs.ts",
     "while (instance.active > 0) {",
     "while (instance.active < 0) {",
   ),

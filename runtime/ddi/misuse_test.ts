@@ -223,11 +223,6 @@ twins("bad-pointer", "an allocation that is not tested", /NULL for a message/, (
   const mp = k.allocb(1 << 30);
   if (bad || mp !== null) k.qreply(q, mp);
 });
-twins("bad-pointer", "writing past db_lim", /out of bounds/, (_q, bad) => {
-  const mp = k.allocb(2);
-  k.appendBytes(mp, bad ? "abc" : "ab");
-  k.freemsg(mp);
-});
 twins("bad-pointer", "b_rptr past b_wptr", /outside its buffer/, (q, bad) => {
   const mp = block("ab");
   mp.b_rptr += bad ? 3 : 2;

@@ -19,11 +19,12 @@ import { acquire, holdOn, releaseLock } from "../os/lock.ts";
 import { Wake } from "../os/process.ts";
 import { qwaitChannel, stillnessChannel, wakeIfStillnessWanted } from "../os/qwait.ts";
 import type { Sleep } from "../os/sleep.ts";
-import { procsOff, procsOn, queuesOf } from "../streams/instance.ts";
+import { queuesOf } from "../streams/instance.ts";
+import { procsOff, procsOn } from "../streams/procs.ts";
 import { messagesOn } from "../streams/queue.ts";
 import { checkThawed, useOwnQueue } from "./queues.ts";
 import { sleepingUtility, utility } from "./utility.ts";
-import * as sending from "../streams/put.ts";
+import * as writer from "../streams/qwriter.ts";
 
 function checkReadSide(q: Queue): void {
   checkQueue(q);
@@ -95,7 +96,7 @@ export const qwriter = utility(
       );
     }
     checkPerimeter(q, perimeter);
-    sending.qwriter(q, mp, checkCallback(func), perimeter);
+    writer.qwriter(q, mp, checkCallback(func), perimeter);
   },
 );
 

@@ -7,18 +7,19 @@
 import { hex, REGIONS } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
-import { complain, type Details, fault } from "../model/complaint.ts";
+import { complain, type Details, fault, warn } from "../model/complaint.ts";
 import { LockKind, RoutineFlag } from "../model/events.ts";
 import { contextName, isCallback, running, who } from "../model/frame.ts";
 import { listFrom } from "../model/head_structs.ts";
 import { Context, holds, kernel, type Module, Phase, Trait } from "../model/kernel_structs.ts";
 import { type AnyFunction, findRoutine, type Routine, routineName } from "../model/routine.ts";
-import { type DataBlock, Message, Queue } from "../model/structs.ts";
+import { DataBlock, Message, Queue } from "../model/structs.ts";
 import { explainBadPointer } from "./bad_pointers.ts";
 import { findHold } from "./context_rules.ts";
 import { blockName, moduleName, placeName, queueName } from "./describe.ts";
 
 const LONGEST_CHAIN = 100_000;
+const BUFFER_GRAIN = 8;
 
 /** Whether an address is on one of the stacks of compiled code, which nobody watches. */
 export function isOnStack(address: number): boolean {
@@ -68,6 +69,26 @@ function aboutNull(): Details {
   };
 }
 
+/**
+ * Every real allocb rounds a size up, so a write that ends within that slack breaks only the manual's
+ * letter. It is warned of, and the buffer grows to cover it.
+ */
+function fitsSlack(block: Block, end: number, verb: string): boolean {
+  const size = Math.ceil(block.size / BUFFER_GRAIN) * BUFFER_GRAIN;
+  if (verb !== "writes" || block.kind !== BlockKind.Data || block.freed || end > size) return false;
+  const data = DataBlock.at(contentsOf(block));
+  warn("bad-pointer", `${who()} writes past the end of a buffer of size ${data.db_size}`, {
+    related: [[block.site, "allocated here"]],
+    notes: [
+      `It works only because allocb rounds sizes up to a multiple of ${BUFFER_GRAIN}, or more.`,
+    ],
+    help: "ask allocb for all that is written",
+  });
+  data.db_lim += size - block.size;
+  block.size = size;
+  return true;
+}
+
 /** Stops the run unless `size` bytes at an address lie within one live block that modules may see. */
 export function checkRange(address: number, size: number, verb: string): Block {
   const block = blockAt(address);
@@ -84,7 +105,7 @@ export function checkRange(address: number, size: number, verb: string): Block {
     });
   }
   const offset = address - contentsOf(block);
-  if (offset < 0 || offset + size > block.size) {
+  if (offset < 0 || (offset + size > block.size && !fitsSlack(block, offset + size, verb))) {
     explainBadPointer(address, verb);
     fault("bad-pointer", `${who()} ${verb} ${size} byte${size === 1 ? "" : "s"} out of bounds`, {
       notes: offset < 0 ? [] : [`That is past the end of ${blockName(block)}.`],

@@ -1,7 +1,7 @@
 import { ok } from "node:assert/strict";
 import * as k from "../../mod.ts";
 import { runInline } from "../../props/testing.ts";
-import { breaks, clean } from "../ddi/testdata/harness.ts";
+import { breaks, clean, warns } from "../ddi/testdata/harness.ts";
 
 const pair = k.shared("pair", { spare: k.pointer(k.Message) });
 
@@ -32,4 +32,16 @@ Deno.test("the run goes on after a read of a message that was handed on", async 
     },
   });
   ok(wentOn);
+});
+
+Deno.test("a write past a buffer is only a warning within what every allocb rounds up to", async () => {
+  const writing = (text: string) => ({
+    put(q) {
+      const mp = k.allocb(1);
+      k.appendBytes(mp, text);
+      k.qreply(q, mp);
+    },
+  });
+  await warns("bad-pointer", /past the end of a buffer of size 1/, writing("12345678"));
+  await breaks("bad-pointer", /out of bounds/, writing("123456789"));
 });

@@ -11,7 +11,7 @@ import type { Stream } from "../model/head_structs.ts";
 import type { Instance } from "../model/kernel_structs.ts";
 import { currentProcess, sleepOn, Wake } from "../os/process.ts";
 import { activityChannel } from "../os/qwait.ts";
-import { procsOff } from "../streams/instance.ts";
+import { procsOff } from "../streams/procs.ts";
 import { blockOf } from "../streams/message.ts";
 import { detach } from "../streams/plumbing.ts";
 import { putnext } from "../streams/put.ts";

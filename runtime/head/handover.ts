@@ -20,12 +20,11 @@ import {
   assignModule,
   createInstance,
   letGo,
-  procsOff,
-  procsOn,
   queuesOf,
   removeInstance,
   setNext,
 } from "../streams/instance.ts";
+import { procsOff, procsOn } from "../streams/procs.ts";
 import { freemsg } from "../streams/message.ts";
 import { put } from "../streams/put.ts";
 import { flushq, getq, putq } from "../streams/queue.ts";

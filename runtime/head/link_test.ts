@@ -191,6 +191,21 @@ onProbe("room that appears below during a refused unlink is not missed", async (
   equal(q.qsize(below!), 0);
 }, { driver: { muxRead: { put: free }, muxWrite: { service: q.forwardQueued } } });
 
+let pending: [q.Queue, q.Message];
+
+onProbe("a multiplexor may await a reply from the far end of a pipe", async (sys, fd, probe) => {
+  probe.onIoctl = (wq, mp) => {
+    const { l_qbot } = q.LinkBlk.at(mp.b_cont!.b_rptr);
+    if (q.IocBlk.at(mp.b_rptr).ioc_cmd !== q.I_LINK) return q.miocack(wq, mp);
+    pending = [wq, mp];
+    q.putnext(l_qbot!, q.mkiocb(1)!);
+  };
+  const [near] = await sys.pipe();
+  equal(await sys.ioctl(fd, q.I_LINK, near), 1);
+}, {
+  driver: { muxRead: { put: (_q, mp) => (q.freemsg(mp), q.miocack(...pending)) }, muxWrite: {} },
+});
+
 for (const command of [q.I_LINK, q.I_UNLINK]) {
   const heard: string[] = [];
   let waiting: [q.Queue, q.Message] | undefined;

@@ -1,20 +1,16 @@
 /**
- * Queue pairs: making them, joining them to a stream, and turning their procedures on and off.
+ * Queue pairs: making them, giving them to a module, and taking them away.
  *
  * @module
  */
 import { emit } from "../../cpu/event_log.ts";
 import { fillWords } from "../../cpu/memory.ts";
-import { spin } from "../../cpu/scheduler.ts";
-import { control, Operation } from "../../cpu/state.ts";
-import { intern } from "../../cpu/symbols.ts";
+import { control } from "../../cpu/state.ts";
 import { moduleName } from "../guards/describe.ts";
-import { noteWait } from "../guards/waiting.ts";
 import { allocate, BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { KernelEvent } from "../model/events.ts";
 import type { Stream } from "../model/head_structs.ts";
 import {
-  Context,
   Instance,
   kernel,
   type Module,
@@ -24,13 +20,8 @@ import {
 } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
 import { type QInit, Queue } from "../model/structs.ts";
-import { deferrals, drainLater, withdraw } from "../os/deferral.ts";
 import { createSyncq } from "../os/perimeter.ts";
-import { stillnessChannel } from "../os/qwait.ts";
-import { backEnable, cancelServer, startServer } from "../os/service.ts";
 import { releaseBands } from "./band.ts";
-import { freemsg } from "./message.ts";
-import { putLater } from "./put.ts";
 import { flushq } from "./queue.ts";
 import * as c from "../model/constants.ts";
 
@@ -141,103 +132,6 @@ export function createInstance(stream: Stream, module: Module | null): Instance 
   instance.next = kernel.instances;
   kernel.instances = instance;
   return instance;
-}
-
-/** Joins an instance to its stream, directly below the head. */
-function insert(instance: Instance): void {
-  const above = instance.stream.head;
-  const [rq, wq] = queuesOf(instance);
-  const below = above.rq.q_other.q_next;
-  setNext(wq, below);
-  setNext(rq, above.rq);
-  setNext(above.rq.q_other, wq);
-  if (below !== null) setNext(below.q_other, rq);
-}
-
-/** Whoever was refused room beyond an instance must ask again when the path through it changes. */
-function wakeSenders(instance: Instance): void {
-  for (const q of queuesOf(instance)) backEnable(q, 0);
-}
-
-/** Waits, on the CPU, for as long as something on a stream is in the way of a change to it. */
-function awaitStillness(stream: Stream, inTheWay: (stream: Stream) => string | undefined): void {
-  for (let reason; (reason = inTheWay(stream) ?? (stream.mate && inTheWay(stream.mate)));) {
-    noteWait(intern(reason));
-    stream.stillnessWanted = true;
-    spin(Operation.Kernel, stillnessChannel(stream));
-    stream.stillnessWanted = false;
-  }
-}
-
-function claimOn({ claims }: Stream): string | undefined {
-  return claims > 0 ? "releasestr() to end a claim on the stream" : undefined;
-}
-
-function routinesOf({ module }: Instance): string {
-  return `the running procedures of ${moduleName(module)} to return`;
-}
-
-function neighbourOn(stream: Stream): string | undefined {
-  for (let each = kernel.instances; each !== null; each = each.next) {
-    if (each.stream === stream && each.on && each.active > 0) return routinesOf(each);
-  }
-}
-
-function awaitClaims(instance: Instance): void {
-  if (instance.module === null) return;
-  awaitStillness(instance.stream, claimOn);
-  emit(KernelEvent.Observe, stillnessChannel(instance.stream), 0, 0, 0);
-}
-
-/** Lets messages in. A module or driver joins its stream only then. */
-export function procsOn(instance: Instance): void {
-  if (instance.on) return;
-  if (!instance.wasOn && instance.module !== null) {
-    awaitClaims(instance);
-    insert(instance);
-  }
-  instance.on = instance.wasOn = true;
-  emit(KernelEvent.Procs, instance.addr, 1, 0, 0);
-  emit(KernelEvent.Publish, instance.addr, 0, 0, 0);
-  queuesOf(instance).forEach(startServer);
-  if (instance.rq.q_other.q_next !== null && instance.module !== null) wakeSenders(instance);
-}
-
-/**
- * Makes messages bypass an instance once no claim is in force, and waits for its running procedures
- * to return. On Solaris it waits for those of its neighbours too.
- */
-export function procsOff(instance: Instance): void {
-  const wasOn = instance.on;
-  if (wasOn) {
-    awaitClaims(instance);
-    instance.on = false;
-    emit(KernelEvent.Procs, instance.addr, 0, 0, 0);
-    queuesOf(instance).forEach(cancelServer);
-    wakeSenders(instance);
-  }
-  forwardDeferred(instance);
-  while (instance.active > 0) {
-    noteWait(intern(routinesOf(instance)));
-    spin(Operation.Kernel, instance.addr);
-    forwardDeferred(instance);
-  }
-  if (wasOn && (instance.module?.traits ?? 0) & Trait.OwnProcs) {
-    awaitStillness(instance.stream, neighbourOn);
-  }
-  emit(KernelEvent.Observe, instance.addr + 4, 0, 0, 0);
-}
-
-function forwardDeferred(instance: Instance): void {
-  for (const entry of deferrals()) {
-    const { queue, message, context, routine } = entry;
-    if (queue.instance !== instance || entry.callout !== null) continue;
-    emit(KernelEvent.Observe, entry.addr, 1, 0, 0);
-    withdraw(entry);
-    if (context === Context.Put && routine === 0) putLater(queue.q_next, message!);
-    else freemsg(message);
-  }
-  drainLater();
 }
 
 /** Takes an instance whose procedures are off out of its stream, and discards what it has queued. */

@@ -32,15 +32,8 @@ import { credentialsOf, currentProcess } from "../os/process.ts";
 import { routineEnded } from "../os/qwait.ts";
 import { awaitPerimeters } from "../os/sleep.ts";
 import { canUnload, isUnloading, publishClose } from "./extension.ts";
-import {
-  createInstance,
-  letGo,
-  procsOff,
-  procsOn,
-  releaseWithQueue,
-  removeInstance,
-  setNext,
-} from "./instance.ts";
+import { createInstance, letGo, releaseWithQueue, removeInstance, setNext } from "./instance.ts";
+import { procsOff, procsOn } from "./procs.ts";
 import { checkMuxMember, loadKey } from "./switch.ts";
 
 /** The device that an open is for. A clone open changes `minor`. */

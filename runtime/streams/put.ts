@@ -3,10 +3,7 @@
  *
  * @module
  */
-import { ChoiceKind } from "../../cpu/choices.ts";
-import { choose } from "../../cpu/decide.ts";
 import { emit } from "../../cpu/event_log.ts";
-import { local } from "../../cpu/state.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
 import { KernelEvent, RoutineFlag } from "../model/events.ts";
 import { running } from "../model/frame.ts";
@@ -15,7 +12,7 @@ import type { Routine } from "../model/routine.ts";
 import { IocBlk, type Message, type Queue } from "../model/structs.ts";
 import { defer, drain, drainLater, mustDefer } from "../os/deferral.ts";
 import { popFrame, pushFrame, putProcedure, runFrame } from "../os/invoke.ts";
-import { claimsFor, enterPerimeters, leavePerimeters, SHARED, syncqOf } from "../os/perimeter.ts";
+import { claimsFor, SHARED } from "../os/perimeter.ts";
 import { nextOn } from "./flow.ts";
 import { bytesIn, freemsg, handOver, typeAndBand } from "./message.ts";
 import { getq } from "./queue.ts";
@@ -66,7 +63,8 @@ function passHolder(holder: Instance, q: Queue): void {
 export function put(target: Queue | null, mp: Message): void {
   const q = nextOn(target);
   if (q === null) return freemsg(mp);
-  const { holder } = q.instance.stream;
+  // What goes down a bare pipe arrives at the head of its other end.
+  const holder = q.instance.stream.holder ?? q.instance.stream.mate?.holder ?? null;
   if (holder !== null) passHolder(holder, q);
   announce(q, mp);
   if (q.instance.module === null) return void putProcedure(q).call(q, mp);
@@ -101,7 +99,8 @@ export function putLater(target: Queue | null, mp: Message): void {
   drainLater();
 }
 
-function deferMessage(
+/** Leaves a message for whoever next frees its perimeters. */
+export function deferMessage(
   q: Queue,
   mp: Message | null,
   context: Context,
@@ -123,41 +122,4 @@ export function streamsPut(routine: Routine, q: Queue, mp: Message, argument: Ar
   entry.argument = argumentWord(argument);
   entry.argumentLayout = argumentLayout(argument);
   drain();
-}
-
-/** The claims of the running routine, and of any that it serves as a qwriter callback for. */
-function claimsHeld(): number[] {
-  const held: number[] = [];
-  for (let frame = running.frame; frame !== null; frame = frame.parent) {
-    held.push(...frame.claims);
-    if (frame.context !== Context.Writer || !(frame.flags & RoutineFlag.Called)) break;
-  }
-  return held;
-}
-
-function isSoleReader(claim: number): boolean {
-  const { readers, writersWaiting } = syncqOf(claim);
-  return readers === 1 && writersWaiting === 0;
-}
-
-/** Calls `routine(q, mp)` with a perimeter held exclusively: later, or at once if the caller is alone in it. */
-export function qwriter(q: Queue, mp: Message | null, routine: Routine, perimeter: number): void {
-  const claims = claimsFor(q, Context.Writer, perimeter === c.PERIM_OUTER);
-  const held = claimsHeld();
-  const lacking = claims.filter((claim) =>
-    !held.includes(claim) && !held.includes(claim & ~SHARED)
-  );
-  const shared = lacking.map((claim) => claim | SHARED);
-  const isAlone = shared.every((claim) => held.includes(claim) && isSoleReader(claim));
-  // Company is always possible, so a schedule may defer an upgrade without having to arrange any.
-  if (!isAlone || (lacking.length > 0 && !local.parallel && choose(ChoiceKind.Place, 2) === 1)) {
-    deferMessage(q, mp, Context.Writer, claims, claims[0] & ~SHARED).routine = routine.id;
-    return drainLater();
-  }
-  leavePerimeters(shared);
-  const flags = RoutineFlag.Called | RoutineFlag.Awaited;
-  const frame = pushFrame(Context.Writer, flags, routine, q, lacking, mp?.addr ?? 0);
-  runFrame(frame, q, mp);
-  popFrame(frame);
-  enterPerimeters(shared);
 }

@@ -26,7 +26,7 @@ const LAYOUTS: Record<string, Layout<View> | undefined> = {
 /** Utilities by their parameters: a queue, message, lock, condition, device, frtn_t or plain word. */
 const SIGNATURES: Record<string, string> = {
   "": "splstr",
-  w: "untimeout streams_untimeout unbufcall splx wakeup e_wakeup delay get_sleep_lock " +
+  w: "untimeout streams_untimeout unbufcall splx wakeup delay get_sleep_lock " +
     "drv_usectohz mkiocb mi_first_ptr mi_next_ptr",
   ww: "allocb testb kmem_alloc kmem_zalloc kmem_free sleep",
   www: "timeout esbbcall copyin copyout",
@@ -53,13 +53,12 @@ const SIGNATURES: Record<string, string> = {
   wq: "mi_close_comm",
   wqmw: "streams_put",
   wwqdww: "mi_open_comm",
-  l: "simple_lock_init simple_lock simple_lock_try simple_unlock lock_alloc lock_init lock_read " +
-    "lock_write lock_done lock_mine lock_free initlock spinlock cspinlock spinunlock LOCK " +
-    "TRYLOCK UNLOCK LOCK_DEALLOC mutex_enter mutex_tryenter mutex_exit mutex_owned " +
+  l: "simple_lock_init simple_lock simple_lock_try simple_unlock lock_alloc lock_init " +
+    "lock_done lock_mine lock_free initlock spinlock cspinlock spinunlock LOCK " +
+    "TRYLOCK UNLOCK LOCK_DEALLOC mutex_tryenter mutex_exit mutex_owned " +
     "mutex_destroy rw_init rw_exit rw_downgrade rw_tryupgrade rw_read_locked rw_destroy",
-  lw: "rw_enter rw_tryenter",
+  lw: "rw_tryenter",
   wl: "disable_lock unlock_enable",
-  wlw: "e_sleep_thread",
   wwwwl: "streams_mpsleep",
   cl: "cv_wait cv_wait_sig",
   clw: "cv_timedwait cv_timedwait_sig",
