@@ -42,6 +42,8 @@ interface Loss {
   routine: number;
   site: number;
   index: number;
+  /** Where the time before was, if that was a return. */
+  returnBefore: number;
 }
 
 const LOSSES: Record<Dropped, string> = {
@@ -51,9 +53,15 @@ const LOSSES: Record<Dropped, string> = {
   [Dropped.Returned]: "the last pointer to it goes with this return",
 };
 
-function lossSite({ owner }: Block, { how, routine, site }: Loss): FindingSite[] {
-  if (how !== Dropped.Closed) return labelled(site, LOSSES[how], routine);
-  return labelled(0, LOSSES[how], owner!.tab?.st_rdinit?.qi_qclose);
+function lossSites({ owner }: Block, { how, routine, site, returnBefore }: Loss): FindingSite[] {
+  if (how === Dropped.Closed) return labelled(0, LOSSES[how], owner!.tab?.st_rdinit?.qi_qclose);
+  // The pointer that goes last may be a copy, whose holder relied on a function that it called.
+  const [callee, caller] = siteOf(returnBefore)?.stack ?? [];
+  const wasCalled = caller !== undefined && caller.function === siteOf(site)?.function;
+  return [
+    ...labelled(site, LOSSES[how], routine),
+    ...wasCalled ? labelled(returnBefore, `${callee.function}() was the last to be given it`) : [],
+  ];
 }
 
 function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): Finding {
@@ -71,7 +79,7 @@ function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): F
       last ? `, last held by ${last}` : ""
     }`,
     sites: [
-      ...loss ? lossSite(block, loss) : [],
+      ...loss ? lossSites(block, loss) : [],
       ...holder
         ? labelled(
           holder.site,
@@ -122,9 +130,10 @@ function leak(report: Report, { runState }: Observers): Checker {
     const top = runState.running(task);
     // A routine that was under way before the message came to its holder has only a stale pointer.
     const isOwners = top?.user && top.index >= (holderOf(contents)?.began ?? 0);
-    if (isOwners || how === Dropped.Closed) {
-      losses.set(contents, { how, routine: top?.routine ?? 0, site, index });
-    }
+    if (!isOwners && how !== Dropped.Closed) return;
+    const before = losses.get(contents);
+    const returnBefore = before?.how === Dropped.Returned ? before.site : 0;
+    losses.set(contents, { how, routine: top?.routine ?? 0, site, index, returnBefore });
   }
 
   return {

@@ -79,6 +79,11 @@ Deno.test("a leak names the line at which the last pointer goes", async () => {
   }
 });
 
+Deno.test("a leak also names the function that its last holder relied on", async () => {
+  const { line, label } = (await findingOf("d", "leak", "relies")).sites[1];
+  assert.deepEqual([line, label], [lineOf("early"), "lose_early() was the last to be given it"]);
+});
+
 Deno.test("leaks from two helpers of one routine are two findings, traced or not", async () => {
   const keysOf = async (options?) => (await send("2", options)).findings.map(({ key }) => key);
   assert.equal((await keysOf()).length, 2);

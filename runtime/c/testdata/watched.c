@@ -180,6 +180,7 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 's': case 'r': stacks(which, u); break; /* stacks */
 	case 'g': count(&all); break;
 	case 'e': lose_early(copyb(mp)); break;
+	case 'd': drop(u); lose_early(mp); return 0; /* relies */
 	case '2': lose_early(copyb(mp));
 	case 'v': case 'f': case 'h': leaks(which, u); break;
 	case 'p': case 'P': case 'b': case 'B': case 'k': case 'K': case 'E': case 'O':
