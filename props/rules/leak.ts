@@ -105,11 +105,23 @@ function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): F
   };
 }
 
-/** The C functions below its routine that allocated a block, as far as an untraced run knows them. */
-function helpersOf({ routine, site }: Block): string[] {
+/** The C functions below a routine that lead to a site, as far as an untraced run knows them. */
+function helpersOf(routine: number, site: number): string[] {
   const { compiled, name } = findRoutine(routine) ?? {};
   const calls = compiled ? siteOf(site)?.stack?.slice(0, 2) ?? [] : [];
   return calls.map((call) => call.function).filter((each) => each !== name);
+}
+
+/** What tells one leak from another: who allocated the block, and who last had it. */
+function keyOf(block: Block, holder: Holder | undefined): string {
+  const { owner, routine, site, lastRoutine, lastSite } = block;
+  const kind = block.kind === BlockKind.Memory ? "memory" : "message";
+  // Only the first block of a message has a holder. A later one is lost where it is cut off.
+  const cutter = holder || lastRoutine === routine
+    ? []
+    : [routineKey(lastRoutine), ...helpersOf(lastRoutine, lastSite)];
+  const last = routineKey(holder?.routine ?? routine);
+  return ["leak", moduleName(owner), kind, last, ...helpersOf(routine, site), ...cutter].join("|");
 }
 
 function leak(report: Report, { runState }: Observers): Checker {
@@ -167,11 +179,7 @@ function leak(report: Report, { runState }: Observers): Checker {
       const lost = lostBlocks().filter(({ owner, addr }) =>
         isUsers(owner) && addr >= kernel.bootTop
       );
-      const groups = Map.groupBy(lost, (block) => {
-        const kind = block.kind === BlockKind.Memory ? "memory" : "message";
-        const routine = routineKey(holderOf(contentsOf(block))?.routine ?? block.routine);
-        return ["leak", moduleName(block.owner), kind, routine, ...helpersOf(block)].join("|");
-      });
+      const groups = Map.groupBy(lost, (block) => keyOf(block, holderOf(contentsOf(block))));
       for (const [key, blocks] of groups) {
         const contents = contentsOf(blocks[0]);
         report(describe(blocks, key, holderOf(contents), losses.get(contents)));

@@ -1,5 +1,6 @@
+import assert from "node:assert/strict";
 import * as k from "qsafe";
-import { accepts, twins, writes } from "./testing.ts";
+import { accepts, findingsOf, twins, writes } from "./testing.ts";
 
 const Node = k.struct("node", { next: k.address, kept: k.pointer(k.Message) });
 const cache = k.shared("cache", { first: k.address });
@@ -54,3 +55,24 @@ accepts(
   }),
   writes(3),
 );
+
+Deno.test("leak: later blocks that two routines cut off are two findings", async () => {
+  const subject = k.module({
+    name: "m",
+    read: { put: (_, mp) => k.freeb(mp) },
+    write: {
+      put(q, mp) {
+        if (k.msgdsize(mp) === 1) mp.b_cont = null;
+        k.putnext(q, mp);
+      },
+    },
+  });
+  const found = await findingsOf(subject, async (sys, fd) => {
+    for (const data of ["1", "22"]) await sys.putmsg(fd, "control", data);
+    await sys.settle();
+  });
+  assert.deepEqual(found.map(({ key }) => key).sort(), [
+    "leak|m|message|process|m.rput",
+    "leak|m|message|process|m.wput",
+  ]);
+});

@@ -15,6 +15,7 @@ import {
   contentsOf,
   Dropped,
   dropPointers,
+  noteCut,
 } from "../memory/heap.ts";
 import { markSet, reachesGap } from "../memory/unset.ts";
 import { fault, warn } from "../model/complaint.ts";
@@ -176,6 +177,7 @@ function inspectMessage(block: Block, offset: number, size: number, isWrite: boo
     checkOwner(block, () => deed(mp.addr + offset, isWrite), !isWrite);
   }
   if (!isWrite) return;
+  if (offset === B_CONT) noteCut(mp.addr);
   if (offset + size > B_PRIVATE) writesKernelField(mp.addr + offset);
   if (offset < B_CONT && mp.queue !== null) {
     const message = `${who()} ${deed(mp.addr + offset, true)} of a message on ${

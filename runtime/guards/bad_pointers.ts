@@ -1,9 +1,10 @@
 /**
- * Bad pointers that have a better explanation than that they are NULL or wild.
+ * Bad pointers and failed assertions that have a better explanation than the plain one.
  *
  * @module
  */
 import { mem, REGIONS } from "../../cpu/memory.ts";
+import { local } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { type Block, blockAt, BlockKind } from "../memory/heap.ts";
 import { checkBorrowed } from "../memory/loans.ts";
@@ -12,19 +13,34 @@ import { ORIGIN_NAMES, originOfPointer } from "../memory/unset.ts";
 import { fault } from "../model/complaint.ts";
 import { type Frame, running, who } from "../model/frame.ts";
 import { exceedStub, useStub } from "../model/missing.ts";
+import { siteOf } from "../model/site.ts";
 
-/** The last routine to read, in a stub's memory, a zero that it may take for a pointer. */
-let misled: { frame: Frame | null; stub: string } | undefined;
+interface StubRead {
+  frame: Frame | null;
+  stub: string;
+  site: number;
+}
+
+/** The last read of a stub's memory, and the last to give a zero that may be taken for a pointer. */
+let lastRead: StubRead | undefined;
+let misled: StubRead | undefined;
 
 /** Notes an access to memory that a stub made up. */
 export function touchStub(block: Block, address: number, size: number, isWrite: boolean): void {
   const stub = symbolText(block.name);
   useStub(stub);
+  if (isWrite) return;
+  lastRead = { frame: running.frame, stub, site: local.site };
   // A stubbed variable of one word is no pointer, or it would lead to memory.
   const mayHoldPointers = block.kind !== BlockKind.Static || block.size > size;
-  if (mayHoldPointers && !isWrite && size === 4 && mem.i32[address >> 2] === 0) {
-    misled = { frame: running.frame, stub };
-  }
+  if (mayHoldPointers && size === 4 && mem.i32[address >> 2] === 0) misled = lastRead;
+}
+
+/** Comes before a failed assertion is reported, and ends the run if that read a stub's memory. */
+export function excuseAssertion(): void {
+  if (lastRead?.frame !== running.frame) return;
+  const [read, here] = [siteOf(lastRead.site), siteOf(local.site)];
+  if (read && read.line === here?.line && read.file === here.file) exceedStub(lastRead.stub);
 }
 
 /**

@@ -60,7 +60,7 @@ export const Block = unwatchedStruct("block", {
   /** The routine that allocated it, and where. */
   routine: i32,
   site: i32,
-  /** The routine that last handed it on, or that freed it, and where. */
+  /** The routine that last handed it on, cut it from its message or freed it, and where. */
   lastRoutine: i32,
   lastSite: i32,
   /** One more than the index of its layout, or 0. */
@@ -88,6 +88,7 @@ const QUARANTINE_BYTES = 2 << 20;
 const POOL_END = REGIONS.heap.end - (4 << 20);
 const GRAIN = 16;
 const SMALL_CLASSES = 32;
+const B_CONT = Message.offsetOf("b_cont");
 const FREE_LISTS = (kernel.addr + Kernel.offsetOf("freeLists")) >> 2;
 
 function classOf(size: number): number {
@@ -205,6 +206,7 @@ export function release(contents: number): void {
     block.freedByClose = running.frame?.context === Context.Close;
     const how = block.kind === BlockKind.Queues ? Dropped.Closed : Dropped.Freed;
     dropPointers(contents, block.size, how);
+    if (block.kind === BlockKind.Message) noteCut(contents);
     emit(KernelEvent.Free, contents, block.size, block.kind, 0);
   }
   if (block.kind >= BlockKind.Message) {
@@ -220,6 +222,14 @@ export function release(contents: number): void {
   kernel.quarantineBytes += span;
   const limit = local.logging ? QUARANTINE_BYTES : QUARANTINE_BYTES >> 6;
   while (kernel.quarantineBytes > limit && kernel.quarantineFirst !== block.addr) recycleOldest();
+}
+
+/** Notes that the running routine is about to cut off what follows a block of a message. */
+export function noteCut(message: number): void {
+  const rest = blockAt(mem.i32[message + B_CONT >> 2]);
+  if (rest?.kind !== BlockKind.Message || rest.freed) return;
+  rest.lastRoutine = running.frame?.routine.id ?? 0;
+  rest.lastSite = local.site;
 }
 
 /** How a pointer goes away. */

@@ -18,7 +18,7 @@ const resultOf = (outcome) => [Ending[outcome.ending], ...summaryOf(outcome)];
 Deno.test("a stub gives the value that is asked for, at the declared width", async () => {
   const stubs = ["acme_level=0x7", "acme_clock=-2", "acme_none=0"];
   assert.deepEqual(resultOf(await send("v", { stubs })), ["Quiet"]);
-  assert.match(summaryOf(await send("v"))[0], /^assertion/);
+  assert.match(summaryOf(await send("v", { stubs: stubs.slice(0, 1) }))[0], /^assertion/);
 });
 
 Deno.test("what a stub gives, or is given, is never leaked or out of bounds", async () => {

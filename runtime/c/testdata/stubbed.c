@@ -20,7 +20,8 @@ static int wput(queue_t *q, mblk_t *mp)
 
 	switch (*mp->b_rptr) {
 	case 'v':
-		ASSERT(acme_level == 7 && acme_clock() == -2 && acme_none() == NULL);
+		ASSERT(acme_level == 7);
+		ASSERT(acme_clock() == -2 && acme_none() == NULL);
 		break;
 	case 'm':
 		board = acme_find(1);
