@@ -5,14 +5,10 @@ export default rule({
   severity: "error",
   summary: "A callback that outlives close",
   explanation: [
-    "Close cancels nothing by itself. A timeout or bufcall that is left pending runs later, outside " +
-    "any perimeter, and it is an error if it then touches the closed queue or freed state. Any " +
-    "`qtimeout()` or `qbufcall()` left pending is an error. A late callback that does no harm, and " +
-    "cancelling a `qtimeout()` or `qbufcall()` after `qprocsoff()`, are warnings.",
-    "A timer, task, thread, handler or lent buffer that outlives the unloading of its module is an " +
-    "error too.",
-    "On AIX it is an error to free a timer request block that is pending, or a watchdog that " +
-    "is still registered.",
+    "Close cancels nothing. A pending callback runs later, and it is an error if it then touches the " +
+    "closed queue or freed state. If it does no harm, that is a warning.",
+    "Always errors: a `qtimeout()` or `qbufcall()` left pending, freeing a started AIX timer or a " +
+    "registered watchdog, and anything that outlives its module's unloading.",
   ],
   example: code(
     "wput(q, mp) { ... u->timer = timeout(tick, u, 1); }",

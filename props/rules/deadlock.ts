@@ -2,8 +2,7 @@ import { Ending, Task, TaskState } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { liveTasks } from "../../cpu/task.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
-import { Hold, holds } from "../../runtime/model/kernel_structs.ts";
-import { lockName } from "../../runtime/os/lock.ts";
+import { holdsOf, lockName } from "../../runtime/os/lock.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import { actorName } from "../observe/words.ts";
 import { code, rule } from "./rule.ts";
@@ -11,12 +10,6 @@ import { findingAtEnd, stuckTasks } from "./unfinished.ts";
 
 function waitOf(task: Task): string {
   return `${actorName(task.routine)} waits for ${symbolText(task.reason)}`;
-}
-
-function holdsOf(task: Task): Hold[] {
-  const { count, entries } = holds[task.cpu];
-  return Array.from({ length: count }, (_, index) => entries.get(index))
-    .filter((hold) => hold.task === task);
 }
 
 function heldBy(task: Task): FindingSite[] {
@@ -65,12 +58,9 @@ export default rule({
   severity: "error",
   summary: "Threads that wait for each other, a cancel that waits for its callback included",
   explanation: [
-    "Each of some threads waits for what another holds. On Solaris `untimeout()` and `unbufcall()` " +
-    "wait for a callback that is running, and `qprocsoff()` for the put and service procedures, so " +
-    "a lock that those take must not be held across the call, nor across `qprocson()`.",
-    "Those cases are predicted from any run in which the callback or procedure took the lock and " +
-    "the call was made under it. Any other is reported when a schedule reaches it. So is a put " +
-    "procedure that waits on a condition variable which no routine under way will signal.",
+    "On Solaris `untimeout()` and `unbufcall()` wait for a running callback, and `qprocson()` and " +
+    "`qprocsoff()` for the procedures. Holding a lock that those take across the call is predicted " +
+    "from one run. Any other deadlock is reported when a schedule reaches it.",
   ],
   example: code(
     "expire(void *arg) { mutex_enter(&s->lock); ... }",

@@ -53,9 +53,8 @@ export default rule({
   severity: "error",
   summary: "A process blocked for good",
   explanation: [
-    "Nothing more can happen, and a process still waits. The report says what it waits for and what " +
-    "the queues hold. A hang that a `stall` or an `ioctl-reply` explains is reported as that.",
-    "A kernel thread that waits for work is no hang.",
+    "Nothing more can happen, and a process still waits. A hang that a `stall` or an " +
+    "`ioctl-reply` explains is reported as that. A kernel thread that waits for work is no hang.",
   ],
   example: code(
     "append(u, mp);",

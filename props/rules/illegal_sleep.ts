@@ -6,10 +6,8 @@ export default rule({
   summary:
     "A call that may sleep, in put, service or a callback, or under a spinlock or raised spl",
   explanation: [
-    "Only open, close, kernel threads and tasks may sleep, and only while they hold no spinlock and " +
-    "have not raised the level. The call is reported whether or not it would have slept this time.",
-    "On AIX a service procedure may sleep if its module is installed with `STR_Q_NOTTOSPEC`. On " +
-    "Solaris any routine may wait on a condition variable.",
+    "Only open, close, threads and tasks may sleep. The call is reported whether or not it would " +
+    "have slept this time. On Solaris any routine may wait on a condition variable.",
   ],
   example: "wput(q, mp) { entry = kmem_alloc(sizeof *entry, KM_SLEEP); ... }",
   cure: "Use the form that does not wait, and handle its failure; or allocate in open.",

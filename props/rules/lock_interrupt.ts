@@ -123,11 +123,8 @@ export default rule({
   severity: "error",
   summary: "A spinlock that a callback takes, taken elsewhere with that interrupt open",
   explanation: [
-    "If a callback or interrupt handler strikes on the CPU that holds the lock, it spins for ever, " +
-    "as the holder cannot run until it returns.",
-    "It is predicted from one run in which both routines took a lock of the same class (see " +
-    "`lock-order`). A callback that the holder's perimeter keeps out is not counted, nor is one " +
-    "that only tries for the lock.",
+    "If the callback strikes on the CPU that holds the lock, it spins for ever. This is predicted " +
+    "from one run in which both took the lock, unless a perimeter keeps the callback out.",
   ],
   example: code(
     "tick(struct unit *u) { simple_lock(&u->lock); ... }",

@@ -180,11 +180,10 @@ export default rule({
   summary: "A cycle in lock order, whether or not it deadlocked",
   explanation: [
     "One routine takes B while it holds A, and another takes A while it holds B, directly or " +
-    "through more locks. On two CPUs each can end up waiting for the other.",
-    "It is predicted from one run, by class: the locks at one place in every instance's state are " +
-    "one class, so two instances may each show half of the cycle. A try-lock waits for nothing, " +
-    "readers do not wait for readers, and routines that hold one outer lock cannot meet, so none " +
-    "of those is reported. Locks of one class may nest if each pair always does so the same way round.",
+    "through more locks.",
+    "It is predicted from one run. The locks at one place in every instance's state count as one, so " +
+    "two instances may each show half of the cycle. Try-locks, and cycles that readers share or an " +
+    "outer lock guards, are not reported.",
   ],
   example: code(
     "wput(q, mp) { mutex_enter(&u->tx); mutex_enter(&u->rx); ... }",

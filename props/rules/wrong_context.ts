@@ -5,10 +5,8 @@ export default rule({
   severity: "error",
   summary: "A utility used where the platform forbids it",
   explanation: [
-    "Each platform limits what each context may call. HP-UX bars most queue utilities from " +
-    "callbacks and interrupt handlers, and confines them to the caller's own pair. Solaris wants " +
-    "`qprocson()` in open and `qprocsoff()` in close, and bars following `q_next` from a plain " +
-    "callback. Everywhere, `copyin()` and its kin need open or close.",
+    "HP-UX bars most queue utilities from callbacks and handlers. Solaris bars following `q_next` " +
+    "from a plain callback. Everywhere, `copyin()` and its kin need open or close.",
   ],
   example: code("/* HP-UX */", "tick(queue_t *q) { putnext(q, getq(q)); }"),
   cure:

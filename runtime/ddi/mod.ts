@@ -63,6 +63,7 @@ export {
 export * from "./sending.ts";
 export * from "./sleeping.ts";
 export * from "./strlog.ts";
+export * from "./taskq.ts";
 export * from "./threads.ts";
 export * from "./timers.ts";
 export * from "./weld.ts";

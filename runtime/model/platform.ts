@@ -106,7 +106,11 @@ const aix: Platform = {
   hungUpWriteErrno: ENXIO,
 };
 
-/** Every platform. Each entry lists how it differs from AIX. */
+/**
+ * Every platform. Each entry lists how it differs from AIX. The manuals are silent on when QFULL clears
+ * and on the stream head's marks for AIX and Tru64, which take HP-UX's; on flushband for HP-UX; and on
+ * Tru64's limits.
+ */
 export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
   aix,
   hpux: {

@@ -8,19 +8,13 @@
 import { fitsSomewhere } from "../../cpu/candidates.ts";
 import { NEVER, Operation, type Task, TaskState } from "../../cpu/state.ts";
 import { liveTasks } from "../../cpu/task.ts";
-import { holds, TaskKind } from "../model/kernel_structs.ts";
+import { TaskKind } from "../model/kernel_structs.ts";
 import { findRoutine } from "../model/routine.ts";
-import { isHeldBySleeper } from "./lock.ts";
+import { holdsOf, isHeldBySleeper } from "./lock.ts";
 
 function wouldYield({ state, deadline, isBlocked, operation, channel }: Task): boolean {
   return state === TaskState.Spinning && deadline === NEVER &&
     (isBlocked || (operation === Operation.Acquire && isHeldBySleeper(channel)));
-}
-
-function holdsLock(task: Task): boolean {
-  const { count, entries } = holds[task.cpu];
-  for (let i = 0; i < count; i++) if (entries.get(i).task === task) return true;
-  return false;
 }
 
 function isInModule({ routine }: Task): boolean {
@@ -31,7 +25,7 @@ function isInModule({ routine }: Task): boolean {
 function needsCpu(task: Task): boolean {
   if (task.state === TaskState.Timed) return !fitsSomewhere(task);
   if (task.state !== TaskState.Ready && task.state !== TaskState.Running) return false;
-  return task.kind !== TaskKind.Process || isInModule(task) || holdsLock(task);
+  return task.kind !== TaskKind.Process || isInModule(task) || holdsOf(task).length > 0;
 }
 
 /** qprocsoff and the cancels spin too, but only for routines that have begun. */

@@ -10,7 +10,7 @@
 import { emit } from "../../cpu/event_log.ts";
 import { currentTask, mask, unmask } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
-import { local, Operation, TaskState } from "../../cpu/state.ts";
+import { local, Operation, type Task, TaskState } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { findHold } from "../guards/context_rules.ts";
@@ -89,6 +89,13 @@ export function checkLock(lock: Lock | null): asserts lock is Lock {
 /** The running task's hold on a lock, if it has one. */
 export function holdOn(lock: Lock): Hold | undefined {
   return findHold((hold) => hold.lock === lock.addr);
+}
+
+/** The locks that a task holds, oldest first. */
+export function holdsOf(task: Task): Hold[] {
+  const { count, entries } = holds[task.cpu];
+  return Array.from({ length: count }, (_, index) => entries.get(index))
+    .filter((hold) => hold.task === task);
 }
 
 /** Any task's hold on a lock that starts within a range of memory. */

@@ -15,9 +15,10 @@ import { liveTasks, makeReady } from "../../cpu/task.ts";
 import { type Argument, argumentValue } from "../memory/arguments.ts";
 import { allocate, BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { borrowed } from "../memory/loans.ts";
+import { fault } from "../model/complaint.ts";
 import { INTMAX } from "../model/constants.ts";
 import { KernelEvent } from "../model/events.ts";
-import { isThread } from "../model/frame.ts";
+import { isThread, running, who } from "../model/frame.ts";
 import {
   CalloutState,
   Context,
@@ -46,6 +47,13 @@ export function threads(): Thread[] {
 export function currentThread(): Thread | null {
   const { kind, subject } = currentTask();
   return kind === TaskKind.Thread ? Thread.at(subject) : null;
+}
+
+/** Stops the run because the caller waits for its own end. `what` is what it is inside. */
+export function waitsForItself(what: string): never {
+  fault("deadlock", `${who()} calls ${running.utility}(), and so waits for itself`, {
+    help: `do it from outside ${what}`,
+  });
 }
 
 /** The handle of whoever runs in a task. No two tasks on one CPU have the same level. */

@@ -61,6 +61,8 @@ function sleepingLock(name: string, kind: LockKind, checkContext?: () => void): 
 const enterAsReader = sleepingLock("rw_enter", LockKind.Reader);
 const enterAsWriter = sleepingLock("rw_enter", LockKind.Writer);
 
+const isWriter = (lock: Lock): boolean => lock.holder === currentTask();
+
 const { Read, Write } = Operation;
 const LOCK_UTILITIES: Library = {
   mutex_enter: sleepingLock("mutex_enter", LockKind.Mutex),
@@ -76,9 +78,9 @@ const LOCK_UTILITIES: Library = {
   ...onLock("lock_try_read", Write, (lock) => tryAcquire(lock, LockKind.Reader)),
   ...onLock("lock_try_write", Write, (lock) => tryAcquire(lock, LockKind.Writer)),
   ...onLock("rw_read_held", Read, (lock) => lock.readers > 0),
-  ...onLock("rw_write_held", Read, (lock) => lock.holder === currentTask()),
-  ...onLock("rw_iswriter", Read, (lock) => lock.holder === currentTask()),
-  ...onLock("rw_lock_held", Read, (lock) => lock.readers > 0 || lock.holder === currentTask()),
+  ...onLock("rw_write_held", Read, isWriter),
+  ...onLock("rw_iswriter", Read, isWriter),
+  ...onLock("rw_lock_held", Read, (lock) => lock.readers > 0 || isWriter(lock)),
   ...onLock("mutex_owner", Read, ({ holder }) => holder && identify(holder)),
 };
 
