@@ -30,7 +30,7 @@ export class Baseline {
     this.#keys = new Set(
       known.flatMap(({ key, severity }) => [`warning ${key}`, `${severity} ${key}`]),
     );
-    this.#sides = new Set(known.flatMap(sidesOf));
+    this.#sides = new Set(known.filter(({ severity }) => severity === "error").flatMap(sidesOf));
     this.#old = known.filter(({ hasOldKey }) => hasOldKey);
   }
 

@@ -7,11 +7,11 @@ export default rule({
   summary: "Any other unordered pair of accesses, one of them a write",
   explanation: [
     "Two routines touch the same memory, at least one writes, and nothing that the platform " +
-    "promises puts one before the other. Locks, perimeters, handing over a message, arming a " +
-    "callback, enabling a queue, a waiting cancel, sleep and wakeup all give order. Running on the " +
-    "same CPU by chance does not, so the bad interleaving need not occur for the race to be found.",
-    "To mark a race as deliberate in C, put the comment `/* qsafe: racy */` on the line or alone " +
-    "on the line above. In TypeScript, wrap the access in `racy(() => ...)`.",
+    "promises orders them, as a lock, a perimeter or handing over a message would. The bad " +
+    "interleaving need not occur for the race to be found. It is only a warning if two opens set " +
+    "a variable at one line of C, and neither reads it.",
+    "To mark a race as deliberate, put `/* qsafe: racy */` on or above its line of C, or wrap " +
+    "TypeScript in `racy(() => ...)`.",
   ],
   example: code(
     "/* SQLVL_QUEUEPAIR covers one instance; this is shared by all */",

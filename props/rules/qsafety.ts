@@ -6,13 +6,11 @@ export default rule({
   severity: "error",
   summary: "A race with a timeout or bufcall callback on one side",
   explanation: [
-    "A timeout or bufcall callback runs outside the module's perimeter, on any CPU, even while a " +
-    "put or service procedure is running. `splstr()` masks it on one CPU only, so code that is " +
-    "correct on a uniprocessor races on a multiprocessor.",
-    "`STR_QSAFETY` on AIX, and `qtimeout()` and `qbufcall()` on Solaris, run the callback inside " +
-    "the perimeter of the queue that armed it. That is only as wide as the level: `SQLVL_QUEUE` " +
-    "leaves the other side exposed, `SQLVL_QUEUEPAIR` leaves globals exposed, and `SQLVL_NOP` " +
-    "gives nothing. Races are found as for `data-race`.",
+    "A timeout or bufcall callback runs outside the module's perimeter, on any CPU. `splstr()` " +
+    "masks it on one CPU only, so code that is correct on a uniprocessor races.",
+    "`STR_QSAFETY` on AIX, and `qtimeout()` and `qbufcall()` on Solaris, run it inside the " +
+    "perimeter, which is only as wide as the level: `SQLVL_QUEUE` leaves the other side exposed, " +
+    "and `SQLVL_QUEUEPAIR` the globals.",
   ],
   example: code(
     "/* installed with STR_MPSAFE */",

@@ -51,13 +51,11 @@ export default rule({
   severity: "error",
   summary: "A TypeScript module keeps state that CPUs cannot share",
   explanation: [
-    "Every simulated CPU loads its own copy of a TypeScript file. A JavaScript variable, array, " +
-    "object or Map is therefore one copy for each CPU, is hidden from the race detector, and " +
-    "survives from one schedule to the next. A closure exists only on the CPU that made it.",
-    "The files are read with the TypeScript compiler before anything runs. Reported: a variable " +
-    "that a module's routine changes, one that a process changes and anyone else uses, and a " +
-    "closure given as a callback. Constants, tables that are filled as the file loads, and what " +
-    "only one process uses are not.",
+    "Every simulated CPU loads its own copy of a TypeScript file, so a JavaScript variable, " +
+    "object or closure is not shared, and is hidden from the race detector.",
+    "Before anything runs, qsafe reports a variable that a module's routine changes, one that a " +
+    "process changes and anyone else uses, and a closure given as a callback. Tables that are " +
+    "filled as the file loads are fine.",
   ],
   example: code(
     "let sent = 0;",

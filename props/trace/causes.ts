@@ -45,7 +45,7 @@ export function causeOf(
   findings: readonly Finding[],
   trace: Trace,
 ): { race: Finding; clash: [number, number] } | undefined {
-  const races = findings.filter(({ clashes }) => clashes !== undefined);
+  const races = findings.filter(({ clashes, severity }) => clashes && severity === "error");
   if (finding.harm !== undefined || races.length === 0) return undefined;
   const moments = momentsOf(trace);
   const end = Math.max(...finding.events);

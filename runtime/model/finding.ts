@@ -10,7 +10,7 @@ export interface FindingSite extends Site {
 }
 
 /** What a race can do, the worst first. */
-export const HARMS = ["use after free", "lost update", "stale read"] as const;
+export const HARMS = ["use after free", "lost update", "stale read", "repeated store"] as const;
 
 /** One of {@linkcode HARMS}. */
 export type Harm = typeof HARMS[number];

@@ -58,6 +58,8 @@ interface Race {
   /** The variable, or the fields in use of a block that is freed. */
   places: Set<string>;
   clashes: [number, number][];
+  /** In some pair of its accesses, one side reads. */
+  isRead: boolean;
   /** The names of the locks that the sides held. */
   lockNames: string[];
 }
@@ -68,6 +70,7 @@ const VERBS = ["reads", "writes", "frees"];
 const HARM_NOTES: Partial<Record<Harm, string>> = {
   "lost update": "Both write it, so an update can be lost whenever they overlap.",
   "stale read": "One only reads it, and may act on a value that is out of date.",
+  "repeated store": "Neither reads it, so the later store stands, as it would under a lock.",
 };
 const LOCKS: Record<PlatformName, string> = {
   aix: "disable_lock()",
@@ -149,9 +152,10 @@ export class RaceReports {
     );
     const pair = { key, harm, address, sides, lockNames };
     const race: Race = this.#races.get(faultKey(key)) ??
-      { ...pair, rule, places: new Set(), clashes: [] };
+      { ...pair, rule, places: new Set(), clashes: [], isRead: false };
     this.#races.set(faultKey(key), race);
     if (!isAsHarmful(race, pair)) Object.assign(race, pair);
+    race.isRead ||= harm === "stale read";
     if (race.places.size < MOST_PLACES) race.places.add(place);
     return race;
   }
@@ -179,8 +183,16 @@ function alsoShared({ sides, places }: Race, races: readonly Race[]): string[] {
   return named.length > 0 ? [`They also race on ${LIST.format(named)}.`] : [];
 }
 
+/** Whether a race is only of two opens that set a variable up again, at one line that does not read it. */
+function isRepeatedStore({ harm, isRead, sides }: Race): boolean {
+  const [a, b] = sides.map(({ site }) => siteOf(site));
+  return harm === "lost update" && !isRead && a?.line === b?.line &&
+    sides.every((side) => contextOf(side) === Context.Open && findRoutine(side.routine)?.compiled);
+}
+
 function describe(race: Race, races: readonly Race[]): Finding {
-  const { rule, key, harm, sides, clashes } = race;
+  const { rule, sides, clashes } = race;
+  const harm = isRepeatedStore(race) ? "repeated store" : race.harm;
   const places = [...race.places];
   const fields = LIST.format(places);
   const [first, second] = sides.toSorted((a, b) => contextOf(b) - contextOf(a));
@@ -191,7 +203,7 @@ function describe(race: Race, races: readonly Race[]): Finding {
     : `${actorName(first.routine)} and ${actorName(second.routine)}`;
   return {
     rule,
-    severity: "error",
+    severity: harm === "repeated store" ? "warning" : "error",
     message: freer && user
       ? `${actorName(freer.routine)} frees what holds ${fields}, without waiting for ${
         actorName(user.routine)
@@ -205,7 +217,7 @@ function describe(race: Race, races: readonly Race[]): Finding {
       ...explain(first, second),
     ],
     help: cure(race, first),
-    key,
+    key: `${faultKey(race.key)}|${harm}`,
     events: sides.map(({ index }) => index),
     harm,
     clashes: clashes.length > 0 ? clashes : undefined,

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import * as k from "qsafe";
+import { buildText, runBuild } from "../../c_testing.ts";
 import { prepareJob } from "../../job/job.ts";
 import { runCampaign } from "../../search/campaign.ts";
 import { runInline } from "../../testing.ts";
@@ -97,4 +98,32 @@ Deno.test("a race with a callback that outlived close is callout-after-close, an
   assert.deepEqual(errors.map(({ rule }) => rule), ["callout-after-close"]);
   assert.match(errors[0].help!, /cancel it in close/);
   assert.deepEqual((await runInline(use, { modules: [driverThat(true)] })).findings, []);
+});
+
+Deno.test("two opens that store to a global get a warning, and an error if they read it too", async () => {
+  const build = await buildText({
+    "m.c": `#include <sys/stream.h>
+static int mechanism, opens;
+static int m_open(queue_t *q, dev_t *d, int f, int s, cred_t *c) {
+  mechanism = 7;
+  opens++;
+  return 0;
+}
+static int m_close(queue_t *q, int f, cred_t *c) { return 0; }
+static struct module_info info = { 1, "m", 0, INFPSZ, 512, 128 };
+static struct qinit side = { putnext, 0, m_open, m_close, 0, &info };
+struct streamtab m_tab = { &side, &side };`,
+  }, { platform: "solaris" });
+  const push = async (sys: k.Sys) => await sys.ioctl(await sys.open("/dev/lo"), k.I_PUSH, "m");
+  const { findings } = await runBuild(build, {
+    processes: [push, push],
+    sync: k.SQLVL_QUEUEPAIR,
+    platform: "solaris",
+  });
+  assert.deepEqual(
+    findings.filter(({ harm }) => harm).map((
+      { severity, harm, sites },
+    ) => [severity, harm, sites[0].line]),
+    [["warning", "repeated store", 4], ["error", "lost update", 5]],
+  );
 });
