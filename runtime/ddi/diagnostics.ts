@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { excuseAssertion } from "../guards/bad_pointers.ts";
 import { fault } from "../model/complaint.ts";
 import { CE_CONT, CE_PANIC, CE_WARN } from "../model/constants.ts";
 import { who } from "../model/frame.ts";
@@ -16,10 +17,10 @@ export const panic: (message: string) => never = utility(
     fault("assertion", `${who()} panics: ${String(message).slice(0, 2000)}`),
 );
 
-const failAssertion = utility(
-  "ASSERT",
-  (text: string): never => fault("assertion", `${who()} fails an assertion${text && `: ${text}`}`),
-);
+const failAssertion = utility("ASSERT", (text: string): never => {
+  excuseAssertion();
+  fault("assertion", `${who()} fails an assertion${text && `: ${text}`}`);
+});
 
 /** Stops the machine, with an `assertion` finding, unless the condition holds. */
 export function ASSERT(condition: unknown, text: string = ""): asserts condition {
