@@ -92,7 +92,10 @@ function movedConstants(text: string, shared: ReadonlyMap<string, number>): Map<
   const vendors = new Map<string, number>();
   for (const [, name, body] of text.matchAll(DEFINITION)) {
     const value = name && body[0] !== "(" ? valueOf(name, body, vendors) : undefined;
-    if (value !== undefined) vendors.set(name, value);
+    // Of the definitions in the branches of an #if, one that differs from the kernel's counts.
+    if (value !== undefined && (!vendors.has(name) || value !== shared.get(name))) {
+      vendors.set(name, value);
+    }
   }
   const moved = new Map<string, number>();
   for (const [family, members] of Map.groupBy(vendors, ([name]) => familyOf(name))) {
