@@ -113,10 +113,9 @@ export default rule({
   severity: "warning",
   summary: "A queue growing far past its high-water mark",
   explanation: [
-    "Flow control is voluntary, so a routine that never asks lets a stalled reader use up memory. " +
-    "It is reported once a routine has sent to a full band on 8 occasions, and the band holds " +
-    "twice what filled it. The pieces of one message are one occasion. A module with no service " +
-    "procedure need not ask: its sender's test looks past it.",
+    "A routine that never asks for room lets a stalled reader use up memory. It is reported " +
+    "once it has sent to a full band 8 times, and the band has doubled. A module with no " +
+    "service procedure need not ask.",
   ],
   example: code("while ((mp = getq(q)) != NULL)", "\tputnext(q, mp);"),
   cure: "Test `bcanputnext()` with the message's band, and put the message back if that fails.",

@@ -187,9 +187,8 @@ export default rule({
   severity: "warning",
   summary: "An M_FLUSH mishandled",
   explanation: [
-    "A put procedure must act on an `M_FLUSH` at once. Reported: queueing it, leaving data on a " +
-    "queue that it names, a module that frees it and sends nothing in its place, and a driver that " +
-    "does not turn `FLUSHR` round or leaves `FLUSHW` set when it does.",
+    "A put procedure must act on an `M_FLUSH` at once. It must not queue it, drop it, or leave " +
+    "data on a queue that it names.",
   ],
   example: code("case M_FLUSH:\t/* in a driver */", "\tfreemsg(mp);"),
   cure: "Flush each side that it names. A module then passes it on; a driver clears `FLUSHW` and " +

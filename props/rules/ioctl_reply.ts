@@ -7,14 +7,11 @@ export default rule({
   severity: "error",
   summary: "An M_IOCTL unanswered, or answered twice",
   explanation: [
-    "A stream has one ioctl at a time, and its caller waits for exactly one answer with the same " +
-    "`ioc_id`. A module passes on the ioctls and answers that are not its own; a driver refuses " +
-    "them. The answer may come later, and in another message block.",
-    "Silence is reported when the caller's time runs out, or the run ends with it still waiting, " +
-    "against whoever last had the request or its answer. It is excused while the ioctl is on a " +
-    "queue, while its module has a callout pending, and while the module keeps it and has code " +
-    "that could answer later. A pop, close, hangup or signal blames nobody. After a failed copy " +
-    "an answer is neither needed nor wrong.",
+    "The caller of an ioctl waits for exactly one answer with the same `ioc_id`. A module " +
+    "passes on the ioctls and answers that are not its own; a driver refuses them.",
+    "Silence is blamed on whoever last had the request or its answer, unless the ioctl is on a " +
+    "queue or the module has code that could answer later. After a failed copy an answer is " +
+    "neither needed nor wrong.",
   ],
   example: code("case M_IOCTL:", "\tfreemsg(mp);", "\tbreak;"),
   cure: "Answer each `M_IOCTL` once or pass it on, never both and never neither.",

@@ -119,11 +119,10 @@ export default rule({
   severity: "error",
   summary: "A lock held across putnext and its kin",
   explanation: [
-    "`putnext()`, `qreply()`, `put()` and the `putctl()` family run the next put procedure on the " +
-    "caller's thread. That may answer at once, and so come back into the module for the same " +
-    "lock. Read locks count too. Holding a lock across `putq()` or `qenable()` is allowed.",
-    "It is only a warning where nothing can come back for the lock: an exclusive perimeter keeps " +
-    "the module's put procedures out, or none of them ever waits for it.",
+    "`putnext()` and `qreply()` run the next put procedure on the caller's thread. That may " +
+    "answer at once, and so come back into the module for the same lock. Read locks count too.",
+    "It is only a warning if a perimeter keeps the module's put procedures out, or none of them " +
+    "waits for the lock.",
   ],
   example: code(
     "mutex_enter(&s->lock);",

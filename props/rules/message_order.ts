@@ -110,8 +110,8 @@ export default rule({
   severity: "warning",
   summary: "Messages of one band overtaking each other",
   explanation: [
-    "An `M_DATA` or `M_PROTO` message leaves a module ahead of an earlier one of the same type and " +
-    "band, which was already queued when the later one came. A higher band may overtake a lower.",
+    "An `M_DATA` or `M_PROTO` message leaves a module ahead of an earlier one of its type and " +
+    "band that was already queued.",
   ],
   example: code("if (canputnext(q))", "\tputnext(q, mp);", "else", "\tputq(q, mp);"),
   cure: "Pass a message on from put only when none is queued or being served, and put one back " +

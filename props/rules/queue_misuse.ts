@@ -5,10 +5,9 @@ export default rule({
   severity: "error",
   summary: "A bad insq or rmvq, or a write to the kernel's own fields",
   explanation: [
-    "Fields such as `q_first`, `q_count`, `q_flag` and `q_next` are the kernel's. `insq()` and " +
-    "`rmvq()` must name a message that is on the queue, keep its order, and be protected from " +
-    "other changes to it. Also reported: messages left on a queue that has no service procedure, " +
-    "if no other routine takes them.",
+    "Fields such as `q_first`, `q_flag` and `q_next` are the kernel's. `insq()` and `rmvq()` " +
+    "must name a message that is on the queue, and keep its order. Also reported: messages that " +
+    "nothing takes from a queue with no service procedure.",
   ],
   example: "q->q_flag |= QNOENB;",
   cure: "Use the utility that does the job, and keep the queue still with the perimeter or " +

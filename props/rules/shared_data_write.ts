@@ -5,8 +5,8 @@ export default rule({
   severity: "warning",
   summary: "Writing a data block whose db_ref is above 1",
   explanation: [
-    "`dupb()` and `dupmsg()` make messages that share a buffer and a type. A change to either " +
-    "shows in all of them, such as the copy that another module keeps to send again.",
+    "`dupb()` and `dupmsg()` make messages that share a buffer and a type, so a change shows in " +
+    "all of them.",
   ],
   example: code("for (p = mp->b_rptr; p < mp->b_wptr; p++)", "\t*p = toupper(*p);"),
   cure: "Test `db_ref`, and work on a copy if it is above 1.",

@@ -184,15 +184,13 @@ export default rule({
   severity: "error",
   summary: "Messages on a queue that nothing will ever service",
   explanation: [
-    "A service procedure that returns before `getq()` has found the queue empty is not run again " +
-    "by an ordinary `putq()`. It needs a failed `canput()`, a callback or a `qenable()`.",
-    "A queue is stalled if it holds messages while its module has nothing left to run: no routine, " +
-    "no back-enable and no callout. Timers do not count once they have moved nothing for 15 seconds.",
-    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and if a put " +
-    "procedure, open, an interrupt handler or a thread has code that enables or empties that side's " +
-    "queue. That is no excuse if it plainly stopped for something else: a failed allocation, an " +
-    "`enableok()`, or a back-enable or callback that leads nowhere. `qsafe check` also enables an " +
-    "excused queue as a test, and reports it if its messages then move.",
+    "A service procedure that returns before `getq()` has found the queue empty is not run " +
+    "again by an ordinary `putq()`. The queue is stalled once its module has nothing left to " +
+    "run, or only timers that have moved nothing for 15 seconds.",
+    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, or if " +
+    "another routine has code that serves it, unless it plainly stopped for something else, " +
+    "such as a failed allocation. `qsafe check` enables an excused queue as a test, and reports " +
+    "it if its messages move.",
   ],
   example: code("if (g->credit == 0) {", "\tputbq(q, mp);", "\tbreak;", "}"),
   cure: "Before stopping for anything but flow control, arrange a `qenable()`. Follow " +
