@@ -8,22 +8,33 @@ function sum(a: number | undefined, b: number | undefined): number | undefined {
   return a === undefined ? b : a + (b ?? 0);
 }
 
-/** Two lists as one, in which items with the same key have been joined. */
-function joinBy<T>(items: readonly T[], keyOf: (item: T) => string, join: (a: T, b: T) => T): T[] {
-  return [...Map.groupBy(items, keyOf).values()].map((same) => same.reduce(join));
+/** Two lists as one, in which the nth item with some key in one has been joined with the nth in the other. */
+function joinBy<T>(
+  a: readonly T[],
+  b: readonly T[],
+  keyOf: (item: T) => string,
+  join: (a: T, b: T) => T,
+): T[] {
+  const others = Map.groupBy(b, keyOf);
+  const joined = a.map((item) => {
+    const other = others.get(keyOf(item))?.shift();
+    return other === undefined ? item : join(item, other);
+  });
+  return joined.concat(...others.values());
 }
 
 /** Joins the coverage of two searches. */
 export function mergeCoverage(a: Coverage, b: Coverage): Coverage {
   return {
-    subjects: joinBy([...a.subjects, ...b.subjects], ({ name }) => name, (x, y) => ({
+    subjects: joinBy(a.subjects, b.subjects, ({ name }) => name, (x, y) => ({
       name: x.name,
       opens: x.opens + y.opens,
       mostAtOnce: Math.max(x.mostAtOnce, y.mostAtOnce),
     })),
     refusal: a.refusal || b.refusal,
     routines: joinBy(
-      [...a.routines, ...b.routines],
+      a.routines,
+      b.routines,
       ({ name, site }) => `${name} ${site?.line} ${site?.file}`,
       (x, y) => ({ ...x, runs: x.runs + y.runs }),
     ),

@@ -5,11 +5,12 @@
  *
  * @module
  */
-import { i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
+import { bool, i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import * as c from "../../runtime/model/constants.ts";
 import { EINVAL } from "../../runtime/model/errno.ts";
 import { IocBlk, type Message } from "../../runtime/model/structs.ts";
 import { blockOf, bytesIn, freeb, freemsg } from "../../runtime/streams/message.ts";
+import { blocksOf } from "../../runtime/streams/message_edit.ts";
 import { currentSteps } from "./current.ts";
 import { dlpi } from "./dlpi.ts";
 import { buildMessage, wordsIn } from "./messages.ts";
@@ -23,6 +24,8 @@ export const ProviderState = unwatchedStruct("qtest_provider", {
   /** One more than the index of its protocol, or 0 if it has none. */
   protocol: i32,
   state: i32,
+  /** It has spoken that protocol, and can no longer change to another that its user turns out to want. */
+  isSettled: bool,
 });
 export type ProviderState = ViewOf<typeof ProviderState>;
 
@@ -30,6 +33,7 @@ const NAMES: readonly Provider[] = ["dlpi", "cots", "clts"];
 const PROTOCOLS: readonly Protocol[] = [dlpi, cots, clts];
 /** A module may trust an acknowledgement to hold its structure, whose size only it knows. */
 const REPLY_ROOM = 1024;
+const SHORTEST_FRAME = 60;
 
 /** Starts the provider that a stream's settings ask for. */
 export function startProvider(provider: ProviderState, device: Device): void {
@@ -47,9 +51,28 @@ export function indicate(
   const isWhole = !hasData || data?.b_datap.db_type === c.M_DATA;
   const shape = isWhole ? PROTOCOLS[provider.protocol - 1]?.indicate(provider, what) : undefined;
   const mp = shape ? buildMessage(shape, null) : null;
+  provider.isSettled ||= mp !== null;
   if (mp !== null && hasData) mp.b_cont = data;
   else freemsg(data);
   return mp;
+}
+
+/** Data as the provider could have received it: a data link pads a short frame. It takes over `mp`. */
+export function asReceived(provider: ProviderState, mp: Message): Message | null {
+  const isRaw = PROTOCOLS[provider.protocol - 1] === dlpi && mp.b_datap.db_type === c.M_DATA;
+  if (!isRaw || bytesIn(mp).length >= SHORTEST_FRAME) return mp;
+  const bytes = blocksOf(mp).flatMap((bp) => [...bytesIn(bp)]);
+  freemsg(mp);
+  return blockOf(c.M_DATA, bytes.concat(Array(Math.max(0, SHORTEST_FRAME - bytes.length)).fill(0)));
+}
+
+/** Takes up the protocol that a request is meant for, preferring the one that it has. */
+function settle(provider: ProviderState, request: readonly number[]): void {
+  const own = PROTOCOLS[provider.protocol - 1];
+  const meant = [own, ...PROTOCOLS].find((each) => each?.recognises(request));
+  if (meant === undefined) return;
+  if (meant !== own) [provider.protocol, provider.state] = [1 + PROTOCOLS.indexOf(meant), 0];
+  provider.isSettled = true;
 }
 
 /**
@@ -63,9 +86,7 @@ export function serve(
   loops: boolean,
 ): (Message | null)[] | undefined {
   const request = wordsIn(bytesIn(mp));
-  if (device.provider === "any") {
-    provider.protocol ||= 1 + PROTOCOLS.findIndex((each) => each.recognises(request));
-  }
+  if (device.provider !== undefined && !provider.isSettled) settle(provider, request);
   const protocol = PROTOCOLS[provider.protocol - 1];
   if (protocol === undefined) return undefined;
   const [what, data] = [protocol.carries(request), mp.b_cont];
@@ -90,9 +111,10 @@ export function answerIoctl({ provider, reply }: Device, mp: Message): void {
   if (isTransparent) request.ioc_count = 0;
   mp.b_datap.db_type = c.M_IOCACK;
   if (isAcknowledged(request.ioc_cmd)) return;
-  const given = mp.b_cont === null || isTransparent ? [] : bytesIn(mp.b_cont);
+  const given = mp.b_cont === null ? [] : bytesIn(mp.b_cont);
   const standard = provider === "terminal" ? terminalReply(request.ioc_cmd) : undefined;
-  const data = standard ?? (reply && (reply.data ?? given));
+  // A driver that acknowledged a transparent ioctl would first have copied its data in or out.
+  const data = isTransparent ? undefined : standard ?? (reply && (reply.data ?? given));
   const block = data ? blockOf(c.M_DATA, [...data, ...new Uint8Array(REPLY_ROOM)]) : null;
   if (block === null) {
     mp.b_datap.db_type = c.M_IOCNAK;
@@ -103,7 +125,7 @@ export function answerIoctl({ provider, reply }: Device, mp: Message): void {
   block.b_wptr -= REPLY_ROOM;
   freemsg(mp.b_cont);
   mp.b_cont = block;
-  request.ioc_count = isTransparent ? 0 : data!.length;
+  request.ioc_count = data!.length;
   request.ioc_rval = standard ? 0 : reply!.value;
 }
 

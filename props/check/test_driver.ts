@@ -32,6 +32,7 @@ import { isTraffic, withTwin } from "./messages.ts";
 import {
   answerControl,
   answerIoctl,
+  asReceived,
   indicate,
   ProviderState,
   serve,
@@ -122,7 +123,9 @@ function releaseAnswers(unit: Unit): void {
 /** Leaves a message, or an indication that carries it, for the next interrupt to send upstream. */
 export function receive(device: Instance, message: Message, what?: Indication): void {
   const unit = unitOf(device);
-  const mp = what === undefined ? message : indicate(unit.provider, what, message);
+  const mp = what === undefined
+    ? asReceived(unit.provider, message)
+    : indicate(unit.provider, what, message);
   if (mp === null) return;
   // An indication must not overtake the answer to the request that has made it possible.
   if (what !== undefined) releaseAnswers(unit);
@@ -212,7 +215,7 @@ function transmit(wq: Queue, mp: Message): boolean {
   else {
     unit.echoes++;
     noteProgress();
-    for (const each of withTwin(mp, mode === "dup")) sendUp(rq, each);
+    for (const each of withTwin(asReceived(unit.provider, mp), mode === "dup")) sendUp(rq, each);
   }
   return true;
 }

@@ -42,7 +42,8 @@ export type DeviceMode = typeof DEVICE_MODES[number];
 
 /**
  * What the test driver can act as: a data link, a transport with or without connections, or a
- * terminal. "any" is whichever of the first three its first request is meant for.
+ * terminal. It changes to one of the first three if its first request is meant for that, and with
+ * "any" it is none of them until then.
  */
 export const PROVIDERS = ["any", "dlpi", "cots", "clts", "terminal"] as const;
 export type Provider = typeof PROVIDERS[number];
@@ -65,7 +66,7 @@ export interface Device {
   failing?: boolean;
   /** Its answers come from a timer. */
   late?: boolean;
-  /** It acknowledges every ioctl, with this `ioc_rval`, and with this data or the request's. */
+  /** It acknowledges every ioctl that is not transparent, with this `ioc_rval`, and with this data or the request's. */
   reply?: { value: number; data?: number[] };
 }
 

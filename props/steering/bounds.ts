@@ -65,7 +65,9 @@ export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number 
   if (message.control !== undefined) {
     const withControl = (bytes: number[]): WorkloadStep => {
       const control = resized(bytes, Math.max(isTrusted ? 1 : SHORTEST_CONTROL, bytes.length));
-      return { ...step, message: { ...message, control } };
+      // A neighbour's message may always have a second block, which nobody would test for.
+      const data = message.data ?? (isTrusted ? resized([], 64) : undefined);
+      return { ...step, message: { ...message, control, data } };
     };
     parts.push({ bytes: message.control, isTrusted, with: withControl });
   }

@@ -78,10 +78,10 @@ export interface StringComparison {
 export interface Observations {
   comparisons: Comparison[];
   strings: StringComparison[];
-  /** The fields that were written outside open and close. */
-  writes: Set<string>;
-  /** The global ones that open and close wrote. */
-  registers: Set<string>;
+  /** The fields that outlast their stream or were written after its open, each with the lines that did so. */
+  writes: Map<string, Set<number>>;
+  /** A field was written outside open and close. */
+  changesState: boolean;
   /** Every read of a message's bytes. */
   reads: Read[];
 }
@@ -129,8 +129,8 @@ class Study {
   readonly seen: Observations = {
     comparisons: [],
     strings: [],
-    writes: new Set(),
-    registers: new Set(),
+    writes: new Map(),
+    changesState: false,
     reads: [],
   };
   #step = 0;
@@ -250,9 +250,14 @@ export class ComparisonLog implements Checker {
         const field = this.#fieldAt(a, d);
         if (field === undefined) continue;
         study.write(a, b);
-        if (!plumbing.at(-1)) study.seen.writes.add(field);
-        else if (blockAt(a)!.kind === BlockKind.Static) study.seen.registers.add(field);
+        const { writes } = study.seen;
+        if (!plumbing.at(-1)) study.seen.changesState = true;
+        else if (blockAt(a)!.kind !== BlockKind.Static) continue;
+        writes.set(field, (writes.get(field) ?? new Set()).add(d));
       }
+    }
+    for (const [field, sites] of study.seen.writes) {
+      study.seen.writes.set(field, new Set(sites.values().map((site) => siteOf(site)?.line ?? 0)));
     }
     return study.seen;
   }

@@ -12,6 +12,8 @@ import type { Steps } from "./scripts.ts";
 export interface Need {
   /** The block that was not reached. */
   target: number;
+  /** About how many blocks lie behind it. */
+  size: number;
   field: string;
   /** The index of the step that made the test. */
   step: number;
@@ -23,10 +25,10 @@ export interface Entry {
   /** The features that it was the first to reach. */
   features: number[];
   needs: Need[];
-  /** The fields that it writes once its stream is open. */
-  writes: string[];
-  /** The globals that its opens and closes write, if it is the first script to do so. */
-  registers?: string[];
+  /** The fields that it was the first to write at some line, each with that line. */
+  writes: [field: string, line: number][];
+  /** It writes some field outside open and close. */
+  changesState: boolean;
 }
 
 /** A script that waits to be tried. */
@@ -42,6 +44,8 @@ export interface Candidate {
   canWait?: boolean;
   /** It is a kept script with one value changed, so it needs no minimising. */
   isMinimal?: boolean;
+  /** It joins two scripts, whose values may have to be made to agree before it reaches new code. */
+  isJoin?: boolean;
   /** It is kept, though it reach no new code, if this test finds this value on both its sides. */
   match?: [test: number, value: number];
   /** It is all the steps of this workload, which reached these features under some other schedule. */

@@ -50,6 +50,8 @@ const MOST_ASKED = 96;
 const LARGEST_TABLE = 64;
 /** Two pointers that are closer than this may be the ends of a message. */
 const NEAR_BYTES = 2048;
+/** Blocks are counted only up to this many. */
+const LARGE_STRETCH = 24;
 const COMPLAINS = /assfail|panic|assert|cmn_err/i;
 
 /** The values that could turn a test the other way, given that the operand was `value`. */
@@ -90,6 +92,16 @@ class Hinter {
 
   #isUnreached(block: number): boolean {
     return !this.#reached.has(block) && !this.#corpus.owned.has(block);
+  }
+
+  #sizeBehind(target: number): number {
+    const found = new Set([target]);
+    for (const block of found) {
+      if (found.size >= LARGE_STRETCH) break;
+      const { successors, calls } = this.#code.blocks[block];
+      for (const next of [...successors, ...calls]) if (this.#isUnreached(next)) found.add(next);
+    }
+    return found.size;
   }
 
   /** Suggests some changed steps for an aim. An aim with no target is tried from one script only. */
@@ -219,7 +231,7 @@ class Hinter {
     for (const target of field !== undefined && successors.length > 1 ? successors : []) {
       const isNoted = this.hints.needs.some((need) => need.target === target);
       if (this.#isUnreached(target) && !isNoted) {
-        this.hints.needs.push({ target, field: field!, step });
+        this.hints.needs.push({ target, size: this.#sizeBehind(target), field: field!, step });
       }
     }
     if (test.isPointer) return this.#tryPointers(comparison);

@@ -18,6 +18,7 @@ import { Mutator } from "./mutation.ts";
 import { flattened, leftOpen, type Steps } from "./scripts.ts";
 import { opening } from "./seeds.ts";
 import { stressesOf } from "./stresses.ts";
+import { unblockings } from "./unblocking.ts";
 
 /** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
 export type Trial = { script: Steps; repeat?: number } | { draw(): Workload; isAimed?: boolean };
@@ -172,7 +173,11 @@ export class Learner {
   }
 
   /** Runs a script, and keeps it if it reaches new code. */
-  *#study({ steps, aim, isMinimal, match, origin }: Partial<Candidate> & { steps: Steps }): Trials {
+  *#study(
+    { steps, aim, target, isMinimal, isJoin, match, origin }: Partial<Candidate> & {
+      steps: Steps;
+    },
+  ): Trials {
     const result = yield* this.#run({ script: steps });
     const features = result.isWhole ? this.#unowned(result.features) : [];
     if (
@@ -186,35 +191,51 @@ export class Learner {
       !this.#corpus.ioctls.some(({ command }) => command === result.accepted);
     const isNew = features.length > 0 || aim === SAVED || isNewCommand ||
       (match && result.matched(...match));
-    if (!isNew || !result.isWhole) return;
-    let evidence = result.evidence();
+    if (!result.isWhole) return;
     steps = result.workload.processes[0].steps;
+    if (isJoin && !isNew) this.#hintAt(target, steps, result.evidence());
+    if (!isNew) return;
+    let evidence = result.evidence();
     if (!isMinimal && features.length > 0) {
       [steps, evidence] = yield* this.#trim(steps, features, evidence);
     }
     this.#keep(steps, features, evidence);
   }
 
+  /** Queues the hints of a script that is not kept: those for its target, and any names that it looks up. */
+  #hintAt(target: number | undefined, steps: Steps, evidence: Evidence): void {
+    if (this.#program.vocabulary.own.guess === false) return;
+    const { blocks, tests } = this.#program.code;
+    const comparisons = evidence.observations.comparisons
+      .filter(({ test }) => blocks[tests[test].block].successors.includes(target!));
+    const observations = { ...evidence.observations, comparisons, reads: [] };
+    const { candidates } = hintsOf(
+      steps,
+      { ...evidence, observations },
+      this.#program,
+      this.#corpus,
+    );
+    for (const each of candidates) this.#learn({ candidate: { ...each, isMinimal: false } });
+  }
+
   /** Keeps a script, and queues the candidates that follow from it. */
   #keep(steps: Steps, features: number[], evidence: Evidence): void {
     const { candidates, needs, values } = hintsOf(steps, evidence, this.#program, this.#corpus);
-    const { writes, registers } = evidence.observations;
-    const known = new Set(this.#corpus.entries.flatMap((each) => each.registers ?? []));
-    const entry = {
-      steps,
-      features,
-      needs,
-      writes: [...writes],
-      registers: [...registers.difference(known)],
-    };
+    const { writes: written, changesState } = evidence.observations;
+    const known = new Set(this.#corpus.entries.flatMap(({ writes }) => writes.map(String)));
+    const writes = [...written]
+      .flatMap(([field, lines]) => [...lines].map((line): [string, number] => [field, line]))
+      .filter((write) => !known.has(String(write)));
+    const entry = { steps, features, needs, writes, changesState };
     const name = hashOf(JSON.stringify(steps));
     this.#learn({ entry });
     const asksDriver = evidence.answeredStep >= leftOpen(steps).length - 1;
     stressesOf(steps, asksDriver).forEach((steps, attempt) =>
       this.#learn({ candidate: { steps, aim: `stress ${name}`, attempt } })
     );
+    for (const candidate of unblockings(entry, this.#corpus)) this.#learn({ candidate });
     this.#mutator.transplants(steps).forEach((steps, attempt) =>
-      this.#learn({ candidate: { steps, aim: `transplant ${name}`, attempt } })
+      this.#learn({ candidate: { steps, aim: `transplant ${name}`, attempt, isJoin: true } })
     );
     this.#mutator.pairings(entry).forEach((steps, attempt) =>
       this.#learn({ candidate: { steps, aim: `pair ${name}`, attempt, canWait: true } })

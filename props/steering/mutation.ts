@@ -11,6 +11,7 @@ import {
   continuing,
   lastStream,
   leftOpen,
+  MOST_STEPS,
   renumbered,
   sideBySide,
   type Steps,
@@ -19,8 +20,8 @@ import { opening, SESSIONS, TRAFFIC, write } from "./seeds.ts";
 import { FLOODS } from "./shapes.ts";
 import { FLOOD_COUNT, flooded, overtaken, withDevices } from "./stresses.ts";
 import { type Materials, tweak } from "./tweaks.ts";
+import { joinings, writes } from "./unblocking.ts";
 
-const MOST_STEPS = 32;
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
 
 function isRequest(step: WorkloadStep | undefined): step is WorkloadStep {
@@ -59,8 +60,9 @@ export class Mutator {
   /** The generator for what a stream has been opened on. */
   #generatorOf(steps: Steps, stream: number): Generator {
     const open = steps.findLast((step) => step.do === "open" && (step.stream ?? 0) === stream);
-    const names = open?.do === "open" ? [open.driver, ...open.push] : [];
-    const fitting = this.#generators.filter(({ subject }) => names.includes(subject.name));
+    const fitting = this.#generators.filter(({ subject: { name, isDriver } }) =>
+      open?.do === "open" && (isDriver ? open.driver === name : open.push.includes(name))
+    );
     return this.#materials.dice.of(fitting.length > 0 ? fitting : this.#generators);
   }
 
@@ -163,23 +165,16 @@ export class Mutator {
   /** A script whose way was blocked by some field, with another that writes the field before it. */
   #unblocked(): Steps | undefined {
     const { dice, corpus: { entries, owned } } = this.#materials;
-    const blocked = this.#entry();
-    const need = dice.of(blocked.needs.filter(({ target }) => !owned.has(target)));
-    const writer = need &&
-      dice.of(
-        entries.filter((each) =>
-          each !== blocked && [...each.writes, ...each.registers ?? []].includes(need.field)
-        ),
-      );
-    if (!writer) return undefined;
-    const { steps } = blocked;
-    const before = dice.oneIn(3) ? this.#tweak(leftOpen(writer.steps)) : writer.steps;
-    const last = steps[need.step];
-    return dice.weighted(
-      [3, this.#join(before, steps)],
-      [1, [...leftOpen(before), ...continuing(lastStream(leftOpen(before)), [last])]],
-      [2, steps.toSpliced(need.step, 0, ...continuing(last.stream ?? 0, leftOpen(before)))],
+    const open = [this.#entry(), this.#entry(), this.#entry()].flatMap(({ steps, needs }) =>
+      needs.filter(({ target }) => !owned.has(target)).map((need) =>
+        [need.size, { steps, need }] as const
+      )
     );
+    if (open.length === 0) return undefined;
+    const { steps, need } = dice.weighted(...open);
+    const writer = dice.of(entries.filter((each) => writes(each, need.field)));
+    if (writer === undefined) return undefined;
+    return dice.of(joinings(dice.oneIn(3) ? this.#tweak(writer.steps) : writer.steps, steps, need));
   }
 
   #mutate(steps: Steps): Steps {
@@ -217,16 +212,16 @@ export class Mutator {
    * Pairs a newly kept script with others: its last step after scripts that change the module's state,
    * and, if it changes that state itself, other requests after it.
    */
-  pairings({ steps, writes }: Entry): Steps[] {
+  pairings({ steps, changesState }: Entry): Steps[] {
     const { dice, corpus: { entries, ioctls, messages }, vocabulary } = this.#materials;
     const after = (first: Steps, step: WorkloadStep): Steps =>
       [...leftOpen(first), ...continuing(lastStream(leftOpen(first)), [step])].slice(0, MOST_STEPS);
     const last = leftOpen(steps).at(-1);
     const writers = isRequest(last)
-      ? dice.some(entries.filter((each) => each.writes.length > 0), 4)
+      ? dice.some(entries.filter((each) => each.changesState), 4)
       : [];
     const data = vocabulary.own.onlyMine ? [] : TRAFFIC;
-    const requests = writes.length > 0 ? [...dice.some([...ioctls, ...messages], 6), ...data] : [];
+    const requests = changesState ? [...dice.some([...ioctls, ...messages], 6), ...data] : [];
     return [
       ...writers.map((writer) => after(writer.steps, last!)),
       ...requests.map((request) => after(steps, request)),
@@ -236,8 +231,8 @@ export class Mutator {
   /** A script for one process, which may reach new code. */
   script(): Steps {
     const { dice } = this.#materials;
-    const unblocked = dice.oneIn(2) ? this.#unblocked() : undefined;
-    let steps = unblocked?.length ? unblocked : this.#entry().steps;
+    const unblocked = dice.oneIn(3) ? this.#unblocked() : undefined;
+    let steps = unblocked ?? this.#entry().steps;
     for (let left = unblocked ? 0 : dice.of([1, 1, 2, 3]); left > 0; left--) {
       steps = this.#mutate(steps);
     }

@@ -15,6 +15,9 @@ import {
 /** The steps of one process. */
 export type Steps = WorkloadStep[];
 
+/** The most steps in a script that is made from others. */
+export const MOST_STEPS = 32;
+
 /** Whether a step sets up a stream on the test driver. */
 export function hasDevice(step: WorkloadStep): step is WorkloadStep & { do: "open" | "link" } {
   return (step.do === "open" || step.do === "link") && (step.driver ?? TEST_DRIVER) === TEST_DRIVER;

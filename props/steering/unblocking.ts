@@ -1,0 +1,60 @@
+/**
+ * Joining scripts by the module's state. If a test of `unit->bound` stands in one script's way, then
+ * each script that writes that field at a line of its own is tried before it.
+ *
+ * @module
+ */
+import type { Candidate, Corpus, Entry, Need } from "./corpus.ts";
+import { apartFrom, continuing, lastStream, leftOpen, MOST_STEPS, type Steps } from "./scripts.ts";
+import { streamsOf } from "../check/workload.ts";
+
+/** A target gets this many tries, and one more for each block behind it. */
+const FEWEST_TRIES = 3;
+
+/** The ways to put a writer before the step that needs it: on that step's stream, and on others. */
+export function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
+  const first = leftOpen(writer);
+  const stream = blocked[step].stream ?? 0;
+  const isSimple = streamsOf(first).length === 1;
+  return [
+    isSimple ? blocked.toSpliced(step, 0, ...continuing(stream, first)) : [
+      ...first,
+      ...continuing(lastStream(first), blocked.filter((each) => (each.stream ?? 0) === stream)),
+    ],
+    [...first, ...apartFrom(first, blocked)],
+  ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
+}
+
+/** Whether an entry is the first to write a field at some line. */
+export function writes({ writes }: Entry, field: string): boolean {
+  return writes.some(([each]) => each === field);
+}
+
+/** The joinings of a newly kept entry with the others: as the one that is blocked, and as the writer. */
+export function unblockings(entry: Entry, { entries, owned, attempts }: Corpus): Candidate[] {
+  const others = entries.filter((each) => each !== entry).reverse();
+  // Of the scripts that one test has blocked, the latest has got furthest.
+  const blocked = new Map(
+    entries.flatMap((each) => each.needs.map((need) => [need.target, { each, need }])),
+  );
+  return [...blocked.values()].filter(({ need }) => !owned.has(need.target)).flatMap(
+    ({ each, need }) => {
+      const { target, field, size } = need;
+      const aim = `unblock ${target}`;
+      const earlier = attempts.get(aim) ?? 0;
+      const isNew = each === entry && earlier === 0;
+      return (isNew ? others : each === entry ? [] : [entry]).filter((writer) =>
+        writes(writer, field)
+      )
+        .flatMap((writer) => joinings(writer.steps, each.steps, need))
+        .slice(0, Math.max(0, FEWEST_TRIES + size - earlier))
+        .map((steps, number) => ({
+          steps,
+          aim,
+          attempt: earlier + number,
+          target,
+          isJoin: true,
+        }));
+    },
+  );
+}
