@@ -193,12 +193,9 @@ export default rule({
   severity: "error",
   summary: "A message or allocation that is never freed",
   explanation: [
-    "Once every process has exited, memory is searched from the globals and the kernel's own " +
-    "structures. A message or allocation that nothing points to is reported, with where it came " +
-    "from, who last held it and where the last pointer to it went. What a global still reaches is " +
-    "not a leak, nor is what a stub was given.",
-    "What a module allocates as it is installed is its to keep. Once it has been unloaded, all that " +
-    "it has not freed is a warning. So is a `crhold()` with no `crfree()`.",
+    "Once every process has exited, a message or allocation that no global or kernel structure " +
+    "leads to is reported, with where the last pointer to it went. Memory left by an unloaded " +
+    "module is a warning, and so is a `crhold()` with no `crfree()`.",
   ],
   example: code("default:", "\tbreak;\t/* neither passed on nor freed */"),
   cure: "On every path pass a message on, queue it or free it. Free what an instance keeps in " +

@@ -106,11 +106,9 @@ export default rule({
   severity: "error",
   summary: "Routines that run for ever with no progress",
   explanation: [
-    "Routines go on running, under fair scheduling, while no system call finishes and the machine " +
-    "never falls idle. The usual causes are a blocked service procedure that enables itself, and a " +
-    "high-priority message put back with `putbq()`, which always enables the queue.",
-    "Long work is not endless work. A run goes on for as long as some line reaches data that it had " +
-    "not reached before, or a count in C steadily nears its end.",
+    "Routines go on running, but no system call finishes and they reach no new data. The usual " +
+    "causes are a blocked service procedure that enables itself, and a high-priority message put " +
+    "back with `putbq()`, which always enables the queue.",
   ],
   example: code("if (!canputnext(q)) {", "\tputbq(q, mp);", "\tqenable(q);", "\tbreak;", "}"),
   cure:

@@ -5,12 +5,10 @@ export default rule({
   severity: "warning",
   summary: "Bytes that were never set leave the module in a message",
   explanation: [
-    "Local variables, buffers from `allocb()` and memory from `kmem_alloc()` start with whatever " +
-    "was there before. Sending such bytes shows old kernel memory to a process or to the network. " +
-    "The padding in a structure is a common cause.",
-    "Data and protocol messages are checked, and so is what an ioctl copies out. Structures that " +
-    "only the kernel reads, such as `stroptions`, are not. Unset bytes are followed through " +
-    "`bcopy()` and the assignment of structures; through other copies, only four or more in a row.",
+    "Local variables, `allocb()` and `kmem_alloc()` give memory that is not cleared. Sending it, " +
+    "padding included, shows old kernel memory to a process or the network. Data, protocol " +
+    "messages and what an ioctl copies out are checked. Fewer than four unset bytes in a row are " +
+    "followed only through `bcopy()` and the assignment of structures.",
   ],
   example: code(
     "struct reply r;\t/* char kind; int count; */",
