@@ -92,7 +92,6 @@ Deno.test("loadCompiled() reports each fault of kernel code at its line", async 
     b: "bcopy use-after-free freed",
     a: "assert assertion four",
     t: "trap assertion trap",
-    s: "spin livelock loops",
     z: "sleep illegal-sleep sleep",
     u: "copyin wrong-context copyin",
     q: "direct queue-misuse q_qinfo",

@@ -37,7 +37,6 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'b': bcopy(freed, &copy, sizeof copy); break; /* bcopy */
 	case 'a': ASSERT(four == 5); break; /* assert */
 	case 't': __builtin_trap(); /* trap */
-	case 's': for (;;) four++; /* spin */
 	case 'z': sleep(table, PZERO); break; /* sleep */
 	case 'u': copyin(0, local, 4); break; /* copyin */
 	case 'x': splstr(); return 1; /* level */

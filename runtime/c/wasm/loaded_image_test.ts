@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
+import { attachMemory, createMemory } from "../../../cpu/memory.ts";
 import { buildText } from "../../../props/c_testing.ts";
 import { ProgramMemory } from "../program/memory.ts";
 import { LoadedImage } from "./loaded_image.ts";
 
 Deno.test("LoadedImage.reset() frees the stacks of more abandoned calls than the engine has room for", async () => {
   const { programs: [image] } = await buildText({ "p.c": "main() { return wait() + 1; }" });
+  attachMemory(createMemory());
   const memory = new ProgramMemory(image);
   const ignore = () => {};
   let answer = new Promise<number>(ignore);
