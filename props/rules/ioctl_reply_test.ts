@@ -247,3 +247,14 @@ Deno.test("ioctl-reply: a module that is pushed over an ioctl owes it nothing", 
   }));
   assert.deepEqual(findings, []);
 });
+
+twins(
+  "a request that is freed can be answered later only from a remembered id",
+  ["ioctl-reply", /frees an M_IOCTL/],
+  (faulty) =>
+    handling((q, mp) => {
+      q.state.id = k.IocBlk.at(mp.b_rptr).ioc_id;
+      k.freemsg(mp);
+    }, { put: faulty ? k.putnext : (q, mp) => (k.freemsg(mp), answerLater(k.WR(q))) }),
+  ask(),
+);

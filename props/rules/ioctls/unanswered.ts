@@ -138,9 +138,10 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
     if (isHome && (type === M_IOCACK || type === M_IOCNAK)) {
       return void exchanges.delete(exchange.task);
     }
-    if (isRequest(type)) exchange.debtors.add(module);
-    if (isRequest(type)) exchange.author = undefined;
-    else if (sender?.user && (isRequest(exchange.latest.type) || !exchange.author)) {
+    if (isRequest(type)) {
+      exchange.debtors.add(module);
+      exchange.author = undefined;
+    } else if (sender?.user && (isRequest(exchange.latest.type) || !exchange.author)) {
       exchange.author = { module: sender.module!, spot };
     }
     exchange.earlier = [...exchange.earlier, exchange.latest]
@@ -166,12 +167,13 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
   /** Whether a module has code that could answer when something else happens. */
   function canAnswerLater(module: Module, keepsIt: boolean, hasAsked: boolean): boolean {
     if (reach.unprompted(module).some((deeds) => deeds.uses(ANSWERS))) return true;
-    if (!keepsIt && !hasAsked) return false;
     return sidesOf(module).some(({ procedures: { qi_putp, qi_srvp }, origin }) =>
-      [qi_putp, qi_srvp].map((routine) => reach.of(routine, origin)).some((deeds) =>
-        (origin === Origin.ReadQueue && deeds.uses(ANSWERS)) ||
-        (keepsIt && deeds.uses(REPLIES, Origin.Kept, 1))
-      )
+      [qi_putp, qi_srvp].map((routine) => reach.of(routine, origin)).some((deeds) => {
+        if (keepsIt && deeds.uses(REPLIES, Origin.Kept, 1)) return true;
+        // With the request gone and nothing asked, an answer must be built from a remembered id.
+        return origin === Origin.ReadQueue && deeds.uses(ANSWERS) &&
+          (keepsIt || hasAsked || deeds.writes.has("ioc_id"));
+      })
     );
   }
 
@@ -187,9 +189,8 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
       }
       return;
     }
-    const states = [...earlier, latest].filter((each) => each.module === module).map(({ state }) =>
-      state
-    );
+    const pieces = [...earlier, latest].filter((each) => each.module === module);
+    const states = pieces.map(({ state }) => state);
     // A request that is still on a queue is held up by flow control, on purpose, or by a stall.
     if (states.includes("queued")) return;
     if (!holder.user || holder.closing || !debtors.has(module)) return;

@@ -96,9 +96,7 @@ export class Prospects {
   #hasPartner({ tab }: Module): boolean {
     return [...installed(true), ...installed(false)]
       .filter((other) => isUsers(other) && other.tab !== tab)
-      .flatMap((
-        other,
-      ) => [...this.#inputs(other), ...sidesOf(other).map((each) => this.#service(each))])
+      .flatMap((other) => this.#inputs(other).concat(sidesOf(other).map(this.#service, this)))
       .some((deeds) => deeds.uses(SERVES, Origin.Kept));
   }
 }
