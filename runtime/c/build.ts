@@ -2,11 +2,12 @@ import { Buffer } from "node:buffer";
 import { resolve } from "node:path";
 import { InputError } from "../model/input_error.ts";
 import { cacheFolder, digestOf, readCache, writeCache } from "./compile/cache.ts";
-import type { Compiled, Input } from "./compile/compile.ts";
+import type { Compiled } from "./compile/compile.ts";
 import { type CFlags, combineFlags, type FileFlags, resolveFlags } from "./compile/flags.ts";
 import { builtInHeaders } from "./compile/headers.ts";
 import { type ToolContext, withTools } from "./compile/llvm.ts";
 import { type HeaderChoice, type Source, SourceReader } from "./compile/sources.ts";
+import type { Input } from "./compile/translator.ts";
 import type { CBuild, CPlatform } from "./wasm/image.ts";
 
 const MAX_LINES = 100_000;

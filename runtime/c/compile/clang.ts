@@ -1,10 +1,9 @@
 /**
- * Running clang's front end, and reading what it says.
+ * Running clang's front end.
  *
  * @module
  */
 import { Buffer } from "node:buffer";
-import { posix } from "node:path";
 import type { CPlatform } from "../wasm/image.ts";
 import { CC1, runTool, type ToolResult } from "./llvm.ts";
 import { BUILT_IN } from "./tool_paths.ts";
@@ -13,19 +12,6 @@ import { BUILT_IN } from "./tool_paths.ts";
 export interface Target {
   readonly platform: CPlatform;
   readonly isProgram: boolean;
-}
-
-/** A message of clang's, and the place that it points at. */
-export interface Remark {
-  readonly path: string;
-  readonly line: number;
-  readonly column: number;
-  readonly message: string;
-}
-
-/** An error, with the notes that follow it. */
-export interface CompileError extends Remark {
-  readonly notes: Remark[];
 }
 
 /** What the vendors' compilers let pass, and clang rejects by default. */
@@ -61,20 +47,4 @@ export function runClang(
     ...["-I", `${BUILT_IN}include`, ...args, "-I", `${BUILT_IN}fallback`],
     ...TOLERATED.map((name) => `-Wno-error=${name}`),
   ], Object.fromEntries(bytes));
-}
-
-/** The errors in clang's output. */
-export function errorsIn(diagnostics: string): CompileError[] {
-  const errors: CompileError[] = [];
-  let notes: Remark[] = [];
-  const remarks = diagnostics.matchAll(
-    /^(\S.*?):(\d+):(\d+): (?:fatal )?(error|warning|note): (.*)/gm,
-  );
-  for (const [, path, line, column, kind, message] of remarks) {
-    const remark = { path: posix.normalize(path), line: +line, column: +column, message };
-    if (kind === "note") notes.push(remark);
-    else notes = [];
-    if (kind === "error") errors.push({ ...remark, notes });
-  }
-  return errors;
 }

@@ -1,10 +1,12 @@
-import { dirname, isAbsolute, posix, relative } from "node:path";
+import { dirname, isAbsolute, posix } from "node:path";
 import { InputError } from "../../model/input_error.ts";
-import { errorsIn, type Remark, runClang, type Target } from "./clang.ts";
-import { type Files, masked } from "./edits.ts";
+import { runClang, type Target } from "./clang.ts";
+import { abridged, displayPath, errorsIn, readable, type Remark } from "./diagnostics.ts";
+import type { Files } from "./edits.ts";
 import { macroName } from "./flags.ts";
-import { INCLUDE, type Source } from "./sources.ts";
-import { BUILT_IN, realPath, toolPath } from "./tool_paths.ts";
+import { type MissingHeader, missingHeaders } from "./missing_headers.ts";
+import type { Source } from "./sources.ts";
+import { BUILT_IN, toolPath } from "./tool_paths.ts";
 import { VendorHeaders } from "./vendor_headers.ts";
 import { Workarounds } from "./workarounds.ts";
 
@@ -28,12 +30,6 @@ export interface Translation {
   readonly notes: readonly string[];
 }
 
-interface MissingHeader {
-  readonly header: string;
-  /** The file and line that include it. */
-  readonly place: string;
-}
-
 const MISSING_HELP = "help: give their folders with -I, or take them as empty with --stub-missing";
 const ORDER_HELP =
   "help: qsafe's kernel has this structure's members in another order; name each, as in .member = value";
@@ -41,7 +37,6 @@ const ORDER_HELP =
 const EMIT_IR = ["-emit-llvm", "-debug-info-kind=limited"];
 const PRELUDE = "/prelude";
 const MAX_TRIES = 24;
-const MAX_ERRORS_SHOWN = 20;
 
 /** Compiles one file to LLVM IR, or throws clang's own errors as an {@link InputError}. */
 export async function compileToIr(source: Source, options: FrontEndOptions): Promise<Translation> {
@@ -77,7 +72,7 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
     }
     const errors = errorsIn(diagnostics);
     if (errors.some(({ message }) => /^'.*' file not found/.test(message))) {
-      const absent = await missingHeaders(source, files, options);
+      const absent = await missingHeaders(source, input, files, options);
       missing.push(...absent);
       shown = absent.length > 0 ? "" : diagnostics;
       if (!options.stubsHeaders || absent.length === 0) break;
@@ -123,30 +118,6 @@ function inputArguments(source: Source, options: FrontEndOptions): string[] {
   ];
 }
 
-/** clang stops at the first header that is missing, unless it is only listing dependencies. */
-async function missingHeaders(
-  source: Source,
-  files: Files,
-  options: FrontEndOptions,
-): Promise<MissingHeader[]> {
-  const args = ["-Eonly", "-MG", "-MT", "all", "-dependency-file", "-"];
-  const { output } = await runClang([...args, ...inputArguments(source, options)], files, options);
-  const words = new TextDecoder().decode(output).match(/(?:\\ |[^\s\\])+/g) ?? [];
-  const paths = words.slice(1).map((word) => word.replaceAll("\\ ", " "));
-  const read = paths.filter((path) => files.has(path));
-  return paths.filter((path) => !path.startsWith("/")).map((header) => {
-    const place = read.flatMap((path) => {
-      const text = files.get(path)!;
-      const directive = [...text.matchAll(INCLUDE)].find(({ 1: quoted, 2: angled, index }) =>
-        (quoted ?? angled) === header && masked(text)[index] === text[index]
-      );
-      if (!directive) return [];
-      return `${displayPath(path, source)}:${text.slice(0, directive.index).split("\n").length}`;
-    })[0];
-    return { header, place: place ?? source.name };
-  });
-}
-
 function uncheckedNotes(assertions: readonly Remark[], source: Source): string[] {
   return [...Map.groupBy(assertions, ({ path }) => displayPath(path, source))].map(
     ([file, group]) => {
@@ -154,26 +125,4 @@ function uncheckedNotes(assertions: readonly Remark[], source: Source): string[]
       return `${file}: note: assertions that do not compile without DEBUG are off, at line ${lines}`;
     },
   );
-}
-
-/** The first errors, each with its notes. */
-function abridged(diagnostics: string): string {
-  const starts = [...diagnostics.matchAll(/^(?:In file included.*\n)*\S.*: error: /gm)];
-  if (starts.length <= MAX_ERRORS_SHOWN) return diagnostics;
-  return `${diagnostics.slice(0, starts[MAX_ERRORS_SHOWN].index)}There are more errors.`;
-}
-
-function readable(diagnostics: string, source: Source): string {
-  return diagnostics.replace(
-    /^(In file included from )?(\/disk\/.*?)(?=:\d+:)/gm,
-    (_, lead = "", path) => lead + displayPath(path, source),
-  );
-}
-
-/** A path in the compiler's output, spelled as the user spelled the source. */
-function displayPath(path: string, source: Source): string {
-  const real = realPath(path);
-  if (real === source.path) return source.name;
-  const near = relative(".", real);
-  return isAbsolute(source.name) || near.length > real.length ? real : near;
 }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { CompileError, Remark } from "./clang.ts";
+import type { CompileError, Remark } from "./diagnostics.ts";
 import { closing, type Edit, type Files, masked, offsetOf } from "./edits.ts";
 import { splitOutside } from "./ir.ts";
 

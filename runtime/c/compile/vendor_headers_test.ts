@@ -108,6 +108,17 @@ Deno.test("a few of a vendor's headers add to qsafe's own", async () => {
   assert.equal(kernel.variables[0].type.size, 16);
 });
 
+Deno.test("a structure that gets two layouts from two sets of headers is pointed out", async () => {
+  const notes = [];
+  await buildText({
+    "vendor/sys/mutex.h": "typedef struct { int words[5]; } kmutex_t;",
+    "unit.h": "struct unit { kmutex_t lock; } unit;",
+    "a.c": '#include <sys/mutex.h>\n#include "unit.h"',
+    "b.c": '#include <sys/ksynch.h>\n#include "unit.h"',
+  }, { ...OPTIONS, onNote: (note) => notes.push(note) });
+  assert.match(notes.at(-1), /struct unit has 20 bytes in .*a.c, but 8 in .*b.c/);
+});
+
 Deno.test("adaptMacros() moves a vendor's own flag off a shared one's bit, and keeps every line", () => {
   const numbers = new Map([["QFULL", 4], ["QNOENB", 2], ["QSAFE", 8]]);
   const macros = new Map([...numbers].map(([name, value]) => [name, ` ${value}`]));

@@ -12,14 +12,9 @@
  */
 import { posix } from "node:path";
 import type { DebugInfo } from "./debug_info.ts";
+import { type Field, fieldOf, namedTypes } from "./declared_types.ts";
 import { closing, type Edit, type Files, offsetOf, withoutDirectives } from "./edits.ts";
-import {
-  type Field,
-  fieldOf,
-  type KernelAbi,
-  namedTypes,
-  type SharedStruct,
-} from "./kernel_abi.ts";
+import type { KernelAbi, SharedStruct } from "./kernel_abi.ts";
 
 /** A definition that is not as the kernel has it. */
 export interface Mismatch {

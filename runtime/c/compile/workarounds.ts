@@ -1,4 +1,4 @@
-import type { CompileError, Remark } from "./clang.ts";
+import type { CompileError, Remark } from "./diagnostics.ts";
 import { applyEdits, type Files } from "./edits.ts";
 import { assertionEdits, OLD_C_MACROS, oldCEdits } from "./old_c.ts";
 import { isBuiltInPath } from "./tool_paths.ts";
