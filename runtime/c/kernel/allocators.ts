@@ -1,15 +1,13 @@
 /**
- * The vendors' allocators of memory and of numbers.
+ * The vendors' allocators of memory.
  *
  * @module
  */
 import { local } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { blockAt, contentsOf, POOL_BYTES } from "../../memory/heap.ts";
-import { fault } from "../../model/complaint.ts";
 import { KM_NOSLEEP, KM_SLEEP } from "../../model/constants.ts";
 import { EINVAL } from "../../model/errno.ts";
-import { running, who } from "../../model/frame.ts";
 import { settings } from "../../model/settings.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { stop } from "../wasm/stop.ts";
@@ -20,8 +18,6 @@ import * as tables from "./tables.ts";
 export type CallBack = (pointer: number, ...words: number[]) => number;
 
 const DDI_FAILURE = -1;
-const VMEM_ALLOC = 1;
-const VMEM_FREE = 2;
 /** The flag of the BSD allocator that asks for zeroed memory. */
 const M_ZERO = 0x100;
 
@@ -36,72 +32,6 @@ const softState = {
   }),
   remove: utility("ddi_soft_state_free", tables.remove),
   fini: utility("ddi_soft_state_fini", tables.destroyTable),
-};
-
-// An arena is a table of spans, whose header leads to a table of what has been allocated from them.
-const allocatedIn = (arena: number): number => tables.headerAt(arena).value;
-
-/** A run of numbers. */
-interface Segment {
-  readonly start: number;
-  readonly size: number;
-}
-
-/** Where vmem_xalloc may put a segment. */
-interface Bounds {
-  readonly alignment: number;
-  readonly phase: number;
-  readonly low: number;
-  readonly high: number;
-}
-
-function segmentsOf(table: number): Segment[] {
-  return tables.entries(table).map(({ key, value }) => ({ start: key >>> 0, size: value >>> 0 }))
-    .sort((a, b) => a.start - b.start);
-}
-
-/** The free segments of an arena, lowest first. */
-function gapsIn(arena: number): Segment[] {
-  const taken = segmentsOf(allocatedIn(arena));
-  return segmentsOf(arena).flatMap((span) => {
-    const end = span.start + span.size;
-    const inside = taken.filter(({ start }) => start >= span.start && start < end);
-    const starts = [span.start, ...inside.map(({ start, size }) => start + size)];
-    return starts.map((start, index) => ({ start, size: (inside[index]?.start ?? end) - start }));
-  }).filter(({ size }) => size > 0);
-}
-
-const arenas = {
-  create: utility("vmem_create", (base: number, size: number): number => {
-    const arena = tables.createTable(tables.createTable());
-    if (size !== 0) tables.insert(arena, base, size);
-    return arena;
-  }),
-  destroy: utility("vmem_destroy", (arena: number): void => {
-    tables.destroyTable(allocatedIn(arena));
-    tables.destroyTable(arena);
-  }),
-  add: utility("vmem_add", tables.insert),
-  allocate: utility("vmem_alloc", (arena: number, size: number, bounds?: Bounds) => {
-    const { alignment = 1, phase = 0, low = 0, high = Infinity } = bounds ?? {};
-    for (const gap of gapsIn(arena)) {
-      const start = Math.ceil((Math.max(gap.start, low) - phase) / alignment) * alignment + phase;
-      if (start + size > Math.min(gap.start + gap.size, high)) continue;
-      tables.insert(allocatedIn(arena), start, size);
-      return start;
-    }
-    return undefined;
-  }),
-  segments: utility("vmem_walk", (arena: number, kinds: number): Segment[] =>
-    [
-      ...kinds & VMEM_ALLOC ? segmentsOf(allocatedIn(arena)) : [],
-      ...kinds & VMEM_FREE ? gapsIn(arena) : [],
-    ].sort((a, b) => a.start - b.start)),
-  spans: utility("vmem_contains", segmentsOf),
-  free: utility("vmem_free", (arena: number, start: number): void => {
-    if (tables.remove(allocatedIn(arena), start | 0) !== undefined) return;
-    fault("use-after-free", `${who()} gives ${running.utility}() ${start}, which is not allocated`);
-  }),
 };
 
 /** A cache's table holds the arguments that it was made with, by position. */
@@ -134,7 +64,7 @@ function checkProcessLevel(name: string): void {
   );
 }
 
-/** Memory, object caches, soft state and number spaces. */
+/** Memory, object caches and soft state. */
 export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Library {
   function duplicate(string: number, flag: number): number {
     const bytes = space.string(string).slice();
@@ -145,7 +75,6 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
   const allocateBsd = (size: number, flags: number): number =>
     (flags & M_ZERO ? ddi.kmem_zalloc : ddi.kmem_alloc)(size, flags & KM_NOSLEEP);
   const free = (memory: number): void => ddi.kmem_free(memory);
-  const allocateId = (ids: number): number => arenas.allocate(ids, 1) ?? -1;
   return {
     // AIX's can fail, and neither vendor's free routine is told a size.
     xmalloc(size): number {
@@ -173,7 +102,7 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
     kmem_arena_alloc: (arena, flags) => allocateBsd(caches.read(arena)[0], flags),
     kmem_arena_varalloc: (arena, size, flags) => (caches.read(arena), allocateBsd(size, flags)),
     kmem_arena_free: free,
-    __qsafe_allocation_of: (pointer) => allocationOf(pointer),
+    __qsafe_allocation_of: allocationOf,
     kmem_maxavail: () => POOL_BYTES,
     ddi_strdup: duplicate,
     strdup: (string) => duplicate(string, KM_SLEEP),
@@ -216,37 +145,5 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
     },
     ddi_get_soft_state: (set, item) => softState.get(set, item),
     ddi_soft_state_free: (set, item) => ddi.kmem_free(softState.remove(set, item) ?? 0),
-
-    vmem_create: (_name, base, size) => arenas.create(base, size),
-    vmem_destroy: (arena) => arenas.destroy(arena),
-    vmem_add: (arena, base, size) => (arenas.add(arena, base, size), base),
-    vmem_alloc: (arena, size) => arenas.allocate(arena, size),
-    vmem_free: (arena, start) => arenas.free(arena, start),
-    vmem_xalloc: (arena, size, alignment, phase, _noCross, low, high) =>
-      arenas.allocate(arena, size, {
-        alignment: alignment || 1,
-        phase,
-        low: low >>> 0,
-        high: high >>> 0 || Infinity,
-      }),
-    vmem_xfree: (arena, start) => arenas.free(arena, start),
-    vmem_size: (arena, kinds) =>
-      arenas.segments(arena, kinds).reduce((sum, { size }) => sum + size, 0),
-    vmem_contains: (arena, first, count) =>
-      arenas.spans(arena).some(({ start, size }) =>
-        first >>> 0 >= start && (first >>> 0) + count <= start + size
-      ),
-    vmem_walk(arena, kinds, visit, argument): void {
-      for (const { start, size } of arenas.segments(arena, kinds)) {
-        callBack(visit, argument, start, size);
-      }
-    },
-    id_space_create: (_name, low, high) => arenas.create(low, high - low),
-    id_space_destroy: (ids) => arenas.destroy(ids),
-    id_alloc: allocateId,
-    id_alloc_nosleep: allocateId,
-    id_allocff: allocateId,
-    id_allocff_nosleep: allocateId,
-    id_free: (ids, id) => arenas.free(ids, id),
   };
 }

@@ -18,6 +18,7 @@ import { kstatRoutines } from "./kstats.ts";
 import { listRoutines } from "./lists.ts";
 import { lockRoutines } from "./locks.ts";
 import { messageHelpers } from "./message_helpers.ts";
+import { modctlRoutines } from "./modctl.ts";
 import { dlpiRoutines, tpiRoutines } from "./primitives.ts";
 import { serviceRoutines, VARIABLES } from "./services.ts";
 import { driverOf, solarisRoutines } from "./solaris.ts";
@@ -25,6 +26,7 @@ import { streamsRoutines } from "./streams.ts";
 import { terminalRoutines } from "./terminals.ts";
 import { threadRoutines } from "./threads.ts";
 import { tru64Routines } from "./tru64.ts";
+import { vmemRoutines } from "./vmem.ts";
 
 /** What the routines need of the code that calls them. */
 export interface Caller {
@@ -72,6 +74,7 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...messageHelpers(space),
     ...listRoutines(space),
     ...allocatorRoutines(space, callBack),
+    ...vmemRoutines(caller),
     ...serviceRoutines(space, callBack),
     ...credentialRoutines(caller),
     ...kstatRoutines(caller),
@@ -79,6 +82,7 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...tpiRoutines(space),
     ...terminalRoutines(space),
     ...installer.routines(),
+    ...modctlRoutines(caller),
     ...solarisRoutines(caller),
     ...tru64Routines(caller),
   };

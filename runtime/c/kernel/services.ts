@@ -1,5 +1,5 @@
 /**
- * The kernel's general services: the console, clocks, copying and device numbers.
+ * The kernel's general services: the console, copying and device numbers.
  *
  * @module
  */
@@ -23,8 +23,8 @@ import {
 import { decodeText } from "../wasm/source_text.ts";
 import type { CallBack } from "./allocators.ts";
 import { seconds } from "./clock.ts";
-import { THREAD_VARIABLES } from "./threads.ts";
 import { callerCredentials, callerPid } from "./credentials.ts";
+import { THREAD_VARIABLES } from "./threads.ts";
 import * as c from "../../model/constants.ts";
 import * as ddi from "../../ddi/mod.ts";
 
@@ -42,7 +42,7 @@ const UCRED = 16;
 /** Nothing is ever paged out here, but pinning may have to wait for a page. */
 const pin = utility("pincode", (): void => checkUserContext());
 
-/** The routines of <sys/systm.h>, <sys/ddi.h>, <sys/syslog.h> and <sys/time.h>. */
+/** The routines of <sys/systm.h>, <sys/ddi.h> and <sys/syslog.h>. */
 export function serviceRoutines(space: AddressSpace, callBack: CallBack): Library {
   /** The bytes depend only on how far the run has got, so a replay gets the same. */
   function fillRandom(buffer: number, size: number): void {

@@ -1,19 +1,18 @@
 /**
- * Solaris's loadable modules and its device tree. Each driver has one node, instance 0.
+ * Solaris's device tree. Each driver has one node, instance 0.
  *
  * @module
  */
 import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { intern, symbolText } from "../../../cpu/symbols.ts";
-import { uninstallStreamtab } from "../../ddi/installing.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkNotInHandler } from "../../guards/context_rules.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { allocate, blockAt, BlockKind, create } from "../../memory/heap.ts";
 import { fault } from "../../model/complaint.ts";
-import { FMNAMESZ, KM_SLEEP } from "../../model/constants.ts";
-import { EINVAL, ENXIO } from "../../model/errno.ts";
+import { KM_SLEEP } from "../../model/constants.ts";
+import { ENXIO } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
 import { Queue } from "../../model/structs.ts";
 import { addMinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
@@ -38,29 +37,22 @@ type DevInfo = ViewOf<typeof DevInfo>;
 
 const DDI_FAILURE = -1;
 const DDI_PROP_NOT_FOUND = 1;
-const MODMAXLINK = 10;
 const CLONE_DEV = 1;
-// The offsets that matter in a modlstrmod or modldrv, an fmodsw, a dev_ops and a cb_ops.
-const LINK_INFO = 4;
-const LINK_SWITCH = 8;
-const F_STR = 12;
-const F_FLAG = 16;
-const DEVO_ATTACH = 20;
-const DEVO_DETACH = 24;
-const DEVO_CB_OPS = 32;
-const CB_STR = 52;
-const CB_FLAG = 56;
 
-const createNode = utility("mod_install", (name: string): number => {
-  const node = create(DevInfo);
-  const bytes = new TextEncoder().encode(`${name}\0`);
-  node.self = node.addr;
-  node.name = intern(name);
-  node.string = allocate(bytes.length, BlockKind.ReadOnly);
-  node.properties = tables.createTable();
-  mem.u8.set(bytes, node.string);
-  return node.addr;
-});
+/** Makes the dev_info of a driver. */
+export const createNode: (name: string) => number = utility(
+  "mod_install",
+  (name: string): number => {
+    const node = create(DevInfo);
+    const bytes = new TextEncoder().encode(`${name}\0`);
+    node.self = node.addr;
+    node.name = intern(name);
+    node.string = allocate(bytes.length, BlockKind.ReadOnly);
+    node.properties = tables.createTable();
+    mem.u8.set(bytes, node.string);
+    return node.addr;
+  },
+);
 
 /** Makes a utility whose first argument is a node. */
 function onNode<A extends unknown[], R>(
@@ -129,9 +121,8 @@ const NODE_ROUTINES: Library = Object.fromEntries(
   }).map(([name, body]) => [name, onNode(name, body)]),
 );
 
-/** The routines of <sys/modctl.h>, and those of <sys/sunddi.h> that work on nodes. */
-export function solarisRoutines(caller: Caller): Library {
-  const { space, variable } = caller;
+/** The routines of <sys/sunddi.h> that work on nodes. */
+export function solarisRoutines({ space, variable }: Caller): Library {
   const root = variable("root_node");
   const createMinor: Routine = (node, name, _type, minor, _nodeType, flags) =>
     createMinorNode(node, space.text(name), minor, flags);
@@ -143,22 +134,9 @@ export function solarisRoutines(caller: Caller): Library {
     space.i32.set([stream, vnode], field >> 2);
     return vnode;
   }
-  /** Serves each link of a modlinkage in turn, until one gives an errno. */
-  const forLinks = (serve: typeof installLink): Routine => (linkage) => {
-    let error = 0;
-    for (let index = 0; index < MODMAXLINK && error === 0; index++) {
-      const link = space.load(linkage + 4 + 4 * index);
-      if (link === 0) break;
-      error = serve(link, caller);
-    }
-    return error;
-  };
   return {
     ...NODE_ROUTINES,
     ...propertyRoutines(space, root),
-    mod_install: forLinks(installLink),
-    mod_remove: forLinks(removeLink),
-    mod_info: () => 1,
     nochpoll: () => ENXIO,
     ddi_no_info: () => DDI_FAILURE,
     ddi_quiesce_not_needed: () => 0,
@@ -212,58 +190,4 @@ function propertyRoutines(space: AddressSpace, root: number): Library {
     ddi_prop_lookup_int64_array: notFound,
     ddi_prop_free: (memory) => ddi.kmem_free(memory),
   };
-}
-
-/** What a link of a modlinkage is for. A plain driver and a miscellaneous module have no streamtab. */
-interface Link {
-  readonly name: string;
-  readonly isDriver: boolean;
-  readonly tab: number;
-  readonly flags: number;
-}
-
-function readLink(link: number, { space, installer, variable }: Caller): Link | undefined {
-  const kind = space.load(link);
-  if (kind === variable("mod_miscops")) return { name: "", isDriver: false, tab: 0, flags: 0 };
-  const entry = space.load(link + LINK_SWITCH);
-  if (kind === variable("mod_strmodops")) {
-    const [tab, flags] = [space.load(entry + F_STR), space.load(entry + F_FLAG)];
-    const ownName = installer.nameIn(tab);
-    return { name: space.text(entry, FMNAMESZ + 1) || ownName, isDriver: false, tab, flags };
-  }
-  if (kind !== variable("mod_driverops")) return undefined;
-  const operations = space.load(entry + DEVO_CB_OPS);
-  const tab = operations && space.load(operations + CB_STR);
-  if (tab === 0) {
-    return { name: space.text(space.load(link + LINK_INFO)), isDriver: true, tab, flags: 0 };
-  }
-  return {
-    name: installer.nameIn(tab),
-    isDriver: true,
-    tab,
-    flags: space.load(operations + CB_FLAG),
-  };
-}
-
-function installLink(link: number, caller: Caller): number {
-  const { space, installer } = caller;
-  const found = readLink(link, caller);
-  if (found === undefined) return EINVAL;
-  const { name, isDriver, tab, flags } = found;
-  if (tab !== 0) {
-    const error = installer.install({ name, isDriver, vendor: "solaris", flags }, tab);
-    if (error !== 0) return error;
-  } else if (isDriver) installer.installPlain();
-  else installer.requests++;
-  if (!isDriver) return 0;
-  const operations = space.load(link + LINK_SWITCH);
-  const [attach, detach] = [DEVO_ATTACH, DEVO_DETACH].map((at) => space.load(operations + at));
-  if (attach !== 0) installer.attachments.push({ name, attach, detach, node: createNode(name) });
-  return 0;
-}
-
-function removeLink(link: number, caller: Caller): number {
-  const found = readLink(link, caller);
-  if (found === undefined) return EINVAL;
-  return found.tab === 0 ? 0 : uninstallStreamtab(found.name, found.isDriver);
 }
