@@ -72,6 +72,22 @@ Deno.test("callout-after-close: a timer that outlives the unloading", async () =
   await clean(popped(arming(true), unloads));
 });
 
+Deno.test("callout-after-close: a thread that outlives the unloading, but not one that is ending", async () => {
+  const worker = (isTold) => {
+    async function work() {
+      k.wakeup(1);
+      await (isTold ? k.delay(0) : k.sleep(2));
+    }
+    async function unload() {
+      k.thread_create(work, 0);
+      await k.sleep(1);
+    }
+    return { callbacks: { work }, unload };
+  };
+  await breaks("callout-after-close", /work\(\) still running/, popped(worker(false), unloads));
+  await clean(popped(worker(true), unloads));
+});
+
 Deno.test("callout-after-close: a lent buffer that outlives the unloading", async () => {
   const lending = (unload) => ({
     unload,

@@ -22,7 +22,7 @@ const DEVO_CB_OPS = 32;
 const CB_STR = 52;
 const CB_FLAG = 56;
 
-/** What a link of a modlinkage is for. A plain driver and a miscellaneous module have no streamtab. */
+/** What a link of a modlinkage is for. A plain driver, a system call and the like have no streamtab. */
 interface Link {
   readonly name: string;
   readonly isDriver: boolean;
@@ -32,14 +32,14 @@ interface Link {
 
 function readLink(link: number, { space, installer, variable }: Caller): Link | undefined {
   const kind = space.load(link);
-  if (kind === variable("mod_miscops")) return { name: "", isDriver: false, tab: 0, flags: 0 };
+  if (kind === 0) return undefined;
   const entry = space.load(link + LINK_SWITCH);
   if (kind === variable("mod_strmodops")) {
     const [tab, flags] = [space.load(entry + F_STR), space.load(entry + F_FLAG)];
     const ownName = installer.nameIn(tab);
     return { name: space.text(entry, FMNAMESZ + 1) || ownName, isDriver: false, tab, flags };
   }
-  if (kind !== variable("mod_driverops")) return undefined;
+  if (kind !== variable("mod_driverops")) return { name: "", isDriver: false, tab: 0, flags: 0 };
   const operations = space.load(entry + DEVO_CB_OPS);
   const tab = operations && space.load(operations + CB_STR);
   if (tab === 0) {

@@ -155,7 +155,9 @@ DDI_DEFINE_STREAM_OPS(ops, nulldev, nulldev, attach, detach, nodev, NULL, D_MP |
 DDI_DEFINE_STREAM_OPS(plain_ops, nulldev, nulldev, plain_attach, nulldev, nodev, NULL, D_MP, NULL);
 static struct modldrv driver = { &mod_driverops, "", &ops };
 static struct modldrv plain = { &mod_driverops, "control", &plain_ops };
-static struct modlinkage linkage = { MODREV_1, { &driver, &plain } };
+static struct mod_ops other_ops;
+static struct modlmisc other = { &other_ops, "a link of another kind" };
+static struct modlinkage linkage = { MODREV_1, { &other, &driver, &plain } };
 
 int _init(void) { return mod_install(&linkage); }
 int _fini(void) { return fault == 'b' ? EBUSY : fault == 'r' ? 0 : mod_remove(&linkage); }
