@@ -33,13 +33,16 @@ interface Link {
 function readLink(link: number, { space, installer, variable }: Caller): Link | undefined {
   const kind = space.load(link);
   if (kind === 0) return undefined;
+  const isModule = kind === variable("mod_strmodops");
+  if (!isModule && kind !== variable("mod_driverops")) {
+    return { name: "", isDriver: false, tab: 0, flags: 0 };
+  }
   const entry = space.load(link + LINK_SWITCH);
-  if (kind === variable("mod_strmodops")) {
+  if (isModule) {
     const [tab, flags] = [space.load(entry + F_STR), space.load(entry + F_FLAG)];
     const ownName = installer.nameIn(tab);
     return { name: space.text(entry, FMNAMESZ + 1) || ownName, isDriver: false, tab, flags };
   }
-  if (kind !== variable("mod_driverops")) return { name: "", isDriver: false, tab: 0, flags: 0 };
   const operations = space.load(entry + DEVO_CB_OPS);
   const tab = operations && space.load(operations + CB_STR);
   if (tab === 0) {
