@@ -62,7 +62,9 @@ export function* worthReporting(
   const ranked = found.toSorted((a, b) => rankOf(a) - rankOf(b));
   for (const finding of keepGoing ? ranked : firstOfEachRule(ranked)) {
     const reported = failures.map((failure) => failure.finding);
-    if (!addsNothing(finding, reported)) yield withLikeness(finding, reported);
+    // A race that is like another need not be shrunk. Any other fault must be, to learn its cause.
+    if (finding.harm === undefined) yield finding;
+    else if (!addsNothing(finding, reported)) yield withLikeness(finding, reported);
   }
 }
 
