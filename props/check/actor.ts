@@ -12,7 +12,7 @@ import { unload } from "../../runtime/streams/unload.ts";
 import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/model/errno.ts";
 import type { Stream } from "../../runtime/model/head_structs.ts";
 import { type Instance, Trait } from "../../runtime/model/kernel_structs.ts";
-import { currentProcess, postSignal } from "../../runtime/os/process.ts";
+import { currentProcess, postSignal, yieldCpu } from "../../runtime/os/process.ts";
 import { instances } from "../../runtime/streams/instance.ts";
 import type { Checks } from "./checks.ts";
 import { currentWorkload } from "./current.ts";
@@ -160,7 +160,7 @@ export class Actor {
       case "sleep":
         return sys.sleepTicks(step.ticks);
       case "interrupt":
-        return sys.interrupt(step.driver);
+        return this.#interrupt(step.driver);
       case "exhaust":
         return this.#exhaust(step.driver, step.minors);
       case "link":
@@ -305,7 +305,13 @@ export class Actor {
       }
       return devices.length > 0;
     });
-    if (isPending && !batched) return this.#sys.interrupt(TEST_DRIVER);
+    if (isPending && !batched) return this.#interrupt(TEST_DRIVER);
+  }
+
+  /** Raises an interrupt, and gives up the CPU so that what it sets going can come before the next step. */
+  async #interrupt(driver: string): Promise<void> {
+    await this.#sys.interrupt(driver);
+    await inKernel(yieldCpu);
   }
 
   async #read(fd: number, size: number | undefined): Promise<void> {
@@ -326,7 +332,7 @@ export class Actor {
     if (step.interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
     if (!step.transparent) {
       const answer = await this.#sys.ioctl(fd, s.I_STR, { command, data });
-      if (workloadState.answeredStep !== workloadState.step) workloadState.accepted = command;
+      if (workloadState.answeredAfter !== workloadState.step + 1) workloadState.accepted = command;
       return offer(answer.value, ...wordsIn(answer.data.subarray(0, 4)));
     }
     const buffer = new Uint8Array(Math.max(USER_BUFFER_BYTES, data?.length ?? 0));

@@ -74,6 +74,15 @@ Deno.test("an ioctl is refused, or acknowledged: at once, or after its caller ha
   assert.equal(new Set(await heard({ reply }, { ...ioctl, twin: true })).size, 2);
 });
 
+Deno.test("what the last step has the driver send comes up before the stream closes", async () => {
+  let seen = 0;
+  const put = (_: Queue, mp: Message) => (seen++, q.freemsg(mp));
+  const rig = await bootRig([q.module({ name: "m", ...AIX, read: { put } })]);
+  const receive: WorkloadStep = { do: "receive", message: { type: q.M_DATA, data: 1 }, count: 1 };
+  await rig.perform([{ do: "open", driver: "qtest", push: ["m"] }, receive]);
+  assert.equal(seen, 1);
+});
+
 const driver = <S>(rest: Omit<Declaration<S>, "name">) => q.driver({ name: "d", ...AIX, ...rest });
 const OPEN: WorkloadStep = { do: "open", driver: "d", push: [] };
 

@@ -142,7 +142,7 @@ const expire = utility(`${TEST_DRIVER}_expire`, (): void => {
 /** Sends an answer upstream, now or later. */
 function answer(device: Instance, mp: Message): void {
   const unit = unitOf(device);
-  workloadState.answeredStep = workloadState.step;
+  workloadState.answeredAfter = workloadState.step + 1;
   if (!settingsOf(unit).late) return sendUp(device.rq, mp);
   if (unit.held === null) {
     const routine = findRoutine(expire)!;

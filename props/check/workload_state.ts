@@ -26,8 +26,8 @@ const WorkloadState = unwatchedStruct("check_board", {
   beats: i32,
   /** Counts the messages that have reached the test driver. */
   arrivals: i32,
-  /** The step during which the test driver last made an answer. */
-  answeredStep: i32,
+  /** How many steps had begun when the test driver last made an answer. */
+  answeredAfter: i32,
   /** The latest ioctl command that the code under test has accepted by itself, or 0. */
   accepted: i32,
   /** Nobody is left to end a wait, so no process may begin one. */

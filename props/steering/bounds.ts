@@ -119,9 +119,10 @@ export function withinBounds(workload: Workload, { subjects, own }: Vocabulary):
   const names: string[][] = [];
   return mapSteps(workload, (step) => {
     if (own.onlyMine) {
-      // What was looped back would be a message going up that the user has not listed.
+      // What was looped back or answered would be a message going up that the user has not listed.
       const loops = "mode" in step && (step.mode === "loop" || step.mode === "dup");
-      return loops ? { ...step, mode: "sink" } : step;
+      if (loops) step = { ...step, mode: "sink" } as WorkloadStep;
+      return "provider" in step ? { ...step, provider: undefined } : step;
     }
     if (step.do === "open") names[step.stream ?? 0] = [step.driver, ...step.push];
     if (step.do === "push") names[step.stream ?? 0]?.push(step.module);

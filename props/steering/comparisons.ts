@@ -37,6 +37,7 @@ enum Probe {
 
 const LONGEST_STRING = 64;
 const RECENT_READS = 6;
+const RECENT_FIELDS = 3;
 const LONGEST_COPY = 128;
 /** A larger variable is a table, whose fields are known by their names. */
 const SMALL_VARIABLE = 64;
@@ -63,6 +64,8 @@ export interface Comparison {
   fresh: number;
   /** The field of the module's own that was read since then, if one was. */
   field?: string;
+  /** The last few different fields that the step has read, the newest first. */
+  fields: readonly string[];
   /** The last read was of a message's type. */
   isOfHeader: boolean;
 }
@@ -137,6 +140,7 @@ class Study {
   #reads: Read[] = [];
   #fresh = 0;
   #field: string | undefined;
+  #fields: string[] = [];
   #isOfHeader = false;
   /** Where each byte of the module's state may have come from: the read that came just before its write. */
   readonly #copies = new Map<number, Required<Read>>();
@@ -144,7 +148,13 @@ class Study {
   read(address: number, size: number, field: string | undefined): void {
     const offset = offsetInMessage(address);
     this.#isOfHeader = offset !== undefined && offset < 0 && size === 1;
-    this.#field = field ?? this.#field;
+    if (field !== undefined) {
+      this.#field = field;
+      this.#fields = [field, ...this.#fields.filter((each) => each !== field)].slice(
+        0,
+        RECENT_FIELDS,
+      );
+    }
     const copy = this.#copies.get(address);
     const read = offset !== undefined && offset >= 0 ? { offset, size } : copy && { ...copy, size };
     if (read === undefined) return;
@@ -154,6 +164,8 @@ class Study {
   }
 
   write(address: number, size: number): void {
+    // The statement that read the field has ended.
+    this.#field = undefined;
     const [last] = this.#reads;
     for (let at = 0; at < Math.min(size, LONGEST_COPY); at++) {
       if (last === undefined || at >= last.size) this.#copies.delete(address + at);
@@ -162,15 +174,23 @@ class Study {
   }
 
   compare(test: number, left: number, right: number, step: number): void {
-    if (step !== this.#step) this.#reads = this.#reads.slice(0, this.#fresh);
-    const [reads, fresh, field, isOfHeader] = [
-      this.#reads,
-      this.#fresh,
-      this.#field,
-      this.#isOfHeader,
-    ];
-    this.seen.comparisons.push({ test, left, right, step, reads, fresh, field, isOfHeader });
-    [this.#step, this.#fresh, this.#field, this.#isOfHeader] = [step, 0, undefined, false];
+    if (step !== this.#step) {
+      this.#step = step;
+      this.#reads = this.#reads.slice(0, this.#fresh);
+      this.#fields = this.#field === undefined ? [] : [this.#field];
+    }
+    this.seen.comparisons.push({
+      test,
+      left,
+      right,
+      step,
+      reads: this.#reads,
+      fresh: this.#fresh,
+      field: this.#field,
+      fields: this.#fields,
+      isOfHeader: this.#isOfHeader,
+    });
+    [this.#fresh, this.#field, this.#isOfHeader] = [0, undefined, false];
   }
 }
 

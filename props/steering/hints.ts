@@ -44,15 +44,22 @@ const TRIES_AT_ONCE = 8;
 const MOST_TRIES = 20;
 /** How many different pairs of operands of one test are looked at in one step: a table has many. */
 const MOST_PAIRS = { equal: 96, order: 2, switch: 2 };
-/** How many values one test may ask for, over the whole search, once both its ways have been taken. */
-const MOST_ASKED = 96;
+/** The most values that one lookup is tried with. It is prime, so that those of a table seldom collide. */
+const MOST_SOUGHT = 389;
 /** An operand that must be below this bound may be the index of a table, so all its values are tried. */
 const LARGEST_TABLE = 64;
 /** Two pointers that are closer than this may be the ends of a message. */
 const NEAR_BYTES = 2048;
 /** Blocks are counted only up to this many. */
 const LARGE_STRETCH = 24;
+/** A stretch of this many is worth trying fields that were not themselves tested. */
+const WORTH_A_GUESS = 3;
 const COMPLAINS = /assfail|panic|assert|cmn_err/i;
+
+/** Whether a test may be part of a search through a table or a list. */
+export function isLookup({ kind, isConstant, isPointer }: CTest): boolean {
+  return kind === "equal" && !isConstant && !isPointer;
+}
 
 /** The values that could turn a test the other way, given that the operand was `value`. */
 function flips({ kind, mask = -1 }: CTest, value: number, other: number): number[] {
@@ -66,6 +73,22 @@ function flips({ kind, mask = -1 }: CTest, value: number, other: number): number
   return [...new Set(wanted.map((each) => value & ~mask | each & mask))];
 }
 
+const pointedTo = new WeakMap<Code, number[]>();
+
+/** The first blocks of the functions that no code names, and that only a table can lead to. */
+function calledByPointer(code: Code): number[] {
+  if (!pointedTo.has(code)) {
+    const named = new Set(code.blocks.flatMap(({ calls }) => calls));
+    const isFirst = (block: number): boolean =>
+      code.blocks[block - 1]?.function !== code.blocks[block].function;
+    pointedTo.set(
+      code,
+      [...code.blocks.keys()].filter((block) => isFirst(block) && !named.has(block)),
+    );
+  }
+  return pointedTo.get(code)!;
+}
+
 /** Finds the hints of one script. */
 class Hinter {
   readonly hints: Hints = { candidates: [], needs: [], values: [] };
@@ -74,6 +97,8 @@ class Hinter {
   readonly #code: Code;
   readonly #corpus: Corpus;
   readonly #reached: ReadonlySet<number>;
+  /** Added to the aims of a table's entries, so that they are tried again once the way to them is open. */
+  readonly #round: string;
   readonly #aims = new Set<string>();
 
   constructor(
@@ -88,6 +113,9 @@ class Hinter {
     this.#code = code;
     this.#corpus = corpus;
     this.#reached = reached;
+    this.#round = String(
+      calledByPointer(code).find((block) => reached.has(block) && !corpus.owned.has(block)) ?? "",
+    );
   }
 
   #isUnreached(block: number): boolean {
@@ -183,16 +211,16 @@ class Hinter {
     if (sources.length === 0) return;
     const changes = (wanted: number): [number, WorkloadStep | undefined][] =>
       sources.map((each) => [each.index, each.with(wanted)]);
-    const isLookup = test.kind === "equal" && !test.isConstant && value !== other;
+    const isSought = isLookup(test) && value !== other;
     for (const { value: wanted, target } of this.#wishes(test, value, other)) {
       const isSettled = test.cases === undefined && blocks[test.block].successors.length > 1;
-      if (target === undefined && isSettled && !isLookup) continue;
+      if (target === undefined && isSettled && !isSought) continue;
       // Aims are named by the bits that are tested, since the rest differ from script to script.
-      const name = test.isConstant || test.cases || isLookup
+      const name = test.isConstant || test.cases || isSought
         ? wanted & (test.mask ?? -1)
         : wanted - other;
-      const aim = `${id}=${isLookup ? (name >>> 0) % (MOST_ASKED * 4 + 5) : name}`;
-      this.#suggest(aim, changes(wanted), { target, match: isLookup ? [id, wanted] : undefined });
+      const aim = `${id}=${isSought ? `${(name >>> 0) % MOST_SOUGHT} ${this.#round}` : name}`;
+      this.#suggest(aim, changes(wanted), { target, match: isSought ? [id, wanted] : undefined });
       if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
     }
     if (test.kind !== "order" || !test.isConstant) return;
@@ -201,7 +229,7 @@ class Hinter {
     const isIndex = first.kind !== "length" && !first.isTrusted && other > 1 &&
       other <= LARGEST_TABLE;
     for (let index = 0; isIndex && index <= other; index++) {
-      this.#suggest(`${id}[${index}]`, [[first.index, first.with(index)]]);
+      this.#suggest(`${id}[${index}]${this.#round}`, [[first.index, first.with(index)]]);
     }
   }
 
@@ -224,16 +252,28 @@ class Hinter {
     this.#suggest(`${id} ends`, changes, { target });
   }
 
-  compare(comparison: Comparison): void {
-    const { test: id, left, right, step, field } = comparison;
-    const test = this.#code.tests[id];
-    const { successors } = this.#code.blocks[test.block];
-    for (const target of field !== undefined && successors.length > 1 ? successors : []) {
-      const isNoted = this.hints.needs.some((need) => need.target === target);
-      if (this.#isUnreached(target) && !isNoted) {
-        this.hints.needs.push({ target, size: this.#sizeBehind(target), field: field!, step });
+  /** Notes the fields that may stand in the way: the one that was tested, or those that a helper read. */
+  #noteNeeds({ test, step, field, fields }: Comparison): void {
+    const { successors, externals, calls } = this.#code.blocks[this.#code.tests[test].block];
+    const isKernels = externals !== undefined && externals.length > 0 && calls.length === 0;
+    for (const target of successors.length > 1 ? successors : []) {
+      if (!this.#isUnreached(target) || this.hints.needs.some((need) => need.target === target)) {
+        continue;
       }
+      const size = this.#sizeBehind(target);
+      const suspects = field !== undefined
+        ? [field]
+        : isKernels || size < WORTH_A_GUESS
+        ? []
+        : fields;
+      this.hints.needs.push(...suspects.map((field) => ({ target, size, field, step })));
     }
+  }
+
+  compare(comparison: Comparison): void {
+    const { test: id, left, right } = comparison;
+    const test = this.#code.tests[id];
+    this.#noteNeeds(comparison);
     if (test.isPointer) return this.#tryPointers(comparison);
     // A workload that held the filler of unset memory would look as though the module had leaked it.
     if (comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
@@ -291,8 +331,8 @@ export interface Evidence {
   features: ReadonlySet<number>;
   /** The serial of each step's first message. */
   serials: readonly number[];
-  /** The step during which the test driver last made an answer. */
-  answeredStep: number;
+  /** How many steps had begun when the test driver last made an answer. */
+  answeredAfter: number;
 }
 
 /** What is known of the code under test. `constants` are the numbers that its TypeScript compares with. */

@@ -12,7 +12,7 @@ import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
 import { type Candidate, type Corpus, type Fact, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
-import { type Evidence, hintsOf, type Program } from "./hints.ts";
+import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
 import { flattened, leftOpen, type Steps } from "./scripts.ts";
@@ -202,12 +202,14 @@ export class Learner {
     this.#keep(steps, features, evidence);
   }
 
-  /** Queues the hints of a script that is not kept: those for its target, and any names that it looks up. */
+  /** Queues the hints of a script that is not kept: those for its target, and for what it looks up. */
   #hintAt(target: number | undefined, steps: Steps, evidence: Evidence): void {
     if (this.#program.vocabulary.own.guess === false) return;
     const { blocks, tests } = this.#program.code;
     const comparisons = evidence.observations.comparisons
-      .filter(({ test }) => blocks[tests[test].block].successors.includes(target!));
+      .filter(({ test }) =>
+        blocks[tests[test].block].successors.includes(target!) || isLookup(tests[test])
+      );
     const observations = { ...evidence.observations, comparisons, reads: [] };
     const { candidates } = hintsOf(
       steps,
@@ -215,7 +217,9 @@ export class Learner {
       this.#program,
       this.#corpus,
     );
-    for (const each of candidates) this.#learn({ candidate: { ...each, isMinimal: false } });
+    for (const each of candidates) {
+      this.#learn({ candidate: { ...each, isMinimal: false, canWait: false } });
+    }
   }
 
   /** Keeps a script, and queues the candidates that follow from it. */
@@ -229,7 +233,7 @@ export class Learner {
     const entry = { steps, features, needs, writes, changesState };
     const name = hashOf(JSON.stringify(steps));
     this.#learn({ entry });
-    const asksDriver = evidence.answeredStep >= leftOpen(steps).length - 1;
+    const asksDriver = evidence.answeredAfter >= leftOpen(steps).length;
     stressesOf(steps, asksDriver).forEach((steps, attempt) =>
       this.#learn({ candidate: { steps, aim: `stress ${name}`, attempt } })
     );
@@ -300,7 +304,7 @@ export class Learner {
     const { subject } = this.#generators[(before - FIRST_REPETITION) / runs] ?? {};
     if (subject && !isBlind) {
       yield* this.#run({
-        script: opening(subject, this.#program.vocabulary),
+        script: opening(subject),
         repeat: MANY_REPEATS,
       });
     }

@@ -203,7 +203,7 @@ export class Mutator {
     const own = this.#generatorOf(steps, last.stream ?? 0);
     return this.#materials.dice.some(this.#generators.filter((each) => each !== own), 2)
       .flatMap(({ subject }) => {
-        const open = opening(subject, this.#materials.vocabulary);
+        const open = opening(subject);
         return [[...open, ...continuing(0, [last])], [...open, ...apartFrom(open, steps)]];
       });
   }
@@ -292,7 +292,7 @@ export class Mutator {
     return sideBySide(setup, dice.oneIn(2) ? scripts : scripts.reverse());
   }
 
-  /** A workload in which the end of a kept script meets another process's close, pop or unlink. */
+  /** A workload in which the end of a kept script meets another process's close, pop, unlink or ioctl. */
   ambush(): Workload {
     const { dice } = this.#materials;
     const kept = this.#entry().steps;
@@ -300,6 +300,11 @@ export class Mutator {
     const cut = Math.max(1, steps.length - dice.of([1, 1, 1, 2, 3]));
     let setup = steps.slice(0, cut);
     let tail = cut < steps.length ? steps.slice(cut) : this.#sequel(setup);
+    const { ioctls } = this.#materials.corpus;
+    if (ioctls.length > 0 && dice.oneIn(3)) {
+      // An ioctl can take away what the tail is using, as a close can.
+      return sideBySide(setup, [tail, continuing(this.#streamIn(setup), [dice.of(ioctls)])]);
+    }
     const others = (): number[] =>
       streamsOf(setup).filter((each) => !streamsOf(tail).includes(each));
     // A close is not the last while the tail has the stream, so the two need a stream each.

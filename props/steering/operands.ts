@@ -161,6 +161,16 @@ function numberSources({ index, step }: Input, value: number, reads: readonly Re
     : [];
 }
 
+/** Some reads, after the one field that they make up, if they are of two or four bytes in a row. */
+function assembled(reads: readonly Read[]): Read[] {
+  const offsets = reads.filter(({ size, step }) => size === 1 && step === undefined).map((
+    { offset },
+  ) => offset);
+  const [offset, size] = [Math.min(...offsets), offsets.length];
+  const isField = (size === 2 || size === 4) && Math.max(...offsets) === offset + size - 1;
+  return [...isField ? [{ offset, size }] : [], ...reads];
+}
+
 /** Where an operand of a comparison may have come from, the likeliest first. */
 export function sourcesOf(
   inputs: readonly Input[],
@@ -187,7 +197,7 @@ export function sourcesOf(
     lengthSources(input, (length) => length === value ? 0 : undefined)
   );
   const numbers = active.flatMap((input) => numberSources(input, value, reads));
-  const direct = [...command, ...among(reads.slice(0, fresh))];
+  const direct = [...command, ...among(assembled(reads.slice(0, fresh)))];
   if (direct.length > 0) return [...direct, ...numbers, ...value === 0 ? [] : lengths];
   // What a step has left in the module's state is known only by its value.
   const stored = latestFirst.flatMap((input) => sourcesAnywhere(input, value));
@@ -195,7 +205,7 @@ export function sourcesOf(
   return [
     ...lengths,
     ...numbers,
-    ...field === undefined ? among(reads.slice(fresh)) : [],
+    ...among(reads.slice(fresh)),
     ...stored,
   ];
 }

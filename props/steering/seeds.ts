@@ -52,9 +52,9 @@ function ioctl(command: number): WorkloadStep {
 }
 
 /** The plainest way to reach a module or driver. With `device`, a multiplexor gets a stream below it too. */
-export function opening(subject: Subject, { own }: Vocabulary, device?: Device): Steps {
+export function opening(subject: Subject, device?: Device): Steps {
   const { name, isDriver } = subject;
-  const settings: Device = { provider: own.onlyMine ? undefined : "any", ...device };
+  const settings: Device = { provider: "any", ...device };
   if (!isDriver) {
     return [{ do: "open", driver: TEST_DRIVER, push: [name, UPPER_MODULE], ...settings }];
   }
@@ -70,9 +70,9 @@ export function seedsFor(
 ): Steps[] {
   const { name, isDriver, isMultiplexor, canUnload } = subject;
   const { own } = vocabulary;
-  const above = (...steps: Steps): Steps => [...opening(subject, vocabulary), ...steps];
+  const above = (...steps: Steps): Steps => [...opening(subject), ...steps];
   const below = (device: Device, ...steps: Steps): Steps[] =>
-    isDriver && !isMultiplexor ? [] : [[...opening(subject, vocabulary, device), ...steps]];
+    isDriver && !isMultiplexor ? [] : [[...opening(subject, device), ...steps]];
   const unload: WorkloadStep = { do: "unload", name };
   const commands = constants.filter((each) => each !== 0 && !isHeadCommand(each));
   const general = [

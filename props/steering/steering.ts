@@ -116,7 +116,7 @@ export class Steering {
       evidence: () => ({
         observations: this.#log.study(),
         features: new Set(features),
-        answeredStep: workloadState.answeredStep,
+        answeredAfter: workloadState.answeredAfter,
         serials: Array.from({ length: SERIALS_KEPT }, (_, at) => workloadState.serials.get(at)),
       }),
       matched: (test, value) => this.#log.matched(test, value),

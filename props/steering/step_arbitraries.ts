@@ -9,7 +9,6 @@ import type { Subject, Vocabulary } from "../check/subjects.ts";
 import {
   type DeviceMode,
   type OpenStep,
-  type Provider,
   type Shape,
   TEST_DRIVER,
   UPPER_MODULE,
@@ -39,16 +38,14 @@ const MINORS = fc.constantFrom<(number | null)[]>(
 );
 
 /** The settings of the test driver. */
-function deviceSettings({ own }: Vocabulary): Record<string, fc.Arbitrary<unknown>> {
-  return {
-    mode: MODES,
-    direct: sometimes(3, true),
-    tight: sometimes(2, true),
-    provider: fc.constant<Provider | undefined>(own.onlyMine ? undefined : "any"),
-    late: sometimes(4, true),
-    reply: sometimes(3, { value: 0 }),
-  };
-}
+const DEVICE = {
+  mode: MODES,
+  direct: sometimes(3, true),
+  tight: sometimes(2, true),
+  provider: fc.constant("any" as const),
+  late: sometimes(4, true),
+  reply: sometimes(3, { value: 0 }),
+};
 
 function simple(name: "close" | "pop" | "poll" | "unlink" | "drain"): fc.Arbitrary<WorkloadStep> {
   return fc.constant({ do: name });
@@ -75,8 +72,7 @@ function several(step: fc.Arbitrary<WorkloadStep>): fc.Arbitrary<WorkloadStep[]>
 }
 
 /** The ways to open a stream for a module or driver. */
-export function openSteps(subject: Subject, vocabulary: Vocabulary): fc.Arbitrary<OpenStep> {
-  const { subjects, own } = vocabulary;
+export function openSteps(subject: Subject, { subjects, own }: Vocabulary): fc.Arbitrary<OpenStep> {
   const modules = subjects.filter(({ isDriver }) => !isDriver).map(({ name }) => name);
   const drivers = subjects.filter(({ isDriver }) => isDriver).map(({ name }) => name);
   const needsUpper = own.invariants !== undefined || own.down !== undefined;
@@ -93,17 +89,16 @@ export function openSteps(subject: Subject, vocabulary: Vocabulary): fc.Arbitrar
       : fc.constantFrom(...drivers, ...Array(1 + 3 * drivers.length).fill(TEST_DRIVER)),
     push: fc.tuple(...layers).map((names) => names.filter((name) => name !== undefined)),
     nonblock: sometimes(2, true),
-    ...subject.isDriver ? { tight: sometimes(2, true) } : deviceSettings(vocabulary),
+    ...subject.isDriver ? { tight: sometimes(2, true) } : DEVICE,
   });
 }
 
 /** The ways to link a stream below a multiplexor. The user's other code may be on that stream. */
-export function linkSteps(vocabulary: Vocabulary): fc.Arbitrary<WorkloadStep> {
-  const { subjects } = vocabulary;
+export function linkSteps({ subjects }: Vocabulary): fc.Arbitrary<WorkloadStep> {
   const modules = subjects.filter(({ isDriver }) => !isDriver).map(({ name }) => [name]);
   const drivers = subjects.filter((each) => each.isDriver && !each.isMultiplexor);
   return step("link", {
-    ...deviceSettings(vocabulary),
+    ...DEVICE,
     ...modules.length > 0 && { push: sometimes(3, ...modules) },
     ...drivers.length > 0 && { driver: sometimes(3, ...drivers.map(({ name }) => name)) },
   });

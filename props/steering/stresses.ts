@@ -9,6 +9,7 @@ import {
   type Device,
   type DeviceMode,
   type IoctlStep,
+  type MessageStep,
   streamsOf,
   type WorkloadStep,
 } from "../check/workload.ts";
@@ -46,26 +47,42 @@ export function overtaken(steps: Steps, at: number, meanwhile: Steps): Steps {
   return withDevices(steps, { late: true }).toSpliced(at, 1, ioctl, ...meanwhile, ...rests, drain);
 }
 
+/** Floods of a message; and, if it comes up, a hangup straight behind it. */
+function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
+  const flood = flooded(before, { ...last, count: FLOOD_COUNT }, "stall");
+  if (last.do === "write" || last.message.type === M_HANGUP) return [flood];
+  const hangup: WorkloadStep = {
+    do: "receive",
+    message: { type: M_HANGUP },
+    count: 1,
+    stream: last.stream,
+  };
+  return [flood, [...before, { ...last, batched: true }, hangup]];
+}
+
+/** Every other way in which the driver could answer what a script has asked it. */
+function answerStresses(steps: Steps): Steps[] {
+  const [at, last] = [steps.length - 1, steps.at(-1)!];
+  const answers: Device[] = [{ provider: "terminal" }, { reply: { value: 0 } }, { failing: true }];
+  const others = answers.map((settings) => withDevices(steps, settings));
+  const teardown = renumbered([...POP_ALL, { do: "close" }], () => last.stream ?? 0);
+  const late = withDevices(steps, { late: true });
+  if (last.do !== "ioctl") return [...others, [...late, ...teardown]];
+  return [
+    ...others,
+    late.with(at, { ...last, twin: true }),
+    overtaken(steps, at, [{ ...last, interrupted: true }, last]),
+    overtaken(steps, at, teardown),
+  ];
+}
+
 /** The stresses that every kept script is put through. `asksDriver` is whether its last step did. */
 export function stressesOf(script: Steps, asksDriver: boolean): Steps[] {
   const steps = leftOpen(script);
-  const [at, last] = [steps.length - 1, steps.at(-1)];
-  if (last !== undefined && "message" in last) {
-    const flood = flooded(steps.slice(0, at), { ...last, count: FLOOD_COUNT }, "stall");
-    if (last.do === "write" || last.message.type === M_HANGUP) return [flood];
-    const hangup = {
-      do: "receive" as const,
-      message: { type: M_HANGUP },
-      count: 1,
-      stream: last.stream,
-    };
-    return [flood, steps.toSpliced(at, 1, { ...last, batched: true }, hangup)];
-  }
-  if (last?.do !== "ioctl" || !asksDriver) return [];
-  const teardown = renumbered([...POP_ALL, { do: "close" }], () => last.stream ?? 0);
+  const last = steps.at(-1);
+  if (last === undefined) return [];
   return [
-    withDevices(steps, { late: true }).with(at, { ...last, twin: true }),
-    overtaken(steps, at, [{ ...last, interrupted: true }, last]),
-    overtaken(steps, at, teardown),
+    ..."message" in last ? messageStresses(steps.slice(0, -1), last) : [],
+    ...asksDriver ? answerStresses(steps) : [],
   ];
 }

@@ -155,16 +155,15 @@ function tweakMessage(materials: Materials, step: MessageStep): Partial<MessageS
   );
 }
 
-function tweakDevice({ dice, vocabulary }: Materials, device: Device): Device {
-  const mayAnswer = vocabulary.own.onlyMine ? 0 : 1;
+function tweakDevice({ dice }: Materials, device: Device): Device {
   return dice.weighted<Device>(
     [2, { mode: dice.of(DEVICE_MODES) }],
     [1, { direct: !device.direct || undefined }],
     [1, { tight: !device.tight || undefined }],
     [2, { late: !device.late || undefined }],
     [2, { reply: { value: 0, data: dice.oneIn(2) ? [0, 0, 0, 0] : undefined } }],
-    [4 * mayAnswer, { provider: dice.of(PROVIDERS), ready: dice.oneIn(2) || undefined }],
-    [mayAnswer, { provider: device.provider ?? "any", failing: true }],
+    [4, { provider: dice.of(PROVIDERS), ready: dice.oneIn(2) || undefined }],
+    [1, { provider: device.provider ?? "any", failing: true }],
   );
 }
 

@@ -35,12 +35,14 @@ export function unblockings(entry: Entry, { entries, owned, attempts }: Corpus):
   const others = entries.filter((each) => each !== entry).reverse();
   // Of the scripts that one test has blocked, the latest has got furthest.
   const blocked = new Map(
-    entries.flatMap((each) => each.needs.map((need) => [need.target, { each, need }])),
+    entries.flatMap((each) =>
+      each.needs.map((need) => [`${need.target} ${need.field}`, { each, need }])
+    ),
   );
   return [...blocked.values()].filter(({ need }) => !owned.has(need.target)).flatMap(
     ({ each, need }) => {
       const { target, field, size } = need;
-      const aim = `unblock ${target}`;
+      const aim = `unblock ${target} ${field}`;
       const earlier = attempts.get(aim) ?? 0;
       const isNew = each === entry && earlier === 0;
       return (isNew ? others : each === entry ? [] : [entry]).filter((writer) =>
