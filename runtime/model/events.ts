@@ -77,9 +77,9 @@ export enum KernelEvent {
   Noenable,
   /** The kernel sees a rule broken. a: the symbol of its name; b: the freed block that was used, or 0. */
   Complaint,
-  /** Comes just before the Put of an M_IOCDATA that tells of a failed copy. a: message. */
+  /** Never logged. It keeps the later numbers as they are in saved cores. */
   CopyFailed,
-  /** Comes just before the Put of an ioctl, an answer or a copy message. a: message; b: its ioc_id; c: 1 if it tells of a failed copy. */
+  /** Comes just before the Put of an ioctl, an answer or a copy message. a: message; b: its ioc_id. */
   IoctlSent,
   /** A memory barrier. a: Barrier bits. */
   Barrier,
