@@ -87,7 +87,9 @@ export class KernelCode {
 
   /** The address of a kernel variable. */
   variable(name: string): number {
-    return this.#variables + VARIABLE_BYTES * VARIABLE_NAMES.indexOf(name);
+    // A table of operations is known by its address, so every CPU uses the first one's.
+    const first = name.endsWith("ops") ? REGIONS.stacks.start : this.#variables;
+    return first + VARIABLE_BYTES * VARIABLE_NAMES.indexOf(name);
   }
 
   /** Starts a run. The image's own variables come back with the heap. */
