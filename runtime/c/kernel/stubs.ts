@@ -12,6 +12,7 @@ import {
 } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
 import { clearUnset } from "../../memory/unset.ts";
+import { running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { exceedStub } from "../../model/missing.ts";
 import type { StandIns } from "../wasm/externals.ts";
@@ -35,6 +36,9 @@ export class KernelStubs implements StandIns {
   }
 
   call({ name }: CExternal, words: readonly number[], wantsMemory: boolean): number {
+    // Where the kernel itself calls the stub with a message, nothing else would pass that on.
+    const isProcedure = running.frame?.routine.name === name;
+    if (isProcedure && blockAt(words[1])?.kind === BlockKind.Message) exceedStub(name);
     // The real routine may keep or free what it is given, and may fill in a variable.
     for (const word of words) {
       const block = blockAt(word);

@@ -33,6 +33,10 @@ Deno.test("a run that needs more than a stub gives ends with no finding", async 
   for (const byte of "nbv") assert.deepEqual(resultOf(await send(byte)), ["Fault"]);
 });
 
+Deno.test("a stub cannot stand in for a routine that the kernel gives a message", async () => {
+  assert.deepEqual(resultOf(await send("w", { platform: "solaris" })), ["Fault"]);
+});
+
 Deno.test("a missing lock ends the run that takes it, and its stub can be taken", async () => {
   assert.deepEqual(resultOf(await send("l", { stubMissing: false })), ["Fault"]);
   assert.deepEqual(resultOf(await send("l")), ["Quiet"]);

@@ -12,6 +12,7 @@ extern struct board *acme_find(int), *acme_none(void);
 extern long long acme_clock(void);
 extern void *acme_alloc(int), acme_send(mblk_t *), acme_ask(struct board **);
 extern mblk_t *acme_message(void);
+extern void acme_write(queue_t *, mblk_t *);
 
 static int wput(queue_t *q, mblk_t *mp)
 {
@@ -41,6 +42,9 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'b':
 		qreply(q, acme_message());
 		break;
+	case 'w':
+		qwriter(q, mp, acme_write, PERIM_INNER);
+		return 0;
 	case 'l':
 		mutex_enter(&acme_lock);
 		mutex_exit(&acme_lock);
