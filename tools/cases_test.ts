@@ -7,6 +7,10 @@ import { holds, isFaulty, readCases, tryCase } from "./cases.ts";
 const SAMPLES = {
   "modules/examples/c": /^check/,
   "modules/examples/check": /\.c$|GLOBAL_TOTAL|PUTBQ_URGENT|OPEN_QUIETLY/,
+  "tools/testdata/loading": /net_headers|cflags|strangers\.c$/,
+  "tools/testdata/kernel": /handshake\.c$|UNLOAD_ANYWAY|NO_BARRIER|sweeper\.c$/,
+  "tools/testdata/verdicts": /tally\.c$|politenak\.c$|reject/,
+  "tools/testdata/depth": /FREE_EARLY|BY_TABLE/,
 };
 
 for (const [folder, sample] of Object.entries(SAMPLES)) {
