@@ -16,13 +16,11 @@ import { running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { exceedStub } from "../../model/missing.ts";
 import type { StandIns } from "../wasm/externals.ts";
-import type { CExternal, CImage } from "../wasm/image.ts";
+import { type CExternal, type CImage, FIRST_EXTERNAL } from "../wasm/image.ts";
 
 /** The bounds on how much memory a stub gives, when nothing says how much is wanted. */
 const FEWEST_BYTES = 1024;
 const MOST_BYTES = 16 * 1024;
-/** An argument below this may be a size, since no address is so low. */
-const LARGEST_SIZE = 1 << 20;
 
 /** Stubs for kernel code. Nothing is known of what the real routines do, so they assume the best. */
 export class KernelStubs implements StandIns {
@@ -46,7 +44,8 @@ export class KernelStubs implements StandIns {
       if (block && word >= contentsOf(block)) clearUnset(word, contentsOf(block) + block.size);
       else if (isOnStack(word)) clearUnset(word, REGIONS.stacks.end);
     }
-    const sizes = words.filter((word) => word < LARGEST_SIZE);
+    // An argument that is too low for the address of data or of a kernel routine may be a size.
+    const sizes = words.filter((word) => word < FIRST_EXTERNAL);
     return wantsMemory ? allocateFor(name, Math.max(this.#bytes, ...sizes)) : 0;
   }
 
