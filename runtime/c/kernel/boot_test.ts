@@ -1,6 +1,8 @@
-import { deepStrictEqual as same, equal, match, rejects } from "node:assert/strict";
+import { deepStrictEqual as same, equal, match, ok, rejects } from "node:assert/strict";
+import { fileURLToPath } from "node:url";
 import * as k from "../../../mod.ts";
 import { buildText, runBuild, summaryOf } from "../../../props/c_testing.ts";
+import { tryCase } from "../../../tools/cases.ts";
 import { Trait } from "../../model/kernel_structs.ts";
 import { minorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
@@ -77,6 +79,13 @@ Deno.test("installImage() serves a Solaris driver from _init to _fini", async (t
       match(findings[0], pattern);
     });
   }
+});
+
+Deno.test("mod_remove() knows its links on a CPU that did not install them", async () => {
+  const folder = fileURLToPath(new URL("../../../tools/testdata/kernel", import.meta.url));
+  const each = { line: "check loan.c --cpus 4", folder, expected: ["clean"] };
+  const { isRight, account } = await tryCase(each, 1, 100);
+  ok(isRight, account);
 });
 
 Deno.test("installImage() configures Tru64 code, runs its callbacks and unconfigures it", async () => {

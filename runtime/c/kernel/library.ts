@@ -40,9 +40,11 @@ export interface Caller {
 /** The kernel's variables. Those of `VARIABLES`, which are worked out at each read, come first. */
 export const VARIABLE_NAMES: readonly string[] = [
   ...Object.keys(VARIABLES),
-  // These hold what is stored in them, or only their address matters.
-  ...["mod_strmodops", "mod_driverops", "mod_miscops", "str_mod_ops", "str_drv_ops", "gio_mod_ops"],
-  ...["dev_init", "root_node", "configuration"],
+  // Only the addresses of these matter. A name that ends in "ops" has one address on every CPU.
+  ...["mod_strmodops", "mod_driverops", "mod_miscops", "rootnex_ops"],
+  ...["str_mod_ops", "str_drv_ops", "gio_mod_ops"],
+  // These hold what is stored in them.
+  ...["dev_init", "configuration"],
   // The routines fill these in. Each has room for the fields that a vendor's header adds.
   ...["u", "q_stream", "vnode"].flatMap((name) => withSpare(name, 512)),
   ...withSpare("proc", 2048),

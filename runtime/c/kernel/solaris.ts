@@ -123,7 +123,8 @@ const NODE_ROUTINES: Library = Object.fromEntries(
 
 /** The routines of <sys/sunddi.h> that work on nodes. */
 export function solarisRoutines({ space, variable }: Caller): Library {
-  const root = variable("root_node");
+  // Any address will do for the root node, if every CPU agrees on it.
+  const root = variable("rootnex_ops");
   const createMinor: Routine = (node, name, _type, minor, _nodeType, flags) =>
     createMinorNode(node, space.text(name), minor, flags);
   /** Fills in this CPU's own stdata and vnode for the stream of a queue, and returns the vnode. */
