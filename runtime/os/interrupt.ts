@@ -92,9 +92,9 @@ export function removeHandlers(handlers: readonly Registration[]): void {
   }
 }
 
-/** Removes all of a module's handlers. */
+/** For a driver that leaves the switch. Only TypeScript's device handlers go with it: C removes its own. */
 export function clearHandler(module: Module): void {
-  removeHandlers(handlersOf(module));
+  removeHandlers(deviceHandlersOf(module).filter(({ routine }) => !findRoutine(routine)!.compiled));
 }
 
 /** Has a handler called for `owner`, and returns true; or false if such a call is pending already. */

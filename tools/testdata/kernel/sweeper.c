@@ -13,6 +13,7 @@ static kcondvar_t changed;
 static struct line *lines;
 static kt_did_t sweeper;
 static int is_stopping;
+static struct line spare;
 
 static void sweep(void)
 {
@@ -96,6 +97,7 @@ static struct modlinkage linkage = { MODREV_1, { &strmod, NULL } };
 
 int _init(void)
 {
+	(void)ddi_add_softintr(NULL, DDI_SOFTINT_LOW, &spare.soft, NULL, NULL, count, (caddr_t)&spare);
 	sweeper = thread_create(NULL, 0, sweep, NULL, 0, &p0, TS_RUN, minclsyspri)->t_did;
 	return mod_install(&linkage);
 }
@@ -104,6 +106,10 @@ int _fini(void)
 {
 	int error = mod_remove(&linkage);
 
+#ifndef LEAVE_HANDLER
+	if (error == 0)
+		ddi_remove_softintr(spare.soft);
+#endif
 #ifndef LEAVE_THREAD
 	if (error == 0) {
 		mutex_enter(&lock);
