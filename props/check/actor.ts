@@ -10,7 +10,7 @@ import { type Sys, SysError } from "../../runtime/head/mod.ts";
 import { links } from "../../runtime/head/link.ts";
 import { unload } from "../../runtime/streams/unload.ts";
 import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/model/errno.ts";
-import type { Stream } from "../../runtime/model/head_structs.ts";
+import type { Link, Stream } from "../../runtime/model/head_structs.ts";
 import { type Instance, Trait } from "../../runtime/model/kernel_structs.ts";
 import { currentProcess, postSignal, yieldCpu } from "../../runtime/os/process.ts";
 import { instances } from "../../runtime/streams/instance.ts";
@@ -72,6 +72,11 @@ function streamOf(fd: number | undefined): Stream | undefined {
 function membersOf(fd: number): Instance[] {
   const stream = streamOf(fd);
   return instances().filter((each) => each.stream === stream);
+}
+
+/** The links that any process may use, which are all of them if the setup makes one. */
+function sharedLinks(): Link[] {
+  return currentWorkload().setup?.some((step) => step.do === "link") ? links() : [];
 }
 
 function needsUpperModule({ type, blocks, splitAt, shared, control, data }: Shape): boolean {
@@ -186,8 +191,12 @@ export class Actor {
   #members(stream: number): Instance[] {
     const upper = streamOf(this.fds[stream]);
     if (upper === undefined) return [];
-    const below = links().filter((link) => link.upper === upper).map(({ file }) => file.stream);
-    return instances().filter((each) => each.stream === upper || below.includes(each.stream));
+    const streams = [
+      upper,
+      ...this.#links.filter((link) => link.stream === stream).map(({ fd }) => streamOf(fd)),
+      ...sharedLinks().filter((link) => link.upper === upper).map(({ file }) => file.stream),
+    ];
+    return instances().filter((each) => streams.includes(each.stream));
   }
 
   #devices(stream: number): Instance[] {
@@ -353,7 +362,7 @@ export class Actor {
   /** Undoes the oldest link that this process has made, or else all that the setup has. */
   async #unlink(stream: number): Promise<void> {
     const link = this.#links.find((each) => each.stream === stream);
-    if (link === undefined && steer(() => links().length === 0)) return;
+    if (link === undefined && steer(sharedLinks).length === 0) return;
     this.#links = this.#links.filter((each) => each !== link);
     await errnoOf(this.#sys.ioctl(this.fds[stream]!, s.I_UNLINK, link?.id ?? s.MUXID_ALL));
     this.#doing(Doing.Closing);

@@ -36,7 +36,7 @@ enum Probe {
 }
 
 const LONGEST_STRING = 64;
-const RECENT_READS = 6;
+const RECENT_READS = 10;
 const RECENT_FIELDS = 3;
 const LONGEST_COPY = 128;
 /** A larger variable is a table, whose fields are known by their names. */
@@ -142,8 +142,8 @@ class Study {
   #field: string | undefined;
   #fields: string[] = [];
   #isOfHeader = false;
-  /** Where each byte of the module's state may have come from: the read that came just before its write. */
-  readonly #copies = new Map<number, Required<Read>>();
+  /** Where each byte of the module's state may have come from: the reads that came just before its write. */
+  readonly #copies = new Map<number, Read[]>();
 
   read(address: number, size: number, field: string | undefined): void {
     const offset = offsetInMessage(address);
@@ -155,21 +155,27 @@ class Study {
         RECENT_FIELDS,
       );
     }
-    const copy = this.#copies.get(address);
-    const read = offset !== undefined && offset >= 0 ? { offset, size } : copy && { ...copy, size };
-    if (read === undefined) return;
-    this.#reads = [read, ...this.#reads.slice(0, RECENT_READS - 1)];
-    if (copy === undefined) this.seen.reads.push(read);
-    this.#fresh++;
+    const isOfMessage = offset !== undefined && offset >= 0;
+    const reads = isOfMessage
+      ? [{ offset, size }]
+      : this.#copies.get(address)?.map((each) => ({ ...each, size }));
+    if (reads === undefined || reads.length === 0) return;
+    if (isOfMessage) this.seen.reads.push(...reads);
+    this.#reads = [...reads, ...this.#reads].slice(0, RECENT_READS);
+    this.#fresh += reads.length;
   }
 
   write(address: number, size: number): void {
     // The statement that read the field has ended.
     this.#field = undefined;
-    const [last] = this.#reads;
+    const direct = this.seen.reads.at(-1);
+    const sources = [...new Set([this.#reads[0], direct])].filter((each) => each !== undefined);
     for (let at = 0; at < Math.min(size, LONGEST_COPY); at++) {
-      if (last === undefined || at >= last.size) this.#copies.delete(address + at);
-      else this.#copies.set(address + at, { step: this.#step, ...last, offset: last.offset + at });
+      const copied = sources.filter((each) => at < each.size);
+      this.#copies.set(
+        address + at,
+        copied.map((each) => ({ step: this.#step, ...each, offset: each.offset + at })),
+      );
     }
   }
 

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { mix } from "../../cpu/random.ts";
 import { isTraffic } from "../check/messages.ts";
 import type { IoctlStep, MessageStep, Workload } from "../check/workload.ts";
 import type { Steps } from "./scripts.ts";
@@ -67,6 +68,13 @@ export type Fact =
   | { values: number[] }
   /** The code does so much for each byte that a workload should send no more than this many. */
   | { affordable: number };
+
+/** A number for some text. */
+export function hashOf(text: string): number {
+  let hash = 0;
+  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
+  return hash >>> 0;
+}
 
 /** The name of a candidate. */
 export function idOf({ aim, attempt }: Candidate): string {

@@ -1,17 +1,19 @@
 /**
  * What a run has reached, as a set of numbers. In C a feature is a basic block. TypeScript is not
  * instrumented, so there it is a pair of things that a routine did one after the other, such as
- * reading one field and then sending one type of message.
+ * reading one field and then sending one type of message. In both, what a cancel finds is one too:
+ * the code is the same whether or not the callout was pending, but only then can the two race.
  *
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
 import { mix } from "../../cpu/random.ts";
 import { blocksRun } from "../../runtime/c/wasm/probes.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
 import { BlockKind, BUFFER_OFFSET, headerOf } from "../../runtime/memory/heap.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { routineTable } from "../../runtime/model/routine.ts";
-import { moduleName } from "../../runtime/guards/describe.ts";
+import { siteOf } from "../../runtime/model/site.ts";
 import { subjectModules } from "../check/subjects.ts";
 import type { Checker } from "../observe/checker.ts";
 
@@ -60,7 +62,9 @@ export class Features implements Checker {
       !compiled && names.includes(owner)
     );
     this.#routines = new Set(scripted.map(({ id }) => id));
-    this.events = scripted.length === 0 ? [] : [KernelEvent.Enter, KernelEvent.Leave, ...DEEDS];
+    this.events = scripted.length === 0
+      ? [KernelEvent.Cancel]
+      : [KernelEvent.Enter, KernelEvent.Leave, ...DEEDS];
   }
 
   begin(): void {
@@ -70,15 +74,19 @@ export class Features implements Checker {
   }
 
   event(event: LogEvent): void {
+    if (event.kind === KernelEvent.Cancel) this.#add(mix(siteOf(event.site)?.line ?? 0, event.b));
     let stack = this.#stacks.get(event.task);
     if (stack === undefined) this.#stacks.set(event.task, stack = []);
     if (event.kind === KernelEvent.Enter) return void stack.push({ routine: event.b, deed: 0 });
     const top = event.kind === KernelEvent.Leave ? stack.pop() : stack.at(-1);
     if (top === undefined || !this.#routines.has(top.routine)) return;
     const deed = deedOf(event);
-    const path = mix(mix(top.routine, top.deed), deed);
-    this.#paths.add(FIRST_PATH_FEATURE | path & FIRST_PATH_FEATURE - 1);
+    this.#add(mix(mix(top.routine, top.deed), deed));
     top.deed = deed;
+  }
+
+  #add(hash: number): void {
+    this.#paths.add(FIRST_PATH_FEATURE | hash & FIRST_PATH_FEATURE - 1);
   }
 
   /** The features of the run that has just ended. */

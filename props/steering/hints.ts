@@ -7,19 +7,13 @@
 import type { CImage, CTest } from "../../runtime/c/wasm/image.ts";
 import { isFiller } from "../../runtime/memory/unset.ts";
 import type { Vocabulary } from "../check/subjects.ts";
-import type { WorkloadStep } from "../check/workload.ts";
 import { partsOf } from "./bounds.ts";
-import type { Comparison, Observations, StringComparison } from "./comparisons.ts";
+import type { Comparison, Observations } from "./comparisons.ts";
 import type { Candidate, Corpus, Need } from "./corpus.ts";
-import {
-  bytesOf,
-  type Input,
-  lengthSources,
-  overwritten,
-  type Source,
-  sourcesOf,
-} from "./operands.ts";
+import { blocksBehind, calledByPointer } from "./flow_graph.ts";
+import { type Change, type Input, lengthSources, type Source, sourcesOf } from "./operands.ts";
 import type { Steps } from "./scripts.ts";
+import { constantHints, nameHints } from "./text_hints.ts";
 
 /** The blocks and tests of the C code. */
 export type Code = Pick<CImage, "blocks" | "tests">;
@@ -73,20 +67,9 @@ function flips({ kind, mask = -1 }: CTest, value: number, other: number): number
   return [...new Set(wanted.map((each) => value & ~mask | each & mask))];
 }
 
-const pointedTo = new WeakMap<Code, number[]>();
-
-/** The first blocks of the functions that no code names, and that only a table can lead to. */
-function calledByPointer(code: Code): number[] {
-  if (!pointedTo.has(code)) {
-    const named = new Set(code.blocks.flatMap(({ calls }) => calls));
-    const isFirst = (block: number): boolean =>
-      code.blocks[block - 1]?.function !== code.blocks[block].function;
-    pointedTo.set(
-      code,
-      [...code.blocks.keys()].filter((block) => isFirst(block) && !named.has(block)),
-    );
-  }
-  return pointedTo.get(code)!;
+/** What becomes of each source's step if the operand is given a value. */
+function changesTo(value: number, sources: readonly Source[]): Change[] {
+  return sources.map((source) => [source.index, source.with(value)]);
 }
 
 /** Finds the hints of one script. */
@@ -118,24 +101,13 @@ class Hinter {
     );
   }
 
-  #isUnreached(block: number): boolean {
-    return !this.#reached.has(block) && !this.#corpus.owned.has(block);
-  }
-
-  #sizeBehind(target: number): number {
-    const found = new Set([target]);
-    for (const block of found) {
-      if (found.size >= LARGE_STRETCH) break;
-      const { successors, calls } = this.#code.blocks[block];
-      for (const next of [...successors, ...calls]) if (this.#isUnreached(next)) found.add(next);
-    }
-    return found.size;
-  }
+  readonly #isUnreached = (block: number): boolean =>
+    !this.#reached.has(block) && !this.#corpus.owned.has(block);
 
   /** Suggests some changed steps for an aim. An aim with no target is tried from one script only. */
-  #suggest(
+  suggest(
     aim: string,
-    changes: [number, WorkloadStep | undefined][],
+    changes: Change[],
     more: Partial<Candidate> = {},
   ): void {
     const earlier = this.#corpus.attempts.get(aim) ?? 0;
@@ -184,17 +156,14 @@ class Hinter {
   #tryBound(id: number, sources: Source[], bound: number): void {
     const lengths = sources.filter(({ kind, isTrusted }) => kind === "length" && !isTrusted);
     for (const length of [bound, bound - 1]) {
-      const changes = lengths.map((
-        each,
-      ): [number, WorkloadStep | undefined] => [each.index, each.with(length)]);
-      this.#suggest(`${id} long ${bound - length}`, changes);
+      this.suggest(`${id} long ${bound - length}`, changesTo(length, lengths));
     }
     const step = this.#steps[lengths[0]?.index];
     if (
       step === undefined || !("message" in step) || step.message.data === undefined || bound < 2
     ) return;
     const split = { ...step, message: { ...step.message, splitAt: bound - 1 } };
-    this.#suggest(`${id} split`, [[lengths[0].index, split]]);
+    this.suggest(`${id} split`, [[lengths[0].index, split]]);
   }
 
   #tryOperand(id: number, all: Source[], value: number, other: number): void {
@@ -209,8 +178,6 @@ class Hinter {
       !isTrusted || (mayTrust && (kind !== "length" || test.kind !== "order" || value < other))
     );
     if (sources.length === 0) return;
-    const changes = (wanted: number): [number, WorkloadStep | undefined][] =>
-      sources.map((each) => [each.index, each.with(wanted)]);
     const isSought = isLookup(test) && value !== other;
     for (const { value: wanted, target } of this.#wishes(test, value, other)) {
       const isSettled = test.cases === undefined && blocks[test.block].successors.length > 1;
@@ -220,7 +187,10 @@ class Hinter {
         ? wanted & (test.mask ?? -1)
         : wanted - other;
       const aim = `${id}=${isSought ? `${(name >>> 0) % MOST_SOUGHT} ${this.#round}` : name}`;
-      this.#suggest(aim, changes(wanted), { target, match: isSought ? [id, wanted] : undefined });
+      this.suggest(aim, changesTo(wanted, sources), {
+        target,
+        match: isSought ? [id, wanted] : undefined,
+      });
       if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
     }
     if (test.kind !== "order" || !test.isConstant) return;
@@ -229,7 +199,7 @@ class Hinter {
     const isIndex = first.kind !== "length" && !first.isTrusted && other > 1 &&
       other <= LARGEST_TABLE;
     for (let index = 0; isIndex && index <= other; index++) {
-      this.#suggest(`${id}[${index}]${this.#round}`, [[first.index, first.with(index)]]);
+      this.suggest(`${id}[${index}]${this.#round}`, changesTo(index, [first]));
     }
   }
 
@@ -239,17 +209,12 @@ class Hinter {
     if (isConstant || Math.abs(left - right) > NEAR_BYTES) return;
     const target = this.#code.blocks[block].successors.find((each) => this.#isUnreached(each));
     if (target === undefined) return;
-    const changes = [[left, right], [right, left]].flatMap(([end, other]) =>
-      lengthSources(this.#inputs[step], (length) => end - length).filter(({ isTrusted }) =>
-        !isTrusted
-      )
-        .flatMap((each) =>
-          [other - 1, other, other + 1].map((
-            wanted,
-          ): [number, WorkloadStep | undefined] => [each.index, each.with(wanted)])
-        )
-    );
-    this.#suggest(`${id} ends`, changes, { target });
+    const changes = [[left, right], [right, left]].flatMap(([end, other]) => {
+      const sources = lengthSources(this.#inputs[step], (length) => end - length)
+        .filter(({ isTrusted }) => !isTrusted);
+      return [other - 1, other, other + 1].flatMap((wanted) => changesTo(wanted, sources));
+    });
+    this.suggest(`${id} ends`, changes, { target });
   }
 
   /** Notes the fields that may stand in the way: the one that was tested, or those that a helper read. */
@@ -260,12 +225,9 @@ class Hinter {
       if (!this.#isUnreached(target) || this.hints.needs.some((need) => need.target === target)) {
         continue;
       }
-      const size = this.#sizeBehind(target);
-      const suspects = field !== undefined
-        ? [field]
-        : isKernels || size < WORTH_A_GUESS
-        ? []
-        : fields;
+      const size = blocksBehind(this.#code, target, this.#isUnreached, LARGE_STRETCH).size;
+      const guesses = isKernels || size < WORTH_A_GUESS ? [] : fields;
+      const suspects = field === undefined ? guesses : [field];
       this.hints.needs.push(...suspects.map((field) => ({ target, size, field, step })));
     }
   }
@@ -281,47 +243,6 @@ class Hinter {
     this.#tryOperand(id, sourcesOf(this.#inputs, comparison, left, isConstant), left, right);
     if (isConstant) return;
     this.#tryOperand(id, sourcesOf(this.#inputs, comparison, right, false), right, left);
-  }
-
-  compareStrings({ step, sides }: StringComparison): void {
-    sides.forEach(({ bytes, offset }, side) => {
-      const wanted = sides[1 - side].bytes;
-      const holds = (all: readonly number[], at: number): boolean =>
-        bytes.every((byte, n) => (all[at + n] ?? byte) === byte);
-      const changes = this.#inputs[step].parts.filter(({ isTrusted }) => !isTrusted)
-        .flatMap((part): [number, WorkloadStep][] => {
-          const at = offset ??
-            (bytes.some(Boolean)
-              ? part.bytes.findIndex((_, at) =>
-                at + bytes.length <= part.bytes.length && holds(part.bytes, at)
-              )
-              : -1);
-          if (at < 0 || at >= part.bytes.length || !holds(part.bytes, at)) return [];
-          return [[step, part.with(overwritten(part.bytes, at, wanted))]];
-        });
-      this.#suggest(`${this.#requestOf(step)} "${wanted}"`, changes);
-    });
-  }
-
-  /** What a step asks for, as far as its first word tells. */
-  #requestOf(index: number): string {
-    const step = this.#steps[index];
-    const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
-    return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
-  }
-
-  /** TypeScript shows only what it reads, so each constant is tried in each field of the last step. */
-  tryConstants({ reads }: Observations, constants: readonly number[]): void {
-    const index = this.#inputs.findLastIndex(({ parts }) => parts.length > 0);
-    const [part] = this.#inputs[index]?.parts.filter(({ isTrusted }) => !isTrusted) ?? [];
-    for (const { offset, size } of part === undefined ? [] : reads.slice(-3)) {
-      const width = size === 2 || size === 4 ? size : 1;
-      for (const value of offset + width <= part.bytes.length ? constants : []) {
-        if (width < 4 && value >>> 8 * width !== 0) continue;
-        const step = part.with(overwritten(part.bytes, offset, bytesOf(value, width)));
-        this.#suggest(`${this.#requestOf(index)} @${offset}=${value}`, [[index, step]]);
-      }
-    }
   }
 }
 
@@ -363,7 +284,12 @@ export function hintsOf(steps: Steps, evidence: Evidence, program: Program, corp
     if (size >= (isConstant ? MOST_PAIRS.order : MOST_PAIRS[kind])) continue;
     if (met.add(`${left} ${right}`).size > size) hinter.compare(comparison);
   }
-  for (const each of observations.strings.slice(-MOST_PAIRS.equal)) hinter.compareStrings(each);
-  hinter.tryConstants(observations, constants);
+  const names = observations.strings.slice(-MOST_PAIRS.equal)
+    .flatMap((each) => nameHints(inputs[each.step], each));
+  for (
+    const [aim, changes] of [...names, ...constantHints(inputs, observations.reads, constants)]
+  ) {
+    hinter.suggest(aim, changes);
+  }
   return hinter.hints;
 }

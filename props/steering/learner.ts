@@ -6,19 +6,18 @@
  *
  * @module
  */
-import { mix } from "../../cpu/random.ts";
 import { soloWorkload, type Workload } from "../check/workload.ts";
+import { Agenda, Urgency } from "./agenda.ts";
 import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
-import { type Candidate, type Corpus, type Fact, idOf, SAVED } from "./corpus.ts";
+import { type Candidate, type Corpus, type Fact, hashOf, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
-import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
+import type { Evidence, Program } from "./hints.ts";
+import { factsOfJoin, factsOfKept, type Knowledge } from "./keeping.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
-import { flattened, leftOpen, type Steps } from "./scripts.ts";
+import { flattened, type Steps } from "./scripts.ts";
 import { opening } from "./seeds.ts";
-import { stressesOf } from "./stresses.ts";
-import { unblockings } from "./unblocking.ts";
 
 /** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
 export type Trial = { script: Steps; repeat?: number } | { draw(): Workload; isAimed?: boolean };
@@ -63,27 +62,17 @@ const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
 /** From this schedule on, each block starts by opening and closing one module or driver that often. */
 const FIRST_REPETITION = 200;
 
-function hashOf(text: string): number {
-  let hash = 0;
-  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
-  return hash >>> 0;
-}
-
 /** The learning of one block. */
 export class Learner {
   /** What it has learnt and not yet handed over. */
   readonly facts: Fact[] = [];
   readonly #corpus: Corpus;
-  readonly #program: Program;
   readonly #generators: readonly WorkloadGenerator[];
   readonly #dice: Dice;
   readonly #mutator: Mutator;
   readonly #turn: Turn;
-  /** The candidates that are this block's to try, by how soon. */
-  readonly #saved: Candidate[] = [];
-  readonly #targeted: Candidate[] = [];
-  readonly #ordinary: Candidate[] = [];
-  readonly #waiting: Candidate[] = [];
+  readonly #knowledge: Knowledge;
+  readonly #agenda = new Agenda();
   #ran = 0;
 
   constructor(
@@ -94,28 +83,20 @@ export class Learner {
     turn: Turn,
   ) {
     this.#corpus = corpus;
-    this.#program = program;
     this.#generators = generators;
     this.#dice = dice;
     this.#mutator = new Mutator({ dice, corpus, vocabulary: program.vocabulary }, generators);
+    this.#knowledge = { program, corpus, mutator: this.#mutator };
     this.#turn = turn;
     for (const [id, candidate] of corpus.candidates) {
-      if (hashOf(id) % turn.lanes === turn.lane) this.#queue(candidate);
+      if (hashOf(id) % turn.lanes === turn.lane) this.#agenda.add(candidate);
     }
-  }
-
-  #queue(candidate: Candidate): void {
-    if (candidate.aim === SAVED) this.#saved.push(candidate);
-    else if (candidate.target !== undefined) this.#targeted.push(candidate);
-    else if (!candidate.canWait) this.#ordinary.push(candidate);
-    // Those that can wait may be too many ever to finish, so the newest, which have got furthest, go first.
-    else this.#waiting.unshift(candidate);
   }
 
   #learn(fact: Fact): void {
     this.facts.push(fact);
     this.#corpus.take(fact);
-    if ("candidate" in fact) this.#queue(fact.candidate);
+    if ("candidate" in fact) this.#agenda.add(fact.candidate);
   }
 
   /** Runs a trial. The result has the features that no run had reached before. */
@@ -136,7 +117,7 @@ export class Learner {
 
   /** A workload that costs little, though the code works on each byte. A few are left whole. */
   #affordable(workload: Workload): Workload {
-    const isLeftWhole = this.#program.vocabulary.own.onlyMine || this.#dice.oneIn(50);
+    const isLeftWhole = this.#knowledge.program.vocabulary.own.onlyMine || this.#dice.oneIn(50);
     return isLeftWhole ? workload : thinned(workload, this.#corpus.affordable);
   }
 
@@ -149,8 +130,8 @@ export class Learner {
   }
 
   /** Takes the first candidate that is still of use. */
-  #nextCandidate(queue: Candidate[]): Candidate | undefined {
-    for (let candidate; (candidate = queue.shift());) {
+  #nextCandidate(urgency: Urgency): Candidate | undefined {
+    for (let candidate; (candidate = this.#agenda.take(urgency));) {
       const { target, origin, match } = candidate;
       this.#learn({ tried: idOf(candidate) });
       const wanted = origin?.features ?? (target === undefined || match ? undefined : [target]);
@@ -172,81 +153,29 @@ export class Learner {
     return [steps, evidence];
   }
 
+  /** Whether a candidate is worth keeping though its code is not new: it may differ in what it leads to. */
+  #isDistinct({ aim, match }: Partial<Candidate>, { accepted, matched }: Result): boolean {
+    if (aim === SAVED || (match && matched(...match))) return true;
+    return aim !== undefined && accepted !== 0 && accepted !== UNKNOWN_COMMAND &&
+      !this.#corpus.ioctls.some(({ command }) => command === accepted);
+  }
+
   /** Runs a script, and keeps it if it reaches new code. */
-  *#study(
-    { steps, aim, target, isMinimal, isJoin, match, origin }: Partial<Candidate> & {
-      steps: Steps;
-    },
-  ): Trials {
-    const result = yield* this.#run({ script: steps });
+  *#study(candidate: Partial<Candidate> & { steps: Steps }): Trials {
+    const { target, isMinimal, isJoin, origin } = candidate;
+    const result = yield* this.#run({ script: candidate.steps });
     const features = result.isWhole ? this.#unowned(result.features) : [];
-    if (
-      origin?.workload && this.#unowned(origin.features).some((each) => !features.includes(each))
-    ) {
-      this.#learn({ racy: origin.workload });
-    }
-    // Commands and table entries that share their code may still differ in what they lead to.
-    const isNewCommand = aim !== undefined && result.accepted !== 0 &&
-      result.accepted !== UNKNOWN_COMMAND &&
-      !this.#corpus.ioctls.some(({ command }) => command === result.accepted);
-    const isNew = features.length > 0 || aim === SAVED || isNewCommand ||
-      (match && result.matched(...match));
+    const missed = this.#unowned(origin?.features ?? []).filter((each) => !features.includes(each));
+    if (origin?.workload && missed.length > 0) this.#learn({ racy: origin.workload });
     if (!result.isWhole) return;
-    steps = result.workload.processes[0].steps;
-    if (isJoin && !isNew) this.#hintAt(target, steps, result.evidence());
-    if (!isNew) return;
-    let evidence = result.evidence();
-    if (!isMinimal && features.length > 0) {
-      [steps, evidence] = yield* this.#trim(steps, features, evidence);
-    }
-    this.#keep(steps, features, evidence);
-  }
-
-  /** Queues the hints of a script that is not kept: those for its target, and for what it looks up. */
-  #hintAt(target: number | undefined, steps: Steps, evidence: Evidence): void {
-    if (this.#program.vocabulary.own.guess === false) return;
-    const { blocks, tests } = this.#program.code;
-    const comparisons = evidence.observations.comparisons
-      .filter(({ test }) =>
-        blocks[tests[test].block].successors.includes(target!) || isLookup(tests[test])
-      );
-    const observations = { ...evidence.observations, comparisons, reads: [] };
-    const { candidates } = hintsOf(
-      steps,
-      { ...evidence, observations },
-      this.#program,
-      this.#corpus,
-    );
-    for (const each of candidates) {
-      this.#learn({ candidate: { ...each, isMinimal: false, canWait: false } });
-    }
-  }
-
-  /** Keeps a script, and queues the candidates that follow from it. */
-  #keep(steps: Steps, features: number[], evidence: Evidence): void {
-    const { candidates, needs, values } = hintsOf(steps, evidence, this.#program, this.#corpus);
-    const { writes: written, changesState } = evidence.observations;
-    const known = new Set(this.#corpus.entries.flatMap(({ writes }) => writes.map(String)));
-    const writes = [...written]
-      .flatMap(([field, lines]) => [...lines].map((line): [string, number] => [field, line]))
-      .filter((write) => !known.has(String(write)));
-    const entry = { steps, features, needs, writes, changesState };
-    const name = hashOf(JSON.stringify(steps));
-    this.#learn({ entry });
-    const asksDriver = evidence.answeredAfter >= leftOpen(steps).length;
-    stressesOf(steps, asksDriver).forEach((steps, attempt) =>
-      this.#learn({ candidate: { steps, aim: `stress ${name}`, attempt } })
-    );
-    for (const candidate of unblockings(entry, this.#corpus)) this.#learn({ candidate });
-    this.#mutator.transplants(steps).forEach((steps, attempt) =>
-      this.#learn({ candidate: { steps, aim: `transplant ${name}`, attempt, isJoin: true } })
-    );
-    this.#mutator.pairings(entry).forEach((steps, attempt) =>
-      this.#learn({ candidate: { steps, aim: `pair ${name}`, attempt, canWait: true } })
-    );
-    if (this.#program.vocabulary.own.guess === false) return;
-    if (values.length > 0) this.#learn({ values });
-    for (const candidate of candidates) this.#learn({ candidate });
+    const { steps } = result.workload.processes[0];
+    let facts: Iterable<Fact> = [];
+    if (features.length > 0 || this.#isDistinct(candidate, result)) {
+      let kept: [Steps, Evidence] = [steps, result.evidence()];
+      if (!isMinimal && features.length > 0) kept = yield* this.#trim(steps, features, kept[1]);
+      facts = factsOfKept(kept[0], features, kept[1], this.#knowledge);
+    } else if (isJoin) facts = factsOfJoin(steps, target, result.evidence(), this.#knowledge);
+    for (const fact of facts) this.#learn(fact);
   }
 
   /** Runs a workload under a drawn schedule. If it reaches new code, it is studied later. */
@@ -268,7 +197,7 @@ export class Learner {
   /** One trial that builds on the corpus. */
   #explore(isEarly: boolean): Trials<unknown> {
     const [dice, { entries, racy }] = [this.#dice, this.#corpus];
-    const candidate = this.#nextCandidate(dice.oneIn(3) ? this.#waiting : []);
+    const candidate = dice.oneIn(3) && this.#nextCandidate(Urgency.Waiting);
     if (candidate) return this.#study(candidate);
     return dice.weighted<() => Trials<unknown>>(
       [isEarly ? 2400 : 200, () => this.#sample(this.#fresh)],
@@ -284,13 +213,13 @@ export class Learner {
   }
 
   #next(number: number): Trials<unknown> {
-    const saved = this.#nextCandidate(this.#saved);
+    const saved = this.#nextCandidate(Urgency.Saved);
     if (saved) return this.#study(saved);
     if (number < FIRST_BLIND) return this.#sample(this.#fresh);
     const isEarly = number < this.#turn.runs;
     const [first, second] = this.#dice.oneIn(3)
-      ? [this.#ordinary, this.#targeted]
-      : [this.#targeted, this.#ordinary];
+      ? [Urgency.Ordinary, Urgency.Targeted]
+      : [Urgency.Targeted, Urgency.Ordinary];
     // One candidate may take several runs, so blind workloads keep their early share only at these odds.
     const isDue = isEarly ? this.#dice.oneIn(3) : !this.#dice.oneIn(4);
     const candidate = isDue && (this.#nextCandidate(first) ?? this.#nextCandidate(second));
@@ -303,10 +232,7 @@ export class Learner {
     const { before, runs } = this.#turn;
     const { subject } = this.#generators[(before - FIRST_REPETITION) / runs] ?? {};
     if (subject && !isBlind) {
-      yield* this.#run({
-        script: opening(subject),
-        repeat: MANY_REPEATS,
-      });
+      yield* this.#run({ script: opening(subject), repeat: MANY_REPEATS });
     }
     while (this.#ran < runs) {
       yield* isBlind ? this.#sample(this.#fresh) : this.#next(before + this.#ran);

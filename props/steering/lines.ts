@@ -5,6 +5,7 @@
  */
 import type { CImage } from "../../runtime/c/wasm/image.ts";
 import type { Site } from "../../runtime/model/site.ts";
+import { blocksBehind, firstBlocks } from "./flow_graph.ts";
 
 /** The lines of one file that have code, in order. */
 export interface FileLines {
@@ -61,14 +62,8 @@ function stretchesOf({ blocks, sites }: Code, ran: ReadonlySet<number>): Stretch
   );
   const taken = new Set(ran);
   /** The blocks that one leads to, apart from those that are accounted for. */
-  function beyond(start: number): Set<number> {
-    const found = new Set(taken.has(start) ? [] : [start]);
-    for (const block of found) {
-      const { successors, calls } = blocks[block];
-      for (const next of [...successors, ...calls]) if (!taken.has(next)) found.add(next);
-    }
-    return found;
-  }
+  const beyond = (start: number): Set<number> =>
+    blocksBehind({ blocks }, start, (block) => !taken.has(block));
   const missedIn = (some: Set<number>): Site[] =>
     [...some].flatMap((block) => blocks[block].lines.map(placeOf)).filter((site) =>
       !linesRun.has(keyOf(site))
@@ -81,9 +76,7 @@ function stretchesOf({ blocks, sites }: Code, ran: ReadonlySet<number>): Stretch
       guard: guard === undefined ? undefined : placeOf(guard),
     }));
   });
-  const entries = blocks.flatMap((block, start) =>
-    blocks[start - 1]?.function === block.function ? [] : [{ start, guard: undefined }]
-  );
+  const entries = firstBlocks({ blocks }).map((start) => ({ start, guard: undefined }));
   // Code that two stretches lead to counts for the larger.
   return [guarded.filter(({ guard }) => guard), entries].flatMap((ways) =>
     ways.map((way) => ({ ...way, size: beyond(way.start).size })).sort((a, b) => b.size - a.size)

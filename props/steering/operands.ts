@@ -17,6 +17,9 @@ export interface Input {
   readonly parts: readonly Part[];
 }
 
+/** The index of a step, and what is to take its place, if anything can. */
+export type Change = [index: number, step: WorkloadStep | undefined];
+
 /** A place in a step that an operand may have come from. */
 export interface Source {
   readonly index: number;

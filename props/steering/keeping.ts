@@ -1,0 +1,68 @@
+/**
+ * What follows from a script's run: its entry in the corpus, and the candidates that it suggests.
+ *
+ * @module
+ */
+import { type Candidate, type Corpus, type Entry, type Fact, hashOf } from "./corpus.ts";
+import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
+import type { Mutator } from "./mutation.ts";
+import { leftOpen, type Steps } from "./scripts.ts";
+import { stressesOf } from "./stresses.ts";
+import { unblockings } from "./unblocking.ts";
+
+/** What is known so far. */
+export interface Knowledge {
+  readonly program: Program;
+  readonly corpus: Corpus;
+  readonly mutator: Mutator;
+}
+
+/** The fields that a run has written at a line where no entry does. */
+function newWrites({ observations }: Evidence, { entries }: Corpus): Entry["writes"] {
+  const known = new Set(entries.flatMap(({ writes }) => writes.map(String)));
+  return [...observations.writes]
+    .flatMap(([field, lines]) => [...lines].map((line): [string, number] => [field, line]))
+    .filter((write) => !known.has(String(write)));
+}
+
+/** The facts of a script that is kept. The corpus must take each before the next is asked for. */
+export function* factsOfKept(
+  steps: Steps,
+  features: number[],
+  evidence: Evidence,
+  { program, corpus, mutator }: Knowledge,
+): Generator<Fact> {
+  const { candidates, needs, values } = hintsOf(steps, evidence, program, corpus);
+  const { changesState } = evidence.observations;
+  const entry = { steps, features, needs, writes: newWrites(evidence, corpus), changesState };
+  yield { entry };
+  const name = hashOf(JSON.stringify(steps));
+  const named = (kind: string, scripts: Steps[], more: Partial<Candidate> = {}): Candidate[] =>
+    scripts.map((steps, attempt) => ({ steps, aim: `${kind} ${name}`, attempt, ...more }));
+  const mayGuess = program.vocabulary.own.guess !== false;
+  if (mayGuess && values.length > 0) yield { values };
+  yield* [
+    ...named("stress", stressesOf(steps, evidence.answeredAfter >= leftOpen(steps).length)),
+    ...unblockings(entry, corpus),
+    ...named("transplant", mutator.transplants(steps), { isJoin: true }),
+    ...named("pair", mutator.pairings(entry), { canWait: true }),
+    ...mayGuess ? candidates : [],
+  ].map((candidate) => ({ candidate }));
+}
+
+/** The hints of two joined scripts that have reached nothing new: for their target, and for what they look up. */
+export function factsOfJoin(
+  steps: Steps,
+  target: number | undefined,
+  evidence: Evidence,
+  { program, corpus }: Knowledge,
+): Fact[] {
+  if (program.vocabulary.own.guess === false) return [];
+  const { blocks, tests } = program.code;
+  const comparisons = evidence.observations.comparisons.filter(({ test }) =>
+    blocks[tests[test].block].successors.includes(target!) || isLookup(tests[test])
+  );
+  const observations = { ...evidence.observations, comparisons, reads: [] };
+  return hintsOf(steps, { ...evidence, observations }, program, corpus).candidates
+    .map((each) => ({ candidate: { ...each, isMinimal: false, canWait: false } }));
+}

@@ -1,0 +1,67 @@
+/**
+ * The hints that do not come from a test of two numbers: names that C compares, and the constants of
+ * TypeScript.
+ *
+ * @module
+ */
+import type { Read, StringComparison } from "./comparisons.ts";
+import { bytesOf, type Change, type Input, overwritten } from "./operands.ts";
+
+/** Some changes, and what they are for. */
+export type Suggestion = [aim: string, changes: Change[]];
+
+/** How many of a step's last reads are tried with each constant. */
+const LAST_READS = 3;
+
+/** What a step asks for, as far as its first word tells. */
+function requestOf({ step }: Input): string {
+  const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
+  return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
+}
+
+/** Where a part has some bytes: at the offset that they were read from, or else wherever they are found. */
+function placeOf(
+  bytes: readonly number[],
+  offset: number | undefined,
+  part: readonly number[],
+): number {
+  const isAt = (at: number): boolean => bytes.every((byte, n) => (part[at + n] ?? byte) === byte);
+  if (offset !== undefined) {
+    return offset >= 0 && offset < part.length && isAt(offset) ? offset : -1;
+  }
+  if (!bytes.some(Boolean)) return -1;
+  return part.findIndex((_, at) => at + bytes.length <= part.length && isAt(at));
+}
+
+/** Puts each string of a comparison in the place of the other. */
+export function nameHints(input: Input, { sides }: StringComparison): Suggestion[] {
+  return sides.map(({ bytes, offset }, side) => {
+    const wanted = sides[1 - side].bytes;
+    const changes = input.parts.filter(({ isTrusted }) => !isTrusted).flatMap((part): Change[] => {
+      const at = placeOf(bytes, offset, part.bytes);
+      return at < 0 ? [] : [[input.index, part.with(overwritten(part.bytes, at, wanted))]];
+    });
+    return [`${requestOf(input)} "${wanted}"`, changes];
+  });
+}
+
+/** TypeScript shows only what it reads, so each constant is tried in each field of the last step. */
+export function constantHints(
+  inputs: readonly Input[],
+  reads: readonly Read[],
+  constants: readonly number[],
+): Suggestion[] {
+  const input = inputs.findLast(({ parts }) => parts.length > 0);
+  const part = input?.parts.find(({ isTrusted }) => !isTrusted);
+  if (input === undefined || part === undefined) return [];
+  return reads.slice(-LAST_READS).flatMap(({ offset, size }) => {
+    const width = size === 2 || size === 4 ? size : 1;
+    if (offset + width > part.bytes.length) return [];
+    return constants.filter((value) => width === 4 || value >>> 8 * width === 0).map(
+      (value): Suggestion => {
+        const step = part.with(overwritten(part.bytes, offset, bytesOf(value, width)));
+        return [`${requestOf(input)} @${offset}=${value}`, [[input.index, step]]];
+      },
+    );
+  });
+}
