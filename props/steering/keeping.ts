@@ -4,6 +4,7 @@
  * @module
  */
 import { type Candidate, type Corpus, type Entry, type Fact, hashOf } from "./corpus.ts";
+import { cutsOf } from "./cuts.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
 import type { Mutator } from "./mutation.ts";
 import { leftOpen, type Steps } from "./scripts.ts";
@@ -45,6 +46,7 @@ export function* factsOfKept(
     ...named("stress", stressesOf(steps, evidence.answeredAfter >= leftOpen(steps).length)),
     ...unblockings(entry, corpus),
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
+    ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),
     ...named("pair", mutator.pairings(entry), { canWait: true }),
     ...mayGuess ? candidates : [],
   ].map((candidate) => ({ candidate }));

@@ -18,6 +18,7 @@ import {
 } from "../check/workload.ts";
 import { isHeadCommand, LONGEST_PART, type Part, partsOf, resized } from "./bounds.ts";
 import type { Corpus } from "./corpus.ts";
+import { cutTo } from "./cuts.ts";
 import type { Dice } from "./dice.ts";
 import { bytesOf, overwritten } from "./operands.ts";
 import { hasDevice } from "./scripts.ts";
@@ -105,6 +106,7 @@ function tweakBytes(materials: Materials, bytes: readonly number[], isText: bool
     ],
     [1, () => bytes.map((byte, index) => index < at ? byte : 0xff)],
     [3, () => resized(bytes, dice.oneIn(2) ? dice.of(LENGTHS) : dice.below(bytes.length + 2))],
+    [2, () => cutTo(bytes, at)],
     [2, () => otherBytes(materials)],
     [isText ? 4 : 0, () => specialText(materials)],
     [
