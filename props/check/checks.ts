@@ -81,7 +81,7 @@ export interface ChecksDeclaration<State = any> {
   up?: readonly MessageShape[];
   /** No data or protocol message is made up: only those in `down` and `up` are sent. */
   onlyMine?: boolean;
-  /** False keeps workloads from trying the commands and bytes that the source compares with. */
+  /** False keeps workloads from learning from comparisons, and from changing the ioctls given here. */
   guess?: boolean;
   /** Runs after each open and its pushes, to bind or configure the stream. */
   prepare?(sys: Sys, fd: number): unknown;

@@ -56,7 +56,7 @@ Deno.test("an invariant that calls a utility is told that it may not", async () 
   assert.match(errors[0].message, /qsize\(\) can be called only from/);
 });
 
-Deno.test("a user's ioctls and messages arrive as given, and onlyMine leaves out the rest", async () => {
+Deno.test("a user's ioctls and messages arrive as given, and can be all that is sent", async () => {
   const seen = new Set<string>();
   const note = (way: string) => (queue: Queue, mp: Message) => {
     const type = q.DB_TYPE(mp);
@@ -74,6 +74,7 @@ Deno.test("a user's ioctls and messages arrive as given, and onlyMine leaves out
       down: [{ control: "BIND", data: "x" }],
       up: [{ data: (fc) => fc.constantFrom("ACK", "NAK") }],
       onlyMine: true,
+      guess: false,
     }),
   ]);
   const { errors, coverage } = await rig.search(100);

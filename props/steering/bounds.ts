@@ -46,6 +46,7 @@ export function resized(bytes: readonly number[], length: number): number[] {
 /** The parts of a step that may be changed. `serial` decides any text that it makes up. */
 export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number = 0): Part[] {
   if (step.do === "ioctl") {
+    if (own.guess === false) return [];
     const withData = (data: number[]): WorkloadStep => ({ ...step, data });
     return [{ bytes: step.data ?? [], isTrusted: false, with: withData }];
   }

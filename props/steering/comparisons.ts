@@ -48,7 +48,7 @@ const RECORD_WORDS = 5;
 export interface Read {
   offset: number;
   size: number;
-  /** They were read from the module's state, to which this earlier step's message had been copied. */
+  /** They were read from a copy that the module had made of this step's message. */
   step?: number;
 }
 
@@ -142,7 +142,7 @@ class Study {
   #field: string | undefined;
   #fields: string[] = [];
   #isOfHeader = false;
-  /** Where each byte of the module's state may have come from: the reads that came just before its write. */
+  /** Where each byte that the module has written may have come from: the reads that came just before its write. */
   readonly #copies = new Map<number, Read[]>();
 
   read(address: number, size: number, field: string | undefined): void {
@@ -155,12 +155,13 @@ class Study {
         RECENT_FIELDS,
       );
     }
-    const isOfMessage = offset !== undefined && offset >= 0;
-    const reads = isOfMessage
-      ? [{ offset, size }]
-      : this.#copies.get(address)?.map((each) => ({ ...each, size }));
-    if (reads === undefined || reads.length === 0) return;
-    if (isOfMessage) this.seen.reads.push(...reads);
+    const direct = offset !== undefined && offset >= 0 ? [{ offset, size }] : [];
+    const reads = [
+      ...direct,
+      ...this.#copies.get(address)?.map((each) => ({ ...each, size })) ?? [],
+    ];
+    if (reads.length === 0) return;
+    this.seen.reads.push(...direct);
     this.#reads = [...reads, ...this.#reads].slice(0, RECENT_READS);
     this.#fresh += reads.length;
   }
@@ -274,8 +275,8 @@ export class ComparisonLog implements Checker {
       else if (kind === Probe.Bytes) study.seen.strings.push(this.#stringsAt(at));
       else if (kind === KernelEvent.Write) {
         const field = this.#fieldAt(a, d);
+        if (field !== undefined || offsetInMessage(a)! >= 0) study.write(a, b);
         if (field === undefined) continue;
-        study.write(a, b);
         const { writes } = study.seen;
         if (!plumbing.at(-1)) study.seen.changesState = true;
         else if (blockAt(a)!.kind !== BlockKind.Static) continue;

@@ -48,12 +48,17 @@ function congestion(subject: Subject, open: fc.Arbitrary<OpenStep>): fc.Arbitrar
 }
 
 /** A step, or in its place one of the same kind that has reached code of its own. */
-function informed(step: WorkloadStep, dice: Dice, corpus: Corpus): WorkloadStep {
+function informed(
+  step: WorkloadStep,
+  dice: Dice,
+  corpus: Corpus,
+  { own }: Vocabulary,
+): WorkloadStep {
   if (step.do === "ioctl" && step.command === UNKNOWN_COMMAND) {
     if (corpus.ioctls.length === 0 || dice.oneIn(7)) return step;
     const known = dice.of(corpus.ioctls);
     const { interrupted } = step;
-    return dice.oneIn(3)
+    return own.guess !== false && dice.oneIn(3)
       ? { ...step, command: known.command, known: true }
       : { ...known, interrupted };
   }
@@ -106,7 +111,7 @@ export class Generator {
   ): Steps {
     const kinds = mix.map(([, weight, steps]) => [weight, steps] as const);
     return Array.from({ length: count }, () => dice.draw(dice.weighted(...kinds))).flat()
-      .map((step) => informed(step, dice, corpus));
+      .map((step) => informed(step, dice, corpus, this.#vocabulary));
   }
 
   /** A way for a process to be done with stream 0. */

@@ -41,7 +41,7 @@ const MOST_PAIRS = { equal: 96, order: 2, switch: 2 };
 /** The most values that one lookup is tried with. It is prime, so that those of a table seldom collide. */
 const MOST_SOUGHT = 389;
 /** An operand that must be below this bound may be the index of a table, so all its values are tried. */
-const LARGEST_TABLE = 64;
+const [SMALL_TABLE, LARGEST_TABLE] = [16, 64];
 /** Two pointers that are closer than this may be the ends of a message. */
 const NEAR_BYTES = 2048;
 /** Blocks are counted only up to this many. */
@@ -166,6 +166,12 @@ class Hinter {
     this.suggest(`${id} split`, [[lengths[0].index, split]]);
   }
 
+  /** A field that bounds a loop may claim more than its message has, and no new code would show that. */
+  #tryCount(id: number, sources: Source[], value: number): void {
+    const fields = sources.filter(({ kind, isTrusted }) => kind === "value" && !isTrusted);
+    for (const more of [1, 100]) this.suggest(`${id} +${more}`, changesTo(value + more, fields));
+  }
+
   #tryOperand(id: number, all: Source[], value: number, other: number): void {
     const test = this.#code.tests[id];
     const { blocks } = this.#code;
@@ -193,13 +199,16 @@ class Hinter {
       });
       if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
     }
-    if (test.kind !== "order" || !test.isConstant) return;
+    if (test.kind !== "order") return;
+    if (!test.isConstant) return this.#tryCount(id, sources, value);
     this.#tryBound(id, sources, other);
     const [first] = sources;
     const isIndex = first.kind !== "length" && !first.isTrusted && other > 1 &&
       other <= LARGEST_TABLE;
     for (let index = 0; isIndex && index <= other; index++) {
-      this.suggest(`${id}[${index}]${this.#round}`, changesTo(index, [first]));
+      this.suggest(`${id}[${index}]${this.#round}`, changesTo(index, [first]), {
+        canWait: other > SMALL_TABLE,
+      });
     }
   }
 

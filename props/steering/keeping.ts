@@ -43,7 +43,10 @@ export function* factsOfKept(
   const mayGuess = program.vocabulary.own.guess !== false;
   if (mayGuess && values.length > 0) yield { values };
   yield* [
-    ...named("stress", stressesOf(steps, evidence.answeredAfter >= leftOpen(steps).length)),
+    ...named(
+      "stress",
+      stressesOf(steps, evidence.answeredAfter >= leftOpen(steps).length, program.vocabulary),
+    ),
     ...unblockings(entry, corpus),
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
     ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),

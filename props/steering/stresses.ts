@@ -4,7 +4,9 @@
  *
  * @module
  */
-import { M_HANGUP } from "../../runtime/model/constants.ts";
+import { M_DATA, M_HANGUP } from "../../runtime/model/constants.ts";
+import { isTraffic } from "../check/messages.ts";
+import type { Vocabulary } from "../check/subjects.ts";
 import {
   type Device,
   type DeviceMode,
@@ -60,6 +62,15 @@ function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps
   return [flood, [...before, { ...last, batched: true }, hangup]];
 }
 
+/** The same data again: in several blocks, shared, and empty. */
+function oddShapes(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
+  // The data of a protocol's message from below may have to match its control part.
+  const isFree = last.do === "write" ? isTraffic(last.message.type) : last.message.type === M_DATA;
+  if (last.message.data === undefined || !isFree) return [];
+  return [{ blocks: 3 }, { shared: true }, { data: 0 }]
+    .map((odd) => [...before, { ...last, message: { ...last.message, ...odd } }]);
+}
+
 /** Every other way in which the driver could answer what a script has asked it. */
 function answerStresses(steps: Steps): Steps[] {
   const [at, last] = [steps.length - 1, steps.at(-1)!];
@@ -77,12 +88,13 @@ function answerStresses(steps: Steps): Steps[] {
 }
 
 /** The stresses that every kept script is put through. `asksDriver` is whether its last step did. */
-export function stressesOf(script: Steps, asksDriver: boolean): Steps[] {
+export function stressesOf(script: Steps, asksDriver: boolean, { own }: Vocabulary): Steps[] {
   const steps = leftOpen(script);
   const last = steps.at(-1);
   if (last === undefined) return [];
   return [
     ..."message" in last ? messageStresses(steps.slice(0, -1), last) : [],
+    ..."message" in last && !own.onlyMine ? oddShapes(steps.slice(0, -1), last) : [],
     ...asksDriver ? answerStresses(steps) : [],
   ];
 }

@@ -178,7 +178,9 @@ export function tweak(materials: Materials, step: WorkloadStep): WorkloadStep {
     const isText = "message" in step && step.message.data !== undefined && part === parts.at(-1);
     return part.with(tweakBytes(materials, part.bytes, isText));
   }
-  if (step.do === "ioctl") return { ...step, ...tweakIoctl(materials, step) };
+  if (step.do === "ioctl") {
+    return vocabulary.own.guess === false ? step : { ...step, ...tweakIoctl(materials, step) };
+  }
   if ("message" in step) return { ...step, ...tweakMessage(materials, step) };
   if (hasDevice(step) && !dice.oneIn(6)) return { ...step, ...tweakDevice(materials, step) };
   if (step.do !== "open") return step;
