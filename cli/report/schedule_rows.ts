@@ -18,6 +18,7 @@ const LEAD_STEPS = 3;
 const SMALL_GAP = 3;
 const LONGEST_LOOP = 12;
 const MOST_UPSETS = 3;
+const MESSAGE_PART = /^(msgb|datab)\.|^a message/;
 const TOLD: readonly ActionKind[] = ["call", "syscall", "wait", "switch", "fault", "flow"];
 
 /** Whether a step is that of a process which only serves the harness. */
@@ -71,14 +72,32 @@ function lastClose(steps: Action[], told: number[]): number[] {
     .filter((at, position, own) => at === start || position >= own.length - LEAD_STEPS);
 }
 
+/** What a read or a write touches. */
+function variableOf({ text }: Action): string {
+  return text.replace(/^\w+ /, "");
+}
+
+/** The last change that another routine made to each variable that a stalled service procedure looks at. */
+function lastChanges(steps: Action[]): number[] {
+  const service = steps.findLast(({ by }) => by.context === Context.Service && !by.stock)?.by;
+  const read = steps.filter(({ by, kind }) => by.name === service?.name && kind === "read")
+    .map(variableOf).filter((name) => !MESSAGE_PART.test(name));
+  const changes = [...new Set(read)].map((name) =>
+    steps.findLastIndex((step) =>
+      step.kind === "write" && step.by.name !== service?.name && variableOf(step) === name
+    )
+  );
+  return changes.filter((at) => at >= 0 && steps[at].by.context !== Context.Open)
+    .sort((a, b) => a - b).slice(-2 * LEAD_STEPS);
+}
+
 /** What the two routines of a race that led to a fault did to its variable. */
 function clashSteps(timeline: Timeline, { causedBy, clashes }: Finding): number[] {
   const { steps } = timeline;
   const sides = (causedBy ? clashes?.[0] ?? [] : [])
     .flatMap((index) => steps[stepOfEvent(timeline, index)] ?? []);
-  const variable = ({ text }: Action): string => text.replace(/^\w+ /, "");
   return [...steps.keys()].filter((at) =>
-    sides.some((side) => side.by === steps[at].by && variable(side) === variable(steps[at]))
+    sides.some((side) => side.by === steps[at].by && variableOf(side) === variableOf(steps[at]))
   ).slice(-2 * LEAD_STEPS);
 }
 
@@ -135,9 +154,11 @@ export function rowsFor(timeline: Timeline, finding: Finding): Row[] {
   const end = Math.max(-1, ...marks);
   const isHang = finding.rule === "hang" || finding.rule === "stall";
   const isLeak = finding.rule === "leak";
-  const clash = clashSteps(timeline, finding);
+  const accesses = finding.rule === "stall"
+    ? lastChanges(steps.slice(0, last + 1))
+    : clashSteps(timeline, finding);
   const told = [...steps.keys()].filter((at) =>
-    marks.includes(at) || clash.includes(at) ||
+    marks.includes(at) || accesses.includes(at) ||
     (at <= (isHang || isLeak ? last : end) && isTold(steps[at]))
   );
   const upsets = (kind: ActionKind): number[] =>
@@ -146,7 +167,7 @@ export function rowsFor(timeline: Timeline, finding: Finding): Row[] {
   const lastDeeds = told.filter((at) => isHang && steps[at].by.context !== Context.Process);
   const chosen = new Set([
     ...marks,
-    ...clash,
+    ...accesses,
     ...isLeak ? lastClose(steps, told) : [],
     ...marks.flatMap((mark) => causesOf(timeline, told, mark)),
     ...upsets("fault").flatMap((at) => [told[told.indexOf(at) - 1], at]),

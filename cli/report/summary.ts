@@ -41,6 +41,7 @@ export function verdictText(
 ): string {
   const { verdict, findings, schedules, seconds, seed, capped, complete, shard } = report;
   const { interrupted, gaps = [], incomplete = [] } = report;
+  const lines = report.coverage?.lines;
   const fresh = findings.filter(({ baseline }) => !baseline);
   const errors = fresh.filter(({ severity }) => severity === "error").length;
   const [warnings, known] = [fresh.length - errors, findings.length - fresh.length];
@@ -52,6 +53,7 @@ export function verdictText(
     warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",
     ` in ${counted(schedules, "schedule")}`,
     shard ? ` of shard ${shard.index}/${shard.count}` : "",
+    lines && verdict !== "fail" ? `, ${count(lines.ran)} of ${count(lines.total)} lines run` : "",
     complete ? ", a complete search" : "",
     capped > 0 ? `, ${count(capped)} cut off` : "",
     interrupted ? ", interrupted" : "",

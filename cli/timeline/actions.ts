@@ -98,6 +98,8 @@ function messageName(typeAndBand: number): string {
 /** Turns events into steps. */
 export class Narrator {
   readonly steps: Action[] = [];
+  /** The block that each Drop event lost a pointer to, by the event's number. */
+  readonly losses: Map<number, number> = new Map();
   readonly #trace: Trace;
   readonly #stacks = new Map<number, Activation[]>();
   readonly #sites = new Map<number, Site | undefined>();
@@ -192,6 +194,8 @@ export class Narrator {
         const way = kind === KernelEvent.Attach ? "joins" : "leaves";
         return say("kernel", `${b === 0 ? "a head" : names[b]} ${way} the stream`);
       }
+      case KernelEvent.Drop:
+        return void this.losses.set(event.index, a);
       case KernelEvent.Fault:
         return say("fault", `injected fault: ${FAULT_WORDS[FAULT_KINDS[a]] ?? FAULT_KINDS[a]}`);
       case MachineEvent.Spin: {

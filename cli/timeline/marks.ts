@@ -5,7 +5,7 @@
  */
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import type { Site } from "../../runtime/model/site.ts";
-import { type ActionKind, activationName } from "./actions.ts";
+import { type Action, type ActionKind, activationName } from "./actions.ts";
 import { stepOfEvent, type Timeline } from "./timeline.ts";
 
 /** A line or an event of a finding. */
@@ -17,7 +17,7 @@ export interface Mark {
 }
 
 /** The events of these rules only say when the run ended. */
-const AT_THE_END = new Set(["deadlock", "hang", "livelock", "leak", "stall"]);
+const AT_THE_END = new Set(["deadlock", "hang", "livelock", "stall"]);
 /** The steps that stand for a line, the best first. The others are their consequences. */
 const DEEDS: ActionKind[][] = [["wait", "sleep", "call", "syscall"], ["read", "write"]];
 
@@ -25,15 +25,30 @@ function isSameLine(a: Site | undefined, b: Site | undefined): boolean {
   return a !== undefined && a.file === b?.file && a.line === b.line;
 }
 
+/** The loss of a pointer is logged just before the store that overwrites it, if there is one. */
+function storeAfter(steps: Action[], at: number, line: Site): number {
+  const next = steps.findIndex(({ by, kind }, position) =>
+    position > at && by === steps[at]?.by && kind !== "switch"
+  );
+  return steps[next]?.kind === "write" && isSameLine(steps[next].site, line) ? next : at;
+}
+
 /** One mark for each of a finding's lines, and for each of its events that is at none of them. */
 export function marksOf(timeline: Timeline, { rule, message, sites, events }: Finding): Mark[] {
   const { steps } = timeline;
   const positions = events.map((index) => stepOfEvent(timeline, index));
   const end = Math.max(-1, ...positions);
-  const exact = new Set(AT_THE_END.has(rule) ? [] : positions.filter((at) => at >= 0));
+  const cited = AT_THE_END.has(rule)
+    ? []
+    : rule === "leak"
+    ? positions.slice(0, -1).map((at) => storeAfter(steps, at, sites[0]))
+    : positions;
+  const exact = new Set(cited.filter((at) => at >= 0));
   const marks: Mark[] = [];
-  // A line runs many times, and only once for the block that was used after it was freed.
-  const block = steps[end]?.kind === "complaint" ? steps[end].block || undefined : undefined;
+  // A line runs many times, and only once for the block that was lost, or used after it was freed.
+  const block = steps[end]?.kind === "complaint"
+    ? steps[end].block || undefined
+    : events.map((index) => timeline.losses.get(index)).find(Boolean);
 
   const locate = (site: FindingSite): number => {
     const own = [...exact].find((at) =>
@@ -63,10 +78,12 @@ export function marksOf(timeline: Timeline, { rule, message, sites, events }: Fi
   };
 
   for (const site of sites) marks.push({ step: locate(site), label: site.label ?? message, site });
-  for (const at of exact) if (!marks.some(({ step }) => step === at)) marks.push(describe(at));
-  if (end >= 0 && !steps[end].by.stock && marks.every(({ step }) => step < 0)) {
-    marks.push(describe(end));
-  }
+  const unmarked = [...exact].filter((at) => !marks.some(({ step }) => step === at));
+  if (rule !== "leak") marks.push(...unmarked.map(describe));
+  // That a process went on or exited at the end explains nothing.
+  const isTelling = end >= 0 && !steps[end].by.stock &&
+    !["kernel", "leave"].includes(steps[end].kind);
+  if (isTelling && marks.every(({ step }) => step < 0)) marks.push(describe(end));
   return marks;
 }
 

@@ -14,6 +14,8 @@ export interface Timeline {
   steps: Action[];
   spans: Span[];
   streams: StreamHistory[];
+  /** The block that each Drop event lost a pointer to, by the event's number. */
+  losses: ReadonlyMap<number, number>;
   /** How many events came before the first step, and were not kept. */
   dropped: number;
 }
@@ -31,7 +33,7 @@ function build(trace: Trace): Timeline {
   const narrator = new Narrator(trace);
   const spans = new SpanBuilder(trace, narrator);
   const streams = new StreamBuilder(trace);
-  const { steps } = narrator;
+  const { steps, losses } = narrator;
   forEachEvent(trace.carried ?? new Int32Array(), 0, (event) => {
     narrator.take(event);
     steps.length = 0;
@@ -44,7 +46,7 @@ function build(trace: Trace): Timeline {
     spans.take(event, before);
     streams.take(event, Math.max(0, steps.length - 1));
   });
-  return { steps, spans: spans.finish(), streams: streams.streams, dropped: trace.first };
+  return { steps, spans: spans.finish(), streams: streams.streams, losses, dropped: trace.first };
 }
 
 /** The timeline of a trace. */

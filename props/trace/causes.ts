@@ -36,9 +36,9 @@ function misleads(reader: Moment, writer: Moment, fault: Moment): boolean {
 }
 
 /**
- * The race that a fault follows from, and the clash that did it, among the findings of its run. Most races do no harm in a given
- * run, so the two routines must really have interleaved. The run must have been shrunk, or they may
- * have done so by chance.
+ * The race that a fault follows from, among the findings of its run, and the clash that did it. Most
+ * races do no harm in a given run, so the two routines must really have interleaved. The run must
+ * have been shrunk, or they may have done so by chance.
  */
 export function causeOf(
   finding: Finding,

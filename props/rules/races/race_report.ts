@@ -65,7 +65,7 @@ interface Race {
 }
 
 const MOST_PLACES = 4;
-const MOST_CLASHES = 64;
+const MOST_CLASHES = 4096;
 const VERBS = ["reads", "writes", "frees"];
 const HARM_NOTES: Partial<Record<Harm, string>> = {
   "lost update": "Both write it, so an update can be lost whenever they overlap.",
