@@ -12,7 +12,7 @@ Deno.test("fuzz reports the race in sp_race with both lines, the fields and the 
   const race = report.findings.find(({ rule }) => rule === "qsafety");
   match(race.message, /tick\(\) and wput\(\) both touch .*(unit\.(head|tail)|msgb\.b_next)/);
   match(race.help, /STR_QSAFETY/);
-  const [first, second] = race.sites.toSorted((a, b) => a.line - b.line);
+  const [first, second] = race.sites.slice(0, 2).toSorted((a, b) => a.line - b.line);
   deepStrictEqual([first.file, second.file], ["sp.ts", "sp.ts"]);
   ok(first.line > lineOf(source, "function tick") && first.line < lineOf(source, "putq(unit.rq"));
   ok(second.line > lineOf(source, "= splstr()") && second.line < lineOf(source, "splx(level)"));

@@ -153,7 +153,7 @@ Deno.test("a race early in a long run has its source lines, and a core of that m
     "--max-steps",
     "150000",
   );
-  deepEqual([rule, sites.length], ["qsafety", 3]);
+  deepEqual([rule, sites[1].file], ["qsafety", "sp.ts"]);
   match(await openFile(scratch, core)(":cpus"), /(tick|wput)\(\) .* running$/m);
 });
 

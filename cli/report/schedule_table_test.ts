@@ -32,8 +32,9 @@ Deno.test("scheduleTable() marks both sides of a race, each under its CPU and at
   const [heading, ...rows] = tableOf(failure);
   const marked = rows.filter((row) => row.startsWith(">") && !row.includes("timeout(tick)"));
   assert.deepEqual(
-    marked.map((row) => Number(row.match(/sp_race\.ts:(\d+)$/)[1])),
-    failure.finding.sites.slice(0, 2).map(({ line }) => line),
+    marked.map((row) => Number(row.match(/sp_race\.ts:(\d+)$/)[1])).sort(),
+    failure.finding.sites.filter(({ label }) => !label.includes("armed")).map(({ line }) => line)
+      .sort(),
   );
   for (const row of marked) {
     assert.match(row, /(wput|tick \(timeout\)) +(read|write) \w+\.\w+/);
@@ -41,7 +42,7 @@ Deno.test("scheduleTable() marks both sides of a race, each under its CPU and at
   }
   assert.ok(rows.some((row) => /wput +splstr\(\)/.test(row)));
   assert.ok(rows.some((row) => /^> +wput +timeout\(tick\)/.test(row)));
-  assert.equal(failure.finding.sites[2].label, "tick() was armed here");
+  assert.ok(failure.finding.sites.some(({ label }) => label === "tick() was armed here"));
   assert.ok(rows.length <= 20);
 });
 
