@@ -6,8 +6,8 @@
 import type { LogEvent } from "../../cpu/event_log.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { blockAt, BlockKind } from "../../runtime/memory/heap.ts";
-import { SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { M_IOCTL, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
+import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Origin } from "../../runtime/model/outline.ts";
 import { routineName } from "../../runtime/model/routine.ts";
@@ -40,9 +40,11 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
   const told = new Set<number>();
   /** For each lock, the queues whose put procedures have waited for it in this run. */
   const takers = new Map<number, Set<number>>();
+  /** The M_IOCTL messages under way. They come from a process, not in answer to a put. */
+  const ioctls = new Set<number>();
 
   /** Whether a put procedure that can run on the sender's thread could wait for a lock. */
-  function canMeet(sender: Activation, lock: number, name: string): boolean {
+  function canMeet(sender: Activation, { lock, kind }: HeldLock, name: string): boolean {
     const scope = keptOut(sender);
     if (scope === "module") return false;
     const isLetIn = (queue: number): boolean =>
@@ -51,6 +53,8 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
         : scope === "none" || queue !== sender.queue;
     const queues = [...takers.get(lock) ?? []];
     if (queues.some(isLetIn)) return true;
+    // A read lock's writers are mostly plumbing that no answer leads to, so only the run counts.
+    if (kind === LockKind.Reader) return false;
     // Another instance could be next in line, but it shares only a lock that is a global.
     const isGlobal = blockAt(lock)?.kind === BlockKind.Static;
     if (scope === "pair" && !isGlobal) return false;
@@ -72,7 +76,7 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
     const holds = runState.held.filter(({ by }) => by === sender);
     if (holds.length === 0) return;
     const nameOf = ({ lock, kind, site }: HeldLock): string => lockName(lock, kind, site);
-    const met = holds.findLast((hold) => canMeet(sender, hold.lock, nameOf(hold)));
+    const met = holds.findLast((hold) => canMeet(sender, hold, nameOf(hold)));
     if (met) told.add(sender.routine);
     const hold = met ?? holds.at(-1)!;
     const [name, lock] = [routineName(sender.routine), nameOf(hold)];
@@ -103,11 +107,16 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
     begin(): void {
       if (told.size > 0) told.clear();
       if (takers.size > 0) takers.clear();
+      if (ioctls.size > 0) ioctls.clear();
     },
     event(event: LogEvent): void {
-      if (event.kind === KernelEvent.Put) return void (runState.held.length > 0 && put(event));
+      if (event.kind === KernelEvent.Put) {
+        if ((event.c & 0xff) === M_IOCTL) ioctls.add(event.a);
+        else if (ioctls.size > 0) ioctls.delete(event.a);
+        return void (runState.held.length > 0 && put(event));
+      }
       const top = runState.running(event.task);
-      if (top?.context !== Context.Put || event.c === 1) return;
+      if (top?.context !== Context.Put || event.c === 1 || ioctls.has(top.subject)) return;
       if (!takers.has(event.a)) takers.set(event.a, new Set());
       takers.get(event.a)!.add(top.queue);
     },

@@ -21,6 +21,19 @@ function passing(lock: k.Lock, q: Q, mp: k.Message) {
   k.putnext(q, mp);
 }
 
+function guarded(flags: number, write, put) {
+  return k.module({
+    name: "m",
+    platform: "solaris",
+    flags: k.D_MP | flags,
+    state: State,
+    open: (q) => k.qprocson(q),
+    close: (q) => k.qprocsoff(q),
+    write,
+    read: { put },
+  });
+}
+
 const takesIt = (q: Q, mp: k.Message) => passing(q.state.lock, q, mp);
 const takesAnother = (q: Q, mp: k.Message) => passing(q.state.other, q, mp);
 
@@ -34,20 +47,29 @@ for (
   ] as const
 ) {
   Deno.test(`lock-across-put: ${severity} where ${title}`, async () => {
-    const subject = k.module({
-      name: "m",
-      platform: "solaris",
-      flags: k.D_MP | flags,
-      state: State,
-      open: (q) => k.qprocson(q),
-      close: (q) => k.qprocsoff(q),
-      write,
-      read: { put },
-    });
-    const findings = await findingsOf(subject, writes(1));
+    const findings = await findingsOf(guarded(flags, write, put), writes(1));
     assert.deepEqual(findings.map((each) => [each.rule, each.severity]), [[
       "lock-across-put",
       severity,
     ]]);
+  });
+}
+
+for (const waits of [true, false]) {
+  const how = waits ? "an error if data waits for it" : "a warning if only an ioctl waits for it";
+  Deno.test(`lock-across-put: a read lock is ${how}`, async () => {
+    const put = (q: Q, mp: k.Message) => {
+      const isIoctl = k.DB_TYPE(mp) === k.M_IOCTL;
+      if (isIoctl || waits) k.rw_enter(q.state.lock, isIoctl ? k.RW_WRITER : k.RW_READER);
+      else k.rw_tryenter(q.state.lock, k.RW_READER);
+      if (!isIoctl) k.putnext(q, mp);
+      k.rw_exit(q.state.lock);
+      if (isIoctl) k.putnext(q, mp);
+    };
+    const findings = await findingsOf(guarded(0, { put }, k.putnext), async (sys, fd) => {
+      await sys.ioctl(fd, k.I_STR, { command: 1 }).catch(() => {});
+      await writes(1)(sys, fd);
+    });
+    assert.deepEqual(findings.map(({ severity }) => severity), [waits ? "error" : "warning"]);
   });
 }
