@@ -57,6 +57,11 @@ export function beginAim(): void {
   state.lastFaultStruck = false;
 }
 
+/** Lets this run's interrupts and timers compete like any other task, whatever it has drawn. */
+export function freeInterrupts(): void {
+  state.timing = Timing.Free;
+}
+
 /** Whether a task is an interrupt or a timer that has yet to start. */
 export function isPending(task: Task): boolean {
   return task.level > 0 && task.state !== TaskState.Running;

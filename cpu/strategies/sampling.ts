@@ -20,6 +20,8 @@ export interface Picker {
   pick(tasks: Task[], count: number, current: Task | null): Task;
   /** A task is about to do what it announced. */
   depart?(task: Task): void;
+  /** Ordinary work is mostly to start away from CPU 0. */
+  readonly spreads?: boolean;
   /**
    * How many steps may pass before it picks again. A rule without one sees every point, and is not
    * asked at the private ones.
@@ -95,8 +97,13 @@ export function sampling(picker: Picker): Strategy {
       notePicked(task);
       return task;
     },
-    place: (task: Task, _places: readonly number[], count: number): number =>
-      task.level > 0 || oneIn(ODDS_OF_FAR_PLACE) ? randomBelow(count) : 0,
+    place(task: Task, places: readonly number[], count: number): number {
+      // The first process is on CPU 0, and must not wait behind a task that is being held.
+      if (picker.spreads && task.level === 0 && !oneIn(ODDS_OF_FAR_PLACE)) {
+        return places[0] === 0 ? 1 : 0;
+      }
+      return task.level > 0 || oneIn(ODDS_OF_FAR_PLACE) ? randomBelow(count) : 0;
+    },
     depart(task: Task): void {
       if (task.hints & Hint.Private) return;
       if (visits.listed && task.name !== 0) addVisit(task);

@@ -1,7 +1,8 @@
-import { i32, unwatchedStruct } from "../layout.ts";
-import { mix, randomOf } from "../random.ts";
-import { Hint, Operation, type Task } from "../state.ts";
+import { bool, i32, unwatchedStruct } from "../layout.ts";
+import { mix, oneIn, randomOf } from "../random.ts";
+import { ANY_CPU, Hint, Operation, type Task, TaskState } from "../state.ts";
 import { reserveState, type Strategy } from "../strategy.ts";
+import { freeInterrupts } from "./aim.ts";
 import { highest, randomPriority, sampling } from "./sampling.ts";
 
 /** A run holds tasks at one window in this many. */
@@ -11,6 +12,8 @@ const MOST_HOLDS = 8;
 const state = reserveState(unwatchedStruct("window_strategy", {
   salt: i32,
   windowsPerTarget: i32,
+  /** Processes come last, so that deferred work gets as far as its windows before any close begins. */
+  isEager: bool,
   /** The serial of the task that is being held, or 0; and how many have been. */
   held: i32,
   holds: i32,
@@ -26,6 +29,11 @@ function isInWindow({ scratch, operation, object, place }: Task): boolean {
     (mix(place, state.salt) & 1) === 0;
 }
 
+function priorityOf({ affinity, state: taskState }: Task): number {
+  const goesFirst = state.isEager && affinity === ANY_CPU && taskState !== TaskState.Timed;
+  return randomPriority() + (goesFirst ? 2 ** 30 : 0);
+}
+
 /**
  * Aims at the faults that need a whole close, pop or unlink to fit into a short window. Tasks run by
  * fixed priorities. One that has just dropped a lock, given up a reference or deferred some work may
@@ -33,13 +41,16 @@ function isInWindow({ scratch, operation, object, place }: Task): boolean {
  */
 export const window: Strategy = sampling({
   name: "window",
+  spreads: true,
   begin(): void {
     state.salt = randomPriority();
     state.windowsPerTarget = randomOf(WINDOWS_PER_TARGET);
     state.held = state.holds = 0;
+    state.isEager = oneIn(2);
+    if (state.isEager) freeInterrupts();
   },
   pick(tasks: Task[], count: number, current: Task | null): Task {
-    for (let i = 0; i < count; i++) tasks[i].priority ||= randomPriority();
+    for (let i = 0; i < count; i++) tasks[i].priority ||= priorityOf(tasks[i]);
     if (current !== null && state.held === 0 && state.holds < MOST_HOLDS && isInWindow(current)) {
       state.held = current.serial;
       current.priority = -++state.holds;

@@ -91,6 +91,8 @@ export class Actor {
   readonly fds: (number | undefined)[] = [];
   /** Its opens and pushes that have failed, though another way of opening may then have worked. */
   readonly refusals: Refusal[] = [];
+  /** Once it has more of those than this, it tries no other way. */
+  patience: number = Infinity;
   readonly #sys: Sys;
   readonly #checks: Checks | undefined;
   /** The streams that it has opened to link below its own, and the ids of the links. */
@@ -218,7 +220,9 @@ export class Actor {
         const errno = await errnoOf(opening.then((opened) => fd = opened));
         if (errno === 0) return fd;
         this.#refused(driver, true, errno);
-        if (PASSING_TROUBLES.includes(errno)) return undefined;
+        if (PASSING_TROUBLES.includes(errno) || this.refusals.length > this.patience) {
+          return undefined;
+        }
       }
     }
   }

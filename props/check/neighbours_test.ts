@@ -105,9 +105,9 @@ Deno.test("a call on one stream borrows what a call on another returned", async 
 const slots = q.shared("slots", { taken: q.i32 });
 
 Deno.test("a close that keeps its slot is a leak, and one that gives it back is not", async () => {
-  // An open by minor still works when the clones have run out.
+  // An open by minor would still work when the clones have run out, and would free one.
   const open = (_: Queue, _dev: q.Device, _flag: number, sflag: number) =>
-    sflag === q.CLONEOPEN && slots.taken >= 20 ? q.ENXIO : void slots.taken++;
+    sflag !== q.CLONEOPEN ? void slots.taken-- : slots.taken === 20 ? q.ENXIO : void slots.taken++;
   const findings = async (close: () => void) =>
     (await bootRig([driver({ open, close })])).perform([OPEN], 70);
   assert.deepEqual(await findings(() => void slots.taken--), []);

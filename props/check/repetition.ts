@@ -62,8 +62,8 @@ export async function repeatUntilSpent(
     return actor.refusals.splice(0);
   }
 
-  // Some ways of opening never work.
-  const usual = (await round()).length;
+  // Some ways of opening never work. Trying a new one might free what has been kept, and hide that.
+  const usual = actor.patience = (await round()).length;
   let rounds = 1;
   while (rounds < repeat && (await round()).length <= usual) rounds++;
   if (rounds < FEWEST_ROUNDS || rounds === repeat) return;

@@ -85,6 +85,8 @@ export interface Observations {
   writes: Map<string, Set<number>>;
   /** A field was written outside open and close. */
   changesState: boolean;
+  /** A timer was armed, or a task handed to a thread. */
+  defers: boolean;
   /** Every read of a message's bytes. */
   reads: Read[];
 }
@@ -134,6 +136,7 @@ class Study {
     strings: [],
     writes: new Map(),
     changesState: false,
+    defers: false,
     reads: [],
   };
   #step = 0;
@@ -204,7 +207,7 @@ class Study {
 /** Keeps the records of a run while it is switched on. They are studied only if the run is kept. */
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
-    ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write],
+    ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write, KernelEvent.Arm],
     ...[Probe.Numbers, Probe.Bytes, Probe.Words],
   ];
   isOn: boolean = false;
@@ -270,7 +273,9 @@ export class ComparisonLog implements Checker {
       if (kind === KernelEvent.Enter) {
         plumbing.push([Context.Open, Context.Close].includes(a & CONTEXT_MASK));
       } else if (kind === KernelEvent.Leave) plumbing.pop();
-      else if (kind === KernelEvent.Read) study.read(a, b, this.#fieldAt(a, d));
+      else if (kind === KernelEvent.Arm) {
+        study.seen.defers ||= (b & CONTEXT_MASK) !== Context.Interrupt;
+      } else if (kind === KernelEvent.Read) study.read(a, b, this.#fieldAt(a, d));
       else if (kind === Probe.Numbers) study.compare(a, b, c, d);
       else if (kind === Probe.Bytes) study.seen.strings.push(this.#stringsAt(at));
       else if (kind === KernelEvent.Write) {

@@ -62,7 +62,7 @@ export type Fact =
   | { entry: Entry }
   | { candidate: Candidate }
   | { tried: string }
-  /** A workload that reaches some code only under a particular schedule. */
+  /** A workload that reaches some code only under a particular schedule, or defers work that its close may meet. */
   | { racy: Workload }
   /** Numbers that the code compares with. */
   | { values: number[] }

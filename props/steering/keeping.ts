@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { soloWorkload } from "../check/workload.ts";
 import { type Candidate, type Corpus, type Entry, type Fact, hashOf } from "./corpus.ts";
 import { cutsOf } from "./cuts.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
@@ -37,6 +38,7 @@ export function* factsOfKept(
   const { changesState } = evidence.observations;
   const entry = { steps, features, needs, writes: newWrites(evidence, corpus), changesState };
   yield { entry };
+  if (evidence.observations.defers) yield { racy: soloWorkload(steps) };
   const name = hashOf(JSON.stringify(steps));
   const named = (kind: string, scripts: Steps[], more: Partial<Candidate> = {}): Candidate[] =>
     scripts.map((steps, attempt) => ({ steps, aim: `${kind} ${name}`, attempt, ...more }));

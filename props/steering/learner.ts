@@ -205,8 +205,8 @@ export class Learner {
       [300, () => this.#sample(() => this.#mutator.race())],
       [130, () => this.#sample(() => this.#mutator.ambush(), true)],
       [
-        Math.min(100, 25 * racy.length),
-        () => this.#sample(() => racy[dice.high(racy.length)], dice.oneIn(2)),
+        Math.min(160, 40 * racy.length),
+        () => this.#sample(() => racy[dice.high(racy.length)], !dice.oneIn(3)),
       ],
       [1, () => this.#run({ script: dice.of(entries).steps.slice(0, 4), repeat: FEW_REPEATS })],
     )();
