@@ -6,7 +6,7 @@ import { freeInterrupts } from "./aim.ts";
 import { highest, randomPriority, sampling } from "./sampling.ts";
 
 /** A run holds tasks at one window in this many. */
-const WINDOWS_PER_TARGET = [2, 3, 6, 12, 24];
+const WINDOWS_PER_TARGET = [2, 2, 3, 5, 12];
 const MOST_HOLDS = 8;
 
 const state = reserveState(unwatchedStruct("window_strategy", {
@@ -22,16 +22,19 @@ const state = reserveState(unwatchedStruct("window_strategy", {
 /** A task's scratch word has the lock that it dropped last, and this bit if it is to be held now. */
 const TARGET = 1;
 
-function isInWindow({ scratch, operation, object, place }: Task): boolean {
+function isInWindow({ scratch, operation, object, place, hints }: Task): boolean {
+  // A close would only wait for the lock.
+  if (hints & Hint.Locked) return false;
   if (scratch & TARGET) return true;
   // A lock that is dropped and retaken is the likeliest window of all.
   return operation === Operation.Acquire && object === scratch &&
     (mix(place, state.salt) & 1) === 0;
 }
 
-function priorityOf({ affinity, state: taskState }: Task): number {
+/** In an eager run the other tasks go first, oldest first, as they did when the workload was learnt. */
+function priorityOf({ affinity, state: taskState, serial }: Task): number {
   const goesFirst = state.isEager && affinity === ANY_CPU && taskState !== TaskState.Timed;
-  return randomPriority() + (goesFirst ? 2 ** 30 : 0);
+  return goesFirst ? 2 ** 31 - 1 - serial : randomPriority();
 }
 
 /**

@@ -59,7 +59,8 @@ function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps
     count: 1,
     stream: last.stream,
   };
-  return [flood, [...before, { ...last, batched: true }, hangup]];
+  // On the driver's queue the hangup would overtake the message.
+  return [flood, [...withDevices(before, { direct: true }), { ...last, batched: true }, hangup]];
 }
 
 /** The same data again: in several blocks, shared, and empty. */
