@@ -107,8 +107,9 @@ Deno.test("the timeline page in Chromium", { ignore: !chromium }, async (t) => {
     const before = await position();
     await browser.click(`#step-${before - 3}`);
     assert.equal(await position(), before - 2);
+    // The earliest pin is the arming of the callback.
     await browser.click("#lanes .mark circle");
-    assert.equal(await selected("badge"), "1");
+    assert.equal(await selected("badge"), "3");
   });
 
   await t.step("fills the queues as the selected step has them", async () => {
