@@ -56,12 +56,14 @@ export const window: Strategy = sampling({
     for (let i = 0; i < count; i++) tasks[i].priority ||= priorityOf(tasks[i]);
     if (current !== null && state.held === 0 && state.holds < MOST_HOLDS && isInWindow(current)) {
       state.held = current.serial;
-      current.priority = -++state.holds;
+      state.holds++;
+      current.priority = -1;
     }
     return highest(tasks, count);
   },
   depart(task: Task): void {
-    if (task.serial === state.held) state.held = 0;
+    // Nothing else can run, so the hold is over. The task must be able to lead again, up to another window.
+    if (task.serial === state.held) state.held = task.priority = 0;
     const opensWindow = task.operation === Operation.Release ||
       (task.operation === Operation.Kernel && (task.hints & Hint.Window) !== 0);
     const isTarget = (mix(task.place, state.salt) >>> 0) % state.windowsPerTarget === 0;

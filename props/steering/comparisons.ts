@@ -87,6 +87,8 @@ export interface Observations {
   changesState: boolean;
   /** A timer was armed, or a task handed to a thread. */
   defers: boolean;
+  /** A routine dropped a lock and took it again. */
+  retakesLock: boolean;
   /** Every read of a message's bytes. */
   reads: Read[];
 }
@@ -137,6 +139,7 @@ class Study {
     writes: new Map(),
     changesState: false,
     defers: false,
+    retakesLock: false,
     reads: [],
   };
   #step = 0;
@@ -208,6 +211,7 @@ class Study {
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
     ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write, KernelEvent.Arm],
+    ...[KernelEvent.LockAcquire, KernelEvent.LockRelease],
     ...[Probe.Numbers, Probe.Bytes, Probe.Words],
   ];
   isOn: boolean = false;
@@ -268,12 +272,18 @@ export class ComparisonLog implements Checker {
     this.#names.clear();
     /** For each routine that is under way, whether it is an open or a close. */
     const plumbing: boolean[] = [];
+    /** The lock that the running routine has dropped last. */
+    let dropped = 0;
     for (let at = 0; at < this.#length; at += RECORD_WORDS) {
       const [kind, a, b, c, d] = this.#records.subarray(at, at + RECORD_WORDS);
+      if (kind === KernelEvent.Enter || kind === KernelEvent.Leave) dropped = 0;
       if (kind === KernelEvent.Enter) {
         plumbing.push([Context.Open, Context.Close].includes(a & CONTEXT_MASK));
       } else if (kind === KernelEvent.Leave) plumbing.pop();
-      else if (kind === KernelEvent.Arm) {
+      else if (kind === KernelEvent.LockRelease) dropped = a;
+      else if (kind === KernelEvent.LockAcquire) {
+        study.seen.retakesLock ||= a === dropped && !plumbing.at(-1);
+      } else if (kind === KernelEvent.Arm) {
         study.seen.defers ||= (b & CONTEXT_MASK) !== Context.Interrupt;
       } else if (kind === KernelEvent.Read) study.read(a, b, this.#fieldAt(a, d));
       else if (kind === Probe.Numbers) study.compare(a, b, c, d);

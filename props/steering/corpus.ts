@@ -30,6 +30,8 @@ export interface Entry {
   writes: [field: string, line: number][];
   /** It writes some field outside open and close. */
   changesState: boolean;
+  /** It drops a lock and takes it again, which leaves a window. */
+  retakesLock?: boolean;
 }
 
 /** A script that waits to be tried. */

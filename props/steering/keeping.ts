@@ -35,8 +35,15 @@ export function* factsOfKept(
   { program, corpus, mutator }: Knowledge,
 ): Generator<Fact> {
   const { candidates, needs, values } = hintsOf(steps, evidence, program, corpus);
-  const { changesState } = evidence.observations;
-  const entry = { steps, features, needs, writes: newWrites(evidence, corpus), changesState };
+  const { changesState, retakesLock } = evidence.observations;
+  const entry = {
+    steps,
+    features,
+    needs,
+    writes: newWrites(evidence, corpus),
+    changesState,
+    retakesLock,
+  };
   yield { entry };
   if (evidence.observations.defers) yield { racy: soloWorkload(steps) };
   const name = hashOf(JSON.stringify(steps));

@@ -295,7 +295,8 @@ export class Mutator {
   /** A workload in which the end of a kept script meets another process's close, pop, unlink or ioctl. */
   ambush(): Workload {
     const { dice } = this.#materials;
-    const kept = this.#entry().steps;
+    const likely = this.#materials.corpus.entries.filter(({ retakesLock }) => retakesLock);
+    const kept = (likely.length > 0 && dice.oneIn(2) ? dice.of(likely) : this.#entry()).steps;
     const steps = leftOpen(dice.oneIn(4) ? this.#insert(kept) : kept);
     const cut = Math.max(1, steps.length - dice.of([1, 1, 1, 2, 3]));
     let setup = steps.slice(0, cut);
