@@ -11,7 +11,7 @@ import { checkInterruptLevel } from "../guards/context_rules.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { KernelEvent } from "../model/events.ts";
-import { type Frame, running } from "../model/frame.ts";
+import { running } from "../model/frame.ts";
 import { InputError } from "../model/input_error.ts";
 import { registerFunction } from "../model/routine.ts";
 import { guardSleep, Wake } from "../os/process.ts";
@@ -32,13 +32,7 @@ export function beginCall(name: string, operation: Operation, object: unknown): 
   running.utility = name;
   point(operation, (object as { addr?: number } | null | undefined)?.addr ?? 0);
   running.utility = name;
-  if (control.tracing) logCall(running.frame!, name);
-}
-
-function logCall(frame: Frame, utility: string): void {
-  const { callee = utility } = frame;
-  if (callee !== "") emit(KernelEvent.Call, intern(callee), 0, 0, 0);
-  frame.callee &&= "";
+  if (control.tracing) emit(KernelEvent.Call, intern(name), 0, 0, 0);
 }
 
 /**

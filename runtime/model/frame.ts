@@ -38,11 +38,6 @@ export interface Frame {
   splLockedAbove: number;
   /** Above 0 while its races are deliberate. */
   racy: number;
-  /**
-   * In a traced run of C: the routine that its line has called, until that is logged, and then "". One
-   * call from C may be served by several utilities, with other names.
-   */
-  callee: string | undefined;
 }
 
 /** The state of the code on this CPU. */

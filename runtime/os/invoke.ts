@@ -68,7 +68,6 @@ export function pushFrame(
     refusedSite: 0,
     splLockedAbove: -1,
     racy: 0,
-    callee: undefined,
   };
   if (frame.depth > DEEPEST_NESTING) {
     fault("bad-pointer", `put procedures call each other until the stack overflows in ${who()}`, {
