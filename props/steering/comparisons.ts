@@ -154,13 +154,14 @@ class Study {
   read(address: number, size: number, field: string | undefined): void {
     const offset = offsetInMessage(address);
     this.#isOfHeader = offset !== undefined && offset < 0 && size === 1;
-    if (field !== undefined) {
-      this.#field = field;
+    this.#field = field ?? this.#field;
+    if (field !== undefined && field !== this.#fields[0]) {
       this.#fields = [field, ...this.#fields.filter((each) => each !== field)].slice(
         0,
         RECENT_FIELDS,
       );
     }
+    if (offset === undefined && !this.#copies.get(address)?.length) return;
     const direct = offset !== undefined && offset >= 0 ? [{ offset, size }] : [];
     const reads = [
       ...direct,
@@ -176,6 +177,7 @@ class Study {
     // The statement that read the field has ended.
     this.#field = undefined;
     const direct = this.seen.reads.at(-1);
+    if (direct === undefined) return;
     const sources = [...new Set([this.#reads[0], direct])].filter((each) => each !== undefined);
     for (let at = 0; at < Math.min(size, LONGEST_COPY); at++) {
       const copied = sources.filter((each) => at < each.size);
@@ -268,14 +270,15 @@ export class ComparisonLog implements Checker {
 
   /** Studies the last run, while memory is as it left it. */
   study(): Observations {
-    const study = new Study();
+    const [study, records] = [new Study(), this.#records];
     this.#names.clear();
     /** For each routine that is under way, whether it is an open or a close. */
     const plumbing: boolean[] = [];
     /** The lock that the running routine has dropped last. */
     let dropped = 0;
     for (let at = 0; at < this.#length; at += RECORD_WORDS) {
-      const [kind, a, b, c, d] = this.#records.subarray(at, at + RECORD_WORDS);
+      const [kind, a, b] = [records[at], records[at + 1], records[at + 2]];
+      const [c, d] = [records[at + 3], records[at + 4]];
       if (kind === KernelEvent.Enter || kind === KernelEvent.Leave) dropped = 0;
       if (kind === KernelEvent.Enter) {
         plumbing.push([Context.Open, Context.Close].includes(a & CONTEXT_MASK));

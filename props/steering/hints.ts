@@ -104,14 +104,20 @@ class Hinter {
   readonly #isUnreached = (block: number): boolean =>
     !this.#reached.has(block) && !this.#corpus.owned.has(block);
 
-  /** Suggests some changed steps for an aim. An aim with no target is tried from one script only. */
+  /** Whether an aim has had its tries. One with no target is tried from one script only. */
+  #isSpent(aim: string, target: number | undefined): boolean {
+    const most = target === undefined ? 1 : MOST_TRIES;
+    return this.#aims.has(aim) || (this.#corpus.attempts.get(aim) ?? 0) >= most;
+  }
+
+  /** Suggests some changed steps for an aim. */
   suggest(
     aim: string,
     changes: Change[],
     more: Partial<Candidate> = {},
   ): void {
+    if (this.#isSpent(aim, more.target)) return;
     const earlier = this.#corpus.attempts.get(aim) ?? 0;
-    if (this.#aims.has(aim) || (earlier > 0 && more.target === undefined)) return;
     const texts = new Set(this.#steps.map((step, index) => index + JSON.stringify(step)));
     const isNew = (text: string): boolean => !texts.has(text) && texts.add(text).size > 0;
     const canWait = more.target === undefined;
@@ -193,11 +199,12 @@ class Hinter {
         ? wanted & (test.mask ?? -1)
         : wanted - other;
       const aim = `${id}=${isSought ? `${(name >>> 0) % MOST_SOUGHT} ${this.#round}` : name}`;
+      if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
+      if (this.#isSpent(aim, target)) continue;
       this.suggest(aim, changesTo(wanted, sources), {
         target,
         match: isSought ? [id, wanted] : undefined,
       });
-      if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
     }
     if (test.kind !== "order") return;
     if (!test.isConstant) return this.#tryCount(id, sources, value);
@@ -248,6 +255,9 @@ class Hinter {
     if (test.isPointer) return this.#tryPointers(comparison);
     // A workload that held the filler of unset memory would look as though the module had leaked it.
     if (comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
+    const { successors } = this.#code.blocks[test.block];
+    const isSettled = successors.length > 1 && !successors.some(this.#isUnreached);
+    if (isSettled && test.kind === "equal" && test.isConstant) return;
     const isConstant = test.isConstant || test.cases !== undefined;
     this.#tryOperand(id, sourcesOf(this.#inputs, comparison, left, isConstant), left, right);
     if (isConstant) return;
