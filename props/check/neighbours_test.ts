@@ -124,3 +124,33 @@ Deno.test("check unloads a module: before any open, and after the last close", a
     .search(100);
   assert.deepEqual([errors, before.size], [[], 2]);
 });
+
+Deno.test("the test driver answers a private query only while the module opens", async () => {
+  const answers: number[][] = [];
+  const ask = (wq: Queue) => {
+    const mp = q.allocb(q.IocBlk.size)!;
+    q.bzero(mp.b_wptr, q.IocBlk.size);
+    mp.b_wptr += q.IocBlk.size;
+    mp.b_datap.db_type = q.M_CTL;
+    q.putnext(wq, mp);
+  };
+  const rig = await bootRig([q.module({
+    name: "m",
+    ...AIX,
+    open: (rq: Queue) => ask(q.WR(rq)),
+    write: { put: (wq: Queue, mp: Message) => (q.freemsg(mp), ask(wq)) },
+    read: {
+      put(_: Queue, mp: Message) {
+        answers.push([q.IocBlk.at(mp.b_rptr).ioc_count, ...wordsIn(q.readBytes(mp.b_cont!))]);
+        q.freemsg(mp);
+      },
+    },
+  })]);
+  for (const reply of [undefined, { value: 0, data: [7, 0, 0, 0] }, { value: 0 }]) {
+    const open = { do: "open" as const, driver: "qtest", push: ["m"], reply };
+    const steps = [open, write({ type: q.M_DATA, data: 1 }), { do: "sleep" as const, ticks: 5 }];
+    assert.deepEqual(await rig.perform(steps), []);
+  }
+  assert.deepEqual([answers.length, answers[0], answers[1][0]], [2, [4, 7], 4]);
+  assert.ok(answers[1][1] > 0, "a handle is not NULL");
+});

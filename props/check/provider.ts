@@ -6,18 +6,19 @@
  * @module
  */
 import { bool, i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
-import * as c from "../../runtime/model/constants.ts";
+import { allocateForStub } from "../../runtime/memory/stub_memory.ts";
 import { EINVAL } from "../../runtime/model/errno.ts";
 import { IocBlk, type Message } from "../../runtime/model/structs.ts";
 import { blockOf, bytesIn, freeb, freemsg } from "../../runtime/streams/message.ts";
 import { blocksOf } from "../../runtime/streams/message_edit.ts";
 import { currentSteps } from "./current.ts";
 import { dlpi } from "./dlpi.ts";
-import { buildMessage, wordsIn } from "./messages.ts";
+import { buildMessage, wordBytes, wordsIn } from "./messages.ts";
 import type { Protocol } from "./protocol.ts";
 import { terminalControl, terminalReply } from "./terminal.ts";
 import { clts, cots } from "./tpi.ts";
-import type { Device, Indication, Provider } from "./workload.ts";
+import { type Device, type Indication, type Provider, TEST_DRIVER } from "./workload.ts";
+import * as c from "../../runtime/model/constants.ts";
 
 /** The provider on one stream. */
 export const ProviderState = unwatchedStruct("qtest_provider", {
@@ -104,6 +105,16 @@ function isAcknowledged(command: number): boolean {
   );
 }
 
+/** Makes `data` the data part of an answer. Returns false if there is no memory for it. */
+function attach(mp: Message, data: Iterable<number>): boolean {
+  const block = blockOf(c.M_DATA, [...data, ...new Uint8Array(REPLY_ROOM)]);
+  if (block === null) return false;
+  block.b_wptr -= REPLY_ROOM;
+  freemsg(mp.b_cont);
+  mp.b_cont = block;
+  return true;
+}
+
 /** Turns an M_IOCTL into its answer. */
 export function answerIoctl({ provider, reply }: Device, mp: Message): void {
   const request = IocBlk.at(mp.b_rptr);
@@ -115,25 +126,35 @@ export function answerIoctl({ provider, reply }: Device, mp: Message): void {
   const standard = provider === "terminal" ? terminalReply(request.ioc_cmd) : undefined;
   // A driver that acknowledged a transparent ioctl would first have copied its data in or out.
   const data = isTransparent ? undefined : standard ?? (reply && (reply.data ?? given));
-  const block = data ? blockOf(c.M_DATA, [...data, ...new Uint8Array(REPLY_ROOM)]) : null;
-  if (block === null) {
+  if (!data || !attach(mp, data)) {
     mp.b_datap.db_type = c.M_IOCNAK;
     request.ioc_error = EINVAL;
     request.ioc_count = 0;
     return;
   }
-  block.b_wptr -= REPLY_ROOM;
-  freemsg(mp.b_cont);
-  mp.b_cont = block;
-  request.ioc_count = data!.length;
+  request.ioc_count = data.length;
   request.ioc_rval = standard ? 0 : reply!.value;
 }
 
-/** Turns an M_CTL into its answer. Returns false if it has none. */
-export function answerControl({ provider }: Device, mp: Message): boolean {
-  const isQuery = provider === "terminal" && bytesIn(mp).length === IocBlk.size &&
-    mp.b_datap.db_ref === 1 && mp.b_rptr % 4 === 0;
-  const command = isQuery ? terminalControl(IocBlk.at(mp.b_rptr).ioc_cmd) : undefined;
-  if (command !== undefined) IocBlk.at(mp.b_rptr).ioc_cmd = command;
-  return command !== undefined;
+/**
+ * Turns an M_CTL into its answer. Returns false if it has none. A module that is opening may wait for
+ * the answer to a private query, which by custom starts with an iocblk and comes back with data: by
+ * default a handle, which is the address of something of the driver's.
+ */
+export function answerControl(
+  { provider, reply }: Device,
+  mp: Message,
+  isOpening: boolean,
+): boolean {
+  if (bytesIn(mp).length !== IocBlk.size || mp.b_datap.db_ref > 1 || mp.b_rptr % 4) return false;
+  const query = IocBlk.at(mp.b_rptr);
+  const command = provider === "terminal" ? terminalControl(query.ioc_cmd) : undefined;
+  if (command !== undefined) {
+    query.ioc_cmd = command;
+    return true;
+  }
+  if (!isOpening || reply === undefined) return false;
+  const data = reply.data ?? wordBytes([allocateForStub(TEST_DRIVER, REPLY_ROOM)], 4);
+  query.ioc_count = data.length;
+  return attach(mp, data);
 }

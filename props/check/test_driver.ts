@@ -14,7 +14,7 @@ import { utility } from "../../runtime/ddi/utility.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
-import { Context, type Instance } from "../../runtime/model/kernel_structs.ts";
+import { Context, type Instance, Phase } from "../../runtime/model/kernel_structs.ts";
 import { IocBlk, Message, type Queue } from "../../runtime/model/structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { createCallout } from "../../runtime/os/callout.ts";
@@ -220,6 +220,13 @@ function transmit(wq: Queue, mp: Message): boolean {
   return true;
 }
 
+/** Whether a module is being opened on the stream of a queue. */
+function isPushing({ instance }: Queue): boolean {
+  return instances().some(({ stream, phase }) =>
+    stream === instance.stream && phase === Phase.Opening
+  );
+}
+
 function writePut(wq: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   if (isTraffic(type)) {
@@ -228,7 +235,9 @@ function writePut(wq: Queue, mp: Message): void {
   } else if (type === c.M_IOCTL && mp.b_wptr - mp.b_rptr >= IocBlk.size) {
     answerIoctl(settingsOf(unitOf(wq.instance)), mp);
     answer(wq.instance, mp);
-  } else if (type === c.M_CTL && answerControl(settingsOf(unitOf(wq.instance)), mp)) {
+  } else if (
+    type === c.M_CTL && answerControl(settingsOf(unitOf(wq.instance)), mp, isPushing(wq))
+  ) {
     answer(wq.instance, mp);
   } else if (type === c.M_FLUSH) {
     flush(wq, mp, c.FLUSHW);

@@ -95,6 +95,7 @@ export function seedsFor(
     ...canUnload ? below({}, receive(TEXT), ...POP_ALL, unload) : [],
     ...SESSIONS.map((session) => above(...session.map(write))),
     ...below({ reply: { value: 0 } }, ioctl(UNKNOWN_COMMAND)),
+    ...below({ reply: { value: 0, data: [0, 0, 0, 0] } }, receive(TEXT)),
     ...below({ provider: "terminal" }, receive(TEXT)),
     ...below({ provider: "dlpi", ready: true }, ...indications("data", "error")),
     ...below({ provider: "clts", ready: true }, info, ...indications("data", "error")),

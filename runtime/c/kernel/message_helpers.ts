@@ -6,8 +6,9 @@
  */
 import { utility } from "../../ddi/utility.ts";
 import { checkMaySleep } from "../../guards/context_rules.ts";
+import { M_CTL, M_DATA } from "../../model/constants.ts";
 import { ENOSR } from "../../model/errno.ts";
-import { type DataBlock, Message } from "../../model/structs.ts";
+import { type DataBlock, IocBlk, Message } from "../../model/structs.ts";
 import { credentialsIn, NO_PROCESS, setCredentials } from "../../streams/message.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { holdCredentials } from "./credentials.ts";
@@ -96,7 +97,26 @@ export function messageHelpers(space: AddressSpace): Library {
     return source;
   }
 
+  /** A block of one type with a copy of some bytes. */
+  function blockWith(type: number, from: number, size: number): Message | null {
+    const mp = ddi.allocb(size);
+    if (mp === null) return null;
+    mp.b_datap.db_type = type;
+    space.copy(mp.b_wptr, from, size);
+    mp.b_wptr += size;
+    return mp;
+  }
+
+  /** An M_CTL that starts with an iocblk, as a module sends to ask something of its driver. */
+  function makeQuery(header: number, data: number, size: number): Message | null {
+    const mp = blockWith(M_CTL, header, IocBlk.size);
+    if (mp === null || data === 0 || (mp.b_cont = blockWith(M_DATA, data, size))) return mp;
+    ddi.freeb(mp);
+    return null;
+  }
+
   return {
+    usba_mk_mctl: makeQuery,
     allocb_tmpl: bind("wm", allocbLike),
     allocb_tryhard: (size) => ddi.allocb(size),
     allocb_cred: (size, credentials, pid) => stamp(ddi.allocb(size), credentials, pid),

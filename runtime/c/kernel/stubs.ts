@@ -1,19 +1,10 @@
-import { fillWords, mem, REGIONS } from "../../../cpu/memory.ts";
-import { intern } from "../../../cpu/symbols.ts";
+import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { isOnStack } from "../../guards/validate.ts";
-import {
-  allocate,
-  blockAt,
-  BlockKind,
-  contentsOf,
-  headerOf,
-  POOL_BYTES,
-  poolHasRoom,
-} from "../../memory/heap.ts";
+import { blockAt, BlockKind, contentsOf, headerOf } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
+import { allocateForStub } from "../../memory/stub_memory.ts";
 import { clearUnset } from "../../memory/unset.ts";
 import { running } from "../../model/frame.ts";
-import { kernel } from "../../model/kernel_structs.ts";
 import { exceedStub } from "../../model/missing.ts";
 import type { StandIns } from "../wasm/externals.ts";
 import { type CExternal, type CImage, FIRST_EXTERNAL } from "../wasm/image.ts";
@@ -46,7 +37,7 @@ export class KernelStubs implements StandIns {
     }
     // An argument that is too low for the address of data or of a kernel routine may be a size.
     const sizes = words.filter((word) => word < FIRST_EXTERNAL);
-    return wantsMemory ? allocateFor(name, Math.max(this.#bytes, ...sizes)) : 0;
+    return wantsMemory ? allocateForStub(name, Math.max(this.#bytes, ...sizes)) : 0;
   }
 
   variable(external: CExternal, value: bigint | undefined): number {
@@ -59,20 +50,9 @@ export class KernelStubs implements StandIns {
   install(): void {
     for (const { external: { name, isPointer }, address, value } of this.#variables) {
       headerOf(address).isStub = true;
-      const initial = value ?? BigInt(isPointer ? allocateFor(name, this.#bytes) : 0);
+      const initial = value ?? BigInt(isPointer ? allocateForStub(name, this.#bytes) : 0);
       const bytes = new Uint8Array(BigInt64Array.of(initial).buffer);
       mem.u8.set(bytes.subarray(0, headerOf(address).size), address);
     }
   }
-}
-
-function allocateFor(name: string, size: number): number {
-  // Half of the pool is left, so that the module's own allocations do not fail for a stub's sake.
-  if (kernel.poolBytes > POOL_BYTES / 2 || !poolHasRoom(size)) exceedStub(name);
-  const contents = allocate(size, BlockKind.Memory);
-  fillWords(contents, size, 0);
-  const block = headerOf(contents);
-  block.name = intern(name);
-  block.isStub = true;
-  return contents;
 }
