@@ -20,7 +20,12 @@ Deno.test(
   "Ctrl-C reports and saves what has been found",
   { ignore: Deno.build.os === "windows" },
   async () => {
-    using scratch = new Scratch({ "race.ts": example("sp_race.ts") });
+    // Nothing is saved before the end, so each schedule adds a byte to a file to show progress.
+    const count = 'count: () => Deno.writeTextFileSync("runs", "x", { append: true }),';
+    using scratch = new Scratch({
+      "race.ts": example("sp_race.ts").replace("processes: {", `$& ${count}`),
+      runs: "",
+    });
     const child = new Deno.Command(Deno.execPath(), {
       args: [
         ...QSAFE_ARGS,
@@ -38,7 +43,7 @@ Deno.test(
     }).spawn();
     let isRunning = true;
     const ended = child.output().finally(() => isRunning = false);
-    while (isRunning && !existsSync(join(scratch.path, "qsafe-out"))) {
+    while (isRunning && scratch.read("runs").length < 100) {
       await new Promise((resolve) => setTimeout(resolve, 20));
     }
     child.kill("SIGINT");
