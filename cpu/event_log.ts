@@ -87,7 +87,7 @@ export function setLogReader(next: LogReader): void {
 /** Appends a record. The caller holds the baton or the machine lock. */
 export function emit(kind: number, a: number, b: number, c: number, d: number): void {
   if (!local.logging) return;
-  if (control.logLength === CAPACITY) makeRoom();
+  if (control.logLength === CAPACITY) flushLog();
   const words = mem.i32;
   const at = FIRST_WORD + control.logLength++ * EVENT_WORDS;
   words[at] = kind | local.index << 8 | local.cpu.spl << 16;
@@ -119,7 +119,7 @@ export function note(text: string): void {
   if (text.length > LONGEST_NOTE) throw new RangeError(`A note of ${text.length} is too long`);
   const store = (): number =>
     storeText(REGIONS.notes.start + control.noteBytes, REGIONS.notes.end, text);
-  const used = store() || (makeRoom(), store());
+  const used = store() || (flushLog(), store());
   control.noteBytes += used;
 }
 
@@ -153,7 +153,8 @@ export function serveDrain(): void {
   Atomics.notify(mem.i32, WORDS.drainRequest);
 }
 
-function makeRoom(): void {
+/** Has the reader take the log now. The caller holds the baton or the machine lock. */
+export function flushLog(): void {
   if (local.index === 0) return drainLog();
   Atomics.store(mem.i32, WORDS.drainRequest, 1);
   ringForDrain();

@@ -145,7 +145,7 @@ Deno.test("a race early in a long run has its source lines, and a core of that m
     "for (;;) await sys.close(await sys.open('/dev/lo0'));",
   );
   using scratch = new Scratch({ "sp.ts": endless });
-  const { findings: [{ rule, core, sites }] } = await scratch.report(
+  const { findings: [{ rule, core, sites, message }] } = await scratch.report(
     "run",
     "sp.ts",
     "--seed",
@@ -154,6 +154,7 @@ Deno.test("a race early in a long run has its source lines, and a core of that m
     "150000",
   );
   deepEqual([rule, sites[1].file], ["qsafety", "sp.ts"]);
+  match(message, /both touch (unit|msgb)\./, "the variable is named before its memory is reused");
   match(await openFile(scratch, core)(":cpus"), /(tick|wput)\(\) .* running$/m);
 });
 

@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
+import { emit, flushLog } from "../../cpu/event_log.ts";
 import {
   address,
   bool,
@@ -220,6 +220,11 @@ export function release(contents: number): void {
   else Block.at(kernel.quarantineLast).next = block.addr;
   kernel.quarantineLast = block.addr;
   kernel.quarantineBytes += span;
+  // Checkers name an address by what is there, so they must hear of a block before it is reused.
+  if (local.logging && (kernel.freedSinceFlush += span) > QUARANTINE_BYTES / 2) {
+    kernel.freedSinceFlush = 0;
+    flushLog();
+  }
   const limit = local.logging ? QUARANTINE_BYTES : QUARANTINE_BYTES >> 6;
   while (kernel.quarantineBytes > limit && kernel.quarantineFirst !== block.addr) recycleOldest();
 }

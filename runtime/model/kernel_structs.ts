@@ -334,6 +334,8 @@ export const Kernel = unwatchedStruct("kernel", {
   quarantineFirst: address,
   quarantineLast: address,
   quarantineBytes: i32,
+  /** The bytes freed since the heap last had the log read. */
+  freedSinceFlush: i32,
   freeLists: array(address, SIZE_CLASSES),
   // The switch tables.
   fmodsw: pointer(Module),
