@@ -72,18 +72,35 @@ function pathInStack(url: string): string {
   return fileURLToPath(url.replace(/[%#?]/g, encodeURIComponent));
 }
 
+/** What a line of a stack trace names, and the innermost of qsafe's folders that it lies in, if any. */
+interface StackLine extends Call {
+  folder?: string;
+}
+
+/** A traced run meets the same few lines in every stack, so each is parsed once. */
+const stackLines = new Map<string, StackLine | null>();
+
+function parseStackLine(text: string): StackLine | null {
+  const [, name = "<anonymous>", url, line] = STACK_LINE.exec(text) ?? [];
+  if (url === undefined) return null;
+  const file = pathInStack(url);
+  const folder = /_test\.ts$|testdata/.test(file)
+    ? undefined
+    : [SCHEDULER, KERNEL, MACHINE, JUDGE].find((each) => file.startsWith(each));
+  return { function: name, file, line: Number(line), folder };
+}
+
 /** The innermost line of a stack trace that is outside qsafe, with the calls that led to it. */
 export function siteInStack(trace: unknown): Site | undefined {
   const stack: Call[] = [];
   for (const text of typeof trace === "string" ? trace.split("\n") : []) {
-    const [, name = "<anonymous>", url, line] = STACK_LINE.exec(text) ?? [];
-    if (url === undefined) continue;
-    const file = pathInStack(url);
-    const isIn = (folder: string): boolean =>
-      file.startsWith(folder) && !/_test\.ts$|testdata/.test(file);
+    let parsed = stackLines.get(text);
+    if (parsed === undefined) stackLines.set(text, parsed = parseStackLine(text));
+    if (parsed === null) continue;
+    const { folder, ...call } = parsed;
     // What lies below the judge only started the run, and what lies below a routine only called it.
-    if (isIn(JUDGE) || (isIn(SCHEDULER) && stack.length > 0)) break;
-    if (!isIn(KERNEL) && !isIn(MACHINE)) stack.push({ function: name, file, line: Number(line) });
+    if (folder === JUDGE || (folder === SCHEDULER && stack.length > 0)) break;
+    if (folder === undefined) stack.push(call);
   }
   return stack[0] && { ...stack[0], stack: stack.slice(0, DEEPEST_STACK) };
 }
