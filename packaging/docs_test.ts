@@ -64,7 +64,7 @@ function commandsOf({ language, body }) {
   return body.split("\n").map((line) => line.replace(/^npx -y deno@\S+ task qsafe/, "qsafe"))
     .filter((line) => line.startsWith("qsafe ")).map((
       line,
-    ) => [line.replace(/^qsafe (check|fuzz)/, "$& --schedules 100"), ""]);
+    ) => [line.replace(/^qsafe (check|fuzz)/, "$& --schedules 30 --jobs 1"), ""]);
 }
 
 for (

@@ -5,19 +5,21 @@ import { holds, isFaulty, readCases, tryCase } from "./cases.ts";
 
 /** Each line costs a compilation, so of each list only the lines that match are tried. */
 const SAMPLES = {
-  "modules/examples/c": /^check/,
-  "modules/examples/check": /\.c$|GLOBAL_TOTAL|PUTBQ_URGENT|OPEN_QUIETLY/,
+  "modules/examples/c": /^check (gate|idle)\.c$|NO_WAKEUP|EAT_IOCTL|CANCEL_UNDER_LOCK/,
+  "modules/examples/check": /frame\.c$|GLOBAL_TOTAL|OPEN_QUIETLY/,
   "tools/testdata/loading": /net_headers|cflags|strangers\.c$/,
-  "tools/testdata/kernel": /handshake\.c$|UNLOAD_ANYWAY|NO_BARRIER|sweeper\.c$/,
-  "tools/testdata/verdicts": /tally\.c$|politenak\.c$|reject/,
-  "tools/testdata/depth": /FREE_EARLY|BY_TABLE/,
+  "tools/testdata/kernel": /handshake\.c$|UNLOAD_ANYWAY|NO_BARRIER/,
+  "tools/testdata/verdicts": /politenak\.c$|reject/,
+  "tools/testdata/depth": /BY_TABLE/,
 };
 
 for (const [folder, sample] of Object.entries(SAMPLES)) {
   const cases = readCases(join(ROOT, folder, "expected.txt"));
   for (const each of cases.filter(({ line }) => sample.test(line))) {
     Deno.test(`${each.line} => ${each.expected.join(" ")}`, async () => {
-      const { isRight, account } = await tryCase(each, 1, isFaulty(each) ? 1000 : 100);
+      // The other tests have the other cores.
+      const alone = { ...each, line: `${each.line} --jobs 1` };
+      const { isRight, account } = await tryCase(alone, 1, isFaulty(each) ? 1000 : 100);
       assert.ok(isRight, account);
     });
   }

@@ -1,5 +1,4 @@
 import { deepEqual, equal, match, ok } from "node:assert/strict";
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { example, execute, QSAFE_ARGS, ROOT, Scratch } from "../testing.ts";
 
@@ -22,7 +21,7 @@ Deno.test("a search that is cut off is incomplete, in every format and in merge"
 });
 
 Deno.test("a full standard output gives one plain line, and the files are still saved", {
-  ignore: !existsSync("/dev/full"),
+  ignore: Deno.build.os !== "linux",
 }, async () => {
   using scratch = new Scratch({ "sp.ts": example("sp_race.ts") });
   const qsafe = [Deno.execPath(), ...QSAFE_ARGS, "fuzz", "sp.ts", "--seed", "1"];
