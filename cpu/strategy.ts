@@ -26,6 +26,8 @@ export interface Guide {
   /** surw: the name of the interesting operations, and how many to expect of each task, by key. */
   focus?: number;
   weights?: ReadonlyMap<number, number>;
+  /** sequential: which chance of a fault is taken, counting from 1. */
+  fault?: number;
   /** exhaustive: the part of the tree to run. */
   branch?: Branch;
 }

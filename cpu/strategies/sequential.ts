@@ -1,14 +1,33 @@
+import { ChoiceKind } from "../choices.ts";
+import { array, i32, unwatchedStruct } from "../layout.ts";
 import { ANY_CPU, local, type Task, TaskState } from "../state.ts";
-import type { Candidates, Strategy } from "../strategy.ts";
+import { type Candidates, type Guide, reserveState, type Strategy } from "../strategy.ts";
+
+const MOST_CHANCES = 256;
+
+/** The chances of a fault that the run has had, with the sites of the first, and the one to take. */
+const chances = reserveState(unwatchedStruct("fault_chances", {
+  count: i32,
+  sites: array(i32, MOST_CHANCES),
+  taken: i32,
+}));
+
+/** The site of each of the first chances of a fault in the last sequential run. */
+export function faultSites(): number[] {
+  const length = Math.min(chances.count, MOST_CHANCES);
+  return Array.from({ length }, (_, index) => chances.sites.get(index));
+}
 
 /**
  * The schedule in which each system call has had all its effects before the next begins. Interrupts
- * are taken at once, service procedures run before a process goes on, timers wait for idleness, and no
- * fault strikes. It draws nothing, so the same workload always reaches the same code.
+ * are taken at once, service procedures run before a process goes on, timers wait for idleness, and only
+ * the guide's fault strikes. It draws nothing, so the same workload always reaches the same code.
  */
 export const sequential: Strategy = {
   name: "sequential",
-  begin(): void {},
+  begin({ fault = 0 }: Guide): void {
+    [chances.count, chances.taken] = [0, fault];
+  },
   pick({ tasks, count, current, timer }: Candidates, fallback: Task): Task {
     const isProcess = (task: Task): boolean => task.affinity !== ANY_CPU;
     if (current !== null && !isProcess(current)) return current;
@@ -26,6 +45,10 @@ export const sequential: Strategy = {
     const here = places.indexOf(local.index);
     return here >= 0 && here < count ? here : 0;
   },
-  choose: (): number => 0,
+  choose(kind: ChoiceKind): number {
+    if (kind !== ChoiceKind.Fault) return 0;
+    if (chances.count < MOST_CHANCES) chances.sites.set(chances.count, local.site);
+    return ++chances.count === chances.taken ? 1 : 0;
+  },
   quantum: (): number => Infinity,
 };

@@ -8,7 +8,10 @@ import type { Message } from "../../runtime/model/structs.ts";
 import { blockOf, dupb, freemsg, replicate } from "../../runtime/streams/message.ts";
 import type { Shape } from "./workload.ts";
 
-const TEXT = new TextEncoder().encode("Pack my box with 5 dozen quartz jugs, Evelyn Wolf. ");
+/** What made-up data is cut from. */
+export const TEXT: Uint8Array = new TextEncoder().encode(
+  "Pack my box with 5 dozen quartz jugs, Evelyn Wolf. ",
+);
 /** Real allocators round a buffer up, and modules turn a request into its reply in place. */
 const CONTROL_ROOM = 64;
 

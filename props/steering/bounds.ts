@@ -29,6 +29,8 @@ export interface Part {
   readonly bytes: readonly number[];
   /** They come from a neighbour, so they may be only what the module shows that it expects. */
   readonly isTrusted: boolean;
+  /** They are a control part, and not data. */
+  readonly isControl?: boolean;
   /** The step with other bytes in their place. */
   with(bytes: number[]): WorkloadStep;
 }
@@ -70,7 +72,7 @@ export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number 
       const data = message.data ?? (isTrusted ? resized([], 64) : undefined);
       return { ...step, message: { ...message, control, data } };
     };
-    parts.push({ bytes: message.control, isTrusted, with: withControl });
+    parts.push({ bytes: message.control, isTrusted, isControl: true, with: withControl });
   }
   if (message.data !== undefined) {
     const withData = (data: number[]): WorkloadStep => ({

@@ -16,10 +16,12 @@ import {
   BUFFER_OFFSET,
   contentsOf,
 } from "../../runtime/memory/heap.ts";
+import { M_DATA } from "../../runtime/model/constants.ts";
 import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { siteOf } from "../../runtime/model/site.ts";
+import { DataBlock } from "../../runtime/model/structs.ts";
 import { steer } from "../check/in_kernel.ts";
 import { wordBytes } from "../check/messages.ts";
 import { workloadState } from "../check/workload_state.ts";
@@ -52,6 +54,15 @@ export interface Read {
   step?: number;
 }
 
+/** A read that was made of a message itself. */
+export interface DirectRead extends Read {
+  /** The index of the step that had begun last. */
+  during: number;
+  site: number;
+  /** It was of a data block, not of a control part or an iocblk. */
+  isData: boolean;
+}
+
 /** One comparison of two numbers. */
 export interface Comparison {
   test: number;
@@ -73,6 +84,8 @@ export interface Comparison {
 /** One comparison of two strings. */
 export interface StringComparison {
   step: number;
+  /** How many comparisons of numbers came before it. */
+  after: number;
   /** The bytes of each, and their offset if they were in a message. */
   sides: { bytes: number[]; offset?: number }[];
 }
@@ -90,7 +103,7 @@ export interface Observations {
   /** A routine dropped a lock and took it again. */
   retakesLock: boolean;
   /** Every read of a message's bytes. */
-  reads: Read[];
+  reads: DirectRead[];
 }
 
 function record(kind: Probe, a: number, b: number, c: number): void {
@@ -151,7 +164,7 @@ class Study {
   /** Where each byte that the module has written may have come from: the reads that came just before its write. */
   readonly #copies = new Map<number, Read[]>();
 
-  read(address: number, size: number, field: string | undefined): void {
+  read(address: number, size: number, site: number, field: string | undefined): void {
     const offset = offsetInMessage(address);
     this.#isOfHeader = offset !== undefined && offset < 0 && size === 1;
     this.#field = field ?? this.#field;
@@ -168,7 +181,10 @@ class Study {
       ...this.#copies.get(address)?.map((each) => ({ ...each, size })) ?? [],
     ];
     if (reads.length === 0) return;
-    this.seen.reads.push(...direct);
+    if (direct.length > 0) {
+      const isData = DataBlock.at(contentsOf(blockAt(address)!)).db_type === M_DATA;
+      this.seen.reads.push({ offset: offset!, size, during: this.#step, site, isData });
+    }
     this.#reads = [...reads, ...this.#reads].slice(0, RECENT_READS);
     this.#fresh += reads.length;
   }
@@ -178,12 +194,13 @@ class Study {
     this.#field = undefined;
     const direct = this.seen.reads.at(-1);
     if (direct === undefined) return;
-    const sources = [...new Set([this.#reads[0], direct])].filter((each) => each !== undefined);
+    const [latest = direct] = this.#reads;
+    const sources = latest.step === undefined ? [latest] : [latest, direct];
     for (let at = 0; at < Math.min(size, LONGEST_COPY); at++) {
       const copied = sources.filter((each) => at < each.size);
       this.#copies.set(
         address + at,
-        copied.map((each) => ({ step: this.#step, ...each, offset: each.offset + at })),
+        copied.map(({ step = this.#step, offset, size }) => ({ step, offset: offset + at, size })),
       );
     }
   }
@@ -256,7 +273,7 @@ export class ComparisonLog implements Checker {
   }
 
   /** The two strings of the comparison that is recorded at a place. */
-  #stringsAt(at: number): StringComparison {
+  #stringsAt(at: number, after: number): StringComparison {
     const records = this.#records;
     const [first, second, size, step] = records.subarray(at + 1, at + RECORD_WORDS);
     const sides = [first, second].map((address, side) => {
@@ -265,7 +282,7 @@ export class ComparisonLog implements Checker {
       const words = Array.from({ length: size + 3 >> 2 }, wordOf);
       return { bytes: wordBytes(words, size), offset: offsetInMessage(address) };
     });
-    return { step, sides };
+    return { step, after, sides };
   }
 
   /** Studies the last run, while memory is as it left it. */
@@ -288,10 +305,11 @@ export class ComparisonLog implements Checker {
         study.seen.retakesLock ||= a === dropped && !plumbing.at(-1);
       } else if (kind === KernelEvent.Arm) {
         study.seen.defers ||= (b & CONTEXT_MASK) !== Context.Interrupt;
-      } else if (kind === KernelEvent.Read) study.read(a, b, this.#fieldAt(a, d));
+      } else if (kind === KernelEvent.Read) study.read(a, b, d, this.#fieldAt(a, d));
       else if (kind === Probe.Numbers) study.compare(a, b, c, d);
-      else if (kind === Probe.Bytes) study.seen.strings.push(this.#stringsAt(at));
-      else if (kind === KernelEvent.Write) {
+      else if (kind === Probe.Bytes) {
+        study.seen.strings.push(this.#stringsAt(at, study.seen.comparisons.length));
+      } else if (kind === KernelEvent.Write) {
         const field = this.#fieldAt(a, d);
         if (field !== undefined || offsetInMessage(a)! >= 0) study.write(a, b);
         if (field === undefined) continue;

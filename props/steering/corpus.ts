@@ -6,8 +6,8 @@
  */
 import { mix } from "../../cpu/random.ts";
 import { isTraffic } from "../check/messages.ts";
-import type { IoctlStep, MessageStep, Workload } from "../check/workload.ts";
-import type { Steps } from "./scripts.ts";
+import type { IoctlStep, MessageStep, Provider, Workload } from "../check/workload.ts";
+import { hasIndication, type Steps } from "./scripts.ts";
 
 /** A test that stood in a script's way, and that depends on a field of the module's state. */
 export interface Need {
@@ -45,12 +45,16 @@ export interface Candidate {
   target?: number;
   /** It aims at no code in particular, so it gives way to those that do. */
   canWait?: boolean;
+  /** It is needless once its aim has been given a later try. */
+  givesWay?: boolean;
   /** It is a kept script with one value changed, so it needs no minimising. */
   isMinimal?: boolean;
-  /** It joins two scripts, whose values may have to be made to agree before it reaches new code. */
+  /** More values may have to be learnt before it reaches new code, as when it joins two scripts. */
   isJoin?: boolean;
   /** It is kept, though it reach no new code, if this test finds this value on both its sides. */
   match?: [test: number, value: number];
+  /** This chance of a fault is taken, counting from 1. Such a run is not one to build on. */
+  fault?: number;
   /** It is all the steps of this workload, which reached these features under some other schedule. */
   origin?: { workload?: Workload; features: number[] };
 }
@@ -63,7 +67,8 @@ export type Fact =
   | { seen: number[] }
   | { entry: Entry }
   | { candidate: Candidate }
-  | { tried: string }
+  /** A candidate has been taken. `run` stands for its run, if that was made. */
+  | { tried: string; run?: number }
   /** A workload that reaches some code only under a particular schedule, or defers work that its close may meet. */
   | { racy: Workload }
   /** Numbers that the code compares with. */
@@ -94,11 +99,15 @@ export class Corpus {
   candidates: Map<string, Candidate> = new Map();
   /** How many tries each aim has been given. */
   attempts: Map<string, number> = new Map();
+  /** Stands for each run that a candidate has had, since many aims suggest the same script. */
+  runs: Set<number> = new Set();
   values: number[] = [];
   affordable: number = Infinity;
   /** The distinct requests and messages in the entries, each as a step on stream 0. */
   ioctls: IoctlStep[] = [];
   messages: MessageStep[] = [];
+  /** The providers, bound from the start, that entries have had indications from. */
+  providers: Provider[] = [];
   /** The text of each of those steps, and of each entry. */
   #texts = new Set<string>();
 
@@ -111,6 +120,7 @@ export class Corpus {
       racy: [...this.racy],
       candidates: new Map(this.candidates),
       attempts: new Map(this.attempts),
+      runs: new Set(this.runs),
       ioctls: [...this.ioctls],
       messages: [...this.messages],
     });
@@ -122,8 +132,10 @@ export class Corpus {
   take(fact: Fact): void {
     if ("seen" in fact) fact.seen.forEach((feature) => this.seen.add(feature));
     else if ("entry" in fact) this.#keep(fact.entry);
-    else if ("tried" in fact) this.candidates.delete(fact.tried);
-    else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
+    else if ("tried" in fact) {
+      this.candidates.delete(fact.tried);
+      if (fact.run !== undefined) this.runs.add(fact.run);
+    } else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
     else if ("racy" in fact) this.racy.push(fact.racy);
     else if ("values" in fact) this.values = [...new Set([...this.values, ...fact.values])];
     else if (fact.candidate.attempt >= (this.attempts.get(fact.candidate.aim) ?? 0)) {
@@ -144,6 +156,9 @@ export class Corpus {
     if (!this.#isNew(steps)) return;
     this.entries.push(entry);
     for (const { stream: _, ...step } of steps) {
+      if ("ready" in step && step.ready && step.provider && hasIndication(steps)) {
+        this.providers = [...this.providers, step.provider];
+      }
       if (step.do === "ioctl" && step.known && this.#isNew(step)) this.ioctls.push(step);
       if (!("message" in step) || !isTraffic(step.message.type)) continue;
       // Made-up text can be had from the generator.

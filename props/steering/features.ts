@@ -29,6 +29,14 @@ const DEEDS = [
   KernelEvent.LockAcquire,
 ];
 
+/**
+ * A feature as it counts for a script in which the driver loops data back. The code then reads what it
+ * has itself made, which is hard to vary, so a script that reaches it with data from below is kept too.
+ */
+export function echoed(feature: number): number {
+  return ~feature;
+}
+
 /** What an event says that the code did, apart from the addresses of one run. */
 function deedOf({ kind, a, c }: LogEvent): number {
   if (kind === KernelEvent.Put) return kind << 8 | (c & 0xff);

@@ -7,6 +7,8 @@ import type { CImage } from "../../runtime/c/wasm/image.ts";
 
 type Graph = Pick<CImage, "blocks">;
 
+const NEARBY_BLOCKS = 64;
+
 /** The first block of each function. */
 export function firstBlocks({ blocks }: Graph): number[] {
   return [...blocks.keys()].filter((block) =>
@@ -23,6 +25,15 @@ export function calledByPointer(graph: Graph): number[] {
     pointedTo.set(graph, firstBlocks(graph).filter((block) => !named.has(block)));
   }
   return pointedTo.get(graph)!;
+}
+
+/** Whether a block calls a function, itself or through a few others. */
+export function leadsInto(graph: Graph, block: number, name: string): boolean {
+  const { blocks } = graph;
+  return blocks[block].calls.some((first) =>
+    blocksBehind(graph, first, () => true, NEARBY_BLOCKS).values()
+      .some((each) => blocks[each].function === name)
+  );
 }
 
 /** A block and those that it leads to, calls included, through those that `counts`. It stops at about `most`. */

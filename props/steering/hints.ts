@@ -10,7 +10,7 @@ import type { Vocabulary } from "../check/subjects.ts";
 import { partsOf } from "./bounds.ts";
 import type { Comparison, Observations } from "./comparisons.ts";
 import type { Candidate, Corpus, Need } from "./corpus.ts";
-import { blocksBehind, calledByPointer } from "./flow_graph.ts";
+import { blocksBehind, calledByPointer, leadsInto } from "./flow_graph.ts";
 import { type Change, type Input, lengthSources, type Source, sourcesOf } from "./operands.ts";
 import type { Steps } from "./scripts.ts";
 import { constantHints, nameHints } from "./text_hints.ts";
@@ -48,6 +48,8 @@ const NEAR_BYTES = 2048;
 const LARGE_STRETCH = 24;
 /** A stretch of this many is worth trying fields that were not themselves tested. */
 const WORTH_A_GUESS = 3;
+/** A test of a helper's result is decided by one of the last few tests that the helper made. */
+const LAST_TESTS = 4;
 const COMPLAINS = /assfail|panic|assert|cmn_err/i;
 
 /** Whether a test may be part of a search through a table or a list. */
@@ -178,7 +180,8 @@ class Hinter {
     for (const more of [1, 100]) this.suggest(`${id} +${more}`, changesTo(value + more, fields));
   }
 
-  #tryOperand(id: number, all: Source[], value: number, other: number): void {
+  /** `beyond` is a block that the test's own function has no way to, but that its outcome may decide. */
+  #tryOperand(id: number, all: Source[], value: number, other: number, beyond?: number): void {
     const test = this.#code.tests[id];
     const { blocks } = this.#code;
     // A neighbour sends only what the module expects, and never what it complains of.
@@ -190,6 +193,11 @@ class Hinter {
       !isTrusted || (mayTrust && (kind !== "length" || test.kind !== "order" || value < other))
     );
     if (sources.length === 0) return;
+    if (beyond !== undefined) {
+      const changes = this.#wishes(test, value, other)
+        .flatMap((wish) => changesTo(wish.value, sources));
+      return this.suggest(`${id} for ${beyond}`, changes, { target: beyond, isJoin: true });
+    }
     const isSought = isLookup(test) && value !== other;
     for (const { value: wanted, target } of this.#wishes(test, value, other)) {
       const isSettled = test.cases === undefined && blocks[test.block].successors.length > 1;
@@ -220,10 +228,10 @@ class Hinter {
   }
 
   /** A test of one pointer against another may be one of a message's length. */
-  #tryPointers({ test: id, left, right, step }: Comparison): void {
-    const { block, isConstant } = this.#code.tests[id];
-    if (isConstant || Math.abs(left - right) > NEAR_BYTES) return;
-    const target = this.#code.blocks[block].successors.find((each) => this.#isUnreached(each));
+  #tryPointers(comparison: Comparison): void {
+    const { test: id, left, right, step } = comparison;
+    if (this.#code.tests[id].isConstant || Math.abs(left - right) > NEAR_BYTES) return;
+    const target = this.targetOf(comparison);
     if (target === undefined) return;
     const changes = [[left, right], [right, left]].flatMap(([end, other]) => {
       const sources = lengthSources(this.#inputs[step], (length) => end - length)
@@ -248,20 +256,41 @@ class Hinter {
     }
   }
 
-  compare(comparison: Comparison): void {
+  #tryOperands(comparison: Comparison, beyond?: number): void {
     const { test: id, left, right } = comparison;
     const test = this.#code.tests[id];
-    this.#noteNeeds(comparison);
-    if (test.isPointer) return this.#tryPointers(comparison);
     // A workload that held the filler of unset memory would look as though the module had leaked it.
-    if (comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
-    const { successors } = this.#code.blocks[test.block];
-    const isSettled = successors.length > 1 && !successors.some(this.#isUnreached);
-    if (isSettled && test.kind === "equal" && test.isConstant) return;
+    if (test.isPointer || comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
     const isConstant = test.isConstant || test.cases !== undefined;
-    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, left, isConstant), left, right);
-    if (isConstant) return;
-    this.#tryOperand(id, sourcesOf(this.#inputs, comparison, right, false), right, left);
+    const sides = isConstant ? [[left, right]] : [[left, right], [right, left]];
+    for (const [value, other] of sides) {
+      const sources = sourcesOf(this.#inputs, comparison, value, isConstant);
+      this.#tryOperand(id, sources, value, other, beyond);
+    }
+  }
+
+  /** A block that a comparison leads to, and that has not been reached. */
+  targetOf({ test }: Comparison): number | undefined {
+    const { successors } = this.#code.blocks[this.#code.tests[test].block];
+    return successors.length > 1 ? successors.find(this.#isUnreached) : undefined;
+  }
+
+  /** `before` are the comparisons that came just before it, the latest first. */
+  compare(comparison: Comparison, before: readonly Comparison[]): void {
+    const { blocks, tests } = this.#code;
+    const test = tests[comparison.test];
+    const target = this.targetOf(comparison);
+    this.#noteNeeds(comparison);
+    const isSettled = target === undefined && blocks[test.block].successors.length > 1;
+    if (test.isPointer) this.#tryPointers(comparison);
+    else if (!(isSettled && test.kind === "equal" && test.isConstant)) {
+      this.#tryOperands(comparison);
+    }
+    // A helper's own blocks may all have been reached from another of its callers.
+    for (const earlier of target === undefined ? [] : before) {
+      if (!leadsInto(this.#code, test.block, blocks[tests[earlier.test].block].function)) break;
+      if (earlier.step === comparison.step) this.#tryOperands(earlier, target);
+    }
   }
 }
 
@@ -271,6 +300,8 @@ export interface Evidence {
   features: ReadonlySet<number>;
   /** The serial of each step's first message. */
   serials: readonly number[];
+  /** The site of each chance of a fault. */
+  faultSites: readonly number[];
   /** How many steps had begun when the test driver last made an answer. */
   answeredAfter: number;
 }
@@ -282,10 +313,15 @@ export interface Program {
   constants: readonly number[];
 }
 
-/** The hints of a script that is being kept. */
-export function hintsOf(steps: Steps, evidence: Evidence, program: Program, corpus: Corpus): Hints {
-  const { observations, features, serials } = evidence;
-  const { vocabulary, code, constants } = program;
+/** The hints of a script, from those of its comparisons that `matters` picks. */
+export function hintsOf(
+  steps: Steps,
+  { observations, features, serials }: Evidence,
+  { vocabulary, code, constants }: Program,
+  corpus: Corpus,
+  matters?: (test: CTest) => boolean,
+): Hints {
+  const { comparisons, strings, reads } = observations;
   const inputs = steps.map((step, index) => ({
     index,
     step,
@@ -294,20 +330,27 @@ export function hintsOf(steps: Steps, evidence: Evidence, program: Program, corp
   const hinter = new Hinter(steps, inputs, code, corpus, features);
   const pairs = new Map<number, Set<string>>();
   // The last steps are those that have got furthest.
-  for (const comparison of observations.comparisons.toSorted((a, b) => b.step - a.step)) {
-    const { test, left, right, step } = comparison;
+  for (
+    const at of [...comparisons.keys()].sort((a, b) => comparisons[b].step - comparisons[a].step)
+  ) {
+    const { test, left, right, step } = comparisons[at];
+    if (matters?.(code.tests[test]) === false) continue;
     const key = test * steps.length + step;
     const met = pairs.get(key) ?? pairs.set(key, new Set()).get(key)!;
     const { kind, isConstant } = code.tests[test];
     const { size } = met;
     if (size >= (isConstant ? MOST_PAIRS.order : MOST_PAIRS[kind])) continue;
-    if (met.add(`${left} ${right}`).size > size) hinter.compare(comparison);
+    if (met.add(`${left} ${right}`).size === size) continue;
+    hinter.compare(comparisons[at], comparisons.slice(Math.max(0, at - LAST_TESTS), at).reverse());
   }
-  const names = observations.strings.slice(-MOST_PAIRS.equal)
-    .flatMap((each) => nameHints(inputs[each.step], each));
-  for (
-    const [aim, changes] of [...names, ...constantHints(inputs, observations.reads, constants)]
-  ) {
+  for (const each of strings.slice(-MOST_PAIRS.equal)) {
+    const next = comparisons[each.after];
+    const target = next && hinter.targetOf(next);
+    for (const [aim, changes] of nameHints(inputs, each)) {
+      hinter.suggest(target === undefined ? aim : `name for ${target}`, changes, { target });
+    }
+  }
+  for (const [aim, changes] of matters ? [] : constantHints(inputs, reads, constants)) {
     hinter.suggest(aim, changes);
   }
   return hinter.hints;

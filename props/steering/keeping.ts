@@ -3,12 +3,15 @@
  *
  * @module
  */
+import type { CTest } from "../../runtime/c/wasm/image.ts";
 import { soloWorkload } from "../check/workload.ts";
 import { type Candidate, type Corpus, type Entry, type Fact, hashOf } from "./corpus.ts";
 import { cutsOf } from "./cuts.ts";
+import { extremesOf } from "./extremes.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
 import type { Mutator } from "./mutation.ts";
 import { leftOpen, type Steps } from "./scripts.ts";
+import { shortagesOf } from "./shortages.ts";
 import { stressesOf } from "./stresses.ts";
 import { unblockings } from "./unblocking.ts";
 
@@ -60,7 +63,8 @@ export function* factsOfKept(
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
     ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),
     ...named("pair", mutator.pairings(entry), { canWait: true }),
-    ...mayGuess ? candidates : [],
+    ...shortagesOf(steps, evidence, corpus),
+    ...mayGuess ? [...extremesOf(steps, evidence, program.vocabulary), ...candidates] : [],
   ].map((candidate) => ({ candidate }));
 }
 
@@ -72,11 +76,9 @@ export function factsOfJoin(
   { program, corpus }: Knowledge,
 ): Fact[] {
   if (program.vocabulary.own.guess === false) return [];
-  const { blocks, tests } = program.code;
-  const comparisons = evidence.observations.comparisons.filter(({ test }) =>
-    blocks[tests[test].block].successors.includes(target!) || isLookup(tests[test])
-  );
-  const observations = { ...evidence.observations, comparisons, reads: [] };
-  return hintsOf(steps, { ...evidence, observations }, program, corpus).candidates
+  const { blocks } = program.code;
+  const matters = (test: CTest): boolean =>
+    blocks[test.block].successors.includes(target!) || isLookup(test);
+  return hintsOf(steps, evidence, program, corpus, matters).candidates
     .map((each) => ({ candidate: { ...each, isMinimal: false, canWait: false } }));
 }

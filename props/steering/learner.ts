@@ -11,16 +11,19 @@ import { Agenda, Urgency } from "./agenda.ts";
 import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
 import { type Candidate, type Corpus, type Fact, hashOf, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
+import { echoed } from "./features.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
 import type { Evidence, Program } from "./hints.ts";
 import { factsOfJoin, factsOfKept, type Knowledge } from "./keeping.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
-import { flattened, type Steps } from "./scripts.ts";
+import { flattened, loopsBack, type Steps } from "./scripts.ts";
 import { opening } from "./seeds.ts";
 
 /** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
-export type Trial = { script: Steps; repeat?: number } | { draw(): Workload; isAimed?: boolean };
+export type Trial =
+  | { script: Steps; repeat?: number; fault?: number }
+  | { draw(): Workload; isAimed?: boolean };
 
 /** What a trial came to. */
 export interface Result {
@@ -132,17 +135,24 @@ export class Learner {
   /** Takes the first candidate that is still of use. */
   #nextCandidate(urgency: Urgency): Candidate | undefined {
     for (let candidate; (candidate = this.#agenda.take(urgency));) {
-      const { target, origin, match } = candidate;
-      this.#learn({ tried: idOf(candidate) });
+      const { steps, aim, attempt, target, origin, match, fault, isJoin, givesWay } = candidate;
+      const { attempts, runs } = this.#corpus;
       const wanted = origin?.features ?? (target === undefined || match ? undefined : [target]);
-      if (wanted === undefined || this.#unowned(wanted).length > 0) return candidate;
+      const isWanted = (wanted === undefined || this.#unowned(wanted).length > 0) &&
+        !(givesWay && attempts.get(aim)! > attempt + 1);
+      const run = isWanted && !origin
+        ? hashOf(JSON.stringify([steps, fault, match, isJoin && target]))
+        : undefined;
+      const isRepeat = runs.has(run!);
+      this.#learn({ tried: idOf(candidate), run });
+      if (isWanted && !isRepeat) return candidate;
     }
   }
 
   /** Drops the steps that a script does not need in order to reach some features. */
   *#trim(steps: Steps, features: number[], evidence: Evidence): Trials<[Steps, Evidence]> {
     const last = Math.min(this.#ran + MOST_TRIMS, this.#turn.runs);
-    const leaner = leanerScripts(steps);
+    const leaner = leanerScripts(steps, this.#knowledge.program.vocabulary);
     for (let next = leaner.next(); !next.done && this.#ran < last;) {
       const result = yield* this.#run({ script: next.value });
       const reached = new Set(result.features);
@@ -162,18 +172,21 @@ export class Learner {
 
   /** Runs a script, and keeps it if it reaches new code. */
   *#study(candidate: Partial<Candidate> & { steps: Steps }): Trials {
-    const { target, isMinimal, isJoin, origin } = candidate;
-    const result = yield* this.#run({ script: candidate.steps });
+    const { target, isMinimal, isJoin, origin, fault } = candidate;
+    const result = yield* this.#run({ script: candidate.steps, fault });
+    if (fault !== undefined) return;
     const features = result.isWhole ? this.#unowned(result.features) : [];
+    const isEcho = loopsBack(candidate.steps) && this.#unowned(features.map(echoed)).length === 0;
     const missed = this.#unowned(origin?.features ?? []).filter((each) => !features.includes(each));
     if (origin?.workload && missed.length > 0) this.#learn({ racy: origin.workload });
     if (!result.isWhole) return;
     const { steps } = result.workload.processes[0];
     let facts: Iterable<Fact> = [];
-    if (features.length > 0 || this.#isDistinct(candidate, result)) {
+    if ((features.length > 0 && !isEcho) || this.#isDistinct(candidate, result)) {
       let kept: [Steps, Evidence] = [steps, result.evidence()];
       if (!isMinimal && features.length > 0) kept = yield* this.#trim(steps, features, kept[1]);
-      facts = factsOfKept(kept[0], features, kept[1], this.#knowledge);
+      const owned = loopsBack(kept[0]) ? features.map(echoed) : features;
+      facts = factsOfKept(kept[0], owned, kept[1], this.#knowledge);
     } else if (isJoin) facts = factsOfJoin(steps, target, result.evidence(), this.#knowledge);
     for (const fact of facts) this.#learn(fact);
   }

@@ -5,6 +5,7 @@
  */
 import { Arbitrary, Stream, Value } from "fast-check";
 import { M_DATA } from "../../runtime/model/constants.ts";
+import type { Vocabulary } from "../check/subjects.ts";
 import {
   type Device,
   type OpenStep,
@@ -16,11 +17,12 @@ import {
   type Workload,
   type WorkloadStep,
 } from "../check/workload.ts";
-import { thinned, volumeOf } from "./bounds.ts";
-import { flattened, renumbered, type Steps } from "./scripts.ts";
+import { partsOf, resized, thinned, volumeOf } from "./bounds.ts";
+import { flattened, loopsBack, renumbered, type Steps } from "./scripts.ts";
 
 /** A script that sends no more bytes than this is small enough. */
 const SMALL_VOLUME = 256;
+const ROOMY_CONTROL = 20;
 const DEVICE_SETTINGS: (keyof Device)[] = [
   "mode",
   "tight",
@@ -88,9 +90,13 @@ function withoutStream(steps: Steps, stream: number): Steps {
 
 /**
  * Offers ever leaner versions of a script, and is told of each whether it will do. It drops whole
- * streams, then steps from the last to the first, then repeats, and then data.
+ * streams, then the loopback, steps from the last to the first, repeats, and data. Last it offers more
+ * room in short requests, where there may be fields to learn.
  */
-export function* leanerScripts(steps: Steps): Generator<Steps, void, boolean> {
+export function* leanerScripts(
+  steps: Steps,
+  vocabulary: Vocabulary,
+): Generator<Steps, void, boolean> {
   function* offer(leaner: Steps): Generator<Steps, boolean, boolean> {
     const willDo = yield leaner;
     if (willDo) steps = leaner;
@@ -98,6 +104,9 @@ export function* leanerScripts(steps: Steps): Generator<Steps, void, boolean> {
   }
   for (const stream of streamsOf(steps).sort().reverse()) {
     if (streamsOf(steps).length > 1) yield* offer(withoutStream(steps, stream));
+  }
+  if (loopsBack(steps)) {
+    yield* offer(steps.map((step) => "mode" in step ? { ...step, mode: "sink" } : step));
   }
   while (steps.length > 6 && (yield* offer(steps.slice(0, steps.length >> 1))));
   for (let at = steps.length - 1; at > 0; at--) yield* offer(steps.toSpliced(at, 1));
@@ -108,6 +117,12 @@ export function* leanerScripts(steps: Steps): Generator<Steps, void, boolean> {
   if (volumeOf(soloWorkload(steps)) > SMALL_VOLUME) {
     yield* offer(thinned(soloWorkload(steps), SMALL_VOLUME / 2).processes[0].steps);
   }
+  const roomy = steps.map((step) =>
+    partsOf(step, vocabulary).find(({ bytes, isControl, isTrusted }) =>
+      isControl && !isTrusted && bytes.length < ROOMY_CONTROL
+    )
+  ).map((part, at) => part?.with(resized(part.bytes, ROOMY_CONTROL)) ?? steps[at]);
+  if (roomy.some((step, at) => step !== steps[at])) yield* offer(roomy);
 }
 
 /** Every simpler workload, the boldest cuts first. */

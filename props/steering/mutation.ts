@@ -9,6 +9,7 @@ import { type Generator, POP_ALL } from "./generation.ts";
 import {
   apartFrom,
   continuing,
+  hasIndication,
   lastStream,
   leftOpen,
   MOST_STEPS,
@@ -89,6 +90,16 @@ export class Mutator {
   #ending(steps: Steps): Steps {
     const stream = this.#streamIn(steps);
     return renumbered(this.#generatorOf(steps, stream).ending(this.#materials.dice), () => stream);
+  }
+
+  /** A script with a provider that can send its indications, if it has none and binds none. */
+  #provided(steps: Steps): Steps {
+    const { dice, corpus: { providers } } = this.#materials;
+    const hasOwn = steps.some((step) =>
+      ("ready" in step && step.ready) || (step.do === "write" && step.message.control !== undefined)
+    );
+    if (hasOwn || providers.length === 0 || !hasIndication(steps)) return steps;
+    return withDevices(steps, { provider: dice.of(providers), ready: true });
   }
 
   #insert(steps: Steps): Steps {
@@ -224,7 +235,7 @@ export class Mutator {
     const requests = changesState ? [...dice.some([...ioctls, ...messages], 6), ...data] : [];
     return [
       ...writers.map((writer) => after(writer.steps, last!)),
-      ...requests.map((request) => after(steps, request)),
+      ...requests.map((request) => this.#provided(after(steps, request))),
     ];
   }
 
@@ -237,7 +248,7 @@ export class Mutator {
       steps = this.#mutate(steps);
     }
     if (dice.oneIn(4)) steps = [...steps, ...this.#ending(steps)];
-    return steps.slice(0, MOST_STEPS);
+    return this.#provided(steps.slice(0, MOST_STEPS));
   }
 
   /** A script to run beside `tail`, once `setup` is done. It may add to the setup. */
@@ -310,10 +321,12 @@ export class Mutator {
       streamsOf(setup).filter((each) => !streamsOf(tail).includes(each));
     // A close is not the last while the tail has the stream, so the two need a stream each.
     if (others().length === 0 && !dice.oneIn(3)) {
-      const copy = apartFrom(setup, setup).map((step) =>
+      // The stream that goes may have done all that the tail does, and so share what that uses.
+      const isTwin = dice.oneIn(2);
+      const copy = apartFrom(setup, isTwin ? [...setup, ...tail] : setup).map((step) =>
         step.do === "open" ? { ...step, minor: undefined } : step
       );
-      if (dice.oneIn(2)) tail = apartFrom(setup, tail);
+      if (!isTwin && dice.oneIn(2)) tail = apartFrom(setup, tail);
       setup = [...setup, ...copy];
     }
     return sideBySide(setup, [tail, this.#teardown(setup, dice.of(dice.oneIn(6) ? [] : others()))]);

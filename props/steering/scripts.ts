@@ -23,6 +23,22 @@ export function hasDevice(step: WorkloadStep): step is WorkloadStep & { do: "ope
   return (step.do === "open" || step.do === "link") && (step.driver ?? TEST_DRIVER) === TEST_DRIVER;
 }
 
+/** Whether the test driver returns what some steps send down. */
+export function loopsBack(steps: Steps): boolean {
+  return steps.some((step) => "mode" in step && (step.mode === "loop" || step.mode === "dup"));
+}
+
+/** Whether a provider is to send up an indication in some steps. */
+export function hasIndication(steps: Steps): boolean {
+  return steps.some((step) => step.do === "receive" && step.indication !== undefined);
+}
+
+/** What a step asks for, as far as its first word tells. */
+export function requestOf(step: WorkloadStep): string {
+  const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
+  return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
+}
+
 /** Some steps, each moved to the stream that `move` gives for its own. */
 export function renumbered(steps: Steps, move: (stream: number) => number): Steps {
   return steps.map((step) =>

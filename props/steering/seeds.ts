@@ -99,10 +99,9 @@ export function seedsFor(
     ...below({ provider: "terminal" }, receive(TEXT)),
     ...below({ provider: "dlpi", ready: true }, ...indications("data", "error")),
     ...below({ provider: "clts", ready: true }, info, ...indications("data", "error")),
-    ...below(
-      { provider: "cots", ready: true },
-      info,
-      ...indications("data", "expedited", "release", "disconnect"),
+    // Any of these may leave the module deaf to the next.
+    ...(["expedited", "release", "disconnect"] as const).flatMap((last) =>
+      below({ provider: "cots", ready: true }, info, ...indications("data", last))
     ),
     ...below({ provider: "cots" }, bind, ...indications("call"), write(ACCEPTANCE)),
   ];

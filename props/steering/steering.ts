@@ -9,6 +9,7 @@ import { eventCount } from "../../cpu/event_log.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
+import { faultSites } from "../../cpu/strategies/sequential.ts";
 import { setComparing } from "../../runtime/c/wasm/probes.ts";
 import type { Tally } from "../check/coverage.ts";
 import { currentWorkload, inputOf } from "../check/current.ts";
@@ -116,6 +117,7 @@ export class Steering {
       evidence: () => ({
         observations: this.#log.study(),
         features: new Set(features),
+        faultSites: faultSites(),
         answeredAfter: workloadState.answeredAfter,
         serials: Array.from({ length: SERIALS_KEPT }, (_, at) => workloadState.serials.get(at)),
       }),
@@ -152,7 +154,7 @@ export class Steering {
           trials = this.#learner.trials(spec.isBlind === true);
           trial = trials.next().value!;
         }
-        this.#watch(true, "script" in trial && trial.repeat === undefined);
+        this.#watch(true, "script" in trial && (trial.repeat ?? trial.fault) === undefined);
         if ("draw" in trial) {
           const plan = inner.plan(index);
           const mayAim = spec.strategy === "mixed" && plan.scriptedUntil === undefined;
@@ -163,6 +165,7 @@ export class Steering {
           strategy: "sequential",
           seed: deriveSeed(spec.seed, index),
           stepLimit: spec.stepLimit,
+          guide: { fault: trial.fault },
           input,
         };
       },

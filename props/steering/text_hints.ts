@@ -6,42 +6,44 @@
  */
 import type { Read, StringComparison } from "./comparisons.ts";
 import { bytesOf, type Change, type Input, overwritten } from "./operands.ts";
+import { requestOf } from "./scripts.ts";
 
 /** Some changes, and what they are for. */
 export type Suggestion = [aim: string, changes: Change[]];
 
 /** How many of a step's last reads are tried with each constant. */
 const LAST_READS = 3;
-
-/** What a step asks for, as far as its first word tells. */
-function requestOf({ step }: Input): string {
-  const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
-  return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
-}
+const MOST_PLACES = 4;
 
 /** Where a part has some bytes: at the offset that they were read from, or else wherever they are found. */
-function placeOf(
+function placesOf(
   bytes: readonly number[],
   offset: number | undefined,
   part: readonly number[],
-): number {
+): number[] {
   const isAt = (at: number): boolean => bytes.every((byte, n) => (part[at + n] ?? byte) === byte);
   if (offset !== undefined) {
-    return offset >= 0 && offset < part.length && isAt(offset) ? offset : -1;
+    return offset >= 0 && offset < part.length && isAt(offset) ? [offset] : [];
   }
-  if (!bytes.some(Boolean)) return -1;
-  return part.findIndex((_, at) => at + bytes.length <= part.length && isAt(at));
+  if (!bytes.some(Boolean)) return [];
+  return [
+    ...part.keys().filter((at) => at + bytes.length <= part.length && isAt(at)).take(MOST_PLACES),
+  ];
 }
 
 /** Puts each string of a comparison in the place of the other. */
-export function nameHints(input: Input, { sides }: StringComparison): Suggestion[] {
-  return sides.map(({ bytes, offset }, side) => {
+export function nameHints(
+  inputs: readonly Input[],
+  { step, sides }: StringComparison,
+): Suggestion[] {
+  const input = inputs[step];
+  return sides.flatMap(({ bytes, offset }, side): Suggestion[] => {
     const wanted = sides[1 - side].bytes;
-    const changes = input.parts.filter(({ isTrusted }) => !isTrusted).flatMap((part): Change[] => {
-      const at = placeOf(bytes, offset, part.bytes);
-      return at < 0 ? [] : [[input.index, part.with(overwritten(part.bytes, at, wanted))]];
-    });
-    return [`${requestOf(input)} "${wanted}"`, changes];
+    const changes = input.parts.filter(({ isTrusted }) => !isTrusted).flatMap((part) =>
+      placesOf(bytes, offset, part.bytes)
+        .map((at): Change => [step, part.with(overwritten(part.bytes, at, wanted))])
+    );
+    return changes.length === 0 ? [] : [[`${requestOf(input.step)} "${wanted}"`, changes]];
   });
 }
 
@@ -60,7 +62,7 @@ export function constantHints(
     return constants.filter((value) => width === 4 || value >>> 8 * width === 0).map(
       (value): Suggestion => {
         const step = part.with(overwritten(part.bytes, offset, bytesOf(value, width)));
-        return [`${requestOf(input)} @${offset}=${value}`, [[input.index, step]]];
+        return [`${requestOf(input.step)} @${offset}=${value}`, [[input.index, step]]];
       },
     );
   });

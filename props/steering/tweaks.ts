@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { FIRST_ADDRESS } from "../../runtime/head/user_memory.ts";
 import { M_DATA, M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
 import { KEPT_RESULTS } from "../check/results.ts";
 import type { Vocabulary } from "../check/subjects.ts";
@@ -49,7 +50,7 @@ const EDGE_VALUES = [
   0xffff,
   -1,
   2 ** 31 - 1,
-  0x7000_0000,
+  FIRST_ADDRESS,
 ];
 const LENGTHS = [0, 1, 2, 3, 4, 4, 8, 12, 16, 24, 64, 300, 1500, LONGEST_PART];
 

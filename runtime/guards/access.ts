@@ -12,6 +12,7 @@ import {
   type Block,
   blockAt,
   BlockKind,
+  BUFFER_OFFSET,
   contentsOf,
   Dropped,
   dropPointers,
@@ -193,7 +194,7 @@ function inspectMessage(block: Block, offset: number, size: number, isWrite: boo
 
 function inspectData(block: Block, offset: number, size: number, isWrite: boolean): boolean {
   const data = DataBlock.at(contentsOf(block));
-  if (offset < DataBlock.size && offset + size > DB_PRIVATE) {
+  if (offset < BUFFER_OFFSET && offset + size > DB_PRIVATE) {
     fault("bad-pointer", `${who()} ${isWrite ? "writes" : "reads"} before a message's db_base`);
   }
   if (isWrite && offset <= DB_REF) writesKernelField(data.addr + offset);

@@ -17,7 +17,7 @@ export interface UserPointer {
 }
 
 /** Far from all kernel memory, so that a module which follows a user's pointer is caught. */
-const FIRST_ADDRESS = 0x7000_0000;
+export const FIRST_ADDRESS = 0x7000_0000;
 const GAP = 4096;
 
 /** Buffers with addresses, for an ioctl whose argument holds further pointers. */
