@@ -10,6 +10,7 @@ import { isAllowed, tell } from "../../runtime/model/complaint.ts";
 import { M_ERROR, M_FLUSH, M_HANGUP, QNOENB } from "../../runtime/model/constants.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { running } from "../../runtime/model/frame.ts";
+import type { Stream } from "../../runtime/model/head_structs.ts";
 import { CalloutState, type Instance, Phase } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { type Site, siteInStack } from "../../runtime/model/site.ts";
@@ -126,6 +127,11 @@ async function findLostWakeup(q: Queue): Promise<void> {
   });
 }
 
+/** Whether a stream has failed, so that nobody expects its output to go. */
+function isBroken({ hungUp, readError, writeError }: Stream): boolean {
+  return hungUp || readError !== 0 || writeError !== 0;
+}
+
 /** Whether no routine of any module is under way, or about to be. */
 function isAtRest(): boolean {
   return pendingCallouts().every(({ state }) => state === CalloutState.Armed) &&
@@ -150,6 +156,6 @@ export async function drain(members: () => Instance[], checks?: Checks): Promise
   if (checks?.declaration.invariants) testInvariants(members(), checks, isStill);
   if (!isStill || pendingCallouts().length > 0) return;
   const held = members().filter(({ module }) => isSubject(module)).flatMap(queuesOf)
-    .find((q) => q.q_first !== null);
+    .find((q) => q.q_first !== null && (q === q.instance.rq || !isBroken(q.instance.stream)));
   if (held !== undefined) await findLostWakeup(held);
 }

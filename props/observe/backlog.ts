@@ -4,7 +4,15 @@
  * @module
  */
 import type { LogEvent } from "../../cpu/event_log.ts";
-import { M_START, M_STARTI, M_STOP, M_STOPI } from "../../runtime/model/constants.ts";
+import {
+  M_ERROR,
+  M_HANGUP,
+  M_START,
+  M_STARTI,
+  M_STOP,
+  M_STOPI,
+  M_UNHANGUP,
+} from "../../runtime/model/constants.ts";
 import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
 import { isCallback } from "../../runtime/model/frame.ts";
 import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
@@ -74,6 +82,8 @@ export class Backlogs implements Checker {
   ];
   /** By address. */
   readonly queues: Map<number, Backlog> = new Map();
+  /** The streams whose heads have been told of a hangup or an error. */
+  readonly brokenStreams: Set<number> = new Set();
   readonly #runState: RunState;
   /** The modules that wait to be back-enabled, by the queue and band that refused them. */
   readonly #refusals = new Map<number, Set<Module>>();
@@ -97,7 +107,9 @@ export class Backlogs implements Checker {
   }
 
   begin(): void {
-    for (const map of [this.queues, this.#refusals, this.#deferred]) if (map.size > 0) map.clear();
+    for (const each of [this.queues, this.brokenStreams, this.#refusals, this.#deferred]) {
+      if (each.size > 0) each.clear();
+    }
   }
 
   event(event: LogEvent): void {
@@ -247,10 +259,13 @@ export class Backlogs implements Checker {
   }
 
   #stopOrStart(event: LogEvent, type: number): void {
-    const isInput = type === M_STOPI || type === M_STARTI;
-    if (!isInput && type !== M_STOP && type !== M_START) return;
     const member = this.#runState.members.get(event.b);
-    if (!member?.user) return;
+    if (member?.module === null) {
+      if (type === M_HANGUP || type === M_ERROR) this.brokenStreams.add(member.stream);
+      if (type === M_UNHANGUP) this.brokenStreams.delete(member.stream);
+    }
+    const isInput = type === M_STOPI || type === M_STARTI;
+    if (!member?.user || (!isInput && type !== M_STOP && type !== M_START)) return;
     const backlog = this.#of(member.rq + (isInput ? 0 : Queue.size))!;
     const stops = type === M_STOP || type === M_STOPI;
     // M_START explains nothing if the queue had stopped before the M_STOP, or for a plain reason.

@@ -138,6 +138,7 @@ function stall(report: Report, { runState, backlogs, reach }: Observers): Checke
     const { member, messages, enabled, stoppedAt, polled } = backlog;
     if (messages === 0 || enabled || stoppedAt > 0 || !member.user) return false;
     if (!member.on || (member.closing && member !== closer?.member)) return false;
+    if (backlog.queue !== member.rq && backlogs.brokenStreams.has(member.stream)) return false;
     const hasCallout = runState.hasCallout(member.module!);
     if (hasCallout && !isNeglected(backlog)) return false;
     if (backlogs.hasWorkAhead(member.module!, closer)) return false;
@@ -187,7 +188,8 @@ export default rule({
     "A service procedure that returns before `getq()` has found the queue empty is not run " +
     "again by an ordinary `putq()`. The queue is stalled once its module has nothing left to " +
     "run, or only timers that have moved nothing for 15 seconds.",
-    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, or if " +
+    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and a write " +
+    "queue after an `M_HANGUP` or `M_ERROR`. It is also excused if " +
     "another routine has code that serves it, unless it plainly stopped for something else, " +
     "such as a failed allocation. `qsafe check` enables an excused queue as a test, and reports " +
     "it if its messages move.",

@@ -53,6 +53,24 @@ async function writeAndClose(sys: k.Sys, fd: number) {
 }
 
 twins(
+  "output is left on a queue, unless the stream has been hung up",
+  ["stall", /m's write queue holds 1 message/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      write: {
+        service(q: Q) {
+          const mp = k.getq(q);
+          if (mp === null) return;
+          k.putbq(q, mp);
+          if (!faulty) k.putnextctl(k.RD(q), k.M_HANGUP);
+        },
+      },
+    }),
+  writes(1),
+);
+
+twins(
   "a service procedure stops with no wakeup, and close would hide it",
   ["stall", /m's write queue holds 3 messages[^]*returned early/],
   (faulty) => rationed(faulty ? null : refill),

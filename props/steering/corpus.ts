@@ -28,6 +28,8 @@ export interface Entry {
   needs: Need[];
   /** The fields that it was the first to write at some line, each with that line. */
   writes: [field: string, line: number][];
+  /** All the fields that it writes. */
+  fields: string[];
   /** It writes some field outside open and close. */
   changesState: boolean;
   /** It drops a lock and takes it again, which leaves a window. */

@@ -44,6 +44,7 @@ export function* factsOfKept(
     features,
     needs,
     writes: newWrites(evidence, corpus),
+    fields: [...evidence.observations.writes.keys()],
     changesState,
     retakesLock,
   };

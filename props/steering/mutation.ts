@@ -21,7 +21,7 @@ import { opening, SESSIONS, TRAFFIC, write } from "./seeds.ts";
 import { FLOODS } from "./shapes.ts";
 import { FLOOD_COUNT, flooded, overtaken, withDevices } from "./stresses.ts";
 import { type Materials, tweak } from "./tweaks.ts";
-import { joinings, writes } from "./unblocking.ts";
+import { joinings } from "./unblocking.ts";
 
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
 
@@ -183,7 +183,8 @@ export class Mutator {
     );
     if (open.length === 0) return undefined;
     const { steps, need } = dice.weighted(...open);
-    const writer = dice.of(entries.filter((each) => writes(each, need.field)));
+    // The first to write a field may leave the wrong value in it.
+    const writer = dice.of(entries.filter(({ fields }) => fields.includes(need.field)));
     if (writer === undefined) return undefined;
     return dice.of(joinings(dice.oneIn(3) ? this.#tweak(writer.steps) : writer.steps, steps, need));
   }
@@ -303,9 +304,24 @@ export class Mutator {
     return sideBySide(setup, dice.oneIn(2) ? scripts : scripts.reverse());
   }
 
+  /** A workload in which a message that changes a module's state comes again while the module is popped. */
+  #lastWord(): Workload | undefined {
+    const { dice, corpus: { entries } } = this.#materials;
+    const steps = leftOpen(
+      dice.of(entries.filter(({ changesState }) => changesState))?.steps ?? [],
+    );
+    const last = steps.at(-1);
+    if (last === undefined || !("message" in last)) return undefined;
+    const { stream = 0 } = last;
+    if (this.#generatorOf(steps, stream).subject.isDriver) return undefined;
+    return sideBySide(steps, [renumbered(POP_ALL, () => stream), [last]]);
+  }
+
   /** A workload in which the end of a kept script meets another process's close, pop, unlink or ioctl. */
   ambush(): Workload {
     const { dice } = this.#materials;
+    const lastWord = dice.oneIn(3) && this.#lastWord();
+    if (lastWord) return lastWord;
     const likely = this.#materials.corpus.entries.filter(({ retakesLock }) => retakesLock);
     const kept = (likely.length > 0 && dice.oneIn(2) ? dice.of(likely) : this.#entry()).steps;
     const steps = leftOpen(dice.oneIn(4) ? this.#insert(kept) : kept);

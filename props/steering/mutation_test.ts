@@ -27,7 +27,9 @@ Deno.test("whatever is kept, mutation makes sound workloads, and sends up no pro
   const mutator = new Mutator({ dice, corpus, vocabulary }, generators);
   const keep = (steps: ReturnType<Mutator["script"]>) => {
     const needs = [{ target: 1, size: 1, field: "x", step: dice.below(steps.length) }];
-    corpus.take({ entry: { steps, features: [], needs, writes: [["x", 1]], changesState: true } });
+    corpus.take({
+      entry: { steps, features: [], needs, writes: [["x", 1]], fields: ["x"], changesState: true },
+    });
   };
   SUBJECTS.flatMap((subject) => seedsFor(subject, vocabulary, [7])).forEach(keep);
   for (let round = 0; round < 600; round++) {

@@ -5,7 +5,7 @@
  * @module
  */
 import type { Candidate, Corpus, Entry, Need } from "./corpus.ts";
-import { apartFrom, continuing, lastStream, leftOpen, MOST_STEPS, type Steps } from "./scripts.ts";
+import { apartFrom, continuing, leftOpen, MOST_STEPS, type Steps } from "./scripts.ts";
 import { streamsOf } from "../check/workload.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
@@ -15,18 +15,18 @@ const FEWEST_TRIES = 3;
 export function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
   const first = leftOpen(writer);
   const stream = blocked[step].stream ?? 0;
-  const isSimple = streamsOf(first).length === 1;
+  const own = blocked.filter((each) => (each.stream ?? 0) === stream);
+  const streams = streamsOf(first).reverse();
   return [
-    isSimple ? blocked.toSpliced(step, 0, ...continuing(stream, first)) : [
-      ...first,
-      ...continuing(lastStream(first), blocked.filter((each) => (each.stream ?? 0) === stream)),
-    ],
+    ...streams.length === 1
+      ? [blocked.toSpliced(step, 0, ...continuing(stream, first))]
+      : streams.map((each) => [...first, ...continuing(each, own)]),
     [...first, ...apartFrom(first, blocked)],
   ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
 }
 
 /** Whether an entry is the first to write a field at some line. */
-export function writes({ writes }: Entry, field: string): boolean {
+function writes({ writes }: Entry, field: string): boolean {
   return writes.some(([each]) => each === field);
 }
 
