@@ -212,5 +212,13 @@ export const CLTS_SESSION: readonly Shape[] = [
   primitive(T.UnbindReq),
 ];
 
+/** What a listener and then its caller send, for a transport whose addresses have this many bytes. */
+export function rendezvous(length: number): { listener: Shape[]; caller: Shape[] } {
+  return {
+    listener: [primitive(T.BindReq, length, 16, 2, ...LOCAL)],
+    caller: [primitive(T.BindReq, 0, 0, 0), primitive(T.ConnReq, length, 20, 0, 0, ...LOCAL)],
+  };
+}
+
 /** What a listener sends to accept a call. */
 export const ACCEPTANCE: Shape = primitive(T.ConnRes, 0, 0, 0, SEQUENCE);

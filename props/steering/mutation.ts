@@ -232,7 +232,11 @@ export class Mutator {
     const writers = isRequest(last)
       ? dice.some(entries.filter((each) => each.changesState), 4)
       : [];
-    const data = vocabulary.own.onlyMine ? [] : TRAFFIC;
+    const { isDriver, isMultiplexor } =
+      this.#generatorOf(steps, lastStream(leftOpen(steps))).subject;
+    const data = TRAFFIC.filter((step) =>
+      !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
+    );
     const requests = changesState ? [...dice.some([...ioctls, ...messages], 6), ...data] : [];
     return [
       ...writers.map((writer) => after(writer.steps, last!)),

@@ -8,7 +8,7 @@ import * as c from "../../runtime/model/constants.ts";
 import { DLPI_SESSION } from "../check/dlpi.ts";
 import { wordBytes } from "../check/messages.ts";
 import type { Subject, Vocabulary } from "../check/subjects.ts";
-import { ACCEPTANCE, CLTS_SESSION, COTS_SESSION } from "../check/tpi.ts";
+import { ACCEPTANCE, CLTS_SESSION, COTS_SESSION, rendezvous } from "../check/tpi.ts";
 import {
   type Device,
   type Indication,
@@ -20,13 +20,15 @@ import {
 } from "../check/workload.ts";
 import { isHeadCommand, UNKNOWN_COMMAND } from "./bounds.ts";
 import { POP_ALL } from "./generation.ts";
-import type { Steps } from "./scripts.ts";
+import { apartFrom, type Steps } from "./scripts.ts";
 import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "./shapes.ts";
 
 // Each part is longer than most structures, and has a length that no other number is likely to be.
 const TEXT: Shape = { type: c.M_DATA, data: 61 };
 const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 92), data: 59 };
 const ARGUMENT = wordBytes([], 148);
+/** A transport's address is most often a sockaddr_in, or one word. */
+const ADDRESS_LENGTHS = [16, 4];
 
 /** The sessions of the standard protocols, as their users send them. */
 export const SESSIONS: readonly (readonly Shape[])[] = [DLPI_SESSION, COTS_SESSION, CLTS_SESSION];
@@ -94,6 +96,14 @@ export function seedsFor(
     ...below({}, ...[...UP_CONTROLS, ...UP_FLUSHES, ...FAILURES].map((each) => receive(each))),
     ...canUnload ? below({}, receive(TEXT), ...POP_ALL, unload) : [],
     ...SESSIONS.map((session) => above(...session.map(write))),
+    ...(isDriver ? ADDRESS_LENGTHS : []).map(rendezvous).map(({ listener, caller }) => {
+      const listening = above(...listener.map(write));
+      return [
+        ...listening,
+        ...apartFrom(listening, above(...caller.map(write))),
+        write(ACCEPTANCE),
+      ];
+    }),
     ...below({ reply: { value: 0 } }, ioctl(UNKNOWN_COMMAND)),
     ...below({ reply: { value: 0, data: [0, 0, 0, 0] } }, receive(TEXT)),
     ...below({ provider: "terminal" }, receive(TEXT)),
