@@ -69,7 +69,10 @@ export function* factsOfKept(
   ].map((candidate) => ({ candidate }));
 }
 
-/** The hints of two joined scripts that have reached nothing new: for their target, and for what they look up. */
+/**
+ * The hints of a script that has reached nothing new, but may be close to it: for what it looks up, and
+ * for its target, or with none for any block that is still to be reached.
+ */
 export function factsOfJoin(
   steps: Steps,
   target: number | undefined,
@@ -79,7 +82,10 @@ export function factsOfJoin(
   if (program.vocabulary.own.guess === false) return [];
   const { blocks } = program.code;
   const matters = (test: CTest): boolean =>
-    blocks[test.block].successors.includes(target!) || isLookup(test);
+    isLookup(test) ||
+    blocks[test.block].successors.some((block) =>
+      target === undefined ? !corpus.owned.has(block) : block === target
+    );
   return hintsOf(steps, evidence, program, corpus, matters).candidates
     .map((each) => ({ candidate: { ...each, isMinimal: false, canWait: false } }));
 }

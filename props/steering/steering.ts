@@ -74,7 +74,9 @@ export class Steering {
     }
     corpus.take({ values: [...constants] });
     vocabulary.subjects.flatMap((subject) => seedsFor(subject, vocabulary, constants))
-      .forEach((steps, attempt) => corpus.take({ candidate: { steps, aim: "seed", attempt } }));
+      .forEach((steps, attempt) =>
+        corpus.take({ candidate: { steps, aim: "seed", attempt, isJoin: true } })
+      );
   }
 
   /** Takes what must be known before the next schedules are planned. */

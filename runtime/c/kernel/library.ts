@@ -12,6 +12,7 @@ import { allocatorRoutines, type CallBack } from "./allocators.ts";
 import { atomicRoutines } from "./atomics.ts";
 import { clockRoutines } from "./clock.ts";
 import { checkPrivilege, credentialRoutines } from "./credentials.ts";
+import { hashRoutines, serializerRoutines } from "./hashes.ts";
 import type { Installer } from "./install.ts";
 import { interruptRoutines } from "./interrupts.ts";
 import { kstatRoutines } from "./kstats.ts";
@@ -77,6 +78,8 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...listRoutines(space),
     ...allocatorRoutines(space, callBack),
     ...vmemRoutines(caller),
+    ...hashRoutines(caller),
+    ...serializerRoutines(caller),
     ...serviceRoutines(space, callBack),
     ...credentialRoutines(caller),
     ...kstatRoutines(caller),

@@ -78,6 +78,35 @@ static void allocators(void)
 	kstat_delete(kstat);
 }
 
+static int destroyed, order;
+
+static int by_parity(int first, int second) { return (first ^ second) & 1; }
+static void destroy_value(int value) { destroyed += value; }
+static void second_call(mblk_t *mp, int digit) { order = order * 10 + digit; }
+
+static void first_call(mblk_t *mp, int serializer)
+{
+	serializer_enter(serializer, second_call, NULL, 2);
+	serializer_enter(serializer, second_call, NULL, 3);
+	serializer_destroy(serializer);
+	order = 1;
+}
+
+static void hashes(void)
+{
+	int hash = mod_hash_create_extended("h", 7, NULL, destroy_value, NULL, NULL, by_parity, KM_SLEEP);
+	int serializer = serializer_create(KM_SLEEP), value;
+
+	ASSERT(mod_hash_insert(hash, 1, 10) == 0 && mod_hash_insert(hash, 3, 30) == -2);
+	ASSERT(mod_hash_find(hash, 2, &value) == -3 && mod_hash_insert(hash, 2, 20) == 0);
+	ASSERT(mod_hash_remove(hash, 5, &value) == 0 && value == 10);
+	mod_hash_destroy_hash(hash);
+	ASSERT(destroyed == 20);
+
+	serializer_enter(serializer, first_call, NULL, serializer);
+	ASSERT(order == 123);
+}
+
 static mblk_t *bytes(const char *text)
 {
 	mblk_t *mp = allocb(16, BPRI_MED);
@@ -150,6 +179,7 @@ static int open(queue_t *q, dev_t *devp, int flag, int sflag, cred_t *cr)
 	lists();
 	atomics();
 	allocators();
+	hashes();
 	messages();
 	sleeps();
 	cmn_err(CE_NOTE, "!opened %s", "services");
