@@ -21,7 +21,7 @@ Deno.test("check learns its way through a maze", async (t) => {
     assert.deepEqual([report.code, report.findings], [0, []]);
     return report.coverage as LineCoverage;
   }
-  const learnt = await check("--schedules=600", "--jobs=1", "--corpus=kept");
+  const learnt = await check("--schedules=1000", "--jobs=1", "--corpus=kept");
 
   await t.step("it passes every obstacle, and names the test that it could not", () => {
     assert.deepEqual(missedGoals(learnt), []);
@@ -32,11 +32,11 @@ Deno.test("check learns its way through a maze", async (t) => {
   });
 
   await t.step("any number of jobs covers the same", async () => {
-    assert.deepEqual(await check("--schedules=600", "--jobs=2"), learnt);
+    assert.deepEqual(await check("--schedules=1000", "--jobs=2"), learnt);
   });
 
   await t.step("a corpus starts a short search where the long one ended", async () => {
-    assert.deepEqual(missedGoals(await check("--schedules=100", "--corpus=kept")), []);
+    assert.deepEqual(missedGoals(await check("--schedules=200", "--corpus=kept")), []);
     assert.ok(missedGoals(await check("--schedules=100", "--blind")).length >= GOALS.length - 1);
   });
 

@@ -137,7 +137,8 @@ function stall(report: Report, { runState, backlogs, reach }: Observers): Checke
   function isStalled(backlog: Backlog, closer?: Activation): boolean {
     const { member, messages, enabled, stoppedAt, polled } = backlog;
     if (messages === 0 || enabled || stoppedAt > 0 || !member.user) return false;
-    if (!member.on || (member.closing && member !== closer?.member)) return false;
+    // A close may yet release the queues of the module's other streams.
+    if (!member.on || (closer ? member !== closer.member : member.closing)) return false;
     if (backlog.queue !== member.rq && backlogs.brokenStreams.has(member.stream)) return false;
     const hasCallout = runState.hasCallout(member.module!);
     if (hasCallout && !isNeglected(backlog)) return false;

@@ -25,6 +25,7 @@ import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "./shape
 
 // Each part is longer than most structures, and has a length that no other number is likely to be.
 const TEXT: Shape = { type: c.M_DATA, data: 61 };
+const LARGE: Shape = { type: c.M_DATA, data: 1531 };
 const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 92), data: 59 };
 const ARGUMENT = wordBytes([], 148);
 /** A transport's address is most often a sockaddr_in, or one word. */
@@ -94,6 +95,8 @@ export function seedsFor(
     above(write(REQUEST)),
     above(...[...DOWN_CONTROLS, ...STOPS].map(write)),
     ...below({}, ...[...UP_CONTROLS, ...UP_FLUSHES, ...FAILURES].map((each) => receive(each))),
+    above(write(LARGE)),
+    ...below({}, receive(LARGE)),
     ...canUnload ? below({}, receive(TEXT), ...POP_ALL, unload) : [],
     ...SESSIONS.map((session) => above(...session.map(write))),
     ...(isDriver ? ADDRESS_LENGTHS : []).map(rendezvous).map(({ listener, caller }) => {

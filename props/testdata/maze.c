@@ -12,6 +12,9 @@
 #define CREATE 0x6d01
 #define JOIN 0x6d02
 #define NAME 0x6d03
+#define SET_NEAR 0x6d04
+#define SET_FAR 0x6d05
+#define LOAD 0x6d06
 #define FIRST_INDEXED 0x6e10
 
 struct request {
@@ -35,6 +38,9 @@ static void found_by_joining(void) {}
 static void found_by_header(void) {}
 static void found_by_split(void) {}
 static void found_by_stored_value(void) {}
+static void found_by_helper(void) {}
+static void found_by_large_structure(void) {}
+static void found_by_shortage(void) {}
 static void ignore(void) {}
 
 static void never_found(void)
@@ -49,6 +55,15 @@ static const struct {
 } table[] = { { 0x6f77, ignore }, { 0x6f31, ignore }, { 0x6f5a, found_by_table } };
 
 static void (*const indexed[])(void) = { ignore, ignore, found_by_index, ignore };
+
+static int is_signed(mblk_t *mp, int at)
+{
+	if (mp->b_cont == NULL || MBLKL(mp->b_cont) < 40)
+		return 0;
+	if (((int *)mp->b_cont->b_rptr)[at] != 0x5167ed)
+		return 0;
+	return 1;
+}
 
 static void control(queue_t *q, mblk_t *mp)
 {
@@ -76,15 +91,26 @@ static void control(queue_t *q, mblk_t *mp)
 		if (strcmp((char *)mp->b_cont->b_rptr + 4, "sesame") == 0)
 			found_by_name();
 	}
+	if (ioc->ioc_cmd == SET_NEAR && is_signed(mp, 1))
+		ignore();
+	if (ioc->ioc_cmd == SET_FAR && u->mode == 77001 && is_signed(mp, 7))
+		found_by_helper();
+	if (ioc->ioc_cmd == LOAD && miocpullup(mp, 900) == 0)
+		found_by_large_structure();
 	miocnak(q, mp, 0, EINVAL);
 }
 
 static void data(struct unit *u, mblk_t *mp)
 {
 	uchar_t *p = mp->b_rptr;
+	mblk_t *copy;
 
-	if (u->joined)
+	if (u->joined) {
 		found_by_joining();
+		if ((copy = copyb(mp)) == NULL)
+			found_by_shortage();
+		freemsg(copy);
+	}
 	if (p + 14 <= mp->b_wptr && (p[12] << 8 | p[13]) == 0x86dd)
 		found_by_header();
 	if (MBLKL(mp) < 37 && MBLKL(mp) > 35 && mp->b_cont != NULL)

@@ -20,10 +20,12 @@ import {
 } from "../memory/heap.ts";
 import { markSet, reachesGap } from "../memory/unset.ts";
 import { fault, warn } from "../model/complaint.ts";
+import { QWELDED } from "../model/constants.ts";
 import { enterFromUser, enterKernel, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
-import { Phase } from "../model/kernel_structs.ts";
+import { Phase, Trait } from "../model/kernel_structs.ts";
+import { settings } from "../model/settings.ts";
 import { siteOf } from "../model/site.ts";
 import { DataBlock, Message, Queue } from "../model/structs.ts";
 import { explainBadPointer, touchStub } from "./bad_pointers.ts";
@@ -44,6 +46,7 @@ const DATA_ACCESSES_PER_POINT = 32;
 
 const Q_FIRST = Queue.offsetOf("q_first");
 const Q_LAST = Queue.offsetOf("q_last");
+const Q_NEXT = Queue.offsetOf("q_next");
 const Q_PTR = Queue.offsetOf("q_ptr");
 const Q_FLAG = Queue.offsetOf("q_flag");
 const Q_MINPSZ = Queue.offsetOf("q_minpsz");
@@ -217,6 +220,13 @@ function inspectData(block: Block, offset: number, size: number, isWrite: boolea
   return false;
 }
 
+/** Whether a queue is the write queue of the running Solaris driver, where nothing follows. */
+function mayWeldByHand(q: Queue): boolean {
+  const { module, rq, stream } = q.instance;
+  return settings.platform.name === "solaris" && q !== rq && q.instance !== stream.head &&
+    module === running.frame?.module && (module!.traits & Trait.Driver) !== 0;
+}
+
 function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: boolean): boolean {
   const offset = pairOffset % Queue.size;
   const q = Queue.at(contentsOf(block) + pairOffset - offset);
@@ -225,7 +235,17 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
   const end = offset + size;
   if (offset === Q_PTR && size === 4) return true;
   if (offset === Q_FLAG && size <= 4 && holdsQueueLock()) return false;
-  if (isWrite && offset < Q_SPARE && !(end <= Q_FIRST || (offset >= Q_MINPSZ && end <= Q_BANDP))) {
+  if (isWrite && offset === Q_NEXT && size === 4 && mayWeldByHand(q)) {
+    q.q_flag |= QWELDED;
+    warn("queue-misuse", `${who()} ${deed(q.addr + offset, true)}, which belongs to the kernel`, {
+      notes: [
+        "Solaris lets a driver join two of its streams in this way, but does not promise to.",
+      ],
+      help: "keep the other stream's queue in the driver's own state, and call putnext on that",
+    });
+  } else if (
+    isWrite && offset < Q_SPARE && !(end <= Q_FIRST || (offset >= Q_MINPSZ && end <= Q_BANDP))
+  ) {
     writesKernelField(q.addr + offset);
   }
   if (offset === Q_FIRST || offset === Q_LAST) {

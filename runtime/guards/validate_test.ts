@@ -45,3 +45,21 @@ Deno.test("a write past a buffer is only a warning within what every allocb roun
   await warns("bad-pointer", /past the end of a buffer of size 1/, writing("12345678"));
   await breaks("bad-pointer", /out of bounds/, writing("123456789"));
 });
+
+Deno.test("a read of the byte before a buffer is caught", async () => {
+  const reading = (offset: number) => ({
+    put(q) {
+      const mp = k.allocb(1);
+      k.peek(mp.b_rptr + offset);
+      k.qreply(q, mp);
+    },
+  });
+  await breaks("bad-pointer", /before a message's db_base/, reading(-1));
+  await clean(reading(0));
+});
+
+Deno.test("a driver that sets q_next of its write queue is only warned, on Solaris alone", async () => {
+  const put = (q) => void (q.q_next = null);
+  await warns("queue-misuse", /q_next/, { platform: "solaris", put });
+  await breaks("queue-misuse", /q_next/, { platform: "aix", put });
+});
