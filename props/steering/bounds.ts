@@ -14,6 +14,7 @@ import {
   type Workload,
   type WorkloadStep,
 } from "../check/workload.ts";
+import { withoutLoop } from "./scripts.ts";
 
 /** A command that no module is likely to know. */
 export const UNKNOWN_COMMAND = 0x7173_7a01;
@@ -123,8 +124,7 @@ export function withinBounds(workload: Workload, { subjects, own }: Vocabulary):
   return mapSteps(workload, (step) => {
     if (own.onlyMine) {
       // What was looped back or answered would be a message going up that the user has not listed.
-      const loops = "mode" in step && (step.mode === "loop" || step.mode === "dup");
-      if (loops) step = { ...step, mode: "sink" } as WorkloadStep;
+      step = withoutLoop(step);
       return "provider" in step ? { ...step, provider: undefined } : step;
     }
     if (step.do === "open") names[step.stream ?? 0] = [step.driver, ...step.push];

@@ -76,7 +76,9 @@ export type Fact =
   /** Numbers that the code compares with. */
   | { values: number[] }
   /** The code does so much for each byte that a workload should send no more than this many. */
-  | { affordable: number };
+  | { affordable: number }
+  /** The code answers what comes up, so that looping data back costs far more than it can show. */
+  | { echoes: true };
 
 /** A number for some text. */
 export function hashOf(text: string): number {
@@ -105,6 +107,7 @@ export class Corpus {
   runs: Set<number> = new Set();
   values: number[] = [];
   affordable: number = Infinity;
+  echoes: boolean = false;
   /** The distinct requests and messages in the entries, each as a step on stream 0. */
   ioctls: IoctlStep[] = [];
   messages: MessageStep[] = [];
@@ -138,6 +141,7 @@ export class Corpus {
       this.candidates.delete(fact.tried);
       if (fact.run !== undefined) this.runs.add(fact.run);
     } else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
+    else if ("echoes" in fact) this.echoes = true;
     else if ("racy" in fact) this.racy.push(fact.racy);
     else if ("values" in fact) this.values = [...new Set([...this.values, ...fact.values])];
     else if (fact.candidate.attempt >= (this.attempts.get(fact.candidate.aim) ?? 0)) {

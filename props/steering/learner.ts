@@ -6,7 +6,7 @@
  *
  * @module
  */
-import { soloWorkload, type Workload } from "../check/workload.ts";
+import { mapSteps, soloWorkload, stepsOf, type Workload } from "../check/workload.ts";
 import { Agenda, Urgency } from "./agenda.ts";
 import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
 import { type Candidate, type Corpus, type Fact, hashOf, idOf, SAVED } from "./corpus.ts";
@@ -17,7 +17,7 @@ import type { Evidence, Program } from "./hints.ts";
 import { factsOfJoin, factsOfKept, type Knowledge } from "./keeping.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
-import { flattened, loopsBack, type Steps } from "./scripts.ts";
+import { flattened, loopsBack, type Steps, withoutLoop } from "./scripts.ts";
 import { opening } from "./seeds.ts";
 
 /** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
@@ -65,6 +65,11 @@ const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
 /** From this schedule on, each block starts by opening and closing one module or driver that often. */
 const FIRST_REPETITION = 200;
 
+/** Whether a run was made very costly by data that went round and round. */
+function isStorm({ workload, events, isWhole }: Result): boolean {
+  return isWhole && events > 10 * COSTLY_EVENTS && loopsBack(stepsOf(workload));
+}
+
 /** The learning of one block. */
 export class Learner {
   /** What it has learnt and not yet handed over. */
@@ -108,7 +113,8 @@ export class Learner {
     this.#ran++;
     const unseen = result.features.filter((feature) => !this.#corpus.seen.has(feature));
     if (unseen.length > 0) this.#learn({ seen: unseen });
-    if (result.events > COSTLY_EVENTS && result.isWhole && !("repeat" in trial)) {
+    if (isStorm(result)) this.#learn({ echoes: true });
+    else if (result.events > COSTLY_EVENTS && result.isWhole && !("repeat" in trial)) {
       const volume = volumeOf(result.workload);
       const affordable = Math.max(LEAST_VOLUME, Math.floor(volume * COSTLY_EVENTS / result.events));
       if (volume > 2 * LEAST_VOLUME && affordable < this.#corpus.affordable) {
@@ -121,7 +127,9 @@ export class Learner {
   /** A workload that costs little, though the code works on each byte. A few are left whole. */
   #affordable(workload: Workload): Workload {
     const isLeftWhole = this.#knowledge.program.vocabulary.own.onlyMine || this.#dice.oneIn(50);
-    return isLeftWhole ? workload : thinned(workload, this.#corpus.affordable);
+    if (isLeftWhole) return workload;
+    const { echoes, affordable } = this.#corpus;
+    return thinned(echoes ? mapSteps(workload, withoutLoop) : workload, affordable);
   }
 
   #mutant(): Steps {
@@ -179,7 +187,7 @@ export class Learner {
     const isEcho = loopsBack(candidate.steps) && this.#unowned(features.map(echoed)).length === 0;
     const missed = this.#unowned(origin?.features ?? []).filter((each) => !features.includes(each));
     if (origin?.workload && missed.length > 0) this.#learn({ racy: origin.workload });
-    if (!result.isWhole) return;
+    if (!result.isWhole || isStorm(result)) return;
     const { steps } = result.workload.processes[0];
     let facts: Iterable<Fact> = [];
     if ((features.length > 0 && !isEcho) || this.#isDistinct(candidate, result)) {

@@ -18,7 +18,7 @@ import {
   type WorkloadStep,
 } from "../check/workload.ts";
 import { partsOf, resized, thinned, volumeOf } from "./bounds.ts";
-import { flattened, loopsBack, renumbered, type Steps } from "./scripts.ts";
+import { flattened, loopsBack, renumbered, type Steps, withoutLoop } from "./scripts.ts";
 
 /** A script that sends no more bytes than this is small enough. */
 const SMALL_VOLUME = 256;
@@ -105,9 +105,7 @@ export function* leanerScripts(
   for (const stream of streamsOf(steps).sort().reverse()) {
     if (streamsOf(steps).length > 1) yield* offer(withoutStream(steps, stream));
   }
-  if (loopsBack(steps)) {
-    yield* offer(steps.map((step) => "mode" in step ? { ...step, mode: "sink" } : step));
-  }
+  if (loopsBack(steps)) yield* offer(steps.map(withoutLoop));
   while (steps.length > 6 && (yield* offer(steps.slice(0, steps.length >> 1))));
   for (let at = steps.length - 1; at > 0; at--) yield* offer(steps.toSpliced(at, 1));
   const once = steps.map((step) =>

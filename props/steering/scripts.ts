@@ -28,6 +28,11 @@ export function loopsBack(steps: Steps): boolean {
   return steps.some((step) => "mode" in step && (step.mode === "loop" || step.mode === "dup"));
 }
 
+/** A step in which the test driver takes data, if it was to return it. */
+export function withoutLoop(step: WorkloadStep): WorkloadStep {
+  return loopsBack([step]) ? { ...step, mode: "sink" } as WorkloadStep : step;
+}
+
 /** Whether a provider is to send up an indication in some steps. */
 export function hasIndication(steps: Steps): boolean {
   return steps.some((step) => step.do === "receive" && step.indication !== undefined);
