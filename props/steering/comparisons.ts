@@ -90,6 +90,9 @@ export interface StringComparison {
   sides: { bytes: number[]; offset?: number }[];
 }
 
+/** Is told of one comparison of numbers. */
+export type Visitor = (test: number, left: number, right: number, step: number) => void;
+
 /** What one run looked at. */
 export interface Observations {
   comparisons: Comparison[];
@@ -253,14 +256,13 @@ export class ComparisonLog implements Checker {
     this.#length += RECORD_WORDS;
   }
 
-  /** Whether a test found a value on both its sides. */
-  matched(test: number, value: number): boolean {
+  /** Calls `visit` for each comparison of numbers in the last run. It costs far less than a study. */
+  forEach(visit: Visitor): void {
     const records = this.#records;
     for (let at = 0; at < this.#length; at += RECORD_WORDS) {
-      if (records[at] !== Probe.Numbers || records[at + 1] !== test) continue;
-      if (records[at + 2] === value && records[at + 3] === value) return true;
+      if (records[at] !== Probe.Numbers) continue;
+      visit(records[at + 1], records[at + 2], records[at + 3], records[at + 4]);
     }
-    return false;
   }
 
   /** The field of the module's own that an access touches, if it touches one. */

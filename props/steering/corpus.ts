@@ -67,6 +67,8 @@ export const SAVED = "saved";
 /** One thing learnt. */
 export type Fact =
   | { seen: number[] }
+  /** Ways in which scripts have come to tests. */
+  | { approaches: number[] }
   | { entry: Entry }
   | { candidate: Candidate }
   /** A candidate has been taken. `run` stands for its run, if that was made. */
@@ -97,6 +99,7 @@ export class Corpus {
   /** The features that any run has reached, and those that an entry does. */
   seen: Set<number> = new Set();
   owned: Set<number> = new Set();
+  approaches: Set<number> = new Set();
   entries: Entry[] = [];
   racy: Workload[] = [];
   /** By id, oldest first. */
@@ -121,6 +124,7 @@ export class Corpus {
     const copy = Object.assign(new Corpus(), this, {
       seen: new Set(this.seen),
       owned: new Set(this.owned),
+      approaches: new Set(this.approaches),
       entries: [...this.entries],
       racy: [...this.racy],
       candidates: new Map(this.candidates),
@@ -136,6 +140,7 @@ export class Corpus {
   /** Takes a fact. One that another machine has found too changes nothing the second time. */
   take(fact: Fact): void {
     if ("seen" in fact) fact.seen.forEach((feature) => this.seen.add(feature));
+    else if ("approaches" in fact) fact.approaches.forEach((each) => this.approaches.add(each));
     else if ("entry" in fact) this.#keep(fact.entry);
     else if ("tried" in fact) {
       this.candidates.delete(fact.tried);

@@ -186,6 +186,7 @@ class Hinter {
     const { blocks } = this.#code;
     // A neighbour sends only what the module expects, and never what it complains of.
     const complains = blocks[test.block].successors
+      .flatMap((block) => blocks[block].lines.length > 0 ? [block] : blocks[block].successors)
       .some((block) => blocks[block].externals?.some((name) => COMPLAINS.test(name)));
     const mayTrust = !complains &&
       (test.cases !== undefined || (value & (test.mask ?? -1)) !== other);
@@ -206,7 +207,9 @@ class Hinter {
       const name = test.isConstant || test.cases || isSought
         ? wanted & (test.mask ?? -1)
         : wanted - other;
-      const aim = `${id}=${isSought ? `${(name >>> 0) % MOST_SOUGHT} ${this.#round}` : name}`;
+      const sought = isSought ? `${(name >>> 0) % MOST_SOUGHT} ${this.#round}` : name;
+      // Tries with a field that only happened to be equal must leave some for the command itself.
+      const aim = `${id}=${sought}${sources[0].kind === "command" ? " by command" : ""}`;
       if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
       if (this.#isSpent(aim, target)) continue;
       this.suggest(aim, changesTo(wanted, sources), {
@@ -231,6 +234,7 @@ class Hinter {
   #tryPointers(comparison: Comparison): void {
     const { test: id, left, right, step } = comparison;
     if (this.#code.tests[id].isConstant || Math.abs(left - right) > NEAR_BYTES) return;
+    if (left === 0 || right === 0) return;
     const target = this.targetOf(comparison);
     if (target === undefined) return;
     const changes = [[left, right], [right, left]].flatMap(([end, other]) => {

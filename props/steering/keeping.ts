@@ -5,12 +5,13 @@
  */
 import type { CTest } from "../../runtime/c/wasm/image.ts";
 import { soloWorkload } from "../check/workload.ts";
+import type { Visitor } from "./comparisons.ts";
 import { type Candidate, type Corpus, type Entry, type Fact, hashOf } from "./corpus.ts";
 import { cutsOf } from "./cuts.ts";
 import { extremesOf } from "./extremes.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
 import type { Mutator } from "./mutation.ts";
-import { leftOpen, type Steps } from "./scripts.ts";
+import type { Steps } from "./scripts.ts";
 import { shortagesOf } from "./shortages.ts";
 import { stressesOf } from "./stresses.ts";
 import { unblockings } from "./unblocking.ts";
@@ -58,7 +59,7 @@ export function* factsOfKept(
   yield* [
     ...named(
       "stress",
-      stressesOf(steps, evidence.answeredAfter >= leftOpen(steps).length, program.vocabulary),
+      stressesOf(steps, evidence.answeredAfter - 1, program.vocabulary),
     ),
     ...unblockings(entry, corpus),
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
@@ -70,22 +71,41 @@ export function* factsOfKept(
 }
 
 /**
- * The hints of a script that has reached nothing new, but may be close to it: for what it looks up, and
- * for its target, or with none for any block that is still to be reached.
+ * The new ways in which a run has come to tests that have a side still to be reached, each with its
+ * test. The first script to come to a test may have no say in its operand, where a later one has.
  */
-export function factsOfJoin(
+export function newApproaches(
   steps: Steps,
-  target: number | undefined,
+  forEachComparison: (visit: Visitor) => void,
+  { program: { code: { blocks, tests } }, corpus }: Knowledge,
+): Map<number, CTest> {
+  const kinds = steps.map((step) => ["ioctl", "write", "receive"].indexOf(step.do) + 1);
+  const approaches = new Map<number, CTest>();
+  forEachComparison((id, left, _right, step) => {
+    const approach = id << 3 | kinds[step] << 1 | (left === 0 ? 0 : 1);
+    if (corpus.approaches.has(approach) || tests[id].isPointer) return;
+    const { successors } = blocks[tests[id].block];
+    if (successors.some((block) => !corpus.owned.has(block))) approaches.set(approach, tests[id]);
+  });
+  return approaches;
+}
+
+/**
+ * The hints of a script that has reached nothing new, but may be close to it: for some tests, and if it
+ * is a join, for its target and for what it looks up.
+ */
+export function factsOfNearMiss(
+  { steps, target, isJoin }: Pick<Candidate, "steps" | "target" | "isJoin">,
+  tests: ReadonlySet<CTest>,
   evidence: Evidence,
   { program, corpus }: Knowledge,
 ): Fact[] {
   if (program.vocabulary.own.guess === false) return [];
   const { blocks } = program.code;
   const matters = (test: CTest): boolean =>
-    isLookup(test) ||
-    blocks[test.block].successors.some((block) =>
-      target === undefined ? !corpus.owned.has(block) : block === target
-    );
+    tests.has(test) ||
+    (isJoin === true && (isLookup(test) || blocks[test.block].successors.includes(target!)));
   return hintsOf(steps, evidence, program, corpus, matters).candidates
+    .filter((each) => isJoin || each.target !== undefined)
     .map((each) => ({ candidate: { ...each, isMinimal: false, canWait: false } }));
 }

@@ -9,12 +9,13 @@
 import { mapSteps, soloWorkload, stepsOf, type Workload } from "../check/workload.ts";
 import { Agenda, Urgency } from "./agenda.ts";
 import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
+import type { Visitor } from "./comparisons.ts";
 import { type Candidate, type Corpus, type Fact, hashOf, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import { echoed } from "./features.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
 import type { Evidence, Program } from "./hints.ts";
-import { factsOfJoin, factsOfKept, type Knowledge } from "./keeping.ts";
+import { factsOfKept, factsOfNearMiss, type Knowledge, newApproaches } from "./keeping.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
 import { flattened, loopsBack, type Steps, withoutLoop } from "./scripts.ts";
@@ -39,7 +40,7 @@ export interface Result {
   isFaultless: boolean;
   /** These must be called before the next run. */
   evidence(): Evidence;
-  matched(test: number, value: number): boolean;
+  forEachComparison(visit: Visitor): void;
 }
 
 /** The place of a block in its search. */
@@ -172,8 +173,17 @@ export class Learner {
   }
 
   /** Whether a candidate is worth keeping though its code is not new: it may differ in what it leads to. */
-  #isDistinct({ aim, match }: Partial<Candidate>, { accepted, matched }: Result): boolean {
-    if (aim === SAVED || (match && matched(...match))) return true;
+  #isDistinct(
+    { aim, match }: Partial<Candidate>,
+    { accepted, forEachComparison }: Result,
+  ): boolean {
+    let isMatched = false;
+    if (match) {
+      forEachComparison((test, left, right) =>
+        isMatched ||= test === match[0] && left === match[1] && right === left
+      );
+    }
+    if (aim === SAVED || isMatched) return true;
     return aim !== undefined && accepted !== 0 && accepted !== UNKNOWN_COMMAND &&
       !this.#corpus.ioctls.some(({ command }) => command === accepted);
   }
@@ -189,13 +199,18 @@ export class Learner {
     if (origin?.workload && missed.length > 0) this.#learn({ racy: origin.workload });
     if (!result.isWhole || isStorm(result)) return;
     const { steps } = result.workload.processes[0];
+    const approaches = newApproaches(steps, result.forEachComparison, this.#knowledge);
+    if (approaches.size > 0) this.#learn({ approaches: [...approaches.keys()] });
     let facts: Iterable<Fact> = [];
     if ((features.length > 0 && !isEcho) || this.#isDistinct(candidate, result)) {
       let kept: [Steps, Evidence] = [steps, result.evidence()];
       if (!isMinimal && features.length > 0) kept = yield* this.#trim(steps, features, kept[1]);
       const owned = loopsBack(kept[0]) ? features.map(echoed) : features;
       facts = factsOfKept(kept[0], owned, kept[1], this.#knowledge);
-    } else if (isJoin) facts = factsOfJoin(steps, target, result.evidence(), this.#knowledge);
+    } else if (isJoin || approaches.size > 0) {
+      const tests = new Set(approaches.values());
+      facts = factsOfNearMiss({ steps, target, isJoin }, tests, result.evidence(), this.#knowledge);
+    }
     for (const fact of facts) this.#learn(fact);
   }
 

@@ -123,7 +123,7 @@ export class Steering {
         answeredAfter: workloadState.answeredAfter,
         serials: Array.from({ length: SERIALS_KEPT }, (_, at) => workloadState.serials.get(at)),
       }),
-      matched: (test, value) => this.#log.matched(test, value),
+      forEachComparison: (visit) => this.#log.forEach(visit),
     };
   }
 

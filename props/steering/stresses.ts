@@ -21,6 +21,8 @@ import { hasDevice, leftOpen, renumbered, type Steps } from "./scripts.ts";
 /** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
 export const FLOOD_COUNT = 14;
 
+const WAITS: readonly WorkloadStep["do"][] = ["sleep", "drain", "read", "poll", "device"];
+
 /** A script with other settings for the test driver, on every stream. */
 export function withDevices(steps: Steps, settings: Device): Steps {
   return steps.map((step) => hasDevice(step) ? { ...step, ...settings } : step);
@@ -82,20 +84,22 @@ function answerStresses(steps: Steps): Steps[] {
   if (last.do !== "ioctl") return [...others, [...late, ...teardown]];
   return [
     ...others,
-    late.with(at, { ...last, twin: true }),
+    late.with(at, { ...last, twin: true, interrupted: undefined }),
     overtaken(steps, at, [{ ...last, interrupted: true }, last]),
     overtaken(steps, at, teardown),
   ];
 }
 
-/** The stresses that every kept script is put through. `asksDriver` is whether its last step did. */
-export function stressesOf(script: Steps, asksDriver: boolean, { own }: Vocabulary): Steps[] {
+/** The stresses that every kept script is put through. The driver last answered during step `answered`. */
+export function stressesOf(script: Steps, answered: number, { own }: Vocabulary): Steps[] {
   const steps = leftOpen(script);
   const last = steps.at(-1);
   if (last === undefined) return [];
+  // The answer may have come only as a later step waited.
+  const asked = steps.slice(0, answered + 1).findLastIndex((step) => !WAITS.includes(step.do));
   return [
     ..."message" in last ? messageStresses(steps.slice(0, -1), last) : [],
     ..."message" in last && !own.onlyMine ? oddShapes(steps.slice(0, -1), last) : [],
-    ...asksDriver ? answerStresses(steps) : [],
+    ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
   ];
 }

@@ -41,6 +41,7 @@ static void found_by_stored_value(void) {}
 static void found_by_helper(void) {}
 static void found_by_large_structure(void) {}
 static void found_by_shortage(void) {}
+static void found_by_second_test(void) {}
 static void ignore(void) {}
 
 static void never_found(void)
@@ -95,6 +96,9 @@ static void control(queue_t *q, mblk_t *mp)
 		ignore();
 	if (ioc->ioc_cmd == SET_FAR && u->mode == 77001 && is_signed(mp, 7))
 		found_by_helper();
+	if (ioc->ioc_cmd == SET_NEAR || (ioc->ioc_cmd == LOAD && ioc->ioc_count == 611))
+		if (ioc->ioc_cmd == LOAD)
+			found_by_second_test();
 	if (ioc->ioc_cmd == LOAD && miocpullup(mp, 900) == 0)
 		found_by_large_structure();
 	miocnak(q, mp, 0, EINVAL);

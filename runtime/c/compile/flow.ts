@@ -1,5 +1,6 @@
 /**
- * Probes for coverage: each block notes that it ran, and each test can report its operands.
+ * Probes for coverage: each block notes that it ran, and each test can report its operands. Where
+ * several tests lead to one block, as in `a || b`, each of those edges counts as a block with no lines.
  *
  * @module
  */
@@ -31,12 +32,24 @@ function lowWord(digits: string): number {
   return Number(BigInt.asIntN(32, BigInt(digits)));
 }
 
+function isFork({ instructions, successors }: BasicBlock): boolean {
+  return successors.length === 2 && instructions.at(-1)!.opcode === "br";
+}
+
+function blockBefore(successors: number[]): FileBlock {
+  return { lines: [], successors, called: new Set(), passed: new Set() };
+}
+
 /** Adds the probes to one function, and its blocks and tests to those of its file. */
 export class FlowProbes {
   readonly #flow: FileFlow;
   readonly #writer: FunctionWriter;
   readonly #addresses: Addresses;
   readonly #numbers: Map<string, number>;
+  /** The labels that several tests lead to, and the edges so far, which follow the function's blocks. */
+  readonly #joins: Set<string>;
+  readonly #edges: FileBlock[] = [];
+  readonly #firstEdge: number;
 
   constructor(
     flow: FileFlow,
@@ -48,17 +61,28 @@ export class FlowProbes {
     this.#writer = writer;
     this.#addresses = addresses;
     this.#numbers = new Map(blocks.map(({ label }, index) => [label, flow.blocks.length + index]));
+    this.#firstEdge = flow.blocks.length + blocks.length;
+    const tested = Map.groupBy(
+      blocks.filter(isFork).flatMap(({ successors }) => successors),
+      String,
+    );
+    this.#joins = new Set(tested.keys().filter((label) => tested.get(label)!.length > 1));
   }
 
   /** Starts the next block. */
-  begin({ label, successors }: BasicBlock): void {
-    this.#flow.blocks.push({
-      lines: [],
-      successors: successors.map((each) => this.#numbers.get(each)!),
-      called: new Set(),
-      passed: new Set(),
-    });
+  begin(block: BasicBlock): void {
+    const { label, successors } = block;
+    this.#flow.blocks.push(blockBefore(successors.map((each) => {
+      const next = this.#numbers.get(each)!;
+      if (!isFork(block) || !this.#joins.has(each)) return next;
+      return this.#firstEdge + this.#edges.push(blockBefore([next])) - 1;
+    })));
     this.#writer.add(`call void @qs.block(i32 ${this.#numbers.get(label)})`);
+  }
+
+  /** Ends the function. */
+  end(): void {
+    this.#flow.blocks.push(...this.#edges);
   }
 
   /** Comes before each instruction. `site` is the number of its line, if it has one of its own. */
@@ -73,6 +97,15 @@ export class FlowProbes {
     if (isJump(instruction)) return;
     if (site !== undefined && !block.lines.includes(site)) block.lines.push(site);
     if (opcode === "br" || opcode === "switch") block.guard = site ?? block.lines.at(-1);
+    if (opcode === "br" && block.successors.some((next) => next >= this.#firstEdge)) {
+      const [condition, ways] = [
+        splitOutside(rest, ",")[0],
+        block.successors.map((next) => `i32 ${next}`),
+      ];
+      this.#writer.add(
+        `call void @qs.block(i32 ${this.#writer.compute(`select ${condition}, ${ways}`)})`,
+      );
+    }
     if (opcode === "switch") this.#switch(rest);
     if (opcode === "icmp") this.#comparison(rest);
   }

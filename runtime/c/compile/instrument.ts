@@ -90,6 +90,7 @@ export class Instrumenter {
   rewrite(index: number): { lines: string[]; sites: readonly CSite[] } {
     this.#writer.receive(index);
     for (const block of this.#blocks) this.#block(block);
+    this.#probes?.end();
     return { lines: this.#writer.finish(), sites: this.#sites?.sites ?? [] };
   }
 
