@@ -41,6 +41,11 @@ export function isHeadCommand(command: number): boolean {
   return command >= 0x5300 && command <= 0x5340;
 }
 
+/** Whether a number could be one of a module's own commands. */
+export function mayBeCommand(value: number): boolean {
+  return value !== 0 && !isHeadCommand(value);
+}
+
 /** Some bytes, cut or padded with zeros to a length. */
 export function resized(bytes: readonly number[], length: number): number[] {
   return Array.from({ length }, (_, at) => bytes[at] ?? 0);

@@ -77,6 +77,8 @@ export type Fact =
   | { racy: Workload }
   /** Numbers that the code compares with. */
   | { values: number[] }
+  /** Ioctl commands that it has tests for, which need not have been tried yet. */
+  | { commands: number[] }
   /** The code does so much for each byte that a workload should send no more than this many. */
   | { affordable: number }
   /** The code answers what comes up, so that looping data back costs far more than it can show. */
@@ -109,6 +111,7 @@ export class Corpus {
   /** Stands for each run that a candidate has had, since many aims suggest the same script. */
   runs: Set<number> = new Set();
   values: number[] = [];
+  commands: number[] = [];
   affordable: number = Infinity;
   echoes: boolean = false;
   /** The distinct requests and messages in the entries, each as a step on stream 0. */
@@ -148,6 +151,7 @@ export class Corpus {
     } else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
     else if ("echoes" in fact) this.echoes = true;
     else if ("racy" in fact) this.racy.push(fact.racy);
+    else if ("commands" in fact) this.commands = [...new Set([...this.commands, ...fact.commands])];
     else if ("values" in fact) this.values = [...new Set([...this.values, ...fact.values])];
     else if (fact.candidate.attempt >= (this.attempts.get(fact.candidate.aim) ?? 0)) {
       this.attempts.set(fact.candidate.aim, fact.candidate.attempt + 1);

@@ -55,8 +55,13 @@ function informed(
   { own }: Vocabulary,
 ): WorkloadStep {
   if (step.do === "ioctl" && step.command === UNKNOWN_COMMAND) {
-    if (corpus.ioctls.length === 0 || dice.oneIn(7)) return step;
-    const known = dice.of(corpus.ioctls);
+    if (dice.oneIn(7)) return step;
+    const { commands, ioctls } = corpus;
+    if (dice.below(commands.length) >= ioctls.length && commands.length > 0) {
+      return { ...step, command: dice.of(commands), known: true };
+    }
+    if (ioctls.length === 0) return step;
+    const known = dice.of(ioctls);
     const { interrupted } = step;
     return own.guess !== false && dice.oneIn(3)
       ? { ...step, command: known.command, known: true }
@@ -97,7 +102,7 @@ export class Generator {
   }
 
   #mix(dice: Dice, corpus: Corpus): Ingredient[] {
-    const all = this.#ingredients[corpus.ioctls.length > 0 ? 1 : 0];
+    const all = this.#ingredients[corpus.ioctls.length + corpus.commands.length > 0 ? 1 : 0];
     const chosen = all.filter(([percent]) => dice.below(100) < percent);
     return chosen.length > 0 ? chosen : all;
   }

@@ -24,6 +24,8 @@ export interface Hints {
   needs: Need[];
   /** The numbers that its input was compared with. */
   values: number[];
+  /** The commands that it has a test for. */
+  commands: number[];
 }
 
 /** A value that an operand should have. */
@@ -76,7 +78,7 @@ function changesTo(value: number, sources: readonly Source[]): Change[] {
 
 /** Finds the hints of one script. */
 class Hinter {
-  readonly hints: Hints = { candidates: [], needs: [], values: [] };
+  readonly hints: Hints = { candidates: [], needs: [], values: [], commands: [] };
   readonly #steps: Steps;
   readonly #inputs: Input[];
   readonly #code: Code;
@@ -212,6 +214,11 @@ class Hinter {
       const aim = `${id}=${sought}${sources[0].kind === "command" ? " by command" : ""}`;
       if (test.kind !== "order" && sources[0].kind === "value") this.hints.values.push(wanted);
       if (this.#isSpent(aim, target)) continue;
+      const step = sources[0].kind === "command" && test.kind !== "order" &&
+        sources[0].with(wanted);
+      if (step && step.do === "ioctl" && target !== undefined) {
+        this.hints.commands.push(step.command);
+      }
       this.suggest(aim, changesTo(wanted, sources), {
         target,
         match: isSought ? [id, wanted] : undefined,

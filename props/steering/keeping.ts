@@ -38,7 +38,7 @@ export function* factsOfKept(
   evidence: Evidence,
   { program, corpus, mutator }: Knowledge,
 ): Generator<Fact> {
-  const { candidates, needs, values } = hintsOf(steps, evidence, program, corpus);
+  const { candidates, needs, values, commands } = hintsOf(steps, evidence, program, corpus);
   const { changesState, retakesLock } = evidence.observations;
   const entry = {
     steps,
@@ -56,6 +56,7 @@ export function* factsOfKept(
     scripts.map((steps, attempt) => ({ steps, aim: `${kind} ${name}`, attempt, ...more }));
   const mayGuess = program.vocabulary.own.guess !== false;
   if (mayGuess && values.length > 0) yield { values };
+  if (mayGuess && commands.length > 0) yield { commands };
   yield* [
     ...named(
       "stress",

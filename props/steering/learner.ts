@@ -55,8 +55,11 @@ export interface Turn {
 
 type Trials<T = void> = Generator<Trial, T, Result>;
 
-/** Most faults need no learning, so a search starts with this many workloads made from nothing. */
-const FIRST_BLIND = 6;
+/**
+ * Most faults need little learning, so a search starts with this many workloads made from nothing. One
+ * of them gives way to the first seed, which tells the rest what commands to use.
+ */
+const [FIRST_BLIND, FIRST_SEED] = [12, 1];
 /** A run with more events than this is costly. Less data is then sent, but never less than this. */
 const [COSTLY_EVENTS, LEAST_VOLUME] = [15_000, 300];
 /** The most runs that are spent on making one script smaller. */
@@ -251,6 +254,8 @@ export class Learner {
   #next(number: number): Trials<unknown> {
     const saved = this.#nextCandidate(Urgency.Saved);
     if (saved) return this.#study(saved);
+    const seed = number === FIRST_SEED && this.#nextCandidate(Urgency.Ordinary);
+    if (seed) return this.#study(seed);
     if (number < FIRST_BLIND) return this.#sample(this.#fresh);
     const isEarly = number < this.#turn.runs;
     const [first, second] = this.#dice.oneIn(3)

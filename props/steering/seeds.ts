@@ -18,7 +18,7 @@ import {
   UPPER_MODULE,
   type WorkloadStep,
 } from "../check/workload.ts";
-import { isHeadCommand, UNKNOWN_COMMAND } from "./bounds.ts";
+import { mayBeCommand, UNKNOWN_COMMAND } from "./bounds.ts";
 import { POP_ALL } from "./generation.ts";
 import { apartFrom, type Steps } from "./scripts.ts";
 import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "./shapes.ts";
@@ -77,7 +77,7 @@ export function seedsFor(
   const below = (device: Device, ...steps: Steps): Steps[] =>
     isDriver && !isMultiplexor ? [] : [[...opening(subject, device), ...steps]];
   const unload: WorkloadStep = { do: "unload", name };
-  const commands = constants.filter((each) => each !== 0 && !isHeadCommand(each));
+  const commands = constants.filter(mayBeCommand);
   const general = [
     above(ioctl(UNKNOWN_COMMAND)),
     ...commands.map((command) => above(ioctl(command))),
@@ -89,9 +89,10 @@ export function seedsFor(
   if (own.onlyMine) return general;
   const [info, bind] = COTS_SESSION.map(write);
   return [
+    general[0],
     above(write(TEXT)),
     ...below({}, receive(TEXT)),
-    ...general,
+    ...general.slice(1),
     above(write(REQUEST)),
     above(...[...DOWN_CONTROLS, ...STOPS].map(write)),
     ...below({}, ...[...UP_CONTROLS, ...UP_FLUSHES, ...FAILURES].map((each) => receive(each))),
@@ -114,8 +115,9 @@ export function seedsFor(
     ...below({ provider: "clts", ready: true }, info, ...indications("data", "error")),
     // Any of these may leave the module deaf to the next.
     ...(["expedited", "release", "disconnect"] as const).flatMap((last) =>
-      below({ provider: "cots", ready: true }, info, ...indications("data", last))
+      below({ provider: "cots", ready: true }, ...indications("data", last))
     ),
+    ...below({ provider: "cots", ready: true }, info, ...indications("data", "release")),
     ...below({ provider: "cots" }, bind, ...indications("call"), write(ACCEPTANCE)),
   ];
 }

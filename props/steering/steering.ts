@@ -20,7 +20,7 @@ import type { Outcome } from "../judge/judge.ts";
 import type { Checker } from "../observe/checker.ts";
 import type { InputFor, Planner, SearchSpec } from "../planning/planner.ts";
 import { BLOCK } from "../planning/sampler.ts";
-import { withinBounds } from "./bounds.ts";
+import { mayBeCommand, withinBounds } from "./bounds.ts";
 import { ComparisonLog } from "./comparisons.ts";
 import { Corpus, type Fact } from "./corpus.ts";
 import { Dice } from "./dice.ts";
@@ -73,9 +73,12 @@ export class Steering {
       [corpus.seen, corpus.owned].forEach((set) => set.add(block));
     }
     corpus.take({ values: [...constants] });
+    corpus.take({ commands: constants.filter(mayBeCommand) });
     vocabulary.subjects.flatMap((subject) => seedsFor(subject, vocabulary, constants))
       .forEach((steps, attempt) =>
-        corpus.take({ candidate: { steps, aim: "seed", attempt, isJoin: true } })
+        corpus.take({
+          candidate: { steps, aim: "seed", attempt, isJoin: true, isMinimal: steps.length <= 2 },
+        })
       );
   }
 

@@ -6,7 +6,7 @@
 import type { LogEvent } from "../../../cpu/event_log.ts";
 import { KernelEvent } from "../../../runtime/model/events.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
-import type { Module } from "../../../runtime/model/kernel_structs.ts";
+import { Context, type Module } from "../../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
@@ -19,6 +19,8 @@ class Tally {
   answersReceived = 0;
   answersSent = 0;
   lastAnswer: Spot | undefined;
+  /** The message of the last answer that it was sent. */
+  lastReceived = 0;
 
   /** An answer to a request that it never sent is another's fault, and it may pass that on. */
   get isOverdrawn(): boolean {
@@ -53,17 +55,22 @@ export function ioctlTwice(report: Report, { runState }: Observers): Checker {
     return ofId.get(module)!;
   }
 
-  function put({ task, site, index, b }: LogEvent, isAsking: boolean): void {
+  function put({ task, site, index, a: message, b }: LogEvent, isAsking: boolean): void {
     const sender = runState.running(task);
     const target = runState.members.get(b);
     if (target === undefined) return;
     // The stream head fails a stale copy request on its sender's own thread.
     if (target.user && isAsking) tallyOf(target.module!).requestsReceived++;
     if (target.module === sender?.module) return;
-    if (target.user && !isAsking) tallyOf(target.module!).answersReceived++;
+    if (target.user && !isAsking) {
+      tallyOf(target.module!).answersReceived++;
+      tallyOf(target.module!).lastReceived = message;
+    }
     if (!sender?.user) return;
     const tally = tallyOf(sender.module!);
     if (isAsking) return void tally.requestsSent++;
+    // qprocsoff passes on an answer that was still waiting at the perimeter, unseen.
+    if (sender.context === Context.Close && message === tally.lastReceived) return;
     const spot = { routine: sender.routine, site, index };
     tally.answersSent++;
     if (tally.isOverdrawn && tally.requestsReceived > 0) {
