@@ -2,6 +2,7 @@ import { basename, resolve } from "node:path";
 import { type JobOptions, prepareJob } from "../../props/job/job.ts";
 import { hasError, type RecordedOutcome } from "../../props/judge/judge.ts";
 import { isSameFault } from "../../props/rules/races/race_key.ts";
+import { withWorkload } from "../../props/search/failure.ts";
 import { refit, REFIT_SCHEDULES } from "../../props/search/refit.ts";
 import { runOnce } from "../../props/search/single_run.ts";
 import { combineFlags } from "../../runtime/c/compile/flags.ts";
@@ -73,11 +74,12 @@ export default command({
   description:
     "Repeats a saved failure exactly. If the source has changed, it says whether the fault " +
     "is gone or the schedule no longer applies. FILEs take the place of the sources that the replay " +
-    "names, and compiler flags are added to its own. It saves new files only with --out.",
+    "names, and compiler flags and stubs are added to its own. It saves new files only with --out.",
   options: {
     strict: flag("Exits with 2 if the schedule no longer applies"),
     sync: JOB_OPTIONS.sync,
     qsafety: JOB_OPTIONS.qsafety,
+    stub: JOB_OPTIONS.stub,
     ...COMPILER_OPTIONS,
     ...REPORT_OPTIONS,
     ...TRACE_OPTIONS,
@@ -91,12 +93,13 @@ export default command({
       ...replay.job,
       sync,
       qsafety,
+      stubs: [...replay.job.stubs ?? [], ...values.stub ?? []],
       ...combineFlags(replay.job, flagsOf(values)),
       ...files.length > 0 && replacing(replay.job, files),
     }, buildListenerOf(values));
     const sourceChanged = sourceDigest(job) !== replay.sources;
     const isUnchanged = !sourceChanged && sync === replay.job.sync &&
-      qsafety === replay.job.qsafety;
+      qsafety === replay.job.qsafety && !values.stub?.length;
     const refitted = replay.isForeign
       ? await refit(job, replay.plan, replay.finding, isUnchanged)
       : undefined;
@@ -127,6 +130,7 @@ export default command({
     if (status === "reproduced") {
       verdict.failures = verdict.failures.filter(({ finding }) => isSaved(finding));
     }
+    for (const each of verdict.failures) each.finding = withWorkload(each.finding, job, plan);
     const digest = outcome?.trace?.digest;
     const identical = status === "reproduced" && digest === replay.digest;
     const result: Result = { status, identical, sourceChanged, searched, digest };

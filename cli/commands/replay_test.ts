@@ -123,3 +123,22 @@ Deno.test("readReplay() reads any damaged file, or refuses it as bad input", () 
   );
   ok(refused > 300);
 });
+
+Deno.test("replay tells a generated workload, and takes another value for a stub", async () => {
+  const opening = "g->credit = 3;\n\tq->q_ptr";
+  const gate = example("c/gate.c").replace(opening, opening.replace("3", "6 / divisor()"));
+  using scratch = new Scratch({ "gate.c": gate });
+  const include = ["-I", join(ROOT, "modules", "examples", "c")];
+  const { findings } = await scratch.report(
+    "check",
+    "gate.c",
+    ...include,
+    "--stub=divisor",
+    "--seed=1",
+  );
+  match(findings[0].message, /divides by zero/);
+  const again = await scratch.report("replay", findings[0].replay);
+  match(again.findings[0].notes.join(), /Process p\d: .*push gate/);
+  const cured = await scratch.report("replay", findings[0].replay, "--stub=divisor=2");
+  deepStrictEqual([cured.code, cured.findings], [0, []]);
+});

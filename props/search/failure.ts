@@ -7,6 +7,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { describeWorkload } from "../check/describe.ts";
 import { parseWorkload } from "../check/workload.ts";
+import type { Job } from "../job/job.ts";
 import { faultKey } from "../rules/races/race_key.ts";
 import { causeOf } from "../trace/causes.ts";
 import type { Trace } from "../trace/trace.ts";
@@ -56,7 +57,8 @@ export async function retrace(session: Session, plan: Plan, found: Finding): Pro
   return (await runTraced(session, plan, found))[0];
 }
 
-function withWorkload(finding: Finding, { job }: Session, { input }: Plan): Finding {
+/** A finding, with notes on what the processes of its run did if those were generated. */
+export function withWorkload(finding: Finding, job: Job, { input }: Plan): Finding {
   if (!job.generated || !input) return finding;
   return { ...finding, notes: [...finding.notes ?? [], ...describeWorkload(parseWorkload(input))] };
 }
@@ -69,12 +71,12 @@ export async function explain(session: Session, plan: Plan, found: Finding): Pro
   const shrunk = await shrink(session, plan, found.key);
   const [failure, findings] = await runTraced(session, shrunk, found);
   if (failure.trace === undefined) return failure;
-  const finding = withWorkload(failure.finding, session, shrunk);
+  const finding = withWorkload(failure.finding, session.job, shrunk);
   const { race, clash } = causeOf(finding, findings, failure.trace) ?? {};
   if (!race || !clash) return { ...failure, finding };
   return {
     ...failure,
     finding: { ...finding, causedBy: faultKey(race.key), clashes: [clash] },
-    cause: { ...failure, finding: withWorkload(race, session, shrunk) },
+    cause: { ...failure, finding: withWorkload(race, session.job, shrunk) },
   };
 }

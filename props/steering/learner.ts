@@ -12,6 +12,7 @@ import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
 import type { Visitor } from "./comparisons.ts";
 import { type Candidate, type Corpus, type Fact, hashOf, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
+import { Encounters } from "./encounters.ts";
 import { echoed } from "./features.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
 import type { Evidence, Program } from "./hints.ts";
@@ -82,6 +83,7 @@ export class Learner {
   readonly #generators: readonly WorkloadGenerator[];
   readonly #dice: Dice;
   readonly #mutator: Mutator;
+  readonly #encounters: Encounters;
   readonly #turn: Turn;
   readonly #knowledge: Knowledge;
   readonly #agenda = new Agenda();
@@ -97,7 +99,9 @@ export class Learner {
     this.#corpus = corpus;
     this.#generators = generators;
     this.#dice = dice;
-    this.#mutator = new Mutator({ dice, corpus, vocabulary: program.vocabulary }, generators);
+    const materials = { dice, corpus, vocabulary: program.vocabulary };
+    this.#mutator = new Mutator(materials, generators);
+    this.#encounters = new Encounters(materials, this.#mutator);
     this.#knowledge = { program, corpus, mutator: this.#mutator };
     this.#turn = turn;
     for (const [id, candidate] of corpus.candidates) {
@@ -241,8 +245,8 @@ export class Learner {
     return dice.weighted<() => Trials<unknown>>(
       [isEarly ? 2400 : 200, () => this.#sample(this.#fresh)],
       [350, () => this.#study({ steps: this.#mutant() })],
-      [300, () => this.#sample(() => this.#mutator.race())],
-      [130, () => this.#sample(() => this.#mutator.ambush(), true)],
+      [300, () => this.#sample(() => this.#encounters.race())],
+      [130, () => this.#sample(() => this.#encounters.ambush(), true)],
       [
         Math.min(160, 40 * racy.length),
         () => this.#sample(() => racy[dice.high(racy.length)], !dice.oneIn(3)),

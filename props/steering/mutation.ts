@@ -1,9 +1,9 @@
 /**
- * Making new scripts from those that are kept, and workloads in which they meet each other.
+ * Making new scripts from those that are kept.
  *
  * @module
  */
-import { streamsOf, TEST_DRIVER, type Workload, type WorkloadStep } from "../check/workload.ts";
+import { streamsOf, type WorkloadStep } from "../check/workload.ts";
 import type { Entry } from "./corpus.ts";
 import { type Generator, POP_ALL } from "./generation.ts";
 import {
@@ -14,7 +14,6 @@ import {
   leftOpen,
   MOST_STEPS,
   renumbered,
-  sideBySide,
   type Steps,
 } from "./scripts.ts";
 import { opening, SESSIONS, TRAFFIC, write } from "./seeds.ts";
@@ -47,19 +46,19 @@ export class Mutator {
   }
 
   /** A kept script. The later ones have got further, and have been built on less. */
-  #entry(): Entry {
+  entry(): Entry {
     const { dice, corpus: { entries } } = this.#materials;
     return entries[dice.oneIn(3) ? dice.below(entries.length) : dice.high(entries.length)];
   }
 
   /** One of the streams of some steps, most often the last that they use. */
-  #streamIn(steps: Steps): number {
+  streamIn(steps: Steps): number {
     const { dice } = this.#materials;
     return dice.oneIn(2) ? lastStream(steps) : dice.of(streamsOf(steps)) ?? 0;
   }
 
   /** The generator for what a stream has been opened on. */
-  #generatorOf(steps: Steps, stream: number): Generator {
+  generatorOf(steps: Steps, stream: number): Generator {
     const open = steps.findLast((step) => step.do === "open" && (step.stream ?? 0) === stream);
     const fitting = this.#generators.filter(({ subject: { name, isDriver } }) =>
       open?.do === "open" && (isDriver ? open.driver === name : open.push.includes(name))
@@ -68,17 +67,17 @@ export class Mutator {
   }
 
   /** A few steps that could follow some others: made up, or taken from the corpus or a protocol. */
-  #sequel(steps: Steps, stream: number = this.#streamIn(steps)): Steps {
+  sequel(steps: Steps, stream: number = this.streamIn(steps)): Steps {
     const { dice, corpus, vocabulary } = this.#materials;
     const { ioctls, messages } = corpus;
     const some = (pool: readonly WorkloadStep[]): Steps =>
       Array.from({ length: 1 + dice.below(3) }, () => dice.of(pool));
     const session = dice.of(SESSIONS);
     const sequel = dice.weighted<() => Steps>(
-      [8, () => this.#generatorOf(steps, stream).steps(dice, corpus, 1 + dice.below(3))],
+      [8, () => this.generatorOf(steps, stream).steps(dice, corpus, 1 + dice.below(3))],
       [ioctls.length > 0 ? 3 : 0, () => some(ioctls)],
       [messages.length > 0 ? 4 : 0, () => some(messages)],
-      [4, () => continuing(0, this.#entry().steps)],
+      [4, () => continuing(0, this.entry().steps)],
       [
         vocabulary.own.onlyMine ? 0 : 1,
         () => session.slice(0, 1 + dice.high(session.length)).map(write),
@@ -87,9 +86,10 @@ export class Mutator {
     return renumbered(sequel, () => stream);
   }
 
-  #ending(steps: Steps): Steps {
-    const stream = this.#streamIn(steps);
-    return renumbered(this.#generatorOf(steps, stream).ending(this.#materials.dice), () => stream);
+  /** A way to be done with one of the streams of some steps. */
+  ending(steps: Steps): Steps {
+    const stream = this.streamIn(steps);
+    return renumbered(this.generatorOf(steps, stream).ending(this.#materials.dice), () => stream);
   }
 
   /** A script with a provider that can send its indications, if it has none and binds none. */
@@ -102,10 +102,11 @@ export class Mutator {
     return withDevices(steps, { provider: dice.of(providers), ready: true });
   }
 
-  #insert(steps: Steps): Steps {
+  /** Some steps with a few more among them. */
+  insert(steps: Steps): Steps {
     const { dice } = this.#materials;
     const at = dice.oneIn(2) ? leftOpen(steps).length : 1 + dice.below(steps.length);
-    return steps.toSpliced(at, 0, ...this.#sequel(steps.slice(0, at)));
+    return steps.toSpliced(at, 0, ...this.sequel(steps.slice(0, at)));
   }
 
   #tweak(steps: Steps): Steps {
@@ -119,7 +120,7 @@ export class Mutator {
     const isApart = streamsOf(second).length > 1 || this.#materials.dice.oneIn(2);
     return [
       ...open,
-      ...isApart ? apartFrom(open, second) : continuing(this.#streamIn(open), second),
+      ...isApart ? apartFrom(open, second) : continuing(this.streamIn(open), second),
     ];
   }
 
@@ -130,7 +131,7 @@ export class Mutator {
     const own = open.findLast((step) => "message" in step);
     const other = vocabulary.own.onlyMine
       ? own
-      : { ...dice.of(FLOODS), stream: this.#streamIn(open) };
+      : { ...dice.of(FLOODS), stream: this.streamIn(open) };
     const step = dice.oneIn(2) ? own ?? other : other;
     if (step === undefined) return steps;
     const mode = step.do === "write" && !dice.oneIn(4) ? "stall" : "loop";
@@ -138,7 +139,7 @@ export class Mutator {
       open,
       { ...step, count: dice.of(FLOOD_COUNTS) },
       mode,
-      dice.oneIn(2) ? this.#sequel(open) : [],
+      dice.oneIn(2) ? this.sequel(open) : [],
     );
   }
 
@@ -148,13 +149,14 @@ export class Mutator {
     if (at < 0) return withDevices(steps, { late: true });
     const { stream = 0 } = steps[at];
     const meanwhile = this.#materials.dice.oneIn(3)
-      ? this.#teardown(steps, stream)
-      : this.#sequel(steps, stream);
+      ? this.teardown(steps, stream)
+      : this.sequel(steps, stream);
     return overtaken(steps, at, meanwhile);
   }
 
-  #teardown(steps: Steps, stream: number = this.#streamIn(steps)): Steps {
-    const { isDriver, isMultiplexor } = this.#generatorOf(steps, stream).subject;
+  /** A close, pop or unlink of one of the streams of some steps. */
+  teardown(steps: Steps, stream: number = this.streamIn(steps)): Steps {
+    const { isDriver, isMultiplexor } = this.generatorOf(steps, stream).subject;
     const way = this.#materials.dice.weighted<Steps>(
       [2, [{ do: "close" }]],
       [isDriver ? 0 : 2, POP_ALL],
@@ -166,8 +168,8 @@ export class Mutator {
   /** Opens a stream in another way, with other neighbours. */
   #reopen(steps: Steps): Steps {
     const { dice } = this.#materials;
-    const stream = this.#streamIn(steps);
-    const { driver, push } = this.#generatorOf(steps, stream).open(dice);
+    const stream = this.streamIn(steps);
+    const { driver, push } = this.generatorOf(steps, stream).open(dice);
     return steps.map((step) =>
       step.do === "open" && (step.stream ?? 0) === stream ? { ...step, driver, push } : step
     );
@@ -176,7 +178,7 @@ export class Mutator {
   /** A script whose way was blocked by some field, with another that writes the field before it. */
   #unblocked(): Steps | undefined {
     const { dice, corpus: { entries, owned } } = this.#materials;
-    const open = [this.#entry(), this.#entry(), this.#entry()].flatMap(({ steps, needs }) =>
+    const open = [this.entry(), this.entry(), this.entry()].flatMap(({ steps, needs }) =>
       needs.filter(({ target }) => !owned.has(target)).map((need) =>
         [need.size, { steps, need }] as const
       )
@@ -189,14 +191,15 @@ export class Mutator {
     return dice.of(joinings(dice.oneIn(3) ? this.#tweak(writer.steps) : writer.steps, steps, need));
   }
 
-  #mutate(steps: Steps): Steps {
+  /** Some steps with one change of any kind. */
+  mutate(steps: Steps): Steps {
     const { dice } = this.#materials;
     const at = 1 + dice.below(steps.length - 1);
     const changed = dice.weighted<() => Steps>(
       [24, () => this.#tweak(steps)],
-      [18, () => this.#insert(steps)],
-      [4, () => this.#join(steps, this.#entry().steps)],
-      [4, () => this.#join(this.#entry().steps, steps)],
+      [18, () => this.insert(steps)],
+      [4, () => this.#join(steps, this.entry().steps)],
+      [4, () => this.#join(this.entry().steps, steps)],
       [5, () => this.#flood(steps)],
       [4, () => this.#overtake(steps)],
       [2, () => this.#reopen(steps)],
@@ -212,7 +215,7 @@ export class Mutator {
   transplants(steps: Steps): Steps[] {
     const last = leftOpen(steps).at(-1);
     if (!isRequest(last) || streamsOf(steps).length > 1) return [];
-    const own = this.#generatorOf(steps, last.stream ?? 0);
+    const own = this.generatorOf(steps, last.stream ?? 0);
     return this.#materials.dice.some(this.#generators.filter((each) => each !== own), 2)
       .flatMap(({ subject }) => {
         const open = opening(subject);
@@ -233,7 +236,7 @@ export class Mutator {
       ? dice.some(entries.filter((each) => each.changesState), 4)
       : [];
     const { isDriver, isMultiplexor } =
-      this.#generatorOf(steps, lastStream(leftOpen(steps))).subject;
+      this.generatorOf(steps, lastStream(leftOpen(steps))).subject;
     const data = TRAFFIC.filter((step) =>
       !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
     );
@@ -248,107 +251,11 @@ export class Mutator {
   script(): Steps {
     const { dice } = this.#materials;
     const unblocked = dice.oneIn(3) ? this.#unblocked() : undefined;
-    let steps = unblocked ?? this.#entry().steps;
+    let steps = unblocked ?? this.entry().steps;
     for (let left = unblocked ? 0 : dice.of([1, 1, 2, 3]); left > 0; left--) {
-      steps = this.#mutate(steps);
+      steps = this.mutate(steps);
     }
-    if (dice.oneIn(4)) steps = [...steps, ...this.#ending(steps)];
+    if (dice.oneIn(4)) steps = [...steps, ...this.ending(steps)];
     return this.#provided(steps.slice(0, MOST_STEPS));
-  }
-
-  /** A script to run beside `tail`, once `setup` is done. It may add to the setup. */
-  #rival(setup: Steps, tail: Steps): Steps {
-    const { dice } = this.#materials;
-    const all = [...setup, ...tail];
-    const apart = (steps: Steps): Steps => {
-      const moved = apartFrom(all, steps);
-      const cut = dice.oneIn(2) ? 0 : dice.high(moved.length);
-      setup.push(...moved.slice(0, cut));
-      return moved.slice(cut);
-    };
-    const shares = setup.length > 0 ? 1 : 0;
-    return dice.weighted<() => Steps>(
-      [3 * shares, () => this.#teardown(setup)],
-      [2 * shares, () => tail],
-      [4 * shares, () => this.#sequel(setup)],
-      [4, () => apart(all)],
-      [3, () => apart(this.#entry().steps)],
-    )();
-  }
-
-  /** A workload in which a kept script meets other processes, or only its own interrupts and close. */
-  race(): Workload {
-    const { dice } = this.#materials;
-    const kept = this.#entry().steps;
-    const steps = (dice.oneIn(2) ? kept : this.#mutate(kept)).slice(0, MOST_STEPS / 2);
-    const withEnding = (script: Steps, before: Steps): Steps =>
-      dice.oneIn(2) ? script : [...script, ...this.#ending([...before, ...script])];
-    if (dice.oneIn(4)) {
-      return sideBySide([], [withEnding(dice.oneIn(2) ? steps : this.#insert(steps), [])]);
-    }
-    const [open, ...rest] = steps;
-    if (
-      open.do === "open" && open.push.length > 0 && dice.oneIn(open.driver === TEST_DRIVER ? 6 : 30)
-    ) {
-      // Traffic meets an open routine only if the stream is there before the push.
-      const pushes = open.push.map((module): WorkloadStep => ({
-        do: "push",
-        module,
-        stream: open.stream,
-      }));
-      const bare = { ...open, push: [], late: dice.oneIn(2) || undefined };
-      return sideBySide([bare], [[...pushes, ...rest], this.#sequel([open])]);
-    }
-    const cut = dice.oneIn(2) ? leftOpen(steps).length - 1 : dice.below(steps.length + 1);
-    const setup = steps.slice(0, Math.max(0, cut));
-    let tail = steps.slice(setup.length);
-    if (tail.length === 0 || dice.oneIn(4)) tail = [...tail, ...this.#sequel(steps)];
-    const rivals = Array.from({ length: dice.oneIn(6) ? 2 : 1 }, () => this.#rival(setup, tail));
-    const scripts = [withEnding(tail, setup), ...rivals];
-    return sideBySide(setup, dice.oneIn(2) ? scripts : scripts.reverse());
-  }
-
-  /** A workload in which a message that changes a module's state comes again while the module is popped. */
-  #lastWord(): Workload | undefined {
-    const { dice, corpus: { entries } } = this.#materials;
-    const steps = leftOpen(
-      dice.of(entries.filter(({ changesState }) => changesState))?.steps ?? [],
-    );
-    const last = steps.at(-1);
-    if (last === undefined || !("message" in last)) return undefined;
-    const { stream = 0 } = last;
-    if (this.#generatorOf(steps, stream).subject.isDriver) return undefined;
-    return sideBySide(steps, [renumbered(POP_ALL, () => stream), [last]]);
-  }
-
-  /** A workload in which the end of a kept script meets another process's close, pop, unlink or ioctl. */
-  ambush(): Workload {
-    const { dice } = this.#materials;
-    const lastWord = dice.oneIn(3) && this.#lastWord();
-    if (lastWord) return lastWord;
-    const likely = this.#materials.corpus.entries.filter(({ retakesLock }) => retakesLock);
-    const kept = (likely.length > 0 && dice.oneIn(2) ? dice.of(likely) : this.#entry()).steps;
-    const steps = leftOpen(dice.oneIn(4) ? this.#insert(kept) : kept);
-    const cut = Math.max(1, steps.length - dice.of([1, 1, 1, 2, 3]));
-    let setup = steps.slice(0, cut);
-    let tail = cut < steps.length ? steps.slice(cut) : this.#sequel(setup);
-    const { ioctls } = this.#materials.corpus;
-    if (ioctls.length > 0 && dice.oneIn(3)) {
-      // An ioctl can take away what the tail is using, as a close can.
-      return sideBySide(setup, [tail, continuing(this.#streamIn(setup), [dice.of(ioctls)])]);
-    }
-    const others = (): number[] =>
-      streamsOf(setup).filter((each) => !streamsOf(tail).includes(each));
-    // A close is not the last while the tail has the stream, so the two need a stream each.
-    if (others().length === 0 && !dice.oneIn(3)) {
-      // The stream that goes may have done all that the tail does, and so share what that uses.
-      const isTwin = dice.oneIn(2);
-      const copy = apartFrom(setup, isTwin ? [...setup, ...tail] : setup).map((step) =>
-        step.do === "open" ? { ...step, minor: undefined } : step
-      );
-      if (!isTwin && dice.oneIn(2)) tail = apartFrom(setup, tail);
-      setup = [...setup, ...copy];
-    }
-    return sideBySide(setup, [tail, this.#teardown(setup, dice.of(dice.oneIn(6) ? [] : others()))]);
   }
 }

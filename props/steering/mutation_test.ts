@@ -11,6 +11,7 @@ import {
 import { thinned, volumeOf, withinBounds } from "./bounds.ts";
 import { Corpus } from "./corpus.ts";
 import { Dice } from "./dice.ts";
+import { Encounters } from "./encounters.ts";
 import { Generator } from "./generation.ts";
 import { Mutator } from "./mutation.ts";
 import { seedsFor } from "./seeds.ts";
@@ -25,6 +26,7 @@ Deno.test("whatever is kept, mutation makes sound workloads, and sends up no pro
   const [dice, corpus, vocabulary] = [new Dice(1), new Corpus(), { subjects: SUBJECTS, own: {} }];
   const generators = SUBJECTS.map((subject) => new Generator(subject, vocabulary));
   const mutator = new Mutator({ dice, corpus, vocabulary }, generators);
+  const encounters = new Encounters({ dice, corpus, vocabulary }, mutator);
   const keep = (steps: ReturnType<Mutator["script"]>) => {
     const needs = [{ target: 1, size: 1, field: "x", step: dice.below(steps.length) }];
     corpus.take({
@@ -35,7 +37,7 @@ Deno.test("whatever is kept, mutation makes sound workloads, and sends up no pro
   for (let round = 0; round < 600; round++) {
     const script = mutator.script();
     if (round % 10 === 0) keep(script);
-    for (const made of [soloWorkload(script), mutator.race(), mutator.ambush()]) {
+    for (const made of [soloWorkload(script), encounters.race(), encounters.ambush()]) {
       const text = formatWorkload(withinBounds(made, vocabulary));
       assert.doesNotMatch(text.replace(/"minors":\[.*?\]/g, ""), /null/);
       for (const step of stepsOf(parseWorkload(text))) {

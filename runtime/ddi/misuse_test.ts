@@ -1,5 +1,6 @@
 import { equal } from "node:assert/strict";
 import * as k from "../../mod.ts";
+import { runInline } from "../../props/testing.ts";
 import { block, breaks, chain, clean, takeAll, Unit, warns } from "./testdata/harness.ts";
 
 const nothing = () => {};
@@ -321,4 +322,27 @@ twins("unshared-state", "a closure as a callback", /closure/, (_q, bad) => {
 });
 twins("unshared-state", "an object as its argument", /cannot see/, (q, bad) => {
   k.timeout(nothing, bad ? { q } : q, 1);
+});
+
+Deno.test("a callback that a failed open leaves pending is blamed on the open", async () => {
+  const opening = (cancels: boolean) =>
+    k.module({
+      name: "m",
+      flags: k.D_MP | k.D_MTPERMOD,
+      callbacks: { nothing },
+      open(q) {
+        k.qprocson(q);
+        const id = k.qtimeout(q, nothing, q, 5);
+        if (cancels) k.quntimeout(q, id);
+        k.qprocsoff(q);
+        return k.ENXIO;
+      },
+    });
+  const pushing = (cancels: boolean) =>
+    runInline(
+      async (sys) => void await sys.ioctl(await sys.open("/dev/lo"), k.I_PUSH, "m").catch(() => {}),
+      { platform: "solaris", modules: [opening(cancels)] },
+    );
+  await breaks("callout-after-close", /m fails to open, with the qtimeout/, pushing(false));
+  await clean(pushing(true));
 });

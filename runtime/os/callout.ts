@@ -260,16 +260,20 @@ function servesOthers({ queued, argument, module }: Callout, closing: Instance):
 function reportOrphan(callout: Callout): void {
   const utility = symbolText(callout.utility);
   const name = routineName(callout.routine);
+  const isOpen = running.frame?.context === Context.Open;
+  const deed = isOpen ? "fails to open, with" : "closes with";
   (callout.queued ? complain : warn)(
     "callout-after-close",
-    `${moduleName(callout.module)} closes with the ${utility}() of ${name} still pending`,
+    `${moduleName(callout.module)} ${deed} the ${utility}() of ${name} still pending`,
     {
       at: siteOf(callout.site) ?? findRoutine(callout.routine)?.site,
-      related: [[local.site, "close ends here"]],
+      related: [[local.site, `${isOpen ? "open" : "close"} ends here`]],
       notes: ["The callback will run after its queue has gone."],
-      help: `cancel it in close${
-        callout.queued ? ", before qprocsoff" : ""
-      }: never overwrite a live id, and let nothing arm it again once close has begun`,
+      help: isOpen
+        ? "cancel it on every path by which open fails"
+        : `cancel it in close${
+          callout.queued ? ", before qprocsoff" : ""
+        }: never overwrite a live id, and let nothing arm it again once close has begun`,
       key: `pending ${name}`,
     },
   );

@@ -174,6 +174,8 @@ function copyRoutines(space: AddressSpace): Library {
 export const VARIABLES: Readonly<Record<string, () => number>> = {
   ...THREAD_VARIABLES,
   hz: () => c.HZ,
+  msec_per_tick: () => MICROSECONDS_PER_TICK / 1000,
+  tick_per_msec: () => Math.floor(c.HZ / 1000),
   usec_per_tick: () => MICROSECONDS_PER_TICK,
   nsec_per_tick: () => 1000 * MICROSECONDS_PER_TICK,
   lbolt: () => ddi.lbolt(),
