@@ -30,6 +30,8 @@ export interface Progress {
 
 /** With no budget given, a search runs at least this many schedules after the last that reached new code. */
 const PATIENCE = 2000;
+/** A fault in a window needs luck as well, so each workload that defers work adds this many, up to a limit. */
+const [PATIENCE_FOR_A_WINDOW, MOST_WINDOWS] = [200, 15];
 /** It never runs more than this many. */
 const MOST_BY_DEFAULT = 20_000;
 const MOST_LANES = 64;
@@ -61,6 +63,7 @@ export class Rounds {
   /** How many blocks, from the first, are over; and how many of them it took to reach all that they did. */
   #over = 0;
   #growing = 0;
+  #windows = 0;
   readonly #seen = new Set<number>();
   /** How many blocks each machine has been told of. */
   readonly #told = new WeakMap<object, number>();
@@ -82,7 +85,8 @@ export class Rounds {
   get end(): number {
     if (!this.#isOpenEnded) return Infinity;
     const growing = this.#growing * BLOCK;
-    return this.#origin + Math.min(MOST_BY_DEFAULT, growing + Math.max(PATIENCE, growing));
+    const patience = PATIENCE + PATIENCE_FOR_A_WINDOW * Math.min(this.#windows, MOST_WINDOWS);
+    return this.#origin + Math.min(MOST_BY_DEFAULT, growing + Math.max(patience, growing));
   }
 
   /** Whether a schedule is sure to be needed, and all that it depends on has been learnt. */
@@ -111,6 +115,7 @@ export class Rounds {
       const { size } = this.#seen;
       for (const fact of this.#blocks[this.#over++].facts) {
         if ("seen" in fact) fact.seen.forEach((feature) => this.#seen.add(feature));
+        if ("racy" in fact) this.#windows++;
       }
       if (this.#seen.size > size) this.#growing = this.#over;
     }

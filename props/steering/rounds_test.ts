@@ -3,11 +3,12 @@ import { BLOCK } from "../planning/sampler.ts";
 import { Rounds } from "./rounds.ts";
 
 /** The schedules that a search with no budget runs, if these of its blocks reach new code. */
-function length(grows: (block: number) => boolean) {
+function length(grows: (block: number) => boolean, windows = 0) {
   const rounds = new Rounds({ from: 0, isOpenEnded: true });
   let from = 0;
   for (; rounds.isReady(from); from += BLOCK) {
-    rounds.enter(from, from + BLOCK, [{ seen: [grows(from / BLOCK) ? from : 0] }]);
+    const racy = Array(from === 0 ? windows : 0).fill({ racy: { processes: [] } });
+    rounds.enter(from, from + BLOCK, [{ seen: [grows(from / BLOCK) ? from : 0] }, ...racy]);
   }
   return from;
 }
@@ -17,6 +18,7 @@ Deno.test("a search with no budget goes on while it reaches new code, up to its 
   assert.equal(length((block) => block === 19), 4000);
   assert.equal(length((block) => block === 19 || block === 39), 8000);
   assert.equal(length(() => true), 20_000);
+  assert.deepEqual([2, 99].map((windows) => length(() => false, windows)), [2500, 5100]);
 });
 
 Deno.test("a block is told the same facts, whichever blocks ended first and whoever runs it", () => {
