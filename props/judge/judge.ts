@@ -29,6 +29,8 @@ export interface Outcome {
   steps: number;
   /** The virtual time at the end. */
   ticks: number;
+  /** It ended where a stub could not stand in. */
+  exceededStub: boolean;
   /** How often the baton moved. */
   switches: number;
   /** The step of the first scripted choice that could not be made, or 0. */
@@ -71,6 +73,7 @@ export class Judge {
   #trouble: Error | undefined;
   #recorder: TraceRecorder | undefined;
   #isBooting = true;
+  #exceededStub = false;
   /** The missing names that this run, boot included, has come to or used the stubs of. */
   #reached: readonly string[] = [];
   #reachedAtBoot: readonly string[] = [];
@@ -112,6 +115,7 @@ export class Judge {
 
   #reach(name: string, exceeded: boolean = false): void {
     if (!this.#reached.includes(name)) this.#reached = [...this.#reached, name];
+    this.#exceededStub ||= exceeded;
     this.#everReached.set(name, exceeded || this.#everReached.get(name) === true);
   }
 
@@ -120,6 +124,7 @@ export class Judge {
     this.#reached = this.#reachedAtBoot;
     this.#printed.stdout = this.#printed.stderr = "";
     this.#trouble = undefined;
+    this.#exceededStub = false;
     this.#recorder = tracing ? new TraceRecorder(traceUntil) : undefined;
   }
 
@@ -131,6 +136,7 @@ export class Judge {
         .map((finding) => withStubs(this.#baseline.mark(finding), this.#reached)),
       steps: control.step,
       ticks: control.now,
+      exceededStub: this.#exceededStub,
       switches: control.switches,
       divergence: control.divergence,
       stdout: this.#printed.stdout,

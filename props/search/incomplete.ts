@@ -11,7 +11,7 @@ import type { Coverage } from "../check/coverage.ts";
 export interface Extent {
   /** The schedules run up to the verdict, without shrinking. */
   schedules: number;
-  /** How many of them were cut off, as a rule at the step limit. */
+  /** How many of them were cut off, at the step limit or where a stub fell short. */
   capped: number;
   /** The search was stopped from outside, before its budget ran out. */
   interrupted?: boolean;
@@ -38,7 +38,9 @@ export function whyIncomplete(
   const where = schedules === 0 ? "loading" : "some schedules";
   const reasons: string[] = [];
   if (interrupted) reasons.push("a signal ended the search");
-  if (2 * capped > schedules) {
+  const exceeded = missing.filter((each) => each.exceeded).map(({ name }) => name);
+  const isMostlyCutOff = 2 * capped > schedules;
+  if (isMostlyCutOff && exceeded.length === 0) {
     reasons.push(
       "most schedules were cut off; raise --max-steps, or --cpus if put procedures wait",
     );
@@ -50,8 +52,8 @@ export function whyIncomplete(
         "give more source files, --stub NAME or --stub-missing",
     );
   }
-  const exceeded = missing.filter((each) => each.exceeded).map(({ name }) => name);
-  if (exceeded.length > 0) {
+  const unopened = coverage ? neverOpened(coverage) : [];
+  if (exceeded.length > 0 && (isMostlyCutOff || schedules <= 1 || unopened.length > 0)) {
     reasons.push(
       `${where} needed more of ${
         exceeded.join(", ")
@@ -59,5 +61,5 @@ export function whyIncomplete(
     );
   }
   // Any of those is enough to keep a module from opening.
-  return reasons.length === 0 && coverage ? neverOpened(coverage) : reasons;
+  return reasons.length === 0 ? unopened : reasons;
 }

@@ -15,7 +15,11 @@ Deno.test("a missing name makes a search incomplete only if a run stopped at it"
   deepEqual([reasons(false, false), reasons(true, true)], [[], []]);
   match(reasons(true, false)[0], /stopped at acme/);
   const missing = [{ ...NAME, reached: true, stubbed: true, exceeded: true }];
-  match(whyIncomplete({ ...DONE, missing })[0], /needed more of acme than a stub gives/);
+  deepEqual(whyIncomplete({ ...DONE, missing }), []);
+  match(
+    whyIncomplete({ ...DONE, capped: 6, missing }).join(),
+    /^some schedules needed more of acme/,
+  );
 });
 
 Deno.test("one module that never opened makes a search incomplete", () => {

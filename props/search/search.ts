@@ -38,7 +38,7 @@ export interface Hit {
 /** What a part of a search found. */
 export interface SearchResult {
   ran: number;
-  /** How many of those were cut off at the step limit. */
+  /** How many of those were cut off, at the step limit or where a stub fell short. */
   capped: number;
   /** The last of them, if it had new findings. */
   hit?: Hit;
@@ -87,7 +87,7 @@ export class Searcher {
       // Those before `from` are run only for what the planner learns from them.
       if (planner.learn(outcome) && this.#next++ >= request.from) {
         result.ran++;
-        if (isCutOff(outcome.ending) && !planner.gaveUp) result.capped++;
+        if (outcome.exceededStub || (isCutOff(outcome.ending) && !planner.gaveUp)) result.capped++;
         const findings = outcome.findings.filter(({ key }) => !known.has(key));
         if (findings.length > 0) {
           const { seed, input, stepLimit } = plan;

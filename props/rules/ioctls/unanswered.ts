@@ -45,8 +45,8 @@ interface Exchange {
   /** The message that was sent last, and those that were left behind on the way. */
   latest: Piece;
   earlier: Piece[];
-  /** The modules that were sent the request. One that was pushed later owes it nothing. */
-  readonly debtors: Set<Module | null>;
+  /** The instances that were sent the request, and their modules. One that was pushed later owes it nothing. */
+  readonly debtors: Set<Member | Module | null>;
   /** The modules that sent some other message while dealing with it, and may await an answer to that. */
   readonly askers: Set<Module>;
   /** The user's module that made the answer now on its way. */
@@ -99,7 +99,7 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
   function exchangeOfNewId(piece: Piece, task: number, sender?: Activation): Exchange | undefined {
     if (piece.type === M_IOCTL && sender?.context === Context.Process) {
       const { stream } = piece.holder;
-      const [debtors, askers] = [new Set<Module | null>(), new Set<Module>()];
+      const [debtors, askers] = [new Set<Member | Module | null>(), new Set<Module>()];
       const exchange = { task, id, stream, latest: piece, earlier: [], debtors, askers };
       exchanges.set(task, exchange);
       return exchange;
@@ -139,7 +139,7 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
       return void exchanges.delete(exchange.task);
     }
     if (isRequest(type)) {
-      exchange.debtors.add(module);
+      exchange.debtors.add(module).add(holder);
       exchange.author = undefined;
     } else if (sender?.user && (isRequest(exchange.latest.type) || !exchange.author)) {
       exchange.author = { module: sender.module!, spot };
@@ -178,7 +178,7 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
   }
 
   function judge(
-    { latest, earlier, author, debtors, askers }: Exchange,
+    { latest, earlier, author, debtors, askers, stream }: Exchange,
     index: number,
     isFinal: boolean,
   ): void {
@@ -193,7 +193,9 @@ export function ioctlUnanswered(report: Report, { runState, backlogs, reach }: O
     const states = pieces.map(({ state }) => state);
     // A request that is still on a queue is held up by flow control, on purpose, or by a stall.
     if (states.includes("queued")) return;
-    if (!holder.user || holder.closing || !debtors.has(module)) return;
+    // On another stream, such as one linked below, the module owes it through any of its instances.
+    const isDebtor = debtors.has(holder.stream === stream ? holder : module);
+    if (!holder.user || holder.closing || !isDebtor) return;
     if (!isFinal && (runState.hasCallout(module) || backlogs.hasWorkAhead(module))) return;
     if (canAnswerLater(module, states.includes("held"), askers.has(module))) return;
     report(unanswered(latest, index));
