@@ -2,6 +2,7 @@ import { ChoiceKind } from "../choices.ts";
 import { array, i32, unwatchedStruct } from "../layout.ts";
 import { ANY_CPU, local, type Task, TaskState } from "../state.ts";
 import { type Candidates, type Guide, reserveState, type Strategy } from "../strategy.ts";
+import { isPending } from "./aim.ts";
 
 const MOST_CHANCES = 256;
 
@@ -31,15 +32,18 @@ export const sequential: Strategy = {
   pick({ tasks, count, current, timer }: Candidates, fallback: Task): Task {
     const isProcess = (task: Task): boolean => task.affinity !== ANY_CPU;
     if (current !== null && !isProcess(current)) return current;
+    // Memory stays short for a while, so a process that can go on gets ahead of any retry.
+    const hasStruck = chances.taken > 0 && chances.count >= chances.taken;
+    const process = hasStruck && tasks.slice(0, count).find(isProcess);
     let best: Task | null = null;
     for (let i = 0; i < count; i++) {
       const task = tasks[i];
-      if (task === timer || isProcess(task)) continue;
+      if (task === timer || isProcess(task) || (process && isPending(task))) continue;
       // Ordinary work waits for the system call to end, when it can have this CPU with no switch.
       if (current !== null && task.level === 0 && task.state === TaskState.Ready) continue;
       if (best === null || task.since < best.since) best = task;
     }
-    return best ?? fallback;
+    return best ?? current ?? (process || fallback);
   },
   place(_task: Task, places: readonly number[], count: number): number {
     const here = places.indexOf(local.index);
