@@ -81,7 +81,10 @@ export function bind(signature: string, call: AnyFunction): Routine {
 
 const checkDirectCall = utility("put", (q: Queue | null): void => {
   checkQueue(q);
-  if (running.frame!.queue?.instance === q.instance) return;
+  const own = running.frame!.queue;
+  if (own?.instance === q.instance) return;
+  // Another stream of the same module may be inside the same perimeter, or in none.
+  if (own?.instance.module === q.instance.module && own.syncq === q.syncq) return;
   complain("queue-misuse", `${who()} calls another module's procedure through q_qinfo`, {
     notes: ["The call goes round that module's perimeter."],
     help: "call put, putnext or qenable",
