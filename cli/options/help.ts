@@ -21,7 +21,8 @@ export function generalHelp(summaries: [name: string, summary: string][]): strin
   return "qsafe finds races and other faults in STREAMS modules, on a simulated multiprocessor.\n\n" +
     `Usage: qsafe COMMAND [OPTION...]\n\nCommands:\n${columns(summaries)}\n` +
     "qsafe COMMAND --help lists a command's options.\n" +
-    "Exit status: 0 no error found, 1 an error found, 2 bad usage or input, 3 a fault in qsafe.\n";
+    "Exit status: 0 no error found, 1 an error found, 2 bad input or an incomplete search,\n" +
+    "3 a fault in qsafe, 130 or 143 a signal before any error.\n";
 }
 
 /** The help for one command. */

@@ -36,10 +36,10 @@ export interface Result {
   events: number;
   /** The last ioctl command that the code under test accepted, or 0. */
   accepted: number;
-  /** It ran to its end; and it did so with no fault injected. */
+  /** It ran to its end. */
   isWhole: boolean;
-  isFaultless: boolean;
   /** These must be called before the next run. */
+  isFaultless(): boolean;
   evidence(): Evidence;
   forEachComparison(visit: Visitor): void;
 }
@@ -228,7 +228,7 @@ export class Learner {
       isAimed,
     });
     if (features.length === 0 || !isWhole) return;
-    const origin = { features, workload: isFaultless ? workload : undefined };
+    const origin = { features, workload: isFaultless() ? workload : undefined };
     this.#learn({
       candidate: { steps: flattened(workload), aim: `reach ${features[0]}`, attempt: 0, origin },
     });

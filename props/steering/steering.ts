@@ -116,9 +116,7 @@ export class Steering {
       accepted: workloadState.accepted,
       events: eventCount(),
       isWhole: ending === Ending.Quiet,
-      get isFaultless(): boolean {
-        return !recordedChoices().some(([, kind]) => kind === ChoiceKind.Fault);
-      },
+      isFaultless: () => !recordedChoices().some(([, kind]) => kind === ChoiceKind.Fault),
       evidence: () => ({
         observations: this.#log.study(),
         features: new Set(features),

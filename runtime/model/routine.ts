@@ -75,6 +75,6 @@ export function routineName(id: number): string {
 
 /** The whole table, as plain data. */
 export function routineTable(): RoutineInfo[] {
-  return [...compiled.filter(Boolean), ...scripted]
+  return [...Object.values(compiled), ...scripted]
     .map(({ id, name, owner, site, compiled }) => ({ id, name, owner, site, compiled }));
 }
