@@ -36,8 +36,12 @@ export function touchStub(block: Block, address: number, size: number, isWrite: 
   if (mayHoldPointers && size === 4 && mem.i32[address >> 2] === 0) misled = lastRead;
 }
 
-/** Comes before a failed assertion is reported, and ends the run if that read a stub's memory. */
+/**
+ * Comes before a failed assertion is reported. It ends the run if the assertion read a stub's memory,
+ * or its routine may have taken a NULL from there.
+ */
 export function excuseAssertion(): void {
+  if (misled?.frame === running.frame) exceedStub(misled.stub);
   if (lastRead?.frame !== running.frame) return;
   const [read, here] = [siteOf(lastRead.site), siteOf(local.site)];
   if (read && read.line === here?.line && read.file === here.file) exceedStub(lastRead.stub);

@@ -379,6 +379,8 @@ export const Kernel = unwatchedStruct("kernel", {
   credentialHolds: address,
   /** The list of addresses in C stack frames that the kernel has been given to keep. */
   loans: address,
+  /** The root of Solaris's device tree, once a driver has asked for it. */
+  rootNode: address,
 });
 
 /** The roots of all kernel state. */

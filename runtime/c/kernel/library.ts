@@ -42,7 +42,7 @@ export interface Caller {
 export const VARIABLE_NAMES: readonly string[] = [
   ...Object.keys(VARIABLES),
   // Only the addresses of these matter. A name that ends in "ops" has one address on every CPU.
-  ...["mod_strmodops", "mod_driverops", "mod_miscops", "rootnex_ops"],
+  ...["mod_strmodops", "mod_driverops", "mod_miscops"],
   ...["str_mod_ops", "str_drv_ops", "gio_mod_ops"],
   // These hold what is stored in them.
   ...["dev_init", "configuration"],

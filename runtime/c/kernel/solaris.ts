@@ -14,6 +14,7 @@ import { fault } from "../../model/complaint.ts";
 import { KM_SLEEP } from "../../model/constants.ts";
 import { ENXIO } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
+import { kernel } from "../../model/kernel_structs.ts";
 import { Queue } from "../../model/structs.ts";
 import { addMinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
@@ -39,20 +40,20 @@ const DDI_FAILURE = -1;
 const DDI_PROP_NOT_FOUND = 1;
 const CLONE_DEV = 1;
 
+function newNode(name: string): number {
+  const node = create(DevInfo);
+  const bytes = new TextEncoder().encode(`${name}\0`);
+  node.self = node.addr;
+  node.name = intern(name);
+  node.string = allocate(bytes.length, BlockKind.ReadOnly);
+  node.properties = tables.createTable();
+  mem.u8.set(bytes, node.string);
+  return node.addr;
+}
+
 /** Makes the dev_info of a driver. */
-export const createNode: (name: string) => number = utility(
-  "mod_install",
-  (name: string): number => {
-    const node = create(DevInfo);
-    const bytes = new TextEncoder().encode(`${name}\0`);
-    node.self = node.addr;
-    node.name = intern(name);
-    node.string = allocate(bytes.length, BlockKind.ReadOnly);
-    node.properties = tables.createTable();
-    mem.u8.set(bytes, node.string);
-    return node.addr;
-  },
-);
+export const createNode: (name: string) => number = utility("mod_install", newNode);
+const rootNode = (): number => kernel.rootNode ||= newNode("rootnex");
 
 /** Makes a utility whose first argument is a node. */
 function onNode<A extends unknown[], R>(
@@ -108,6 +109,7 @@ const deviceOf = utility("q_stream", (q: Queue): number => {
 const NODE_ROUTINES: Library = Object.fromEntries(
   Object.entries<(node: DevInfo, word: number) => number | void>({
     ddi_get_instance: () => 0,
+    ddi_get_parent: (node) => node.addr === kernel.rootNode ? 0 : rootNode(),
     ddi_get_name: (node) => node.string,
     ddi_node_name: (node) => node.string,
     ddi_binding_name: (node) => node.string,
@@ -123,8 +125,6 @@ const NODE_ROUTINES: Library = Object.fromEntries(
 
 /** The routines of <sys/sunddi.h> that work on nodes. */
 export function solarisRoutines({ space, variable }: Caller): Library {
-  // Any address will do for the root node, if every CPU agrees on it.
-  const root = variable("rootnex_ops");
   const createMinor: Routine = (node, name, _type, minor, _nodeType, flags) =>
     createMinorNode(node, space.text(name), minor, flags);
   /** Fills in this CPU's own stdata and vnode for the stream of a queue, and returns the vnode. */
@@ -137,15 +137,14 @@ export function solarisRoutines({ space, variable }: Caller): Library {
   }
   return {
     ...NODE_ROUTINES,
-    ...propertyRoutines(space, root),
+    ...propertyRoutines(space),
     nochpoll: () => ENXIO,
     ddi_no_info: () => DDI_FAILURE,
     ddi_quiesce_not_needed: () => 0,
     ddi_quiesce_not_supported: () => DDI_FAILURE,
     ddi_name_to_major: (name) => nameToMajor(space.text(name)),
     mod_name_to_major: (name) => nameToMajor(space.text(name)),
-    ddi_root_node: () => root,
-    ddi_get_parent: (node) => node === root ? 0 : root,
+    ddi_root_node: utility("ddi_root_node", rootNode),
     ddi_create_minor_node: createMinor,
     ddi_create_priv_minor_node: createMinor,
     ddi_create_default_minor_node: createMinor,
@@ -161,9 +160,9 @@ export function solarisRoutines({ space, variable }: Caller): Library {
 }
 
 /** A node has the integer properties that its driver sets, and "ttymodes". No .conf file is read. */
-function propertyRoutines(space: AddressSpace, root: number): Library {
+function propertyRoutines(space: AddressSpace): Library {
   const lookUp = (node: number, name: number): number | undefined =>
-    node === root ? undefined : property(node, space.text(name));
+    property(node, space.text(name));
   const getInteger: Routine = (_dev, node, _flags, name, otherwise) =>
     lookUp(node, name) ?? otherwise;
   const getBytes: Routine = (_dev, _node, _flags, name, result, length) => {

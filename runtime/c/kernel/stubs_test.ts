@@ -30,7 +30,7 @@ Deno.test("a stub clears an unset variable whose address it is given", async () 
 });
 
 Deno.test("a run that needs more than a stub gives ends with no finding", async () => {
-  for (const byte of "nbv") assert.deepEqual(resultOf(await send(byte)), ["Fault"]);
+  for (const byte of "nabv") assert.deepEqual(resultOf(await send(byte)), ["Fault"]);
 });
 
 Deno.test("a stub cannot stand in for a routine that the kernel gives a message", async () => {

@@ -173,6 +173,7 @@ static int open(queue_t *q, dev_t *devp, int flag, int sflag, cred_t *cr)
 	ASSERT(!strcmp(ddi_get_name(node), "services") && ddi_get_driver_private(node) == &opens);
 	ASSERT(ddi_prop_get_int(DDI_DEV_T_ANY, node, 0, "set", 0) == 5);
 	ASSERT(ddi_prop_get_int(DDI_DEV_T_ANY, node, 0, "unset", 6) == 6);
+	ASSERT(!strcmp(ddi_get_name(ddi_get_parent(node)), "rootnex") && !ddi_get_parent(ddi_root_node()));
 	ASSERT(getmajor(*devp) == ddi_driver_major(node) && q->q_stream->sd_vnode->v_rdev == *devp);
 	ASSERT(strqget(q, QHIWAT, 0, &mark) == 0 && mark == 512 && drv_priv(cr) == 0 && cr == kcred);
 	ASSERT(sprintf(text, "%d", 1) == (int)text);

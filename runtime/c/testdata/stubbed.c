@@ -39,6 +39,10 @@ static int wput(queue_t *q, mblk_t *mp)
 	case 'n':
 		acme_find(1)->next->number = 1;
 		break;
+	case 'a':
+		board = acme_find(1)->next;
+		ASSERT(board != NULL);
+		break;
 	case 'b':
 		qreply(q, acme_message());
 		break;

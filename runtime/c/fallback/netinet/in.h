@@ -14,6 +14,7 @@ typedef uint32_t ipaddr_t;
 struct in_addr {
 	union {
 		in_addr_t s_addr;
+		struct { uint8_t s_net, s_host, s_lh, s_impno; };
 		union { in_addr_t S_addr; struct { uint8_t s_b1, s_b2, s_b3, s_b4; } S_un_b; } S_un;
 	};
 };

@@ -83,6 +83,7 @@ extern void *ddi_get_driver_private(dev_info_t *);
 extern void ddi_set_driver_private(dev_info_t *, void *);
 extern void ddi_report_dev(dev_info_t *);
 extern dev_info_t *ddi_root_node(void);
+extern dev_info_t *ddi_get_parent(dev_info_t *);
 
 extern int ddi_soft_state_init(void **, size_t, size_t);
 extern void ddi_soft_state_fini(void **);
