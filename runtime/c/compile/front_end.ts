@@ -48,6 +48,10 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   const path = toolPath(source.path);
   const prelude = vendor?.prepare(files, source) ?? [];
   const missing: MissingHeader[] = [];
+  const account = ({ place, header }: MissingHeader): string =>
+    options.stubsHeaders
+      ? `${place}: note: '${header}' is not found, and is taken as empty`
+      : `${place}: error: '${header}' file not found`;
   let shown = "";
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     files.set(PRELUDE, [...prelude, ...workarounds.prelude].join("\n"));
@@ -62,9 +66,7 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
       const ir = vendor ? vendor.accept(text, files, source) : text;
       if (ir === undefined || isSurvey) continue;
       const notes = [
-        ...missing.map(({ place, header }) =>
-          `${place}: note: '${header}' is not found, and is taken as empty`
-        ),
+        ...missing.map(account),
         ...uncheckedNotes(workarounds.unchecked, source),
         readable(diagnostics, source),
       ];
@@ -91,7 +93,7 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   }
   throw new InputError(
     [
-      ...missing.map(({ place, header }) => `${place}: error: '${header}' file not found`),
+      ...missing.map(account),
       readable(abridged(shown), source),
       missing.length > 0 && !options.stubsHeaders && MISSING_HELP,
       vendor && shown.includes("initializer for aggregate with no elements") && ORDER_HELP,

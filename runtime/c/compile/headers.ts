@@ -39,6 +39,7 @@ const ALIASES: Record<string, string> = {
   "sys/dditypes.h": "sys/ddidmareq.h sys/ddidevmap.h sys/ddi_isa.h sys/nexusdefs.h sys/sunldi.h",
   "sys/debug.h": "sys/assert.h",
   "sys/device.h": "sys/pin.h sys/devinfo.h",
+  "sys/err_rec.h": "sys/errids.h",
   "sys/file.h": "sys/open.h sys/model.h",
   "sys/isa_defs.h": "sys/feature_tests.h sys/ccompile.h standards.h sys/stdsyms.h",
   "sys/ksynch.h": "sys/mutex.h sys/rwlock.h sys/condvar.h sys/semaphore.h sys/t_lock.h",
@@ -53,7 +54,7 @@ const ALIASES: Record<string, string> = {
   "sys/sysmacros.h": "sys/mkdev.h",
   "sys/systm.h": "sys/kernel.h sys/kern_svcs.h sys/cpuvar.h sys/disp.h " +
     "sys/buf.h sys/procset.h sys/pcb.h sys/promif.h sys/syspest.h sys/dir.h " +
-    "sys/random.h sys/libkern.h sys/sysinfo.h sys/kthread_iface.h",
+    "sys/random.h sys/libkern.h sys/sysinfo.h sys/kthread_iface.h sys/systemcfg.h",
   "sys/vnode.h": "sys/vfs.h sys/pathname.h sys/fs/snode.h sys/fstyp.h",
   "sys/vmem.h": "sys/id_space.h",
   "sys/time.h": "time.h sys/time_impl.h",

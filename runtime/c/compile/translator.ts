@@ -86,9 +86,9 @@ export class Translator {
 
   async #translateOne(input: Input, choice: HeaderChoice): Promise<Translated> {
     const source = input("qsafe");
-    announce(
-      `compiling ${source.name} (${this.#inputs.indexOf(input) + 1} of ${this.#inputs.length})`,
-    );
+    const place = `${this.#inputs.indexOf(input) + 1} of ${this.#inputs.length}`;
+    const isRetry = choice !== this.#choices()[0];
+    announce(`compiling ${source.name} (${place})${isRetry ? " with other system headers" : ""}`);
     const asKernel = (): Promise<Translated> => this.#translateAs(input(choice), choice, false);
     // A program runs on qsafe's C library, which a vendor's <stdio.h> does not describe.
     const asProgram = (): Promise<Translated> =>
@@ -176,7 +176,7 @@ function joined(messages: Iterable<string>): string {
   const lines = [...new Set(messages)].flatMap((message) => message.split("\n"));
   return lines
     .filter((line, index) =>
-      !/^help: |file not found$/.test(line) || lines.lastIndexOf(line) === index
+      !/^help: |(file not found|taken as empty)$/.test(line) || lines.lastIndexOf(line) === index
     )
     .join("\n");
 }

@@ -123,7 +123,10 @@ function consoleRoutines(space: AddressSpace): Library {
     space,
     (list) => (list.int(), ddi.cmn_err(c.CE_CONT, text(list.int(), list))),
   );
+  const saveError: Routine = (record, size) => void space.reading(record, size);
   return {
+    errsave: saveError,
+    errlast: saveError,
     bsdlog: log,
     log,
     printf,
@@ -180,6 +183,7 @@ export const VARIABLES: Readonly<Record<string, () => number>> = {
   nsec_per_tick: () => 1000 * MICROSECONDS_PER_TICK,
   lbolt: () => ddi.lbolt(),
   lbolt64: () => ddi.lbolt(),
+  ticks_since_boot: () => ddi.lbolt(),
   time: () => Math.floor(control.now / c.HZ),
   ncpus: () => local.cpuCount,
   kcred: () => kernel.credentials,

@@ -22,6 +22,14 @@ struct cred {
 #define CRED() ddi_get_cred()
 #pragma qsafe end
 
+#ifdef _AIX
+/* Privileges for privcheck. Root has them all. */
+#define DEV_CONFIG 21
+#define NET_CONFIG 22
+#define SYS_CONFIG 23
+#define SYS_OPER 24
+#endif
+
 typedef struct zone zone_t;
 
 extern cred_t *kcred;

@@ -17,3 +17,21 @@
 #define DTRACE_PROBE4(...)
 #define DTRACE_PROBE5(...)
 #pragma qsafe end
+
+#ifdef _AIX
+#define TRCHKL0T(...)
+#define TRCHKL1T(...)
+#define TRCHKL2T(...)
+#define TRCHKL3T(...)
+#define TRCHKL4T(...)
+#define TRCHKL5T(...)
+#define TRCHKL0(...)
+#define TRCHKL1(...)
+#define TRCHKL2(...)
+#define TRCHKL3(...)
+#define TRCHKL4(...)
+#define TRCHKL5(...)
+#define TRCGEN(...)
+#define TRCGENT(...)
+#define TRC_ISON(channel) 0
+#endif

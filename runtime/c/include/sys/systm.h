@@ -12,6 +12,9 @@
 
 extern clock_t lbolt;
 extern int ncpus;
+#ifdef __hpux
+extern clock_t ticks_since_boot;
+#endif
 
 extern timeout_id_t timeout(void (*)(), void *, clock_t);
 extern clock_t untimeout();

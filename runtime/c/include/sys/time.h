@@ -5,7 +5,11 @@
 struct timeval { time_t tv_sec; suseconds_t tv_usec; };
 struct timespec { time_t tv_sec; long tv_nsec; };
 typedef struct timespec timespec_t;
+#ifdef _AIX
+typedef struct timestruc_t { time_t tv_sec; long tv_nsec; } timestruc_t;
+#else
 typedef struct timespec timestruc_t;
+#endif
 
 #define SEC 1
 #define MILLISEC 1000
