@@ -73,13 +73,15 @@ function flowControl(report: Report, { runState }: Observers): Checker {
     overflow.sends = -Infinity;
     const name = routineName(sender.routine);
     const title = queueTitle(runState.members.get(queue)!, queue);
+    const band = c >> 8 & 0xff;
+    const part = band === 0 ? "The queue" : `Band ${band}, which canputnext does not test,`;
     const at = sender === top ? site : sites.get(sender.routine) ?? 0;
     report({
       rule: "flow-control",
       severity: "warning",
       message: `${name} keeps sending to ${title}, which is full`,
       sites: labelled(at, `${name} sends`, sender.routine),
-      notes: [`The queue was full at ${overflow.bytes} bytes, and has grown to ${bytes}.`],
+      notes: [`${part} was full at ${overflow.bytes} bytes, and has grown to ${bytes}.`],
       help: "test bcanputnext with the message's band first; if it fails, leave the message on a " +
         "queue and wait to be back-enabled",
       key: `flow-control|${routineKey(sender.routine)}`,

@@ -7,7 +7,7 @@
 import type { LogEvent } from "../../cpu/event_log.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { M_PROTO } from "../../runtime/model/constants.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
@@ -90,6 +90,8 @@ function messageOrder(report: Report, { runState }: Observers): Checker {
     event(event: LogEvent): void {
       const { kind, a: message, c } = event;
       if (kind === KernelEvent.Enqueue) {
+        // The module has chosen the place of this one itself.
+        if (c >> 16 === Queueing.Insq) return void waiting.delete(message);
         const top = runState.running(event.task);
         if (!top?.user || top.context !== Context.Put || top.subject !== message) return;
         if ((c & 0xff) > M_PROTO) return;
@@ -111,7 +113,7 @@ export default rule({
   summary: "Messages of one band overtaking each other",
   explanation: [
     "An `M_DATA` or `M_PROTO` message leaves a module ahead of an earlier one of its type and " +
-    "band that was already queued.",
+    "band that was already queued. One that `insq()` has placed may go when it likes.",
   ],
   example: code("if (canputnext(q))", "\tputnext(q, mp);", "else", "\tputq(q, mp);"),
   cure: "Pass a message on from put only when none is queued or being served, and put one back " +

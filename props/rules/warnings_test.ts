@@ -89,6 +89,18 @@ twins(
 );
 
 accepts(
+  "message-order: insq may put a message first",
+  k.module({
+    ...SAFE,
+    write: {
+      put: (q, mp) => k.insq(q, q.q_first, mp),
+      service: (q) => k.qsize(q) < 2 || k.forwardQueued(q),
+    },
+  }),
+  writes(2),
+);
+
+accepts(
   "message-order: a higher band may overtake",
   k.module({ ...SAFE, write: { service: (q) => k.qsize(q) < 2 || k.forwardQueued(q) } }),
   async (sys, fd) => {

@@ -195,12 +195,24 @@ function inspectMessage(block: Block, offset: number, size: number, isWrite: boo
   }
 }
 
+/** The room behind a short control part may be used for the reply, but holds nothing of the request. */
+function useRoom(block: Block, isWrite: boolean): void {
+  const sent = block.size - block.room - BUFFER_OFFSET;
+  block.room = 0;
+  if (isWrite) return;
+  warn("bad-pointer", `${who()} reads past the end of a control part of ${sent} bytes`, {
+    notes: ["The stream head gives each at least 64 bytes, so the read gets what they last held."],
+    help: "test b_wptr - b_rptr against the size of the whole primitive first",
+  });
+}
+
 function inspectData(block: Block, offset: number, size: number, isWrite: boolean): boolean {
   const data = DataBlock.at(contentsOf(block));
   if (offset < BUFFER_OFFSET && offset + size > DB_PRIVATE) {
     fault("bad-pointer", `${who()} ${isWrite ? "writes" : "reads"} before a message's db_base`);
   }
   if (isWrite && offset <= DB_REF) writesKernelField(data.addr + offset);
+  if (offset + size > block.size - block.room) useRoom(block, isWrite);
   if (!data.duplicated) {
     if (block.owner !== running.frame?.module) {
       checkOwner(block, () => deed(data.addr + offset, isWrite), !isWrite);

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { headerOf } from "../memory/heap.ts";
 import { M_PCPROTO, M_PROTO, MSGDELIM } from "../model/constants.ts";
 import { EINVAL, ERANGE } from "../model/errno.ts";
 import type { File, Stream } from "../model/head_structs.ts";
@@ -106,7 +107,9 @@ function compose(
 ): Message | null {
   if (control === null) return dataPart(stream, data!);
   const type = rank === HIGH_PRIORITY ? M_PCPROTO : M_PROTO;
-  const first = blockOf(type, control, 0, Math.max(0, CONTROL_ROOM - control.length));
+  const room = Math.max(0, CONTROL_ROOM - control.length);
+  const first = blockOf(type, control, 0, room);
+  if (first !== null) headerOf(first.b_datap.addr).room = room;
   return data === null ? first : joined(first, dataPart(stream, data));
 }
 

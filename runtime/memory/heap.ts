@@ -75,6 +75,8 @@ export const Block = unwatchedStruct("block", {
   isStub: bool,
   /** A stub was given a pointer to it, which the real routine might have kept. */
   givenToStub: bool,
+  /** The bytes at its end that the stream head added to a short control part, until one is written. */
+  room: u8,
 });
 export type Block = ViewOf<typeof Block>;
 

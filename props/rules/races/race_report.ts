@@ -298,5 +298,6 @@ function cure({ rule, harm, address, sides }: Race, outsider: Access): string {
   }
   if (isWideEnough) return `no perimeter of the module covers both: ${lock}`;
   const scope = spansInstances ? "every instance shares this" : "the perimeter does not cover both";
-  return `${scope}: install with ${wider} or wider, or ${lock}`;
+  const atomic = harm === "lost update" ? "; for a mere counter, an atomic add will do" : "";
+  return `${scope}: install with ${wider} or wider, or ${lock}${atomic}`;
 }
