@@ -17,8 +17,8 @@ export enum Urgency {
 
 function urgencyOf({ aim, target, canWait }: Candidate): Urgency {
   if (aim === SAVED) return Urgency.Saved;
-  if (target !== undefined) return Urgency.Targeted;
-  return canWait ? Urgency.Waiting : Urgency.Ordinary;
+  if (canWait) return Urgency.Waiting;
+  return target === undefined ? Urgency.Ordinary : Urgency.Targeted;
 }
 
 /** Candidates, by their urgency. */

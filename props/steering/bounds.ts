@@ -5,6 +5,7 @@
  * @module
  */
 import { M_CTL, M_DATA } from "../../runtime/model/constants.ts";
+import { I_LINK, I_PLINK, I_PUNLINK, I_UNLINK } from "../../runtime/model/stropts.ts";
 import { dataOf, isTraffic } from "../check/messages.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import {
@@ -36,14 +37,14 @@ export interface Part {
   with(bytes: number[]): WorkloadStep;
 }
 
-/** Whether the stream head itself serves a command, so that no module is sent it as it stands. */
-export function isHeadCommand(command: number): boolean {
+/** Whether the stream head itself serves a command, so that it reaches a module only by I_STR. */
+function isHeadCommand(command: number): boolean {
   return command >= 0x5300 && command <= 0x5340;
 }
 
-/** Whether a number could be one of a module's own commands. */
+/** Whether a number could be one of a module's own commands. Only the stream head may ask for a link. */
 export function mayBeCommand(value: number): boolean {
-  return value !== 0 && !isHeadCommand(value);
+  return value !== 0 && ![I_LINK, I_UNLINK, I_PLINK, I_PUNLINK].includes(value);
 }
 
 /** Some bytes, cut or padded with zeros to a length. */
@@ -123,10 +124,13 @@ export function thinned(workload: Workload, bytes: number): Workload {
   );
 }
 
-/** A workload whose data keeps to the packet sizes of the modules that it is sent to. */
+/** A workload whose ioctls get past the stream head, and whose data keeps to the packet sizes. */
 export function withinBounds(workload: Workload, { subjects, own }: Vocabulary): Workload {
   const names: string[][] = [];
   return mapSteps(workload, (step) => {
+    if (step.do === "ioctl" && isHeadCommand(step.command)) {
+      return { ...step, transparent: undefined };
+    }
     if (own.onlyMine) {
       // What was looped back or answered would be a message going up that the user has not listed.
       step = withoutLoop(step);

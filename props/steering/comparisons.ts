@@ -99,14 +99,25 @@ export interface Observations {
   strings: StringComparison[];
   /** The fields that outlast their stream or were written after its open, each with the lines that did so. */
   writes: Map<string, Set<number>>;
+  /** The last step to write each of those. */
+  lastWrites: Map<string, number>;
   /** A field was written outside open and close. */
   changesState: boolean;
   /** A timer was armed, or a task handed to a thread. */
   defers: boolean;
   /** A routine dropped a lock and took it again. */
   retakesLock: boolean;
+  /** The steps in which the module freed memory, outside open and close. */
+  frees: Set<number>;
   /** Every read of a message's bytes. */
   reads: DirectRead[];
+}
+
+/** How many different tests each step met, which tells how far it got. */
+export function depthsOf({ comparisons }: Observations): number[] {
+  const tests: Set<number>[] = [];
+  for (const { step, test } of comparisons) (tests[step] ??= new Set()).add(test);
+  return tests.map(({ size }) => size);
 }
 
 function record(kind: Probe, a: number, b: number, c: number): void {
@@ -153,12 +164,15 @@ class Study {
     comparisons: [],
     strings: [],
     writes: new Map(),
+    lastWrites: new Map(),
     changesState: false,
     defers: false,
     retakesLock: false,
+    frees: new Set(),
     reads: [],
   };
-  #step = 0;
+  /** The step of the latest comparison. */
+  step: number = 0;
   #reads: Read[] = [];
   #fresh = 0;
   #field: string | undefined;
@@ -186,7 +200,7 @@ class Study {
     if (reads.length === 0) return;
     if (direct.length > 0) {
       const isData = DataBlock.at(contentsOf(blockAt(address)!)).db_type === M_DATA;
-      this.seen.reads.push({ offset: offset!, size, during: this.#step, site, isData });
+      this.seen.reads.push({ offset: offset!, size, during: this.step, site, isData });
     }
     this.#reads = [...reads, ...this.#reads].slice(0, RECENT_READS);
     this.#fresh += reads.length;
@@ -203,14 +217,14 @@ class Study {
       const copied = sources.filter((each) => at < each.size);
       this.#copies.set(
         address + at,
-        copied.map(({ step = this.#step, offset, size }) => ({ step, offset: offset + at, size })),
+        copied.map(({ step = this.step, offset, size }) => ({ step, offset: offset + at, size })),
       );
     }
   }
 
   compare(test: number, left: number, right: number, step: number): void {
-    if (step !== this.#step) {
-      this.#step = step;
+    if (step !== this.step) {
+      this.step = step;
       this.#reads = this.#reads.slice(0, this.#fresh);
       this.#fields = this.#field === undefined ? [] : [this.#field];
     }
@@ -233,7 +247,7 @@ class Study {
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
     ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write, KernelEvent.Arm],
-    ...[KernelEvent.LockAcquire, KernelEvent.LockRelease],
+    ...[KernelEvent.LockAcquire, KernelEvent.LockRelease, KernelEvent.Free],
     ...[Probe.Numbers, Probe.Bytes, Probe.Words],
   ];
   isOn: boolean = false;
@@ -307,6 +321,8 @@ export class ComparisonLog implements Checker {
         study.seen.retakesLock ||= a === dropped && !plumbing.at(-1);
       } else if (kind === KernelEvent.Arm) {
         study.seen.defers ||= (b & CONTEXT_MASK) !== Context.Interrupt;
+      } else if (kind === KernelEvent.Free) {
+        if (c === BlockKind.Memory && plumbing.at(-1) === false) study.seen.frees.add(study.step);
       } else if (kind === KernelEvent.Read) study.read(a, b, d, this.#fieldAt(a, d));
       else if (kind === Probe.Numbers) study.compare(a, b, c, d);
       else if (kind === Probe.Bytes) {
@@ -319,6 +335,7 @@ export class ComparisonLog implements Checker {
         if (!plumbing.at(-1)) study.seen.changesState = true;
         else if (blockAt(a)!.kind !== BlockKind.Static) continue;
         writes.set(field, (writes.get(field) ?? new Set()).add(d));
+        study.seen.lastWrites.set(field, study.step);
       }
     }
     for (const [field, sites] of study.seen.writes) {

@@ -28,12 +28,14 @@ export interface Entry {
   needs: Need[];
   /** The fields that it was the first to write at some line, each with that line. */
   writes: [field: string, line: number][];
-  /** All the fields that it writes. */
-  fields: string[];
+  /** All the fields that it writes, each with the last step to do so. */
+  fields: [field: string, step: number][];
   /** It writes some field outside open and close. */
   changesState: boolean;
   /** It drops a lock and takes it again, which leaves a window. */
   retakesLock?: boolean;
+  /** The steps in which it frees memory, outside open and close. */
+  removals?: Steps;
 }
 
 /** A script that waits to be tried. */
@@ -49,12 +51,14 @@ export interface Candidate {
   canWait?: boolean;
   /** It is needless once its aim has been given a later try. */
   givesWay?: boolean;
-  /** It is a kept script with one value changed, so it needs no minimising. */
-  isMinimal?: boolean;
+  /** It is a kept script with this step changed, so only the steps after that may be needless. */
+  changed?: number;
   /** More values may have to be learnt before it reaches new code, as when it joins two scripts. */
   isJoin?: boolean;
   /** It is kept, though it reach no new code, if this test finds this value on both its sides. */
   match?: [test: number, value: number];
+  /** Tests, as of a checksum, that found both sides equal in the script that it was made from. */
+  seals?: number[];
   /** This chance of a fault is taken, counting from 1. Such a run is not one to build on. */
   fault?: number;
   /** It is all the steps of this workload, which reached these features under some other schedule. */

@@ -104,13 +104,13 @@ export class Encounters {
     const cut = Math.max(1, steps.length - dice.of([1, 1, 1, 2, 3]));
     let setup = steps.slice(0, cut);
     let tail = cut < steps.length ? steps.slice(cut) : this.#mutator.sequel(setup);
-    const { ioctls } = this.#materials.corpus;
-    if (ioctls.length > 0 && dice.oneIn(3)) {
-      // An ioctl can take away what the tail is using, as a close can.
-      return sideBySide(setup, [
-        tail,
-        continuing(this.#mutator.streamIn(setup), [dice.of(ioctls)]),
-      ]);
+    const { ioctls, entries } = this.#materials.corpus;
+    const removals = entries.flatMap(({ removals = [] }) => removals);
+    const requests: Steps = removals.length > 0 && !dice.oneIn(3) ? removals : ioctls;
+    if (requests.length > 0 && dice.oneIn(3)) {
+      // A request can take away what the tail is using, as a close can.
+      const stream = dice.of(streamsOf(setup));
+      return sideBySide(setup, [tail, continuing(stream, [dice.of(requests)])]);
     }
     const others = (): number[] =>
       streamsOf(setup).filter((each) => !streamsOf(tail).includes(each));

@@ -4,13 +4,12 @@
  *
  * @module
  */
-import { FIRST_ADDRESS } from "../../runtime/head/user_memory.ts";
 import { TEXT } from "../check/messages.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import type { WorkloadStep } from "../check/workload.ts";
 import { LONGEST_PART, type Part, partsOf, resized } from "./bounds.ts";
-import type { DirectRead, Read } from "./comparisons.ts";
-import { type Candidate, hashOf } from "./corpus.ts";
+import { depthsOf, type DirectRead, type Read } from "./comparisons.ts";
+import type { Candidate } from "./corpus.ts";
 import { cutTo } from "./cuts.ts";
 import type { Evidence } from "./hints.ts";
 import { bytesOf, overwritten } from "./operands.ts";
@@ -18,13 +17,13 @@ import { requestOf, type Steps } from "./scripts.ts";
 import { linesOf } from "./shortages.ts";
 
 /** A step to try in the place of another, and what for. */
-type Variant = [aim: string, step: WorkloadStep];
+export type Variant = [aim: string, step: WorkloadStep];
 
 const MOST_FIELDS = 8;
 const LARGE_STRUCTURE = 1100;
 
 /** The first fields that some reads took in. A structure that was copied whole is taken as words. */
-function fieldsOf(reads: readonly Read[]): Read[] {
+export function fieldsOf(reads: readonly Read[]): Read[] {
   const fields = reads.flatMap(({ offset, size }) =>
     size === 1 || size === 2 ? [{ offset, size }] : Array.from(
       { length: Math.min(MOST_FIELDS, size >> 2) },
@@ -43,17 +42,6 @@ function edgeValues(step: WorkloadStep, part: Part, reads: readonly Read[]): Var
       part.with(overwritten(part.bytes, offset, bytesOf(value, size))),
     ])
   );
-}
-
-/** In a transparent ioctl, each word that is still 0 as a pointer into the caller's memory. */
-function pointers(step: WorkloadStep, part: Part, reads: readonly Read[]): Variant[] {
-  if (step.do !== "ioctl" || !step.transparent) return [];
-  return fieldsOf(reads)
-    .filter(({ offset, size }) => size === 4 && !part.bytes.slice(offset, offset + 4).some(Boolean))
-    .map(({ offset }) => [
-      `${requestOf(step)} ${hashOf(String(part.bytes))} @${offset} points`,
-      part.with(overwritten(part.bytes, offset, bytesOf(FIRST_ADDRESS, 4))),
-    ]);
 }
 
 /** For each line that reads the part: the part ended, and its first block ended, one byte too soon. */
@@ -89,7 +77,7 @@ function variantsOf(step: WorkloadStep, part: Part, reads: readonly DirectRead[]
     isData !== (part.isControl === true) && offset < part.bytes.length
   );
   if (own.length === 0) return lengthenings(step, part);
-  return [repeats, edgeValues, shortfalls, pointers].flatMap((vary) => vary(step, part, own));
+  return [repeats, edgeValues, shortfalls].flatMap((vary) => vary(step, part, own));
 }
 
 /**
@@ -101,10 +89,10 @@ export function extremesOf(
   { observations, serials }: Evidence,
   vocabulary: Vocabulary,
 ): Candidate[] {
-  const comparisons = Map.groupBy(observations.comparisons, ({ step }) => step);
+  const depths = depthsOf(observations);
   const reads = Map.groupBy(observations.reads, ({ during }) => during);
   return steps.flatMap((step, at) => {
-    const attempt = new Set(comparisons.get(at)?.map(({ test }) => test)).size;
+    const attempt = depths[at] ?? 0;
     // A transparent ioctl can fail half way, and so spoil what the same one has set up before it.
     const replaced = step.do === "ioctl" && step.transparent && observations.changesState ? 0 : 1;
     return partsOf(step, vocabulary, serials[at]).filter(({ isTrusted }) => !isTrusted)
@@ -113,7 +101,7 @@ export function extremesOf(
         steps: steps.toSpliced(at + 1 - replaced, replaced, variant),
         aim,
         attempt,
-        isMinimal: replaced === 1,
+        changed: replaced === 1 ? at : undefined,
         canWait: true,
         givesWay: true,
       }));

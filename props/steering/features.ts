@@ -15,7 +15,10 @@ import { KernelEvent } from "../../runtime/model/events.ts";
 import { routineTable } from "../../runtime/model/routine.ts";
 import { siteOf } from "../../runtime/model/site.ts";
 import { subjectModules } from "../check/subjects.ts";
+import type { WorkloadStep } from "../check/workload.ts";
 import type { Checker } from "../observe/checker.ts";
+import { hashOf } from "./corpus.ts";
+import { requestOf } from "./scripts.ts";
 
 /** Features from here on are not blocks. */
 export const FIRST_PATH_FEATURE = 1 << 30;
@@ -35,6 +38,11 @@ const DEEDS = [
  */
 export function echoed(feature: number): number {
   return ~feature;
+}
+
+/** The feature of a lookup that has found what a request asked for. No run has it unless it is aimed at. */
+export function matchFeature(test: number, step: WorkloadStep): number {
+  return FIRST_PATH_FEATURE | mix(test, hashOf(requestOf(step))) & FIRST_PATH_FEATURE - 1;
 }
 
 /** What an event says that the code did, apart from the addresses of one run. */

@@ -8,8 +8,9 @@ import type { CImage, CTest } from "../../runtime/c/wasm/image.ts";
 import { isFiller } from "../../runtime/memory/unset.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import { partsOf } from "./bounds.ts";
-import type { Comparison, Observations } from "./comparisons.ts";
+import { type Comparison, depthsOf, type Observations } from "./comparisons.ts";
 import type { Candidate, Corpus, Need } from "./corpus.ts";
+import { matchFeature } from "./features.ts";
 import { blocksBehind, calledByPointer, leadsInto } from "./flow_graph.ts";
 import { type Change, type Input, lengthSources, type Source, sourcesOf } from "./operands.ts";
 import type { Steps } from "./scripts.ts";
@@ -86,6 +87,8 @@ class Hinter {
   readonly #reached: ReadonlySet<number>;
   /** Added to the aims of a table's entries, so that they are tried again once the way to them is open. */
   readonly #round: string;
+  /** How many different tests each step met. */
+  readonly #depths: number[];
   readonly #aims = new Set<string>();
 
   constructor(
@@ -93,8 +96,9 @@ class Hinter {
     inputs: Input[],
     code: Code,
     corpus: Corpus,
-    reached: ReadonlySet<number>,
+    { features: reached, observations }: Evidence,
   ) {
+    this.#depths = depthsOf(observations);
     this.#steps = steps;
     this.#inputs = inputs;
     this.#code = code;
@@ -133,7 +137,7 @@ class Hinter {
           steps,
           aim,
           attempt: earlier + number,
-          isMinimal: true,
+          changed: index,
           canWait,
           ...more,
         });
@@ -182,6 +186,14 @@ class Hinter {
     for (const more of [1, 100]) this.suggest(`${id} +${more}`, changesTo(value + more, fields));
   }
 
+  /** A request may be refused until its lookup finds something, so that comes before the rest of a table. */
+  #tryFirstMatch(id: number, sources: Source[], wanted: number): void {
+    const target = matchFeature(id, this.#steps[sources[0].index]);
+    if (!this.#isUnreached(target)) return;
+    const changes = changesTo(wanted, sources).slice(0, 2);
+    this.suggest(`match ${target}`, changes, { target, match: [id, wanted] });
+  }
+
   /** `beyond` is a block that the test's own function has no way to, but that its outcome may decide. */
   #tryOperand(id: number, all: Source[], value: number, other: number, beyond?: number): void {
     const test = this.#code.tests[id];
@@ -205,6 +217,7 @@ class Hinter {
     for (const { value: wanted, target } of this.#wishes(test, value, other)) {
       const isSettled = test.cases === undefined && blocks[test.block].successors.length > 1;
       if (target === undefined && isSettled && !isSought) continue;
+      if (isSought && target === undefined) this.#tryFirstMatch(id, sources, wanted);
       // Aims are named by the bits that are tested, since the rest differ from script to script.
       const name = test.isConstant || test.cases || isSought
         ? wanted & (test.mask ?? -1)
@@ -230,6 +243,10 @@ class Hinter {
     const [first] = sources;
     const isIndex = first.kind !== "length" && !first.isTrusted && other > 1 &&
       other <= LARGEST_TABLE;
+    // An index at the bound may do its harm only once the rest of the request has been got right.
+    for (const edge of isIndex ? [other - 1, other] : []) {
+      this.suggest(`${id} at ${edge} ${this.#depths[first.index]}`, changesTo(edge, [first]));
+    }
     for (let index = 0; isIndex && index <= other; index++) {
       this.suggest(`${id}[${index}]${this.#round}`, changesTo(index, [first]), {
         canWait: other > SMALL_TABLE,
@@ -327,18 +344,18 @@ export interface Program {
 /** The hints of a script, from those of its comparisons that `matters` picks. */
 export function hintsOf(
   steps: Steps,
-  { observations, features, serials }: Evidence,
+  evidence: Evidence,
   { vocabulary, code, constants }: Program,
   corpus: Corpus,
   matters?: (test: CTest) => boolean,
 ): Hints {
-  const { comparisons, strings, reads } = observations;
+  const { observations: { comparisons, strings, reads }, serials } = evidence;
   const inputs = steps.map((step, index) => ({
     index,
     step,
     parts: partsOf(step, vocabulary, serials[index]),
   }));
-  const hinter = new Hinter(steps, inputs, code, corpus, features);
+  const hinter = new Hinter(steps, inputs, code, corpus, evidence);
   const pairs = new Map<number, Set<string>>();
   // The last steps are those that have got furthest.
   for (
@@ -357,9 +374,9 @@ export function hintsOf(
   for (const each of strings.slice(-MOST_PAIRS.equal)) {
     const next = comparisons[each.after];
     const target = next && hinter.targetOf(next);
-    for (const [aim, changes] of nameHints(inputs, each)) {
-      hinter.suggest(target === undefined ? aim : `name for ${target}`, changes, { target });
-    }
+    const names = nameHints(inputs, each);
+    if (target === undefined) names.forEach(([aim, changes]) => hinter.suggest(aim, changes));
+    else hinter.suggest(`name for ${target}`, names.flatMap(([, changes]) => changes), { target });
   }
   for (const [aim, changes] of matters ? [] : constantHints(inputs, reads, constants)) {
     hinter.suggest(aim, changes);

@@ -5,8 +5,9 @@
  */
 import type { CTest } from "../../runtime/c/wasm/image.ts";
 import { soloWorkload } from "../check/workload.ts";
+import { advancesOf } from "./advances.ts";
 import type { Visitor } from "./comparisons.ts";
-import { type Candidate, type Corpus, type Entry, type Fact, hashOf } from "./corpus.ts";
+import { type Candidate, type Corpus, type Entry, type Fact, hashOf, idOf } from "./corpus.ts";
 import { cutsOf } from "./cuts.ts";
 import { extremesOf } from "./extremes.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
@@ -14,7 +15,7 @@ import type { Mutator } from "./mutation.ts";
 import type { Steps } from "./scripts.ts";
 import { shortagesOf } from "./shortages.ts";
 import { stressesOf } from "./stresses.ts";
-import { unblockings } from "./unblocking.ts";
+import { rewritings, unblockings } from "./unblocking.ts";
 
 /** What is known so far. */
 export interface Knowledge {
@@ -39,15 +40,18 @@ export function* factsOfKept(
   { program, corpus, mutator }: Knowledge,
 ): Generator<Fact> {
   const { candidates, needs, values, commands } = hintsOf(steps, evidence, program, corpus);
-  const { changesState, retakesLock } = evidence.observations;
+  const { changesState, retakesLock, frees, comparisons } = evidence.observations;
   const entry = {
     steps,
     features,
     needs,
     writes: newWrites(evidence, corpus),
-    fields: [...evidence.observations.writes.keys()],
+    fields: [...evidence.observations.lastWrites],
     changesState,
     retakesLock,
+    removals: steps.filter((step, at) =>
+      frees.has(at) && ("message" in step || step.do === "ioctl")
+    ),
   };
   yield { entry };
   if (evidence.observations.defers) yield { racy: soloWorkload(steps) };
@@ -57,18 +61,53 @@ export function* factsOfKept(
   const mayGuess = program.vocabulary.own.guess !== false;
   if (mayGuess && values.length > 0) yield { values };
   if (mayGuess && commands.length > 0) yield { commands };
+  const seals = comparisons.filter(({ test, left, right, fresh }) =>
+    left === right && left !== 0 && fresh > 0 && isLookup(program.code.tests[test])
+  ).map(({ test }) => test);
+  const guesses = [...extremesOf(steps, evidence, program.vocabulary), ...candidates]
+    .map((each) => seals.length > 0 ? { ...each, seals: [...new Set(seals)] } : each);
   yield* [
     ...named(
       "stress",
       stressesOf(steps, evidence.answeredAfter - 1, program.vocabulary),
     ),
     ...unblockings(entry, corpus),
+    ...rewritings(entry, corpus),
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
     ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),
     ...named("pair", mutator.pairings(entry), { canWait: true }),
     ...shortagesOf(steps, evidence, corpus),
-    ...mayGuess ? [...extremesOf(steps, evidence, program.vocabulary), ...candidates] : [],
+    ...mayGuess ? advancesOf(entry, evidence, program.vocabulary, corpus) : [],
+    ...mayGuess ? guesses : [],
   ].map((candidate) => ({ candidate }));
+}
+
+/** The first of a candidate's seals that its run came to, and never found whole. */
+export function brokenSeal(
+  { seals }: Partial<Candidate>,
+  forEachComparison: (visit: Visitor) => void,
+): number | undefined {
+  if (seals === undefined) return undefined;
+  const isWhole = new Map<number, boolean>();
+  forEachComparison((test, left, right) => {
+    if (seals.includes(test)) isWhole.set(test, isWhole.get(test) || left === right);
+  });
+  return seals.find((test) => isWhole.get(test) === false);
+}
+
+/** The candidate again, with the field that a broken seal tests set to what the code worked out. */
+export function factsOfMending(
+  candidate: Candidate,
+  seal: number,
+  evidence: Evidence,
+  { program, corpus }: Knowledge,
+): Fact[] {
+  const matters = (test: CTest): boolean => test === program.code.tests[seal];
+  const seals = candidate.seals!.filter((each) => each !== seal);
+  return hintsOf(candidate.steps, evidence, program, corpus, matters).candidates.slice(0, 2)
+    .map(({ steps }, attempt) => ({
+      candidate: { ...candidate, steps, seals, aim: `mend ${idOf(candidate)}`, attempt },
+    }));
 }
 
 /**
@@ -108,5 +147,5 @@ export function factsOfNearMiss(
     (isJoin === true && (isLookup(test) || blocks[test.block].successors.includes(target!)));
   return hintsOf(steps, evidence, program, corpus, matters).candidates
     .filter((each) => isJoin || each.target !== undefined)
-    .map((each) => ({ candidate: { ...each, isMinimal: false, canWait: false } }));
+    .map((each) => ({ candidate: { ...each, changed: undefined, canWait: false } }));
 }

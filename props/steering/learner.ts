@@ -13,10 +13,17 @@ import type { Visitor } from "./comparisons.ts";
 import { type Candidate, type Corpus, type Fact, hashOf, idOf, SAVED } from "./corpus.ts";
 import type { Dice } from "./dice.ts";
 import { Encounters } from "./encounters.ts";
-import { echoed } from "./features.ts";
+import { echoed, FIRST_PATH_FEATURE } from "./features.ts";
 import type { Generator as WorkloadGenerator } from "./generation.ts";
 import type { Evidence, Program } from "./hints.ts";
-import { factsOfKept, factsOfNearMiss, type Knowledge, newApproaches } from "./keeping.ts";
+import {
+  brokenSeal,
+  factsOfKept,
+  factsOfMending,
+  factsOfNearMiss,
+  type Knowledge,
+  newApproaches,
+} from "./keeping.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
 import { flattened, loopsBack, type Steps, withoutLoop } from "./scripts.ts";
@@ -63,8 +70,8 @@ type Trials<T = void> = Generator<Trial, T, Result>;
 const [FIRST_BLIND, FIRST_SEED] = [12, 1];
 /** A run with more events than this is costly. Less data is then sent, but never less than this. */
 const [COSTLY_EVENTS, LEAST_VOLUME] = [15_000, 300];
-/** The most runs that are spent on making one script smaller. */
-const MOST_TRIMS = 20;
+/** The most runs that are spent on making one script smaller, besides one for each step. */
+const MOST_TRIMS = 12;
 /** How often a script is repeated, to use up what a close keeps. It fills a table of 64 or 256. */
 const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
 /** From this schedule on, each block starts by opening and closing one module or driver that often. */
@@ -153,7 +160,8 @@ export class Learner {
     for (let candidate; (candidate = this.#agenda.take(urgency));) {
       const { steps, aim, attempt, target, origin, match, fault, isJoin, givesWay } = candidate;
       const { attempts, runs } = this.#corpus;
-      const wanted = origin?.features ?? (target === undefined || match ? undefined : [target]);
+      const wanted = origin?.features ??
+        (target === undefined || (match && target < FIRST_PATH_FEATURE) ? undefined : [target]);
       const isWanted = (wanted === undefined || this.#unowned(wanted).length > 0) &&
         !(givesWay && attempts.get(aim)! > attempt + 1);
       const run = isWanted && !origin
@@ -166,9 +174,14 @@ export class Learner {
   }
 
   /** Drops the steps that a script does not need in order to reach some features. */
-  *#trim(steps: Steps, features: number[], evidence: Evidence): Trials<[Steps, Evidence]> {
-    const last = Math.min(this.#ran + MOST_TRIMS, this.#turn.runs);
-    const leaner = leanerScripts(steps, this.#knowledge.program.vocabulary);
+  *#trim(
+    steps: Steps,
+    features: number[],
+    evidence: Evidence,
+    changed?: number,
+  ): Trials<[Steps, Evidence]> {
+    const last = Math.min(this.#ran + MOST_TRIMS + steps.length, this.#turn.runs);
+    const leaner = leanerScripts(steps, this.#knowledge.program.vocabulary, changed);
     for (let next = leaner.next(); !next.done && this.#ran < last;) {
       const result = yield* this.#run({ script: next.value });
       const reached = new Set(result.features);
@@ -197,7 +210,7 @@ export class Learner {
 
   /** Runs a script, and keeps it if it reaches new code. */
   *#study(candidate: Partial<Candidate> & { steps: Steps }): Trials {
-    const { target, isMinimal, isJoin, origin, fault } = candidate;
+    const { target, changed, isJoin, origin, fault } = candidate;
     const result = yield* this.#run({ script: candidate.steps, fault });
     if (fault !== undefined) return;
     const features = result.isWhole ? this.#unowned(result.features) : [];
@@ -208,11 +221,17 @@ export class Learner {
     const { steps } = result.workload.processes[0];
     const approaches = newApproaches(steps, result.forEachComparison, this.#knowledge);
     if (approaches.size > 0) this.#learn({ approaches: [...approaches.keys()] });
+    const seal = brokenSeal(candidate, result.forEachComparison);
+    if (seal !== undefined) {
+      factsOfMending(candidate as Candidate, seal, result.evidence(), this.#knowledge)
+        .forEach((fact) => this.#learn(fact));
+    }
     let facts: Iterable<Fact> = [];
     if ((features.length > 0 && !isEcho) || this.#isDistinct(candidate, result)) {
       let kept: [Steps, Evidence] = [steps, result.evidence()];
-      if (!isMinimal && features.length > 0) kept = yield* this.#trim(steps, features, kept[1]);
-      const owned = loopsBack(kept[0]) ? features.map(echoed) : features;
+      if (features.length > 0) kept = yield* this.#trim(steps, features, kept[1], changed);
+      const owned = loopsBack(kept[0]) ? features.map(echoed) : [...features];
+      if (candidate.match && target! >= FIRST_PATH_FEATURE) owned.push(target!);
       facts = factsOfKept(kept[0], owned, kept[1], this.#knowledge);
     } else if (isJoin || approaches.size > 0) {
       const tests = new Set(approaches.values());

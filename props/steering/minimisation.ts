@@ -91,23 +91,32 @@ function withoutStream(steps: Steps, stream: number): Steps {
 /**
  * Offers ever leaner versions of a script, and is told of each whether it will do. It drops whole
  * streams, then the loopback, steps from the last to the first, repeats, and data. Last it offers more
- * room in short requests, where there may be fields to learn.
+ * room in short requests, where there may be fields to learn. Of a lean script with one step
+ * `changed`, it offers only to drop what follows that.
  */
 export function* leanerScripts(
   steps: Steps,
   vocabulary: Vocabulary,
+  changed?: number,
 ): Generator<Steps, void, boolean> {
   function* offer(leaner: Steps): Generator<Steps, boolean, boolean> {
     const willDo = yield leaner;
     if (willDo) steps = leaner;
     return willDo;
   }
+  if (changed !== undefined) {
+    if (changed + 1 < steps.length) yield* offer(steps.slice(0, changed + 1));
+    return;
+  }
   for (const stream of streamsOf(steps).sort().reverse()) {
     if (streamsOf(steps).length > 1) yield* offer(withoutStream(steps, stream));
   }
   if (loopsBack(steps)) yield* offer(steps.map(withoutLoop));
   while (steps.length > 6 && (yield* offer(steps.slice(0, steps.length >> 1))));
-  for (let at = steps.length - 1; at > 0; at--) yield* offer(steps.toSpliced(at, 1));
+  for (const size of steps.length > 8 ? [3, 1] : [1]) {
+    for (let at = steps.length - size; at > 0; at -= size) yield* offer(steps.toSpliced(at, size));
+  }
+  if (steps.length > 1 && steps[0].do !== "open") yield* offer(steps.slice(1));
   const once = steps.map((step) =>
     "count" in step && step.count > 1 ? { ...step, count: 1 } : step
   );

@@ -20,7 +20,7 @@ import { opening, SESSIONS, TRAFFIC, write } from "./seeds.ts";
 import { FLOODS } from "./shapes.ts";
 import { FLOOD_COUNT, flooded, overtaken, withDevices } from "./stresses.ts";
 import { type Materials, tweak } from "./tweaks.ts";
-import { joinings } from "./unblocking.ts";
+import { joinings, writersOf } from "./unblocking.ts";
 
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
 
@@ -185,10 +185,9 @@ export class Mutator {
     );
     if (open.length === 0) return undefined;
     const { steps, need } = dice.weighted(...open);
-    // The first to write a field may leave the wrong value in it.
-    const writer = dice.of(entries.filter(({ fields }) => fields.includes(need.field)));
+    const writer = dice.of(writersOf(need.field, entries));
     if (writer === undefined) return undefined;
-    return dice.of(joinings(dice.oneIn(3) ? this.#tweak(writer.steps) : writer.steps, steps, need));
+    return dice.of(joinings(dice.oneIn(3) ? this.#tweak(writer) : writer, steps, need));
   }
 
   /** Some steps with one change of any kind. */

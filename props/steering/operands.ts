@@ -7,7 +7,7 @@
 import { TRANSPARENT } from "../../runtime/model/constants.ts";
 import { IocBlk } from "../../runtime/model/structs.ts";
 import type { Device, WorkloadStep } from "../check/workload.ts";
-import { isHeadCommand, LONGEST_PART, type Part, resized } from "./bounds.ts";
+import { LONGEST_PART, mayBeCommand, type Part, resized } from "./bounds.ts";
 import type { Comparison, Read } from "./comparisons.ts";
 
 /** A step, with its index and the parts that may be changed. */
@@ -117,7 +117,7 @@ function commandSources({ index, step }: Input, value: number): Source[] {
     kind: "command",
     with(wanted: number): WorkloadStep | undefined {
       const changed = command + (wanted - value << (shift ?? 0)) | 0;
-      return isHeadCommand(changed) ? undefined : { ...step, command: changed, known: true };
+      return mayBeCommand(changed) ? { ...step, command: changed, known: true } : undefined;
     },
   }];
 }

@@ -9,7 +9,7 @@ import type { Coverage } from "../check/coverage.ts";
 import { soloWorkload, type Workload } from "../check/workload.ts";
 import { BLOCK } from "../planning/sampler.ts";
 import { type Fact, SAVED } from "./corpus.ts";
-import { flattened } from "./scripts.ts";
+import { flattened, MOST_STEPS } from "./scripts.ts";
 
 /** What a machine is told before it runs part of a block. */
 export interface Briefing {
@@ -73,7 +73,7 @@ export class Rounds {
     this.#origin = from - from % BLOCK;
     this.#constants = constants;
     this.#saved = saved.map((workload, attempt) => ({
-      candidate: { steps: flattened(workload), aim: SAVED, attempt, isMinimal: true },
+      candidate: { steps: flattened(workload), aim: SAVED, attempt, changed: MOST_STEPS },
     }));
   }
 

@@ -77,7 +77,13 @@ export class Steering {
     vocabulary.subjects.flatMap((subject) => seedsFor(subject, vocabulary, constants))
       .forEach((steps, attempt) =>
         corpus.take({
-          candidate: { steps, aim: "seed", attempt, isJoin: true, isMinimal: steps.length <= 2 },
+          candidate: {
+            steps,
+            aim: "seed",
+            attempt,
+            isJoin: true,
+            changed: steps.length <= 2 ? 1 : undefined,
+          },
         })
       );
   }
@@ -100,7 +106,11 @@ export class Steering {
     const ioctls = [...this.#program.vocabulary.own.ioctls ?? [], ...kept].map(({ command }) =>
       command | 0
     );
-    return { facts, blocks, coverage: { ...this.#tally.take(), ioctls: [...new Set(ioctls)] } };
+    const coverage = { ...this.#tally.take(), ioctls: [...new Set(ioctls)] };
+    // A callback may be run with no frame of its own, as a constructor is, or at boot.
+    const entered = new Set(blocks.map((block) => this.#code.blocks[block].function));
+    for (const each of coverage.routines) each.runs ||= entered.has(each.name) ? 1 : 0;
+    return { facts, blocks, coverage };
   }
 
   #inputOf(workload: Workload): string {

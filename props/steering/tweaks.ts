@@ -17,7 +17,7 @@ import {
   PROVIDERS,
   type WorkloadStep,
 } from "../check/workload.ts";
-import { isHeadCommand, LONGEST_PART, type Part, partsOf, resized } from "./bounds.ts";
+import { LONGEST_PART, mayBeCommand, type Part, partsOf, resized } from "./bounds.ts";
 import type { Corpus } from "./corpus.ts";
 import { cutTo } from "./cuts.ts";
 import type { Dice } from "./dice.ts";
@@ -133,7 +133,7 @@ function tweakIoctl(materials: Materials, step: IoctlStep): Partial<IoctlStep> {
     [3, { borrow: borrowing(materials, step.data?.length ?? 0) }],
     [1, { interrupted: true }],
     [1, { twin: true }],
-    [isHeadCommand(command) ? 0 : 3, { command, known: true }],
+    [mayBeCommand(command) ? 3 : 0, { command, known: true }],
   );
 }
 

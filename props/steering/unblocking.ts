@@ -10,6 +10,8 @@ import { streamsOf } from "../check/workload.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
 const FEWEST_TRIES = 3;
+const LARGE_STRETCH = 3;
+const [REWRITES_AT_ONCE, MOST_REWRITES] = [12, 36];
 
 /** The ways to put a writer before the step that needs it: on that step's stream, and on others. */
 export function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
@@ -28,6 +30,37 @@ export function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[]
 /** Whether an entry is the first to write a field at some line. */
 function writes({ writes }: Entry, field: string): boolean {
   return writes.some(([each]) => each === field);
+}
+
+/**
+ * The first to write a field may leave the wrong value in it. So these are the scripts that end by
+ * writing it, one for each different step that does.
+ */
+export function writersOf(field: string, entries: readonly Entry[]): Steps[] {
+  const scripts = entries.flatMap(({ steps, fields }) =>
+    fields.filter(([each]) => each === field).map(([, step]) => steps.slice(0, step + 1))
+  ).sort((a, b) => a.length - b.length);
+  const byStep = Map.groupBy(scripts, (steps) => JSON.stringify({ ...steps.at(-1), stream: 0 }));
+  return [...byStep.values()].map(([shortest]) => shortest);
+}
+
+/** For each need of a newly kept entry that has a large stretch behind it, the other ways to write the field. */
+export function rewritings({ steps, needs }: Entry, { entries, attempts }: Corpus): Candidate[] {
+  return needs.filter(({ size }) => size >= LARGE_STRETCH).flatMap((need) => {
+    const { target, field } = need;
+    const aim = `rewrite ${target} ${field}`;
+    const earlier = attempts.get(aim) ?? 0;
+    return writersOf(field, entries).flatMap((writer) => joinings(writer, steps, need))
+      .slice(0, Math.max(0, Math.min(REWRITES_AT_ONCE, MOST_REWRITES - earlier)))
+      .map((steps, number) => ({
+        steps,
+        aim,
+        attempt: earlier + number,
+        target,
+        isJoin: true,
+        canWait: true,
+      }));
+  });
 }
 
 /** The joinings of a newly kept entry with the others: as the one that is blocked, and as the writer. */
