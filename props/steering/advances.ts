@@ -8,13 +8,14 @@ import { FIRST_ADDRESS } from "../../runtime/head/user_memory.ts";
 import { TEXT } from "../check/messages.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import type { WorkloadStep } from "../check/workload.ts";
-import { type Part, partsOf } from "./bounds.ts";
+import { type Part, partsOf, resized } from "./bounds.ts";
 import type { Read } from "./comparisons.ts";
 import { type Candidate, type Corpus, type Entry, hashOf } from "./corpus.ts";
 import { fieldsOf, type Variant } from "./extremes.ts";
 import type { Evidence } from "./hints.ts";
 import { bytesOf, overwritten } from "./operands.ts";
 import { leftOpen, nextStream, renumbered, requestOf, type Steps } from "./scripts.ts";
+import { ARGUMENT } from "./seeds.ts";
 
 /** A script, and what it is for. */
 type Advance = [aim: string, steps: Steps];
@@ -33,6 +34,14 @@ function elsewhere(steps: Steps, { needs }: Entry): Advance[] {
   const minor = open.minor === undefined ? undefined : open.minor + 1;
   const moved = renumbered([{ ...open, minor }, last], () => nextStream(before));
   return [[`elsewhere ${need.target} ${requestOf(last)}`, [...before, ...moved]]];
+}
+
+/** A command may be served in only one of the two forms, by a test that another command has got past. */
+function otherForm(step: WorkloadStep): Variant[] {
+  if (step.do !== "ioctl" || !step.known) return [];
+  const transparent = step.transparent ? undefined : true;
+  const data = resized(step.data ?? [], Math.max(step.data?.length ?? 0, ARGUMENT.length));
+  return [[`${requestOf(step)} ${transparent}`, { ...step, transparent, data }]];
 }
 
 /** If a request's first word is read as data, a field of 0 that was read just before may be an offset. */
@@ -87,7 +96,7 @@ export function advancesOf(
     });
   return [
     ...elsewhere(steps, entry),
-    ...changes.map(([aim, step]): Advance => [aim, steps.with(at, step)]),
+    ...[...otherForm(last), ...changes].map(([aim, step]): Advance => [aim, steps.with(at, step)]),
   ].map(([aim, steps]) => ({ steps, aim, attempt: attempts.get(aim) ?? 0, isJoin: true }))
     .filter(({ attempt }) => attempt < MOST_TRIES);
 }

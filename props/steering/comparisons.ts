@@ -41,7 +41,7 @@ const LONGEST_STRING = 64;
 const RECENT_READS = 10;
 const RECENT_FIELDS = 3;
 const LONGEST_COPY = 128;
-/** A larger variable is a table, whose fields are known by their names. */
+/** An array or a larger variable is a table, whose fields are known by their names. */
 const SMALL_VARIABLE = 64;
 const MOST_RECORDS = 1 << 17;
 const RECORD_WORDS = 5;
@@ -153,7 +153,9 @@ function fieldName(block: Block, address: number, site: number): string {
   const isNamed = ({ address: start, size }: CompiledGlobal): boolean =>
     size <= SMALL_VARIABLE && address >= start && address < start + size;
   const variable = block.kind === BlockKind.Static ? compiledData.globals.find(isNamed) : undefined;
-  if (variable) return `${variable.name}+${address - variable.address}`;
+  if (variable && variable.type.kind !== "array") {
+    return `${variable.name}+${address - variable.address}`;
+  }
   // TypeScript has no sites unless the run is traced.
   return siteOf(site)?.name ?? `${block.size}+${address - contentsOf(block)}`;
 }

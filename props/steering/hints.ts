@@ -53,6 +53,8 @@ const LARGE_STRETCH = 24;
 const WORTH_A_GUESS = 3;
 /** A test of a helper's result is decided by one of the last few tests that the helper made. */
 const LAST_TESTS = 4;
+/** An index may be used this many tests after that of its range. */
+const RECENT_TESTS = 16;
 const COMPLAINS = /assfail|panic|assert|cmn_err/i;
 
 /** Whether a test may be part of a search through a table or a list. */
@@ -297,6 +299,21 @@ class Hinter {
     }
   }
 
+  /** An index that passed a test of its range may have to name what an earlier step has set up. */
+  #tryAgreement(comparison: Comparison, target: number): void {
+    const { test: id, left, right, step } = comparison;
+    const { kind, isConstant } = this.#code.tests[id];
+    if (kind !== "order" || !isConstant || right < 2 || right > LARGEST_TABLE) return;
+    const used = this.#inputs.slice(0, step).flatMap(({ parts }) => parts)
+      .flatMap(({ bytes }) => bytes.filter((byte) => byte > 0 && byte <= right && byte !== left));
+    const sources = used.length === 0 ? [] : sourcesOf(this.#inputs, comparison, left, true)
+      .filter(({ kind, index, isTrusted }) => kind === "value" && index === step && !isTrusted);
+    const changes = [...new Set(used.reverse())].flatMap((value) =>
+      changesTo(value, sources.slice(0, 1))
+    );
+    this.suggest(`${id} agrees for ${target}`, changes.slice(0, 3), { target, isJoin: true });
+  }
+
   /** A block that a comparison leads to, and that has not been reached. */
   targetOf({ test }: Comparison): number | undefined {
     const { successors } = this.#code.blocks[this.#code.tests[test].block];
@@ -314,8 +331,13 @@ class Hinter {
     else if (!(isSettled && test.kind === "equal" && test.isConstant)) {
       this.#tryOperands(comparison);
     }
+    for (const earlier of before) {
+      if (target !== undefined && earlier.step === comparison.step) {
+        this.#tryAgreement(earlier, target);
+      }
+    }
     // A helper's own blocks may all have been reached from another of its callers.
-    for (const earlier of target === undefined ? [] : before) {
+    for (const earlier of target === undefined ? [] : before.slice(0, LAST_TESTS)) {
       if (!leadsInto(this.#code, test.block, blocks[tests[earlier.test].block].function)) break;
       if (earlier.step === comparison.step) this.#tryOperands(earlier, target);
     }
@@ -369,7 +391,10 @@ export function hintsOf(
     const { size } = met;
     if (size >= (isConstant ? MOST_PAIRS.order : MOST_PAIRS[kind])) continue;
     if (met.add(`${left} ${right}`).size === size) continue;
-    hinter.compare(comparisons[at], comparisons.slice(Math.max(0, at - LAST_TESTS), at).reverse());
+    hinter.compare(
+      comparisons[at],
+      comparisons.slice(Math.max(0, at - RECENT_TESTS), at).reverse(),
+    );
   }
   for (const each of strings.slice(-MOST_PAIRS.equal)) {
     const next = comparisons[each.after];

@@ -76,6 +76,7 @@ export function* factsOfKept(
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
     ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),
     ...named("pair", mutator.pairings(entry), { canWait: true }),
+    ...named("interrupt", mutator.interruptions(steps), { canWait: true }),
     ...shortagesOf(steps, evidence, corpus),
     ...mayGuess ? advancesOf(entry, evidence, program.vocabulary, corpus) : [],
     ...mayGuess ? guesses : [],

@@ -14,6 +14,7 @@ import {
   leftOpen,
   MOST_STEPS,
   renumbered,
+  requestOf,
   type Steps,
 } from "./scripts.ts";
 import { opening, SESSIONS, TRAFFIC, write } from "./seeds.ts";
@@ -23,6 +24,7 @@ import { type Materials, tweak } from "./tweaks.ts";
 import { joinings, writersOf } from "./unblocking.ts";
 
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
+const MOST_INTERRUPTIONS = 5;
 
 function isRequest(step: WorkloadStep | undefined): step is WorkloadStep {
   return step?.do === "ioctl" || (step?.do === "write" && step.message.control !== undefined);
@@ -244,6 +246,24 @@ export class Mutator {
       ...writers.map((writer) => after(writer.steps, last!)),
       ...requests.map((request) => this.#provided(after(steps, request))),
     ];
+  }
+
+  /** If a script floods a stream: each request or close while that is blocked, after which all must drain. */
+  interruptions(steps: Steps): Steps[] {
+    const { dice, corpus: { ioctls, messages } } = this.#materials;
+    const flood = steps.findLastIndex((step) => "message" in step && step.count >= FLOOD_COUNTS[0]);
+    const blocked = steps.slice(0, flood + 1);
+    const streams = flood < 0 ? [] : streamsOf(blocked);
+    // The last of each kind has got furthest.
+    const requests = new Map(
+      [...ioctls, ...messages].filter(isRequest).map((each) => [requestOf(each), each]),
+    );
+    const closes: Steps = streams.length > 1 ? [{ do: "close" }] : [];
+    const drains = streams.map((stream): WorkloadStep => ({ do: "drain", stream }));
+    return streams.slice(-2).flatMap((stream) =>
+      [...closes, ...dice.some([...requests.values()], MOST_INTERRUPTIONS)]
+        .map((step) => [...blocked, ...continuing(stream, [step]), ...drains])
+    );
   }
 
   /** A script for one process, which may reach new code. */

@@ -27,7 +27,7 @@ import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "./shape
 const TEXT: Shape = { type: c.M_DATA, data: 61 };
 const LARGE: Shape = { type: c.M_DATA, data: 1531 };
 const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 92), data: 59 };
-const ARGUMENT = wordBytes([], 148);
+export const ARGUMENT: number[] = wordBytes([], 148);
 /** A transport's address is most often a sockaddr_in, or one word. */
 const ADDRESS_LENGTHS = [16, 4];
 
