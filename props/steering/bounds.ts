@@ -70,7 +70,7 @@ export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number 
   const { message } = step;
   const parts: Part[] = [];
   const isOpen = step.do === "write" ? isTraffic(message.type) : message.type === M_DATA;
-  const isTrusted = step.do === "write" && message.type === M_CTL;
+  const isTrusted = message.type === M_CTL;
   if (!isOpen && !isTrusted) return [];
   if (message.control !== undefined) {
     const withControl = (bytes: number[]): WorkloadStep => {

@@ -97,10 +97,8 @@ export type Visitor = (test: number, left: number, right: number, step: number) 
 export interface Observations {
   comparisons: Comparison[];
   strings: StringComparison[];
-  /** The fields that outlast their stream or were written after its open, each with the lines that did so. */
-  writes: Map<string, Set<number>>;
-  /** The last step to write each of those. */
-  lastWrites: Map<string, number>;
+  /** The fields that outlast their stream or were written after its open, with each line that did so and its last step. */
+  writes: Map<string, Map<number, number>>;
   /** A field was written outside open and close. */
   changesState: boolean;
   /** A timer was armed, or a task handed to a thread. */
@@ -166,7 +164,6 @@ class Study {
     comparisons: [],
     strings: [],
     writes: new Map(),
-    lastWrites: new Map(),
     changesState: false,
     defers: false,
     retakesLock: false,
@@ -336,12 +333,12 @@ export class ComparisonLog implements Checker {
         const { writes } = study.seen;
         if (!plumbing.at(-1)) study.seen.changesState = true;
         else if (blockAt(a)!.kind !== BlockKind.Static) continue;
-        writes.set(field, (writes.get(field) ?? new Set()).add(d));
-        study.seen.lastWrites.set(field, study.step);
+        writes.set(field, (writes.get(field) ?? new Map()).set(d, study.step));
       }
     }
     for (const [field, sites] of study.seen.writes) {
-      study.seen.writes.set(field, new Set(sites.values().map((site) => siteOf(site)?.line ?? 0)));
+      const lines = [...sites].map(([site, step]) => [siteOf(site)?.line ?? 0, step] as const);
+      study.seen.writes.set(field, new Map(lines));
     }
     return study.seen;
   }

@@ -20,16 +20,23 @@ export interface Need {
   step: number;
 }
 
+/** A line at which a script writes a field of the module's state. */
+export interface Write {
+  field: string;
+  line: number;
+  /** The index of the last step to do so. Those after it may undo the write. */
+  step: number;
+  /** No earlier entry writes the field at this line. */
+  isFirst: boolean;
+}
+
 /** A script that is kept, because it was the first to reach some code under the sequential schedule. */
 export interface Entry {
   steps: Steps;
   /** The features that it was the first to reach. */
   features: number[];
   needs: Need[];
-  /** The fields that it was the first to write at some line, each with that line. */
-  writes: [field: string, line: number][];
-  /** All the fields that it writes, each with the last step to do so. */
-  fields: [field: string, step: number][];
+  writes: Write[];
   /** It writes some field outside open and close. */
   changesState: boolean;
   /** It drops a lock and takes it again, which leaves a window. */

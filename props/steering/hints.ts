@@ -12,7 +12,14 @@ import { type Comparison, depthsOf, type Observations } from "./comparisons.ts";
 import type { Candidate, Corpus, Need } from "./corpus.ts";
 import { matchFeature } from "./features.ts";
 import { blocksBehind, calledByPointer, leadsInto } from "./flow_graph.ts";
-import { type Change, type Input, lengthSources, type Source, sourcesOf } from "./operands.ts";
+import {
+  type Change,
+  type Input,
+  lengthSources,
+  type Source,
+  sourcesOf,
+  termsOf,
+} from "./operands.ts";
 import type { Steps } from "./scripts.ts";
 import { constantHints, nameHints } from "./text_hints.ts";
 
@@ -299,6 +306,20 @@ class Hinter {
     }
   }
 
+  /** A bound on a number that is in no field may be met by changing one that it was worked out from. */
+  #tryTerms(comparison: Comparison, target: number): void {
+    const { test: id, left, right, step, fresh, field } = comparison;
+    const test = this.#code.tests[id];
+    if (test.kind !== "order" || test.isPointer || fresh > 0 || field !== undefined) return;
+    const changes = [[left, right], [right, left]].slice(0, test.isConstant ? 1 : 2)
+      .flatMap(([value, other]) =>
+        flips(test, value, other).slice(0, value === other ? 2 : 1).reverse().flatMap((wanted) =>
+          changesTo(wanted, termsOf(this.#inputs[step], comparison, value))
+        )
+      );
+    this.suggest(`${id} terms`, changes.slice(0, 4), { target });
+  }
+
   /** An index that passed a test of its range may have to name what an earlier step has set up. */
   #tryAgreement(comparison: Comparison, target: number): void {
     const { test: id, left, right, step } = comparison;
@@ -331,6 +352,7 @@ class Hinter {
     else if (!(isSettled && test.kind === "equal" && test.isConstant)) {
       this.#tryOperands(comparison);
     }
+    if (target !== undefined) this.#tryTerms(comparison, target);
     for (const earlier of before) {
       if (target !== undefined && earlier.step === comparison.step) {
         this.#tryAgreement(earlier, target);

@@ -7,7 +7,7 @@ import type { CTest } from "../../runtime/c/wasm/image.ts";
 import { soloWorkload } from "../check/workload.ts";
 import { advancesOf } from "./advances.ts";
 import type { Visitor } from "./comparisons.ts";
-import { type Candidate, type Corpus, type Entry, type Fact, hashOf, idOf } from "./corpus.ts";
+import { type Candidate, type Corpus, type Fact, hashOf, idOf, type Write } from "./corpus.ts";
 import { cutsOf } from "./cuts.ts";
 import { extremesOf } from "./extremes.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
@@ -24,12 +24,17 @@ export interface Knowledge {
   readonly mutator: Mutator;
 }
 
-/** The fields that a run has written at a line where no entry does. */
-function newWrites({ observations }: Evidence, { entries }: Corpus): Entry["writes"] {
-  const known = new Set(entries.flatMap(({ writes }) => writes.map(String)));
-  return [...observations.writes]
-    .flatMap(([field, lines]) => [...lines].map((line): [string, number] => [field, line]))
-    .filter((write) => !known.has(String(write)));
+function writesOf({ observations }: Evidence, { entries }: Corpus): Write[] {
+  const firsts = entries.flatMap(({ writes }) => writes.filter(({ isFirst }) => isFirst));
+  const known = new Set(firsts.map(({ field, line }) => `${field} ${line}`));
+  return [...observations.writes].flatMap(([field, lines]) =>
+    [...lines].map(([line, step]) => ({
+      field,
+      line,
+      step,
+      isFirst: !known.has(`${field} ${line}`),
+    }))
+  );
 }
 
 /** The facts of a script that is kept. The corpus must take each before the next is asked for. */
@@ -45,8 +50,7 @@ export function* factsOfKept(
     steps,
     features,
     needs,
-    writes: newWrites(evidence, corpus),
-    fields: [...evidence.observations.lastWrites],
+    writes: writesOf(evidence, corpus),
     changesState,
     retakesLock,
     removals: steps.filter((step, at) =>
@@ -76,6 +80,7 @@ export function* factsOfKept(
     ...named("transplant", mutator.transplants(steps), { isJoin: true }),
     ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),
     ...named("pair", mutator.pairings(entry), { canWait: true }),
+    ...named("succeed", mutator.successions(entry), { canWait: true }),
     ...named("interrupt", mutator.interruptions(steps), { canWait: true }),
     ...shortagesOf(steps, evidence, corpus),
     ...mayGuess ? advancesOf(entry, evidence, program.vocabulary, corpus) : [],

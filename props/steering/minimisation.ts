@@ -120,7 +120,9 @@ export function* leanerScripts(
   const once = steps.map((step) =>
     "count" in step && step.count > 1 ? { ...step, count: 1 } : step
   );
-  if (once.some((step, at) => step !== steps[at])) yield* offer(once);
+  // A second copy may meet the state that the first has left, and can be varied only as a step of its own.
+  const twice = once.flatMap((step, at) => step === steps[at] ? [step] : [step, step]);
+  if (twice.length > once.length && !(yield* offer(once))) yield* offer(twice);
   if (volumeOf(soloWorkload(steps)) > SMALL_VOLUME) {
     yield* offer(thinned(soloWorkload(steps), SMALL_VOLUME / 2).processes[0].steps);
   }

@@ -25,9 +25,20 @@ import { joinings, writersOf } from "./unblocking.ts";
 
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];
 const MOST_INTERRUPTIONS = 5;
+const MOST_SUCCESSIONS = 8;
 
 function isRequest(step: WorkloadStep | undefined): step is WorkloadStep {
   return step?.do === "ioctl" || (step?.do === "write" && step.message.control !== undefined);
+}
+
+/** An entry as far as each message or ioctl that is the first to write some field at some line. */
+function movesOf({ steps, writes, changesState }: Entry): Steps[] {
+  const ends = new Set(
+    writes.filter(({ isFirst }) => isFirst && changesState).map(({ step }) => step),
+  );
+  return steps.flatMap((step, at) =>
+    ends.has(at) && ("message" in step || step.do === "ioctl") ? [steps.slice(0, at + 1)] : []
+  );
 }
 
 /** A script in which messages that come up one after the other come in one interrupt. */
@@ -246,6 +257,25 @@ export class Mutator {
       ...writers.map((writer) => after(writer.steps, last!)),
       ...requests.map((request) => this.#provided(after(steps, request))),
     ];
+  }
+
+  /**
+   * Each change of state that a newly kept script is the first to make, before and after those that
+   * others are. One may undo or reuse what the other left, and reach no new code in doing so.
+   */
+  successions(entry: Entry): Steps[] {
+    const { dice, corpus: { entries } } = this.#materials;
+    const others = entries.filter((each) => each !== entry).flatMap(movesOf);
+    const then = (
+      first: Steps,
+      second: Steps,
+    ): Steps => [...first, ...continuing(lastStream(first), second.slice(-1))];
+    return movesOf(entry).slice(-2).flatMap((own) => [
+      then(own, own),
+      ...dice.some(others, MOST_SUCCESSIONS).flatMap((
+        other,
+      ) => [then(own, other), then(other, own)]),
+    ]).filter((steps) => steps.length <= MOST_STEPS);
   }
 
   /** If a script floods a stream: each request or close while that is blocked, after which all must drain. */

@@ -33,6 +33,7 @@ export interface Source {
 const LARGEST_BASE = 1 << 24;
 /** How far into a structure that was copied out of a message its fields are looked for. */
 const COPIED_BYTES = 32;
+const MOST_TERMS = 3;
 const LAST_MINOR = 0xffff;
 const RVAL_OFFSET = IocBlk.offsetOf("ioc_rval");
 
@@ -172,6 +173,30 @@ function assembled(reads: readonly Read[]): Read[] {
   const [offset, size] = [Math.min(...offsets), offsets.length];
   const isField = (size === 2 || size === 4) && Math.max(...offsets) === offset + size - 1;
   return [...isField ? [{ offset, size }] : [], ...reads];
+}
+
+/** The numbers that an operand may have been worked out from, such as a length less a header's size. */
+export function termsOf(input: Input, { reads }: Comparison, value: number): Source[] {
+  const fields = new Map(reads.filter(({ size }) => size <= 4).map((read) => [read.offset, read]));
+  const terms = [...fields.values()].flatMap(({ offset, size }) =>
+    input.parts.filter(({ bytes }) => offset + size <= bytes.length).flatMap((part) => {
+      const own = part.bytes.slice(offset, offset + size).reduceRight((sum, byte) =>
+        sum << 8 | byte
+      );
+      // A field that is too small to hold the operand is not what it was taken from.
+      return own < value || own > LONGEST_PART
+        ? []
+        : sourcesAt(input.index, part, offset, [size], own).slice(0, 1)
+          .map((source): Source => ({
+            ...source,
+            with: (wanted) => source.with(own + wanted - value),
+          }));
+    })
+  );
+  const lengths = lengthSources(input, (length) => length > value ? value - length : undefined);
+  return [...terms.filter((_, at) => at < MOST_TERMS), ...lengths].filter(({ isTrusted }) =>
+    !isTrusted
+  );
 }
 
 /** Where an operand of a comparison may have come from, the likeliest first. */

@@ -9,7 +9,7 @@ import { apartFrom, continuing, leftOpen, MOST_STEPS, type Steps } from "./scrip
 import { streamsOf } from "../check/workload.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
-const FEWEST_TRIES = 3;
+const FEWEST_TRIES = 5;
 const LARGE_STRETCH = 3;
 const [REWRITES_AT_ONCE, MOST_REWRITES] = [12, 36];
 
@@ -27,9 +27,10 @@ export function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[]
   ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
 }
 
-/** Whether an entry is the first to write a field at some line. */
-function writes({ writes }: Entry, field: string): boolean {
-  return writes.some(([each]) => each === field);
+/** An entry as far as each step that writes a field; or only those that are the first to at their line. */
+function prefixesOf({ steps, writes }: Entry, field: string, firstsOnly: boolean): Steps[] {
+  const ends = writes.filter((each) => each.field === field && (each.isFirst || !firstsOnly));
+  return [...new Set(ends.map(({ step }) => step))].map((step) => steps.slice(0, step + 1));
 }
 
 /**
@@ -37,9 +38,9 @@ function writes({ writes }: Entry, field: string): boolean {
  * writing it, one for each different step that does.
  */
 export function writersOf(field: string, entries: readonly Entry[]): Steps[] {
-  const scripts = entries.flatMap(({ steps, fields }) =>
-    fields.filter(([each]) => each === field).map(([, step]) => steps.slice(0, step + 1))
-  ).sort((a, b) => a.length - b.length);
+  const scripts = entries.flatMap((each) => prefixesOf(each, field, false)).sort((a, b) =>
+    a.length - b.length
+  );
   const byStep = Map.groupBy(scripts, (steps) => JSON.stringify({ ...steps.at(-1), stream: 0 }));
   return [...byStep.values()].map(([shortest]) => shortest);
 }
@@ -78,10 +79,9 @@ export function unblockings(entry: Entry, { entries, owned, attempts }: Corpus):
       const aim = `unblock ${target} ${field}`;
       const earlier = attempts.get(aim) ?? 0;
       const isNew = each === entry && earlier === 0;
-      return (isNew ? others : each === entry ? [] : [entry]).filter((writer) =>
-        writes(writer, field)
-      )
-        .flatMap((writer) => joinings(writer.steps, each.steps, need))
+      return (isNew ? others : each === entry ? [] : [entry])
+        .flatMap((writer) => prefixesOf(writer, field, true))
+        .flatMap((writer) => joinings(writer, each.steps, need))
         .slice(0, Math.max(0, FEWEST_TRIES + size - earlier))
         .map((steps, number) => ({
           steps,
