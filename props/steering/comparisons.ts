@@ -181,7 +181,7 @@ class Study {
   readonly #copies = new Map<number, Read[]>();
 
   read(address: number, size: number, site: number, field: string | undefined): void {
-    const offset = offsetInMessage(address);
+    const offset = field === undefined ? offsetInMessage(address) : undefined;
     this.#isOfHeader = offset !== undefined && offset < 0 && size === 1;
     this.#field = field ?? this.#field;
     if (field !== undefined && field !== this.#fields[0]) {
@@ -246,13 +246,15 @@ class Study {
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
     ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write, KernelEvent.Arm],
-    ...[KernelEvent.LockAcquire, KernelEvent.LockRelease, KernelEvent.Free],
+    ...[KernelEvent.LockAcquire, KernelEvent.LockRelease, KernelEvent.Allocate, KernelEvent.Free],
     ...[Probe.Numbers, Probe.Bytes, Probe.Words],
   ];
   isOn: boolean = false;
   readonly #records = new Int32Array(MOST_RECORDS * RECORD_WORDS);
   #length = 0;
   readonly #names = new Map<number, string | undefined>();
+  /** The data blocks that open has allocated, in which old modules keep their state. */
+  readonly #states = new Set<number>();
 
   begin(): void {
     this.#length = 0;
@@ -281,7 +283,10 @@ export class ComparisonLog implements Checker {
   /** The field of the module's own that an access touches, if it touches one. */
   #fieldAt(address: number, site: number): string | undefined {
     const block = blockAt(address);
-    if (block?.kind !== BlockKind.Static && block?.kind !== BlockKind.Memory) return undefined;
+    if (block === null) return undefined;
+    const isState = block.kind === BlockKind.Static || block.kind === BlockKind.Memory ||
+      (this.#states.has(contentsOf(block)) && offsetInMessage(address)! >= 0);
+    if (!isState) return undefined;
     const key = site * 2 ** 32 + address;
     if (!this.#names.has(key)) this.#names.set(key, fieldName(block, address, site));
     return this.#names.get(key);
@@ -304,6 +309,7 @@ export class ComparisonLog implements Checker {
   study(): Observations {
     const [study, records] = [new Study(), this.#records];
     this.#names.clear();
+    this.#states.clear();
     /** For each routine that is under way, whether it is an open or a close. */
     const plumbing: boolean[] = [];
     /** The lock that the running routine has dropped last. */
@@ -320,6 +326,8 @@ export class ComparisonLog implements Checker {
         study.seen.retakesLock ||= a === dropped && !plumbing.at(-1);
       } else if (kind === KernelEvent.Arm) {
         study.seen.defers ||= (b & CONTEXT_MASK) !== Context.Interrupt;
+      } else if (kind === KernelEvent.Allocate) {
+        if (c === BlockKind.Data && plumbing.at(-1)) this.#states.add(a);
       } else if (kind === KernelEvent.Free) {
         if (c === BlockKind.Memory && plumbing.at(-1) === false) study.seen.frees.add(study.step);
       } else if (kind === KernelEvent.Read) study.read(a, b, d, this.#fieldAt(a, d));

@@ -421,7 +421,7 @@ export function hintsOf(
   for (const each of strings.slice(-MOST_PAIRS.equal)) {
     const next = comparisons[each.after];
     const target = next && hinter.targetOf(next);
-    const names = nameHints(inputs, each);
+    const names = nameHints(inputs, each, reads);
     if (target === undefined) names.forEach(([aim, changes]) => hinter.suggest(aim, changes));
     else hinter.suggest(`name for ${target}`, names.flatMap(([, changes]) => changes), { target });
   }

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { Read, StringComparison } from "./comparisons.ts";
+import type { DirectRead, Read, StringComparison } from "./comparisons.ts";
 import { bytesOf, type Change, type Input, overwritten } from "./operands.ts";
 import { requestOf } from "./scripts.ts";
 
@@ -20,12 +20,20 @@ function placesOf(
   bytes: readonly number[],
   offset: number | undefined,
   part: readonly number[],
+  copy: Read | undefined,
 ): number[] {
   const isAt = (at: number): boolean => bytes.every((byte, n) => (part[at + n] ?? byte) === byte);
   if (offset !== undefined) {
     return offset >= 0 && offset < part.length && isAt(offset) ? [offset] : [];
   }
-  if (!bytes.some(Boolean)) return [];
+  if (!bytes.some(Boolean)) {
+    // Zeros are found everywhere, so only the first words of a structure that was copied out are tried.
+    const words = Array.from(
+      { length: Math.min(MOST_PLACES, (copy?.size ?? 0) >> 2) },
+      (_, word) => copy!.offset + 4 * word,
+    );
+    return words.filter((at) => at < part.length && isAt(at));
+  }
   return [
     ...part.keys().filter((at) => at + bytes.length <= part.length && isAt(at)).take(MOST_PLACES),
   ];
@@ -35,12 +43,14 @@ function placesOf(
 export function nameHints(
   inputs: readonly Input[],
   { step, sides }: StringComparison,
+  reads: readonly DirectRead[],
 ): Suggestion[] {
   const input = inputs[step];
+  const copy = reads.findLast(({ during, size }) => during === step && size > 4);
   return sides.flatMap(({ bytes, offset }, side): Suggestion[] => {
     const wanted = sides[1 - side].bytes;
     const changes = input.parts.filter(({ isTrusted }) => !isTrusted).flatMap((part) =>
-      placesOf(bytes, offset, part.bytes)
+      placesOf(bytes, offset, part.bytes, copy)
         .map((at): Change => [step, part.with(overwritten(part.bytes, at, wanted))])
     );
     return changes.length === 0 ? [] : [[`${requestOf(input.step)} "${wanted}"`, changes]];
