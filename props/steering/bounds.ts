@@ -70,7 +70,8 @@ export function partsOf(step: WorkloadStep, { own }: Vocabulary, serial: number 
   const { message } = step;
   const parts: Part[] = [];
   const isOpen = step.do === "write" ? isTraffic(message.type) : message.type === M_DATA;
-  const isTrusted = message.type === M_CTL;
+  // One from below may be the answer to a question, which a driver never gives unasked.
+  const isTrusted = step.do === "write" && message.type === M_CTL;
   if (!isOpen && !isTrusted) return [];
   if (message.control !== undefined) {
     const withControl = (bytes: number[]): WorkloadStep => {

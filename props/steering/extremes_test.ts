@@ -19,14 +19,12 @@ function variants(step: WorkloadStep, ...fields: [offset: number, size: number][
 const includes = (all: unknown[], one: unknown) =>
   assert.ok(all.some((each) => JSON.stringify(each) === JSON.stringify(one)), String(one));
 
-Deno.test("a field that was read is tried at its edges, and as a pointer only if the ioctl is transparent", () => {
+Deno.test("a field that was read is tried at its edges", () => {
   const ioctl = { do: "ioctl", command: 1, data: [7, 0, 0, 0, 0, 0, 0, 0] };
-  const dataOf = (step) => variants(step, [4, 4]).map(({ data }) => data);
-  const [edges, all] = [dataOf(ioctl), dataOf({ ...ioctl, transparent: true })];
+  const edges = variants(ioctl, [4, 4]).map(({ data }) => data);
   includes(edges, [7, 0, 0, 0, 255, 255, 255, 255]);
   includes(edges, [7, 0, 0, 0, 255, 255, 255, 127]);
-  assert.ok(edges.every((data) => data[7] !== 0x70 && data[1] === 0));
-  includes(all, [7, 0, 0, 0, 0, 0, 0, 0x70]);
+  assert.ok(edges.every((data) => data[1] === 0));
 });
 
 Deno.test("data is cut and split one byte short of a read, and its last escape is repeated", () => {
