@@ -12,14 +12,8 @@ import { type Comparison, depthsOf, type Observations } from "./comparisons.ts";
 import type { Candidate, Corpus, Need } from "./corpus.ts";
 import { matchFeature } from "./features.ts";
 import { blocksBehind, calledByPointer, leadsInto } from "./flow_graph.ts";
-import {
-  type Change,
-  type Input,
-  lengthSources,
-  type Source,
-  sourcesOf,
-  termsOf,
-} from "./operands.ts";
+import { agreements, endChanges, LARGEST_TABLE, termChanges } from "./indirect_hints.ts";
+import { type Change, changesTo, flips, type Input, type Source, sourcesOf } from "./operands.ts";
 import type { Steps } from "./scripts.ts";
 import { constantHints, nameHints } from "./text_hints.ts";
 
@@ -50,10 +44,8 @@ const MOST_TRIES = 20;
 const MOST_PAIRS = { equal: 96, order: 2, switch: 2 };
 /** The most values that one lookup is tried with. It is prime, so that those of a table seldom collide. */
 const MOST_SOUGHT = 389;
-/** An operand that must be below this bound may be the index of a table, so all its values are tried. */
-const [SMALL_TABLE, LARGEST_TABLE] = [16, 64];
-/** Two pointers that are closer than this may be the ends of a message. */
-const NEAR_BYTES = 2048;
+/** All the values of an index are tried. Those of a larger table than this can wait. */
+const SMALL_TABLE = 16;
 /** Blocks are counted only up to this many. */
 const LARGE_STRETCH = 24;
 /** A stretch of this many is worth trying fields that were not themselves tested. */
@@ -67,23 +59,6 @@ const COMPLAINS = /assfail|panic|assert|cmn_err/i;
 /** Whether a test may be part of a search through a table or a list. */
 export function isLookup({ kind, isConstant, isPointer }: CTest): boolean {
   return kind === "equal" && !isConstant && !isPointer;
-}
-
-/** The values that could turn a test the other way, given that the operand was `value`. */
-function flips({ kind, mask = -1 }: CTest, value: number, other: number): number[] {
-  const masked = value & mask;
-  let wanted = [other];
-  if (kind === "order") {
-    wanted = masked < other ? [other + 1, other] : [other - 1, masked > other ? other : other + 1];
-  } else if (masked === other) {
-    wanted = mask === -1 ? [other ^ 1] : [other ^ mask, other ^ mask & -mask];
-  }
-  return [...new Set(wanted.map((each) => value & ~mask | each & mask))];
-}
-
-/** What becomes of each source's step if the operand is given a value. */
-function changesTo(value: number, sources: readonly Source[]): Change[] {
-  return sources.map((source) => [source.index, source.with(value)]);
 }
 
 /** Finds the hints of one script. */
@@ -133,7 +108,7 @@ class Hinter {
     changes: Change[],
     more: Partial<Candidate> = {},
   ): void {
-    if (this.#isSpent(aim, more.target)) return;
+    if (changes.length === 0 || this.#isSpent(aim, more.target)) return;
     const earlier = this.#corpus.attempts.get(aim) ?? 0;
     const texts = new Set(this.#steps.map((step, index) => index + JSON.stringify(step)));
     const isNew = (text: string): boolean => !texts.has(text) && texts.add(text).size > 0;
@@ -263,21 +238,6 @@ class Hinter {
     }
   }
 
-  /** A test of one pointer against another may be one of a message's length. */
-  #tryPointers(comparison: Comparison): void {
-    const { test: id, left, right, step } = comparison;
-    if (this.#code.tests[id].isConstant || Math.abs(left - right) > NEAR_BYTES) return;
-    if (left === 0 || right === 0) return;
-    const target = this.targetOf(comparison);
-    if (target === undefined) return;
-    const changes = [[left, right], [right, left]].flatMap(([end, other]) => {
-      const sources = lengthSources(this.#inputs[step], (length) => end - length)
-        .filter(({ isTrusted }) => !isTrusted);
-      return [other - 1, other, other + 1].flatMap((wanted) => changesTo(wanted, sources));
-    });
-    this.suggest(`${id} ends`, changes, { target });
-  }
-
   /** Notes the fields that may stand in the way: the one that was tested, or those that a helper read. */
   #noteNeeds({ test, step, field, fields }: Comparison): void {
     const { successors, externals, calls } = this.#code.blocks[this.#code.tests[test].block];
@@ -306,35 +266,6 @@ class Hinter {
     }
   }
 
-  /** A bound on a number that is in no field may be met by changing one that it was worked out from. */
-  #tryTerms(comparison: Comparison, target: number): void {
-    const { test: id, left, right, step, fresh, field } = comparison;
-    const test = this.#code.tests[id];
-    if (test.kind !== "order" || test.isPointer || fresh > 0 || field !== undefined) return;
-    const changes = [[left, right], [right, left]].slice(0, test.isConstant ? 1 : 2)
-      .flatMap(([value, other]) =>
-        flips(test, value, other).slice(0, value === other ? 2 : 1).reverse().flatMap((wanted) =>
-          changesTo(wanted, termsOf(this.#inputs[step], comparison, value))
-        )
-      );
-    this.suggest(`${id} terms`, changes.slice(0, 4), { target });
-  }
-
-  /** An index that passed a test of its range may have to name what an earlier step has set up. */
-  #tryAgreement(comparison: Comparison, target: number): void {
-    const { test: id, left, right, step } = comparison;
-    const { kind, isConstant } = this.#code.tests[id];
-    if (kind !== "order" || !isConstant || right < 2 || right > LARGEST_TABLE) return;
-    const used = this.#inputs.slice(0, step).flatMap(({ parts }) => parts)
-      .flatMap(({ bytes }) => bytes.filter((byte) => byte > 0 && byte <= right && byte !== left));
-    const sources = used.length === 0 ? [] : sourcesOf(this.#inputs, comparison, left, true)
-      .filter(({ kind, index, isTrusted }) => kind === "value" && index === step && !isTrusted);
-    const changes = [...new Set(used.reverse())].flatMap((value) =>
-      changesTo(value, sources.slice(0, 1))
-    );
-    this.suggest(`${id} agrees for ${target}`, changes.slice(0, 3), { target, isJoin: true });
-  }
-
   /** A block that a comparison leads to, and that has not been reached. */
   targetOf({ test }: Comparison): number | undefined {
     const { successors } = this.#code.blocks[this.#code.tests[test].block];
@@ -348,18 +279,19 @@ class Hinter {
     const target = this.targetOf(comparison);
     this.#noteNeeds(comparison);
     const isSettled = target === undefined && blocks[test.block].successors.length > 1;
-    if (test.isPointer) this.#tryPointers(comparison);
-    else if (!(isSettled && test.kind === "equal" && test.isConstant)) {
+    if (!test.isPointer && !(isSettled && test.kind === "equal" && test.isConstant)) {
       this.#tryOperands(comparison);
     }
-    if (target !== undefined) this.#tryTerms(comparison, target);
-    for (const earlier of before) {
-      if (target !== undefined && earlier.step === comparison.step) {
-        this.#tryAgreement(earlier, target);
-      }
+    if (target === undefined) return;
+    const [id, input] = [comparison.test, this.#inputs[comparison.step]];
+    this.suggest(`${id} ends`, endChanges(test, comparison, input), { target });
+    this.suggest(`${id} terms`, termChanges(test, comparison, input), { target });
+    for (const earlier of before.filter(({ step }) => step === comparison.step)) {
+      const changes = agreements(tests[earlier.test], earlier, this.#inputs);
+      this.suggest(`${earlier.test} agrees for ${target}`, changes, { target, isJoin: true });
     }
     // A helper's own blocks may all have been reached from another of its callers.
-    for (const earlier of target === undefined ? [] : before.slice(0, LAST_TESTS)) {
+    for (const earlier of before.slice(0, LAST_TESTS)) {
       if (!leadsInto(this.#code, test.block, blocks[tests[earlier.test].block].function)) break;
       if (earlier.step === comparison.step) this.#tryOperands(earlier, target);
     }

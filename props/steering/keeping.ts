@@ -11,7 +11,7 @@ import { type Candidate, type Corpus, type Fact, hashOf, idOf, type Write } from
 import { cutsOf } from "./cuts.ts";
 import { extremesOf } from "./extremes.ts";
 import { type Evidence, hintsOf, isLookup, type Program } from "./hints.ts";
-import type { Mutator } from "./mutation.ts";
+import type { Pairer } from "./pairings.ts";
 import type { Steps } from "./scripts.ts";
 import { shortagesOf } from "./shortages.ts";
 import { stressesOf } from "./stresses.ts";
@@ -21,7 +21,7 @@ import { rewritings, unblockings } from "./unblocking.ts";
 export interface Knowledge {
   readonly program: Program;
   readonly corpus: Corpus;
-  readonly mutator: Mutator;
+  readonly pairer: Pairer;
 }
 
 function writesOf({ observations }: Evidence, { entries }: Corpus): Write[] {
@@ -42,7 +42,7 @@ export function* factsOfKept(
   steps: Steps,
   features: number[],
   evidence: Evidence,
-  { program, corpus, mutator }: Knowledge,
+  { program, corpus, pairer }: Knowledge,
 ): Generator<Fact> {
   const { candidates, needs, values, commands } = hintsOf(steps, evidence, program, corpus);
   const { changesState, retakesLock, frees, comparisons } = evidence.observations;
@@ -77,11 +77,11 @@ export function* factsOfKept(
     ),
     ...unblockings(entry, corpus),
     ...rewritings(entry, corpus),
-    ...named("transplant", mutator.transplants(steps), { isJoin: true }),
+    ...named("transplant", pairer.transplants(steps), { isJoin: true }),
     ...named("cut", cutsOf(steps, program.vocabulary), { canWait: true }),
-    ...named("pair", mutator.pairings(entry), { canWait: true }),
-    ...named("succeed", mutator.successions(entry), { canWait: true }),
-    ...named("interrupt", mutator.interruptions(steps), { canWait: true }),
+    ...named("pair", pairer.pairings(entry), { canWait: true }),
+    ...named("succeed", pairer.successions(entry), { canWait: true }),
+    ...named("interrupt", pairer.interruptions(steps), { canWait: true }),
     ...shortagesOf(steps, evidence, corpus),
     ...mayGuess ? advancesOf(entry, evidence, program.vocabulary, corpus) : [],
     ...mayGuess ? guesses : [],

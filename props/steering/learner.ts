@@ -26,6 +26,7 @@ import {
 } from "./keeping.ts";
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
+import { Pairer } from "./pairings.ts";
 import { flattened, loopsBack, type Steps, withoutLoop } from "./scripts.ts";
 import { opening } from "./seeds.ts";
 
@@ -109,7 +110,7 @@ export class Learner {
     const materials = { dice, corpus, vocabulary: program.vocabulary };
     this.#mutator = new Mutator(materials, generators);
     this.#encounters = new Encounters(materials, this.#mutator);
-    this.#knowledge = { program, corpus, mutator: this.#mutator };
+    this.#knowledge = { program, corpus, pairer: new Pairer(materials, generators, this.#mutator) };
     this.#turn = turn;
     for (const [id, candidate] of corpus.candidates) {
       if (hashOf(id) % turn.lanes === turn.lane) this.#agenda.add(candidate);

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import type { CTest } from "../../runtime/c/wasm/image.ts";
 import { TRANSPARENT } from "../../runtime/model/constants.ts";
 import { IocBlk } from "../../runtime/model/structs.ts";
 import type { Device, WorkloadStep } from "../check/workload.ts";
@@ -36,6 +37,23 @@ const COPIED_BYTES = 32;
 const MOST_TERMS = 3;
 const LAST_MINOR = 0xffff;
 const RVAL_OFFSET = IocBlk.offsetOf("ioc_rval");
+
+/** The values that could turn a test the other way, given that the operand was `value`. */
+export function flips({ kind, mask = -1 }: CTest, value: number, other: number): number[] {
+  const masked = value & mask;
+  let wanted = [other];
+  if (kind === "order") {
+    wanted = masked < other ? [other + 1, other] : [other - 1, masked > other ? other : other + 1];
+  } else if (masked === other) {
+    wanted = mask === -1 ? [other ^ 1] : [other ^ mask, other ^ mask & -mask];
+  }
+  return [...new Set(wanted.map((each) => value & ~mask | each & mask))];
+}
+
+/** What becomes of each source's step if the operand is given a value. */
+export function changesTo(value: number, sources: readonly Source[]): Change[] {
+  return sources.map((source) => [source.index, source.with(value)]);
+}
 
 function fits(value: number, width: number): boolean {
   return width === 4 || (value >= -(1 << 8 * width - 1) && value < 1 << 8 * width);

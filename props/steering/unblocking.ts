@@ -45,27 +45,31 @@ export function writersOf(field: string, entries: readonly Entry[]): Steps[] {
   return [...byStep.values()].map(([shortest]) => shortest);
 }
 
+/** Some joinings as tries of an aim, as far as it has any left of `most`. */
+function tries(
+  aim: string,
+  scripts: Steps[],
+  { target }: Need,
+  most: number,
+  { attempts }: Corpus,
+): Candidate[] {
+  const earlier = attempts.get(aim) ?? 0;
+  return scripts.slice(0, Math.max(0, most - earlier))
+    .map((steps, number) => ({ steps, aim, attempt: earlier + number, target, isJoin: true }));
+}
+
 /** For each need of a newly kept entry that has a large stretch behind it, the other ways to write the field. */
-export function rewritings({ steps, needs }: Entry, { entries, attempts }: Corpus): Candidate[] {
+export function rewritings({ steps, needs }: Entry, corpus: Corpus): Candidate[] {
   return needs.filter(({ size }) => size >= LARGE_STRETCH).flatMap((need) => {
-    const { target, field } = need;
-    const aim = `rewrite ${target} ${field}`;
-    const earlier = attempts.get(aim) ?? 0;
-    return writersOf(field, entries).flatMap((writer) => joinings(writer, steps, need))
-      .slice(0, Math.max(0, Math.min(REWRITES_AT_ONCE, MOST_REWRITES - earlier)))
-      .map((steps, number) => ({
-        steps,
-        aim,
-        attempt: earlier + number,
-        target,
-        isJoin: true,
-        canWait: true,
-      }));
-  });
+    const scripts = writersOf(need.field, corpus.entries)
+      .flatMap((writer) => joinings(writer, steps, need)).slice(0, REWRITES_AT_ONCE);
+    return tries(`rewrite ${need.target} ${need.field}`, scripts, need, MOST_REWRITES, corpus);
+  }).map((each) => ({ ...each, canWait: true }));
 }
 
 /** The joinings of a newly kept entry with the others: as the one that is blocked, and as the writer. */
-export function unblockings(entry: Entry, { entries, owned, attempts }: Corpus): Candidate[] {
+export function unblockings(entry: Entry, corpus: Corpus): Candidate[] {
+  const { entries, owned, attempts } = corpus;
   const others = entries.filter((each) => each !== entry).reverse();
   // Of the scripts that one test has blocked, the latest has got furthest.
   const blocked = new Map(
@@ -75,21 +79,12 @@ export function unblockings(entry: Entry, { entries, owned, attempts }: Corpus):
   );
   return [...blocked.values()].filter(({ need }) => !owned.has(need.target)).flatMap(
     ({ each, need }) => {
-      const { target, field, size } = need;
-      const aim = `unblock ${target} ${field}`;
-      const earlier = attempts.get(aim) ?? 0;
-      const isNew = each === entry && earlier === 0;
-      return (isNew ? others : each === entry ? [] : [entry])
-        .flatMap((writer) => prefixesOf(writer, field, true))
-        .flatMap((writer) => joinings(writer, each.steps, need))
-        .slice(0, Math.max(0, FEWEST_TRIES + size - earlier))
-        .map((steps, number) => ({
-          steps,
-          aim,
-          attempt: earlier + number,
-          target,
-          isJoin: true,
-        }));
+      const aim = `unblock ${need.target} ${need.field}`;
+      const isNew = each === entry && !attempts.has(aim);
+      const scripts = (isNew ? others : each === entry ? [] : [entry])
+        .flatMap((writer) => prefixesOf(writer, need.field, true))
+        .flatMap((writer) => joinings(writer, each.steps, need));
+      return tries(aim, scripts, need, FEWEST_TRIES + need.size, corpus);
     },
   );
 }
