@@ -7,7 +7,6 @@
 import type { Module } from "../../runtime/model/kernel_structs.ts";
 import { Origin, type Outline, resolveOrigin } from "../../runtime/model/outline.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
-import { installed } from "../../runtime/streams/switch.ts";
 import { routinesOf } from "./procedures.ts";
 import type { RunState } from "./run_state.ts";
 import { outlineOfFunction, outlinesOfFile } from "./script_outline.ts";
@@ -105,7 +104,7 @@ export class Reach {
     if (compiled === undefined) return this.of(module.handler);
     return this.#remembered("outside", () => {
       const outlines = this.#outlinesAround(compiled);
-      const procedures = [...installed(true), ...installed(false)].flatMap(routinesOf);
+      const procedures = this.#runState.bootProcedures!;
       const deeds = new Deeds(outlines, procedures.flatMap((id) => findRoutine(id)?.name ?? []));
       const named = new Set(
         [...outlines.values()].flat()
