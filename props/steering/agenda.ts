@@ -15,8 +15,8 @@ export enum Urgency {
   Waiting,
 }
 
-function urgencyOf({ aim, target, canWait }: Candidate): Urgency {
-  if (aim === SAVED) return Urgency.Saved;
+function urgencyOf({ aim, target, canWait, isRecovery }: Candidate): Urgency {
+  if (aim === SAVED || isRecovery) return Urgency.Saved;
   if (canWait) return Urgency.Waiting;
   return target === undefined ? Urgency.Ordinary : Urgency.Targeted;
 }

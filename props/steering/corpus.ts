@@ -56,6 +56,8 @@ export interface Candidate {
   target?: number;
   /** It aims at no code in particular, so it gives way to those that do. */
   canWait?: boolean;
+  /** It only wins back what an earlier search had reached, so it goes first. */
+  isRecovery?: boolean;
   /** It is needless once its aim has been given a later try. */
   givesWay?: boolean;
   /** It is a kept script with this step changed, so only the steps after that may be needless. */

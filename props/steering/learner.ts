@@ -238,7 +238,11 @@ export class Learner {
       const tests = new Set(approaches.values());
       facts = factsOfNearMiss({ steps, target, isJoin }, tests, result.evidence(), this.#knowledge);
     }
-    for (const fact of facts) this.#learn(fact);
+    for (const fact of facts) {
+      // A corpus has no script for the code behind a failed allocation.
+      const isRecovery = candidate.aim === SAVED && "candidate" in fact && fact.candidate.fault;
+      this.#learn(isRecovery ? { candidate: { ...fact.candidate, isRecovery: true } } : fact);
+    }
   }
 
   /** Runs a workload under a drawn schedule. If it reaches new code, it is studied later. */
