@@ -28,6 +28,8 @@ export interface Finding {
   help?: string;
   /** Equal for findings of one fault, whatever the schedule and whether or not it was traced. */
   key: string;
+  /** What tells faults of one key apart besides their statement, such as an ioctl's command. */
+  particular?: string;
   /** The numbers of the events that show it, the last being where it came to light. */
   events: number[];
   /** What it can do, if it is a race. */
