@@ -67,9 +67,7 @@ class RaceDetector implements Checker {
       lockSites.set(address, site);
     }
     if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
-      // A store that follows a barrier is meant to be seen, and like an atomic clashes only with a plain one.
-      const isWrite = kind === KernelEvent.Write && !this.#order.isPublishing(event.task);
-      if (event.d === 1) this.#access(event, size, isWrite ? Deed.Write : Deed.Read);
+      if (event.d === 1) this.#access(event, size, this.#deedOf(event));
       this.#order.followAccess(event);
     } else if (kind === KernelEvent.Allocate) this.#forget(address, size);
     else if (kind !== KernelEvent.Free) this.#order.follow(event);
@@ -80,6 +78,11 @@ class RaceDetector implements Checker {
 
   end(): void {
     this.#reports.flush();
+  }
+
+  #deedOf({ kind, task }: LogEvent): Deed {
+    if (kind === KernelEvent.Read) return Deed.Read;
+    return this.#order.isPublishing(task) ? Deed.Publish : Deed.Write;
   }
 
   #forget(address: number, size: number): void {
@@ -123,13 +126,16 @@ class RaceDetector implements Checker {
       if (overlap !== 0) {
         const other = entries[entry + SLOT];
         const ordered = other === slot || known[thread.clock + other] >= entries[entry + EPOCH];
-        const wasRead = entries[entry + DEED] === Deed.Read;
-        if (!ordered && !(wasRead && deed === Deed.Read)) {
+        const earlier: Deed = entries[entry + DEED];
+        if (!ordered && clash(earlier, deed)) {
           const address = REGIONS.heap.start + cell * 16 + 31 - Math.clz32(overlap & -overlap);
           this.#reports.add(address, this.#accessOf(entry), accessOf(event, thread, deed));
+          if (deed === Deed.Publish && earlier === deed) {
+            this.#reportOwnReads(address, first, overlap, entry, thread);
+          }
         }
         // Whatever races with an access that this one follows and covers, races with this one too.
-        const covers = deed !== Deed.Read || (wasRead && ordered);
+        const covers = isPlainWrite(deed) || (earlier === deed && (ordered || deed !== Deed.Read));
         if (covers && (entries[entry + BYTES] &= ~bytes) === 0) {
           if (before === 0) first = next;
           else entries[before + NEXT] = next;
@@ -155,6 +161,19 @@ class RaceDetector implements Checker {
     entries[entry + LOCK] = innermostLock(thread);
     if (cell < this.#lowestCell) this.#lowestCell = cell;
     if (cell > this.#highestCell) this.#highestCell = cell;
+  }
+
+  /** Anyone may read what is published, except a second writer: its store may rest on a stale value. */
+  #reportOwnReads(address: number, first: number, bytes: number, rival: number, by: Thread): void {
+    const entries = this.#entries;
+    for (let entry = first; entry !== 0; entry = entries[entry + NEXT]) {
+      const isOwn = entries[entry + SLOT] === by.slot && entries[entry + ROUTINE] === by.routine;
+      if (isOwn && entries[entry + DEED] === Deed.Read && entries[entry + BYTES] & bytes) {
+        const [earlier, later] = [rival, entry].map((each) => this.#accessOf(each))
+          .sort((a, b) => a.index - b.index);
+        this.#reports.add(address, earlier, later);
+      }
+    }
   }
 
   #newEntry(): number {
@@ -184,6 +203,15 @@ class RaceDetector implements Checker {
       lock: entries[entry + LOCK],
     };
   }
+}
+
+function isPlainWrite(deed: Deed): boolean {
+  return deed === Deed.Write || deed === Deed.Free;
+}
+
+/** Whether two unordered accesses race. A store after a barrier is meant to be read, but excludes no other store. */
+function clash(a: Deed, b: Deed): boolean {
+  return isPlainWrite(a) || isPlainWrite(b) || (a === Deed.Publish && b === Deed.Publish);
 }
 
 function innermostLock({ locks }: Thread): number {

@@ -31,6 +31,8 @@ export enum Deed {
   Read,
   Write,
   Free,
+  /** A write that follows a store barrier. */
+  Publish,
 }
 
 /** One side of a race. */
@@ -66,7 +68,7 @@ interface Race {
 
 const MOST_PLACES = 4;
 const MOST_CLASHES = 4096;
-const VERBS = ["reads", "writes", "frees"];
+const VERBS = ["reads", "writes", "frees", "writes"];
 const HARM_NOTES: Partial<Record<Harm, string>> = {
   "lost update": "Both write it, so an update can be lost whenever they overlap.",
   "stale read": "One only reads it, and may act on a value that is out of date.",
@@ -99,7 +101,7 @@ function ruleFor(earlier: Access, later: Access): RuleName {
 
 function harmOf({ deed: a }: Access, { deed: b }: Access): Harm {
   if (a === Deed.Free || b === Deed.Free) return "use after free";
-  return a === b ? "lost update" : "stale read";
+  return a === Deed.Read || b === Deed.Read ? "stale read" : "lost update";
 }
 
 function partyOf({ routine, site }: Access): Party {
@@ -236,6 +238,9 @@ function explain(outsider: Access, other: Access): string[] {
   const notes: string[] = [];
   if (outsider.lock !== 0 && other.lock !== 0 && outsider.lock !== other.lock) {
     notes.push("Each holds a lock, but not the same one.");
+  }
+  if (outsider.deed === Deed.Publish || other.deed === Deed.Publish) {
+    notes.push("A barrier orders one routine's stores, and keeps no other writer out.");
   }
   if (other.spl >= SPLSTR && other.lock === 0 && local.cpuCount > 1) {
     const there = outsider.cpu === other.cpu
