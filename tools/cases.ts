@@ -1,32 +1,16 @@
 /**
- * Runs lists of command lines with expected verdicts. Each line is `ARGUMENTS => VERDICT`, to be run
- * in the list's folder with `-I` of the folder above.
+ * Runs lists of command lines, as case_list.ts describes them, and compares each with its verdict.
  *
- *     deno task cases FILE... [--seeds N] [--schedules N] [--only TEXT]
- *
- * | Verdict      | Means                                          |
- * | ------------ | ---------------------------------------------- |
- * | `pass`       | Exit 0                                         |
- * | `clean`      | Exit 0, and no warning                         |
- * | `incomplete` | Exit 2, with no error and no claim of a pass   |
- * | `RULE...`    | Exit 1, with an error of one of these rules    |
- * | `warns RULE` | That rule is reported, as a warning or an error |
+ *     deno task cases LIST... [--seeds N] [--schedules N] [--only TEXT] [--sample N] [--jobs N]
  *
  * @module
  */
-import { dirname, resolve } from "node:path";
 import { integer, readArguments, single, text } from "../cli/options/option.ts";
 import type { Report } from "../cli/report/report.ts";
-import { execute, QSAFE_ARGS, Scratch } from "../cli/testing.ts";
-
-/** One line of a list. */
-export interface Case {
-  /** The arguments, as written. */
-  line: string;
-  folder: string;
-  /** The words after the arrow. */
-  expected: string[];
-}
+import { execute, QSAFE_ARGS, type Ran, Scratch } from "../cli/testing.ts";
+import { InputError } from "../runtime/model/input_error.ts";
+import { argumentsOf, type Case, isFaulty, readCases, sampled } from "./case_list.ts";
+import { median, runTool } from "./tool.ts";
 
 /** What a command line came to. */
 export interface Result extends Pick<Report, "findings" | "schedules"> {
@@ -43,19 +27,8 @@ export interface Trial extends Result {
   account: string;
 }
 
-/** The lines of a list. */
-export function readCases(path: string): Case[] {
-  return [...Deno.readTextFileSync(path).matchAll(/^(\w.*?) => ([^#\n]*)/gm)].map((match) => ({
-    line: match[1],
-    folder: dirname(resolve(path)),
-    expected: match[2].trim().split(/\s+/),
-  }));
-}
-
-/** Whether a case has something to find. */
-export function isFaulty({ expected }: Case): boolean {
-  return !["pass", "clean", "incomplete"].includes(expected[0]);
-}
+/** What each line that saves a report printed, by its seed and budget. */
+const saved = new WeakMap<Case, Record<string, Promise<Ran>>>();
 
 /** Whether a result is what the words after the arrow ask for. */
 export function holds(expected: readonly string[], { code, verdict, findings }: Result): boolean {
@@ -75,19 +48,29 @@ export function holds(expected: readonly string[], { code, verdict, findings }: 
   }
 }
 
-/** Runs a case from the command line. `budget` is for a line that gives none of its own. */
-export async function tryCase(each: Case, seed: number, budget?: number): Promise<Trial> {
+async function run(each: Case, seed: number, budget?: number): Promise<Ran> {
   using out = new Scratch();
-  const args = [...each.line.split(/\s+/), "-I", "..", `--seed=${seed}`, `--out=${out.path}`];
-  if (budget !== undefined && !args.includes("--schedules")) args.push(`--schedules=${budget}`);
-  const { code, stdout, stderr } = await execute(
+  let failure: Ran | undefined;
+  const [command, ...args] = await argumentsOf(each, async (saver) => {
+    if (!saved.has(saver)) saved.set(saver, {});
+    const ran = await (saved.get(saver)![`${seed} ${budget}`] ??= run(saver, seed, budget));
+    if (ran.stdout === "") failure = { ...ran, stderr: `${saver.line}: ${ran.stderr}` };
+    return out.write(`${crypto.randomUUID()}.json`, ran.stdout);
+  });
+  if (budget !== undefined && command !== "run") args.unshift(`--schedules=${budget}`);
+  return failure ?? await execute(
     Deno.execPath(),
-    [...QSAFE_ARGS, ...args, "--json"],
+    [...QSAFE_ARGS, command, ...args, `--seed=${seed}`, `--out=${out.path}`, "--json"],
     { cwd: each.folder },
   );
+}
+
+/** Runs a case from the command line. `budget` is for a line that gives none of its own. */
+export async function tryCase(each: Case, seed: number, budget?: number): Promise<Trial> {
+  const { code, stdout, stderr } = await run(each, seed, budget);
   const result: Result = { findings: [], schedules: 0, ...stdout && JSON.parse(stdout), code };
   const isRight = holds(each.expected, result);
-  if (!isRight && isFaulty(each) && code === 1 && !args.includes("--keep-going")) {
+  if (!isRight && isFaulty(each) && code === 1 && !each.line.includes("--keep-going")) {
     return await tryCase({ ...each, line: `${each.line} --keep-going` }, seed, budget);
   }
   const account = result.findings.filter(({ severity }) => severity === "error").slice(0, 2)
@@ -96,8 +79,34 @@ export async function tryCase(each: Case, seed: number, budget?: number): Promis
   return { ...result, seed, isRight, account };
 }
 
-function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+/** Makes a function that starts the work given to it in order, no more than `width` at once. */
+function sideBySide(width: number): <T>(work: () => Promise<T>) => Promise<T> {
+  const waiting: (() => void)[] = [];
+  let unfinished = 0;
+  return async <T>(work: () => Promise<T>): Promise<T> => {
+    if (++unfinished > width) await new Promise<void>((start) => waiting.push(start));
+    try {
+      return await work();
+    } finally {
+      unfinished--;
+      waiting.shift()?.();
+    }
+  };
+}
+
+function show({ line }: Case, trials: readonly Trial[]): void {
+  const counts = trials.map(({ schedules }) => schedules);
+  const misses = trials.filter(({ isRight }) => !isRight);
+  const warned = new Set(
+    trials.flatMap(({ findings }) => findings).filter(({ severity }) => severity === "warning")
+      .map(({ rule }) => rule),
+  );
+  console.log(
+    `${line.padEnd(40)} ${trials.length - misses.length}/${trials.length} right, median`,
+    `${median(counts)}, most ${Math.max(...counts)}`,
+    warned.size > 0 ? `(warns of ${[...warned].join(", ")})` : "",
+  );
+  for (const { seed, account } of misses.slice(0, 3)) console.log(`    seed ${seed}: ${account}`);
 }
 
 async function main(args: string[]): Promise<number> {
@@ -105,32 +114,30 @@ async function main(args: string[]): Promise<number> {
     seeds: single("N", "Tries seeds 1 to N (default 5)", integer(1, 1000)),
     schedules: single("N", "The budget of each search", integer(1, 1e9)),
     only: single("TEXT", "Only the lines that match this regular expression", text),
+    sample: single("N", "Only one in N of the lines that must pass", integer(1, 1000)),
+    jobs: single("N", "Lines that run side by side (default: the host's cores)", integer(1, 1000)),
   });
-  const { seeds = 5, only = "" } = values;
+  const { seeds = 5, only = "", sample = 1, jobs = navigator.hardwareConcurrency } = values;
+  const matching = operands.flatMap(readCases).filter(({ line }) => RegExp(only).test(line));
+  const cases = sampled(matching, sample);
+  if (cases.length === 0) throw new InputError("There is no line to run");
+  const bare = cases.find(({ expected }) => expected.length === 0);
+  if (bare) throw new InputError(`This line has no verdict: ${bare.line}`);
+  const start = sideBySide(jobs);
+  const started = cases.map((each) =>
+    Array.from({ length: seeds }, (_, at) => start(() => tryCase(each, at + 1, values.schedules)))
+  );
   const medians: number[] = [];
-  let wrong = 0;
-  for (const each of operands.flatMap(readCases).filter(({ line }) => RegExp(only).test(line))) {
-    const trials: Trial[] = [];
-    for (let seed = 1; seed <= seeds; seed++) {
-      trials.push(await tryCase(each, seed, values.schedules));
-    }
-    const counts = trials.map(({ schedules }) => schedules);
-    const misses = trials.filter(({ isRight }) => !isRight);
-    const warned = new Set(
-      trials.flatMap(({ findings }) => findings).filter(({ severity }) => severity === "warning")
-        .map(({ rule }) => rule),
-    );
-    if (isFaulty(each)) medians.push(median(counts));
-    wrong += misses.length;
-    console.log(
-      `${each.line.padEnd(40)} ${seeds - misses.length}/${seeds} right, median`,
-      `${median(counts)}, most ${Math.max(...counts)}`,
-      warned.size > 0 ? `(warns of ${[...warned].join(", ")})` : "",
-    );
-    for (const { seed, account } of misses.slice(0, 3)) console.log(`    seed ${seed}: ${account}`);
+  let failed = 0;
+  for (const [index, each] of cases.entries()) {
+    const trials = await Promise.all(started[index]);
+    show(each, trials);
+    if (isFaulty(each)) medians.push(median(trials.map(({ schedules }) => schedules)));
+    if (trials.some(({ isRight }) => !isRight)) failed++;
   }
-  console.log(`${wrong} wrong; the median fault takes ${median(medians) ?? "no"} schedules`);
-  return wrong === 0 ? 0 : 1;
+  if (medians.length > 0) console.log(`The median fault takes ${median(medians)} schedules`);
+  console.log(`${cases.length - failed} passed, ${failed} failed`);
+  return failed === 0 ? 0 : 1;
 }
 
-if (import.meta.main) Deno.exit(await main(Deno.args));
+if (import.meta.main) await runTool(main);

@@ -1,29 +1,36 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
-import { ROOT } from "../cli/testing.ts";
-import { holds, isFaulty, readCases, tryCase } from "./cases.ts";
+import { Scratch } from "../cli/testing.ts";
+import { argumentsOf, readCases, sampled } from "./case_list.ts";
+import { holds } from "./cases.ts";
 
-/** Each line costs a compilation, so of each list only the lines that match are tried. */
-const SAMPLES = {
-  "modules/examples/c": /^check (gate|idle)\.c$|NO_WAKEUP|EAT_IOCTL|CANCEL_UNDER_LOCK/,
-  "modules/examples/check": /frame\.c$|GLOBAL_TOTAL|OPEN_QUIETLY/,
-  "tools/testdata/loading": /net_headers|cflags|strangers\.c$/,
-  "tools/testdata/kernel": /handshake\.c$|UNLOAD_ANYWAY|NO_BARRIER/,
-  "tools/testdata/verdicts": /politenak\.c$|reject/,
-  "tools/testdata/depth": /BY_TABLE/,
-};
-
-for (const [folder, sample] of Object.entries(SAMPLES)) {
-  const cases = readCases(join(ROOT, folder, "expected.txt"));
-  for (const each of cases.filter(({ line }) => sample.test(line))) {
-    Deno.test(`${each.line} => ${each.expected.join(" ")}`, async () => {
-      // The other tests have the other cores.
-      const alone = { ...each, line: `${each.line} --jobs 1` };
-      const { isRight, account } = await tryCase(alone, 1, isFaulty(each) ? 1000 : 100);
-      assert.ok(isRight, account);
-    });
-  }
+function casesOf(text) {
+  using scratch = new Scratch();
+  return readCases(scratch.write("list.txt", text));
 }
+
+Deno.test("a line gets the report of the last line before it that saves that name", async () => {
+  const cases = casesOf(`# a comment => leak
+    check a.c --baseline x.json => pass
+    check b.c > x.json
+    check "c d.c" --baseline x.json => stall leak  # why > x.json
+    check e.c > x.json
+    run f.c`);
+  assert.deepEqual(cases.map(({ expected }) => expected), [["pass"], ["stall", "leak"], []]);
+  const args = await Promise.all(cases.map((each) => argumentsOf(each, ({ line }) => line)));
+  assert.deepEqual(args.map(String), [
+    "check,--jobs=1,a.c,--baseline,x.json,-I,..",
+    "check,--jobs=1,c d.c,--baseline,check b.c,-I,..",
+    "run,f.c,-I,..",
+  ]);
+  assert.throws(() => casesOf("check a.c =>"), /nothing after the => of: check a.c/);
+});
+
+Deno.test("sampled() leaves out only lines that must pass", () => {
+  const verdicts = ["pass", "leak", "clean", "incomplete", "pass", "warns leak", "pass", "pass"];
+  const cases = casesOf(verdicts.map((verdict, index) => `${index} => ${verdict}`).join("\n"));
+  assert.equal(sampled(cases, 3).map(({ line }) => line).join(""), "01356");
+  assert.deepEqual(sampled(cases, 1), cases);
+});
 
 Deno.test("holds() gives each word of a case list its meaning", () => {
   const [error, warning] = ["error", "warning"].map((severity) => [{ rule: "leak", severity }]);
