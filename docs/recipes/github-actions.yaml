@@ -15,6 +15,7 @@ jobs:
           --shard ${{ matrix.shard }}/4 --out out/${{ matrix.shard }}
           --json > shard-${{ matrix.shard }}.json || test $? = 1
       - uses: actions/upload-artifact@v4
+        if: always()
         with:
           name: shard-${{ matrix.shard }}
           path: |
