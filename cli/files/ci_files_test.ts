@@ -86,7 +86,8 @@ Deno.test("formatSarif() gives GitHub a location, a full description, links and 
   equal(bare.locations[0].physicalLocation.artifactLocation.uri, "m.ts");
   match(tool.driver.rules[0].fullDescription.text, /\w/);
   match(full.message.text, /\[freed here\]\(1\)$/);
-  match(full.partialFingerprints.primaryLocationLineHash, /^[\da-f]{16}:1$/);
+  // The upload computes primaryLocationLineHash, and warns of one that differs.
+  deepStrictEqual(Object.keys(full.partialFingerprints), ["qsafeKey/v1"]);
   deepStrictEqual(
     full.stacks[0].frames.map(({ location }) => location.physicalLocation.region.startLine),
     [9, 20],

@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -29,10 +28,11 @@ function literal(text: string): string {
 }
 
 function uriOf(file: string, root: string): string {
-  const path = relative(root, resolve(file));
+  const whole = resolve(file.toWellFormed());
+  const path = relative(root, whole);
   const parts = path.split(sep);
   return parts[0] === ".." || isAbsolute(path)
-    ? pathToFileURL(file).href
+    ? pathToFileURL(whole).href
     : parts.map(encodeURIComponent).join("/");
 }
 
@@ -58,32 +58,35 @@ function describeRule(id: string): object {
   };
 }
 
-function resultOf(finding: ReportedFinding, { files = ["."] }: Report, root: string): object {
+/** The schema allows no stack twice, and a line may race with itself. */
+function stacksOf(sites: readonly FindingSite[], root: string): object[] {
+  const stacks = sites.filter(({ stack }) => stack).map(({ label, stack }) => ({
+    ...label && { message: { text: literal(label) } },
+    frames: stack!.map((call) => ({
+      location: {
+        ...locationOf(call, root),
+        logicalLocations: [{ name: call.function, kind: "function" }],
+      },
+    })),
+  }));
+  return [...new Map(stacks.map((stack) => [JSON.stringify(stack), stack])).values()];
+}
+
+function resultOf(finding: ReportedFinding, { files }: Report, root: string): object {
   const { rule, severity, sites, key, baseline, causedBy } = finding;
   // A result must have a location, so one with no line stands at the top of the first file.
-  const [first = { file: files[0], line: 1 }, ...related] = sites;
+  const [first = { file: files?.[0] ?? ".", line: 1 }, ...related] = sites;
   const links = related.map(({ file, line, label }, at) =>
     `[${literal(label ?? `${file}:${line}`)}](${at + 1})`
   );
-  const hash = createHash("sha256").update(key).digest("hex").slice(0, 16);
   return {
     ruleId: rule,
     level: severity,
     message: { text: [literal(findingText(finding)), ...links].join("\n") },
     locations: [locationOf(first, root)],
     relatedLocations: related.map((site, at) => ({ id: at + 1, ...locationOf(site, root) })),
-    stacks: sites.flatMap(({ label, stack }) =>
-      stack === undefined ? [] : [{
-        ...label && { message: { text: literal(label) } },
-        frames: stack.map((call) => ({
-          location: {
-            ...locationOf(call, root),
-            logicalLocations: [{ name: call.function, kind: "function" }],
-          },
-        })),
-      }]
-    ),
-    partialFingerprints: { "qsafeKey/v1": key, primaryLocationLineHash: `${hash}:1` },
+    stacks: stacksOf(sites, root),
+    partialFingerprints: { "qsafeKey/v1": key },
     baselineState: baseline ? "unchanged" : undefined,
     properties: causedBy ? { causedBy } : undefined,
   };
