@@ -9,7 +9,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { formatWorkload, parseWorkload, type Workload } from "../../props/check/workload.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
-import { hostTrouble } from "../../runtime/os/host_write.ts";
+import { hostTrouble, readUserText } from "../../runtime/model/user_file.ts";
 import { type Unwritten, writeFiles } from "../io/atomic_write.ts";
 
 const NAME = /^[0-9a-f]{16}\.workload\.json$/;
@@ -20,14 +20,12 @@ function nameOf(text: string): string {
 
 function readWorkload(folder: string, name: string): Workload {
   const path = join(folder, name);
+  const text = readUserText(path).trim();
   try {
-    // A checkout may have changed the end of its line.
-    const text = Deno.readTextFileSync(path).trim();
     if (nameOf(text) !== name) throw new InputError("it is damaged; delete it");
     return parseWorkload(text);
   } catch (error) {
-    const cause = error instanceof InputError ? error.message : hostTrouble(error);
-    throw new InputError(`Cannot read ${path}: ${cause}`);
+    throw new InputError(`Cannot read ${path}: ${(error as Error).message}`);
   }
 }
 

@@ -1,20 +1,11 @@
 import { InputError } from "../../runtime/model/input_error.ts";
+import { normalizeText, readUserFile } from "../../runtime/model/user_file.ts";
 import { decodeCore } from "../core/core_file.ts";
 import { command, Exit } from "../options/command.ts";
 import { converse } from "../strdb/converse.ts";
 import { coreTarget } from "../strdb/target.ts";
 
-function contentsOf(path: string): Uint8Array {
-  let cause: string;
-  try {
-    const { isDirectory, isCharDevice } = Deno.statSync(path);
-    if (!isDirectory && !isCharDevice) return Deno.readFileSync(path);
-    cause = `it is a ${isDirectory ? "folder" : "device"}`;
-  } catch (error) {
-    cause = error instanceof Deno.errors.NotFound ? "no such file" : (error as Error).message;
-  }
-  throw new InputError(`Cannot read ${path}: ${cause}`);
-}
+const MAX_CORE_BYTES = 2 ** 30;
 
 export default command({
   operands: "CORE|REPLAY",
@@ -27,8 +18,8 @@ export default command({
   async run(operands): Promise<Exit> {
     if (operands.length !== 1) throw new InputError("Give one core file or replay file");
     const [path] = operands;
-    const bytes = contentsOf(path);
-    if (new TextDecoder().decode(bytes.subarray(0, 64)).trimStart().startsWith("{")) {
+    const bytes = readUserFile(path, path, MAX_CORE_BYTES);
+    if (normalizeText(bytes.subarray(0, 64)).toString().trimStart().startsWith("{")) {
       const { withReplay } = await import("../strdb/replay.ts");
       await withReplay(path, converse);
     } else await converse(coreTarget(decodeCore(bytes, path)));

@@ -13,11 +13,11 @@ import { type Job, type JobOptions, scriptsOf } from "../../props/job/job.ts";
 import type { Failure } from "../../props/search/failure.ts";
 import type { SavedFinding } from "../../props/search/refit.ts";
 import type { CFlags, FileFlags } from "../../runtime/c/compile/flags.ts";
-import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import { SQLVL_GLOBAL, SQLVL_NOP } from "../../runtime/model/constants.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { type PlatformName, PLATFORMS } from "../../runtime/model/platform.ts";
 import { FAULT_KINDS } from "../../runtime/model/settings.ts";
+import { readUserText } from "../../runtime/model/user_file.ts";
 import {
   among,
   boolean,
@@ -99,7 +99,7 @@ const version1 = object({
 /** A hash of a job's sources, which line endings and encodings do not change. */
 export function sourceDigest(job: Job): string {
   const hash = createHash("sha256").update(job.build?.digest ?? "");
-  for (const file of scriptsOf(job)) hash.update(readSourceText(file));
+  for (const file of scriptsOf(job)) hash.update(readUserText(file));
   return hash.digest("hex");
 }
 

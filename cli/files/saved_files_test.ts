@@ -1,6 +1,7 @@
 import { deepStrictEqual, ok } from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { example, Scratch } from "../testing.ts";
+import { readBaseline } from "./read_report.ts";
+import { example, ROOT, Scratch } from "../testing.ts";
 
 const source = example("sp_race.ts").replace("A loopback", "A café loopback");
 
@@ -26,4 +27,12 @@ Deno.test("a TypeScript file gives the same finding and lines however it was sav
   };
   const clean = await findingsIn("clean.ts");
   for (const file of Object.keys(VARIANTS)) deepStrictEqual(await findingsIn(file), clean, file);
+});
+
+Deno.test("a baseline is read as PowerShell's > writes it", () => {
+  const path = `${ROOT}/cli/testdata/released_check_c.report.json`;
+  const text = `\uFEFF${Deno.readTextFileSync(path).replaceAll("\n", "\r\n")}`;
+  using scratch = new Scratch();
+  const wide = scratch.write("base.json", Buffer.from(text, "utf16le"));
+  deepStrictEqual(readBaseline(wide), readBaseline(path));
 });

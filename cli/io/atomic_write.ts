@@ -1,6 +1,6 @@
 import { lstatSync } from "node:fs";
 import { dirname } from "node:path";
-import { hostTrouble } from "../../runtime/os/host_write.ts";
+import { hostTrouble } from "../../runtime/model/user_file.ts";
 
 /** A file that could not be written. */
 export interface Unwritten {

@@ -3,11 +3,8 @@
  *
  * @module
  */
-import { decodeText } from "../../runtime/c/wasm/source_text.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
-
-/** The largest JSON file that is read. */
-const MAX_JSON_BYTES: number = 64 << 20;
+import { readUserText } from "../../runtime/model/user_file.ts";
 
 /** Returns a value as a `T`, or throws an InputError that says what `path` should have been. */
 export type Shape<T> = (value: unknown, path: string) => T;
@@ -78,18 +75,10 @@ export function object<F extends Record<string, Shape<unknown>>>(
 
 /** Reads a JSON file, in any Unicode encoding. `kind` is such as "a replay file". */
 export function readJson(path: string, kind: string): unknown {
-  let bytes: Uint8Array;
+  const text = readUserText(path);
+  if (text.trim() === "") throw new InputError(`${path} is not ${kind}: it is empty`);
   try {
-    if (Deno.statSync(path).size > MAX_JSON_BYTES) {
-      throw new Error(`it is larger than ${kind} can be`);
-    }
-    bytes = Deno.readFileSync(path);
-  } catch (error) {
-    const cause = error instanceof Deno.errors.NotFound ? "no such file" : (error as Error).message;
-    throw new InputError(`Cannot read ${path}: ${cause}`);
-  }
-  try {
-    return JSON.parse(decodeText(bytes));
+    return JSON.parse(text);
   } catch {
     throw new InputError(`${path} is not ${kind}: it is damaged, cut short or not JSON`);
   }

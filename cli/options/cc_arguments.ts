@@ -5,8 +5,8 @@
  */
 import { resolve } from "node:path";
 import { macroName } from "../../runtime/c/compile/flags.ts";
-import { decodeText } from "../../runtime/c/wasm/source_text.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
+import { readUserText } from "../../runtime/model/user_file.ts";
 
 /** The options that flags stand for. The value follows the flag, with or without a space. */
 const MEANINGS: Readonly<Record<string, string>> = {
@@ -109,12 +109,5 @@ function macroIn(option: string): string | undefined {
 
 function readWords(file: string, folder: string, depth: number): string[] {
   if (depth >= MAX_FILE_DEPTH) throw new InputError(`@${file} leads back to itself`);
-  let text: string;
-  try {
-    text = decodeText(Deno.readFileSync(resolve(folder, file)));
-  } catch (error) {
-    const cause = error instanceof Deno.errors.NotFound ? "no such file" : (error as Error).message;
-    throw new InputError(`Cannot read @${file}: ${cause}`);
-  }
-  return splitWords(text, `@${file}`);
+  return splitWords(readUserText(resolve(folder, file), `@${file}`), `@${file}`);
 }

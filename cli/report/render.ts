@@ -4,8 +4,8 @@
  * @module
  */
 import type { Failure } from "../../props/search/failure.ts";
-import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
+import { readUserText } from "../../runtime/model/user_file.ts";
 import { placeOf, stackLines } from "../io/places.ts";
 import { counted, type Palette, plain, shellWord } from "../io/terminal.ts";
 import type { ReportedFinding, ScheduleSize } from "./report.ts";
@@ -15,7 +15,7 @@ const LONGEST_EXCERPT = 160;
 
 function excerpt({ file, line }: FindingSite): string | undefined {
   try {
-    return readSourceText(file).split("\n")[line - 1]?.trim().slice(0, LONGEST_EXCERPT);
+    return readUserText(file).split("\n")[line - 1]?.trim().slice(0, LONGEST_EXCERPT);
   } catch {
     // A report is still worth having when the source has moved.
     return undefined;

@@ -4,9 +4,9 @@
  * @module
  */
 import type { Trace } from "../../props/trace/trace.ts";
-import { readSourceText } from "../../runtime/c/wasm/source_text.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { Site } from "../../runtime/model/site.ts";
+import { readUserText } from "../../runtime/model/user_file.ts";
 import { stackLines } from "../io/places.ts";
 import { plain, shortPath } from "../io/terminal.ts";
 import { activationName } from "./actions.ts";
@@ -56,7 +56,7 @@ function numbering<T>(items: T[]): (key: string, make: () => T) => number {
 
 function linesOf(file: string): string[] {
   try {
-    return readSourceText(file).split("\n");
+    return readUserText(file).split("\n");
   } catch {
     // The page is still worth having when the source has moved.
     return [];

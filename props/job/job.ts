@@ -11,6 +11,7 @@ import type { CBuild } from "../../runtime/c/wasm/image.ts";
 import type { KnownFinding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
+import { readUserFile } from "../../runtime/model/user_file.ts";
 
 /** What the user asks for. */
 export interface JobOptions extends KernelOptions, CFlags {
@@ -52,17 +53,7 @@ export function scriptsOf({ files }: JobOptions): string[] {
 }
 
 function checkFile(file: string): void {
-  let info: Deno.FileInfo;
-  try {
-    info = Deno.statSync(file);
-  } catch (error) {
-    const cause = error instanceof Deno.errors.NotFound ? "no such file" : (error as Error).message;
-    throw new InputError(`Cannot read ${file}: ${cause}`);
-  }
-  if (info.isDirectory) throw new InputError(`Cannot read ${file}: it is a folder`);
-  if (info.size > MAX_SOURCE_BYTES) {
-    throw new InputError(`Cannot load ${file}: it is larger than 16 MiB`);
-  }
+  readUserFile(file, file, MAX_SOURCE_BYTES);
   if (!SCRIPT.test(file) && !C_SOURCE.test(file)) {
     const hint = /\.h$/i.test(file) ? "; headers are found through #include and -I" : "";
     throw new InputError(`Cannot load ${file}: give TypeScript (.ts) or C (.c) files${hint}`);

@@ -14,6 +14,7 @@ import {
   parameterOrigin,
   resultOrigin,
 } from "../../runtime/model/outline.ts";
+import { readUserText } from "../../runtime/model/user_file.ts";
 
 type Node = TypeScript.Node;
 
@@ -129,7 +130,7 @@ export function outlinesOfFile(file: string, seen: Set<string> = new Set()): Out
   seen.add(file);
   let text: string;
   try {
-    text = Deno.readTextFileSync(file);
+    text = readUserText(file);
   } catch {
     return [];
   }

@@ -6,6 +6,7 @@
  */
 import { dirname, resolve, sep } from "node:path";
 import type { Finding } from "../../runtime/model/finding.ts";
+import { readUserText } from "../../runtime/model/user_file.ts";
 import { type JobOptions, scriptsOf } from "../job/job.ts";
 import { code, rule } from "./rule.ts";
 import { mayKeepState } from "./unshared/signs.ts";
@@ -18,7 +19,7 @@ const OWN_CODE = ["mod.ts", `runtime${sep}`, `cpu${sep}`, `props${sep}`]
 function gather(file: string, sources: Map<string, string>): void {
   if (sources.has(file)) return;
   try {
-    sources.set(file, Deno.readTextFileSync(file));
+    sources.set(file, readUserText(file));
   } catch {
     // Loading the file says what is wrong with it.
     return;

@@ -1,9 +1,5 @@
 import { InputError } from "../model/input_error.ts";
-
-/** What the host says is wrong, such as "No space left on device", without its numbers and paths. */
-export function hostTrouble(error: unknown): string {
-  return (error as Error).message.replace(/ \(os error [^]*/, "");
-}
+import { hostTrouble } from "../model/user_file.ts";
 
 /**
  * Writes to the host's standard output or error. A reader that has gone, such as head(1), is no

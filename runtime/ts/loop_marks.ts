@@ -12,6 +12,7 @@ import { fault } from "../model/complaint.ts";
 import { enterKernel } from "../model/crossing.ts";
 import { who } from "../model/frame.ts";
 import type { Site } from "../model/site.ts";
+import { readUserText } from "../model/user_file.ts";
 import { loadScripts } from "./load.ts";
 
 const TURN = "qsafeTurn";
@@ -24,7 +25,7 @@ const now = performance.now.bind(performance);
 
 /** A file as JavaScript, with each loop's body starting with a call that gives its number in `sites`. */
 function withMarks(file: string, sites: Site[]): string {
-  let text = Deno.readTextFileSync(file);
+  let text = readUserText(file);
   const source = ts.createSourceFile(file, text, ts.ScriptTarget.Latest, true);
   const insertions: [at: number, text: string][] = [];
   function visit(node: ts.Node): void {

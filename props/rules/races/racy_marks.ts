@@ -5,8 +5,8 @@
  *
  * @module
  */
-import { readSourceText } from "../../../runtime/c/wasm/source_text.ts";
 import { siteOf } from "../../../runtime/model/site.ts";
+import { readUserText } from "../../../runtime/model/user_file.ts";
 
 const MARK = /(\/\*|\/\/).*qsafe:\s*racy/;
 const MARK_ALONE = /^\s*(\/\*|\/\/).*qsafe:\s*racy/;
@@ -17,7 +17,7 @@ const files = new Map<string, string[]>();
 function linesOf(file: string): string[] {
   if (!files.has(file)) {
     try {
-      files.set(file, /\.[ch]$/.test(file) ? readSourceText(file).split("\n") : []);
+      files.set(file, /\.[ch]$/.test(file) ? readUserText(file).split("\n") : []);
     } catch {
       // A site can name a file that is gone, or one of qsafe's own headers.
       files.set(file, []);

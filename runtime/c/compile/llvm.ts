@@ -6,7 +6,7 @@
  */
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Buffer } from "node:buffer";
-import { decodeText } from "../wasm/source_text.ts";
+import { decodeText } from "../../model/user_file.ts";
 import { digestOf, readCache, writeCache } from "./cache.ts";
 import { WasiProcess } from "./wasi.ts";
 

@@ -6,8 +6,8 @@
  */
 import { Buffer } from "node:buffer";
 import { dirname, isAbsolute, posix, resolve } from "node:path";
-import { InputError } from "../../model/input_error.ts";
-import { decodeText, normalizeSource, withoutComments } from "../wasm/source_text.ts";
+import { decodeText, readUserFile } from "../../model/user_file.ts";
+import { normalizeSource, withoutComments } from "../wasm/source_text.ts";
 import type { CFlags } from "./flags.ts";
 import { builtInHeaders, followedByVendors } from "./headers.ts";
 import { BUILT_IN, toolPath } from "./tool_paths.ts";
@@ -65,7 +65,7 @@ export class SourceReader {
   /** Reads a C file and its headers. */
   read(name: string, flags: Required<CFlags>, choice: HeaderChoice): Source {
     const path = resolve(name);
-    if (!this.#scanned.get(path)) this.#scanned.set(path, scan(readInput(name)));
+    if (!this.#scanned.get(path)) this.#scanned.set(path, scan(readUserFile(name)));
     const walk = new HeaderWalk(flags, choice, (file) => this.#find(file));
     return { name, path, flags, ...walk.from(path) };
   }
@@ -74,7 +74,7 @@ export class SourceReader {
   #find(path: string): Scanned | undefined {
     if (!this.#scanned.has(path)) {
       try {
-        this.#scanned.set(path, scan(Deno.readFileSync(path)));
+        this.#scanned.set(path, scan(readUserFile(path)));
       } catch {
         this.#scanned.set(path, undefined);
       }
@@ -196,15 +196,4 @@ function scan(bytes: Uint8Array): Scanned {
     isQuoted: quoted !== undefined,
   }));
   return { text, code, includes };
-}
-
-function readInput(name: string): Uint8Array {
-  try {
-    return Deno.readFileSync(name);
-  } catch (error) {
-    const reason = error instanceof Deno.errors.NotFound
-      ? "no such file"
-      : (error as Error).message;
-    throw new InputError(`cannot read ${name}: ${reason}`);
-  }
 }

@@ -11,6 +11,7 @@ import { EINVAL, ENXIO, ERANGE } from "../../model/errno.ts";
 import { hasProcess, running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
+import { decodeText } from "../../model/user_file.ts";
 import { format } from "../library/format.ts";
 import { qsort, stringToLong } from "../library/strings.ts";
 import {
@@ -20,7 +21,6 @@ import {
   type Routine,
   variadic,
 } from "../wasm/address_space.ts";
-import { decodeText } from "../wasm/source_text.ts";
 import type { CallBack } from "./allocators.ts";
 import { seconds } from "./clock.ts";
 import { callerCredentials, callerPid } from "./credentials.ts";

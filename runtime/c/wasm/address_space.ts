@@ -1,4 +1,4 @@
-import { decodeText } from "./source_text.ts";
+import { decodeText } from "../../model/user_file.ts";
 
 /** The memory that some C code runs in, as the routines that serve that code see it. */
 export abstract class AddressSpace {

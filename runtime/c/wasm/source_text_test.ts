@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { decodeText } from "../../model/user_file.ts";
 import fc from "fast-check";
-import { decodeText, normalizeSource, withoutComments } from "./source_text.ts";
+import { normalizeSource, withoutComments } from "./source_text.ts";
 
 const ENCODINGS: ((text: string) => Uint8Array)[] = [
   (text) => Buffer.from(text),
