@@ -20,6 +20,12 @@ function levelName(level: Cell["level"], platform: PlatformName): string {
   return level === "nop" && platform === "hpux" ? "SQLVL_NOSYNC" : `SQLVL_${level.toUpperCase()}`;
 }
 
+/** A setting, in the words of a platform that has the flag or of one that has not. */
+function safetyName(isOn: boolean, platform: PlatformName): string {
+  if (PLATFORMS[platform].hasQSafety) return `QSAFETY ${isOn ? "on" : "off"}`;
+  return `callbacks ${isOn ? "inside the perimeter" : "as written"}`;
+}
+
 function cellText({ verdict, schedules, rules }: Cell): string {
   return verdict === "fail"
     ? `fail: ${rules.join(", ")}`
@@ -29,26 +35,26 @@ function cellText({ verdict, schedules, rules }: Cell): string {
 function conclusion({ cells, best, interrupted }: Advice, platform: PlatformName): string[] {
   if (best === undefined && interrupted) return ["It was stopped before any setting had passed."];
   if (best === undefined) return ["No setting passed, so no level or flag is the cure."];
-  const { title, hasQSafety } = PLATFORMS[platform];
+  const { hasQSafety } = PLATFORMS[platform];
   const lines = [
     `The most concurrency that passed: level ${best.level} (${levelName(best.level, platform)}), ` +
-    `QSAFETY ${best.qsafety ? "on" : "off"}.`,
+    `${safetyName(best.qsafety, platform)}.`,
   ];
-  if (!best.qsafety) return [...lines, "STR_QSAFETY is not needed."];
+  if (!best.qsafety) return hasQSafety ? [...lines, "STR_QSAFETY is not needed."] : lines;
   const without = cells.find(({ qsafety, verdict }) => !qsafety && verdict === "pass");
   const cure = platform === "solaris" ? "use qtimeout and qbufcall" : "have callbacks only qenable";
   return [
     ...lines,
     hasQSafety
       ? "STR_QSAFETY is needed there: the callbacks rely on the perimeter."
-      : `${title} has no STR_QSAFETY: ${cure}, or lock what the callbacks touch.`,
+      : `The callbacks rely on the perimeter: ${cure}, or lock what they touch.`,
     ...without ? [`Without it, the first level that passed is ${without.level}.`] : [],
   ];
 }
 
 /** The table, with a row for each level, and the advice. */
 export function adviceLines(advice: Advice, platform: PlatformName): string[] {
-  const rows = [["level", "QSAFETY off", "QSAFETY on"]];
+  const rows = [["level", safetyName(false, platform), safetyName(true, platform)]];
   for (const level of new Set(advice.cells.map(({ level }) => level))) {
     rows.push([level, ...advice.cells.filter((cell) => cell.level === level).map(cellText)]);
   }
