@@ -71,6 +71,11 @@ Deno.test("--advise tries every setting and names the freest that passed", async
   assert.match(adviceLines(advice, "solaris").join("\n"), /D_MTQPAIR[^]*use qtimeout/);
   const free = { ...advice, best: { level: "nop", qsafety: false } } as const;
   assert.ok(adviceLines(free, "aix").includes("STR_QSAFETY is not needed."));
+  for (const platform of ["solaris", "hpux"] as const) {
+    for (const each of [advice, free]) {
+      assert.doesNotMatch(adviceLines(each, platform).join("\n"), /QSAFETY/);
+    }
+  }
 });
 
 Deno.test("check refuses to pass what it could not open, or files with no module", async () => {
@@ -85,6 +90,29 @@ Deno.test("check refuses to pass what it could not open, or files with no module
   const empty = await scratch.qsafe("check", "empty.ts");
   assert.equal(empty.code, 2);
   assert.match(empty.stderr, /There is nothing to check/);
+});
+
+Deno.test("check refuses to pass a write put procedure that never ran, though another did", async () => {
+  using scratch = new Scratch({
+    "three.ts": `import * as k from "qsafe";
+      const put = (_q: k.Queue, mp: k.Message): void => k.putnext(_q, mp);
+      export const busy = k.module({ name: "busy", write: { put } });
+      export const reader = k.module({ name: "reader", read: { put } });
+      export const shut = k.module({
+        name: "shut",
+        open: (q) => (k.putnextctl(q, k.M_HANGUP), 0),
+        write: { put },
+      });`,
+  });
+  const report = await scratch.report(
+    "check",
+    "three.ts",
+    "--schedules=60",
+    "--seed=1",
+    "--faults=none",
+  );
+  assert.deepEqual([report.code, report.verdict], [2, "incomplete"]);
+  assert.match(report.incomplete!.join(), /^the write put procedure of shut never ran/);
 });
 
 Deno.test("check() applies TypeScript invariants to C, and assertSafe throws a failure", async () => {

@@ -4,10 +4,11 @@
  * @module
  */
 import { hasError } from "../../props/judge/judge.ts";
+import { whyUnreached } from "../../props/search/incomplete.ts";
 import { arrange } from "../../props/search/triage.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
-import { joinCoverage } from "../report/coverage.ts";
+import { hasWorkloads, joinCoverage } from "../report/coverage.ts";
 import { type Report, REPORT_VERSION, verdictOf } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
@@ -62,6 +63,10 @@ function sortShards(parts: Part[]): number[] {
   return Array.from({ length: count }, (_, at) => at + 1).filter((index) => !paths.has(index));
 }
 
+function unreachedIn(coverage: Report["coverage"]): string[] {
+  return hasWorkloads(coverage) ? whyUnreached(coverage) : [];
+}
+
 /** Joins one or more reports. Of a fault that several have found, the earliest shard's is kept. */
 export function joinReports(given: readonly Part[]): JoinedReport {
   const parts = [...given];
@@ -73,7 +78,16 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     reports.flatMap((report) => report.findings.map((finding) => ({ finding }))),
   ).map(({ finding }) => finding);
   const gaps = [...new Set(reports.flatMap((report) => report.gaps ?? []))];
-  const incomplete = [...new Set(reports.flatMap((report) => report.incomplete ?? []))];
+  const coverage = joinCoverage(reports.map(({ coverage }) => coverage));
+  // One part may well reach a module that another does not, so that is judged of the whole.
+  const incomplete = [
+    ...new Set(
+      reports.flatMap(({ incomplete = [], coverage }) =>
+        incomplete.filter((reason) => !unreachedIn(coverage).includes(reason))
+      ),
+    ),
+  ];
+  if (incomplete.length === 0 && !hasError(findings)) incomplete.push(...unreachedIn(coverage));
   if (missing.length > 0) {
     incomplete.push(shardsText(missing, reports[0].shard!.count).toLowerCase());
   }
@@ -94,6 +108,6 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     missing: joinMissing(reports.flatMap((report) => report.missing ?? [])),
     missingShards: missing.length > 0 ? missing : undefined,
     findings,
-    coverage: joinCoverage(reports.map(({ coverage }) => coverage)),
+    coverage,
   };
 }

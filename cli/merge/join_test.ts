@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import type { Report, ReportedFinding } from "../report/report.ts";
+import { whyUnreached } from "../../props/search/incomplete.ts";
 import { joinReports, type Part } from "./join.ts";
 
 function part(index: number, changes: Partial<Report> = {}, stamp = {}): Part {
@@ -59,4 +60,33 @@ Deno.test("joinReports refuses parts of different searches, and a shard given tw
       [part(2, { shard: undefined }), /only one is of a shard/],
     ] as const
   ) assert.throws(() => joinReports([part(1), other]), cause);
+});
+
+Deno.test("joinReports asks of all the shards together whether a module was reached", () => {
+  const shard = (index, opens, writePuts) => {
+    const none = {
+      routines: [],
+      down: [],
+      up: [],
+      ioctls: [],
+      refused: [],
+      faults: [],
+      notTried: [],
+    };
+    const coverage = {
+      ...none,
+      refusal: 0,
+      subjects: [{ name: "m", opens, mostAtOnce: 1, writePuts }],
+    };
+    const incomplete = whyUnreached(coverage);
+    return part(index, {
+      coverage,
+      incomplete,
+      verdict: incomplete.length ? "incomplete" : "pass",
+    });
+  };
+  assert.equal(joinReports([shard(1, 0, 0), shard(2, 3, 0), shard(3, 3, 1)]).verdict, "pass");
+  const { verdict, incomplete } = joinReports([shard(1, 0, 0), shard(2, 3, 0), shard(3, 3, 0)]);
+  assert.deepEqual([verdict, incomplete.length], ["incomplete", 1]);
+  assert.match(incomplete[0], /write put procedure of m never ran/);
 });

@@ -97,7 +97,9 @@ const place = { file: string, line: count };
 const names = list(string);
 
 const workloadShape = object({
-  subjects: list(object({ name: string, opens: count, mostAtOnce: count })),
+  subjects: list(
+    object({ name: string, opens: count, mostAtOnce: count, writePuts: optional(count) }),
+  ),
   refusal: count,
   routines: list(object({ name: string, site: optional(object(place)), runs: count })),
   down: names,

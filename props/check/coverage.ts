@@ -25,8 +25,11 @@ export interface CoveredRoutine {
 
 /** What was exercised. */
 export interface Coverage {
-  /** Each module and driver, with how often it was opened and the most that were open at once. */
-  subjects: { name: string; opens: number; mostAtOnce: number }[];
+  /**
+   * Each module and driver, with how often it was opened and the most that were open at once. If it has
+   * code behind a write put procedure, `writePuts` counts the calls of that.
+   */
+  subjects: { name: string; opens: number; mostAtOnce: number; writePuts?: number }[];
   /** The errno of an open or push that failed, or 0. */
   refusal: number;
   routines: CoveredRoutine[];
@@ -95,7 +98,14 @@ export class Tally implements Checker {
       if (!expected.externals.includes(name)) this.#routines.set(id, { name, site, runs: 0 });
     }
     for (const module of subjectModules()) {
-      this.#subjects.set(module.addr, { name: moduleName(module), opens: 0, mostAtOnce: 0 });
+      const { qi_putp = 0, qi_srvp = 0 } = module.tab!.st_wrinit ?? {};
+      const hasWriteSide = qi_putp !== 0 && [qi_putp, qi_srvp].some((id) => this.#routines.has(id));
+      this.#subjects.set(module.addr, {
+        name: moduleName(module),
+        opens: 0,
+        mostAtOnce: 0,
+        ...hasWriteSide && { writePuts: 0 },
+      });
     }
   }
 
@@ -112,6 +122,13 @@ export class Tally implements Checker {
     subject.mostAtOnce = Math.max(subject.mostAtOnce, atOnce.length);
   }
 
+  #put(q: number): void {
+    const queue = this.#queues.get(q);
+    if (queue?.way !== "down" || !this.#opened.has(q - Queue.size)) return;
+    const subject = this.#subjects.get(queue.module)!;
+    if (subject.writePuts !== undefined) subject.writePuts++;
+  }
+
   event({ kind, a, b, c, d }: LogEvent): void {
     if (!this.isOn) return;
     const queues = this.#queues;
@@ -119,6 +136,7 @@ export class Tally implements Checker {
       const routine = this.#routines.get(b);
       if (routine) routine.runs++;
       if ((a & CONTEXT_MASK) === Context.Open) this.#opened.add(c);
+      if ((a & CONTEXT_MASK) === Context.Put) this.#put(c);
       // Only an instance whose open succeeded is closed.
       if ((a & CONTEXT_MASK) === Context.Close) this.#close(c);
     } else if (kind === KernelEvent.Put) {
@@ -158,7 +176,10 @@ export class Tally implements Checker {
       ...this.#expected.hasPrepare && { prepared },
       ...this.#expected.hasInvariants && { observed, steady },
     });
-    for (const subject of this.#subjects.values()) subject.opens = subject.mostAtOnce = 0;
+    for (const subject of this.#subjects.values()) {
+      subject.opens = subject.mostAtOnce = 0;
+      subject.writePuts &&= 0;
+    }
     for (const routine of this.#routines.values()) routine.runs = 0;
     for (const each of [this.#types.down, this.#types.up, this.#refused, this.#faults]) {
       each.clear();

@@ -30,6 +30,7 @@ export function mergeCoverage(a: Coverage, b: Coverage): Coverage {
       name: x.name,
       opens: x.opens + y.opens,
       mostAtOnce: Math.max(x.mostAtOnce, y.mostAtOnce),
+      ...(x.writePuts ?? y.writePuts) !== undefined && { writePuts: sum(x.writePuts, y.writePuts) },
     })),
     refusal: a.refusal || b.refusal,
     routines: joinBy(

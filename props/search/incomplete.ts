@@ -19,7 +19,9 @@ export interface Extent {
   missing?: MissingUse[];
 }
 
-function neverOpened({ subjects, refusal }: Pick<Coverage, "subjects" | "refusal">): string[] {
+type Subjects = Pick<Coverage, "subjects" | "refusal">;
+
+function neverOpened({ subjects, refusal }: Subjects): string[] {
   const names = subjects.filter(({ opens }) => opens === 0).map(({ name }) => name);
   if (names.length === 0) return [];
   const cause = refusal === 0 ? "" : ` (the last failed with ${errnoName(refusal)})`;
@@ -29,10 +31,25 @@ function neverOpened({ subjects, refusal }: Pick<Coverage, "subjects" | "refusal
   ];
 }
 
+function neverWritten({ subjects }: Subjects): string[] {
+  const names = subjects.filter(({ opens, writePuts }) => opens > 0 && writePuts === 0)
+    .map(({ name }) => name);
+  if (names.length === 0) return [];
+  return [
+    `the write put procedure of ${names.join(" and of ")} never ran; if it needs a peer or ` +
+    "some setting up, give that file too, or write a scenario for qsafe fuzz",
+  ];
+}
+
+/** The reasons that come of modules which the workloads of `check` never got into. */
+export function whyUnreached(coverage: Subjects | undefined): string[] {
+  return coverage ? [...neverOpened(coverage), ...neverWritten(coverage)] : [];
+}
+
 /** Each reason why a search says too little to be a pass. There is none if it was finished. */
 export function whyIncomplete(
   { schedules, capped, interrupted, missing = [] }: Extent,
-  coverage?: Pick<Coverage, "subjects" | "refusal">,
+  coverage?: Subjects,
 ): string[] {
   const needed = missing.filter(({ reached, stubbed }) => reached && !stubbed);
   const where = schedules === 0 ? "loading" : "some schedules";
@@ -52,14 +69,14 @@ export function whyIncomplete(
         "give more source files, --stub NAME or --stub-missing",
     );
   }
-  const unopened = coverage ? neverOpened(coverage) : [];
-  if (exceeded.length > 0 && (isMostlyCutOff || schedules <= 1 || unopened.length > 0)) {
+  const unreached = whyUnreached(coverage);
+  if (exceeded.length > 0 && (isMostlyCutOff || schedules <= 1 || unreached.length > 0)) {
     reasons.push(
       `${where} needed more of ${
         exceeded.join(", ")
       } than a stub gives; give the file that defines it`,
     );
   }
-  // Any of those is enough to keep a module from opening.
-  return reasons.length === 0 ? unopened : reasons;
+  // Any of those is enough to keep a module from being reached.
+  return reasons.length === 0 ? unreached : reasons;
 }

@@ -27,3 +27,14 @@ Deno.test("one module that never opened makes a search incomplete", () => {
   match(whyIncomplete(DONE, { subjects, refusal: 6 })[0], /no open of shy succeeded.*ENXIO/);
   deepEqual(whyIncomplete(DONE, { subjects: subjects.slice(0, 1), refusal: 6 }), []);
 });
+
+Deno.test("so does each write put procedure that never ran, of the modules that have one", () => {
+  const reasons = (...subjects) => whyIncomplete(DONE, { subjects, refusal: 0 });
+  const [busy, bare] = [{ name: "busy", opens: 9, writePuts: 1 }, { name: "bare", opens: 9 }];
+  deepEqual(reasons(busy, bare), []);
+  const shut = (name, opens) => ({ name, opens, writePuts: 0 });
+  match(
+    reasons(busy, shut("a", 1), shut("b", 0), shut("c", 2)).join("\n"),
+    /^no open of b succeeded.*\nthe write put procedure of a and of c never ran/,
+  );
+});
