@@ -50,6 +50,8 @@ export const REGIONS = {
   coverage: region(1 * MIB),
   /** A byte for each byte from the stacks to the end of the heap: whether anything has set it. */
   unset: region(112 * MIB),
+  /** Which of the user's locks, cancels and the like a run has come to, and which it goes without. */
+  safeguards: region(1 * MIB),
 } as const;
 
 /** The size of the memory in WebAssembly pages. It never grows. */

@@ -31,7 +31,7 @@ export class Deeds {
   }
 
   /** Whether it calls or names something that matches, with an argument that may have some origin. */
-  uses(pattern: RegExp, origin: number = 0, argument: number = 0): boolean {
+  uses(pattern: Pick<RegExp, "test">, origin: number = 0, argument: number = 0): boolean {
     return this.#calls.entries().some(([name, calls]) =>
       pattern.test(name) &&
       (origin === 0 || calls.some((given) => (given[argument] ?? Origin.Any) & origin))

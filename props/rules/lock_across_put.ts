@@ -7,6 +7,7 @@ import type { LogEvent } from "../../cpu/event_log.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { blockAt, BlockKind } from "../../runtime/memory/heap.ts";
 import { M_IOCTL, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
+import { Effect, hasEffect } from "../../runtime/model/effects.ts";
 import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Origin } from "../../runtime/model/outline.ts";
@@ -18,8 +19,7 @@ import { sidesOf } from "../observe/procedures.ts";
 import { type Activation, type HeldLock, wasCalled } from "../observe/run_state.ts";
 import { code, rule } from "./rule.ts";
 
-const WAITS_FOR_LOCK =
-  /^(mutex_enter|rw_enter|simple_lock|disable_lock|lock_read|lock_write|lockl|spinlock|LOCK)$/;
+const WAITS_FOR_LOCK = { test: (name: string): boolean => hasEffect(name, Effect.Locks) };
 
 /** The put procedures that the sender's own perimeters keep out for as long as it runs. */
 function keptOut(sender: Activation): "module" | "pair" | "queue" | "none" {

@@ -6,6 +6,7 @@
  */
 import type { CImage, CTest } from "../../runtime/c/wasm/image.ts";
 import { isFiller } from "../../runtime/memory/unset.ts";
+import { Effect, hasEffect } from "../../runtime/model/effects.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import { partsOf } from "./bounds.ts";
 import { type Comparison, depthsOf, type Observations } from "./comparisons.ts";
@@ -54,7 +55,6 @@ const WORTH_A_GUESS = 3;
 const LAST_TESTS = 4;
 /** An index may be used this many tests after that of its range. */
 const RECENT_TESTS = 16;
-const COMPLAINS = /assfail|panic|assert|cmn_err/i;
 
 /** Whether a test may be part of a search through a table or a list. */
 export function isLookup({ kind, isConstant, isPointer }: CTest): boolean {
@@ -185,7 +185,7 @@ class Hinter {
     // A neighbour sends only what the module expects, and never what it complains of.
     const complains = blocks[test.block].successors
       .flatMap((block) => blocks[block].lines.length > 0 ? [block] : blocks[block].successors)
-      .some((block) => blocks[block].externals?.some((name) => COMPLAINS.test(name)));
+      .some((block) => blocks[block].externals?.some((name) => hasEffect(name, Effect.Complains)));
     const mayTrust = !complains &&
       (test.cases !== undefined || (value & (test.mask ?? -1)) !== other);
     const sources = all.filter(({ isTrusted, kind }) =>

@@ -6,7 +6,7 @@
 import { address, i32, pointer, struct, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import { REGIONS } from "../../cpu/memory.ts";
 import { currentTask } from "../../cpu/processor.ts";
-import { local, Operation } from "../../cpu/state.ts";
+import { local } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { checkMayBlock } from "../guards/context_rules.ts";
 import { placeName } from "../guards/describe.ts";
@@ -14,6 +14,7 @@ import { checkRange, isOnStack } from "../guards/validate.ts";
 import { argumentWord } from "../memory/arguments.ts";
 import { BlockKind, create, headerOf } from "../memory/heap.ts";
 import { complain, fault } from "../model/complaint.ts";
+import { Effect } from "../model/effects.ts";
 import { LockKind } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { kernel } from "../model/kernel_structs.ts";
@@ -36,6 +37,7 @@ import {
   wakeup,
   wakeupOne,
 } from "../os/wakeup.ts";
+import { INITIALISES, INSPECTS, RELEASES, TAKES } from "./lock_calls.ts";
 import type { SleepEvent } from "./sleeping.ts";
 import { sleepingUtility, utility } from "./utility.ts";
 
@@ -70,14 +72,14 @@ export const lock_alloc = utility(
   "lock_alloc",
   (lock: Lock, _flags?: number, _class?: number, _occurrence?: number): void =>
     checkLockMemory(lock),
-  Operation.Read,
+  INSPECTS,
 );
 
 /** Initialises a complex lock. */
 export const lock_init = utility(
   "lock_init",
   (lock: Lock): void => initLock(lock),
-  Operation.Write,
+  INITIALISES,
 );
 
 function complexLock(name: string, kind: LockKind): (lock: Lock) => void {
@@ -85,7 +87,7 @@ function complexLock(name: string, kind: LockKind): (lock: Lock) => void {
     checkLock(lock);
     checkMayBlock();
     acquire(lock, kind);
-  }, Operation.Acquire);
+  }, TAKES);
 }
 
 /** Takes a complex lock, shared. It may block, so no callback or interrupt handler may call it. */
@@ -98,7 +100,7 @@ export const lock_write: (lock: Lock) => void = complexLock("lock_write", LockKi
 export const lock_done = utility("lock_done", (lock: Lock): void => {
   checkLock(lock);
   releaseLock(lock);
-}, Operation.Release);
+}, RELEASES);
 
 /** Complains unless a word holds its idle value, or a thread's id that the kernel put there. */
 function checkWord(word: Word | null, idle: string): asserts word is Word {
@@ -155,13 +157,14 @@ export const lockl = sleepingUtility(
     word.value = currentTask().addr;
     return LOCK_SUCC;
   },
+  { effects: Effect.Locks | Effect.HasSubject },
 );
 
 /** Releases a lock word. */
 export const unlockl = utility("unlockl", (word: Word): void => {
   releaseLock(lockBehind(word));
   word.value = LOCK_AVAIL;
-});
+}, { effects: Effect.Unlocks | Effect.HasSubject });
 
 /** Any structure or number will do as an event, but only a Word is checked and written. */
 function checkEvent(event: SleepEvent): void {
@@ -206,7 +209,7 @@ function waking(name: string, wake: (event: number) => void): (event: SleepEvent
     checkEvent(event);
     wake(argumentWord(event));
     updateEvent(event);
-  });
+  }, { effects: Effect.Wakes });
 }
 
 /** Wakes everyone who sleeps on an event word. It is safe in any context. */

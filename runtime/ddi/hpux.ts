@@ -4,13 +4,14 @@
  * @module
  */
 import { i32, layouts, struct } from "../../cpu/layout.ts";
-import { Operation } from "../../cpu/state.ts";
+import { local } from "../../cpu/state.ts";
 import { checkHasProcess, checkMaySleep, findHold } from "../guards/context_rules.ts";
 import { checkCallback } from "../guards/validate.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { blockAt, BlockKind, contentsOf, create } from "../memory/heap.ts";
 import { warn } from "../model/complaint.ts";
 import { INTMAX, INTTIMER, KM_NOSLEEP, PCATCH } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { EINTR, ETIME } from "../model/errno.ts";
 import { LockKind } from "../model/events.ts";
 import { canSleep, who } from "../model/frame.ts";
@@ -22,8 +23,9 @@ import { type Sleep, sleepOnEvent } from "../os/sleep.ts";
 import { changeLevel, raiseLevel } from "../os/spl.ts";
 import { arm, cancel } from "../os/timeout.ts";
 import { kmem_free } from "./kmem.ts";
+import { DESTROYS, INITIALISES, RELEASES, TAKES, TRIES } from "./lock_calls.ts";
 import type { SleepEvent } from "./sleeping.ts";
-import { type Callback, sleepingUtility, utility } from "./utility.ts";
+import { type Callback, declared, sleepingUtility, utility } from "./utility.ts";
 
 // The orders of a module's spinlocks. One is taken only after those of lower orders.
 export const STREAMS_USR1_LOCK_ORDER = 1;
@@ -33,9 +35,10 @@ export const STREAMS_USR3_LOCK_ORDER = 3;
 /** What TRYLOCK returns when the lock is taken. */
 export const INVPL = -1;
 
-const { Acquire, Release, Write } = Operation;
 const SPINLOCK_LEVEL = 6;
 const OrderedLock = struct("spinlock", { lock: Lock, order: i32 });
+
+const currentLevel = (): number => local.cpu.spl;
 
 /** The order that a lock was allocated with, or 0. */
 function orderOf(lock: number): number {
@@ -79,20 +82,20 @@ function give(lock: Lock): void {
 }
 
 /** Initialises a spinlock. */
-export const initlock = utility("initlock", (lock: Lock): void => initLock(lock), Write);
+export const initlock = utility("initlock", (lock: Lock): void => initLock(lock), INITIALISES);
 
 /** Takes a spinlock. Its holder runs at level 6. */
-export const spinlock = utility("spinlock", (lock: Lock): void => void take(lock), Acquire);
+export const spinlock = utility("spinlock", (lock: Lock): void => void take(lock), TAKES);
 
 /** Takes a spinlock if it is free. */
 export const cspinlock = utility(
   "cspinlock",
   (lock: Lock): boolean => tryTake(lock) !== INVPL,
-  Write,
+  TRIES,
 );
 
 /** Releases a spinlock. */
-export const spinunlock = utility("spinunlock", give, Release);
+export const spinunlock = utility("spinunlock", give, RELEASES);
 
 /** Allocates a spinlock of an order. It may sleep: with KM_NOSLEEP the result is always null. */
 export const LOCK_ALLOC = utility(
@@ -104,28 +107,36 @@ export const LOCK_ALLOC = utility(
     allocated.order = order;
     return allocated.lock;
   },
+  { effects: Effect.MaySleep },
 );
 
-const retire = utility("LOCK_DEALLOC", (lock: Lock): void => destroyLock(lock), Write);
+const retire = utility("LOCK_DEALLOC", (lock: Lock): void => destroyLock(lock), DESTROYS);
 
 /** Frees what LOCK_ALLOC gave. */
-export function LOCK_DEALLOC(lock: Lock): void {
+export const LOCK_DEALLOC = declared("LOCK_DEALLOC", (lock: Lock): void => {
   retire(lock);
   kmem_free(lock);
-}
+}, { effects: Effect.Frees });
 
 /** Like spinlock, but returns the old level. The level that is asked for is ignored. */
-export const LOCK = utility("LOCK", (lock: Lock, _level?: number): number => take(lock), Acquire);
+export const LOCK = utility("LOCK", (lock: Lock, _level?: number): number => take(lock), {
+  ...TAKES,
+  without: currentLevel,
+});
 
 /** Like LOCK, but returns INVPL where that would wait. */
 export const TRYLOCK = utility(
   "TRYLOCK",
   (lock: Lock, _level?: number): number => tryTake(lock),
-  Write,
+  { ...TRIES, without: currentLevel },
 );
 
 /** Like spinunlock. The level is ignored. */
-export const UNLOCK = utility("UNLOCK", (lock: Lock, _level?: number): void => give(lock), Release);
+export const UNLOCK = utility(
+  "UNLOCK",
+  (lock: Lock, _level?: number): void => give(lock),
+  RELEASES,
+);
 
 /** Holds off every wakeup until the caller is asleep, so that it can drop its own spinlocks first. */
 export const get_sleep_lock = utility("get_sleep_lock", (_event: SleepEvent): Lock => {
@@ -162,10 +173,12 @@ export const itimeout = utility(
     callout.spl = Math.min(level, INTMAX);
     return callout.id;
   },
+  { effects: Effect.Defers | Effect.TakesCallback },
 );
 
 /** Cancels a timeout. Returns the ticks that were left, or -1. */
 export const streams_untimeout = utility(
   "streams_untimeout",
   (id: number): number => cancel(Context.Timeout, id, false),
+  { effects: Effect.Cancels },
 );

@@ -6,6 +6,7 @@
 import { checkCallback } from "../guards/validate.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { fault } from "../model/complaint.ts";
+import { Effect } from "../model/effects.ts";
 import { running, who } from "../model/frame.ts";
 import { type Module, Registered, type Registration } from "../model/kernel_structs.ts";
 import {
@@ -43,6 +44,7 @@ export const addInterrupt = utility(
     number: number = 0,
   ): void =>
     addHandler(driverNamed(driver), number, { level, routine: checkCallback(handler), argument }),
+  { effects: Effect.Defers | Effect.TakesCallback },
 );
 
 /** Removes one of a driver's handlers, or all, and waits for any that is running on another CPU. */
@@ -50,6 +52,7 @@ export const removeInterrupt = utility(
   "removeInterrupt",
   (driver?: string, number?: number): void =>
     removeHandlers(deviceHandlersOf(driverNamed(driver), number)),
+  { effects: Effect.Retires },
 );
 
 /** Acts as the device: raises one of a driver's interrupts, or any. Returns false if it has no handler. */
@@ -65,6 +68,7 @@ export const addSoftInterrupt = utility(
     const routine = checkCallback(handler);
     return addSoftHandler(moduleFor(routine.id), { level, routine, argument });
   },
+  { effects: Effect.Defers | Effect.TakesCallback },
 );
 
 function softHandler(id: number): Registration {
@@ -78,10 +82,12 @@ function softHandler(id: number): Registration {
 export const triggerSoftInterrupt = utility(
   "triggerSoftInterrupt",
   (id: number, second: number = 0): boolean => raise(softHandler(id), second),
+  { effects: Effect.Defers },
 );
 
 /** Removes a soft interrupt, and waits for its handler if that is running on another CPU. */
 export const removeSoftInterrupt = utility(
   "removeSoftInterrupt",
   (id: number): void => removeHandlers([softHandler(id)]),
+  { effects: Effect.Retires },
 );

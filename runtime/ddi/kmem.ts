@@ -22,6 +22,7 @@ import {
 import { leaveUnset, Origin } from "../memory/unset.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { KM_NOSLEEP } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { running, who } from "../model/frame.ts";
 import { Queue } from "../model/structs.ts";
 import { holdWithin } from "../os/lock.ts";
@@ -56,7 +57,7 @@ function allocator(name: string, isZeroed: boolean): Allocator {
     if (layout === undefined) return contents;
     headerOf(contents).layout = layoutNumber(layout);
     return layout.at(contents);
-  }) as Allocator;
+  }, { effects: Effect.MaySleep }) as Allocator;
 }
 
 /** Allocates memory that is not cleared. With KM_NOSLEEP it can fail; with KM_SLEEP it may sleep. */
@@ -89,6 +90,7 @@ export const kmem_free = utility(
     checkNoWatchdogIn(contents, block.size);
     release(contents);
   },
+  { effects: Effect.Frees | Effect.Retires },
 );
 
 function checkNoLockIn(start: number, size: number): void {

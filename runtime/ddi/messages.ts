@@ -18,6 +18,7 @@ import type { Argument } from "../memory/arguments.ts";
 import { hasRoomFor } from "../memory/heap.ts";
 import { fault } from "../model/complaint.ts";
 import { BPRI_MED } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { running, who } from "../model/frame.ts";
 import { findRoutine } from "../model/routine.ts";
 import { faultStrikes, settings } from "../model/settings.ts";
@@ -67,7 +68,7 @@ function lender(name: string, freesAtOnce: boolean): LendCall {
     const routine = isKept ? findRoutine(frtn.free_func) : checkCallback(given?.free_func);
     const loan = { routine, argument: given.free_arg, frtn, freesAtOnce };
     return mayAllocate() ? lent.esballoc(address, size, loan) : null;
-  });
+  }, { effects: Effect.TakesCallback });
 }
 
 /** Makes a block on the caller's own buffer, which is given back once its last reference has gone. */
@@ -81,7 +82,7 @@ export const freeb = utility("freeb", (bp: Message): void => {
   checkBlock(bp);
   checkUnqueued(bp);
   lent.freeForModule(bp, false);
-});
+}, { effects: Effect.Frees });
 
 /** Frees every block of a message. It accepts null. */
 export const freemsg = utility("freemsg", (mp: Message | null): void => {
@@ -89,7 +90,7 @@ export const freemsg = utility("freemsg", (mp: Message | null): void => {
   checkMessage(mp);
   checkUnqueued(mp);
   lent.freeForModule(mp, true);
-});
+}, { effects: Effect.Frees });
 
 /** A second block that shares the data of `bp`. */
 export const dupb = utility("dupb", (bp: Message): Message | null => {

@@ -11,6 +11,7 @@ import { argumentValue, argumentWord } from "../memory/arguments.ts";
 import { allocate, BlockKind, headerOf, layoutNumber, poolHasRoom } from "../memory/heap.ts";
 import { complain } from "../model/complaint.ts";
 import { CLONEOPEN, INTTIMER, MODOPEN } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { EAGAIN, ENXIO } from "../model/errno.ts";
 import { running, who } from "../model/frame.ts";
 import { Context, type Instance, Phase } from "../model/kernel_structs.ts";
@@ -120,12 +121,12 @@ export const mi_close_comm = utility("mi_close_comm", (_list: View | number, q: 
     instance.miData = 0;
   }
   return 0;
-});
+}, { effects: Effect.Retires });
 
 const completeBufcall = utility("mi_bufcall", (q: Queue): void => {
   if (q.instance.phase !== Phase.Closed && q.instance.miList !== 0) enable(q);
   letGo(q.instance);
-});
+}, { effects: Effect.Defers });
 
 /** Enables `q` once `size` bytes can be had. The queue outlives close until then: nothing to cancel. */
 export const mi_bufcall = utility(

@@ -10,6 +10,7 @@ import { moduleName } from "../guards/describe.ts";
 import { checkCallback, checkMessage, checkQueue } from "../guards/validate.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { PERIM_INNER, PERIM_OUTER, QREADR } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { KernelEvent, LockKind, RoutineFlag } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Context, Trait } from "../model/kernel_structs.ts";
@@ -48,7 +49,7 @@ export const qprocsoff = utility("qprocsoff", (q: Queue): void => {
   checkReadSide(q);
   checkContextIn([Context.Open, Context.Close], "call it from close");
   procsOff(q.instance);
-});
+}, { effects: Effect.Retires });
 
 /** Keeps every queue of a stream in its place: qprocson and qprocsoff wait for releasestr. */
 export const claimstr = utility("claimstr", (q: Queue): void => {
@@ -68,7 +69,7 @@ export const releasestr = utility("releasestr", (q: Queue): void => {
   stream.claims--;
   emit(KernelEvent.Publish, stillnessChannel(stream), 0, 0, 0);
   wakeIfStillnessWanted(stream);
-});
+}, { effects: Effect.Retires });
 
 function checkPerimeter({ instance }: Queue, perimeter: number): void {
   if (perimeter === PERIM_INNER || (perimeter === PERIM_OUTER && instance.outer !== null)) return;
@@ -97,6 +98,10 @@ export const qwriter = utility(
     }
     checkPerimeter(q, perimeter);
     writer.qwriter(q, mp, checkCallback(func), perimeter);
+  },
+  {
+    effects: Effect.Defers | Effect.TakesCallback | Effect.EntersPerimeter,
+    without: (q, mp, func, _perimeter): void => writer.callWriter(q, mp, checkCallback(func), []),
   },
 );
 

@@ -17,6 +17,7 @@ import { queueName } from "../guards/describe.ts";
 import { checkQueue, checkSendable } from "../guards/validate.ts";
 import { noteWait } from "../guards/waiting.ts";
 import { complain, fault, warn } from "../model/complaint.ts";
+import { Effect } from "../model/effects.ts";
 import { EINVAL, EPERM } from "../model/errno.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
@@ -190,7 +191,7 @@ export const qenable = utility("qenable", (q: Queue): void => {
   useQueue(q);
   checkThawed(q);
   enable(q);
-});
+}, { effects: Effect.Wakes });
 
 /** Keeps ordinary messages from enabling the queue. */
 export const noenable = utility("noenable", (q: Queue): void => {
@@ -204,7 +205,7 @@ export const enableok = utility("enableok", (q: Queue): void => {
   useQueue(q);
   q.q_flag &= ~c.QNOENB;
   emit(KernelEvent.Noenable, q.addr, 0, 0, 0);
-});
+}, { effects: Effect.Wakes });
 
 /** Whether ordinary messages can enable the queue. */
 export const canenable = utility("canenable", (q: Queue): boolean => {
@@ -216,19 +217,19 @@ export const canenable = utility("canenable", (q: Queue): boolean => {
 export const RD = utility("RD", <S>(q: Queue<S>): Queue<S> => {
   useQueue(q);
   return q.q_flag & c.QREADR ? q : q.q_other;
-}, Operation.Read);
+}, { operation: Operation.Read });
 
 /** The write queue of a pair. */
 export const WR = utility("WR", <S>(q: Queue<S>): Queue<S> => {
   useQueue(q);
   return q.q_flag & c.QREADR ? q.q_other : q;
-}, Operation.Read);
+}, { operation: Operation.Read });
 
 /** The other queue of a pair. */
 export const OTHERQ = utility("OTHERQ", <S>(q: Queue<S>): Queue<S> => {
   useQueue(q);
   return q.q_other;
-}, Operation.Read);
+}, { operation: Operation.Read });
 
 /** The queue that feeds `q`. */
 export const backq = utility("backq", (q: Queue): Queue | null => {

@@ -10,6 +10,7 @@ import { checkCallback } from "../guards/validate.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { fault } from "../model/complaint.ts";
 import { M_DELAY } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { running, who } from "../model/frame.ts";
 import { settings } from "../model/settings.ts";
 import type { Message, Queue } from "../model/structs.ts";
@@ -19,6 +20,8 @@ import { checkThawed, letGoOf, useOwnQueue, useQueue } from "./queues.ts";
 import { utility } from "./utility.ts";
 import * as flow from "../streams/flow.ts";
 import * as sending from "../streams/put.ts";
+
+const SENDS = { effects: Effect.Sends };
 
 /** Checks a queue, and returns the one after it. */
 function targetAfter(q: Queue): Queue {
@@ -45,7 +48,7 @@ export const put = utility("put", (q: Queue, mp: Message): void => {
   letGoOf(mp);
   if (q.instance.module !== running.frame!.module) checkAllSet(mp);
   sending.put(q, mp);
-});
+}, SENDS);
 
 /** Sends a message to the next queue, which then owns it. Hold no lock. */
 export const putnext = utility("putnext", (q: Queue, mp: Message): void => {
@@ -53,7 +56,7 @@ export const putnext = utility("putnext", (q: Queue, mp: Message): void => {
   letGoOf(mp);
   checkAllSet(mp);
   sending.put(target, mp);
-});
+}, SENDS);
 
 /** Sends a message back the way that it came. Hold no lock. */
 export const qreply = utility("qreply", (q: Queue, mp: Message): void => {
@@ -62,7 +65,7 @@ export const qreply = utility("qreply", (q: Queue, mp: Message): void => {
   letGoOf(mp);
   checkAllSet(mp);
   sending.put(target, mp);
-});
+}, SENDS);
 
 /** HP-UX's way into STREAMS from outside: `func(arg, mp)` runs as though it were the put procedure. */
 export const streams_put = utility(
@@ -77,6 +80,7 @@ export const streams_put = utility(
     letGoOf(mp);
     sending.streamsPut(checkCallback(func), q, mp, arg);
   },
+  { effects: Effect.Sends | Effect.TakesCallback },
 );
 
 /** Whether `q`, or the first queue after it with a service procedure, has room. */
@@ -119,12 +123,14 @@ function itself(q: Queue): Queue {
 export const putctl = utility(
   "putctl",
   (q: Queue, type: number): boolean => sendControl(itself(q), type, []),
+  SENDS,
 );
 
 /** Like putctl, with one byte. */
 export const putctl1 = utility(
   "putctl1",
   (q: Queue, type: number, byte: number): boolean => sendControl(itself(q), type, [byte]),
+  SENDS,
 );
 
 /** Like putctl, with two bytes. */
@@ -132,18 +138,21 @@ export const putctl2 = utility(
   "putctl2",
   (q: Queue, type: number, first: number, second: number): boolean =>
     sendControl(itself(q), type, [first, second]),
+  SENDS,
 );
 
 /** putctl to the next queue. */
 export const putnextctl = utility(
   "putnextctl",
   (q: Queue, type: number): boolean => sendControl(targetAfter(q), type, []),
+  SENDS,
 );
 
 /** putctl1 to the next queue. */
 export const putnextctl1 = utility(
   "putnextctl1",
   (q: Queue, type: number, byte: number): boolean => sendControl(targetAfter(q), type, [byte]),
+  SENDS,
 );
 
 /** putctl2 to the next queue. */
@@ -151,4 +160,5 @@ export const putnextctl2 = utility(
   "putnextctl2",
   (q: Queue, type: number, first: number, second: number): boolean =>
     sendControl(targetAfter(q), type, [first, second]),
+  SENDS,
 );

@@ -9,6 +9,7 @@ import { checkRange, isOnStack } from "../guards/validate.ts";
 import { argumentWord } from "../memory/arguments.ts";
 import { complain } from "../model/complaint.ts";
 import { HZ, PCATCH } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { EINTR } from "../model/errno.ts";
 import { running, who } from "../model/frame.ts";
 import { Condition, type Lock } from "../model/structs.ts";
@@ -47,6 +48,7 @@ export const sleep = sleepingUtility(
 export const wakeup = utility(
   "wakeup",
   (event: SleepEvent): void => waking.wakeup(argumentWord(event)),
+  { effects: Effect.Wakes },
 );
 
 function forTicks(ticks: number): sleeping.Sleep {
@@ -125,13 +127,13 @@ export const cv_reltimedwait_sig: TimedWait = (condition, lock, ticks) =>
 export const cv_signal = utility("cv_signal", (condition: Condition): void => {
   checkCondition(condition);
   waking.wakeupOne(condition.addr);
-});
+}, { effects: Effect.Wakes });
 
 /** Wakes every waiter. */
 export const cv_broadcast = utility("cv_broadcast", (condition: Condition): void => {
   checkCondition(condition);
   waking.wakeup(condition.addr);
-});
+}, { effects: Effect.Wakes });
 
 /** Ends the life of a condition variable that nobody waits on. */
 export const cv_destroy = utility("cv_destroy", (condition: Condition): void => {
@@ -142,7 +144,7 @@ export const cv_destroy = utility("cv_destroy", (condition: Condition): void => 
     related: [[waiter.site, "waiting here"]],
     help: "wake every waiter, and let it finish, first",
   });
-});
+}, { effects: Effect.Retires });
 
 /** The ticks that cover some microseconds. */
 export function drv_usectohz(microseconds: number): number {

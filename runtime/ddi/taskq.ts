@@ -11,6 +11,7 @@ import { checkCallback } from "../guards/validate.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { fault } from "../model/complaint.ts";
+import { Effect } from "../model/effects.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Context, kernel, Taskq, type Thread } from "../model/kernel_structs.ts";
@@ -49,7 +50,7 @@ export const taskq_create = utility("taskq_create", (width: number, flags: numbe
   const grows = (flags & (TASKQ_DYNAMIC | TASKQ_THREADS_CPU_PCT)) !== 0;
   taskq.width = grows ? WIDEST : Math.min(Math.max(width, 1), WIDEST);
   return taskq;
-});
+}, { effects: Effect.MaySleep });
 
 /** Has a thread of the queue call `func(arg)`. Returns an id; or 0, with any flag that forbids waiting. */
 export const taskq_dispatch = utility(
@@ -61,6 +62,7 @@ export const taskq_dispatch = utility(
     if (flags & (TQ_NOSLEEP | TQ_NOQUEUE | TQ_NOALLOC) && faultStrikes("alloc")) return 0;
     return dispatch(taskq, routine, arg, (flags & TQ_FRONT) !== 0);
   },
+  { effects: Effect.Defers | Effect.TakesCallback | Effect.MaySleep },
 );
 
 /** Makes a utility that waits until a queue has none of some tasks left, and then does `finish`. */
@@ -79,7 +81,7 @@ function awaitingTasks(
   }, (_outcome: Wake, taskq: Taskq): void => {
     emit(KernelEvent.Observe, taskq.addr, 0, 0, 0);
     finish?.(taskq);
-  });
+  }, { effects: Effect.Retires });
 }
 
 const everyTask = (): () => boolean => () => true;
@@ -119,7 +121,7 @@ export const taskq_resume = utility("taskq_resume", (taskq: Taskq): void => {
     emit(KernelEvent.Arm, callout!.id, Context.Task, callout!.routine, 0);
   }
   admitTasks(taskq);
-});
+}, { effects: Effect.Wakes });
 
 /** Whether a queue is suspended. */
 export const taskq_suspended = utility("taskq_suspended", (taskq: Taskq): boolean => {

@@ -11,6 +11,7 @@ import { checkHasProcess, checkMaySleep } from "../guards/context_rules.ts";
 import { checkCallback } from "../guards/validate.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { fault } from "../model/complaint.ts";
+import { Effect } from "../model/effects.ts";
 import { KernelEvent } from "../model/events.ts";
 import { canSleep, running, THREAD_EXIT, who } from "../model/frame.ts";
 import { Context, Intent, type Thread } from "../model/kernel_structs.ts";
@@ -38,6 +39,7 @@ export const thread_create = utility(
     checkMaySleep();
     return startThread(checkCallback(func), arg, createHandle()).handle;
   },
+  { effects: Effect.Defers | Effect.TakesCallback | Effect.MaySleep },
 );
 
 /** An id for the caller, which no other routine has while it runs. */
@@ -76,6 +78,7 @@ export const thread_join = sleepingUtility(
   "thread_join",
   (id: number): Sleep | undefined => untilEnd(threadOf(id)),
   afterEnd,
+  { effects: Effect.Retires },
 );
 
 /** Asks a thread to halt, which ends its interruptible sleeps, and waits until it has. */
@@ -89,6 +92,7 @@ export const thread_terminate = sleepingUtility(
     return thread === currentThread() ? undefined : untilEnd(thread);
   },
   afterEnd,
+  { effects: Effect.Retires },
 );
 
 /** Whether the calling thread has been asked to halt. */
@@ -146,16 +150,18 @@ export function thread_block(): number | Promise<number> {
 export const clear_wait = utility("clear_wait", (id: number, result: number): void => {
   const task = taskOf(id);
   if (task !== undefined) clearWait(task, result);
-});
+}, { effects: Effect.Wakes });
 
 /** Wakes everyone who waits for an event, or has declared a wait for it. */
 export const thread_wakeup = utility(
   "thread_wakeup",
   (event: SleepEvent): void => wakeup(argumentWord(event)),
+  { effects: Effect.Wakes },
 );
 
 /** Wakes whoever has waited longest for an event. */
 export const thread_wakeup_one = utility(
   "thread_wakeup_one",
   (event: SleepEvent): void => wakeupOne(argumentWord(event)),
+  { effects: Effect.Wakes },
 );

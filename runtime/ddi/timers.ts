@@ -11,6 +11,7 @@ import { argumentWord } from "../memory/arguments.ts";
 import { BlockKind, create } from "../memory/heap.ts";
 import { complain, fault, warn } from "../model/complaint.ts";
 import { HZ, INTMAX, INTTIMER } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { running, who } from "../model/frame.ts";
 import { Registered, type Registration } from "../model/kernel_structs.ts";
 import { findRoutine } from "../model/routine.ts";
@@ -19,7 +20,7 @@ import { moduleFor } from "../os/owner.ts";
 import { findRegistration, register, unregister } from "../os/registration.ts";
 import { cancelTimer, pendingCall, startTimer, stopTimer } from "../os/timer.ts";
 import { kmem_free } from "./kmem.ts";
-import { type Callback, utility } from "./utility.ts";
+import { type Callback, declared, utility } from "./utility.ts";
 
 /** A timer request block. */
 export const Trb = struct("trb", {
@@ -64,7 +65,7 @@ function checkTimer(timer: Trb | Watchdog, layout: Layout): void {
 export const talloc = utility("talloc", (): Trb | null => {
   checkMaySleep();
   return faultStrikes("alloc") ? null : create(Trb, BlockKind.Memory);
-});
+}, { effects: Effect.MaySleep });
 
 /** Calls `func(trb)` after `ticks`, at the level in `ipri`. */
 export const tstart = utility("tstart", (trb: Trb, func: Callback<Trb>, ticks: number): void => {
@@ -78,13 +79,13 @@ export const tstart = utility("tstart", (trb: Trb, func: Callback<Trb>, ticks: n
   }
   const level = trb.ipri >= 1 && trb.ipri <= INTMAX ? trb.ipri : INTTIMER;
   startTimer(trb.addr, { routine: checkCallback(func), argument: trb, level }, ticks);
-});
+}, { effects: Effect.Defers | Effect.TakesCallback });
 
 /** Stops a timer and returns 0; or -1 while its handler runs. Drop the handler's locks, and try again. */
 export const tstop = utility("tstop", (trb: Trb): number => {
   checkTimer(trb, Trb);
   return stopTimer(trb.addr) ? 0 : -1;
-});
+}, { effects: Effect.Cancels });
 
 const retire = utility("tfree", (trb: Trb): void => {
   checkTimer(trb, Trb);
@@ -98,10 +99,10 @@ const retire = utility("tfree", (trb: Trb): void => {
 });
 
 /** Frees a timer request block that is stopped. */
-export function tfree(trb: Trb): void {
+export const tfree = declared("tfree", (trb: Trb): void => {
   retire(trb);
   kmem_free(trb);
-}
+}, { effects: Effect.Frees | Effect.Retires });
 
 function registrationOf(watchdog: Watchdog): Registration | undefined {
   checkTimer(watchdog, Watchdog);
@@ -122,7 +123,7 @@ export const w_init = utility("w_init", (watchdog: Watchdog, func: Callback<Watc
   const handler = { routine, argument: watchdog, level: INTTIMER };
   register(Registered.Watchdog, watchdog.addr, moduleFor(routine.id), handler);
   return 0;
-});
+}, { effects: Effect.TakesCallback });
 
 /** Starts a watchdog afresh, for `restart` seconds. One that is not registered never expires. */
 export const w_start = utility("w_start", (watchdog: Watchdog): void => {
@@ -132,14 +133,14 @@ export const w_start = utility("w_start", (watchdog: Watchdog): void => {
   const handler = { routine: findRoutine(entry.routine)!, argument: watchdog, level: entry.level };
   const call = startTimer(watchdog.addr, handler, watchdog.restart * HZ);
   call.counter = watchdog.addr + Watchdog.offsetOf("count");
-});
+}, { effects: Effect.Defers });
 
 /** Stops a watchdog. A handler that has started runs on. */
 export const w_stop = utility("w_stop", (watchdog: Watchdog): void => {
   checkTimer(watchdog, Watchdog);
   watchdog.count = 0;
   cancelTimer(watchdog.addr);
-});
+}, { effects: Effect.Cancels });
 
 /** Removes a watchdog and returns 0; or -1 while its handler runs, as tstop does. */
 export const w_clear = utility("w_clear", (watchdog: Watchdog): number => {
@@ -147,4 +148,4 @@ export const w_clear = utility("w_clear", (watchdog: Watchdog): number => {
   if (!stopTimer(watchdog.addr)) return -1;
   if (entry) unregister(entry);
   return 0;
-});
+}, { effects: Effect.Cancels });

@@ -10,11 +10,13 @@ import { intern } from "../../cpu/symbols.ts";
 import { checkInterruptLevel } from "../guards/context_rules.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../model/crossing.ts";
+import { declareEffects, Effect } from "../model/effects.ts";
 import { KernelEvent } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { InputError } from "../model/input_error.ts";
 import { registerFunction } from "../model/routine.ts";
 import { guardSleep, Wake } from "../os/process.ts";
+import { isLeftOut, REMOVABLE, safeguards } from "../os/safeguards.ts";
 import { type Sleep, sleep } from "../os/sleep.ts";
 
 /** A function to call back, with its argument's type; C passes the function's number. */
@@ -24,29 +26,44 @@ function outsideKernel(name: string): never {
   throw new InputError(`${name}() can be called only from a module's routine or a process`);
 }
 
+function addressOf(object: unknown): number {
+  return (object as { addr?: number } | null | undefined)?.addr ?? 0;
+}
+
 /** Enters the kernel for a call by name, at a scheduling point that announces `operation`. */
 export function beginCall(name: string, operation: Operation, object: unknown): void {
   if (running.inKernel) forgotToAwait(`call ${name}()`);
   enterFromUser();
   // Strategies aim by the name, and whatever runs at the point overwrites it.
   running.utility = name;
-  point(operation, (object as { addr?: number } | null | undefined)?.addr ?? 0);
+  point(operation, addressOf(object));
   running.utility = name;
   if (control.tracing) emit(KernelEvent.Call, intern(name), 0, 0, 0);
 }
 
-/**
- * Makes a utility out of `body`, which then runs atomically in the kernel. The scheduler is told that
- * the call does `operation` to its argument number `subject`. Unless that is Operation.Kernel, the body
- * may change only that object and its own CPU's level. A utility can itself be given as a callback.
- */
-export function utility<A extends unknown[], R>(
+/** What is declared of a kernel routine, beside its code. */
+export interface Declaration<A extends unknown[] = never, R = never> {
+  /** Effect bits. */
+  effects?: number;
+  /**
+   * The scheduler is told that the call does `operation` to its argument number `subject`. Unless that
+   * is Operation.Kernel, the routine may change only that object and its own CPU's level.
+   */
+  operation?: Operation;
+  subject?: number;
+  /**
+   * What the kernel does in its place when a mutant leaves the call out. By default that is nothing,
+   * with the result 0. The result must tell the caller that the call succeeded.
+   */
+  without?(...args: A): R;
+}
+
+function inKernel<A extends unknown[], R>(
   name: string,
   body: (...args: A) => R,
-  operation: Operation = Operation.Kernel,
-  subject: number = 0,
+  { operation = Operation.Kernel, subject = 0 }: Declaration<A, R>,
 ): (...args: A) => R {
-  const call = (...args: A): R => {
+  return (...args: A): R => {
     if (running.frame === null) outsideKernel(name);
     try {
       beginCall(name, operation, args[subject]);
@@ -58,6 +75,38 @@ export function utility<A extends unknown[], R>(
       throwToUser(error);
     }
   };
+}
+
+/** Declares a routine that is made of utilities, or of the caller's own accesses. */
+export function declared<A extends unknown[], R>(
+  name: string,
+  call: (...args: A) => R,
+  declaration: Declaration<NoInfer<A>, NoInfer<R>>,
+): (...args: A) => R {
+  const { effects = 0, operation, subject = 0, without = (): R => 0 as R } = declaration;
+  declareEffects(name, effects);
+  if (!(effects & REMOVABLE)) return call;
+  // It is still a scheduling point, so that one schedule fits the code with the call and without.
+  const leftOut = inKernel(name, without, {
+    operation: operation === Operation.Acquire ? Operation.Write : operation,
+    subject,
+  });
+  return (...args: A): R =>
+    safeguards.length > 0 && running.frame !== null && isLeftOut(name, addressOf(args[subject]))
+      ? leftOut(...args)
+      : call(...args);
+}
+
+/**
+ * Makes a utility out of `body`, which then runs atomically in the kernel. A utility can itself be
+ * given as a callback.
+ */
+export function utility<A extends unknown[], R>(
+  name: string,
+  body: (...args: A) => R,
+  declaration: Declaration<NoInfer<A>, NoInfer<R>> = {},
+): (...args: A) => R {
+  const call = declared(name, inKernel(name, body, declaration), declaration);
   registerFunction(call, name);
   return call;
 }
@@ -71,14 +120,15 @@ export function sleepingUtility<A extends unknown[], R>(
   name: string,
   plan: (...args: A) => Sleep | undefined,
   result: (outcome: Wake, ...args: A) => R,
-  operation: Operation = Operation.Kernel,
+  declaration: Declaration<NoInfer<A>, NoInfer<R>> = {},
 ): (...args: A) => Promise<R> | R {
+  const { effects = 0, operation = Operation.Kernel } = declaration;
   function finish(outcome: Wake, args: A): R {
     const value = result(outcome, ...args);
     leaveKernel();
     return value;
   }
-  return (...args: A): Promise<R> | R => {
+  function call(...args: A): Promise<R> | R {
     if (running.frame === null) outsideKernel(name);
     try {
       beginCall(name, operation, args[0]);
@@ -89,5 +139,6 @@ export function sleepingUtility<A extends unknown[], R>(
     } catch (error) {
       throwToUser(error);
     }
-  };
+  }
+  return declared(name, call, { ...declaration, effects: effects | Effect.MaySleep });
 }

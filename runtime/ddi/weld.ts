@@ -9,6 +9,7 @@ import { checkCallback, checkQueue } from "../guards/validate.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "../memory/arguments.ts";
 import { create, release } from "../memory/heap.ts";
 import { QWELDED } from "../model/constants.ts";
+import { Effect } from "../model/effects.ts";
 import { EAGAIN, EINVAL } from "../model/errno.ts";
 import { Context, Phase } from "../model/kernel_structs.ts";
 import { findRoutine } from "../model/routine.ts";
@@ -86,7 +87,7 @@ function welder(name: string, joins: boolean): WeldCall {
     callout.internal = true;
     makeReady(callout.task!);
     return 0;
-  });
+  }, { effects: Effect.Defers | Effect.TakesCallback });
 }
 
 /**

@@ -7,16 +7,13 @@
 import { mix } from "../../cpu/random.ts";
 import { Hint, local, Operation, type Task, TaskState } from "../../cpu/state.ts";
 import { blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
+import { Effect, hasEffect } from "../model/effects.ts";
 import { running } from "../model/frame.ts";
 import { Context, holds } from "../model/kernel_structs.ts";
 import { Lock } from "../model/structs.ts";
 
 /** Calls that defer work or cancel it, give up a reference, or take away what a callback needs. */
-const WINDOW_CALLS = RegExp([
-  "timeout|bufcall|esbbcall|mi_timer|tstop|w_stop|taskq|thread_|softint|qwriter",
-  "atomic_dec|fetch_and_add|releasestr",
-  "qprocsoff|Interrupt|_intr|kmem_free|tfree|w_clear|_destroy",
-].join("|"));
+const OPENS_WINDOW = Effect.Defers | Effect.Cancels | Effect.Retires;
 
 const calls = new Map<string, { name: number; hints: number }>();
 
@@ -24,7 +21,7 @@ function callNamed(utility: string): { name: number; hints: number } {
   let call = calls.get(utility);
   if (call === undefined) {
     const name = [...utility].reduce((hash, letter) => mix(hash, letter.charCodeAt(0)), 1);
-    calls.set(utility, call = { name, hints: WINDOW_CALLS.test(utility) ? Hint.Window : 0 });
+    calls.set(utility, call = { name, hints: hasEffect(utility, OPENS_WINDOW) ? Hint.Window : 0 });
   }
   return call;
 }

@@ -32,6 +32,19 @@ function isSoleReader(claim: number): boolean {
   return readers === 1 && writersWaiting === 0;
 }
 
+/** Calls `routine(q, mp)` at once, with these claims besides its caller's. */
+export function callWriter(
+  q: Queue,
+  mp: Message | null,
+  routine: Routine,
+  claims: readonly number[],
+): void {
+  const flags = RoutineFlag.Called | RoutineFlag.Awaited;
+  const frame = pushFrame(Context.Writer, flags, routine, q, claims, mp?.addr ?? 0);
+  runFrame(frame, q, mp);
+  popFrame(frame);
+}
+
 /** Calls `routine(q, mp)` later, or at once if the caller is alone in the perimeter. */
 export function qwriter(q: Queue, mp: Message | null, routine: Routine, perimeter: number): void {
   const claims = claimsFor(q, Context.Writer, perimeter === PERIM_OUTER);
@@ -47,9 +60,6 @@ export function qwriter(q: Queue, mp: Message | null, routine: Routine, perimete
     return drainLater();
   }
   leavePerimeters(shared);
-  const flags = RoutineFlag.Called | RoutineFlag.Awaited;
-  const frame = pushFrame(Context.Writer, flags, routine, q, lacking, mp?.addr ?? 0);
-  runFrame(frame, q, mp);
-  popFrame(frame);
+  callWriter(q, mp, routine, lacking);
   enterPerimeters(shared);
 }

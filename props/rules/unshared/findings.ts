@@ -9,7 +9,7 @@ import type { Finding, FindingSite } from "../../../runtime/model/finding.ts";
 import { type Actor, findActors } from "./actors.ts";
 import { Changes } from "./changes.ts";
 import { bare, enclosingCode, isCode, Names, walk } from "./names.ts";
-import { TAKES_CALLBACK } from "./signs.ts";
+import { takesCallback } from "./signs.ts";
 
 const WHY = "Every CPU loads its own copy of the file, and keeps it from one schedule to the next.";
 
@@ -83,7 +83,7 @@ function closures(actors: Actor[], names: Names): Finding[] {
   const calls = new Set<ts.CallExpression>();
   for (const code of running) {
     walk(code, (node) => {
-      if (TAKES_CALLBACK.test(names.libraryCall(node) ?? "")) calls.add(node as ts.CallExpression);
+      if (takesCallback(names.libraryCall(node))) calls.add(node as ts.CallExpression);
     });
   }
   return [...calls].flatMap((call) =>

@@ -4,10 +4,13 @@
  * @module
  */
 import { withoutComments } from "../../../runtime/c/wasm/source_text.ts";
+import { Effect, hasEffect } from "../../../runtime/model/effects.ts";
+import "../../../runtime/ddi/mod.ts";
 
-/** The utilities that are given a function to call later. */
-export const TAKES_CALLBACK =
-  /^(q?timeout|itimeout|q?bufcall|esbbcall|qwriter|streams_put|addInterrupt|d?esballoc|(un)?weldq)$/;
+/** Whether a utility is given a function to call later. */
+export function takesCallback(name: string = ""): boolean {
+  return hasEffect(name, Effect.TakesCallback);
+}
 
 const SIGNS = [
   // A variable, or a class with static fields, at the top of a file.
@@ -22,7 +25,7 @@ const CALL = /\b(\w+)\s*\(/g;
 
 function mayPassClosure(code: string): boolean {
   return code.matchAll(CALL).some(({ 1: name, index }) => {
-    if (!TAKES_CALLBACK.test(name)) return false;
+    if (!takesCallback(name)) return false;
     const call = code.slice(index).split(";", 1)[0];
     const isLocalFunction = (word: string): boolean =>
       new RegExp(`[^\\n]\\s(function\\s+${word}\\b|const\\s+${word}\\s*=[^;]*(=>|function\\b))`)

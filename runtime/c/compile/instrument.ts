@@ -24,9 +24,6 @@ const BARRIER = "membar_sync";
 /** The routines that rewritten code may call though the source never named them. */
 export const ADDED_ROUTINES: readonly string[] = [ASSEMBLY, STREAM_OF, DIRECT_CALL, BARRIER];
 
-/** Kernel routines that work on one lock or word. The site of a call is named after that. */
-const NAMES_ITS_SUBJECT = /^@(mutex_|rw_|atomic_|fetch_and_|bzero|\w*(lock|LOCK))/;
-
 /**
  * No access needs more alignment than this, and no variable has less, since code casts its arrays
  * of bytes to structures.
@@ -208,18 +205,27 @@ export class Instrumenter {
       return true;
     }
     const isDirect = call.callee.startsWith("@") && this.#file.isCFunction(call.callee.slice(1));
-    const subject = isDirect || !NAMES_ITS_SUBJECT.test(call.callee)
-      ? undefined
-      : call.operands.find(({ type }) => type === "ptr");
     for (const operand of call.operands) {
       const struct = byValueType(operand);
       if (struct) this.#bulkAccess("read", operand, sizeOf(struct));
-      else if (operand !== subject) this.#noteStruct(operand);
+      else this.#noteStruct(operand);
     }
     if (call.operands.length > 0) this.#checkProcedureCall(call);
-    const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
-    this.#writer.call(target, call, isDirect, this.#siteNumber(name));
+    const isExternal = !isDirect && call.callee.startsWith("@");
+    this.#writer.call(
+      target,
+      call,
+      isDirect,
+      isExternal ? this.#callSite(call) : this.#siteNumber(),
+    );
     return true;
+  }
+
+  /** The site of a call that leaves the file. It is named after what the first pointer leads to. */
+  #callSite({ callee, operands }: Signature): string {
+    const subject = operands.find(({ type }) => type === "ptr");
+    const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
+    return this.#siteNumber(name, sourceName(callee.slice(1)));
   }
 
   #intrinsic({ callee, operands: [first, second, third] }: Signature): boolean {
@@ -289,8 +295,10 @@ export class Instrumenter {
     this.#writer.add(`call void @qs.${name}(i32 ${this.#siteNumber()})`);
   }
 
-  #siteNumber(name?: string): string {
+  #siteNumber(name?: string, callee?: string): string {
     if (!this.#sites) return "%qs.site";
-    return this.#writer.compute(`add i32 %qs.sites, ${this.#sites.number(this.#site!, name)}`);
+    return this.#writer.compute(
+      `add i32 %qs.sites, ${this.#sites.number(this.#site!, name, callee)}`,
+    );
   }
 }

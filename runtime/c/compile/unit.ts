@@ -58,11 +58,17 @@ export class SiteTable {
   }
 
   /** The number of a site, the same for equal sites. */
-  number({ file, line }: CSite, name?: string): number {
-    const key = `${line}:${name ?? ""}:${file}`;
+  number({ file, line }: CSite, name?: string, callee?: string): number {
+    const key = `${line}:${name ?? ""}:${callee ?? ""}:${file}`;
     if (!this.#numbers.has(key)) {
-      const site = { file, line, function: this.#function };
-      this.#numbers.set(key, this.sites.push(name ? { ...site, name } : site) - 1);
+      const site = {
+        file,
+        line,
+        function: this.#function,
+        ...name && { name },
+        ...callee && { callee },
+      };
+      this.#numbers.set(key, this.sites.push(site) - 1);
     }
     return this.#numbers.get(key)!;
   }

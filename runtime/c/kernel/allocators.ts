@@ -7,10 +7,12 @@ import { local } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { blockAt, contentsOf, POOL_BYTES } from "../../memory/heap.ts";
 import { KM_NOSLEEP, KM_SLEEP } from "../../model/constants.ts";
+import { Effect } from "../../model/effects.ts";
 import { EINVAL } from "../../model/errno.ts";
 import { settings } from "../../model/settings.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { stop } from "../wasm/stop.ts";
+import { withEffects } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
 import * as tables from "./tables.ts";
 
@@ -45,7 +47,9 @@ const caches = {
     "kmem_cache_alloc",
     (cache: number): number[] => tables.entries(cache).map(({ value }) => value).reverse(),
   ),
-  destroy: utility("kmem_cache_destroy", (cache: number): void => void tables.destroyTable(cache)),
+  destroy: utility("kmem_cache_destroy", (cache: number): void => void tables.destroyTable(cache), {
+    effects: Effect.Retires,
+  }),
 };
 
 /** The start of the allocation that a pointer leads into. BSD finds it by rounding down. */
@@ -81,18 +85,11 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
       checkProcessLevel("xmalloc");
       return ddi.kmem_alloc(size, KM_NOSLEEP);
     },
-    xmfree(memory): void {
-      checkProcessLevel("xmfree");
-      ddi.kmem_free(memory);
-    },
     kmalloc: (size, _type, flags) => allocateBsd(size, flags),
-    kfree: free,
     net_malloc: (size, _type, flags) => allocateBsd(size, flags),
-    net_free: free,
     // Tru64's takes a bucket, a type and flags after the size. AIX's takes nothing more, and can fail.
     malloc: (size, _bucket, _type, flags) =>
       allocateBsd(size, settings.platform.name === "tru64" ? flags : KM_NOSLEEP),
-    free,
     kalloc: (size) => allocateBsd(size, KM_SLEEP),
     kget: (size) => allocateBsd(size, KM_NOSLEEP),
     // An arena of HP-UX's is a cache with no constructor. One of size 0 is for any size.
@@ -101,12 +98,10 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
     kmem_arena_destroy: (arena) => caches.destroy(arena),
     kmem_arena_alloc: (arena, flags) => allocateBsd(caches.read(arena)[0], flags),
     kmem_arena_varalloc: (arena, size, flags) => (caches.read(arena), allocateBsd(size, flags)),
-    kmem_arena_free: free,
     __qsafe_allocation_of: allocationOf,
     kmem_maxavail: () => POOL_BYTES,
     ddi_strdup: duplicate,
     strdup: (string) => duplicate(string, KM_SLEEP),
-    strfree: free,
 
     kmem_cache_create: (_name, size, _align, construct, destruct, _reclaim, argument) =>
       caches.create([size, construct, destruct, argument]),
@@ -119,11 +114,6 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
       }
       ddi.kmem_free(object);
       return 0;
-    },
-    kmem_cache_free(cache, object): void {
-      const [size, , destruct, argument] = caches.read(cache);
-      if (destruct !== 0) callBack(destruct, object, argument);
-      ddi.kmem_free(object, size);
     },
 
     ddi_soft_state_init(handle, size): number {
@@ -144,6 +134,22 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
       return DDI_FAILURE;
     },
     ddi_get_soft_state: (set, item) => softState.get(set, item),
-    ddi_soft_state_free: (set, item) => ddi.kmem_free(softState.remove(set, item) ?? 0),
+    ...withEffects(Effect.Frees, {
+      ddi_soft_state_free: (set, item) => ddi.kmem_free(softState.remove(set, item) ?? 0),
+      xmfree(memory): void {
+        checkProcessLevel("xmfree");
+        ddi.kmem_free(memory);
+      },
+      kfree: free,
+      net_free: free,
+      free,
+      kmem_arena_free: free,
+      strfree: free,
+      kmem_cache_free(cache, object): void {
+        const [size, , destruct, argument] = caches.read(cache);
+        if (destruct !== 0) callBack(destruct, object, argument);
+        ddi.kmem_free(object, size);
+      },
+    }),
   };
 }

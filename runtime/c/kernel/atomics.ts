@@ -13,6 +13,7 @@ import { membar_consumer, membar_producer, membar_sync } from "../../ddi/barrier
 import { inspect } from "../../guards/access.ts";
 import { isOnStack } from "../../guards/validate.ts";
 import { enterKernel, leaveKernel, throwToUser } from "../../model/crossing.ts";
+import { Effect } from "../../model/effects.ts";
 import { KernelEvent } from "../../model/events.ts";
 import {
   type AddressSpace,
@@ -21,6 +22,7 @@ import {
   type Routine,
   variadic,
 } from "../wasm/address_space.ts";
+import { withEffects } from "./streams.ts";
 
 const SIZES: Record<string, number> = {
   8: 1,
@@ -115,9 +117,6 @@ export function atomicRoutines(space: AddressSpace): Library {
       return old === wanted;
     },
   };
-  for (const [names, barrier] of BARRIERS) {
-    for (const name of names.split(" ")) library[name] = (): void => barrier();
-  }
   for (const [suffix, size] of Object.entries(SIZES)) {
     for (const [name, update] of Object.entries(UPDATES)) {
       library[`atomic_${name}_${suffix}`] = operation(size, update);
@@ -130,5 +129,8 @@ export function atomicRoutines(space: AddressSpace): Library {
       "old",
     );
   }
-  return library;
+  const barriers = BARRIERS.flatMap(([names, barrier]) =>
+    names.split(" ").map((name) => [name, (): void => barrier()])
+  );
+  return { ...withEffects(Effect.HasSubject, library), ...Object.fromEntries(barriers) };
 }

@@ -6,11 +6,13 @@
 import { control } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { HZ } from "../../model/constants.ts";
+import { Effect } from "../../model/effects.ts";
 import { Context } from "../../model/kernel_structs.ts";
 import { callouts } from "../../os/callout.ts";
 import { readClock } from "../../os/time.ts";
 import { cancel } from "../../os/timeout.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import { withEffects } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
 
 const MICROSECONDS_PER_TICK = 1e6 / HZ;
@@ -73,7 +75,9 @@ export function clockRoutines(space: AddressSpace): Library {
     drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
     // A busy wait takes no virtual time, but other CPUs may run during it.
     drv_usecwait: () => void elapsed(),
-    __qsafe_untimeout_call: untimeoutCall,
+    ...withEffects(Effect.Cancels, {
+      __qsafe_untimeout_call: untimeoutCall,
+    }),
     talloc: () => ddi.talloc(),
     tstart: startTrb,
     tstop: (trb) => ddi.tstop(Trb.at(trb)),

@@ -9,6 +9,7 @@ import { local } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { allBlocks, BlockKind, contentsOf, create, release } from "../../memory/heap.ts";
 import { complain } from "../../model/complaint.ts";
+import { Effect } from "../../model/effects.ts";
 import { EPERM } from "../../model/errno.ts";
 import { hasProcess, running, who } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
@@ -17,6 +18,7 @@ import { Credentials, DataBlock } from "../../model/structs.ts";
 import { currentProcess } from "../../os/process.ts";
 import type { Library, Routine } from "../wasm/address_space.ts";
 import type { Caller } from "./library.ts";
+import { withEffects } from "./streams.ts";
 
 /** A reference to credentials that a module has taken. The kernel's own are not counted. */
 export const CredentialHold = unwatchedStruct("cred_hold", {
@@ -129,10 +131,12 @@ export function credentialRoutines({ space, variable }: Caller): Library {
     crref: ofCaller(holdCredentials),
     crgetcred: ofCaller(holdCredentials),
     crdup: holdCredentials,
-    crfree(credentials): void {
-      void Credentials.at(credentials).cr_uid;
-      dropHold(credentials);
-    },
+    ...withEffects(Effect.Frees, {
+      crfree(credentials): void {
+        void Credentials.at(credentials).cr_uid;
+        dropHold(credentials);
+      },
+    }),
     drv_priv: checkPrivilege,
     priv_policy: checkPrivilege,
     privcheck: ofCaller(checkPrivilege),

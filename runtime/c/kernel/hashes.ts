@@ -8,6 +8,7 @@ import { address, bool, unwatchedStruct, type ViewOf } from "../../../cpu/layout
 import { mutex_enter, mutex_exit } from "../../ddi/locks.ts";
 import { utility } from "../../ddi/utility.ts";
 import { BlockKind, create, release } from "../../memory/heap.ts";
+import { Effect } from "../../model/effects.ts";
 import { Lock } from "../../model/structs.ts";
 import type { Library, Result } from "../wasm/address_space.ts";
 import type { Caller } from "./library.ts";
@@ -36,7 +37,7 @@ const kernelSide = {
   destroy: utility("mod_hash_destroy_hash", (handle: number): void => {
     tables.destroyTable(Guarded.at(handle).table);
     release(handle);
-  }),
+  }, { effects: Effect.Retires }),
   entries: utility(
     "mod_hash_walk",
     ({ table }: Guarded): number[][] => tables.entries(table).map(({ key, value }) => [key, value]),

@@ -8,6 +8,7 @@ import { address, i32, struct } from "../../../cpu/layout.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkCallback } from "../../guards/validate.ts";
 import { INTMAX, INTTIMER, KM_SLEEP, SPLSTR } from "../../model/constants.ts";
+import { Effect } from "../../model/effects.ts";
 import { Registered } from "../../model/kernel_structs.ts";
 import { addHandler, postInterrupt, removeHandlers } from "../../os/interrupt.ts";
 import { moduleFor } from "../../os/owner.ts";
@@ -42,6 +43,7 @@ const enable = utility(
     const handler = { routine: checkCallback(func), argument, second, level: SPLSTR };
     addHandler(findModule(driver, true), number, handler);
   },
+  { effects: Effect.Defers },
 );
 
 function solarisRoutines(space: AddressSpace, driverOf: DriverOf): Library {

@@ -4,9 +4,10 @@
  * @module
  */
 import { currentTask } from "../../../cpu/processor.ts";
-import { Operation } from "../../../cpu/state.ts";
-import { sleepingUtility, utility } from "../../ddi/utility.ts";
+import { CONVERTS, INSPECTS, TAKES, TRIES } from "../../ddi/lock_calls.ts";
+import { type Declaration, sleepingUtility, utility } from "../../ddi/utility.ts";
 import { checkMayBlock } from "../../guards/context_rules.ts";
+import { Effect } from "../../model/effects.ts";
 import { EAGAIN, EINTR } from "../../model/errno.ts";
 import { LockKind } from "../../model/events.ts";
 import { Condition, Lock } from "../../model/structs.ts";
@@ -16,7 +17,7 @@ import { sleepForLock } from "../../os/sleep.ts";
 import { identify } from "../../os/thread.ts";
 import type { AddressSpace, Library, Result, Routine } from "../wasm/address_space.ts";
 import { andThen, viewAt } from "./kernel_memory.ts";
-import { bind } from "./streams.ts";
+import { bind, withEffects } from "./streams.ts";
 import * as c from "../../model/constants.ts";
 import * as ddi from "../../ddi/mod.ts";
 
@@ -40,9 +41,13 @@ const LEVELS: Record<string, number> = {
   splnet: c.INTTIMER,
 };
 
-function onLock(name: string, operation: Operation, body: (lock: Lock) => Result): Library {
+function onLock(
+  name: string,
+  declaration: Declaration<[Lock], Result>,
+  body: (lock: Lock) => Result,
+): Library {
   const checked = (lock: Lock): Result => (checkLock(lock), body(lock));
-  return { [name]: bind("l", utility(name, checked, operation)) };
+  return { [name]: bind("l", utility(name, checked, declaration)) };
 }
 
 /** C need not await a call, so where the holder of a lock is asleep, the caller can sleep too. */
@@ -53,7 +58,7 @@ function sleepingLock(name: string, kind: LockKind, checkContext?: () => void): 
       name,
       (lock: Lock) => (checkLock(lock), checkContext?.(), sleepForLock(lock, kind)),
       (_outcome: Wake, lock: Lock) => (checkLock(lock), acquire(lock, kind)),
-      Operation.Acquire,
+      TAKES,
     ),
   );
 }
@@ -63,25 +68,24 @@ const enterAsWriter = sleepingLock("rw_enter", LockKind.Writer);
 
 const isWriter = (lock: Lock): boolean => lock.holder === currentTask();
 
-const { Read, Write } = Operation;
 const LOCK_UTILITIES: Library = {
   mutex_enter: sleepingLock("mutex_enter", LockKind.Mutex),
   rw_enter: (lock, how) => (how === c.RW_READER ? enterAsReader : enterAsWriter)(lock),
   lock_read: sleepingLock("lock_read", LockKind.Reader, checkMayBlock),
   lock_write: sleepingLock("lock_write", LockKind.Writer, checkMayBlock),
-  ...onLock("lock_islocked", Read, (lock) => lock.readers > 0 || lock.holder !== null),
+  ...onLock("lock_islocked", INSPECTS, (lock) => lock.readers > 0 || lock.holder !== null),
   // An upgrade that fails has lost the read lock, and says so with a true result.
-  ...onLock("lock_read_to_write", Write, (lock) => {
+  ...onLock("lock_read_to_write", CONVERTS, (lock) => {
     releaseLock(lock);
     return !tryAcquire(lock, LockKind.Writer);
   }),
-  ...onLock("lock_try_read", Write, (lock) => tryAcquire(lock, LockKind.Reader)),
-  ...onLock("lock_try_write", Write, (lock) => tryAcquire(lock, LockKind.Writer)),
-  ...onLock("rw_read_held", Read, (lock) => lock.readers > 0),
-  ...onLock("rw_write_held", Read, isWriter),
-  ...onLock("rw_iswriter", Read, isWriter),
-  ...onLock("rw_lock_held", Read, (lock) => lock.readers > 0 || isWriter(lock)),
-  ...onLock("mutex_owner", Read, ({ holder }) => holder && identify(holder)),
+  ...onLock("lock_try_read", TRIES, (lock) => tryAcquire(lock, LockKind.Reader)),
+  ...onLock("lock_try_write", TRIES, (lock) => tryAcquire(lock, LockKind.Writer)),
+  ...onLock("rw_read_held", INSPECTS, (lock) => lock.readers > 0),
+  ...onLock("rw_write_held", INSPECTS, isWriter),
+  ...onLock("rw_iswriter", INSPECTS, isWriter),
+  ...onLock("rw_lock_held", INSPECTS, (lock) => lock.readers > 0 || isWriter(lock)),
+  ...onLock("mutex_owner", INSPECTS, ({ holder }) => holder && identify(holder)),
 };
 
 const lockAt = (address: number): Lock => viewAt(Lock, address);
@@ -110,8 +114,10 @@ function aixRoutines(): Library {
   return {
     i_disable: (level) => ddi.spl(level),
     i_enable: (level) => ddi.splx(level),
-    lock_write_to_read: (lock) => ddi.rw_downgrade(lockAt(lock)),
-    lock_try_read_to_write: (lock) => ddi.rw_tryupgrade(lockAt(lock)),
+    ...withEffects(Effect.HasSubject, {
+      lock_write_to_read: (lock) => ddi.rw_downgrade(lockAt(lock)),
+      lock_try_read_to_write: (lock) => ddi.rw_tryupgrade(lockAt(lock)),
+    }),
     lockl: (word, flags) => ddi.lockl(wordAt(word), flags),
     unlockl: (word) => ddi.unlockl(wordAt(word)),
     e_sleep: sleepOnWord,
@@ -126,7 +132,9 @@ function aixRoutines(): Library {
     e_sleep_thread: (event, lock, flags) => ddi.e_sleep_thread(wordAt(event), lockAt(lock), flags),
     e_assert_wait: (event, interruptible) => ddi.e_assert_wait(wordAt(event), interruptible),
     e_block_thread: () => ddi.thread_block(),
-    e_clear_wait: (thread, result) => ddi.clear_wait(thread, result),
+    ...withEffects(Effect.Wakes, {
+      e_clear_wait: (thread, result) => ddi.clear_wait(thread, result),
+    }),
     e_wakeup: (event) => ddi.e_wakeup(wordAt(event)),
     e_wakeup_one: (event) => ddi.e_wakeup_one(wordAt(event)),
   };
@@ -140,14 +148,20 @@ function hpuxRoutines(): Library {
     );
   return {
     alloc_spinlock: (order) => ddi.LOCK_ALLOC(order),
-    dealloc_spinlock: (lock) => ddi.LOCK_DEALLOC(lockAt(lock)),
-    owns_spinlock: (lock) => ddi.lock_mine(lockAt(lock)),
+    ...withEffects(Effect.Frees, {
+      dealloc_spinlock: (lock) => ddi.LOCK_DEALLOC(lockAt(lock)),
+      SV_DEALLOC: (variable) => ddi.kmem_free(variable),
+    }),
+    ...withEffects(Effect.HasSubject, {
+      owns_spinlock: (lock) => ddi.lock_mine(lockAt(lock)),
+    }),
     SV_ALLOC: (flag) => ddi.kmem_zalloc(Condition, flag),
-    SV_DEALLOC: (variable) => ddi.kmem_free(variable),
     SV_WAIT: waitOn(false),
     SV_WAIT_SIG: waitOn(true),
-    SV_SIGNAL: (variable) => ddi.cv_signal(viewAt(Condition, variable)),
-    SV_BROADCAST: (variable) => ddi.wakeup(variable),
+    ...withEffects(Effect.Wakes, {
+      SV_SIGNAL: (variable) => ddi.cv_signal(viewAt(Condition, variable)),
+      SV_BROADCAST: (variable) => ddi.wakeup(variable),
+    }),
   };
 }
 
@@ -202,12 +216,14 @@ function solarisRoutines(space: AddressSpace): Library {
     sema_p_sig: (semaphore) => andThen(take(semaphore, ddi.cv_wait_sig), (isTaken) => !isTaken),
     sema_held: (semaphore) => space.i32[countOf(semaphore) >> 2] <= 0,
     sema_tryp: (semaphore) => take(semaphore),
-    sema_v(semaphore): void {
-      ddi.mutex_enter(lockAt(semaphore));
-      add(semaphore, 1);
-      ddi.cv_signal(changed(semaphore));
-      ddi.mutex_exit(lockAt(semaphore));
-    },
+    ...withEffects(Effect.Wakes, {
+      sema_v(semaphore): void {
+        ddi.mutex_enter(lockAt(semaphore));
+        add(semaphore, 1);
+        ddi.cv_signal(changed(semaphore));
+        ddi.mutex_exit(lockAt(semaphore));
+      },
+    }),
   };
 }
 
@@ -226,12 +242,16 @@ function tru64Routines(): Library {
       },
     );
   return {
-    simple_lock_setup: bind("l", ddi.simple_lock_init),
-    simple_lock_terminate: bind("l", ddi.lock_free),
-    lock_setup: bind("l", ddi.lock_init),
-    lock_terminate: bind("l", ddi.lock_free),
+    ...withEffects(Effect.HasSubject, {
+      simple_lock_setup: bind("l", ddi.simple_lock_init),
+      simple_lock_terminate: bind("l", ddi.lock_free),
+      lock_setup: bind("l", ddi.lock_init),
+      lock_terminate: bind("l", ddi.lock_free),
+    }),
     mpsleep,
     tsleep: (event, priority, label, ticks) => mpsleep(event, priority, label, ticks, 0, 0),
-    wakeup_one: (event) => ddi.thread_wakeup_one(event),
+    ...withEffects(Effect.Wakes, {
+      wakeup_one: (event) => ddi.thread_wakeup_one(event),
+    }),
   };
 }

@@ -7,18 +7,19 @@
 import { utility } from "../../ddi/utility.ts";
 import { checkMaySleep } from "../../guards/context_rules.ts";
 import { M_CTL, M_DATA } from "../../model/constants.ts";
+import { Effect } from "../../model/effects.ts";
 import { ENOSR } from "../../model/errno.ts";
 import { type DataBlock, IocBlk, Message } from "../../model/structs.ts";
 import { credentialsIn, NO_PROCESS, setCredentials } from "../../streams/message.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { holdCredentials } from "./credentials.ts";
-import { bind } from "./streams.ts";
+import { bind, withEffects } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
 
 /** Injected faults run out, so only a request that can never be met fails this often. */
 const ALLOCATION_TRIES = 100;
 
-const mayWait = utility("allocb_wait", (): void => checkMaySleep());
+const mayWait = utility("allocb_wait", (): void => checkMaySleep(), { effects: Effect.MaySleep });
 
 /** Makes a NULL message a fault at its first use, as it would be in C. */
 function used(mp: Message | null): Message {
@@ -125,7 +126,9 @@ export function messageHelpers(space: AddressSpace): Library {
       stamp(allocbWaiting(size, error), credentials, pid),
     strwaitbuf: () => mayWait(),
     reallocb: bind("mww", reallocb),
-    freemsgchain: bind("m", freeChain),
+    ...withEffects(Effect.Frees, {
+      freemsgchain: bind("m", freeChain),
+    }),
     copymsgchain: bind("m", copyChain),
     xmsgsize: bind("m", (mp: Message | null) => {
       let size = 0;

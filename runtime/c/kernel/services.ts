@@ -7,6 +7,7 @@ import { deriveSeed } from "../../../cpu/random.ts";
 import { control, local } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkUserContext } from "../../guards/context_rules.ts";
+import { Effect } from "../../model/effects.ts";
 import { EINVAL, ENXIO, ERANGE } from "../../model/errno.ts";
 import { hasProcess, running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
@@ -24,6 +25,7 @@ import {
 import type { CallBack } from "./allocators.ts";
 import { seconds } from "./clock.ts";
 import { callerCredentials, callerPid } from "./credentials.ts";
+import { withEffects } from "./streams.ts";
 import { THREAD_VARIABLES } from "./threads.ts";
 import * as c from "../../model/constants.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -136,14 +138,16 @@ function consoleRoutines(space: AddressSpace): Library {
     vprintf: (pattern, list) =>
       ddi.cmn_err(c.CE_CONT, text(pattern, new ArgumentList(space, list))),
     cmn_err: variadic(space, (list) => report(list.int(), list.int(), list)),
-    vcmn_err: (level, pattern, list) => report(level, pattern, new ArgumentList(space, list)),
     strlog: variadic(space, (list) => {
       const [mid, sid, level, flags] = [list.int(), list.int(), list.int(), list.int()];
       return ddi.strlog(mid, sid, level, flags, text(list.int(), list));
     }),
     panic: variadic(space, (list) => ddi.panic(text(list.int(), list).trim())),
-    assfail,
-    assfail3: assfail,
+    ...withEffects(Effect.Complains, {
+      assfail,
+      assfail3: assfail,
+      vcmn_err: (level, pattern, list) => report(level, pattern, new ArgumentList(space, list)),
+    }),
   };
 }
 

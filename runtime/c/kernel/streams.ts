@@ -4,7 +4,7 @@
  * @module
  */
 import type { Layout, View } from "../../../cpu/layout.ts";
-import { utility } from "../../ddi/utility.ts";
+import { declared, utility } from "../../ddi/utility.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { complain } from "../../model/complaint.ts";
 import { running, who } from "../../model/frame.ts";
@@ -77,6 +77,13 @@ export function bind(signature: string, call: AnyFunction): Routine {
   }
   return ((...words: number[]) =>
     call(...layouts.map((_, index) => argument(index, words[index])))) as Routine;
+}
+
+/** Declares routines that only C can call, and that are made of utilities. */
+export function withEffects(effects: number, routines: Library): Library {
+  return Object.fromEntries(
+    Object.entries(routines).map(([name, routine]) => [name, declared(name, routine, { effects })]),
+  );
 }
 
 const checkDirectCall = utility("put", (q: Queue | null): void => {

@@ -8,6 +8,7 @@ import { sleepingUtility, utility } from "../../ddi/utility.ts";
 import { checkHasProcess, checkMaySleep } from "../../guards/context_rules.ts";
 import { checkCallback } from "../../guards/validate.ts";
 import { KM_SLEEP } from "../../model/constants.ts";
+import { Effect } from "../../model/effects.ts";
 import { ESRCH } from "../../model/errno.ts";
 import { KernelEvent } from "../../model/events.ts";
 import { canSleep } from "../../model/frame.ts";
@@ -105,7 +106,7 @@ const post = utility("et_post", (events: number, id: number): void => {
   if (task === undefined) return;
   processOf(task)!.posted |= events;
   wakeup(task.subject);
-});
+}, { effects: Effect.Wakes });
 
 const awaitPost = sleepingUtility(
   "et_wait",

@@ -5,6 +5,7 @@
  */
 import { utility } from "../../ddi/utility.ts";
 import { fault } from "../../model/complaint.ts";
+import { Effect } from "../../model/effects.ts";
 import { running, who } from "../../model/frame.ts";
 import type { Library } from "../wasm/address_space.ts";
 import type { Caller } from "./library.ts";
@@ -55,7 +56,7 @@ const arenas = {
   destroy: utility("vmem_destroy", (arena: number): void => {
     tables.destroyTable(allocatedIn(arena));
     tables.destroyTable(arena);
-  }),
+  }, { effects: Effect.Retires }),
   add: utility("vmem_add", tables.insert),
   allocate: utility("vmem_alloc", (arena: number, size: number, bounds?: Bounds) => {
     const { alignment = 1, phase = 0, low = 0, high = Infinity } = bounds ?? {};

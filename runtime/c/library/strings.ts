@@ -1,3 +1,4 @@
+import { declareEffects, Effect } from "../../model/effects.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { latin1 } from "./format.ts";
 
@@ -66,6 +67,7 @@ export function stringRoutines(
   const strrchr = (address: number, character: number): number =>
     found(address, `${text(address)}\0`.lastIndexOf(String.fromCharCode(character & 0xff)));
 
+  declareEffects("bzero", Effect.HasSubject);
   const library: Library = {
     memcpy: memmove,
     memmove,

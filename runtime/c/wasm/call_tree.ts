@@ -9,6 +9,7 @@
  * @module
  */
 import { control } from "../../../cpu/state.ts";
+import { Effect, hasEffect } from "../../model/effects.ts";
 import { type Call, DEEPEST_STACK, siteSymbol } from "../../model/site.ts";
 import type { CFunction, CImage, CSite } from "./image.ts";
 
@@ -73,7 +74,8 @@ export class CallTree {
     const site = this.site(number);
     if (site.function === undefined) return siteSymbol(site);
     const calls = this.#chain(this.#nodes[number]).map(({ own }) => this.#image.sites[own]);
-    return siteSymbol({ ...site, stack: calls as Call[] });
+    const isNamed = site.callee === undefined || hasEffect(site.callee, Effect.HasSubject);
+    return siteSymbol({ ...site, name: isNamed ? site.name : undefined, stack: calls as Call[] });
   }
 
   #grow(index: number, { site, siteCount }: CFunction, caller: Node): number {

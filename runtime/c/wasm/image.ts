@@ -38,6 +38,8 @@ export interface CSite {
   readonly name?: string;
   /** The function whose code it is. A definition has none. */
   readonly function?: string;
+  /** The routine outside the image that it calls. `name` is then that of the first pointer given. */
+  readonly callee?: string;
 }
 
 /** A function or variable that an image defines. */

@@ -1,0 +1,135 @@
+/**
+ * The user's safeguards: the calls that lock, cancel, wake, enter a perimeter or free. The kernel notes
+ * which a run comes to, and can take one away, as though its call had been deleted from the source.
+ *
+ * @module
+ */
+import { eventCount } from "../../cpu/event_log.ts";
+import { i32, unwatchedStruct } from "../../cpu/layout.ts";
+import { mem, REGIONS } from "../../cpu/memory.ts";
+import { control, local } from "../../cpu/state.ts";
+import { findHold } from "../guards/context_rules.ts";
+import { Effect, hasEffect } from "../model/effects.ts";
+import { running } from "../model/frame.ts";
+import { callerSite, type Site, siteOf } from "../model/site.ts";
+
+/** The effects that make each kind of safeguard. */
+const EFFECTS = {
+  lock: Effect.Locks | Effect.TriesLock,
+  cancel: Effect.Cancels,
+  wakeup: Effect.Wakes,
+  perimeter: Effect.EntersPerimeter,
+  free: Effect.Frees,
+};
+export type SafeguardKind = keyof typeof EFFECTS;
+export const SAFEGUARD_KINDS = Object.keys(EFFECTS) as SafeguardKind[];
+
+/** The effects of the routines whose calls can go: the safeguards, and what follows a lock. */
+export const REMOVABLE: number = Object.values(EFFECTS)
+  .reduce((all, each) => all | each, Effect.Unlocks | Effect.ConvertsLock);
+
+/** A line that calls a kernel routine. */
+export interface KernelCall extends Pick<Site, "file" | "line"> {
+  routine: string;
+  /** The variable or field that it is given. */
+  subject?: string;
+}
+
+/** All the calls that one line makes to one routine count as one safeguard. */
+export interface Safeguard extends KernelCall {
+  kind: SafeguardKind;
+}
+
+const State = unwatchedStruct("safeguards", {
+  /** The number of the safeguard that is taken away, plus one. */
+  absent: i32,
+  /** The number of the event, plus one, before which it was first missed in this run. */
+  missedAt: i32,
+});
+const state = State.at(REGIONS.safeguards.start);
+const REACHED = REGIONS.safeguards.start + State.size;
+
+/** This thread's copy of the list. It is empty unless mutants are wanted. */
+export const safeguards: Safeguard[] = [];
+/** Their numbers, by routine. */
+let numbers = new Map<string, number[]>();
+/** The lines of the sites of C, or null for a site that is in no function. */
+const lines = new Map<number, Site | null>();
+/** The locks that this CPU's tasks believe that they hold. A task never leaves its CPU. */
+let unheld = { run: 0, locks: [] as string[] };
+
+/** Makes the list, alike on every CPU, of those calls that are safeguards. */
+export function listSafeguards(calls: readonly KernelCall[]): void {
+  const distinct = new Map(
+    calls.map((call) => [`${call.line} ${call.routine} ${call.file}`, call]),
+  );
+  safeguards.length = 0;
+  for (const call of distinct.values()) {
+    const kind = SAFEGUARD_KINDS.find((each) => hasEffect(call.routine, EFFECTS[each]));
+    if (kind) safeguards.push({ ...call, kind });
+  }
+  safeguards.sort((a, b) => a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1);
+  numbers = Map.groupBy(safeguards.keys(), (number) => safeguards[number].routine);
+  lines.clear();
+}
+
+/** A byte for each safeguard, which is set once the run has come to it. */
+export function safeguardsReached(): Uint8Array {
+  return mem.u8.subarray(REACHED, REACHED + safeguards.length);
+}
+
+/** Readies the next run, which goes without the safeguard of this number if one is given. */
+export function goWithout(number: number = -1): void {
+  safeguardsReached().fill(0);
+  state.absent = number + 1;
+  state.missedAt = 0;
+}
+
+/** The number of the first event that the absent safeguard could have changed, or Infinity. */
+export function firstMissed(): number {
+  return state.missedAt === 0 ? Infinity : state.missedAt - 1;
+}
+
+/** The line that is calling the kernel. A routine that runs as a callback is called by none. */
+function callingLine(): Site | null | undefined {
+  if (!running.frame!.routine.compiled) return callerSite();
+  if (!lines.has(local.site)) {
+    const site = siteOf(local.site);
+    lines.set(local.site, site?.function === undefined ? null : site);
+  }
+  return lines.get(local.site);
+}
+
+/** Notes the call of a routine that is about to be made, and tells whether it is the absent safeguard. */
+function isAbsent(routine: string): boolean {
+  const candidates = numbers.get(routine);
+  if (candidates === undefined) return false;
+  // Finding a line of TypeScript costs a stack trace.
+  if (state.absent !== 0 && !candidates.includes(state.absent - 1)) return false;
+  const { file, line } = callingLine() ?? {};
+  const number = candidates.find((each) =>
+    safeguards[each].line === line && safeguards[each].file === file
+  );
+  if (number === undefined) return false;
+  mem.u8[REACHED + number] = 1;
+  if (number + 1 !== state.absent) return false;
+  state.missedAt ||= eventCount() + 1;
+  return true;
+}
+
+/**
+ * Whether a call on `subject` is to be left out. The release of a lock that was never taken goes with
+ * its acquire, wherever it is. Any other use of that lock, as by cv_wait, finds it not held.
+ */
+export function isLeftOut(routine: string, subject: number): boolean {
+  if (unheld.run !== control.run) unheld = { run: control.run, locks: [] };
+  const hold = `${local.taskSerial} ${subject}`;
+  if (hasEffect(routine, Effect.Unlocks | Effect.ConvertsLock)) {
+    const at = findHold(({ lock }) => lock === subject) ? -1 : unheld.locks.indexOf(hold);
+    if (at >= 0 && hasEffect(routine, Effect.Unlocks)) unheld.locks.splice(at, 1);
+    return at >= 0;
+  }
+  if (!isAbsent(routine)) return false;
+  if (hasEffect(routine, EFFECTS.lock)) unheld.locks.push(hold);
+  return true;
+}
