@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { emit, MachineEvent } from "./event_log.ts";
+import { emit } from "./event_log.ts";
 import { endRun } from "./halt.ts";
 import { host } from "./processor.ts";
 import { control, Ending, NEVER, type Task, TaskState } from "./state.ts";
@@ -36,7 +36,7 @@ export function expireTimer(timer: Task): void {
 function advanceTo(tick: number): void {
   if (tick <= control.now) return;
   control.now = Math.min(tick, LAST_TICK);
-  emit(MachineEvent.Clock, control.now, 0, 0, 0);
+  emit.Clock({ now: control.now });
 }
 
 /**

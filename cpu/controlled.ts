@@ -5,7 +5,7 @@
  */
 import { awaitBaton, passBaton } from "./baton.ts";
 import { arrive, decide } from "./decide.ts";
-import { emit, MachineEvent } from "./event_log.ts";
+import { emit } from "./event_log.ts";
 import { endRun, HALT, haltIfEnded } from "./halt.ts";
 import { beginTask, endTask, host, runInterrupt } from "./processor.ts";
 import { control, Ending, local, processors, type Task, TaskState } from "./state.ts";
@@ -14,7 +14,7 @@ function handOver(next: Task, forced: boolean): void {
   control.chosen = next;
   control.switches++;
   control.batonHolder = next.cpu;
-  emit(MachineEvent.Switch, forced ? 1 : 0, next.cpu, 0, 0);
+  emit.Switch({ isForced: forced, to: next.cpu });
   passBaton(next.cpu);
 }
 

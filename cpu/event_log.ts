@@ -6,14 +6,22 @@
  * @module
  */
 import { ringForDrain } from "./baton.ts";
+import {
+  declareEvents,
+  emittersOf,
+  EVENT_WORDS,
+  type Field,
+  FIELDS_WORD,
+  flag,
+  LogEvent,
+  SITE_WORD,
+  word,
+} from "./event.ts";
 import { watch } from "./layout.ts";
 import { loadText, mem, REGIONS, storeText } from "./memory.ts";
-import { control, local, WORDS } from "./state.ts";
+import { control, local, type TaskState, WORDS } from "./state.ts";
 
-/** The words of one record: kind, CPU and level packed together; task; site; step; a; b; c; d. */
-export const EVENT_WORDS = 8;
-/** Where in a record its site is. */
-export const SITE_WORD = 2;
+export { EVENT_WORDS, LogEvent, SITE_WORD };
 
 const FIRST_WORD = REGIONS.log.start >> 2;
 const CAPACITY = (REGIONS.log.end - REGIONS.log.start) / 4 / EVENT_WORDS;
@@ -23,56 +31,23 @@ const LONGEST_NOTE = (REGIONS.notes.end - REGIONS.notes.start) / 4;
 export const FIRST_KERNEL_EVENT = 16;
 
 /** The machine's events. */
-export enum MachineEvent {
-  /** A task came onto this CPU. a: its key; b: its interrupt level; c: the task's address. */
-  TaskBegin = 1,
-  /** The task left this CPU. a: the TaskState that it left in. */
-  TaskEnd,
-  /** The baton leaves this CPU. a: 1 if its task could have gone on; b: the CPU that gets it. */
-  Switch,
-  /** This CPU's level changed. a: the old level; b: the new. */
-  Level,
-  /** The clock moved. a: the tick that it shows now. */
-  Clock,
-  /** The task starts to spin. a: the channel. */
-  Spin,
-}
+export const MACHINE_EVENTS = {
+  /** A task came onto this CPU. `level` is its interrupt level. */
+  TaskBegin: [1, { key: word, level: word, address: word }],
+  /** The task left this CPU. */
+  TaskEnd: [2, { state: word as Field<TaskState> }],
+  /** The baton leaves this CPU for another. That is forced if its task could have gone on. */
+  Switch: [3, { isForced: flag, to: word }],
+  /** This CPU's level changed. */
+  Level: [4, { from: word, to: word }],
+  /** The clock moved. */
+  Clock: [5, { now: word }],
+  /** The task starts to spin. */
+  Spin: [6, { channel: word }],
+} as const;
 
-/** A cursor over records. */
-export class LogEvent {
-  /** The record's number in its run. */
-  index: number = 0;
-  kind: number = 0;
-  cpu: number = 0;
-  spl: number = 0;
-  /** The serial of the task that was running. */
-  task: number = 0;
-  /** A site symbol, or 0. */
-  site: number = 0;
-  step: number = 0;
-  a: number = 0;
-  b: number = 0;
-  c: number = 0;
-  d: number = 0;
-
-  /** Moves to record `position` of `words`, whose first record is number `base` of the run. */
-  load(words: Int32Array, position: number, base: number = 0): this {
-    const at = position * EVENT_WORDS;
-    const packed = words[at];
-    this.index = base + position;
-    this.kind = packed & 0xff;
-    this.cpu = packed >> 8 & 0xff;
-    this.spl = packed >> 16;
-    this.task = words[at + 1];
-    this.site = words[at + SITE_WORD];
-    this.step = words[at + 3];
-    this.a = words[at + 4];
-    this.b = words[at + 5];
-    this.c = words[at + 6];
-    this.d = words[at + 7];
-    return this;
-  }
-}
+/** Their numbers. */
+export const MachineEvent = declareEvents(MACHINE_EVENTS);
 
 /** Takes records, the first of which is number `base`, and notes. The array is good only for the call. */
 export type LogReader = (records: Int32Array, base: number, notes: string[]) => void;
@@ -85,7 +60,7 @@ export function setLogReader(next: LogReader): void {
 }
 
 /** Appends a record. The caller holds the baton or the machine lock. */
-export function emit(kind: number, a: number, b: number, c: number, d: number): void {
+export function append(kind: number, a: number, b: number, c: number, d: number): void {
   if (!local.logging) return;
   if (control.logLength === CAPACITY) flushLog();
   const words = mem.i32;
@@ -94,11 +69,14 @@ export function emit(kind: number, a: number, b: number, c: number, d: number): 
   words[at + 1] = local.taskSerial;
   words[at + SITE_WORD] = local.site;
   words[at + 3] = control.step;
-  words[at + 4] = a;
-  words[at + 5] = b;
-  words[at + 6] = c;
-  words[at + 7] = d;
+  words[at + FIELDS_WORD] = a;
+  words[at + FIELDS_WORD + 1] = b;
+  words[at + FIELDS_WORD + 2] = c;
+  words[at + FIELDS_WORD + 3] = d;
 }
+
+/** Logs the machine's events. */
+export const emit = Object.assign(append, emittersOf(MACHINE_EVENTS, append));
 
 /** How many records this run has appended. */
 export function eventCount(): number {

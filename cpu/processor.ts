@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { emit, type LogEvent, MachineEvent } from "./event_log.ts";
+import { emit, type LogEvent } from "./event_log.ts";
 import type { Footprint } from "./footprint.ts";
 import { control, local, type Task, TaskState } from "./state.ts";
 import type { Strategy } from "./strategy.ts";
@@ -46,14 +46,14 @@ export function beginTask(task: Task): number {
   cpu.spl = task.level;
   local.taskSerial = task.serial;
   local.site = 0;
-  emit(MachineEvent.TaskBegin, task.key, task.level, task.addr, 0);
+  emit.TaskBegin({ key: task.key, level: task.level, address: task.addr });
   return interrupted;
 }
 
 /** Takes the top task off this CPU. One that is still running has ended, and is destroyed. */
 export function endTask(task: Task, interrupted: number): void {
   if (task.state === TaskState.Running) destroyTask(task);
-  emit(MachineEvent.TaskEnd, task.state, 0, 0, 0);
+  emit.TaskEnd({ state: task.state });
   local.cpu.top = task.below;
   local.cpu.spl = interrupted;
   local.taskSerial = task.below?.serial ?? 0;
@@ -79,7 +79,7 @@ export function setLevel(level: number): number {
   const old = local.cpu.spl;
   if (level === old) return old;
   local.cpu.spl = level;
-  emit(MachineEvent.Level, old, level, 0, 0);
+  emit.Level({ from: old, to: level });
   if (level < old) control.nextDecision = 0;
   return old;
 }

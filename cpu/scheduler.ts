@@ -4,7 +4,7 @@
  * @module
  */
 import { giveWay } from "./controlled.ts";
-import { emit, MachineEvent } from "./event_log.ts";
+import { emit } from "./event_log.ts";
 import { takeInterrupts } from "./parallel.ts";
 import { currentTask } from "./processor.ts";
 import { control, local, NEVER, type Operation, type Task, TaskState } from "./state.ts";
@@ -38,7 +38,7 @@ export function spin(operation: Operation, channel: number, ticks: number = NEVE
   task.object = task.channel = channel;
   task.expired = false;
   task.deadline = ticks === NEVER ? NEVER : control.idleTime + ticks;
-  emit(MachineEvent.Spin, channel, 0, 0, 0);
+  emit.Spin({ channel });
   control.step++;
   reschedule(task);
   return !task.expired;

@@ -109,14 +109,14 @@ Deno.test("scheduleTable() marks the free of the block that was used, not a late
 
 Deno.test("scheduleTable() marks both takings of a lock that one line takes twice", () => {
   const site = { file: "/m.c", line: 5 };
-  const take = [{ kind: KernelEvent.Enter, a: Context.Put, b: 1 }, {
+  const take = [{ kind: KernelEvent.Enter, context: Context.Put, routine: 1 }, {
     kind: KernelEvent.Call,
-    a: 2,
+    symbol: 2,
     site: 3,
   }];
   const trace = logOf([...take, ...take, {
     kind: KernelEvent.Complaint,
-    a: 4,
+    symbol: 4,
   }], {
     routines: { 1: { name: "put", stock: false } },
     symbols: { 2: "mutex_enter", 3: JSON.stringify([site.file, site.line]), 4: "lock-misuse" },
@@ -136,8 +136,8 @@ Deno.test("scheduleTable() keeps many CPUs and long names narrow, and control ch
   const cpus = [0, 1, 2, 3];
   const trace = logOf(
     cpus.flatMap((cpu) => [
-      { kind: KernelEvent.Enter, cpu, task: cpu + 1, a: Context.Put, b: 1 },
-      { kind: KernelEvent.Write, cpu, task: cpu + 1, a: 64 },
+      { kind: KernelEvent.Enter, cpu, task: cpu + 1, context: Context.Put, routine: 1 },
+      { kind: KernelEvent.Write, cpu, task: cpu + 1, address: 64 },
     ]),
     { routines: { 1: { name, stock: false } }, names: { 64: name } },
   );

@@ -3,13 +3,14 @@
  *
  * @module
  */
-import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
 import { TaskState } from "../../cpu/state.ts";
 import type { Trace } from "../../props/trace/trace.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { errnoName } from "../../runtime/head/sys_error.ts";
 import { BlockKind } from "../../runtime/memory/heap.ts";
-import { Cancelled, CONTEXT_MASK, KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { Cancelled, KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
 import { parseSite, type Site } from "../../runtime/model/site.ts";
@@ -90,9 +91,12 @@ export function activationName({ name, context }: Activation): string {
   return name + (TAGS[context] ?? "");
 }
 
-function messageName(typeAndBand: number): string {
-  const band = typeAndBand >> 8 & 0xff;
-  return typeName(typeAndBand & 0xff) + (band > 0 ? ` in band ${band}` : "");
+function messageName({ type, band }: Logged<"Put" | "Enqueue" | "Dequeue">): string {
+  return typeName(type) + (band > 0 ? ` in band ${band}` : "");
+}
+
+function blockName({ blockKind, size }: Logged<"Allocate" | "Free">): string {
+  return BLOCKS[blockKind as BlockKind] ?? `${size} bytes`;
 }
 
 /** Turns events into steps. */
@@ -120,8 +124,8 @@ export class Narrator {
   }
 
   /** Takes the next event. */
-  take(event: LogEvent): void {
-    const { kind, task, a, b, c, d } = event;
+  take(event: Logged): void {
+    const { kind, task } = event;
     const { names, symbols, routines } = this.#trace;
     const say = (sort: ActionKind, text: string, block?: number): void =>
       this.#add(event, sort, text, block);
@@ -131,106 +135,118 @@ export class Narrator {
       case KernelEvent.Leave:
         say("leave", this.current(task).context === Context.Process ? "exits" : "returns");
         return void this.#stacks.get(task)?.pop();
-      case KernelEvent.Call:
+      case KernelEvent.Call: {
+        const name = symbols[event.symbol];
         this.#awaited.delete(task);
-        return TRIVIAL_CALLS.has(symbols[a]) ? undefined : say("call", `${symbols[a]}()`);
+        return TRIVIAL_CALLS.has(name) ? undefined : say("call", `${name}()`);
+      }
       case KernelEvent.Syscall:
-        if (this.current(task) !== KERNEL) this.current(task).syscall = symbols[a];
-        return say("syscall", `${symbols[a]}()`);
-      case KernelEvent.SyscallReturn:
+        if (this.current(task) !== KERNEL) this.current(task).syscall = symbols[event.symbol];
+        return say("syscall", `${symbols[event.symbol]}()`);
+      case KernelEvent.SyscallReturn: {
+        const result = event.errno === 0 ? "returns" : `fails with ${errnoName(event.errno)}`;
         this.current(task).syscall = undefined;
-        return say(
-          "kernel",
-          `${symbols[a]}() ${c === 0 ? "returns" : `fails with ${errnoName(c)}`}`,
-        );
+        return say("kernel", `${symbols[event.symbol]}() ${result}`);
+      }
       case KernelEvent.Read:
         return say("read", `read ${this.#variable(event)}`);
       case KernelEvent.Write:
         return say("write", `write ${this.#variable(event)}`);
       case KernelEvent.Free:
-        return say("free", `free ${BLOCKS[c as BlockKind] ?? `${b} bytes`}`, a);
+        return say("free", `free ${blockName(event)}`, event.address);
       case KernelEvent.Allocate:
-        return say("kernel", `allocate ${BLOCKS[c as BlockKind] ?? `${b} bytes`}`, a);
+        return say("kernel", `allocate ${blockName(event)}`, event.address);
       case KernelEvent.Complaint:
-        return say("complaint", `[${symbols[a]}]`, b);
+        return say("complaint", `[${symbols[event.symbol]}]`, event.block);
       case KernelEvent.LockRequest:
       case KernelEvent.LockRelease:
-        return this.#argument(task, names[a]);
+        return this.#argument(task, names[event.lock]);
       case KernelEvent.LockAcquire:
-        return this.#spinning.delete(task) ? say("call", `gets ${names[a]}`) : undefined;
-      case KernelEvent.Arm:
-        this.#armed.set(a, { at: this.steps.length - 1, name: routines[c]?.name });
-        return this.#argument(task, routines[c]?.name);
-      case KernelEvent.Cancel:
-        this.#argument(task, this.#armed.get(a)?.name);
-        if (b === Cancelled.Running && c === 1) {
-          return void this.#awaited.set(
-            task,
-            `${this.#armed.get(a)?.name ?? "the callback"} to return`,
-          );
-        }
-        return b === Cancelled.Running ? say("flow", "finds the callback running") : undefined;
+        return this.#spinning.delete(task) ? say("call", `gets ${names[event.lock]}`) : undefined;
+      case KernelEvent.Arm: {
+        const name = routines[event.routine]?.name;
+        this.#armed.set(event.id, { at: this.steps.length - 1, name });
+        return this.#argument(task, name);
+      }
+      case KernelEvent.Cancel: {
+        const name = this.#armed.get(event.id)?.name;
+        this.#argument(task, name);
+        if (event.found !== Cancelled.Running) return;
+        if (!event.waits) return say("flow", "finds the callback running");
+        return void this.#awaited.set(task, `${name ?? "the callback"} to return`);
+      }
       case KernelEvent.CancelDone:
         return void this.#spinning.delete(task);
       case KernelEvent.Put:
-        this.#argument(task, messageName(c));
-        return say("kernel", `${messageName(c)} to ${names[b]}`);
+        this.#argument(task, messageName(event));
+        return say("kernel", `${messageName(event)} to ${names[event.queue]}`);
       case KernelEvent.Enqueue:
       case KernelEvent.Dequeue: {
-        this.#argument(task, c >> 16 === Queueing.Flush ? undefined : messageName(c));
+        this.#argument(task, event.how === Queueing.Flush ? undefined : messageName(event));
         const way = kind === KernelEvent.Enqueue ? "joins" : "leaves";
-        return say("kernel", `${messageName(c)} ${way} ${names[b]}`);
+        return say("kernel", `${messageName(event)} ${way} ${names[event.queue]}`);
       }
       case KernelEvent.Full:
-        return say("kernel", `${names[a]} is ${c ? "full" : "no longer full"}`);
+        return say(
+          "kernel",
+          `${names[event.queue]} is ${event.isFull ? "full" : "no longer full"}`,
+        );
       case KernelEvent.Refuse:
-        return say("flow", `finds ${names[a]} full`);
+        return say("flow", `finds ${names[event.queue]} full`);
       case KernelEvent.Enable:
-        return say("kernel", `${b ? "back-enables" : "enables"} ${names[a]}`);
+        return say(
+          "kernel",
+          `${event.isBackEnable ? "back-enables" : "enables"} ${names[event.queue]}`,
+        );
       case KernelEvent.Defer:
-        return say("flow", `deferred at ${names[d] ?? names[a]}`);
+        return say("flow", `deferred at ${names[event.cause] ?? names[event.queue]}`);
       case KernelEvent.Attach:
       case KernelEvent.Detach: {
         const way = kind === KernelEvent.Attach ? "joins" : "leaves";
-        return say("kernel", `${b === 0 ? "a head" : names[b]} ${way} the stream`);
+        return say(
+          "kernel",
+          `${event.module === 0 ? "a head" : names[event.module]} ${way} the stream`,
+        );
       }
       case KernelEvent.Drop:
-        return void this.losses.set(event.index, a);
-      case KernelEvent.Fault:
-        return say("fault", `injected fault: ${FAULT_WORDS[FAULT_KINDS[a]] ?? FAULT_KINDS[a]}`);
+        return void this.losses.set(event.index, event.block);
+      case KernelEvent.Fault: {
+        const fault = FAULT_KINDS[event.fault];
+        return say("fault", `injected fault: ${FAULT_WORDS[fault] ?? fault}`);
+      }
       case MachineEvent.Spin: {
-        const awaited = this.#awaited.get(task) ?? names[a];
+        const awaited = this.#awaited.get(task) ?? names[event.channel];
         this.#spinning.add(task);
         return say("wait", awaited ? `waits for ${awaited}` : "waits");
       }
       case MachineEvent.Switch:
-        if (a !== 1) return;
-        say("switch", `is overtaken by CPU ${b}`);
-        return void (this.steps.at(-1)!.to = b);
+        if (!event.isForced) return;
+        say("switch", `is overtaken by CPU ${event.to}`);
+        return void (this.steps.at(-1)!.to = event.to);
       case MachineEvent.TaskBegin:
         return this.current(task) === KERNEL ? undefined : say("kernel", "resumes");
       case MachineEvent.TaskEnd:
         return this.#endTask(event);
       case MachineEvent.Clock:
-        this.#tick = a;
+        this.#tick = event.now;
     }
   }
 
-  #enter(event: LogEvent): void {
-    const { name = "?", stock = false, owner } = this.#trace.routines[event.b] ?? {};
-    const context: Context = event.a & CONTEXT_MASK;
+  #enter(event: Logged<"Enter">): void {
+    const { name = "?", stock = false, owner } = this.#trace.routines[event.routine] ?? {};
+    const { context } = event;
     const isCallout = context >= Context.Timeout && context !== Context.Writer;
-    const armedAt = isCallout ? this.#armed.get(event.d)?.at : undefined;
+    const armedAt = isCallout ? this.#armed.get(event.subject)?.at : undefined;
     const stack = this.#stacks.get(event.task) ?? [];
     stack.push({ name, context, stock, builtIn: stock && owner === "", armedAt });
     this.#stacks.set(event.task, stack);
     this.#add(event, "enter", "starts");
   }
 
-  #endTask(event: LogEvent): void {
+  #endTask(event: Logged<"TaskEnd">): void {
     const by = this.current(event.task);
     if (by === KERNEL) this.#stacks.delete(event.task);
-    else if (event.a === TaskState.Asleep) {
+    else if (event.state === TaskState.Asleep) {
       this.#add(event, "sleep", by.syscall ? `sleeps in ${by.syscall}()` : "sleeps");
     }
   }
@@ -241,9 +257,9 @@ export class Narrator {
   }
 
   /** What an access touches. A line that only follows a pointer knows less than the address does. */
-  #variable(event: LogEvent): string {
+  #variable(event: Logged<"Read" | "Write">): string {
     const name = this.#site(event)?.name;
-    return name === undefined || name.startsWith("*") ? this.#trace.names[event.a] : name;
+    return name === undefined || name.startsWith("*") ? this.#trace.names[event.address] : name;
   }
 
   /** Writes what a call turned out to act on between its brackets. */

@@ -141,7 +141,7 @@ Deno.test("the timeline page in Chromium", { ignore: !chromium }, async (t) => {
 
   await t.step("draws only a window on a livelock", async () => {
     const turn = [KernelEvent.Enter, KernelEvent.Call, KernelEvent.Leave]
-      .map((kind) => ({ kind, a: Context.Service, b: 1 }));
+      .map((kind) => ({ kind, context: Context.Service, routine: 1 }));
     const trace = logOf(Array(100_000).fill(turn).flat(), {
       routines: { 1: { name: "wsrv", stock: false } },
       symbols: { [Context.Service]: "qenable" },

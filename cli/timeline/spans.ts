@@ -3,9 +3,10 @@
  *
  * @module
  */
-import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
 import type { Trace } from "../../props/trace/trace.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { isThread } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { type Activation, activationName, type Narrator } from "./actions.ts";
@@ -65,7 +66,7 @@ export class SpanBuilder {
   }
 
   /** Takes an event from before the trace begins. A task may since have moved, or gone to sleep. */
-  carry(event: LogEvent): void {
+  carry(event: Logged): void {
     event.spl = 0;
     this.take(event, 0);
     const isFrame = event.kind === KernelEvent.Enter || event.kind === KernelEvent.Syscall;
@@ -73,8 +74,8 @@ export class SpanBuilder {
   }
 
   /** Takes the next event. `before` is how many steps there were before it. */
-  take(event: LogEvent, before: number): void {
-    const { kind, task, a } = event;
+  take(event: Logged, before: number): void {
+    const { kind, task } = event;
     const { steps } = this.#narrator;
     const cpu = this.#cpus[event.cpu];
     // What a call takes, it takes as part of its own step.
@@ -92,8 +93,10 @@ export class SpanBuilder {
         return this.#setLevel(event, cpu.below.pop() ?? 0, steps.length);
       case KernelEvent.Enter:
         return this.#enter(event, frameOf(this.#narrator.current(task)), before);
-      case KernelEvent.Syscall:
-        return this.#enter(event, { kind: "syscall", name: `${this.#trace.symbols[a]}()` }, before);
+      case KernelEvent.Syscall: {
+        const name = `${this.#trace.symbols[event.symbol]}()`;
+        return this.#enter(event, { kind: "syscall", name }, before);
+      }
       case KernelEvent.Leave:
       case KernelEvent.SyscallReturn:
         this.#frames.get(task)?.pop();
@@ -103,14 +106,14 @@ export class SpanBuilder {
       case KernelEvent.PerimeterEnter: {
         const sort = kind === KernelEvent.LockAcquire ? "lock" : "perimeter";
         const from = steps.length > before ? before : cause;
-        const span = this.#guard(event, sort, this.#trace.names[a] ?? sort, from);
-        const key = `${task} ${a}`;
+        const span = this.#guard(event, sort, this.#trace.names[event.lock] ?? sort, from);
+        const key = `${task} ${event.lock}`;
         return void this.#held.set(key, [...this.#held.get(key) ?? [], span]);
       }
       case KernelEvent.LockRelease:
       case KernelEvent.PerimeterLeave: {
         // A perimeter is left just before the step in which its routine returns.
-        const span = this.#held.get(`${task} ${a}`)?.pop();
+        const span = this.#held.get(`${task} ${event.lock}`)?.pop();
         if (span) span.to = steps.length + (kind === KernelEvent.PerimeterLeave ? 1 : 0);
         return;
       }

@@ -3,9 +3,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import type { Trace } from "../../props/trace/trace.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 
 /** One queue. */
@@ -63,37 +62,38 @@ export class StreamBuilder {
   }
 
   /** Takes the next event, which belongs to `step`. */
-  take({ kind, a, b, c, d }: LogEvent, step: number): void {
-    switch (kind) {
+  take(event: Logged, step: number): void {
+    switch (event.kind) {
       case KernelEvent.Attach:
-        return this.#attach(b === 0 ? "stream head" : this.#trace.names[b], c, d, step);
+        return this.#attach(event, step);
       case KernelEvent.Detach: {
-        const stream = this.#live.get(c);
-        for (const address of [d, d + Queue.size]) {
+        const stream = this.#live.get(event.stream);
+        for (const address of [event.rq, event.rq + Queue.size]) {
           this.#queues.delete(address);
           this.#next.delete(address);
         }
-        stream?.members.delete(d + Queue.size);
-        if (stream?.members.size === 0) this.#live.delete(c);
+        stream?.members.delete(event.rq + Queue.size);
+        if (stream?.members.size === 0) this.#live.delete(event.stream);
         return this.#reshape(stream, step);
       }
       case KernelEvent.Link:
-        this.#next.set(a, b);
-        return this.#reshape(this.#queues.get(a)?.stream, step);
+        this.#next.set(event.queue, event.next);
+        return this.#reshape(this.#queues.get(event.queue)?.stream, step);
       case KernelEvent.Enqueue:
       case KernelEvent.Dequeue: {
-        const queue = this.#queues.get(b);
-        queue?.bytes.set(c >> 8 & 0xff, d);
-        queue?.messages[kind === KernelEvent.Enqueue ? "add" : "delete"](a);
+        const queue = this.#queues.get(event.queue);
+        queue?.bytes.set(event.band, event.count);
+        queue?.messages[event.kind === KernelEvent.Enqueue ? "add" : "delete"](event.message);
         return this.#refill(queue, step);
       }
       case KernelEvent.Full:
-        this.#queues.get(a)?.fullBands[c ? "add" : "delete"](b);
-        return this.#refill(this.#queues.get(a), step);
+        this.#queues.get(event.queue)?.fullBands[event.isFull ? "add" : "delete"](event.band);
+        return this.#refill(this.#queues.get(event.queue), step);
     }
   }
 
-  #attach(name: string, address: number, rq: number, step: number): void {
+  #attach({ module, stream: address, rq }: Logged<"Attach">, step: number): void {
+    const name = module === 0 ? "stream head" : this.#trace.names[module];
     const stream: LiveStream = this.#live.get(address) ??
       { history: { pairs: [], shapes: [] }, members: new Map() };
     if (!this.#live.has(address)) this.streams.push(stream.history);

@@ -3,8 +3,9 @@
  *
  * @module
  */
-import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import { EVENT_WORDS, LogEvent } from "../../cpu/event.ts";
 import type { Trace } from "../../props/trace/trace.ts";
+import type { Logged } from "../../runtime/model/events.ts";
 import { type Action, Narrator } from "./actions.ts";
 import { type Span, SpanBuilder } from "./spans.ts";
 import { StreamBuilder, type StreamHistory } from "./streams.ts";
@@ -22,8 +23,8 @@ export interface Timeline {
 
 const built = new WeakMap<Trace, Timeline>();
 
-function forEachEvent(records: Int32Array, first: number, take: (event: LogEvent) => void): void {
-  const event = new LogEvent();
+function forEachEvent(records: Int32Array, first: number, take: (event: Logged) => void): void {
+  const event = new LogEvent() as Logged;
   for (let position = 0; position < records.length / EVENT_WORDS; position++) {
     take(event.load(records, position, first));
   }

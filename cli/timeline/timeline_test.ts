@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { I_PUSH } from "qsafe";
-import { EVENT_WORDS, MachineEvent } from "../../cpu/event_log.ts";
+import { EVENT_WORDS } from "../../cpu/event.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
 import { TaskState } from "../../cpu/state.ts";
 import { passInline } from "../../props/testing.ts";
 import { CarriedRecords } from "../../props/trace/carry.ts";
@@ -24,14 +25,14 @@ const spansOf = (events) =>
 Deno.test("timelineOf() nests an interrupt on the routine that it interrupts", () => {
   assert.deepEqual(
     spansOf([
-      { kind: Enter, a: Context.Put, b: 2 },
+      { kind: Enter, context: Context.Put, routine: 2 },
       { kind: TaskBegin, task: 2, spl: 2 },
-      { kind: Enter, task: 2, spl: 2, a: Context.Timeout, b: 3 },
+      { kind: Enter, task: 2, spl: 2, context: Context.Timeout, routine: 3 },
       { kind: Leave, task: 2, spl: 2 },
       { kind: TaskEnd, task: 2, spl: 2 },
-      { kind: Call, a: 4 },
+      { kind: Call, symbol: 4 },
       { kind: Level, spl: 5 },
-      { kind: Call, a: 5, spl: 5 },
+      { kind: Call, symbol: 5, spl: 5 },
       { kind: Level, spl: 0 },
       { kind: Leave },
     ]),
@@ -47,9 +48,9 @@ Deno.test("timelineOf() nests an interrupt on the routine that it interrupts", (
 Deno.test("timelineOf() follows a process that sleeps on one CPU and wakes on another", () => {
   assert.deepEqual(
     spansOf([
-      { kind: Enter, a: Context.Process, b: 1 },
-      { kind: Syscall, a: 1 },
-      { kind: TaskEnd, a: TaskState.Asleep },
+      { kind: Enter, context: Context.Process, routine: 1 },
+      { kind: Syscall, symbol: 1 },
+      { kind: TaskEnd, state: TaskState.Asleep },
       { kind: TaskBegin, cpu: 1 },
     ]),
     [
@@ -65,15 +66,15 @@ Deno.test("timelineOf() passes a lock from its holder to its waiter", () => {
   const other = { cpu: 1, task: 2 };
   assert.deepEqual(
     spansOf([
-      { kind: Call, a: 2 },
-      { kind: LockRequest, a: 64 },
-      { kind: LockAcquire, a: 64 },
-      { ...other, kind: Call, a: 2 },
-      { ...other, kind: LockRequest, a: 64 },
-      { ...other, kind: Spin, a: 64 },
-      { kind: Call, a: 3 },
-      { kind: LockRelease, a: 64 },
-      { ...other, kind: LockAcquire, a: 64 },
+      { kind: Call, symbol: 2 },
+      { kind: LockRequest, lock: 64 },
+      { kind: LockAcquire, lock: 64 },
+      { ...other, kind: Call, symbol: 2 },
+      { ...other, kind: LockRequest, lock: 64 },
+      { ...other, kind: Spin, channel: 64 },
+      { kind: Call, symbol: 3 },
+      { kind: LockRelease, lock: 64 },
+      { ...other, kind: LockAcquire, lock: 64 },
     ]),
     [
       "0 lock unit.lock @0 0-4",

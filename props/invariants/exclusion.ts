@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
 import { SQLVL_NOP, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
 import { KernelEvent, RoutineFlag } from "../../runtime/model/events.ts";
 import { isCallback } from "../../runtime/model/frame.ts";

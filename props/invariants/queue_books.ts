@@ -4,10 +4,10 @@
  *
  * @module
  */
-import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
+import { eventCount } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
 import { QPCTL } from "../../runtime/model/constants.ts";
-import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import type { Checker } from "../observe/checker.ts";
 import type { Broken } from "./broken.ts";
@@ -65,19 +65,20 @@ export function queueBooks(broken: Broken): Checker {
     return band;
   }
 
-  function enqueue({ index, a: message, b: queue, c, d: bytes }: LogEvent): void {
+  function enqueue(event: Logged<"Enqueue">): void {
+    const { index, message, queue, how, count: bytes } = event;
     const books = booksOf(queue);
-    const band = bandOf(books, c >> 8 & 0xff);
-    const line = (c & 0xff) >= QPCTL ? books.urgent : band.line;
+    const band = bandOf(books, event.band);
+    const line = event.type >= QPCTL ? books.urgent : band.line;
     if (owesBackEnable(band)) broken(BACK_ENABLE, index);
-    if (c >> 16 === Queueing.Putbq) {
+    if (how === Queueing.Putbq) {
       line.messages.unshift(message);
       line.sizes.unshift(bytes - band.bytes);
     } else {
       line.messages.push(message);
       line.sizes.push(bytes - band.bytes);
     }
-    line.shuffled ||= c >> 16 === Queueing.Insq;
+    line.shuffled ||= how === Queueing.Insq;
     band.bytes = bytes;
     band.messages++;
   }
@@ -89,14 +90,14 @@ export function queueBooks(broken: Broken): Checker {
     return urgent.messages.length === 0;
   }
 
-  function dequeue({ index, a: message, b: queue, c, d: bytes }: LogEvent): void {
+  function dequeue(event: Logged<"Dequeue">): void {
+    const { index, message, queue, band: number, how, count: bytes } = event;
     const books = booksOf(queue);
-    const number = c >> 8 & 0xff;
     const band = bandOf(books, number);
     const line = books.urgent.messages.includes(message) ? books.urgent : band.line;
     const at = line.messages.indexOf(message);
     if (at < 0) return broken("a message left a queue that it was not on", index);
-    if (c >> 16 === Queueing.Getq && !isFirst(books, line, number, at)) {
+    if (how === Queueing.Getq && !isFirst(books, line, number, at)) {
       broken("getq gave a message out of order", index);
     }
     if (bytes !== band.bytes - line.sizes[at]) broken("a count differs from the contents", index);
@@ -127,31 +128,32 @@ export function queueBooks(broken: Broken): Checker {
     begin(): void {
       if (queues.size > 0) queues.clear();
     },
-    event(event: LogEvent): void {
-      const { kind, index, a, b, c, d } = event;
+    event(event: Logged): void {
+      const { kind, index } = event;
       switch (kind) {
         case KernelEvent.Enqueue:
           return enqueue(event);
         case KernelEvent.Dequeue:
           return dequeue(event);
         case KernelEvent.Full:
-          bandOf(booksOf(a), b).full = c === 1;
+          bandOf(booksOf(event.queue), event.band).full = event.isFull;
           return;
         case KernelEvent.Refuse: {
-          if (d === 1) return;
-          const band = bandOf(booksOf(a), b);
+          if (event.isForBacklog) return;
+          const band = bandOf(booksOf(event.queue), event.band);
           if (!band.full) broken("canput was refused by a band that is not full", index);
           band.wanted = true;
           return;
         }
         case KernelEvent.BackEnable: {
-          const band = queues.get(a)?.bands.get(b);
-          if (band !== undefined && d === 0) band.wanted = false;
+          const band = queues.get(event.queue)?.bands.get(event.band);
+          if (band !== undefined && !event.isForBacklog) band.wanted = false;
           return;
         }
+        case KernelEvent.Detach:
+          detach(event.rq, index);
+          detach(event.rq + Queue.size, index);
       }
-      detach(d, index);
-      detach(d + Queue.size, index);
     },
     end(ending: Ending): void {
       if (queues.size === 0 || ending !== Ending.Quiet) return;

@@ -4,13 +4,13 @@
  *
  * @module
  */
-import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import {
   Cancelled,
-  CONTEXT_MASK,
   KernelEvent,
   LockKind,
+  type Logged,
   RoutineFlag,
 } from "../../runtime/model/events.ts";
 import { isThread } from "../../runtime/model/frame.ts";
@@ -170,8 +170,8 @@ export class RunState implements Checker {
     this.#top = undefined;
   }
 
-  event(event: LogEvent): void {
-    const { kind, task, a, b, c } = event;
+  event(event: Logged): void {
+    const { kind, task } = event;
     const top = this.running(task);
     switch (kind) {
       case KernelEvent.Enter:
@@ -182,38 +182,41 @@ export class RunState implements Checker {
         if (top !== undefined && isCallout(top.context)) this.callouts.delete(top.subject);
         return;
       case KernelEvent.PerimeterEnter:
-        if (b === 0 && top?.perimeter === 0) top.perimeter = a;
+        if (!event.isShared && top?.perimeter === 0) top.perimeter = event.lock;
         return;
       case KernelEvent.Attach:
         return this.#attach(event);
       case KernelEvent.Detach:
-        this.#instances.delete(a);
-        this.members.delete(event.d);
-        return void this.members.delete(event.d + Queue.size);
-      case KernelEvent.Procs:
-        if (this.#instances.has(a)) this.#instances.get(a)!.on = b === 1;
+        this.#instances.delete(event.instance);
+        this.members.delete(event.rq);
+        return void this.members.delete(event.rq + Queue.size);
+      case KernelEvent.Procs: {
+        const member = this.#instances.get(event.instance);
+        if (member !== undefined) member.on = event.isOn;
         return;
+      }
       case KernelEvent.Arm: {
         // Whoever raises an interrupt, or frees a lent buffer, need not be the routine's module.
-        const context = b & CONTEXT_MASK;
+        const { id, context, routine } = event;
         const isOwn = context !== Context.Interrupt && context !== Context.Free &&
           context !== Context.Weld;
-        const module = (isOwn ? top?.module : null) ?? this.#moduleOf(c);
-        return void this.callouts.set(a, { module, routine: c });
+        const module = (isOwn ? top?.module : null) ?? this.#moduleOf(routine);
+        return void this.callouts.set(id, { module, routine });
       }
       case KernelEvent.Idle:
-        return void (b === 1 ? this.#idle.add(a) : this.#idle.delete(a));
+        return void (event.isIdle ? this.#idle.add(event.id) : this.#idle.delete(event.id));
       case KernelEvent.Cancel:
-        if (b === Cancelled.Pending) this.callouts.delete(a);
+        if (event.found === Cancelled.Pending) this.callouts.delete(event.id);
         return;
-      case KernelEvent.LockAcquire:
-        if (b >= LockKind.Spl || top === undefined) return;
-        this.held.push({ lock: a, kind: b, task, site: event.site, index: event.index, by: top });
-        return;
+      case KernelEvent.LockAcquire: {
+        const { lock, lockKind, site, index } = event;
+        if (lockKind >= LockKind.Spl || top === undefined) return;
+        return void this.held.push({ lock, kind: lockKind, task, site, index, by: top });
+      }
       case KernelEvent.LockRelease:
-        return this.#release(a, task);
-      default:
-        this.now = a;
+        return this.#release(event.lock, task);
+      case MachineEvent.Clock:
+        this.now = event.now;
     }
   }
 
@@ -222,18 +225,19 @@ export class RunState implements Checker {
     return this.#modules.get(routine)!;
   }
 
-  #enter({ a, b, c, d, spl, index }: LogEvent, parent: Activation | undefined): void {
-    const context: Context = a & CONTEXT_MASK;
-    const member = c === 0 ? undefined : this.members.get(c);
-    const module = member?.module ?? (isCallout(context) ? this.callouts.get(d)?.module : null) ??
+  #enter(event: Logged<"Enter">, parent: Activation | undefined): void {
+    const { context, flags, routine, queue, subject, spl, index } = event;
+    const member = queue === 0 ? undefined : this.members.get(queue);
+    const module = member?.module ??
+      (isCallout(context) ? this.callouts.get(subject)?.module : null) ??
       null;
     if (context === Context.Close && member) member.closing = true;
     this.#top = {
       context,
-      flags: a & ~CONTEXT_MASK,
-      routine: b,
-      queue: c,
-      subject: d,
+      flags,
+      routine,
+      queue,
+      subject,
       member,
       module,
       user: member?.user ?? isUsers(module),
@@ -244,13 +248,15 @@ export class RunState implements Checker {
     };
   }
 
-  #attach({ a, b, c: stream, d: rq }: LogEvent): void {
-    const module = b === 0 ? null : Module.at(b);
+  #attach(event: Logged<"Attach">): void {
+    const { instance, stream, rq } = event;
+    const isHead = event.module === 0;
+    const module = isHead ? null : Module.at(event.module);
     const user = isUsers(module);
-    const known = this.#instances.get(a);
+    const known = this.#instances.get(instance);
     if (known !== undefined) return void Object.assign(known, { module, user });
-    const member: Member = { module, user, stream, isHead: b === 0, on: false, closing: false, rq };
-    this.#instances.set(a, member);
+    const member: Member = { module, user, stream, isHead, on: false, closing: false, rq };
+    this.#instances.set(instance, member);
     this.members.set(rq, member).set(rq + Queue.size, member);
   }
 

@@ -4,9 +4,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { M_IOCTL, QPCTL } from "../../runtime/model/constants.ts";
-import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
@@ -56,11 +55,12 @@ function flowControl(report: Report, { runState }: Observers): Checker {
   const taken = new Map<number, number>();
   const sites = new Map<number, number>();
 
-  function enqueue({ task, site, index, b: queue, c, d: bytes }: LogEvent): void {
-    const overflow = full.get(queue * 256 + (c >> 8 & 0xff));
-    if (!overflow || (c & 0xff) >= QPCTL || c >> 16 === Queueing.Putbq) return;
+  function enqueue(event: Logged<"Enqueue">): void {
+    const { task, site, index, queue, type, band, how, count: bytes } = event;
+    const overflow = full.get(queue * 256 + band);
+    if (!overflow || type >= QPCTL || how === Queueing.Putbq) return;
     // A stream has one ioctl at a time, so they may go past flow control.
-    if ((c & 0xff) === M_IOCTL) return;
+    if (type === M_IOCTL) return;
     const top = runState.running(task);
     const sender = culprit(top, queue);
     if (sender === undefined || sender.queue === queue && sender.context === Context.Service) {
@@ -73,7 +73,6 @@ function flowControl(report: Report, { runState }: Observers): Checker {
     overflow.sends = -Infinity;
     const name = routineName(sender.routine);
     const title = queueTitle(runState.members.get(queue)!, queue);
-    const band = c >> 8 & 0xff;
     const part = band === 0 ? "The queue" : `Band ${band}, which canputnext does not test,`;
     const at = sender === top ? site : sites.get(sender.routine) ?? 0;
     report({
@@ -94,11 +93,12 @@ function flowControl(report: Report, { runState }: Observers): Checker {
     begin(): void {
       for (const map of [full, taken, sites]) if (map.size > 0) map.clear();
     },
-    event(event: LogEvent): void {
-      const { kind, index, a, b, c, d } = event;
+    event(event: Logged): void {
+      const { kind, index } = event;
       if (kind === KernelEvent.Full) {
-        if (c === 0) full.delete(a * 256 + b);
-        else full.set(a * 256 + b, { bytes: d, index, sends: 0, occasion: 0 });
+        const key = event.queue * 256 + event.band;
+        if (!event.isFull) full.delete(key);
+        else full.set(key, { bytes: event.count, index, sends: 0, occasion: 0 });
       }
       if (full.size === 0 || kind === KernelEvent.Full) return;
       if (kind === KernelEvent.Enqueue) return enqueue(event);

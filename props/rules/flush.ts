@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
 import {
   FLUSHBAND,
   FLUSHR,
@@ -12,7 +12,7 @@ import {
   M_FLUSH,
   M_PROTO,
 } from "../../runtime/model/constants.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
@@ -65,16 +65,17 @@ function flush(report: Report, { runState }: Observers): Checker {
     return (module!.traits & Trait.Driver) !== 0 && !member!.isHead && queue !== member!.rq;
   }
 
-  function sent(event: LogEvent, top: Activation | undefined): void {
+  function sent(event: Logged<"FlushSent">, top: Activation | undefined): void {
     if (top?.context === Context.Writer) top = top.parent;
     const visit = top && visits.get(top);
     if (inFlight.size === MOST_IN_FLIGHT) inFlight.clear();
-    inFlight.set(event.a, event.b);
+    const { message, flag } = event;
+    inFlight.set(message, flag);
     if (top?.user && !visit) instigators.add(top.member);
     if (!top || !visit || visit.sent) return;
     visit.sent = true;
     // A driver that joins two streams swaps the bits, so only both at once is surely wrong.
-    if (isDriverEnd(top) && event.b & FLUSHW && event.b & FLUSHR && event.a === top.subject) {
+    if (isDriverEnd(top) && flag & FLUSHW && flag & FLUSHR && message === top.subject) {
       if (target === undefined || target.stream !== top.member!.stream) return;
       warn(
         top,
@@ -107,8 +108,8 @@ function flush(report: Report, { runState }: Observers): Checker {
     }
   }
 
-  function countData({ kind, b: queue, c }: LogEvent): void {
-    if ((c & 0xffff) > M_PROTO || !runState.members.get(queue)?.user) return;
+  function countData({ kind, queue, type, band }: Logged<"Enqueue" | "Dequeue">): void {
+    if (type > M_PROTO || band > 0 || !runState.members.get(queue)?.user) return;
     const count = (data.get(queue) ?? 0) + (kind === KernelEvent.Enqueue ? 1 : -1);
     if (count > 0) data.set(queue, count);
     else data.delete(queue);
@@ -122,17 +123,17 @@ function flush(report: Report, { runState }: Observers): Checker {
     begin(): void {
       for (const map of [inFlight, visits, data, instigators]) if (map.size > 0) map.clear();
     },
-    event(event: LogEvent): void {
-      const { kind, a, b } = event;
+    event(event: Logged): void {
+      const { kind } = event;
       if (kind === KernelEvent.Enqueue || kind === KernelEvent.Dequeue) countData(event);
       if (kind === KernelEvent.FlushSent) return sent(event, runState.running(event.task));
-      if (kind === KernelEvent.Put && (event.c & 0xff) === M_ERROR) {
+      if (kind === KernelEvent.Put && event.type === M_ERROR) {
         const sender = runState.running(event.task);
         if (sender?.user) instigators.add(sender.member);
       }
       if (inFlight.size + visits.size === 0) return;
       const top = kind === KernelEvent.Leave ? runState.left : runState.running(event.task);
-      if (kind === KernelEvent.Free) inFlight.delete(a);
+      if (kind === KernelEvent.Free) inFlight.delete(event.address);
       if (!top?.user) return;
       if (kind === KernelEvent.Enter) {
         const how = top.context === Context.Put ? inFlight.get(top.subject) : undefined;
@@ -153,7 +154,7 @@ function flush(report: Report, { runState }: Observers): Checker {
       if (visit === undefined) return;
       switch (kind) {
         case KernelEvent.Put:
-          target = runState.members.get(b);
+          target = runState.members.get(event.queue);
           visit.spoke = true;
           return;
         case KernelEvent.Flush:
@@ -161,12 +162,12 @@ function flush(report: Report, { runState }: Observers): Checker {
           visit.flushed = true;
           return;
         case KernelEvent.Free:
-          if (a === top.subject) visit.kept = false;
+          if (event.address === top.subject) visit.kept = false;
           return;
         case KernelEvent.Enqueue:
           // A multiplexor may pass it on by way of its lower queues.
-          if (b !== top.queue && (event.c & 0xff) === M_FLUSH) visit.sent = true;
-          if (a !== top.subject || b !== top.queue) return;
+          if (event.queue !== top.queue && event.type === M_FLUSH) visit.sent = true;
+          if (event.message !== top.subject || event.queue !== top.queue) return;
           return warn(
             top,
             event,

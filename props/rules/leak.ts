@@ -3,11 +3,11 @@
  *
  * @module
  */
-import { eventCount, type LogEvent } from "../../cpu/event_log.ts";
+import { eventCount } from "../../cpu/event_log.ts";
 import type { Ending } from "../../cpu/state.ts";
 import { blockName, moduleName, typeName } from "../../runtime/guards/describe.ts";
 import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory/heap.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
@@ -138,7 +138,7 @@ function leak(report: Report, { runState }: Observers): Checker {
     return isKnown ? { routine, site, index, received: received === 1, began } : undefined;
   }
 
-  function drop({ task, site, index, a: contents, b: how }: LogEvent): void {
+  function drop({ task, site, index, block: contents, how }: Logged<"Drop">): void {
     const top = runState.running(task);
     // A routine that was under way before the message came to its holder has only a stale pointer.
     const isOwners = top?.user && top.index >= (holderOf(contents)?.began ?? 0);
@@ -156,13 +156,13 @@ function leak(report: Report, { runState }: Observers): Checker {
       run++;
       if (losses.size > 0) losses.clear();
     },
-    event(event: LogEvent): void {
-      const { kind, task, site, index, a, d } = event;
+    event(event: Logged<"Enter" | "Dequeue" | "Drop">): void {
+      const { kind, task, site, index } = event;
       if (kind === KernelEvent.Drop) return drop(event);
       const top = runState.running(task);
       const received = kind === KernelEvent.Enter;
       if (!top?.user || (received && top.context !== Context.Put)) return;
-      const message = received ? d : a;
+      const message = received ? event.subject : event.message;
       let at = SLOT_WORDS * (message >> 4 & SLOTS - 1);
       slots[at++] = run;
       slots[at++] = message;

@@ -1,8 +1,7 @@
 import { STARVED_AFTER_STEPS, starvesAt } from "../../cpu/decide.ts";
-import { LogEvent } from "../../cpu/event_log.ts";
 import { Ending, TaskState } from "../../cpu/state.ts";
 import { liveTasks } from "../../cpu/task.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { type Site, siteOf } from "../../runtime/model/site.ts";
@@ -82,7 +81,8 @@ function livelock(report: Report, { runState }: Observers): Checker {
     begin(): void {
       since = -1;
     },
-    event({ kind, task, step, a: depth, b: routine, site }: LogEvent): void {
+    event(event: Logged): void {
+      const { kind, task, step, site } = event;
       if (step < STARVED_AFTER_STEPS - LAST_STEPS || step < starvesAt() - LAST_STEPS) return;
       if (since !== starvesAt()) {
         since = starvesAt();
@@ -90,9 +90,9 @@ function livelock(report: Report, { runState }: Observers): Checker {
       }
       const top = runState.running(task);
       if (!top?.user && top?.context !== Context.Process) return;
-      if (kind === KernelEvent.Enter) entries.set(routine, (entries.get(routine) ?? 0) + 1);
+      if (kind === KernelEvent.Enter) entries.set(top.routine, (entries.get(top.routine) ?? 0) + 1);
       else if (site === 0) return;
-      else if (kind === KernelEvent.Loop) noteLoop(top.routine, siteOf(site)!, depth);
+      else if (kind === KernelEvent.Loop) noteLoop(top.routine, siteOf(site)!, event.depth);
       else if (kind === KernelEvent.Call || entries.size === 0) lines.add(site);
     },
     end(ending: Ending): void {

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { blockAt, BlockKind } from "../../runtime/memory/heap.ts";
 import { M_IOCTL, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
 import { Effect, hasEffect } from "../../runtime/model/effects.ts";
 import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
+import { KernelEvent, LockKind, type Logged } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Origin } from "../../runtime/model/outline.ts";
 import { routineName } from "../../runtime/model/routine.ts";
@@ -68,7 +68,7 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
     });
   }
 
-  function put({ task, site, index, c }: LogEvent): void {
+  function put({ task, site, index, type }: Logged<"Put">): void {
     const sender = runState.running(task);
     if (!sender?.user || told.has(sender.routine)) return;
     // qprocsoff passes on what was deferred for the closing queues, without calling anything.
@@ -85,7 +85,7 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
       severity: met ? "error" : "warning",
       message: `${name} sends a message while it holds ${lock}`,
       sites: [
-        ...labelled(site, `${name} sends an ${typeName(c & 0xff)}`, sender.routine),
+        ...labelled(site, `${name} sends an ${typeName(type)}`, sender.routine),
         ...labelled(hold.site, `${lock} is taken here`),
       ],
       notes: [
@@ -109,16 +109,16 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
       if (takers.size > 0) takers.clear();
       if (ioctls.size > 0) ioctls.clear();
     },
-    event(event: LogEvent): void {
+    event(event: Logged<"Put" | "LockRequest">): void {
       if (event.kind === KernelEvent.Put) {
-        if ((event.c & 0xff) === M_IOCTL) ioctls.add(event.a);
-        else if (ioctls.size > 0) ioctls.delete(event.a);
+        if (event.type === M_IOCTL) ioctls.add(event.message);
+        else if (ioctls.size > 0) ioctls.delete(event.message);
         return void (runState.held.length > 0 && put(event));
       }
       const top = runState.running(event.task);
-      if (top?.context !== Context.Put || event.c === 1 || ioctls.has(top.subject)) return;
-      if (!takers.has(event.a)) takers.set(event.a, new Set());
-      takers.get(event.a)!.add(top.queue);
+      if (top?.context !== Context.Put || event.isTry || ioctls.has(top.subject)) return;
+      if (!takers.has(event.lock)) takers.set(event.lock, new Set());
+      takers.get(event.lock)!.add(top.queue);
     },
   };
 }

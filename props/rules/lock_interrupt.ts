@@ -4,9 +4,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { placeName } from "../../runtime/guards/describe.ts";
-import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
+import { KernelEvent, LockKind, type Logged } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { contextName, hasProcess } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
@@ -72,13 +71,15 @@ function describe({ name }: LockClass, interrupt: Use, holder: Use): Finding {
   };
 }
 
+type Taking = Logged<"LockRequest" | "LockAcquire">;
+
 function lockInterrupt(report: Report, { runState }: Observers): Checker {
   const classes = new LockClasses();
   const interrupts: Use[] = [];
   const holders: Use[] = [];
 
-  function note(event: LogEvent, top: Activation, isInterrupt: boolean, level: number): void {
-    const { a: lock, site, index } = event;
+  function note(event: Taking, top: Activation, isInterrupt: boolean, level: number): void {
+    const { lock, site, index } = event;
     const { routine, perimeter, module, context } = top;
     const same = isInterrupt ? interrupts : holders;
     for (const use of same) {
@@ -107,13 +108,13 @@ function lockInterrupt(report: Report, { runState }: Observers): Checker {
       classes.reset();
       if (interrupts.length + holders.length > 0) interrupts.length = holders.length = 0;
     },
-    event(event: LogEvent): void {
-      if (event.b !== LockKind.Simple && event.b !== LockKind.Spin) return;
+    event(event: Taking): void {
+      if (event.lockKind !== LockKind.Simple && event.lockKind !== LockKind.Spin) return;
       const top = runState.running(event.task);
       if (top === undefined || (!top.user && top.context !== Context.Process)) return;
       if (event.kind === KernelEvent.LockAcquire) return note(event, top, false, event.spl);
       const { spl } = rootOf(top);
-      if (event.c === 0 && spl > 0) note(event, top, true, spl);
+      if (!event.isTry && spl > 0) note(event, top, true, spl);
     },
   };
 }

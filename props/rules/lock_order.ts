@@ -5,9 +5,9 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
 import { SQLVL_QUEUE } from "../../runtime/model/constants.ts";
-import { CONTEXT_MASK, KernelEvent, LockKind, RoutineFlag } from "../../runtime/model/events.ts";
+import { KernelEvent, LockKind, type Logged, RoutineFlag } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { hasProcess, isCallback } from "../../runtime/model/frame.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
@@ -120,18 +120,18 @@ function lockOrder(report: Report, { runState }: Observers): Checker {
     }
   }
 
-  function request(event: LogEvent, top: Activation): void {
-    const { a: lock, b: kind, c: isTry } = event;
-    if (isTry === 1 || kind >= LockKind.Spl) return;
+  function request(event: Logged<"LockRequest">, top: Activation): void {
+    const { lock, lockKind: kind, isTry } = event;
+    if (isTry || kind >= LockKind.Spl) return;
     if (runState.held.length === 0 && !settings.platform.cancelWaits) return;
     const resource = classes.of(lock, event.site);
     const deed = (): string => `takes ${resource.name}`;
     waitFor({ resource, deed, lock, shared: kind === LockKind.Reader }, top, event);
   }
 
-  function cancel(event: LogEvent, top: Activation): void {
-    const at = 3 * (event.a & REMEMBERED_CALLOUTS - 1);
-    if (event.c === 0 || event.a === 0 || armed[at] !== event.a) return;
+  function cancel(event: Logged<"Cancel">, top: Activation): void {
+    const at = 3 * (event.id & REMEMBERED_CALLOUTS - 1);
+    if (!event.waits || event.id === 0 || armed[at] !== event.id) return;
     // A callback that needs the perimeter cannot be running while the canceller is inside it.
     if (armed[at + 2] & RoutineFlag.Protected && top.perimeter !== 0) return;
     const routine = armed[at + 1];
@@ -139,11 +139,11 @@ function lockOrder(report: Report, { runState }: Observers): Checker {
     waitFor({ resource: -routine, deed, lock: 0, shared: false }, top, event);
   }
 
-  function procs(event: LogEvent, top: Activation): void {
+  function procs(event: Logged<"Procs">, top: Activation): void {
     const { module, context, perimeter } = top;
     if (module === null || !(module.traits & Trait.OwnProcs) || !hasProcess(context)) return;
     if (perimeter !== 0 && module.level !== SQLVL_QUEUE) return;
-    const utility = event.b === 1 ? "qprocson" : "qprocsoff";
+    const utility = event.isOn ? "qprocson" : "qprocsoff";
     const deed = (): string => `waits in ${utility}() for the module's procedures`;
     waitFor({ resource: module, deed, lock: 0, shared: false }, top, event);
   }
@@ -156,7 +156,7 @@ function lockOrder(report: Report, { runState }: Observers): Checker {
       if (hasArmed) armed.fill(0);
       hasArmed = false;
     },
-    event(event: LogEvent): void {
+    event(event: Logged<"LockRequest" | "Arm" | "Cancel" | "Procs">): void {
       const top = runState.running(event.task);
       if (top === undefined || (!top.user && top.context !== Context.Process)) return;
       switch (event.kind) {
@@ -167,8 +167,8 @@ function lockOrder(report: Report, { runState }: Observers): Checker {
         case KernelEvent.Procs:
           return procs(event, top);
       }
-      if (!isCallback(event.b & CONTEXT_MASK) || !settings.platform.cancelWaits) return;
-      armed.set([event.a, event.c, event.b], 3 * (event.a & REMEMBERED_CALLOUTS - 1));
+      if (!isCallback(event.context) || !settings.platform.cancelWaits) return;
+      armed.set([event.id, event.routine, event.flags], 3 * (event.id & REMEMBERED_CALLOUTS - 1));
       hasArmed = true;
     },
   };

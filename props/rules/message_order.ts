@@ -4,10 +4,9 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { M_PROTO } from "../../runtime/model/constants.ts";
-import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
@@ -18,8 +17,8 @@ import { code, rule } from "./rule.ts";
 /** A message that one of the user's put procedures has queued. */
 interface Waiting {
   readonly queue: number;
-  /** Its type and band. */
-  readonly kind: number;
+  readonly type: number;
+  readonly band: number;
   /** The events at which it arrived and was queued, and the line of the second. */
   readonly arrived: number;
   readonly queued: number;
@@ -49,14 +48,14 @@ function messageOrder(report: Report, { runState }: Observers): Checker {
     report({
       rule: "message-order",
       severity: "warning",
-      message: `${name} sends an ${typeName(victim.kind & 0xff)} ahead of an earlier one from ${
+      message: `${name} sends an ${typeName(victim.type)} ahead of an earlier one from ${
         queueTitle(member, victim.queue)
       }`,
       sites: [
         ...labelled(by.site, `${name} sends the later message`, by.routine),
         ...labelled(victim.site, "the earlier one was queued here", victim.routine),
       ],
-      notes: [`Both are in band ${victim.kind >> 8}, within which order should be kept.`],
+      notes: [`Both are in band ${victim.band}, within which order should be kept.`],
       help: "pass a message on from put only when none is queued or being served, and put one " +
         "back with putbq, not putq",
       key: `message-order|${routineKey(by.routine)}`,
@@ -64,19 +63,19 @@ function messageOrder(report: Report, { runState }: Observers): Checker {
     });
   }
 
-  function put({ task, site, index, a: message, b: target, c }: LogEvent): void {
+  function put({ task, site, index, message, queue: target, type, band }: Logged<"Put">): void {
     const top = runState.running(task);
     const known = waiting.get(message);
     if (known !== undefined) waiting.delete(message);
     if (!top?.user || (!known && (top.context !== Context.Put || top.subject !== message))) return;
     const queue = known?.queue ?? top.queue;
     const arrived = known?.arrived ?? top.index;
-    const route = target * 0x10000 + (known?.kind ?? c & 0xffff);
+    const route = target * 0x10000 + (known?.band ?? band) * 0x100 + (known?.type ?? type);
     if (!departures.has(queue)) departures.set(queue, new Map());
     const latest = departures.get(queue)!.get(route);
     if (latest === undefined || latest.arrived < arrived) {
       departures.get(queue)!.set(route, { arrived, routine: top.routine, site, index });
-    } else if (known?.kind === (c & 0xffff) && known.queued < latest.arrived) {
+    } else if (known?.type === type && known.band === band && known.queued < latest.arrived) {
       overtaken(known, latest, index);
     }
   }
@@ -87,21 +86,21 @@ function messageOrder(report: Report, { runState }: Observers): Checker {
       if (waiting.size > 0) waiting.clear();
       if (departures.size > 0) departures.clear();
     },
-    event(event: LogEvent): void {
-      const { kind, a: message, c } = event;
-      if (kind === KernelEvent.Enqueue) {
+    event(event: Logged<"Enqueue" | "Put" | "Free">): void {
+      if (event.kind === KernelEvent.Enqueue) {
+        const { message, type, band, how } = event;
         // The module has chosen the place of this one itself.
-        if (c >> 16 === Queueing.Insq) return void waiting.delete(message);
+        if (how === Queueing.Insq) return void waiting.delete(message);
         const top = runState.running(event.task);
         if (!top?.user || top.context !== Context.Put || top.subject !== message) return;
-        if ((c & 0xff) > M_PROTO) return;
+        if (type > M_PROTO) return;
         if (waiting.size === MOST_WAITING) waiting.clear();
         if (departures.size === MOST_WAITING) departures.clear();
         const { queue, routine, index: arrived } = top;
         const { index: queued, site } = event;
-        waiting.set(message, { queue, kind: c & 0xffff, arrived, queued, site, routine });
+        waiting.set(message, { queue, type, band, arrived, queued, site, routine });
       } else if (waiting.size === 0) return;
-      else if (kind === KernelEvent.Free) waiting.delete(message);
+      else if (event.kind === KernelEvent.Free) waiting.delete(event.address);
       else put(event);
     },
   };

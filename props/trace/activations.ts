@@ -3,8 +3,7 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
-import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { eventsOf, type Trace } from "./trace.ts";
 
 /** One run of a routine. */
@@ -14,14 +13,14 @@ export interface TracedActivation {
   from: number;
   to: number;
   /** Its own reads and writes, in order. */
-  accesses: LogEvent[];
+  accesses: Logged<"Read" | "Write">[];
   /** For a callback, the event that armed it. */
-  arming?: LogEvent;
+  arming?: Logged<"Arm">;
 }
 
 /** An event, and the run of a routine that it is part of. */
 export interface Moment {
-  event: LogEvent;
+  event: Logged;
   by: TracedActivation;
 }
 
@@ -29,16 +28,17 @@ export interface Moment {
 export function momentsOf(trace: Trace): Map<number, Moment> {
   const moments = new Map<number, Moment>();
   const stacks = new Map<number, TracedActivation[]>();
-  const armings = new Map<number, LogEvent>();
+  const armings = new Map<number, Logged<"Arm">>();
   for (const event of eventsOf(trace)) {
-    const { kind, task, index, a, b, d } = event;
+    const { kind, task, index } = event;
     const stack = stacks.get(task) ?? stacks.set(task, []).get(task)!;
     if (kind === KernelEvent.Enter) {
-      const arming = armings.get(d);
-      const isArmed = arming?.c === b && (arming.b & CONTEXT_MASK) === (a & CONTEXT_MASK);
-      stack.push({ routine: b, from: index, to: Infinity, accesses: [], ...isArmed && { arming } });
+      const { routine, context, subject } = event;
+      const arming = armings.get(subject);
+      const isArmed = arming?.routine === routine && arming.context === context;
+      stack.push({ routine, from: index, to: Infinity, accesses: [], ...isArmed && { arming } });
     }
-    if (kind === KernelEvent.Arm) armings.set(a, event);
+    if (kind === KernelEvent.Arm) armings.set(event.id, event);
     const by = stack.at(-1);
     if (by === undefined) continue;
     moments.set(index, { event, by });

@@ -3,8 +3,9 @@
  *
  * @module
  */
-import { EVENT_WORDS, LogEvent, MachineEvent } from "../../cpu/event_log.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { EVENT_WORDS, LogEvent } from "../../cpu/event.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 
 /** Keeps, in order, each record whose effect no later record has undone. */
@@ -15,7 +16,7 @@ export class CarriedRecords {
 
   /** Takes the next records. */
   add(records: Int32Array): void {
-    const event = new LogEvent();
+    const event = new LogEvent() as Logged;
     for (let at = 0; at < records.length; at += EVENT_WORDS) {
       this.#take(event.load(records, at / EVENT_WORDS), (key) => {
         this.#kept.delete(key);
@@ -24,7 +25,8 @@ export class CarriedRecords {
     }
   }
 
-  #take({ kind, task, a, b, c, d }: LogEvent, keep: (key: string) => void): void {
+  #take(event: Logged, keep: (key: string) => void): void {
+    const { kind, task } = event;
     const drop = (key: string): void => void this.#kept.delete(key);
     switch (kind) {
       case MachineEvent.TaskBegin:
@@ -48,24 +50,25 @@ export class CarriedRecords {
         return drop(`syscall ${task}`);
       case KernelEvent.LockAcquire:
       case KernelEvent.PerimeterEnter:
-        return keep(`hold ${task} ${a}`);
+        return keep(`hold ${task} ${event.lock}`);
       case KernelEvent.LockRelease:
       case KernelEvent.PerimeterLeave:
-        return drop(`hold ${task} ${a}`);
+        return drop(`hold ${task} ${event.lock}`);
       case KernelEvent.Enqueue:
-        keep(`message ${a}`);
-        return keep(`count ${b} ${c >> 8 & 0xff}`);
+        keep(`message ${event.message}`);
+        return keep(`count ${event.queue} ${event.band}`);
       case KernelEvent.Dequeue:
-        drop(`message ${a}`);
-        return keep(`count ${b} ${c >> 8 & 0xff}`);
+        drop(`message ${event.message}`);
+        return keep(`count ${event.queue} ${event.band}`);
       case KernelEvent.Full:
-        return (c ? keep : drop)(`full ${a} ${b}`);
+        return (event.isFull ? keep : drop)(`full ${event.queue} ${event.band}`);
       case KernelEvent.Link:
-        return keep(`link ${a}`);
+        return keep(`link ${event.queue}`);
       case KernelEvent.Attach:
-        return keep(`instance ${d}`);
+        return keep(`instance ${event.rq}`);
       case KernelEvent.Detach:
-        return [`instance ${d}`, `link ${d}`, `link ${d + Queue.size}`].forEach(drop);
+        return [`instance ${event.rq}`, `link ${event.rq}`, `link ${event.rq + Queue.size}`]
+          .forEach(drop);
     }
   }
 

@@ -3,8 +3,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
-import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
+import type { LogEvent } from "../../cpu/event.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { parseSite } from "../../runtime/model/site.ts";
@@ -16,11 +16,16 @@ const RECENT_ACCESSES = 8;
 
 const ARMED: Record<number, string> = { [Context.Thread]: "started", [Context.Task]: "dispatched" };
 
+/** A routine's own accesses to the address that it reads, writes or frees at a moment. */
+function accessesLike({ event, by }: Moment): Logged<"Read" | "Write">[] {
+  const isAccess = event.kind === KernelEvent.Read || event.kind === KernelEvent.Write ||
+    event.kind === KernelEvent.Free;
+  return isAccess ? by.accesses.filter(({ address }) => address === event.address) : [];
+}
+
 /** Whether the second access came between two that the first one's routine made to the variable. */
 function cutsIn(first: Moment, second: Moment, until: number): boolean {
-  return first.by.accesses.some(({ a, index }) =>
-    a === first.event.a && index > second.event.index && index < until
-  );
+  return accessesLike(first).some(({ index }) => index > second.event.index && index < until);
 }
 
 /** Whether the routine at fault had only just read what the other was in the midst of changing. */
@@ -28,11 +33,11 @@ function misleads(reader: Moment, writer: Moment, fault: Moment): boolean {
   if (reader.by !== fault.by || reader.by.from > writer.by.to || writer.by.from > reader.by.to) {
     return false;
   }
-  const recent = reader.by.accesses.filter(({ index }) => index < fault.event.index)
+  const recent: LogEvent[] = reader.by.accesses.filter(({ index }) => index < fault.event.index)
     .slice(-RECENT_ACCESSES);
   // One that writes the variable too only keeps a count, unless the other has cut in.
   return recent.includes(reader.event) &&
-    !recent.some(({ kind, a }) => kind === KernelEvent.Write && a === reader.event.a);
+    !accessesLike(reader).some((each) => each.kind === KernelEvent.Write && recent.includes(each));
 }
 
 /**
@@ -66,11 +71,11 @@ export function causeOf(
 function originsOf({ event, by }: Moment, { harm }: Finding, name: string): [LogEvent, string][] {
   const origins: [LogEvent, string][] = [];
   if (harm === "lost update") {
-    const last = by.accesses.findLast(({ a, index }) => a === event.a && index < event.index);
+    const last = accessesLike({ event, by }).findLast(({ index }) => index < event.index);
     if (last?.kind === KernelEvent.Read) origins.push([last, `${name}() read it here first`]);
   }
   if (by.arming && (harm || event.kind === KernelEvent.Complaint)) {
-    origins.push([by.arming, `${name}() was ${ARMED[by.arming.b & CONTEXT_MASK] ?? "armed"} here`]);
+    origins.push([by.arming, `${name}() was ${ARMED[by.arming.context] ?? "armed"} here`]);
   }
   return origins;
 }

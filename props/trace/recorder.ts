@@ -4,11 +4,11 @@
  * @module
  */
 import { createHash } from "node:crypto";
-import { EVENT_WORDS, LogEvent, SITE_WORD } from "../../cpu/event_log.ts";
+import { EVENT_WORDS, FIELDS_WORD, LogEvent, SITE_WORD } from "../../cpu/event.ts";
 import { local } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { moduleName, placeName } from "../../runtime/guards/describe.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Module, Syncq, Trait } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { Queue } from "../../runtime/model/structs.ts";
@@ -20,7 +20,6 @@ import { CarriedRecords } from "./carry.ts";
 import type { Trace, TracedRoutine } from "./trace.ts";
 
 const KEPT_EVENTS = 300_000;
-const WORD_A = 4;
 
 /** Gathers the log of one run. */
 export class TraceRecorder {
@@ -44,14 +43,14 @@ export class TraceRecorder {
   add(records: Int32Array, base: number): void {
     // Symbols are numbered as they are first met, which depends on the runs before this one.
     const comparable = records.slice();
-    const event = new LogEvent();
+    const event = new LogEvent() as Logged;
     const texts: string[] = [];
     for (let position = 0; position < records.length / EVENT_WORDS; position++) {
       this.#name(event.load(records, position));
       comparable[position * EVENT_WORDS + SITE_WORD] = 0;
-      if (!holdsSymbol(event.kind)) continue;
-      texts.push(this.#symbols[event.a] = symbolText(event.a));
-      comparable[position * EVENT_WORDS + WORD_A] = 0;
+      if (!holdsSymbol(event)) continue;
+      texts.push(this.#symbols[event.symbol] = symbolText(event.symbol));
+      comparable[position * EVENT_WORDS + FIELDS_WORD] = 0;
     }
     this.#hash.update(new Uint8Array(comparable.buffer)).update(texts.join());
     for (const address of this.#openQueues) this.#noteMarks(address);
@@ -68,37 +67,41 @@ export class TraceRecorder {
     this.#marks[address] = { hiwat: q.q_hiwat, lowat: q.q_lowat };
   }
 
-  #name({ kind, site, a, b, c, d }: LogEvent): void {
+  #name(event: Logged): void {
+    const { kind, site } = event;
     if (site !== 0) this.#symbols[site] ??= symbolText(site);
     switch (kind) {
       case KernelEvent.Enter:
-        this.#routines[b] ??= describeRoutine(b);
-        break;
       case KernelEvent.Arm:
-        this.#routines[c] ??= describeRoutine(c);
+        this.#routines[event.routine] ??= describeRoutine(event.routine);
         break;
       case KernelEvent.Read:
       case KernelEvent.Write:
-        this.#names[a] ??= placeName(a, site);
+        this.#names[event.address] ??= placeName(event.address, site);
         break;
-      case KernelEvent.LockRequest:
-        if (!this.#locks.has(a)) this.#names[a] = lockName(a, b, site);
-        this.#locks.add(a);
+      case KernelEvent.LockRequest: {
+        const { lock, lockKind } = event;
+        if (!this.#locks.has(lock)) this.#names[lock] = lockName(lock, lockKind, site);
+        this.#locks.add(lock);
         break;
+      }
       case KernelEvent.PerimeterEnter:
-        this.#names[a] ??= symbolText(Syncq.at(a).name);
+        this.#names[event.lock] ??= symbolText(Syncq.at(event.lock).name);
         break;
-      case KernelEvent.Attach:
-        for (const [side, address] of [["read", d], ["write", d + Queue.size]] as const) {
-          this.#names[address] = `${moduleName(b === 0 ? null : Module.at(b))}'s ${side} queue`;
+      case KernelEvent.Attach: {
+        const { module, rq } = event;
+        const name = moduleName(module === 0 ? null : Module.at(module));
+        for (const [side, address] of [["read", rq], ["write", rq + Queue.size]] as const) {
+          this.#names[address] = `${name}'s ${side} queue`;
           this.#noteMarks(address);
           this.#openQueues.add(address);
         }
-        if (b !== 0) this.#names[b] = moduleName(Module.at(b));
+        if (module !== 0) this.#names[module] = name;
         break;
+      }
       case KernelEvent.Detach:
-        this.#openQueues.delete(d);
-        this.#openQueues.delete(d + Queue.size);
+        this.#openQueues.delete(event.rq);
+        this.#openQueues.delete(event.rq + Queue.size);
     }
   }
 
@@ -121,7 +124,9 @@ export class TraceRecorder {
   }
 }
 
-function holdsSymbol(kind: number): boolean {
+/** Whether a record's first field is a symbol. */
+function holdsSymbol(event: Logged): event is Extract<Logged, { symbol: number }> {
+  const { kind } = event;
   return kind === KernelEvent.Call || kind === KernelEvent.Syscall ||
     kind === KernelEvent.SyscallReturn || kind === KernelEvent.Complaint;
 }

@@ -3,8 +3,9 @@
  *
  * @module
  */
-import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
 import { control } from "../../cpu/state.ts";
+import type { Logged } from "../../runtime/model/events.ts";
 import type { Checker } from "../observe/checker.ts";
 import { GuardTally, type LockStats, type PerimeterStats } from "./stats_guards.ts";
 import { type QueueStats, QueueTally } from "./stats_queues.ts";
@@ -31,8 +32,8 @@ export function statsChecker(): Checker {
       guards = new GuardTally();
       tick = 0;
     },
-    event(event: LogEvent): void {
-      if (event.kind === MachineEvent.Clock) tick = event.a;
+    event(event: Logged): void {
+      if (event.kind === MachineEvent.Clock) tick = event.now;
       queues.take(event, tick);
       guards.take(event);
     },

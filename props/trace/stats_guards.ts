@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
+import { MachineEvent } from "../../cpu/event_log.ts";
 import { symbolText } from "../../cpu/symbols.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Context, Syncq } from "../../runtime/model/kernel_structs.ts";
 import { lockName } from "../../runtime/os/lock.ts";
 
@@ -77,21 +77,22 @@ export class GuardTally {
   #isTrying = false;
 
   /** Takes an event. */
-  take({ kind, task, site, step, a, b, c, d }: LogEvent): void {
+  take(event: Logged): void {
+    const { kind, task, step } = event;
     switch (kind) {
       case KernelEvent.LockRequest:
         // A try counts as failed until the next event says otherwise.
-        this.#isTrying = c === 1;
-        this.#lock(a, b, site).row.failedTries += c;
+        this.#isTrying = event.isTry;
+        this.#lock(event).row.failedTries += event.isTry ? 1 : 0;
         return;
       case MachineEvent.Spin: {
-        const row = this.#locks.get(a)?.row;
+        const row = this.#locks.get(event.channel)?.row;
         if (row === undefined || this.#waits.has(task)) return;
         row.contended++;
         return void this.#waits.set(task, { row, since: step });
       }
       case KernelEvent.LockAcquire: {
-        const lock = this.#lock(a, b, site);
+        const lock = this.#lock(event);
         const wait = this.#waits.get(task);
         if (wait) wait.row.stepsWaiting += step - wait.since;
         else if (this.#isTrying) lock.row.failedTries--;
@@ -101,19 +102,20 @@ export class GuardTally {
         return hold(lock, step);
       }
       case KernelEvent.LockRelease:
-        return letGo(this.#locks.get(a), step);
+        return letGo(this.#locks.get(event.lock), step);
       case KernelEvent.PerimeterEnter: {
-        const perimeter = this.#perimeter(a);
+        const perimeter = this.#perimeter(event.lock);
         perimeter.row.entries++;
         return hold(perimeter, step);
       }
       case KernelEvent.PerimeterLeave:
-        return letGo(this.#perimeters.get(a), step);
+        return letGo(this.#perimeters.get(event.lock), step);
       case KernelEvent.Defer: {
-        const row = d === a ? this.#backlogs.get(a) : this.#perimeters.get(d)?.row;
+        const { queue, cause, context } = event;
+        const row = cause === queue ? this.#backlogs.get(queue) : this.#perimeters.get(cause)?.row;
         if (row === undefined) return;
-        this.#backlogs.set(a, row);
-        return void row[c === Context.Service ? "serviceWaits" : "deferrals"]++;
+        this.#backlogs.set(queue, row);
+        return void row[context === Context.Service ? "serviceWaits" : "deferrals"]++;
       }
       case KernelEvent.Detach:
         // The memory of a closed instance may soon hold something of another name.
@@ -132,16 +134,16 @@ export class GuardTally {
     return { locks: [...this.#lockRows.values()], perimeters: [...this.#perimeterRows.values()] };
   }
 
-  #lock(address: number, kind: number, site: number): Guard<LockStats> {
-    const guard = this.#locks.get(address) ?? guardFor(this.#lockRows, {
-      name: lockName(address, kind, site),
+  #lock({ lock, lockKind, site }: Logged<"LockRequest" | "LockAcquire">): Guard<LockStats> {
+    const guard = this.#locks.get(lock) ?? guardFor(this.#lockRows, {
+      name: lockName(lock, lockKind, site),
       acquisitions: 0,
       contended: 0,
       stepsWaiting: 0,
       failedTries: 0,
       stepsHeld: 0,
     });
-    this.#locks.set(address, guard);
+    this.#locks.set(lock, guard);
     return guard;
   }
 

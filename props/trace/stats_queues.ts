@@ -3,9 +3,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
-import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
 import { Module } from "../../runtime/model/kernel_structs.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 
@@ -45,6 +44,14 @@ interface LiveQueue {
   fullSince: { step: number; tick: number };
 }
 
+type QueueEvent = Logged<
+  "Attach" | "Detach" | "Put" | "Enqueue" | "Dequeue" | "Full" | "Refuse" | "Defer"
+>;
+
+function isCounted(event: Logged): event is QueueEvent {
+  return QueueTally.EVENTS.includes(event.kind);
+}
+
 /** Counts for queues. */
 export class QueueTally {
   static readonly EVENTS: readonly number[] = [
@@ -65,12 +72,12 @@ export class QueueTally {
   #opened = 0;
 
   /** Takes an event that happened at a tick. */
-  take({ kind, step, a, b, c, d }: LogEvent, tick: number): void {
-    if (kind === KernelEvent.Attach) return this.#attach(b, c, d);
-    if (kind === KernelEvent.Detach) return this.#detach(c, d, step, tick);
-    const isMessage = kind === KernelEvent.Put || kind === KernelEvent.Enqueue ||
-      kind === KernelEvent.Dequeue;
-    const queue = this.#queues.get(isMessage ? b : a);
+  take(event: Logged, tick: number): void {
+    if (!isCounted(event)) return;
+    const { kind, step } = event;
+    if (kind === KernelEvent.Attach) return this.#attach(event);
+    if (kind === KernelEvent.Detach) return this.#detach(event, tick);
+    const queue = this.#queues.get(event.queue);
     if (queue === undefined) return;
     const { row } = queue;
     switch (kind) {
@@ -82,17 +89,17 @@ export class QueueTally {
         return void row.deferrals++;
       case KernelEvent.Enqueue:
       case KernelEvent.Dequeue: {
-        const band = c >> 8 & 0xff;
-        queue.bytes += d - (queue.bandBytes[band] ?? 0);
-        queue.bandBytes[band] = d;
+        const { band, count, how } = event;
+        queue.bytes += count - (queue.bandBytes[band] ?? 0);
+        queue.bandBytes[band] = count;
         queue.messages += kind === KernelEvent.Enqueue ? 1 : -1;
-        if (kind === KernelEvent.Enqueue && c >> 16 !== Queueing.Putbq) row.queued++;
+        if (kind === KernelEvent.Enqueue && how !== Queueing.Putbq) row.queued++;
         row.peakBytes = Math.max(row.peakBytes, queue.bytes);
         row.peakMessages = Math.max(row.peakMessages, queue.messages);
         return;
       }
       case KernelEvent.Full:
-        if (c === 0) {
+        if (!event.isFull) {
           if (queue.fullBands === 1) this.#endFull(queue, step, tick);
           else if (queue.fullBands > 1) queue.fullBands--;
         } else if (queue.fullBands++ === 0) {
@@ -116,7 +123,7 @@ export class QueueTally {
     queue.row.ticksFull += tick - queue.fullSince.tick;
   }
 
-  #attach(module: number, address: number, rq: number): void {
+  #attach({ module, stream: address, rq }: Logged<"Attach">): void {
     const stream = this.#streams.get(address) ??
       { number: ++this.#opened > MOST_STREAMS ? 0 : this.#opened, members: new Map() };
     this.#streams.set(address, stream);
@@ -134,7 +141,7 @@ export class QueueTally {
     }
   }
 
-  #detach(address: number, rq: number, step: number, tick: number): void {
+  #detach({ stream: address, rq, step }: Logged<"Detach">, tick: number): void {
     for (const queue of [rq, rq + Queue.size]) {
       this.#endFull(this.#queues.get(queue), step, tick);
       this.#queues.delete(queue);

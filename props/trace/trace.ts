@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import { EVENT_WORDS, LogEvent } from "../../cpu/event.ts";
+import type { Logged } from "../../runtime/model/events.ts";
 import type { RoutineInfo } from "../../runtime/model/routine.ts";
 
 /** A routine, or a process, in a trace. */
@@ -33,9 +34,9 @@ export interface Trace {
 }
 
 /** The events of a trace, in order. Each is an object of its own. */
-export function eventsOf({ records, first }: Trace): LogEvent[] {
+export function eventsOf({ records, first }: Trace): Logged[] {
   return Array.from(
     { length: records.length / EVENT_WORDS },
-    (_, position) => new LogEvent().load(records, position, first),
+    (_, position) => new LogEvent().load(records, position, first) as Logged,
   );
 }

@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { watch } from "../../cpu/layout.ts";
 import { hex } from "../../cpu/memory.ts";
 import { point } from "../../cpu/scheduler.ts";
@@ -22,7 +21,7 @@ import { markSet, reachesGap } from "../memory/unset.ts";
 import { fault, warn } from "../model/complaint.ts";
 import { QWELDED } from "../model/constants.ts";
 import { enterFromUser, enterKernel, leaveKernel, throwToUser } from "../model/crossing.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Phase, Trait } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
@@ -128,16 +127,26 @@ export function warnOfMisalignment(address: number, alignment: number, isWrite: 
   leaveKernel();
 }
 
+function logAccess(
+  address: number,
+  size: number,
+  block: Block,
+  isWrite: boolean,
+  canRace: boolean,
+): void {
+  if (isWrite) emit.Write({ address, size, block: contentsOf(block), canRace });
+  else emit.Read({ address, size, block: contentsOf(block), canRace });
+}
+
 /** Checks and logs an access that a utility makes on the module's behalf. */
 export function inspect(address: number, size: number, isWrite: boolean): void {
-  const kind = isWrite ? KernelEvent.Write : KernelEvent.Read;
   const found = blockAt(address);
   if (!isWrite && found?.kind === BlockKind.Queues && lingers(address)) return;
   // A callback that was already running when its state was freed is in a race with close as well.
   if (
     found?.freed && found.kind === BlockKind.Memory && running.frame?.callout?.orphaned === false
   ) {
-    emit(kind, address, size, contentsOf(found), 1);
+    logAccess(address, size, found, isWrite, true);
   }
   const block = checkRange(address, size, isWrite ? "writes" : "reads");
   const offset = address - contentsOf(block);
@@ -162,7 +171,7 @@ export function inspect(address: number, size: number, isWrite: boolean): void {
   if (isWrite) overwrite(address, size);
   weighAccess(address, size);
   canRace &&= !running.frame?.racy && !holdsQueueLock();
-  emit(kind, address, size, contentsOf(block), canRace ? 1 : 0);
+  logAccess(address, size, block, isWrite, canRace);
 }
 
 function deed(address: number, isWrite: boolean): string {
@@ -263,7 +272,7 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
   if (offset === Q_FIRST || offset === Q_LAST) {
     // Finding a message on the queue is as good a hand-over as getq.
     for (let mp = q.q_first; mp !== null; mp = mp.b_next) {
-      emit(KernelEvent.Observe, mp.addr, 0, 0, 0);
+      emit.Observe({ key: mp.addr });
     }
   }
   return false;

@@ -3,10 +3,9 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { queueName } from "../guards/describe.ts";
 import { FLUSHALL, M_HANGUP } from "../model/constants.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { Stream } from "../model/head_structs.ts";
 import type { Instance } from "../model/kernel_structs.ts";
 import { currentProcess, sleepOn, Wake } from "../os/process.ts";
@@ -63,13 +62,13 @@ function sendHangup(stream: Stream, mate: Stream): void {
 
 /** Orders all that the caller has done before a stream's last close, which waits for every user. */
 export function finishWith(stream: Stream): void {
-  emit(KernelEvent.Publish, stream.addr + USERS_KEY, 0, 0, 0);
+  emit.Publish({ key: stream.addr + USERS_KEY });
 }
 
 /** Counts one open less. The last dismantles the stream. */
 export async function closeStream(stream: Stream, flag: number): Promise<void> {
   if (--stream.opens > 0) return;
-  emit(KernelEvent.Observe, stream.addr + USERS_KEY, 1, 0, 0);
+  emit.Observe({ key: stream.addr + USERS_KEY, isLast: true });
   const { mate, head } = stream;
   await withPlumbing(stream, async () => {
     await dismantle(stream, flag);

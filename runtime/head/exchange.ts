@@ -4,10 +4,9 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { NEVER } from "../../cpu/state.ts";
 import { EFAULT, EINTR, EINVAL, ENOSR, ETIME } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { type Stream, tables } from "../model/head_structs.ts";
 import { CopyReq, CopyResp, IOC_NATIVE, IocBlk, type Message } from "../model/structs.ts";
 import { credentialsOf, currentProcess, Wake } from "../os/process.ts";
@@ -81,7 +80,7 @@ export function receiveAnswer(stream: Stream, mp: Message): void {
   const id = IocBlk.at(mp.b_rptr).ioc_id;
   if (id !== 0 && id === stream.ioctlId && stream.ioctlAnswer === null) {
     stream.ioctlAnswer = mp;
-    emit(KernelEvent.Publish, mp.addr, 0, 0, 0);
+    emit.Publish({ key: mp.addr });
     return wake(stream, Waiter.Controller);
   }
   discardAnswer(stream, mp);
@@ -97,7 +96,7 @@ function discardAnswer(stream: Stream, mp: Message): void {
 function pickUpAnswer(stream: Stream): Message | null {
   const mp = stream.ioctlAnswer;
   stream.ioctlAnswer = null;
-  if (mp !== null) emit(KernelEvent.Observe, mp.addr, 1, 0, 0);
+  if (mp !== null) emit.Observe({ key: mp.addr, isLast: true });
   return mp;
 }
 
@@ -182,10 +181,10 @@ export async function exchange(stream: Stream, request: Request): Promise<IoctlA
   await awaitUntil(stream, request, deadline, "its turn to send an ioctl on", isFree);
   stream.ioctlId = ++tables().serial;
   // Modules may count on ioctls taking turns, so each is ordered after the one before.
-  emit(KernelEvent.Observe, stream.addr, 0, 0, 0);
+  emit.Observe({ key: stream.addr });
   return await andAfterwards(() => converse(stream, request, deadline), () => {
     const unwanted = pickUpAnswer(stream);
-    emit(KernelEvent.Publish, stream.addr, 0, 0, 0);
+    emit.Publish({ key: stream.addr });
     stream.ioctlId = 0;
     wake(stream, Waiter.Controller);
     if (unwanted !== null) discardAnswer(stream, unwanted);

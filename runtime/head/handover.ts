@@ -4,9 +4,8 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { FLUSHALL, M_PASSFP, QNOENB, QWANTR } from "../model/constants.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { type Stream, tables } from "../model/head_structs.ts";
 import { Context, type Instance, kernel, type Module, Phase } from "../model/kernel_structs.ts";
 import { orphanCallouts } from "../os/callout.ts";
@@ -86,8 +85,8 @@ async function orderWithMux(head: Instance): Promise<void> {
     leavePerimeters(claims);
     drain();
   }
-  emit(KernelEvent.Observe, head.addr + 4, 0, 0, 0);
-  emit(KernelEvent.Publish, head.addr, 0, 0, 0);
+  emit.Observe({ key: head.addr + 4 });
+  emit.Publish({ key: head.addr });
 }
 
 /** Makes the head's queues the lower half of a multiplexor. What was unread goes to the holder. */

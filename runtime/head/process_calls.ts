@@ -3,12 +3,11 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { NEVER } from "../../cpu/state.ts";
 import { BlockKind, create } from "../memory/heap.ts";
 import { HZ } from "../model/constants.ts";
 import { EINTR, EINVAL, EPERM, ESRCH } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { Process } from "../model/kernel_structs.ts";
 import { SIGKILL } from "../model/stropts.ts";
 import { Credentials } from "../model/structs.ts";
@@ -48,7 +47,7 @@ export function kill(_sender: Process, pid: number, signal: number): void {
   if (signal !== 0 && !isSignal(signal)) fail(EINVAL);
   const target = processes().find((each) => each.pid === pid && each.task !== null) ?? fail(ESRCH);
   if (signal === 0) return;
-  emit(KernelEvent.Publish, target.addr, 0, 0, 0);
+  emit.Publish({ key: target.addr });
   postSignal(target, signal);
 }
 

@@ -4,7 +4,6 @@
  * @module
  */
 import { noteProgress } from "../../cpu/decide.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { haltIfEnded } from "../../cpu/halt.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { ANY_CPU, control, local, Operation, TaskState } from "../../cpu/state.ts";
@@ -13,7 +12,7 @@ import { checkMaySleep, findHold } from "../guards/context_rules.ts";
 import { fault } from "../model/complaint.ts";
 import { enterFromUser, forgotToAwait, leaveKernel } from "../model/crossing.ts";
 import { EAGAIN } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Context, holds, type Process } from "../model/kernel_structs.ts";
 import { ringAlarm, sleepOn, strand, yieldCpu } from "../os/process.ts";
@@ -91,7 +90,7 @@ export class Gate {
     running.utility = this.#name = name;
     checkCaller(name);
     const symbol = this.process.syscall = intern(name);
-    emit(KernelEvent.Syscall, symbol, this.process.pid, 0, 0);
+    emit.Syscall({ symbol, pid: this.process.pid });
   }
 
   readonly #succeed = (result: unknown): unknown => this.#finish(result, 0);
@@ -118,7 +117,7 @@ export class Gate {
   /** Logs the end of a call, and gives the CPU up if it is time to. */
   #account(errno: number): Promise<unknown> | undefined {
     const { process } = this;
-    emit(KernelEvent.SyscallReturn, process.syscall, process.pid, errno, 0);
+    emit.SyscallReturn({ symbol: process.syscall, pid: process.pid, errno });
     process.syscall = 0;
     if (errno === EAGAIN || this.#isFutile) {
       this.#isFutile = false;
@@ -139,7 +138,7 @@ export class Gate {
     const signals = process.pendingSignals;
     if (signals !== 0) {
       process.pendingSignals = 0;
-      emit(KernelEvent.Observe, process.addr, 0, 0, 0);
+      emit.Observe({ key: process.addr });
     }
     leaveKernel();
     if (signals !== 0) return this.#handle(signals, result);

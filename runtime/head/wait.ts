@@ -3,13 +3,12 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { control, NEVER } from "../../cpu/state.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { footprint, POOL_BYTES, POOL_CHANNEL } from "../memory/heap.ts";
 import { FNDELAY, FNONBLOCK } from "../model/constants.ts";
 import { EAGAIN, EINTR, ENOSR } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { File, Stream } from "../model/head_structs.ts";
 import { sleepOn, type SleepOptions, Wake } from "../os/process.ts";
 import { streamName } from "./stream.ts";
@@ -108,9 +107,9 @@ function deviceKey({ driver, minor }: Stream): number {
 export async function withPlumbing<T>(stream: Stream, work: () => Promise<T>): Promise<T> {
   while (stream.plumbing) await sleepAs(Waiter.Plumber, stream, "its turn to change");
   stream.plumbing = true;
-  emit(KernelEvent.Observe, deviceKey(stream), 0, 0, 0);
+  emit.Observe({ key: deviceKey(stream) });
   return await andAfterwards(work, () => {
-    emit(KernelEvent.Publish, deviceKey(stream), 0, 0, 0);
+    emit.Publish({ key: deviceKey(stream) });
     stream.plumbing = false;
     wake(stream, Waiter.All);
   });

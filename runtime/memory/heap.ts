@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { emit, flushLog } from "../../cpu/event_log.ts";
+import { flushLog } from "../../cpu/event_log.ts";
 import {
   address,
   bool,
@@ -22,7 +22,7 @@ import { fillWords, mem, REGIONS } from "../../cpu/memory.ts";
 import { control, local } from "../../cpu/state.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { fault } from "../model/complaint.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { Context, Kernel, kernel, Module } from "../model/kernel_structs.ts";
 import { DataBlock, Message } from "../model/structs.ts";
@@ -179,7 +179,7 @@ export function allocate(size: number, kind: BlockKind): number {
     block.routine = block.lastRoutine = frame.routine.id;
     block.site = block.lastSite = local.site;
   }
-  emit(KernelEvent.Allocate, at + Block.size, size, kind, 0);
+  emit.Allocate({ address: at + Block.size, size, blockKind: kind });
   return at + Block.size;
 }
 
@@ -209,7 +209,7 @@ export function release(contents: number): void {
     const how = block.kind === BlockKind.Queues ? Dropped.Closed : Dropped.Freed;
     dropPointers(contents, block.size, how);
     if (block.kind === BlockKind.Message) noteCut(contents);
-    emit(KernelEvent.Free, contents, block.size, block.kind, 0);
+    emit.Free({ address: contents, size: block.size, blockKind: block.kind });
   }
   if (block.kind >= BlockKind.Message) {
     kernel.poolBytes -= span;
@@ -260,7 +260,7 @@ export function dropPointers(address: number, size: number, how: Dropped): void 
     const block = blockAt(mem.i32[at >> 2]);
     if (block === null || block.freed) continue;
     if (block.kind !== BlockKind.Message && block.kind !== BlockKind.Memory) continue;
-    emit(KernelEvent.Drop, contentsOf(block), how, 0, 0);
+    emit.Drop({ block: contentsOf(block), how });
   }
 }
 

@@ -3,11 +3,11 @@
  *
  * @module
  */
-import { emit, eventCount, note } from "../../cpu/event_log.ts";
+import { eventCount, note } from "../../cpu/event_log.ts";
 import { halt } from "../../cpu/halt.ts";
 import { control, Ending, local } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
-import { KernelEvent } from "./events.ts";
+import { emit } from "./events.ts";
 import type { Finding, FindingSite, Note, RuleName } from "./finding.ts";
 import { running } from "./frame.ts";
 import { settings } from "./settings.ts";
@@ -84,7 +84,7 @@ function report(
     const site = siteOf(symbol);
     if (site) sites.push({ ...site, label });
   }
-  emit(KernelEvent.Complaint, intern(rule), block, 0, 0);
+  emit.Complaint({ symbol: intern(rule), block });
   tell({
     finding: { rule, severity, message, sites, notes, help, key, events: [eventCount() - 1] },
   });

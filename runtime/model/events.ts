@@ -4,92 +4,124 @@
  *
  * @module
  */
+import {
+  byte,
+  declareEvents,
+  emittersOf,
+  type EventOf,
+  type Field,
+  flag,
+  rest,
+  word,
+} from "../../cpu/event.ts";
+import { append, type MACHINE_EVENTS } from "../../cpu/event_log.ts";
+import type { Context } from "./kernel_structs.ts";
 
-/** The kinds of kernel event, with the meaning of words a to d. Those from 240 up are a harness's. */
-export enum KernelEvent {
-  /** A routine starts. a: its Context, or'ed with RoutineFlag bits; b: routine; c: queue; d: the message, or the callout's id. */
-  Enter = 16,
-  /** It returns. The words are those of its Enter. */
-  Leave,
-  /** A module reads. a: address; b: size; c: the heap block's contents; d: 1 if it can race. */
-  Read,
-  /** A module writes. The words are as for Read. */
-  Write,
-  /** What the routine has done so far is ordered before any later Observe of key a. */
-  Publish,
-  /** See Publish. b: 1 if the key is not needed again. */
-  Observe,
+/** How a routine runs, or will: its context, and RoutineFlag bits. */
+const MANNER = { context: byte as Field<Context>, flags: rest };
+/** `queue` may be 0. The subject is the routine's message, or its callout's id. */
+const ROUTINE = { ...MANNER, routine: word, queue: word, subject: word };
+/** `block` is the contents of the heap block. */
+const ACCESS = { address: word, size: word, block: word, canRace: flag };
+/** `address` is that of the block's contents, and `blockKind` a BlockKind. */
+const BLOCK = { address: word, size: word, blockKind: word };
+/** `lock` is the perimeter's syncq. */
+const PERIMETER = { lock: word, isShared: flag };
+const MESSAGE = { message: word, queue: word, type: byte, band: byte };
+/** `count` is that of the message's band afterwards. */
+const QUEUEING = { ...MESSAGE, how: byte as Field<Queueing>, count: word };
+const BAND = { queue: word, band: word };
+const LOCK = { lock: word, lockKind: word as Field<LockKind> };
+/** `module` is 0 for a stream head. */
+const INSTANCE = { instance: word, module: word, stream: word, rq: word };
+
+/** The kinds of kernel event. 53 is taken in old cores, and those from 240 up are a harness's. */
+export const KERNEL_EVENTS = {
+  /** A routine starts, or returns. */
+  Enter: [16, ROUTINE],
+  Leave: [17, ROUTINE],
+  /** A module reads, or writes. */
+  Read: [18, ACCESS],
+  Write: [19, ACCESS],
+  /** What the routine has done so far is ordered before any later Observe of the key. */
+  Publish: [20, { key: word }],
+  /** See Publish. After the last one, the key is not needed again. */
+  Observe: [21, { key: word, isLast: flag }],
   /** Everything so far is ordered before what this process does next. */
-  Settle,
-  /** a: syncq; b: 1 if shared. */
-  PerimeterEnter,
-  PerimeterLeave,
-  /** An entry finds its perimeter busy. a: queue; b: the message or callout id; c: Context; d: what blocks it. */
-  Defer,
-  /** a: the contents of a heap block; b: size; c: BlockKind. Only blocks that modules see are logged. */
-  Allocate,
-  Free,
-  /** A message is sent to a put procedure. a: message; b: target; c: type | band << 8; d: the sender's queue or 0. */
-  Put,
-  /** a: message; b: queue; c: type | band << 8 | Queueing << 16; d: the count of its band afterwards. */
-  Enqueue,
-  Dequeue,
-  /** a: queue; b: band; c: 1 if now full; d: its count. */
-  Full,
-  /** canput says no. a: the queue that refuses; b: band; c: the queue that was asked about; d: 1 if for its backlog. */
-  Refuse,
-  /** a: the queue that has drained; b: band; c: the queue that is enabled, or 0; d: 1 if for its backlog. */
-  BackEnable,
-  /** A service procedure is enabled. a: queue; b: 1 if by back-enabling. */
-  Enable,
-  /** flushq or flushband. a: queue; b: flag; c: the band, or -1. */
-  Flush,
-  /** A callout is armed. a: id; b: its Context, or'ed with RoutineFlag.Protected; c: routine; d: ticks or bytes. */
-  Arm,
-  /** A cancel begins. a: id; b: Cancelled; c: 1 if it is of the kind that waits; d: the routine, or 0 if unknown. */
-  Cancel,
-  /** A waiting cancel has returned, so the callback with id a is over. */
-  CancelDone,
-  /** A lock is asked for. a: lock; b: LockKind; c: 1 for a try, which never waits; d: the level that it was initialised with. */
-  LockRequest,
-  /** a: lock; b: LockKind. */
-  LockAcquire,
-  LockRelease,
-  /** An instance joins a stream. a: instance; b: its module, or 0 for a head; c: stream; d: read queue. */
-  Attach,
-  /** It leaves. The words are as for Attach. */
-  Detach,
-  /** a: instance; b: 1 when its procedures go on, 0 when they go off. */
-  Procs,
-  /** Queue a's `q_next` is now b. */
-  Link,
-  /** A system call begins. a: the symbol of its name; b: the pid. */
-  Syscall,
-  /** It ends. a: the symbol of its name; b: the pid; c: 0 or an errno. */
-  SyscallReturn,
-  /** A fault is injected. a: an index into FAULT_KINDS. */
-  Fault,
-  /** A module calls a utility. a: the symbol of its name. Logged only in a traced run. */
-  Call,
-  /** Follows the Put of an M_FLUSH. a: message; b: its first byte; c: its second, or 0. */
-  FlushSent,
-  /** noenable or enableok. a: queue; b: 1 if QNOENB is now set. */
-  Noenable,
-  /** The kernel sees a rule broken. a: the symbol of its name; b: the freed block that was used, or 0. */
-  Complaint,
-  /** Never logged. It keeps the later numbers as they are in saved cores. */
-  CopyFailed,
-  /** Comes just before the Put of an ioctl, an answer or a copy message. a: message; b: its ioc_id. */
-  IoctlSent,
-  /** A memory barrier. a: Barrier bits. */
-  Barrier,
-  /** A kernel thread goes to sleep with no time limit, or is woken from that. a: its id; b: 1 if it now sleeps. */
-  Idle,
-  /** A pointer into a block is overwritten or goes away. a: the block's contents; b: Dropped. Logged only in a traced run. */
-  Drop,
-  /** Compiled code goes round a loop. a: how deep in calls it is. Logged only when a livelock is near. */
-  Loop,
-}
+  Settle: [22, {}],
+  PerimeterEnter: [23, PERIMETER],
+  PerimeterLeave: [24, PERIMETER],
+  /** An entry finds its perimeter busy. The cause is what blocks it. */
+  Defer: [25, { queue: word, subject: word, context: MANNER.context, cause: word }],
+  /** Only blocks that modules see are logged. */
+  Allocate: [26, BLOCK],
+  Free: [27, BLOCK],
+  /** A message is sent to a queue's put procedure. `sender` is the sender's queue, or 0. */
+  Put: [28, { ...MESSAGE, sender: word }],
+  Enqueue: [29, QUEUEING],
+  Dequeue: [30, QUEUEING],
+  /** A band fills, or is full no more. */
+  Full: [31, { ...BAND, isFull: flag, count: word }],
+  /** The queue makes canput say no. `asked` is the queue that was asked about. */
+  Refuse: [32, { ...BAND, asked: word, isForBacklog: flag }],
+  /** The queue has drained. `sender` is the queue that is enabled, or 0. */
+  BackEnable: [33, { ...BAND, sender: word, isForBacklog: flag }],
+  /** A service procedure is enabled. */
+  Enable: [34, { queue: word, isBackEnable: flag }],
+  /** flushband, or with a band of -1, flushq. */
+  Flush: [35, { queue: word, flag: word, band: word }],
+  /** A callout is armed. Its amount is ticks or bytes, and its only flag Protected. */
+  Arm: [36, { id: word, ...MANNER, routine: word, amount: word }],
+  /** A cancel begins. `routine` is 0 if it is unknown. */
+  Cancel: [37, { id: word, found: word as Field<Cancelled>, waits: flag, routine: word }],
+  /** A waiting cancel has returned, so the callback is over. */
+  CancelDone: [38, { id: word }],
+  /** A lock is asked for. A try never waits. `level` is what the lock was initialised with. */
+  LockRequest: [39, { ...LOCK, isTry: flag, level: word }],
+  LockAcquire: [40, LOCK],
+  LockRelease: [41, LOCK],
+  /** An instance joins a stream, or leaves it. */
+  Attach: [42, INSTANCE],
+  Detach: [43, INSTANCE],
+  /** An instance's procedures go on, or off. */
+  Procs: [44, { instance: word, isOn: flag }],
+  /** A queue's `q_next` is set. */
+  Link: [45, { queue: word, next: word }],
+  /** A system call begins, or ends. The symbol is its name. */
+  Syscall: [46, { symbol: word, pid: word }],
+  SyscallReturn: [47, { symbol: word, pid: word, errno: word }],
+  /** A fault is injected. It is an index into FAULT_KINDS. */
+  Fault: [48, { fault: word }],
+  /** A module calls the utility of this name. Logged only in a traced run. */
+  Call: [49, { symbol: word }],
+  /** Follows the Put of an M_FLUSH, with its first byte, and its second or 0. */
+  FlushSent: [50, { message: word, flag: word, band: word }],
+  /** noenable sets QNOENB, or enableok clears it. */
+  Noenable: [51, { queue: word, isSet: flag }],
+  /** The kernel sees the rule of this name broken. `block` is the freed one that was used, or 0. */
+  Complaint: [52, { symbol: word, block: word }],
+  /** Comes just before the Put of an ioctl, an answer or a copy message. `id` is its ioc_id. */
+  IoctlSent: [54, { message: word, id: word }],
+  /** A memory barrier. */
+  Barrier: [55, { barrier: word as Field<Barrier> }],
+  /** A kernel thread goes to sleep with no time limit, or is woken from that. */
+  Idle: [56, { id: word, isIdle: flag }],
+  /** A pointer into a block is overwritten or goes away, as Dropped tells. Only in a traced run. */
+  Drop: [57, { block: word, how: word }],
+  /** Compiled code goes round a loop, so deep in calls. Logged only when a livelock is near. */
+  Loop: [58, { depth: word }],
+} as const;
+
+/** Their numbers. */
+export const KernelEvent = declareEvents(KERNEL_EVENTS);
+
+/** Logs them, as in `emit.Publish({ key })`. */
+export const emit = emittersOf(KERNEL_EVENTS, append);
+
+type All = typeof MACHINE_EVENTS & typeof KERNEL_EVENTS;
+
+/** A record of the machine or the kernel: of one of the kinds named, or of any. */
+export type Logged<Name extends keyof All = keyof All> = EventOf<All, Name>;
 
 /** Bits beside the Context of an Enter. */
 export enum RoutineFlag {

@@ -5,10 +5,9 @@
  */
 import { ChoiceKind } from "../../cpu/choices.ts";
 import { choose, chooseFault } from "../../cpu/decide.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { randomBelow } from "../../cpu/random.ts";
 import { local } from "../../cpu/state.ts";
-import { KernelEvent } from "./events.ts";
+import { emit } from "./events.ts";
 import { type Platform, type PlatformName, PLATFORMS } from "./platform.ts";
 
 /** The kinds of fault that can be injected. */
@@ -46,7 +45,7 @@ export function isInjected(kind: FaultKind): boolean {
 
 /** Logs that a fault has struck. */
 export function logFault(kind: FaultKind): void {
-  emit(KernelEvent.Fault, FAULT_KINDS.indexOf(kind), 0, 0, 0);
+  emit.Fault({ fault: FAULT_KINDS.indexOf(kind) });
 }
 
 /** Whether a fault of this kind strikes here. The answer is a recorded choice of the schedule. */

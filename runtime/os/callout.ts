@@ -4,7 +4,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { mem } from "../../cpu/memory.ts";
 import { currentTask, setLevel } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
@@ -18,7 +17,7 @@ import { blockAt, BlockKind, create, hasRoomFor, POOL_CHANNEL, release } from ".
 import { borrowed, lend } from "../memory/loans.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { INTTIMER, SPLSTR } from "../model/constants.ts";
-import { KernelEvent, RoutineFlag } from "../model/events.ts";
+import { emit, RoutineFlag } from "../model/events.ts";
 import { isCallback, isThread, running } from "../model/frame.ts";
 import {
   Callout,
@@ -94,7 +93,7 @@ export function createCallout(
   callout.next = kernel.callouts;
   kernel.callouts = callout;
   createCalloutTask(callout, level);
-  emit(KernelEvent.Arm, callout.id, context | flagsOf(callout), routine.id, amount);
+  emit.Arm({ id: callout.id, context, flags: flagsOf(callout), routine: routine.id, amount });
   return callout;
 }
 
@@ -206,10 +205,10 @@ export function runCallback(callout: Callout, claims: readonly number[], flags: 
   const routine = findRoutine(callout.routine)!;
   const frame = pushFrame(context, flags | flagsOf(callout), routine, queue, claims, id, callout);
   const turn = turnOf(callout);
-  if (turn !== 0) emit(KernelEvent.Observe, turn, 0, 0, 0);
+  if (turn !== 0) emit.Observe({ key: turn });
   if (callout.counter !== 0) mem.i32[callout.counter >> 2] = 0;
   const masks = callout.protected && !callout.queued && isCallback(context);
-  if (context === Context.Free) emit(KernelEvent.Observe, callout.amount, 1, 0, 0);
+  if (context === Context.Free) emit.Observe({ key: callout.amount, isLast: true });
   const emulated = needsSplLock(callout);
   if (emulated) setLevel(Math.max(SPLSTR, local.cpu.spl));
   const locked = emulated && takeSplLock();
@@ -221,7 +220,7 @@ export function runCallback(callout: Callout, claims: readonly number[], flags: 
     masks ? Math.max(SPLSTR, callout.spl) : callout.spl,
   );
   if (locked) dropSplLock();
-  if (turn !== 0) emit(KernelEvent.Publish, turn, 0, 0, 0);
+  if (turn !== 0) emit.Publish({ key: turn });
   popFrame(frame);
   forget(callout);
 }

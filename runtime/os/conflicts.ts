@@ -4,9 +4,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import type { Footprint } from "../../cpu/footprint.ts";
-import { CONTEXT_MASK, KernelEvent, LockKind } from "../model/events.ts";
+import { KernelEvent, LockKind, type Logged } from "../model/events.ts";
 import { Context } from "../model/kernel_structs.ts";
 import { Lock } from "../model/structs.ts";
 
@@ -16,23 +15,23 @@ function isExclusive(kind: LockKind): boolean {
 }
 
 /** Adds what one record says about a step to that step's footprint. */
-export function addToFootprint({ kind, a, b, c }: LogEvent, footprint: Footprint): void {
-  switch (kind) {
+export function addToFootprint(event: Logged, footprint: Footprint): void {
+  switch (event.kind) {
     case KernelEvent.Read:
     case KernelEvent.Write:
-      return footprint.touch(a, b, kind === KernelEvent.Write);
+      return footprint.touch(event.address, event.size, event.kind === KernelEvent.Write);
     case KernelEvent.LockRequest:
-      if (isExclusive(b) && c === 0) footprint.wants = a;
-      return footprint.touch(a, Lock.size, true);
+      if (isExclusive(event.lockKind) && !event.isTry) footprint.wants = event.lock;
+      return footprint.touch(event.lock, Lock.size, true);
     case KernelEvent.LockAcquire:
-      if (isExclusive(b)) footprint.takes = a;
-      return footprint.touch(a, Lock.size, true);
+      if (isExclusive(event.lockKind)) footprint.takes = event.lock;
+      return footprint.touch(event.lock, Lock.size, true);
     case KernelEvent.LockRelease:
-      if (isExclusive(b)) footprint.releases = a;
-      return footprint.touch(a, Lock.size, true);
+      if (isExclusive(event.lockKind)) footprint.releases = event.lock;
+      return footprint.touch(event.lock, Lock.size, true);
     case KernelEvent.Enter:
     case KernelEvent.Leave:
-      return (a & CONTEXT_MASK) === Context.Process ? undefined : footprint.widen();
+      return event.context === Context.Process ? undefined : footprint.widen();
     case KernelEvent.Observe:
     case KernelEvent.Call:
       return;

@@ -5,11 +5,10 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { createTask, makeReady } from "../../cpu/task.ts";
 import { argumentValue } from "../memory/arguments.ts";
 import { create, release } from "../memory/heap.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { Context, Deferral, kernel, TaskKind } from "../model/kernel_structs.ts";
 import { findRoutine } from "../model/routine.ts";
 import type { Queue } from "../model/structs.ts";
@@ -50,7 +49,7 @@ export function defer(
   if (before === null) kernel.deferrals = entry;
   else before.next = entry;
   if (entry.next === null) kernel.lastDeferral = entry;
-  emit(KernelEvent.Defer, q.addr, subject, context, cause);
+  emit.Defer({ queue: q.addr, subject, context, cause });
   return entry;
 }
 
@@ -134,7 +133,7 @@ export function runDeferredMessage(entry: Deferral, claims: readonly number[]): 
   if (q.instance.module === null) {
     // The head runs in the kernel, but needs a frame to carry the message's ordering onwards.
     const frame = pushFrame(context, 0, routine, q, claims, mp!.addr);
-    emit(KernelEvent.Observe, entry.addr, 1, 0, 0);
+    emit.Observe({ key: entry.addr, isLast: true });
     routine.call(q, mp);
     return popFrame(frame);
   }
@@ -142,10 +141,10 @@ export function runDeferredMessage(entry: Deferral, claims: readonly number[]): 
     ? argumentValue(entry.argument, entry.argumentLayout)
     : q;
   const frame = pushFrame(context, 0, routine, q, claims, mp?.addr ?? 0);
-  emit(KernelEvent.Observe, entry.addr, 1, 0, 0);
+  emit.Observe({ key: entry.addr, isLast: true });
   // One thread drains a queue, so its deferred puts are ordered even where they share the perimeter.
-  emit(KernelEvent.Observe, q.addr + 4, 0, 0, 0);
+  emit.Observe({ key: q.addr + 4 });
   runFrame(frame, first, mp);
-  emit(KernelEvent.Publish, q.addr + 4, 0, 0, 0);
+  emit.Publish({ key: q.addr + 4 });
   popFrame(frame);
 }

@@ -4,13 +4,12 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { makeReady } from "../../cpu/task.ts";
 import { moduleName } from "../guards/describe.ts";
 import { type Argument, argumentValue } from "../memory/arguments.ts";
 import { fault } from "../model/complaint.ts";
 import { INTMAX } from "../model/constants.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import {
   CalloutState,
   Context,
@@ -88,7 +87,7 @@ export function removeHandlers(handlers: readonly Registration[]): void {
   for (const key of keys) {
     const [started] = calloutsOf(key);
     if (started && !isOnThisCpu(started)) awaitCallout(started);
-    emit(KernelEvent.Observe, key, 0, 0, 0);
+    emit.Observe({ key });
   }
 }
 
@@ -101,7 +100,13 @@ export function clearHandler(module: Module): void {
 export function postInterrupt(owner: number, module: Module | null, handler: Handler): boolean {
   const pending = calloutsOf(owner).find(({ state }) => state !== CalloutState.Running);
   if (pending) {
-    emit(KernelEvent.Arm, pending.id, Context.Interrupt, pending.routine, 0);
+    emit.Arm({
+      id: pending.id,
+      context: Context.Interrupt,
+      flags: 0,
+      routine: pending.routine,
+      amount: 0,
+    });
     return false;
   }
   const { routine, argument, second = 0, level } = handler;

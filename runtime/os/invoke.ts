@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { currentTask, setLevel } from "../../cpu/processor.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { control, local, Operation } from "../../cpu/state.ts";
@@ -11,7 +10,7 @@ import { wakeChannel } from "../../cpu/task.ts";
 import { placeName, queueName } from "../guards/describe.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { enterKernel, forgotToAwait, leaveKernel, userThrew } from "../model/crossing.ts";
-import { KernelEvent, LockKind, RoutineFlag } from "../model/events.ts";
+import { emit, LockKind, RoutineFlag } from "../model/events.ts";
 import { contextName, type Frame, hasProcess, running, THREAD_EXIT, who } from "../model/frame.ts";
 import { type Callout, type Context, holds, type Module, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine } from "../model/routine.ts";
@@ -77,12 +76,12 @@ export function pushFrame(
   running.frame = frame;
   currentTask().routine = routine.id;
   local.site = 0;
-  emit(KernelEvent.Enter, context | flags, routine.id, queue?.addr ?? 0, subject);
+  emit.Enter({ context, flags, routine: routine.id, queue: queue?.addr ?? 0, subject });
   enterPerimeters(claims);
   if (isActivity(frame)) {
     const instance = queue!.instance;
     instance.active++;
-    if (module!.traits & Trait.OwnProcs) emit(KernelEvent.Observe, instance.addr, 0, 0, 0);
+    if (module!.traits & Trait.OwnProcs) emit.Observe({ key: instance.addr });
   }
   return frame;
 }
@@ -93,13 +92,13 @@ export function popFrame(frame: Frame): void {
   if (isActivity(frame)) {
     const instance = queue!.instance;
     if (frame.module!.traits & Trait.OwnProcs) {
-      emit(KernelEvent.Publish, instance.addr + 4, 0, 0, 0);
+      emit.Publish({ key: instance.addr + 4 });
     }
     if (--instance.active === 0 && !instance.on) wakeChannel(instance.addr);
     routineEnded(queue!);
   }
   leavePerimeters(frame.claims);
-  emit(KernelEvent.Leave, context | flags, routine.id, queue?.addr ?? 0, subject);
+  emit.Leave({ context, flags, routine: routine.id, queue: queue?.addr ?? 0, subject });
   running.frame = parent;
   currentTask().routine = parent?.routine.id ?? 0;
   local.site = frame.entrySite;

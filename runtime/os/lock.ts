@@ -7,7 +7,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { currentTask, mask, unmask } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { local, Operation, type Task, TaskState } from "../../cpu/state.ts";
@@ -20,7 +19,7 @@ import { noteWait } from "../guards/waiting.ts";
 import { blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
 import { checkLoan, lend } from "../memory/loans.ts";
 import { complain, fault, warn } from "../model/complaint.ts";
-import { KernelEvent, LockKind } from "../model/events.ts";
+import { emit, LockKind } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { type Hold, holds, MAX_HELD } from "../model/kernel_structs.ts";
 import { Lock } from "../model/structs.ts";
@@ -133,12 +132,12 @@ function grant(lock: Lock, kind: LockKind, savedSpl: number): void {
   hold.kind = kind;
   hold.savedSpl = savedSpl;
   if (masksInterrupts(kind)) mask();
-  emit(KernelEvent.LockAcquire, lock.addr, kind, 0, 0);
+  emit.LockAcquire({ lock: lock.addr, lockKind: kind });
 }
 
 /** Takes a lock, waiting for it if need be. `savedSpl` is kept for the release. */
 export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void {
-  emit(KernelEvent.LockRequest, lock.addr, kind, 0, lock.level);
+  emit.LockRequest({ lock: lock.addr, lockKind: kind, level: lock.level });
   const earlier = lock.holder !== null || lock.readers > 0 ? holdOn(lock) : undefined;
   if (earlier) {
     // A second read lock is granted, unless a writer happens to be waiting.
@@ -161,7 +160,7 @@ export function acquire(lock: Lock, kind: LockKind, savedSpl: number = -1): void
 
 /** Takes a lock if it is free. */
 export function tryAcquire(lock: Lock, kind: LockKind, savedSpl: number = -1): boolean {
-  emit(KernelEvent.LockRequest, lock.addr, kind, 1, lock.level);
+  emit.LockRequest({ lock: lock.addr, lockKind: kind, isTry: true, level: lock.level });
   if (!isAvailable(lock, kind)) return false;
   grant(lock, kind, savedSpl);
   return true;
@@ -196,7 +195,7 @@ export function releaseLock(lock: Lock): number {
   }
   if (kind === LockKind.Reader) lock.readers--;
   else lock.holder = null;
-  emit(KernelEvent.LockRelease, lock.addr, kind, 0, 0);
+  emit.LockRelease({ lock: lock.addr, lockKind: kind });
   if (masksInterrupts(kind)) unmask();
   wakeChannel(lock.addr);
   return savedSpl;

@@ -5,12 +5,11 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { currentTask } from "../../cpu/processor.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { create } from "../memory/heap.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { Context, kernel, type Module, Syncq, Trait } from "../model/kernel_structs.ts";
 import type { Queue } from "../model/structs.ts";
 import * as c from "../model/constants.ts";
@@ -94,7 +93,7 @@ export function enterPerimeters(claims: readonly number[]): void {
     const syncq = syncqOf(claim);
     if (claim & SHARED) syncq.readers++;
     else syncq.writer = currentTask();
-    emit(KernelEvent.PerimeterEnter, syncq.addr, claim & SHARED, 0, 0);
+    emit.PerimeterEnter({ lock: syncq.addr, isShared: (claim & SHARED) !== 0 });
   }
 }
 
@@ -104,7 +103,7 @@ export function leavePerimeters(claims: readonly number[]): void {
     const syncq = syncqOf(claim);
     if (claim & SHARED) syncq.readers--;
     else syncq.writer = null;
-    emit(KernelEvent.PerimeterLeave, syncq.addr, claim & SHARED, 0, 0);
+    emit.PerimeterLeave({ lock: syncq.addr, isShared: (claim & SHARED) !== 0 });
     wakeWaiters(syncq);
   }
 }

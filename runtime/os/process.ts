@@ -5,7 +5,6 @@
  * @module
  */
 import { QUIET } from "../../cpu/clock.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { haltIfEnded } from "../../cpu/halt.ts";
 import { currentTask } from "../../cpu/processor.ts";
 import { control, local, NEVER, Task, TaskState } from "../../cpu/state.ts";
@@ -14,7 +13,7 @@ import { createTask, makeAsleep, makeReady, wakeTask } from "../../cpu/task.ts";
 import { noteWait } from "../guards/waiting.ts";
 import { create } from "../memory/heap.ts";
 import { kernelThrew } from "../model/crossing.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { kernel, Process, TaskKind } from "../model/kernel_structs.ts";
 import { faultStrikes } from "../model/settings.ts";
@@ -204,5 +203,5 @@ export function postSignal(process: Process, signal: number): void {
 /** Sleeps until nothing else can run, and orders all that has happened before what the caller does next. */
 export async function settle(): Promise<void> {
   await sleepOn(QUIET, "the kernel to fall quiet");
-  emit(KernelEvent.Settle, 0, 0, 0, 0);
+  emit.Settle({});
 }

@@ -4,13 +4,12 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { local } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
 import { create, release } from "../memory/heap.ts";
 import { complain } from "../model/complaint.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { kernel, type Module, Registered, Registration } from "../model/kernel_structs.ts";
 import type { Routine } from "../model/routine.ts";
@@ -65,7 +64,7 @@ export function register(
   entry.level = level;
   entry.utility = intern(running.utility);
   entry.site = local.site;
-  emit(KernelEvent.Publish, entry.addr, 0, 0, 0);
+  emit.Publish({ key: entry.addr });
 }
 
 /** Takes a registration off the list. Its fields stay readable until the next scheduling point. */

@@ -3,12 +3,11 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import type { Task } from "../../cpu/state.ts";
 import { createTask, destroyTask, makeAsleep, makeReady } from "../../cpu/task.ts";
 import { queueName } from "../guards/describe.ts";
 import { INTOFFL3, QBACK, QENAB, QREADR } from "../model/constants.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { Context, TaskKind, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine } from "../model/routine.ts";
 import { settings } from "../model/settings.ts";
@@ -27,7 +26,7 @@ export function enable(q: Queue, isBackEnable: boolean = false): void {
   if (q.q_qinfo.qi_srvp === 0) return;
   // The stream head's only wakes writers, so it needs no task.
   if (q.instance.module === null) return void serviceProcedure(q).call(q);
-  emit(KernelEvent.Enable, q.addr, isBackEnable ? 1 : 0, 0, 0);
+  emit.Enable({ queue: q.addr, isBackEnable });
   q.q_flag |= isBackEnable ? QENAB | QBACK : QENAB;
   startServer(q);
 }
@@ -55,7 +54,7 @@ export function runService(task: Task): void {
   const claims = claimsFor(q, Context.Service);
   const cause = obstacle(q, claims);
   if (cause !== 0) {
-    emit(KernelEvent.Defer, q.addr, 0, Context.Service, cause);
+    emit.Defer({ queue: q.addr, subject: 0, context: Context.Service, cause });
     return makeAsleep(task, cause);
   }
   q.q_flag &= ~QENAB;
@@ -83,7 +82,7 @@ export function backEnable(q: Queue, band: number, forBacklog: boolean = false):
   while (sender !== null && (sender.q_qinfo.qi_srvp === 0 || !sender.instance.on)) {
     sender = backq(sender);
   }
-  emit(KernelEvent.BackEnable, q.addr, band, sender?.addr ?? 0, forBacklog ? 1 : 0);
+  emit.BackEnable({ queue: q.addr, band, sender: sender?.addr ?? 0, isForBacklog: forBacklog });
   if (sender !== null) enable(sender, true);
 }
 

@@ -4,7 +4,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { halt } from "../../cpu/halt.ts";
 import { layouts } from "../../cpu/layout.ts";
 import { currentTask, setLevel } from "../../cpu/processor.ts";
@@ -22,7 +21,7 @@ import { noteWait } from "../guards/waiting.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { blockAt } from "../memory/heap.ts";
 import { isAllowed, warn } from "../model/complaint.ts";
-import { KernelEvent, LockKind } from "../model/events.ts";
+import { emit, LockKind } from "../model/events.ts";
 import { canSleep, isThread, running, who } from "../model/frame.ts";
 import { Context, kernel, Trait } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
@@ -174,7 +173,7 @@ export function sleep(request: Sleep): Wake | Promise<Wake> {
   const restore = request.isForLock ? undefined : standDown(request);
   const channel = request.channel ?? (request.event === undefined ? 0 : channelOf(request.event));
   const finish = (outcome: Wake): Wake => {
-    if (channel !== 0 && outcome === Wake.Woken) emit(KernelEvent.Observe, channel, 0, 0, 0);
+    if (channel !== 0 && outcome === Wake.Woken) emit.Observe({ key: channel });
     restore?.();
     return outcome;
   };

@@ -6,7 +6,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { fillWords, mem } from "../../cpu/memory.ts";
 import { currentTask } from "../../cpu/processor.ts";
 import { control, local, NEVER, type Task } from "../../cpu/state.ts";
@@ -17,7 +16,7 @@ import { allocate, BlockKind, create, headerOf, release } from "../memory/heap.t
 import { borrowed } from "../memory/loans.ts";
 import { fault } from "../model/complaint.ts";
 import { INTMAX } from "../model/constants.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { isThread, running, who } from "../model/frame.ts";
 import {
   CalloutState,
@@ -129,11 +128,11 @@ export async function runThread(thread: Thread): Promise<void> {
   control.boundCpus = Math.max(control.boundCpus, local.index + 1);
   callout.state = CalloutState.Running;
   const frame = pushFrame(context, 0, findRoutine(callout.routine)!, null, NO_CLAIMS, id, callout);
-  if (taskq?.width === 1) emit(KernelEvent.Observe, taskq.addr, 0, 0, 0);
+  if (taskq?.width === 1) emit.Observe({ key: taskq.addr });
   const argument = argumentValue(borrowed(callout.argument), callout.argumentLayout);
   await runSleepingFrame(frame, [argument, callout.second || undefined, thread.third]);
   if (thread.copy !== 0) release(thread.copy);
-  emit(KernelEvent.Publish, taskq?.addr ?? thread.handle, 0, 0, 0);
+  emit.Publish({ key: taskq?.addr ?? thread.handle });
   popFrame(frame);
   forget(callout);
   release(thread.addr);

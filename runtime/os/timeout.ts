@@ -4,14 +4,13 @@
  * @module
  */
 import { armTimer } from "../../cpu/clock.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { control, local, TaskState } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { makeReady } from "../../cpu/task.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { INTTIMER } from "../model/constants.ts";
-import { Cancelled, KernelEvent } from "../model/events.ts";
+import { Cancelled, emit } from "../model/events.ts";
 import { isCallback, isThread, running, who } from "../model/frame.ts";
 import {
   type Callout,
@@ -123,7 +122,7 @@ export function cancel(context: Context, id: number, queued: boolean): number {
     : Cancelled.Pending;
   const canWait = found !== Cancelled.Running || !isOnThisCpu(callout!);
   const waits = canWait && (queued || settings.platform.cancelWaits);
-  emit(KernelEvent.Cancel, id, found, waits ? 1 : 0, callout?.routine ?? 0);
+  emit.Cancel({ id, found, waits, routine: callout?.routine ?? 0 });
   if (found === Cancelled.Pending) {
     const timer = callout!.task;
     const left = timer?.state === TaskState.Timed ? Math.max(0, timer.deadline - control.now) : 0;
@@ -136,7 +135,7 @@ export function cancel(context: Context, id: number, queued: boolean): number {
     !holdsSplLock();
   if (waits || (canWait && (local.cpuCount === 1 || isEmulated))) {
     if (callout !== null) awaitCallout(callout);
-    emit(KernelEvent.CancelDone, id, 0, 0, 0);
+    emit.CancelDone({ id });
   }
   return -1;
 }

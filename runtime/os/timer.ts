@@ -5,8 +5,7 @@
  * @module
  */
 import { armTimer } from "../../cpu/clock.ts";
-import { emit } from "../../cpu/event_log.ts";
-import { Cancelled, KernelEvent } from "../model/events.ts";
+import { Cancelled, emit } from "../model/events.ts";
 import { type Callout, CalloutState, Context } from "../model/kernel_structs.ts";
 import { calloutsOf, createCallout, discardCallout, isOnThisCpu } from "./callout.ts";
 import { moduleFor } from "./owner.ts";
@@ -21,7 +20,7 @@ export function pendingCall(timer: number): Callout | undefined {
 export function cancelTimer(timer: number): void {
   const callout = pendingCall(timer);
   if (callout === undefined) return;
-  emit(KernelEvent.Cancel, callout.id, Cancelled.Pending, 0, callout.routine);
+  emit.Cancel({ id: callout.id, found: Cancelled.Pending, waits: false, routine: callout.routine });
   discardCallout(callout);
 }
 
@@ -41,6 +40,6 @@ export function stopTimer(timer: number): boolean {
   const started = calloutsOf(timer).find(({ state }) => state === CalloutState.Running);
   if (started && !isOnThisCpu(started)) return false;
   cancelTimer(timer);
-  emit(KernelEvent.Observe, timer, 0, 0, 0);
+  emit.Observe({ key: timer });
   return true;
 }

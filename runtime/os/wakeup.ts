@@ -5,7 +5,6 @@
  * @module
  */
 import { longestWaiting } from "../../cpu/candidates.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { currentTask } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { control, local, NEVER, Operation, type Task } from "../../cpu/state.ts";
@@ -13,7 +12,7 @@ import { intern } from "../../cpu/symbols.ts";
 import { wakeTask } from "../../cpu/task.ts";
 import { checkHasProcess } from "../guards/context_rules.ts";
 import { noteWait } from "../guards/waiting.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { canSleep } from "../model/frame.ts";
 import { Intent, kernel, Process, TaskKind, Thread } from "../model/kernel_structs.ts";
 import { Lock } from "../model/structs.ts";
@@ -37,7 +36,7 @@ export function processOf({ kind, subject }: Task): Process | null {
 /** Logs that a task, if it is a thread's, waits for work or has been given some. */
 export function noteIdle({ kind, subject }: Task, isIdle: boolean): void {
   if (kind !== TaskKind.Thread) return;
-  emit(KernelEvent.Idle, Thread.at(subject).callout!.id, isIdle ? 1 : 0, 0, 0);
+  emit.Idle({ id: Thread.at(subject).callout!.id, isIdle });
 }
 
 /** Says what the caller is about to wait for. */
@@ -80,7 +79,7 @@ function announce(event: number): void {
     noteWait(intern("the sleep lock"));
     spin(Operation.Acquire, sleepLock.addr);
   }
-  emit(KernelEvent.Publish, channelOf(event), 0, 0, 0);
+  emit.Publish({ key: channelOf(event) });
 }
 
 /** Wakes everyone who waits for an event. */

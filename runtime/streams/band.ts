@@ -3,11 +3,10 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { fillWords, mem } from "../../cpu/memory.ts";
 import { allocate, BlockKind, headerOf, layoutNumber, release } from "../memory/heap.ts";
 import { QB_FULL, QB_WANTW, QFULL, QWANTW } from "../model/constants.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { settings } from "../model/settings.ts";
 import { Band, type Queue } from "../model/structs.ts";
 
@@ -98,7 +97,7 @@ export function account(q: Queue, number: number, bytes: number, blocks: number)
   if (full !== wasFull) {
     if (band === null) q.q_flag ^= QFULL;
     else band.qb_flag ^= QB_FULL;
-    emit(KernelEvent.Full, q.addr, number, full ? 1 : 0, count);
+    emit.Full({ queue: q.addr, band: number, isFull: full, count });
   }
   return count;
 }

@@ -4,7 +4,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import {
   array,
   i32,
@@ -17,7 +16,7 @@ import {
 } from "../../cpu/layout.ts";
 import { intern, symbolText } from "../../cpu/symbols.ts";
 import { create } from "../memory/heap.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { Module } from "../model/kernel_structs.ts";
 import { findRoutine } from "../model/routine.ts";
 
@@ -98,5 +97,5 @@ export function hasRoutine(extension: Extension, id: number): boolean {
 
 /** Orders a close of one of a module's instances before the unloading of the module. */
 export function publishClose(module: Module): void {
-  if (canUnload(module)) emit(KernelEvent.Publish, module.extension, 0, 0, 0);
+  if (canUnload(module)) emit.Publish({ key: module.extension });
 }

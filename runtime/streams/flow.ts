@@ -3,8 +3,7 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { Queue } from "../model/structs.ts";
 import { backEnable } from "../os/service.ts";
 import { unwantIfDrained, wantIfFull } from "./band.ts";
@@ -26,12 +25,12 @@ export function bcanput(from: Queue | null, band: number): boolean {
   for (let q = nextOn(from); q !== null;) {
     if (q.backlog >= BACKLOG_LIMIT) {
       q.backlogWanted = true;
-      emit(KernelEvent.Refuse, q.addr, band, from!.addr, 1);
+      emit.Refuse({ queue: q.addr, band, asked: from!.addr, isForBacklog: true });
       return false;
     }
     const next = q.q_qinfo.qi_srvp === 0 ? nextOn(q.q_next) : null;
     if (next === null && wantIfFull(q, band)) {
-      emit(KernelEvent.Refuse, q.addr, band, from!.addr, 0);
+      emit.Refuse({ queue: q.addr, band, asked: from!.addr });
       return false;
     }
     q = next;

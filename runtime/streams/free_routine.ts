@@ -3,12 +3,11 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { makeReady } from "../../cpu/task.ts";
 import { checkRange, isOnStack } from "../guards/validate.ts";
 import { type Argument, argumentLayout, argumentValue, argumentWord } from "../memory/arguments.ts";
 import { borrowed, checkLoan, lend } from "../memory/loans.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { type Callout, Context } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine } from "../model/routine.ts";
@@ -59,7 +58,7 @@ export function publishLent(mp: Message): void {
 }
 
 function publishBlock({ b_datap: data }: Message): void {
-  if (data.freeRoutine !== 0) emit(KernelEvent.Publish, data.addr, 0, 0, 0);
+  if (data.freeRoutine !== 0) emit.Publish({ key: data.addr });
 }
 
 /** Takes the routine and its argument afresh from the lender's frtn_t, which must still be there. */

@@ -3,12 +3,11 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { fillWords } from "../../cpu/memory.ts";
 import { control } from "../../cpu/state.ts";
 import { moduleName } from "../guards/describe.ts";
 import { allocate, BlockKind, create, headerOf, release } from "../memory/heap.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { Stream } from "../model/head_structs.ts";
 import {
   Instance,
@@ -40,7 +39,7 @@ export function queuesOf(instance: Instance): [Queue, Queue] {
 /** Points one queue at another. */
 export function setNext(q: Queue, next: Queue | null): void {
   q.q_next = next;
-  emit(KernelEvent.Link, q.addr, next?.addr ?? 0, 0, 0);
+  emit.Link({ queue: q.addr, next: next?.addr ?? 0 });
 }
 
 function useProcedures(q: Queue, procedures: QInit): void {
@@ -98,7 +97,12 @@ export function assignModule(
       (traits & Trait.QSafety && settings.platform.hasQSafety ? c.QSAFE : 0);
   }
   for (const q of [rq, wq]) q.q_flag = q.q_flag & ~(c.QSYNCH | c.QOLD | c.QSAFE) | flags;
-  emit(KernelEvent.Attach, instance.addr, module?.addr ?? 0, instance.stream.addr, rq.addr);
+  emit.Attach({
+    instance: instance.addr,
+    module: module?.addr ?? 0,
+    stream: instance.stream.addr,
+    rq: rq.addr,
+  });
 }
 
 function releasePerimeters(instance: Instance): void {
@@ -147,15 +151,20 @@ export function removeInstance(instance: Instance): void {
   instance.phase = Phase.Closed;
   instance.closedAt = control.step;
   const module = instance.module?.addr ?? 0;
-  emit(KernelEvent.Detach, instance.addr, module, instance.stream.addr, instance.rq.addr);
+  emit.Detach({
+    instance: instance.addr,
+    module,
+    stream: instance.stream.addr,
+    rq: instance.rq.addr,
+  });
   headerOf(instance.rq.addr).freedByClose = true;
 }
 
 /** Drops one hold on an instance. Its creator has the first; the last frees it, once it is removed. */
 export function letGo(instance: Instance): void {
-  emit(KernelEvent.Publish, instance.addr + 8, 0, 0, 0);
+  emit.Publish({ key: instance.addr + 8 });
   if (--instance.holds > 0) return;
-  emit(KernelEvent.Observe, instance.addr + 8, 1, 0, 0);
+  emit.Observe({ key: instance.addr + 8, isLast: true });
   if (instance.miData !== 0 && instance.miList === 0) releaseWithQueue(instance.miData);
   queuesOf(instance).forEach(releaseBands);
   releasePerimeters(instance);

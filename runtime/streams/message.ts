@@ -197,8 +197,3 @@ export function datamsg(type: number): boolean {
 export function pcmsg(type: number): boolean {
   return type >= QPCTL;
 }
-
-/** A message's type and band, packed for the log. */
-export function typeAndBand(mp: Message): number {
-  return mp.b_datap.db_type | mp.b_band << 8;
-}

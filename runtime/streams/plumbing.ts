@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { layouts } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
 import { moduleName } from "../guards/describe.ts";
@@ -11,7 +10,7 @@ import { BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { complain } from "../model/complaint.ts";
 import { CLONEOPEN, OPENFAIL, QWELDED } from "../model/constants.ts";
 import { ENXIO } from "../model/errno.ts";
-import { KernelEvent, RoutineFlag } from "../model/events.ts";
+import { emit, RoutineFlag } from "../model/events.ts";
 import { type Frame, running, who } from "../model/frame.ts";
 import type { Stream } from "../model/head_structs.ts";
 import {
@@ -137,7 +136,7 @@ export async function attach(
   const instance = createInstance(stream, module);
   const frame = await enter(instance, Context.Open);
   if (module.addr >= kernel.bootTop || canUnload(module)) {
-    emit(KernelEvent.Observe, loadKey(module), 0, 0, 0);
+    emit.Observe({ key: loadKey(module) });
   }
   if (module.stateLayout !== 0) {
     instance.state = create(layouts[module.stateLayout - 1], BlockKind.Memory).addr;

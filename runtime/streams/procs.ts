@@ -3,13 +3,12 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { moduleName } from "../guards/describe.ts";
 import { noteWait } from "../guards/waiting.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import type { Stream } from "../model/head_structs.ts";
 import { Context, type Instance, kernel, Trait } from "../model/kernel_structs.ts";
 import { deferrals, drainLater, withdraw } from "../os/deferral.ts";
@@ -62,7 +61,7 @@ function neighbourOn(stream: Stream): string | undefined {
 function awaitClaims(instance: Instance): void {
   if (instance.module === null) return;
   awaitStillness(instance.stream, claimOn);
-  emit(KernelEvent.Observe, stillnessChannel(instance.stream), 0, 0, 0);
+  emit.Observe({ key: stillnessChannel(instance.stream) });
 }
 
 /** Lets messages in. A module or driver joins its stream only then. */
@@ -73,8 +72,8 @@ export function procsOn(instance: Instance): void {
     insert(instance);
   }
   instance.on = instance.wasOn = true;
-  emit(KernelEvent.Procs, instance.addr, 1, 0, 0);
-  emit(KernelEvent.Publish, instance.addr, 0, 0, 0);
+  emit.Procs({ instance: instance.addr, isOn: true });
+  emit.Publish({ key: instance.addr });
   queuesOf(instance).forEach(startServer);
   if (instance.rq.q_other.q_next !== null && instance.module !== null) wakeSenders(instance);
 }
@@ -88,7 +87,7 @@ export function procsOff(instance: Instance): void {
   if (wasOn) {
     awaitClaims(instance);
     instance.on = false;
-    emit(KernelEvent.Procs, instance.addr, 0, 0, 0);
+    emit.Procs({ instance: instance.addr, isOn: false });
     queuesOf(instance).forEach(cancelServer);
     wakeSenders(instance);
   }
@@ -101,14 +100,14 @@ export function procsOff(instance: Instance): void {
   if (wasOn && (instance.module?.traits ?? 0) & Trait.OwnProcs) {
     awaitStillness(instance.stream, neighbourOn);
   }
-  emit(KernelEvent.Observe, instance.addr + 4, 0, 0, 0);
+  emit.Observe({ key: instance.addr + 4 });
 }
 
 function forwardDeferred(instance: Instance): void {
   for (const entry of deferrals()) {
     const { queue, message, context, routine } = entry;
     if (queue.instance !== instance || entry.callout !== null) continue;
-    emit(KernelEvent.Observe, entry.addr, 1, 0, 0);
+    emit.Observe({ key: entry.addr, isLast: true });
     withdraw(entry);
     if (context === Context.Put && routine === 0) putLater(queue.q_next, message!);
     else freemsg(message);

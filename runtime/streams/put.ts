@@ -3,9 +3,8 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
-import { KernelEvent, RoutineFlag } from "../model/events.ts";
+import { emit, RoutineFlag } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { Context, type Deferral, type Instance } from "../model/kernel_structs.ts";
 import type { Routine } from "../model/routine.ts";
@@ -14,7 +13,7 @@ import { defer, drain, drainLater, mustDefer } from "../os/deferral.ts";
 import { popFrame, pushFrame, putProcedure, runFrame } from "../os/invoke.ts";
 import { claimsFor, SHARED } from "../os/perimeter.ts";
 import { nextOn } from "./flow.ts";
-import { bytesIn, freemsg, handOver, typeAndBand } from "./message.ts";
+import { bytesIn, freemsg, handOver } from "./message.ts";
 import { getq } from "./queue.ts";
 import * as c from "../model/constants.ts";
 
@@ -29,17 +28,18 @@ const IOCTL_TYPES = new Set([
 
 function announceIoctl(mp: Message): void {
   const isReadable = mp.b_rptr % 4 === 0 && mp.b_rptr + IocBlk.size <= mp.b_datap.db_lim;
-  emit(KernelEvent.IoctlSent, mp.addr, isReadable ? IocBlk.at(mp.b_rptr).ioc_id : 0, 0, 0);
+  emit.IoctlSent({ message: mp.addr, id: isReadable ? IocBlk.at(mp.b_rptr).ioc_id : 0 });
 }
 
 function announce(q: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   handOver(mp, q.instance.module);
   if (type > c.M_PROTO && IOCTL_TYPES.has(type)) announceIoctl(mp);
-  emit(KernelEvent.Put, mp.addr, q.addr, typeAndBand(mp), running.frame?.queue?.addr ?? 0);
+  const sender = running.frame?.queue?.addr ?? 0;
+  emit.Put({ message: mp.addr, queue: q.addr, type: mp.b_datap.db_type, band: mp.b_band, sender });
   if (type !== c.M_FLUSH) return;
   const [how = 0, band = 0] = bytesIn(mp);
-  emit(KernelEvent.FlushSent, mp.addr, how, band, 0);
+  emit.FlushSent({ message: mp.addr, flag: how, band });
 }
 
 /**
@@ -48,11 +48,11 @@ function announce(q: Queue, mp: Message): void {
  */
 function passHolder(holder: Instance, q: Queue): void {
   const { head } = holder.stream;
-  if (q.instance === head) return emit(KernelEvent.Observe, head.addr, 0, 0, 0);
+  if (q.instance === head) return emit.Observe({ key: head.addr });
   if (!holder.on || head.module === null || running.frame?.module !== head.module) return;
   if (q !== nextOn(head.rq.q_other.q_next)) return;
   holder.on = false;
-  emit(KernelEvent.Publish, head.addr, 0, 0, 0);
+  emit.Publish({ key: head.addr });
   for (let mp = getq(holder.rq); mp !== null; mp = getq(holder.rq)) putLater(head.rq, mp);
 }
 
@@ -109,7 +109,7 @@ export function deferMessage(
 ): Deferral {
   const entry = defer(q, context, claims, mp?.addr ?? 0, cause);
   entry.message = mp;
-  emit(KernelEvent.Publish, entry.addr, 0, 0, 0);
+  emit.Publish({ key: entry.addr });
   return entry;
 }
 

@@ -4,16 +4,15 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { FLUSHALL, FLUSHDATA, QNOENB, QWANTR } from "../model/constants.ts";
-import { KernelEvent, Queueing } from "../model/events.ts";
+import { emit, Queueing } from "../model/events.ts";
 import { settings } from "../model/settings.ts";
 import type { Message, Queue } from "../model/structs.ts";
 import { enable } from "../os/service.ts";
 import { account, ensureBand, findBand } from "./band.ts";
 import { relieve } from "./flow.ts";
-import { datamsg, freemsg, handOver, pcmsg, typeAndBand } from "./message.ts";
+import { datamsg, freemsg, handOver, pcmsg } from "./message.ts";
 
 /** The rank of a high-priority message. That of any other is its band. */
 export const HIGH_PRIORITY = 256;
@@ -48,7 +47,8 @@ function link(q: Queue, next: Message | null, mp: Message, how: Queueing): void 
   mp.countedBlocks = Math.min(blocks, 0x7fff);
   handOver(mp, q.instance.module);
   const count = account(q, number, bytes, mp.countedBlocks);
-  emit(KernelEvent.Enqueue, mp.addr, q.addr, typeAndBand(mp) | how << 16, count);
+  const type = mp.b_datap.db_type;
+  emit.Enqueue({ message: mp.addr, queue: q.addr, type, band: mp.b_band, how, count });
 }
 
 function unlink(q: Queue, mp: Message, how: Queueing): void {
@@ -63,8 +63,8 @@ function unlink(q: Queue, mp: Message, how: Queueing): void {
   mp.b_next = mp.b_prev = mp.queue = null;
   const count = account(q, rank & 0xff, -mp.countedBytes, -mp.countedBlocks);
   if (q.drainWanted && q.q_first === null) wakeChannel(q.addr);
-  const what = mp.b_datap.db_type | (rank & 0xff) << 8 | how << 16;
-  emit(KernelEvent.Dequeue, mp.addr, q.addr, what, count);
+  const type = mp.b_datap.db_type;
+  emit.Dequeue({ message: mp.addr, queue: q.addr, type, band: rank & 0xff, how, count });
 }
 
 function wantsMessage(q: Queue): boolean {
@@ -134,7 +134,7 @@ function flush(q: Queue, takesAll: boolean, isTarget: (rank: number) => boolean)
 
 /** Frees the data messages of a queue, or with FLUSHALL every message. */
 export function flushq(q: Queue, flag: number): void {
-  emit(KernelEvent.Flush, q.addr, flag, -1, 0);
+  emit.Flush({ queue: q.addr, flag, band: -1 });
   if (q.q_first === null) return;
   const takesAll = settings.platform.flushesAllOnAnyFlag ? flag !== FLUSHDATA : flag === FLUSHALL;
   flush(q, takesAll, () => true);
@@ -147,7 +147,7 @@ export function flushq(q: Queue, flag: number): void {
 
 /** Like {@linkcode flushq}, for one band. */
 export function flushband(q: Queue, band: number, flag: number): void {
-  emit(KernelEvent.Flush, q.addr, flag, band, 0);
+  emit.Flush({ queue: q.addr, flag, band });
   const withHighPriority = band === 0 && settings.platform.bandZeroHasHighPriority;
   flush(
     q,

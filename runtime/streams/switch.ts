@@ -3,13 +3,12 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { local } from "../../cpu/state.ts";
 import { intern, symbolText } from "../../cpu/symbols.ts";
 import { create } from "../memory/heap.ts";
 import { complain } from "../model/complaint.ts";
 import { EBUSY, EEXIST, EINVAL, ENOENT } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { kernel, Module, Trait } from "../model/kernel_structs.ts";
 import type { PlatformName } from "../model/platform.ts";
 import { routineName } from "../model/routine.ts";
@@ -221,7 +220,7 @@ export function install(request: InstallRequest): number {
     module.next = kernel.fmodsw;
     kernel.fmodsw = module;
   }
-  if (settings.booted) emit(KernelEvent.Publish, loadKey(module), 0, 0, 0);
+  if (settings.booted) emit.Publish({ key: loadKey(module) });
   return 0;
 }
 

@@ -3,13 +3,12 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { moduleName } from "../guards/describe.ts";
 import { allBlocks, BlockKind, contentsOf, release } from "../memory/heap.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { EBUSY, ENOENT, ENXIO } from "../model/errno.ts";
-import { KernelEvent, RoutineFlag } from "../model/events.ts";
+import { emit, RoutineFlag } from "../model/events.ts";
 import { CalloutState, Context, type Module, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine, routineName } from "../model/routine.ts";
 import { DataBlock } from "../model/structs.ts";
@@ -75,7 +74,7 @@ async function runSteps(extension: Extension): Promise<Routine | undefined> {
   let { state } = extension;
   let routine: Routine | undefined;
   extension.state = LoadState.Unloading;
-  emit(KernelEvent.Observe, extension.addr, 0, 0, 0);
+  emit.Observe({ key: extension.addr });
   for (let step = extension.steps; step !== null; step = extension.steps) {
     const { args } = step;
     routine = findRoutine(step.routine)!;
@@ -86,8 +85,8 @@ async function runSteps(extension: Extension): Promise<Routine | undefined> {
     release(step.addr);
   }
   // What a routine did before it refused comes before the next try, and before the next open.
-  emit(KernelEvent.Publish, extension.addr, 0, 0, 0);
-  for (const member of membersOf(extension)) emit(KernelEvent.Publish, loadKey(member), 0, 0, 0);
+  emit.Publish({ key: extension.addr });
+  for (const member of membersOf(extension)) emit.Publish({ key: loadKey(member) });
   extension.state = state;
   return extension.steps === null ? routine : undefined;
 }

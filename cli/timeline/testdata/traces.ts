@@ -3,9 +3,11 @@
  *
  * @module
  */
-import { EVENT_WORDS, type LogEvent } from "../../../cpu/event_log.ts";
+import { EVENT_WORDS } from "../../../cpu/event.ts";
 import { runInline } from "../../../props/testing.ts";
+import { recordOf } from "../../../props/trace/testing.ts";
 import type { Trace } from "../../../props/trace/trace.ts";
+import type { Logged } from "../../../runtime/model/events.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
 import type { Scenario } from "../../../runtime/ts/scenario.ts";
 
@@ -21,12 +23,9 @@ export async function inlineFailure(
 }
 
 /** A trace of made-up events. */
-export function logOf(events: Partial<LogEvent>[], rest: Partial<Trace> = {}): Trace {
+export function logOf(events: Partial<Logged>[], rest: Partial<Trace> = {}): Trace {
   const records = new Int32Array(events.length * EVENT_WORDS);
-  events.forEach((event, at) => {
-    const { kind = 0, cpu = 0, spl = 0, task = 1, site = 0, a = 0, b = 0, c = 0, d = 0 } = event;
-    records.set([kind | cpu << 8 | spl << 16, task, site, 0, a, b, c, d], at * EVENT_WORDS);
-  });
+  events.forEach((event, at) => records.set(recordOf(event), at * EVENT_WORDS));
   const tables = { symbols: {}, routines: {}, names: {}, marks: {} };
   return { cpus: 4, records, first: 0, digest: "", ...tables, ...rest };
 }
