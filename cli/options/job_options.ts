@@ -9,6 +9,7 @@ import { type Job, prepareJob } from "../../props/job/job.ts";
 import { RULE_NAMES } from "../../props/rules/mod.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
+import { Interruption } from "../io/interruption.ts";
 import {
   buildListenerOf,
   COMPILER_OPTIONS,
@@ -102,15 +103,17 @@ export const JOB_OPTIONS = {
 export type JobValues = ValuesOf<typeof JOB_OPTIONS>;
 
 /** The job that a command line asks for. */
-export function jobOf(
+export async function jobOf(
   files: string[],
-  values: JobValues,
+  values: JobValues & { json?: boolean; sarif?: string; junit?: string },
   generated: boolean = false,
 ): Promise<Job> {
   if (values["no-checks"] && !values.parallel) throw new InputError("--no-checks needs --parallel");
   const { cpus, platform, sync, qsafety, faults, allow, parallel } = values;
   const database = values["compile-commands"];
-  return prepareJob({
+  // A signal must wait for clang's run to end, which is worth it only if a program awaits a report.
+  using interruption = values.json || values.sarif || values.junit ? new Interruption() : undefined;
+  return await prepareJob({
     files,
     cpus,
     platform,
@@ -126,7 +129,7 @@ export function jobOf(
     stubMissing: values["stub-missing"],
     drivers: values.driver,
     generated,
-  }, buildListenerOf(values));
+  }, { ...buildListenerOf(values), signal: interruption?.signal });
 }
 
 /** The seed that was given, or a fresh one. */

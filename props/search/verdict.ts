@@ -87,6 +87,7 @@ export async function reachVerdict(
     failures: [],
     summaries: [],
   };
+  if (job.build?.wasStopped) return { ...verdict, interrupted: true };
   const baseline = new Baseline(job.baseline);
   let first: Session | undefined;
   const add: AddFailure = async ({ cause, ...failure }, from = first) => {

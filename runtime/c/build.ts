@@ -5,9 +5,8 @@ import { cacheFolder, digestOf, readCache, writeCache } from "./compile/cache.ts
 import type { Compiled } from "./compile/compile.ts";
 import { type CFlags, combineFlags, type FileFlags, resolveFlags } from "./compile/flags.ts";
 import { builtInHeaders } from "./compile/headers.ts";
-import { type ToolContext, withTools } from "./compile/llvm.ts";
-import { type HeaderChoice, type Source, SourceReader } from "./compile/sources.ts";
-import type { Input } from "./compile/translator.ts";
+import { heed, type ToolContext, withTools } from "./compile/llvm.ts";
+import { type Source, SourceReader } from "./compile/sources.ts";
 import type { CBuild, CPlatform } from "./wasm/image.ts";
 
 const MAX_LINES = 100_000;
@@ -19,6 +18,8 @@ export interface BuildListener {
   readonly onNote?: (text: string) => void;
   /** The notes are to include clang's warnings. */
   readonly wantsWarnings?: boolean;
+  /** Stops the build. */
+  readonly signal?: AbortSignal;
 }
 
 /** The flags of a C build. */
@@ -43,20 +44,18 @@ export async function buildC(
   files: readonly string[],
   options: CBuildOptions = {},
 ): Promise<CBuild> {
-  const { platform, onNote, wantsWarnings = false, stubMissing = false, cache = cacheFolder() } =
-    options;
+  const { platform, onNote, signal, wantsWarnings = false, stubMissing = false } = options;
+  const { cache = cacheFolder() } = options;
   const settings = { platform, wantsWarnings, stubsHeaders: stubMissing };
   const common = resolveFlags(options);
   const reader = new SourceReader();
-  const inputs = files.map((file): Input => {
+  const inputs = files.map((file) => {
     const own = options.fileFlags?.find((each) => resolve(each.file) === resolve(file));
-    const flags = combineFlags(resolveFlags(own ?? {}), common);
-    const sources: Partial<Record<HeaderChoice, Source>> = {};
-    return (choice) => sources[choice] ??= reader.read(file, flags, choice);
+    return reader.open(file, combineFlags(resolveFlags(own ?? {}), common));
   });
-  checkSize(inputs.map((input) => input("qsafe")));
-  const digest = sourceDigest(inputs.map((input) => input("qsafe")), common.defines);
-  const sources = inputs.map((input) => input("both"));
+  const plain = (): Source[] => inputs.map((input) => input.source("qsafe"));
+  checkSize(plain());
+  const sources = inputs.map((input) => input.source("both"));
   const key = digestOf([
     JSON.stringify([
       settings,
@@ -66,12 +65,22 @@ export async function buildC(
     ...[...builtInHeaders()].flat(),
     ...toolchain(),
   ]);
-  const context: ToolContext = { cache, onProgress: onNote };
+  const context: ToolContext = { cache, onProgress: onNote, signal };
   let compiled = readCache<Compiled>(cache, key);
-  if (!compiled) {
-    const { compile } = await import("./compile/compile.ts");
-    compiled = await withTools(context, () => compile(inputs, settings));
-    writeCache(cache, key, compiled);
+  try {
+    if (!compiled) {
+      const { compile } = await import("./compile/compile.ts");
+      compiled = await withTools(context, () => compile(inputs, settings));
+      // The key has only the headers that were known beforehand.
+      if (!inputs.some((input) => input.hasLearnt)) writeCache(cache, key, compiled);
+    }
+    await heed(signal);
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+  }
+  const digest = sourceDigest(plain(), common.defines);
+  if (!compiled || signal?.aborted) {
+    return { programs: [], digest, cached: false, wasStopped: true };
   }
   const { notes, ...images } = compiled;
   for (const note of notes) onNote?.(note);

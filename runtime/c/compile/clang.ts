@@ -7,6 +7,7 @@ import { Buffer } from "node:buffer";
 import type { CPlatform } from "../wasm/image.ts";
 import { CC1, runTool, type ToolResult } from "./llvm.ts";
 import { BUILT_IN } from "./tool_paths.ts";
+import type { Limits } from "./wasi.ts";
 
 /** What decides the predefined macros. */
 export interface Target {
@@ -38,13 +39,18 @@ export function runClang(
   args: readonly string[],
   files: ReadonlyMap<string, string>,
   { platform, isProgram }: Target,
+  limits?: Limits,
 ): Promise<ToolResult> {
   const macros = ["__qsafe__", "__unix", "__unix__", ...PLATFORM_MACROS[platform]];
   const bytes = [...files].map(([path, text]) => [path, Buffer.from(text, "latin1")]);
-  return runTool([
-    ...[...CC1, ...LANGUAGE, "-o", "-", "-x", "c"],
-    ...[...macros, ...isProgram ? [] : ["_KERNEL"]].map((macro) => `-D${macro}`),
-    ...["-I", `${BUILT_IN}include`, ...args, "-I", `${BUILT_IN}fallback`],
-    ...TOLERATED.map((name) => `-Wno-error=${name}`),
-  ], Object.fromEntries(bytes));
+  return runTool(
+    [
+      ...[...CC1, ...LANGUAGE, "-o", "-", "-x", "c"],
+      ...[...macros, ...isProgram ? [] : ["_KERNEL"]].map((macro) => `-D${macro}`),
+      ...["-I", `${BUILT_IN}include`, ...args, "-I", `${BUILT_IN}fallback`],
+      ...TOLERATED.map((name) => `-Wno-error=${name}`),
+    ],
+    Object.fromEntries(bytes),
+    limits,
+  );
 }

@@ -7,12 +7,14 @@
  * @module
  */
 import type { CImage, CPlatform } from "../wasm/image.ts";
-import { findEntryPoints, guessPlatform, platformOf } from "./entry_points.ts";
+import { findEntryPoints, platformOf } from "./entry_points.ts";
 import type { Preferences } from "./front_end.ts";
 import { link } from "./link.ts";
 import { announce } from "./llvm.ts";
+import { platformInstalledOn, platformNamed } from "./platform_choice.ts";
+import type { Input } from "./sources.ts";
 import { Symbols } from "./symbols.ts";
-import { type Input, Translator } from "./translator.ts";
+import { Translator } from "./translator.ts";
 
 /** What the compiler needs beside the sources. */
 export interface CompileOptions extends Preferences {
@@ -29,17 +31,16 @@ export interface Compiled {
 }
 
 /**
- * Compiles and links. Whether a file is a program, and its platform, decide the macros that it is
- * compiled with, and only compiling tells them for sure. So both are guessed, and then checked.
+ * Compiles and links. The platform decides the predefined macros, and only the compiled entry points
+ * tell it for sure, so files are compiled again if they prove to be for another.
  */
 export async function compile(
   inputs: readonly Input[],
   options: CompileOptions,
 ): Promise<Compiled> {
-  const sources = inputs.map((input) => input("qsafe"));
-  const code = sources.map((source) => source.code).join("\n");
-  let macrosFor = options.platform ??
-    guessPlatform(code, sources.flatMap(({ flags }) => flags.defines));
+  announce("preprocessing");
+  const named = platformNamed(inputs);
+  let macrosFor = options.platform ?? named ?? await platformInstalledOn(inputs) ?? "aix";
   for (let isFirstTry = true;; isFirstTry = false) {
     const { units, notes } = await new Translator(inputs, macrosFor, options)
       .translate();
@@ -57,6 +58,11 @@ export async function compile(
       const item = unit.main!;
       programs.push(await link(new Symbols([unit]), [{ unit, item, kind: "main" }]));
     }
-    return { platform, kernel, programs, notes: [...new Set(notes)] };
+    return {
+      platform: platform ?? (kernel && named),
+      kernel,
+      programs,
+      notes: [...new Set(notes)],
+    };
   }
 }

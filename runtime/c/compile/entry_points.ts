@@ -37,22 +37,6 @@ const INSTALL_CALLS = ["str_install", "strmod_add", "install_driver", "devswadd"
 /** The names that entry points usually have, the most telling first. */
 const USUAL_NAMES = [/(config(ure)?|(?<!un_?)load)$/i, /(?<!un_?)install$/i, /config|init|entry/i];
 
-/**
- * Guesses the platform before compiling, since it decides the predefined macros. Portable code
- * that has an entry point for each platform is taken for the first that it has.
- */
-export function guessPlatform(code: string, defines: readonly string[]): CPlatform {
-  const macros = defines.map((define) => define.split("=")[0]).join(" ");
-  if (/\b_AIX\b/.test(macros)) return "aix";
-  if (/\b_*hpux\b/.test(macros)) return "hpux";
-  if (/\b(__)?sun\b/.test(macros)) return "solaris";
-  if (/\b__osf__\b/.test(macros)) return "tru64";
-  if (/\bstrconf_t\b/.test(code)) return "aix";
-  if (/\bstreams_info_t\b/.test(code)) return "hpux";
-  if (/\bmod_install\b/.test(code)) return "solaris";
-  return /\bstrmod_add\b/.test(code) ? "tru64" : "aix";
-}
-
 /** The platform that the entry points belong to. They must agree unless the user chose one. */
 export function platformOf(
   entries: readonly FoundEntry[],

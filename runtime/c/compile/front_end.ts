@@ -4,8 +4,8 @@ import { runClang, type Target } from "./clang.ts";
 import { abridged, displayPath, errorsIn, readable, type Remark } from "./diagnostics.ts";
 import type { Files } from "./edits.ts";
 import { macroName } from "./flags.ts";
-import { type MissingHeader, missingHeaders } from "./missing_headers.ts";
-import type { Source } from "./sources.ts";
+import { preprocess } from "./preprocess.ts";
+import type { HeaderChoice, Input, Source } from "./sources.ts";
 import { BUILT_IN, toolPath } from "./tool_paths.ts";
 import { VendorHeaders } from "./vendor_headers.ts";
 import { Workarounds } from "./workarounds.ts";
@@ -30,13 +30,34 @@ export interface Translation {
   readonly notes: readonly string[];
 }
 
+/** A header that is not found, and the file and line that include it. */
+interface MissingHeader {
+  readonly header: string;
+  readonly place: string;
+}
+
 const MISSING_HELP = "help: give their folders with -I, or take them as empty with --stub-missing";
 const ORDER_HELP =
   "help: qsafe's kernel has this structure's members in another order; name each, as in .member = value";
 
 const EMIT_IR = ["-emit-llvm", "-debug-info-kind=limited"];
+const WARNINGS = ["-Wall", "-Wno-unknown-pragmas", "-Wno-deprecated-non-prototype"];
 const PRELUDE = "/prelude";
 const MAX_TRIES = 24;
+
+/**
+ * The code of a file once it is preprocessed, without strings. Headers whose names a macro makes
+ * are added to the input as they come to light.
+ */
+export async function survey(input: Input, choice: HeaderChoice, target: Target): Promise<string> {
+  for (;;) {
+    const source = input.source(choice);
+    const files = new Map(source.files).set(PRELUDE, "");
+    const args = inputArguments(source, target, choice !== "qsafe");
+    const { code, inclusions } = await preprocess(source, args, files, target);
+    if (!input.learn(inclusions)) return code.replace(/"[^"\n]*"/g, "");
+  }
+}
 
 /** Compiles one file to LLVM IR, or throws clang's own errors as an {@link InputError}. */
 export async function compileToIr(source: Source, options: FrontEndOptions): Promise<Translation> {
@@ -44,7 +65,8 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   const files: Files = new Map(source.files);
   const isDebug = source.flags.defines.some((define) => macroName(define) === "DEBUG");
   const workarounds = new Workarounds(files, source.systemFiles, isDebug);
-  const input = inputArguments(source, options);
+  const input = inputArguments(source, options, vendor !== undefined);
+  const warnings = options.wantsWarnings ? WARNINGS : ["-w"];
   const path = toolPath(source.path);
   const prelude = vendor?.prepare(files, source) ?? [];
   const missing: MissingHeader[] = [];
@@ -55,16 +77,26 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   let shown = "";
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     files.set(PRELUDE, [...prelude, ...workarounds.prelude].join("\n"));
-    const isSurvey = vendor?.isFresh ?? false;
-    const args = [...workarounds.flags, ...isSurvey ? ["-skip-function-bodies"] : [], ...input];
+    const isFirstLook = vendor?.isFresh ?? false;
+    const args = [
+      ...workarounds.flags,
+      ...isFirstLook ? ["-skip-function-bodies"] : [],
+      ...warnings,
+      ...input,
+    ];
     const probed = vendor
       ? new Map(files).set(path, `${files.get(path)}\n\n${vendor.probes}`)
       : files;
-    const { ok, output, diagnostics } = await runClang([...EMIT_IR, ...args], probed, options);
+    const { ok, crash, output, diagnostics } = await runClang(
+      [...EMIT_IR, ...args],
+      probed,
+      options,
+    );
+    if (crash) throw new InputError(`${source.name}: ${diagnostics}`);
     if (ok) {
       const text = new TextDecoder().decode(output);
       const ir = vendor ? vendor.accept(text, files, source) : text;
-      if (ir === undefined || isSurvey) continue;
+      if (ir === undefined || isFirstLook) continue;
       const notes = [
         ...missing.map(account),
         ...uncheckedNotes(workarounds.unchecked, source),
@@ -101,14 +133,25 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
   );
 }
 
-function inputArguments(source: Source, options: FrontEndOptions): string[] {
+async function missingHeaders(
+  source: Source,
+  input: readonly string[],
+  files: Files,
+  target: Target,
+): Promise<MissingHeader[]> {
+  const { absent, inclusions } = await preprocess(source, input, files, target);
+  return absent.map((header) => {
+    const at = inclusions.find((each) => posix.normalize(each.header) === posix.normalize(header));
+    const isInFile = at && files.has(at.path);
+    return { header, place: isInFile ? `${displayPath(at.path, source)}:${at.line}` : source.name };
+  });
+}
+
+function inputArguments(source: Source, { platform }: Target, isVendors: boolean): string[] {
   const { defines, undefines, includes, forceIncludes } = source.flags;
   const headers = forceIncludes.map((header) => isAbsolute(header) ? toolPath(header) : header);
-  const predefined = options.vendor ? VendorHeaders.macros(source, options.platform) : [];
+  const predefined = isVendors ? VendorHeaders.macros(source, platform) : [];
   return [
-    ...options.wantsWarnings
-      ? ["-Wall", "-Wno-unknown-pragmas", "-Wno-deprecated-non-prototype"]
-      : ["-w"],
     // So that __FILE__, and with it the cache, does not depend on how the file was named.
     `-fmacro-prefix-map=${toolPath(dirname(source.path))}/=`,
     ...includes.flatMap((folder) => ["-I", toolPath(folder)]),

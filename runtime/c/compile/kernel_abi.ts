@@ -5,7 +5,7 @@
  */
 import { InternalError } from "../../model/internal_error.ts";
 import type { CPlatform } from "../wasm/image.ts";
-import { runClang, type Target } from "./clang.ts";
+import { runClang } from "./clang.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { type Field, fieldOf, namedTypes, spell } from "./declared_types.ts";
 import { builtInHeaders } from "./headers.ts";
@@ -63,8 +63,8 @@ export function numberIn(body: string): number | undefined {
     : (sign ? -1 : 1) * Number(digits.replace(/^0(?=\d)/, "0o"));
 }
 
-/** Asks clang what qsafe's headers hold for a target. */
-export async function readKernelAbi(target: Target): Promise<KernelAbi> {
+/** Asks clang what qsafe's headers hold for a platform's kernel. */
+export async function readKernelAbi(platform: CPlatform): Promise<KernelAbi> {
   const headers = [...builtInHeaders()].map(([path, text]) => [BUILT_IN + path, text] as const);
   const names = headers.flatMap(([path]) => headerName(path) ?? []).filter((name) =>
     !name.startsWith("h/")
@@ -74,7 +74,7 @@ export async function readKernelAbi(target: Target): Promise<KernelAbi> {
     const result = await runClang(
       [...args, "-w", "/all"],
       new Map([...headers, ["/all", all]]),
-      target,
+      { platform, isProgram: false },
     );
     if (!result.ok) {
       throw new InternalError(`qsafe's headers do not compile:\n${result.diagnostics}`);
@@ -83,7 +83,7 @@ export async function readKernelAbi(target: Target): Promise<KernelAbi> {
   }
   const isShared = (path: string = ""): boolean => {
     const name = headerName(path);
-    return name !== undefined && (HOMES[name]?.includes(target.platform) ?? true);
+    return name !== undefined && (HOMES[name]?.includes(platform) ?? true);
   };
   const { all, shared, declared } = readDirectives(await read("", "-E", "-dD"), isShared);
   const probes = declared.map((name) => `__typeof__(${name}) *${aliasOf(name)};\n`).join("");

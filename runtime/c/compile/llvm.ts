@@ -6,9 +6,11 @@
  */
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Buffer } from "node:buffer";
+import { setTimeout } from "node:timers/promises";
 import { decodeText } from "../../model/user_file.ts";
 import { digestOf, readCache, writeCache } from "./cache.ts";
-import { WasiProcess } from "./wasi.ts";
+import { importingMemory } from "./memory_import.ts";
+import { type Limits, type Program, WasiProcess } from "./wasi.ts";
 
 /** Files by their paths in the tool's own file system. */
 export type ToolFiles = Record<string, string | Uint8Array>;
@@ -17,6 +19,8 @@ export type ToolFiles = Record<string, string | Uint8Array>;
 export interface ToolResult {
   readonly ok: boolean;
   readonly diagnostics: string;
+  /** It did not run to its end. The diagnostics then say why, and name no file. */
+  readonly crash?: boolean;
   /** What it wrote to standard output, or else to the file `out`. */
   readonly output: Uint8Array<ArrayBuffer>;
 }
@@ -26,6 +30,8 @@ export interface ToolContext {
   /** The folder of the cache. */
   readonly cache: string | undefined;
   readonly onProgress?: (text: string) => void;
+  /** Stops the build before its next run. */
+  readonly signal?: AbortSignal;
   /** The step that is announced and has not yet needed a tool. */
   step?: string;
   /** Whether any tool has really run. */
@@ -39,7 +45,10 @@ export const CC1 = [
 ];
 
 /** All of LLVM's tools, as one WASI program. */
-let program: Promise<WebAssembly.Module> | undefined;
+let program: Promise<Program> | undefined;
+
+const TOO_DEEP = "ran out of stack, so the code nests too deeply. It allows about 1,000 levels, " +
+  'and each "else if" of a chain is one';
 
 const contexts = new AsyncLocalStorage<ToolContext>();
 
@@ -55,7 +64,11 @@ export function announce(step: string): void {
 }
 
 /** Runs clang or wasm-ld. The first run that is not cached loads them, which takes a second. */
-export async function runTool(args: string[], files: ToolFiles): Promise<ToolResult> {
+export async function runTool(
+  args: string[],
+  files: ToolFiles,
+  limits?: Limits,
+): Promise<ToolResult> {
   const context: ToolContext = contexts.getStore() ?? { cache: undefined };
   const { version } = await import("@yowasp/clang") as unknown as { version: string };
   const key = digestOf([version, JSON.stringify(args), ...Object.entries(files).flat()]);
@@ -63,14 +76,14 @@ export async function runTool(args: string[], files: ToolFiles): Promise<ToolRes
   if (found) return found;
   if (context.step) context.onProgress?.(context.step);
   Object.assign(context, { step: undefined, hasRun: true });
-  program ??= Deno.readFile(new URL("llvm.core.wasm", import.meta.resolve("@yowasp/clang"))).then((
-    bytes,
-  ) => WebAssembly.compile(bytes));
+  program ??= load();
+  await program;
+  await heed(context.signal);
   const contents = Object.entries(files)
     .map(([path, text]) => [path, typeof text === "string" ? Buffer.from(text) : text] as const);
   const process = new WasiProcess(["yowasp-llvm", ...args], contents);
   try {
-    const { status, stdout, stderr } = process.run(await program);
+    const { status, stdout, stderr } = process.run(await program, limits);
     const output = new Uint8Array(process.read("/out") ?? stdout);
     const result = { ok: status === 0, diagnostics: decodeText(stderr).trimEnd(), output };
     writeCache(context.cache, key, result);
@@ -78,10 +91,19 @@ export async function runTool(args: string[], files: ToolFiles): Promise<ToolRes
   } catch (error) {
     // It is not cached, since a crash may be for want of memory.
     if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;
-    return {
-      ok: false,
-      diagnostics: `${args[0]} crashed: ${error.message}`,
-      output: new Uint8Array(),
-    };
+    const cause = /call stack/.test(error.message) ? TOO_DEEP : `crashed: ${error.message}`;
+    return { ok: false, crash: true, diagnostics: `${args[0]} ${cause}`, output: new Uint8Array() };
   }
+}
+
+/** Throws if the build is to stop. A run holds the thread, so a signal needs a pause to be heard. */
+export async function heed(signal: AbortSignal | undefined): Promise<void> {
+  if (signal) await setTimeout(1);
+  signal?.throwIfAborted();
+}
+
+async function load(): Promise<Program> {
+  const wasm = await Deno.readFile(new URL("llvm.core.wasm", import.meta.resolve("@yowasp/clang")));
+  const { bytes, pages } = importingMemory(wasm);
+  return { module: await WebAssembly.compile(bytes), pages };
 }

@@ -1,6 +1,7 @@
 /**
  * Finds the headers that a C file may include. The compiler has no way to the disk, and the cache
  * must know its inputs without it, so includes are followed here, in every branch of every `#if`.
+ * A name that a macro makes is learnt from the preprocessor.
  *
  * @module
  */
@@ -10,7 +11,7 @@ import { decodeText, readUserFile } from "../../model/user_file.ts";
 import { normalizeSource, withoutComments } from "../wasm/source_text.ts";
 import type { CFlags } from "./flags.ts";
 import { builtInHeaders, followedByVendors } from "./headers.ts";
-import { BUILT_IN, toolPath } from "./tool_paths.ts";
+import { BUILT_IN, isDiskPath, realPath, toolPath } from "./tool_paths.ts";
 
 /** Which is read when qsafe and an `-I` folder both have a kernel header of some name. */
 export type HeaderChoice = "vendor" | "both" | "qsafe";
@@ -30,31 +31,40 @@ export interface Source {
   readonly systemFiles: ReadonlySet<string>;
   /** The names of qsafe's kernel headers that an `-I` folder has too. */
   readonly contested: ReadonlySet<string>;
-  /** The file and the headers beside it, without comments: enough to guess what it is. */
-  readonly code: string;
+  /** One of the files has an `#include MACRO`. */
+  readonly hasComputedInclude: boolean;
+}
+
+/** A header, as a directive names it. */
+interface Include {
+  readonly header: string;
+  readonly isQuoted: boolean;
+}
+
+/** A directive that the preprocessor obeyed, at the compiler's path. */
+export interface Inclusion extends Include {
+  readonly path: string;
+  readonly line: number;
 }
 
 /** A file, and the names that it includes. */
 interface Scanned {
   readonly text: string;
-  /** The text without comments. */
-  readonly code: string;
-  readonly includes: readonly { header: string; isQuoted: boolean }[];
+  readonly includes: readonly Include[];
+  readonly hasComputedInclude: boolean;
 }
 
 /** How a file was reached. */
 interface Route {
   /** The folder of the file that names it in quotes. */
   readonly beside?: string;
-  /** Through quoted names only, each found beside its includer. */
-  readonly isLocal?: boolean;
   readonly isSystem?: boolean;
 }
 
 /** Matches each directive that names a header, with the name in group 1 or 2. */
-export const INCLUDE: RegExp =
+const INCLUDE =
   /(?:^[ \t\f\v]*#[ \t]*(?:include(?:_next)?|import)|__has_include\s*\()\s*(?:"([^"\n]+)"|<([^>\n]+)>)/gm;
-const COMPUTED_INCLUDE = /^[ \t\f\v]*#[ \t]*include[ \t]+[A-Za-z_]/m;
+const COMPUTED_INCLUDE = /^[ \t\f\v]*#[ \t]*include(?:_next)?[ \t]+[A-Za-z_]/m;
 /** These belong to the compiler, so another system's are of no use. */
 const COMPILER_HEADERS = ["stdarg.h", "varargs.h", "stddef.h", "stdbool.h"];
 
@@ -62,12 +72,11 @@ const COMPILER_HEADERS = ["stdarg.h", "varargs.h", "stddef.h", "stdbool.h"];
 export class SourceReader {
   readonly #scanned = new Map<string, Scanned | undefined>();
 
-  /** Reads a C file and its headers. */
-  read(name: string, flags: Required<CFlags>, choice: HeaderChoice): Source {
+  /** Reads a C file. */
+  open(name: string, flags: Required<CFlags>): Input {
     const path = resolve(name);
     if (!this.#scanned.get(path)) this.#scanned.set(path, scan(readUserFile(name)));
-    const walk = new HeaderWalk(flags, choice, (file) => this.#find(file));
-    return { name, path, flags, ...walk.from(path) };
+    return new Input(name, flags, (file) => this.#find(file));
   }
 
   /** A header that cannot be read is the compiler's to report, if it is really included. */
@@ -83,6 +92,50 @@ export class SourceReader {
   }
 }
 
+/** A C file, with the headers that it has under each choice. */
+export class Input {
+  readonly name: string;
+  readonly flags: Required<CFlags>;
+  readonly #find: (path: string) => Scanned | undefined;
+  readonly #sources = new Map<HeaderChoice, Source>();
+  readonly #learnt: Inclusion[] = [];
+
+  constructor(name: string, flags: Required<CFlags>, find: (path: string) => Scanned | undefined) {
+    this.name = name;
+    this.flags = flags;
+    this.#find = find;
+  }
+
+  /** Whether it includes a header that reading it could not tell. */
+  get hasLearnt(): boolean {
+    return this.#learnt.length > 0;
+  }
+
+  /** The file, and the headers that are known so far. */
+  source(choice: HeaderChoice): Source {
+    if (!this.#sources.has(choice)) {
+      const { name, flags } = this;
+      const path = resolve(name);
+      const walk = new HeaderWalk(flags, choice, this.#find);
+      this.#sources.set(choice, { name, path, flags, ...walk.from(path, this.#learnt) });
+    }
+    return this.#sources.get(choice)!;
+  }
+
+  /** Takes note of what the preprocessor included. Returns whether any of it is news. */
+  learn(inclusions: readonly Inclusion[]): boolean {
+    const news = inclusions.filter(({ path, header, isQuoted }) => {
+      const file = isDiskPath(path) ? this.#find(realPath(path)) : undefined;
+      return file?.hasComputedInclude &&
+        ![...file.includes, ...this.#learnt.filter((each) => each.path === path)]
+          .some((each) => each.header === header && each.isQuoted === isQuoted);
+    });
+    this.#learnt.push(...news);
+    if (news.length > 0) this.#sources.clear();
+    return news.length > 0;
+  }
+}
+
 /** Gathers what one file includes. */
 class HeaderWalk {
   readonly #flags: Required<CFlags>;
@@ -92,7 +145,6 @@ class HeaderWalk {
   readonly #onDisk = new Map<string, Scanned>();
   readonly #system = new Set<string>();
   readonly #contested = new Set<string>();
-  readonly #localCode: string[] = [];
   /** qsafe's headers that are needed, by their paths in {@linkcode builtInHeaders}. */
   readonly #builtIn = new Map<string, string>();
 
@@ -106,37 +158,44 @@ class HeaderWalk {
     this.#find = find;
   }
 
-  from(path: string): Omit<Source, "name" | "path" | "flags"> {
-    this.#add(path, { isLocal: true });
+  from(path: string, learnt: readonly Inclusion[]): Omit<Source, "name" | "path" | "flags"> {
+    this.#add(path, {});
     for (const header of this.#flags.forceIncludes) {
-      if (isAbsolute(header)) this.#add(header, { isLocal: true });
+      if (isAbsolute(header)) this.#add(header, {});
       else this.#follow(header, {});
     }
-    this.#followComputed();
+    for (const { path, header, isQuoted } of learnt) {
+      if (!this.#files.has(path)) continue;
+      const beside = isQuoted ? dirname(realPath(path)) : undefined;
+      this.#follow(header, { beside, isSystem: this.#system.has(path) });
+    }
     const userFiles = [...this.#onDisk.keys()].map(toolPath);
     for (const [name, text] of this.#builtIn) {
       this.#files.set(BUILT_IN + name, text);
       for (const [, quoted, angled] of text.matchAll(INCLUDE)) this.#follow(quoted ?? angled, {});
     }
-    const code = this.#localCode.join("\n");
-    const files = this.#files;
-    return { files, userFiles, systemFiles: this.#system, contested: this.#contested, code };
+    return {
+      files: this.#files,
+      userFiles,
+      systemFiles: this.#system,
+      contested: this.#contested,
+      hasComputedInclude: [...this.#onDisk.values()].some((file) => file.hasComputedInclude),
+    };
   }
 
-  #add(path: string, { isLocal, isSystem }: Route): void {
+  #add(path: string, { isSystem }: Route): void {
     const file = this.#find(path);
     const isKnown = isSystem ? this.#system.has(toolPath(path)) : this.#onDisk.has(path);
     if (!file || isKnown) return;
     this.#onDisk.set(path, file);
     this.#files.set(toolPath(path), file.text);
     if (isSystem) this.#system.add(toolPath(path));
-    if (isLocal) this.#localCode.push(file.code);
     for (const { header, isQuoted } of file.includes) {
-      this.#follow(header, { beside: isQuoted ? dirname(path) : undefined, isLocal, isSystem });
+      this.#follow(header, { beside: isQuoted ? dirname(path) : undefined, isSystem });
     }
   }
 
-  #follow(header: string, { beside, isLocal, isSystem }: Route): void {
+  #follow(header: string, { beside, isSystem }: Route): void {
     if (header.startsWith("/")) return this.#followAbsolute(header);
     const headers = builtInHeaders();
     const kernel = posix.join("include", header);
@@ -150,7 +209,7 @@ class HeaderWalk {
     const folders = searched.filter((folder) => this.#find(resolve(folder, header)));
     const isVendors = this.#choice !== "qsafe" && (isSystem || /^(sys|\.\.\/h)\//.test(header));
     if (beside !== undefined && !isRelative) {
-      this.#add(resolve(beside, header), { isLocal, isSystem: isVendors });
+      this.#add(resolve(beside, header), { isSystem: isVendors });
     }
     for (const folder of folders) {
       this.#add(resolve(folder, header), { isSystem: isVendors || isKernel });
@@ -174,18 +233,6 @@ class HeaderWalk {
     if (header) this.#follow(header, {});
     else this.#add(resolve(path), {});
   }
-
-  /** `#include MACRO` may lead to any header that a directive or a -D mentions. */
-  #followComputed(): void {
-    for (const [path, { code }] of this.#onDisk) {
-      if (this.#system.has(toolPath(path)) || !COMPUTED_INCLUDE.test(code)) continue;
-      const texts = [...this.#flags.defines, ...[...this.#onDisk.values()].map(({ code }) => code)];
-      const directives = texts.join("\n").match(/^[ \t\f\v]*#.*|^\w+=.*/gm) ?? [];
-      for (const header of new Set(directives.join("\n").match(/[\w./-]+\.(?:h|c|inc|def)\b/g))) {
-        this.#follow(header, { beside: dirname(path) });
-      }
-    }
-  }
 }
 
 function scan(bytes: Uint8Array): Scanned {
@@ -195,5 +242,5 @@ function scan(bytes: Uint8Array): Scanned {
     header: decodeText(Buffer.from(quoted ?? angled, "latin1")),
     isQuoted: quoted !== undefined,
   }));
-  return { text, code, includes };
+  return { text, includes, hasComputedInclude: COMPUTED_INCLUDE.test(code) };
 }

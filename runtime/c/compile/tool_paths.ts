@@ -19,9 +19,14 @@ export function isBuiltInPath(path: string): boolean {
   return path.startsWith(BUILT_IN);
 }
 
+/** Whether a path of the compiler's is on the user's disk. */
+export function isDiskPath(path: string): boolean {
+  return path.startsWith(`${DISK}/`);
+}
+
 /** The absolute path on the disk for a path of the compiler's. */
 export function realPath(path: string): string {
   return resolve(
-    path.startsWith(`${DISK}/`) ? path.slice(DISK.length + (sep === "/" ? 0 : 1)) : path,
+    isDiskPath(path) ? path.slice(DISK.length + (sep === "/" ? 0 : 1)) : path,
   );
 }

@@ -3,16 +3,13 @@ import type { CPlatform } from "../wasm/image.ts";
 import type { Target } from "./clang.ts";
 import { namedTypes } from "./declared_types.ts";
 import { combineFlags } from "./flags.ts";
-import { compileToIr, type Preferences } from "./front_end.ts";
+import { compileToIr, type Preferences, survey } from "./front_end.ts";
 import { builtInHeaders } from "./headers.ts";
 import { readKernelAbi } from "./kernel_abi.ts";
 import { announce } from "./llvm.ts";
-import type { HeaderChoice, Source } from "./sources.ts";
+import type { HeaderChoice, Input, Source } from "./sources.ts";
 import { Unit } from "./unit.ts";
 import { VendorHeaders } from "./vendor_headers.ts";
-
-/** A C file, with the headers that it has under each choice. */
-export type Input = (choice: HeaderChoice) => Source;
 
 /** Files that are compiled. */
 export interface Translated {
@@ -40,7 +37,7 @@ export class Translator {
     const translated = await this.#translateAll(first, errors);
     if (errors.size === 0) return translated;
     const [[culprit, message]] = errors;
-    for (const choice of othersMayHelp(culprit(first), message) ? others : []) {
+    for (const choice of othersMayHelp(culprit.source(first), message) ? others : []) {
       try {
         await this.#translateOne(culprit, choice);
         const translated = await this.#translateAll(choice);
@@ -61,7 +58,7 @@ export class Translator {
 
   /** A tree with its own <sys/stream.h> is likely to be whole. Any other needs qsafe's as well. */
   #choices(): HeaderChoice[] {
-    const contested = this.#inputs.flatMap((input) => [...input("both").contested]);
+    const contested = this.#inputs.flatMap((input) => [...input.source("both").contested]);
     if (contested.length === 0) return ["qsafe"];
     const isWhole = contested.some((name) => name.endsWith("/stream.h"));
     return isWhole ? ["vendor", "both", "qsafe"] : ["both", "qsafe"];
@@ -85,43 +82,40 @@ export class Translator {
   }
 
   async #translateOne(input: Input, choice: HeaderChoice): Promise<Translated> {
-    const source = input("qsafe");
     const place = `${this.#inputs.indexOf(input) + 1} of ${this.#inputs.length}`;
     const isRetry = choice !== this.#choices()[0];
-    announce(`compiling ${source.name} (${place})${isRetry ? " with other system headers" : ""}`);
-    const asKernel = (): Promise<Translated> => this.#translateAs(input(choice), choice, false);
+    announce(`compiling ${input.name} (${place})${isRetry ? " with other system headers" : ""}`);
+    const asKernel = (): Promise<Translated> => this.#translateAs(input, choice, false);
     // A program runs on qsafe's C library, which a vendor's <stdio.h> does not describe.
     const asProgram = (): Promise<Translated> =>
-      this.#translateAs(source, "qsafe", true).catch((error) =>
+      this.#translateAs(input, "qsafe", true).catch((error) =>
         choice === "qsafe"
           ? Promise.reject(error)
-          : otherwise(error, this.#translateAs(input("both"), "both", true))
+          : otherwise(error, this.#translateAs(input, "both", true))
       );
+    // A `main` that _KERNEL leaves out is a self-test.
+    const code = await survey(input, "qsafe", { platform: this.#platform, isProgram: false });
+    if (!/\bmain\b/.test(code)) return await asKernel();
+    // The name may yet be only declared, or be that of a variable.
     const isProgram = ({ units }: Translated): boolean => units[0].hasMain;
-    const seemsProgram = mentionsMain(source.code);
-    const [likely, unlikely] = seemsProgram ? [asProgram, asKernel] : [asKernel, asProgram];
-    let translated: Translated;
     try {
-      translated = await likely();
+      const program = await asProgram();
+      if (isProgram(program)) return program;
     } catch (error) {
-      // The `main` may be a self-test that an #if leaves out, or come from an included file.
-      if (!source.userFiles.some((path) => mentionsMain(source.files.get(path)!))) throw error;
-      translated = await otherwise(error, unlikely());
-      if (isProgram(translated) === seemsProgram) throw error;
-      return translated;
+      const kernel = await otherwise(error, asKernel());
+      if (isProgram(kernel)) throw error;
+      return kernel;
     }
-    return isProgram(translated) === seemsProgram ? translated : await unlikely();
+    return await asKernel();
   }
 
-  async #translateAs(
-    source: Source,
-    choice: HeaderChoice,
-    isProgram: boolean,
-  ): Promise<Translated> {
+  async #translateAs(input: Input, choice: HeaderChoice, isProgram: boolean): Promise<Translated> {
     const target: Target = { platform: this.#platform, isProgram };
+    if (input.source(choice).hasComputedInclude) await survey(input, choice, target);
+    const source = input.source(choice);
     const key = JSON.stringify([choice, isProgram, source.flags]);
     if (choice !== "qsafe" && !this.#vendors.has(key)) {
-      this.#vendors.set(key, new VendorHeaders(await readKernelAbi(target)));
+      this.#vendors.set(key, new VendorHeaders(await readKernelAbi(this.#platform)));
     }
     const options = {
       ...this.#preferences,
@@ -165,10 +159,6 @@ function disagreements(units: readonly Unit[]): string[] {
 /** The result of a second attempt. If that fails too, the first's error is the one to show. */
 function otherwise<T>(error: unknown, attempt: Promise<T>): Promise<T> {
   return attempt.catch((second) => Promise.reject(second instanceof InputError ? error : second));
-}
-
-function mentionsMain(code: string): boolean {
-  return /\bmain\s*\(/.test(code.replace(/"(?:\\.|[^"\\\n])*"/g, ""));
 }
 
 /** The errors of several files. A missing header, or a line of help, is given once. */

@@ -26,6 +26,20 @@ const STDERR = 2;
 /** The descriptor of "/", which is open from the start. */
 const ROOT = 3;
 
+const PAGE_BYTES = 1 << 16;
+
+/** A compiled program that imports its memory, and the pages that this starts with. */
+export interface Program {
+  readonly module: WebAssembly.Module;
+  readonly pages: number;
+}
+
+/** What a run may use. Past either it crashes. */
+export interface Limits {
+  readonly memoryBytes: number;
+  readonly outputBytes: number;
+}
+
 /** A file or folder. A file's bytes are the first `size` of `buffer`. */
 class Inode {
   static #count = 0;
@@ -71,6 +85,7 @@ export class WasiProcess {
   readonly #inodes = new Map([["/", new Inode(DIRECTORY)]]);
   readonly #open: (OpenFile | undefined)[];
   #memory!: WebAssembly.Memory;
+  #outputBytes = Infinity;
   #bytes: Uint8Array = new Uint8Array();
   #data: DataView = new DataView(this.#bytes.buffer);
 
@@ -89,12 +104,18 @@ export class WasiProcess {
   }
 
   /** Runs the program to its end. Returns its exit status, and what it wrote to 1 and 2. */
-  run(module: WebAssembly.Module): { status: number; stdout: Uint8Array; stderr: Uint8Array } {
+  run(
+    { module, pages }: Program,
+    limits?: Limits,
+  ): { status: number; stdout: Uint8Array; stderr: Uint8Array } {
     const [stdout, stderr] = [this.#open[STDOUT]!.inode, this.#open[STDERR]!.inode];
     const missing = WebAssembly.Module.imports(module).map(({ name }) => [name, () => ENOSYS]);
     const calls = { ...Object.fromEntries(missing), ...this.#calls() };
-    const { exports } = new WebAssembly.Instance(module, { wasi_snapshot_preview1: calls });
-    this.#memory = exports.memory as WebAssembly.Memory;
+    const maximum = (limits?.memoryBytes ?? 2 ** 32) / PAGE_BYTES;
+    const memory = this.#memory = new WebAssembly.Memory({ initial: pages, maximum });
+    this.#outputBytes = limits?.outputBytes ?? Infinity;
+    const imports = { wasi_snapshot_preview1: calls, env: { memory } };
+    const { exports } = new WebAssembly.Instance(module, imports);
     let status = 0;
     try {
       (exports._start as () => void)();
@@ -162,6 +183,7 @@ export class WasiProcess {
       const at = view.getUint32(entry, true);
       let length = view.getUint32(entry + 4, true);
       if (isWrite) {
+        if (file.position + length > this.#outputBytes) throw new RangeError("too much output");
         inode.extend(file.position + length);
         if (length > 0) inode.buffer.set(this.#bytes.subarray(at, at + length), file.position);
       } else {

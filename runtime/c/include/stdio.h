@@ -1,19 +1,20 @@
 /* Formatted output. Standard input is always at its end. */
 #pragma once
-#ifdef _KERNEL
-#include <sys/systm.h>
-#else
 #include <stdarg.h>
 #include <stddef.h>
 
+/* Kernel code may share a header with a program, and so name these. */
 typedef struct __file FILE;
+#define EOF (-1)
+#define BUFSIZ 1024
 
+#ifdef _KERNEL
+#include <sys/systm.h>
+#else
 /* A FILE pointer is its descriptor plus one. */
 #define stdin ((FILE *)1)
 #define stdout ((FILE *)2)
 #define stderr ((FILE *)3)
-#define EOF (-1)
-#define BUFSIZ 1024
 #define _IOFBF 0
 #define _IOLBF 1
 #define _IONBF 2

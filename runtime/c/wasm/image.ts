@@ -180,7 +180,7 @@ export interface CImage {
 
 /** The result of building a set of C files. */
 export interface CBuild {
-  /** The platform that the entry points belong to, if there are any. */
+  /** The platform that the entry points belong to, or else that a -D names for kernel code. */
   readonly platform?: CPlatform;
   /** The files without a `main`, linked together. */
   readonly kernel?: CImage;
@@ -190,4 +190,6 @@ export interface CBuild {
   readonly digest: string;
   /** Whether the compiler was spared. */
   readonly cached: boolean;
+  /** A signal stopped the build, so it has no images. */
+  readonly wasStopped?: boolean;
 }

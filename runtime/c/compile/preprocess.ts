@@ -1,0 +1,71 @@
+/**
+ * Asking clang's preprocessor what a file holds and includes, whether or not it would compile.
+ *
+ * @module
+ */
+import { Buffer } from "node:buffer";
+import { posix } from "node:path";
+import { InputError } from "../../model/input_error.ts";
+import { decodeText } from "../../model/user_file.ts";
+import { runClang, type Target } from "./clang.ts";
+import type { Files } from "./edits.ts";
+import type { Inclusion, Source } from "./sources.ts";
+import { isBuiltInPath } from "./tool_paths.ts";
+
+/** What the preprocessor made of a file. */
+export interface Preprocessed {
+  /** The code that is not from qsafe's headers. */
+  readonly code: string;
+  readonly inclusions: readonly Inclusion[];
+  /** The names of the headers that were not found. */
+  readonly absent: readonly string[];
+}
+
+/** As many lines as qsafe builds, each with six macros, need 185 MiB and give 13 MB. */
+const LIMITS = { memoryBytes: 256 << 20, outputBytes: 32 << 20 };
+/** The target of the rule for make, which follows the code. */
+const RULE = "qsafe-dependencies";
+
+/** `input` is the arguments that name the file and give its flags. */
+export async function preprocess(
+  source: Source,
+  input: readonly string[],
+  files: Files,
+  target: Target,
+): Promise<Preprocessed> {
+  // clang stops at the first missing header, unless it is listing dependencies.
+  const args = ["-E", "-dI", "-MG", "-MT", RULE, "-dependency-file", "-", ...input];
+  const { output, crash } = await runClang(args, files, target, LIMITS);
+  if (crash) {
+    throw new InputError(
+      `${source.name}: its macros expand too far. qsafe allows the preprocessor ` +
+        `${LIMITS.memoryBytes >> 20} MiB of memory and ${LIMITS.outputBytes >> 20} MiB of output.`,
+    );
+  }
+  const [expanded, rule = ""] = decodeText(output).split(`\n${RULE}:`);
+  const code: string[] = [];
+  const inclusions: Inclusion[] = [];
+  let [path, line] = ["", 0];
+  for (const text of expanded.split("\n")) {
+    const marker = /^# (\d+) "(.*)"/.exec(text);
+    const [, quoted, angled] = /^#(?:include\w*|import) (?:"(.*)"|<(.*)>) \/\* clang/.exec(text) ??
+      [];
+    if (marker) [path, line] = [posix.normalize(unescaped(marker[2])), Number(marker[1]) - 1];
+    else if (quoted ?? angled) {
+      inclusions.push({ path, line, header: quoted ?? angled, isQuoted: quoted !== undefined });
+    } else if (!isBuiltInPath(path)) code.push(text);
+    line++;
+  }
+  const absent = (rule.match(/(?:\\ |[^\s\\])+/g) ?? []).filter((word) => !word.startsWith("/"))
+    .map((word) => word.replaceAll("\\ ", " "));
+  return { code: code.join("\n"), inclusions, absent };
+}
+
+/** A path as a line marker gives it, with its odd bytes in octal. */
+function unescaped(path: string): string {
+  const bytes = path.replace(
+    /\\(?:([0-7]{3})|(.))/g,
+    (_, octal, other) => octal ? String.fromCharCode(parseInt(octal, 8)) : other,
+  );
+  return decodeText(Buffer.from(bytes, "latin1"));
+}
