@@ -7,7 +7,6 @@ import { typeName } from "../../runtime/guards/describe.ts";
 import { blockAt, BlockKind } from "../../runtime/memory/heap.ts";
 import { M_IOCTL, SQLVL_QUEUE, SQLVL_QUEUEPAIR } from "../../runtime/model/constants.ts";
 import { Effect, hasEffect } from "../../runtime/model/effects.ts";
-import { KernelEvent, LockKind } from "../../runtime/model/events.ts";
 import { KernelEvent, LockKind, type Logged } from "../../runtime/model/events.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Origin } from "../../runtime/model/outline.ts";
