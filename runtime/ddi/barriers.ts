@@ -4,12 +4,11 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
-import { Barrier, KernelEvent } from "../model/events.ts";
+import { Barrier, emit } from "../model/events.ts";
 import { utility } from "./utility.ts";
 
 function barrier(name: string, kind: Barrier): () => void {
-  return utility(name, (): void => emit(KernelEvent.Barrier, kind, 0, 0, 0));
+  return utility(name, (): void => emit.Barrier({ barrier: kind }));
 }
 
 /** A store barrier. Call it before the write that publishes some data. */

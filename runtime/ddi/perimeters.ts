@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { local } from "../../cpu/state.ts";
 import { checkContextIn, checkHasProcess, checkProcsOn } from "../guards/context_rules.ts";
 import { moduleName } from "../guards/describe.ts";
@@ -11,7 +10,7 @@ import { checkCallback, checkMessage, checkQueue } from "../guards/validate.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { PERIM_INNER, PERIM_OUTER, QREADR } from "../model/constants.ts";
 import { Effect } from "../model/effects.ts";
-import { KernelEvent, LockKind, RoutineFlag } from "../model/events.ts";
+import { emit, LockKind, RoutineFlag } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Context, Trait } from "../model/kernel_structs.ts";
 import type { Message, Queue } from "../model/structs.ts";
@@ -67,7 +66,7 @@ export const releasestr = utility("releasestr", (q: Queue): void => {
     });
   }
   stream.claims--;
-  emit(KernelEvent.Publish, stillnessChannel(stream), 0, 0, 0);
+  emit.Publish({ key: stillnessChannel(stream) });
   wakeIfStillnessWanted(stream);
 }, { effects: Effect.Retires });
 
@@ -149,7 +148,7 @@ export const unfreezestr = utility("unfreezestr", (q: Queue, _level?: number): v
   }
   // Whoever takes these messages later does so after what the freezer did to them.
   for (const mp of queuesOf(q.instance).flatMap(messagesOn)) {
-    emit(KernelEvent.Publish, mp.addr, 0, 0, 0);
+    emit.Publish({ key: mp.addr });
   }
   releaseLock(q.instance.stream.freeze);
   drainLater();

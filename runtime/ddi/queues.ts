@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { local, Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
@@ -19,7 +18,7 @@ import { noteWait } from "../guards/waiting.ts";
 import { complain, fault, warn } from "../model/complaint.ts";
 import { Effect } from "../model/effects.ts";
 import { EINVAL, EPERM } from "../model/errno.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Trait } from "../model/kernel_structs.ts";
 import { faultStrikes, settings } from "../model/settings.ts";
@@ -197,14 +196,14 @@ export const qenable = utility("qenable", (q: Queue): void => {
 export const noenable = utility("noenable", (q: Queue): void => {
   useQueue(q);
   q.q_flag |= c.QNOENB;
-  emit(KernelEvent.Noenable, q.addr, 1, 0, 0);
+  emit.Noenable({ queue: q.addr, isSet: true });
 });
 
 /** Undoes noenable. It schedules nothing: follow it with qenable. */
 export const enableok = utility("enableok", (q: Queue): void => {
   useQueue(q);
   q.q_flag &= ~c.QNOENB;
-  emit(KernelEvent.Noenable, q.addr, 0, 0, 0);
+  emit.Noenable({ queue: q.addr, isSet: false });
 }, { effects: Effect.Wakes });
 
 /** Whether ordinary messages can enable the queue. */
@@ -263,7 +262,7 @@ export const strqget = utility(
           band.qb_flag,
         ])[what];
     if (what === c.QFIRST || what === c.QLAST) {
-      for (const mp of queue.messagesOn(q)) emit(KernelEvent.Observe, mp.addr, 0, 0, 0);
+      for (const mp of queue.messagesOn(q)) emit.Observe({ key: mp.addr });
     }
     return { error: value === undefined ? EINVAL : 0, value: Number(value ?? 0) };
   },

@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { layouts } from "../../cpu/layout.ts";
 import { inspect } from "../guards/access.ts";
 import { checkMaySleep } from "../guards/context_rules.ts";
@@ -12,7 +11,7 @@ import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { fault } from "../model/complaint.ts";
 import { Effect } from "../model/effects.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running, who } from "../model/frame.ts";
 import { Context, kernel, Taskq, type Thread } from "../model/kernel_structs.ts";
 import { faultStrikes } from "../model/settings.ts";
@@ -79,7 +78,7 @@ function awaitingTasks(
     if (!again()) return void checkMaySleep();
     return { channel: taskq.addr, reason: `the tasks of a queue to end, in ${name}()`, again };
   }, (_outcome: Wake, taskq: Taskq): void => {
-    emit(KernelEvent.Observe, taskq.addr, 0, 0, 0);
+    emit.Observe({ key: taskq.addr });
     finish?.(taskq);
   }, { effects: Effect.Retires });
 }
@@ -118,7 +117,13 @@ export const taskq_resume = utility("taskq_resume", (taskq: Taskq): void => {
   taskq.suspended = false;
   // The tasks that were held back start after what the caller has done meanwhile.
   for (const { callout } of tasksOf(taskq).filter(({ isQueued }) => isQueued)) {
-    emit(KernelEvent.Arm, callout!.id, Context.Task, callout!.routine, 0);
+    emit.Arm({
+      id: callout!.id,
+      context: Context.Task,
+      flags: 0,
+      routine: callout!.routine,
+      amount: 0,
+    });
   }
   admitTasks(taskq);
 }, { effects: Effect.Wakes });

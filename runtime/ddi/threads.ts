@@ -4,7 +4,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { currentTask } from "../../cpu/processor.ts";
 import { NEVER } from "../../cpu/state.ts";
 import { checkHasProcess, checkMaySleep } from "../guards/context_rules.ts";
@@ -12,7 +11,7 @@ import { checkCallback } from "../guards/validate.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { fault } from "../model/complaint.ts";
 import { Effect } from "../model/effects.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { canSleep, running, THREAD_EXIT, who } from "../model/frame.ts";
 import { Context, Intent, type Thread } from "../model/kernel_structs.ts";
 import { routineName } from "../model/routine.ts";
@@ -70,7 +69,7 @@ function untilEnd(thread: Thread | undefined): Sleep | undefined {
 }
 
 function afterEnd(_outcome: Wake, id: number): void {
-  emit(KernelEvent.Observe, id, 0, 0, 0);
+  emit.Observe({ key: id });
 }
 
 /** Waits for a thread to end. */
@@ -87,7 +86,7 @@ export const thread_terminate = sleepingUtility(
   (id: number): Sleep | undefined => {
     const thread = threadOf(id);
     if (thread === undefined) return undefined;
-    emit(KernelEvent.Publish, thread.addr, 0, 0, 0);
+    emit.Publish({ key: thread.addr });
     postSignal(thread, SIGALRM);
     return thread === currentThread() ? undefined : untilEnd(thread);
   },
@@ -99,7 +98,7 @@ export const thread_terminate = sleepingUtility(
 export const thread_should_halt = utility("thread_should_halt", (): boolean => {
   const thread = currentThread();
   if (thread === null || thread.pendingSignals === 0) return false;
-  emit(KernelEvent.Observe, thread.addr, 0, 0, 0);
+  emit.Observe({ key: thread.addr });
   return true;
 });
 
@@ -130,7 +129,7 @@ const block = sleepingUtility(
   (outcome: Wake): number => {
     const process = currentProcess();
     const isMet = process.intent === Intent.Met;
-    if (isMet) emit(KernelEvent.Observe, channelOf(process.intendedEvent), 0, 0, 0);
+    if (isMet) emit.Observe({ key: channelOf(process.intendedEvent) });
     process.intent = Intent.None;
     const thread = currentThread();
     if (thread !== null && outcome === Wake.Signalled) thread.wasHalted = true;

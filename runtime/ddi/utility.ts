@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { control, Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
@@ -11,7 +10,7 @@ import { checkInterruptLevel } from "../guards/context_rules.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { declareEffects, Effect } from "../model/effects.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { InputError } from "../model/input_error.ts";
 import { registerFunction } from "../model/routine.ts";
@@ -38,7 +37,7 @@ export function beginCall(name: string, operation: Operation, object: unknown): 
   running.utility = name;
   point(operation, addressOf(object));
   running.utility = name;
-  if (control.tracing) emit(KernelEvent.Call, intern(name), 0, 0, 0);
+  if (control.tracing) emit.Call({ symbol: intern(name) });
 }
 
 /** What is declared of a kernel routine, beside its code. */

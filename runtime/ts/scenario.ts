@@ -6,14 +6,13 @@
 import { ChoiceKind } from "../../cpu/choices.ts";
 import { QUIET, QUIET_EXPIRIES } from "../../cpu/clock.ts";
 import { choose, noteProgress } from "../../cpu/decide.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { control, local } from "../../cpu/state.ts";
 import { intern, symbolText } from "../../cpu/symbols.ts";
 import { makeAsleep } from "../../cpu/task.ts";
 import { exitFiles, inheritFiles } from "../head/files.ts";
 import { Sys } from "../head/sys.ts";
 import { fault } from "../model/complaint.ts";
-import { KernelEvent } from "../model/events.ts";
+import { emit } from "../model/events.ts";
 import { who } from "../model/frame.ts";
 import { InputError } from "../model/input_error.ts";
 import { Context, kernel, type Process } from "../model/kernel_structs.ts";
@@ -160,15 +159,15 @@ export async function runScenarioProcess(processSet: ProcessSet, process: Proces
     call: body,
   };
   const frame = pushFrame(Context.Process, 0, routine, null, NO_CLAIMS, pid);
-  if (processSet.setup && pid !== SETUP_PID) emit(KernelEvent.Observe, STAGE_KEY, 0, 0, 0);
-  if (isVerify) emit(KernelEvent.Settle, 0, 0, 0, 0);
+  if (processSet.setup && pid !== SETUP_PID) emit.Observe({ key: STAGE_KEY });
+  if (isVerify) emit.Settle({});
   // Starting, and exiting with no files, change nothing that another CPU could see.
   control.isPlainStep = true;
   const shared = kernel.setupResult === 0 ? undefined : JSON.parse(symbolText(kernel.setupResult));
   const result = await runSleepingFrame(frame, [new Sys(process), shared]);
   if (pid === SETUP_PID) {
     if (result !== undefined) kernel.setupResult = intern(JSON.stringify(result));
-    emit(KernelEvent.Publish, STAGE_KEY, 0, 0, 0);
+    emit.Publish({ key: STAGE_KEY });
     spawnProcesses(processSet, process);
   } else if (typeof result === "number" && result !== 0) {
     fault("assertion", `${who()} exits with status ${result}`);

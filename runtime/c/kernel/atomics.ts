@@ -5,7 +5,6 @@
  *
  * @module
  */
-import { emit } from "../../../cpu/event_log.ts";
 import { watch } from "../../../cpu/layout.ts";
 import { point } from "../../../cpu/scheduler.ts";
 import { Operation } from "../../../cpu/state.ts";
@@ -14,7 +13,7 @@ import { inspect } from "../../guards/access.ts";
 import { isOnStack } from "../../guards/validate.ts";
 import { enterKernel, leaveKernel, throwToUser } from "../../model/crossing.ts";
 import { Effect } from "../../model/effects.ts";
-import { KernelEvent } from "../../model/events.ts";
+import { emit } from "../../model/events.ts";
 import {
   type AddressSpace,
   type ArgumentList,
@@ -64,9 +63,9 @@ export function atomically<T>(address: number, size: number, learns: boolean, bo
   try {
     enterKernel();
     point(Operation.Write, address);
-    if (learns) emit(KernelEvent.Observe, address, 0, 0, 0);
+    if (learns) emit.Observe({ key: address });
     if (isWatched) inspect(address, size, false);
-    emit(KernelEvent.Publish, address, 0, 0, 0);
+    emit.Publish({ key: address });
     const result = body();
     leaveKernel();
     return result;

@@ -1,8 +1,7 @@
-import { emit } from "../../../cpu/event_log.ts";
 import { control, local } from "../../../cpu/state.ts";
 import { isNearLivelock, makeHeadway, WATCH_STEPS } from "../../guards/headway.ts";
 import { enterKernel, leaveKernel } from "../../model/crossing.ts";
-import { KernelEvent } from "../../model/events.ts";
+import { emit } from "../../model/events.ts";
 import type { CallTree } from "../wasm/call_tree.ts";
 import { stop } from "../wasm/stop.ts";
 
@@ -89,7 +88,7 @@ export class LoopWatch {
     this.#loggedAt.set(site, control.step);
     local.site = this.#tree.symbol(site);
     enterKernel();
-    emit(KernelEvent.Loop, this.#tree.depth(site), 0, 0, 0);
+    emit.Loop({ depth: this.#tree.depth(site) });
     leaveKernel();
   }
 }

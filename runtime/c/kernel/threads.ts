@@ -3,14 +3,13 @@
  *
  * @module
  */
-import { emit } from "../../../cpu/event_log.ts";
 import { sleepingUtility, utility } from "../../ddi/utility.ts";
 import { checkHasProcess, checkMaySleep } from "../../guards/context_rules.ts";
 import { checkCallback } from "../../guards/validate.ts";
 import { KM_SLEEP } from "../../model/constants.ts";
 import { Effect } from "../../model/effects.ts";
 import { ESRCH } from "../../model/errno.ts";
-import { KernelEvent } from "../../model/events.ts";
+import { emit } from "../../model/events.ts";
 import { canSleep } from "../../model/frame.ts";
 import { kernel, Taskq } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
@@ -122,7 +121,7 @@ const awaitPost = sleepingUtility(
     const process = currentProcess();
     const events = process.posted & (wanted || cleared);
     process.posted &= ~cleared;
-    if (events !== 0) emit(KernelEvent.Observe, channelOf(process.addr), 0, 0, 0);
+    if (events !== 0) emit.Observe({ key: channelOf(process.addr) });
     return events;
   },
 );
@@ -130,7 +129,7 @@ const awaitPost = sleepingUtility(
 const kill = utility("kthread_kill", (id: number, signal: number): number => {
   const task = taskOf(id);
   if (task === undefined) return ESRCH;
-  emit(KernelEvent.Publish, task.subject, 0, 0, 0);
+  emit.Publish({ key: task.subject });
   if (signal > 0) postSignal(processOf(task)!, signal & 31);
   return 0;
 });
@@ -141,7 +140,7 @@ const takeSignal = utility("sig_chk", (): number => {
   const lowest = process.pendingSignals & -process.pendingSignals;
   if (lowest === 0) return 0;
   process.pendingSignals &= ~lowest;
-  emit(KernelEvent.Observe, process.addr, 0, 0, 0);
+  emit.Observe({ key: process.addr });
   return 31 - Math.clz32(lowest);
 });
 
