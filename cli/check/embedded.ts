@@ -5,6 +5,7 @@
  */
 import { fileURLToPath } from "node:url";
 import { prepareJob } from "../../props/job/job.ts";
+import { RULE_NAMES } from "../../props/rules/mod.ts";
 import { runCampaign } from "../../props/search/campaign.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { FailureFiles } from "../files/failure_files.ts";
@@ -13,6 +14,7 @@ import { unwrittenText } from "../io/atomic_write.ts";
 import type { Palette } from "../io/terminal.ts";
 import { readCompileCommands } from "../options/compiler_options.ts";
 import { seedOf } from "../options/job_options.ts";
+import { word } from "../options/option.ts";
 import { renderFindings } from "../report/render.ts";
 import { reportOf } from "../report/report.ts";
 import { missingText } from "../report/summary.ts";
@@ -52,6 +54,7 @@ export async function search(
     includes: rest.includes?.map(pathOf),
     forceIncludes: rest.forceIncludes?.map(pathOf),
     fileFlags: compileCommands ? readCompileCommands(pathOf(compileCommands), paths) : undefined,
+    allow: rest.allow?.map((name) => word(RULE_NAMES)(name, "allow")),
     faults: rest.faults ?? (generated ? DEFAULT_FAULTS : []),
     baseline: rest.baseline ? readBaseline(pathOf(rest.baseline)) : undefined,
     generated,

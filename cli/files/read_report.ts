@@ -6,7 +6,7 @@
 import { hasError } from "../../props/judge/judge.ts";
 import { whyIncomplete } from "../../props/search/incomplete.ts";
 import { MAX_SHARDS } from "../../props/search/work_queue.ts";
-import { HARMS, type KnownFinding } from "../../runtime/model/finding.ts";
+import { HARMS, type KnownFinding, type RuleName } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import {
   among,
@@ -42,7 +42,8 @@ const site = object({
 });
 
 const finding = object({
-  rule: string,
+  // A later release may have rules that this one lacks, and its findings are passed on as they are.
+  rule: string as Shape<RuleName>,
   severity: among(["error", "warning"]),
   message: string,
   sites: list(site),

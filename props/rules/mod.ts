@@ -35,8 +35,7 @@ import unsharedState from "./unshared_state.ts";
 import useAfterFree from "./use_after_free.ts";
 import wrongContext from "./wrong_context.ts";
 
-/** Every rule, in the order of the manual. */
-export const RULES: readonly Rule[] = [
+const LISTED = [
   qsafety,
   dataRace,
   illegalSleep,
@@ -67,6 +66,12 @@ export const RULES: readonly Rule[] = [
   badConfig,
   unsharedState,
 ];
+
+/** The names that the list lacks. Unless there are none, what follows does not compile. */
+type Unlisted = Exclude<RuleName, typeof LISTED[number]["name"]>;
+
+/** Every rule, in the order of the manual. */
+export const RULES: [Unlisted] extends [never] ? readonly Rule[] : Unlisted = LISTED;
 
 /** Their names. */
 export const RULE_NAMES: readonly RuleName[] = RULES.map(({ name }) => name);

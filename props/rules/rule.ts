@@ -3,8 +3,8 @@ import type { Checker, Report } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 
 /** A rule: what `qsafe rules` and the manual say, with code in backticks, and how it is found. */
-export interface Rule {
-  readonly name: RuleName;
+export interface Rule<Name extends RuleName = RuleName> {
+  readonly name: Name;
   /** The severity of most of its findings. */
   readonly severity: "error" | "warning";
   /** What it finds, in a line. */
@@ -25,7 +25,7 @@ export interface Rule {
 }
 
 /** Declares a rule. */
-export function rule(declaration: Rule): Rule {
+export function rule<Name extends RuleName>(declaration: Rule<Name>): Rule<Name> {
   return declaration;
 }
 

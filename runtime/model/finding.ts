@@ -1,7 +1,36 @@
 import type { Site } from "./site.ts";
 
 /** The name of a rule, as its file in props/rules/ gives it. */
-export type RuleName = string;
+export type RuleName =
+  | "assertion"
+  | "bad-config"
+  | "bad-pointer"
+  | "callout-after-close"
+  | "data-race"
+  | "deadlock"
+  | "flow-control"
+  | "flush"
+  | "hang"
+  | "illegal-sleep"
+  | "ioctl-reply"
+  | "leak"
+  | "livelock"
+  | "lock-across-put"
+  | "lock-interrupt"
+  | "lock-misuse"
+  | "lock-order"
+  | "message-order"
+  | "message-ownership"
+  | "misaligned"
+  | "qsafety"
+  | "queue-misuse"
+  | "shared-data-write"
+  | "spl-imbalance"
+  | "stall"
+  | "uninitialised"
+  | "unshared-state"
+  | "use-after-free"
+  | "wrong-context";
 
 /** A site, and its part in a finding. */
 export interface FindingSite extends Site {
