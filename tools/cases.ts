@@ -7,9 +7,9 @@
  */
 import { integer, readArguments, single, text } from "../cli/options/option.ts";
 import type { Report } from "../cli/report/report.ts";
-import { execute, QSAFE_ARGS, type Ran, Scratch } from "../cli/testing.ts";
 import { InputError } from "../runtime/model/input_error.ts";
-import { argumentsOf, type Case, isFaulty, readCases, sampled } from "./case_list.ts";
+import { type Case, isFaulty, readCases, sampled } from "./case_list.ts";
+import { CaseRunner } from "./case_runner.ts";
 import { median, runTool } from "./tool.ts";
 
 /** What a command line came to. */
@@ -27,8 +27,8 @@ export interface Trial extends Result {
   account: string;
 }
 
-/** What each line that saves a report printed, by its seed and budget. */
-const saved = new WeakMap<Case, Record<string, Promise<Ran>>>();
+/** By seed and budget. */
+const runners: Record<string, CaseRunner> = {};
 
 /** Whether a result is what the words after the arrow ask for. */
 export function holds(expected: readonly string[], { code, verdict, findings }: Result): boolean {
@@ -48,26 +48,10 @@ export function holds(expected: readonly string[], { code, verdict, findings }: 
   }
 }
 
-async function run(each: Case, seed: number, budget?: number): Promise<Ran> {
-  using out = new Scratch();
-  let failure: Ran | undefined;
-  const [command, ...args] = await argumentsOf(each, async (saver) => {
-    if (!saved.has(saver)) saved.set(saver, {});
-    const ran = await (saved.get(saver)![`${seed} ${budget}`] ??= run(saver, seed, budget));
-    if (ran.stdout === "") failure = { ...ran, stderr: `${saver.line}: ${ran.stderr}` };
-    return out.write(`${crypto.randomUUID()}.json`, ran.stdout);
-  });
-  if (budget !== undefined && command !== "run") args.unshift(`--schedules=${budget}`);
-  return failure ?? await execute(
-    Deno.execPath(),
-    [...QSAFE_ARGS, command, ...args, `--seed=${seed}`, `--out=${out.path}`, "--json"],
-    { cwd: each.folder },
-  );
-}
-
 /** Runs a case from the command line. `budget` is for a line that gives none of its own. */
 export async function tryCase(each: Case, seed: number, budget?: number): Promise<Trial> {
-  const { code, stdout, stderr } = await run(each, seed, budget);
+  const runner = runners[`${seed} ${budget}`] ??= new CaseRunner({ seed, schedules: budget });
+  const { code, stdout, stderr } = await runner.run(each);
   const result: Result = { findings: [], schedules: 0, ...stdout && JSON.parse(stdout), code };
   const isRight = holds(each.expected, result);
   if (!isRight && isFaulty(each) && code === 1 && !each.line.includes("--keep-going")) {

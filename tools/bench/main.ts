@@ -3,13 +3,23 @@
  *
  *     deno task bench [faults] [complete] [rate] [check] [release] [messages] [pipe] [scale]
  *
+ * Any other operand is a list of command lines, as case_list.ts describes them:
+ *
+ *     deno task bench LIST... [--against COMMIT] [--no-mutants] [--seed N] [--schedules N] [--only TEXT]
+ *
  * @module
  */
 import { join } from "node:path";
-import { execute, Scratch } from "../../cli/testing.ts";
+import { flag, integer, readArguments, single, text } from "../../cli/options/option.ts";
+import { execute, ROOT, Scratch } from "../../cli/testing.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
+import { readCases } from "../case_list.ts";
+import { runTool } from "../tool.ts";
+import { benchList } from "./list.ts";
 import { best, exampleAt, type Measure, measure, row, timed } from "./measure.ts";
-import { release } from "./release.ts";
+import { checkOut, release } from "./release.ts";
 import { SEARCH_BENCHMARKS } from "./search.ts";
+
 const MESSAGES = 500_000;
 const PIPE_ROUNDS = 500_000;
 const FREELY = ["--parallel", "--no-checks"];
@@ -106,8 +116,35 @@ async function scale(): Promise<void> {
   );
 }
 
-if (import.meta.main) {
-  const parts = Object.entries({ ...SEARCH_BENCHMARKS, check, release, messages, pipe, scale });
-  const named = parts.filter(([name]) => Deno.args.includes(name));
-  for (const [, run] of named.length > 0 ? named : parts) await run();
+async function main(args: string[]): Promise<number> {
+  const { operands, values } = readArguments(args, {
+    strategies: flag("The part faults compares all the strategies"),
+    against: single("COMMIT", "The release to run beside this tree", text),
+    "no-mutants": flag("Runs no line of a list with --mutants"),
+    seed: single("N", "The seed of each line (default 1)", integer(0, 2 ** 32 - 1)),
+    schedules: single("N", "The budget of each line", integer(1, 1e9)),
+    only: single("TEXT", "Only the lines that match this regular expression", text),
+  });
+  const { against, seed = 1, schedules, only = "" } = values;
+  const parts: Record<string, () => Promise<void>> = {
+    ...SEARCH_BENCHMARKS,
+    check,
+    release: () => release(against),
+    messages,
+    pipe,
+    scale,
+  };
+  const lists = operands.filter((name) => !Object.hasOwn(parts, name));
+  const cases = lists.flatMap(readCases).filter(({ line }) => RegExp(only).test(line));
+  if (lists.length > 0 && cases.length === 0) throw new InputError("There is no line to run");
+  for (const [name, run] of Object.entries(parts)) {
+    if (operands.length === 0 || operands.includes(name)) await run();
+  }
+  if (lists.length === 0) return 0;
+  using scratch = new Scratch();
+  const trees = new Map([["this tree", ROOT]]);
+  if (against !== undefined) trees.set(against, await checkOut(against, scratch));
+  return await benchList(cases, trees, { seed, schedules }, !values["no-mutants"]) ? 0 : 1;
 }
+
+if (import.meta.main) await runTool(main);

@@ -4,7 +4,8 @@
  * @module
  */
 import { join } from "node:path";
-import { QSAFE_ARGS, ROOT } from "../../cli/testing.ts";
+import { execute, type Ran, ROOT } from "../../cli/testing.ts";
+import { qsafeOf } from "../case_runner.ts";
 
 const ROUNDS = 3;
 
@@ -39,7 +40,7 @@ export async function measure(
 ): Promise<Measure> {
   const started = performance.now();
   const options: Deno.CommandOptions = {
-    args: [...QSAFE_ARGS.with(-1, join(root, "cli", "main.ts")), ...args, "--seed=1", "--json"],
+    args: [...qsafeOf(root), ...args, "--seed=1", "--json"],
     env,
     stdout: "piped",
     stderr: "null",
@@ -52,6 +53,23 @@ export async function measure(
   if (!success) throw new Error(`qsafe ${args.join(" ")} did not pass`);
   const { seconds } = JSON.parse(new TextDecoder().decode(stdout));
   return { wall: (performance.now() - started) / 1000, seconds, megabytes };
+}
+
+/** Runs any program to its end, and gives the processor time of all its threads too. */
+export async function executeTimed(
+  program: string,
+  args: readonly string[],
+  options?: Deno.CommandOptions,
+): Promise<Ran & { seconds: number }> {
+  const script = '"$@"; code=$?; times >&2; exit $code';
+  const ran = await execute("sh", ["-c", script, "sh", program, ...args], options);
+  // `times` prints the shell's user and system times, and then those of its children.
+  const times = /(?:\d+m[\d.,]+s\s){2}(\d+)m([\d.,]+)s (\d+)m([\d.,]+)s\n$/.exec(ran.stderr)!;
+  const [, userMinutes, user, systemMinutes, system] = times.map((each) =>
+    Number(each.replace(",", "."))
+  );
+  const seconds = 60 * (userMinutes + systemMinutes) + user + system;
+  return { ...ran, stderr: ran.stderr.slice(0, times.index), seconds };
 }
 
 /** The least of a few timings. */

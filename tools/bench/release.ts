@@ -5,6 +5,7 @@
  */
 import { join } from "node:path";
 import { execute, ROOT, Scratch } from "../../cli/testing.ts";
+import { InputError } from "../../runtime/model/input_error.ts";
 import { exampleAt, type Measure, measure, row } from "./measure.ts";
 
 const RELEASE = "58474a0";
@@ -52,18 +53,28 @@ async function compare(
   const [before, now] = [await run(released), await run(ROOT)];
   const figure = ({ wall, megabytes }: Measure): string =>
     `${wall.toFixed(1)} s, ${Math.round(megabytes)} MB`;
-  row(`${RELEASE}, the baseline`, figure(before));
+  row("the release", figure(before));
   row("this tree", figure(now), before.wall, now.wall);
 }
 
+/** Puts a commit of this project in a scratch folder, and returns the root of that tree. */
+export async function checkOut(commit: string, scratch: Scratch): Promise<string> {
+  const root = join(scratch.path, "released");
+  const git = async (...args: string[]): Promise<string> => {
+    const { code, stdout, stderr } = await execute("git", args, { cwd: ROOT });
+    if (code !== 0) throw new InputError(`Cannot get ${commit}: ${stderr.trim()}`);
+    return stdout.trim();
+  };
+  const hash = await git("rev-parse", "--verify", "--end-of-options", commit);
+  await git("clone", "-n", ROOT, root);
+  await git("-C", root, "checkout", hash);
+  return root;
+}
+
 /** Times searching and building, each as a whole command. */
-export async function release(): Promise<void> {
+export async function release(commit: string = RELEASE): Promise<void> {
   using scratch = new Scratch();
-  const released = join(scratch.path, "released");
-  for (const args of [["clone", "-n", ROOT, released], ["-C", released, "checkout", RELEASE]]) {
-    const { code, stderr } = await execute("git", args);
-    if (code !== 0) throw new Error(`Cannot get ${RELEASE}: ${stderr}`);
-  }
+  const released = await checkOut(commit, scratch);
   const gate = exampleAt("c/gate.c");
   await compare("check gate.c --schedules 10000, build cached", released, async (root) => {
     await measure(["check", gate, "--schedules=1"], {}, root);
