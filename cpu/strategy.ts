@@ -28,6 +28,8 @@ export interface Guide {
   weights?: ReadonlyMap<number, number>;
   /** sequential: which chance of a fault is taken, counting from 1. */
   fault?: number;
+  /** The strategies that sample: the site at which most faults are to strike. */
+  faultSite?: number;
   /** exhaustive: the part of the tree to run. */
   branch?: Branch;
 }

@@ -32,6 +32,7 @@ import { OutputMode } from "./os/output.ts";
 import { adoptStrays } from "./os/owner.ts";
 import { createSyncq } from "./os/perimeter.ts";
 import { resetProcesses, runProcess, spawn } from "./os/process.ts";
+import { safeguardsReached } from "./os/safeguards.ts";
 import { runService } from "./os/service.ts";
 import { createSystemTaskq } from "./os/taskq.ts";
 import { runThread } from "./os/thread.ts";
@@ -189,6 +190,7 @@ export async function runKernel(plan: Plan, output: OutputMode): Promise<void> {
   mem.i32.set(snapshot.roots, kernel.addr >> 2);
   mem.i32.set(snapshot.heap, REGIONS.heap.start >> 2);
   for (let index = 0; index < local.cpuCount; index++) holds[index].count = 0;
+  safeguardsReached().fill(0);
   control.outputMode = output;
   await runMachine(plan, () => {
     control.patience = PATIENCE;

@@ -1,6 +1,8 @@
 import type { Job } from "../../props/job/job.ts";
 import { type Advice, advise } from "../../props/search/advise.ts";
 import type { CampaignOptions } from "../../props/search/campaign.ts";
+import { searchMutants, withSafeguards } from "../../props/search/mutants.ts";
+import type { Verdict } from "../../props/search/verdict.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { CorpusFolder } from "../check/corpus_folder.ts";
@@ -13,6 +15,7 @@ import { command, Exit } from "../options/command.ts";
 import { JOB_OPTIONS, jobOf } from "../options/job_options.ts";
 import { flag, single, text } from "../options/option.ts";
 import { campaignOf, SEARCH_OPTIONS, searchWith } from "../options/search_options.ts";
+import { mutantsProgress } from "../report/mutants.ts";
 import { BASELINE_OPTIONS, REPORT_OPTIONS, Reporter } from "./reporter.ts";
 
 async function adviseWith(job: Job, options: CampaignOptions): Promise<Advice> {
@@ -25,6 +28,20 @@ async function adviseWith(job: Job, options: CampaignOptions): Promise<Advice> {
   });
 }
 
+/** Adds its mutants to the verdict of the plain check. */
+async function addMutants(verdict: Verdict, options: CampaignOptions): Promise<void> {
+  using progress = new ProgressLine();
+  using interruption = new Interruption();
+  const { signal } = interruption;
+  verdict.mutants = await searchMutants(verdict, {
+    ...options,
+    signal,
+    onProgress: (survey, total) => progress.show(survey, total),
+    onMutants: (mutants) => progress.say(mutantsProgress(mutants)),
+  });
+  if (signal.aborted) verdict.interrupted = true;
+}
+
 export default command({
   operands: "FILE...",
   description:
@@ -33,6 +50,9 @@ export default command({
     "exports checks() adds your own ioctls, messages and invariants.",
   options: {
     advise: flag("Also tries every level, with and without STR_QSAFETY, and names the best"),
+    mutants: flag(
+      "Then takes each lock, cancel, wakeup, perimeter and free away, to see if it is missed",
+    ),
     corpus: single(
       "DIR",
       "Starts from the workloads there, and adds those that reach new code",
@@ -50,18 +70,27 @@ export default command({
         "--advise needs a whole, controlled search: leave out --parallel and --shard",
       );
     }
+    if (values.mutants && values.parallel) {
+      throw new InputError("--mutants must repeat its schedules: leave out --parallel");
+    }
     const reporter = new Reporter(values);
     const corpus = values.corpus === undefined ? undefined : new CorpusFolder(values.corpus);
     const loaded = await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true);
     const job = { ...loaded, baseline: values.baseline };
     const steering = { corpus, blind: values.blind };
-    const verdict = await searchWith(job, values, reporter.onFailure, steering);
+    const searched = values.mutants ? await withSafeguards(job) : job;
+    const verdict = await searchWith(searched, values, reporter.onFailure, steering);
+    const again = { ...campaignOf(values), ...steering, seed: verdict.seed };
+    if (values.mutants && !verdict.interrupted) await addMutants(verdict, again);
     let advice: Advice | undefined;
     if (values.advise && !verdict.interrupted) {
-      advice = await adviseWith(job, { ...campaignOf(values), ...steering, seed: verdict.seed });
+      advice = await adviseWith(job, again);
       verdict.interrupted = advice.interrupted;
     }
-    const lines = advice && adviceLines(advice, verdict.inventory?.platform ?? "aix");
+    const lines = advice ? adviceLines(advice, verdict.inventory?.platform ?? "aix") : [];
+    if (values.mutants && !verdict.mutants && !verdict.interrupted) {
+      lines.unshift("No mutant was tried, since an error stops the code even as it is.", "");
+    }
     const exit = reporter.finish(verdict, { json: { advice }, lines });
     const trouble = unwrittenText(corpus?.save() ?? []);
     if (trouble === undefined) return exit;

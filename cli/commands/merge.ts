@@ -5,6 +5,7 @@ import { joinReports, shardsText } from "../merge/join.ts";
 import { readReport } from "../files/read_report.ts";
 import { command, type Exit } from "../options/command.ts";
 import { coverageText } from "../report/coverage_text.ts";
+import { mutantsText } from "../report/mutants.ts";
 import { renderFindings } from "../report/render.ts";
 import { missingText, verdictText } from "../report/summary.ts";
 import { deliver, REPORT_OPTIONS } from "./reporter.ts";
@@ -28,7 +29,7 @@ export default command({
     const text = values.json
       ? `${JSON.stringify({ ...report, missing: missingShards ?? missing }, null, 2)}\n`
       : renderFindings(findings, paint) + missingText(missing) + coverageText(coverage) +
-        verdictText(report, paint);
+        mutantsText(report.mutants) + verdictText(report, paint);
     return deliver(report, values, () => write("stdout", text));
   },
 });

@@ -15,6 +15,7 @@ import { readBaseline } from "../files/read_report.ts";
 import { Exit } from "../options/command.ts";
 import { flag, single, text, type ValuesOf } from "../options/option.ts";
 import { coverageText } from "../report/coverage_text.ts";
+import { mutantsText } from "../report/mutants.ts";
 import { renderFindings } from "../report/render.ts";
 import { type Extras, type Report, reportOf } from "../report/report.ts";
 import { missingText, verdictText } from "../report/summary.ts";
@@ -90,6 +91,7 @@ export class Reporter {
       renderFindings(report.findings, paint, failures),
       missingText(report.missing),
       isSingleRun ? "" : coverageText(report.coverage),
+      mutantsText(report.mutants),
       ...lines.map((line) => `${plain(line)}\n`),
       isQuiet ? "" : verdictText(report, paint, !extras.seedless),
     ].join("");

@@ -20,6 +20,7 @@ import {
   whole,
 } from "../io/json_shape.ts";
 import { coverageShape } from "../report/coverage.ts";
+import { mutantsShape } from "../report/mutants.ts";
 import { type Report, REPORT_VERSION, verdictOf, VERDICTS } from "../report/report.ts";
 
 const KIND = "a qsafe report";
@@ -97,6 +98,7 @@ const report = object({
   })),
   findings: list(finding),
   coverage: optional(coverageShape),
+  mutants: optional(mutantsShape),
 });
 
 /** Checks that parsed JSON is a report. Fields that are not common to all reports are dropped. */

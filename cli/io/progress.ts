@@ -9,15 +9,17 @@ export class ProgressLine implements Disposable {
 
   /** Shows how far a search has got towards `total` schedules. */
   show({ schedules, seconds, failures, seed }: Verdict, total: number): void {
-    if (!Deno.stderr.isTerminal()) return;
     const of = total === Infinity ? "" : ` of ${count(total)}`;
     const rate = count(Math.round(schedules / Math.max(seconds, 0.001)));
-    write(
-      "stderr",
-      `${CLEAR_LINE}${
-        count(schedules)
-      }${of} schedules, ${rate}/s, ${failures.length} found, seed ${seed}`,
+    this.say(
+      `${count(schedules)}${of} schedules, ${rate}/s, ${failures.length} found, seed ${seed}`,
     );
+  }
+
+  /** Shows any text. */
+  say(text: string): void {
+    if (!Deno.stderr.isTerminal()) return;
+    write("stderr", CLEAR_LINE + text);
     this.#shown = true;
   }
 

@@ -9,6 +9,7 @@ import { arrange } from "../../props/search/triage.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
 import { hasWorkloads, joinCoverage } from "../report/coverage.ts";
+import { joinMutants } from "../report/mutants.ts";
 import { type Report, REPORT_VERSION, verdictOf } from "../report/report.ts";
 
 /** A report, and the file that it came from. */
@@ -109,5 +110,6 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     missingShards: missing.length > 0 ? missing : undefined,
     findings,
     coverage,
+    mutants: joinMutants(reports.map(({ mutants }) => mutants)),
   };
 }

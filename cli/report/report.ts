@@ -4,6 +4,7 @@
  * @module
  */
 import { ChoiceKind } from "../../cpu/choices.ts";
+import type { Mutant } from "../../props/mutants/mutant.ts";
 import { faultKey } from "../../props/rules/races/race_key.ts";
 import type { Failure } from "../../props/search/failure.ts";
 import type { Extent } from "../../props/search/incomplete.ts";
@@ -11,6 +12,7 @@ import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/s
 import { eventsOf } from "../../props/trace/trace.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
+import { byLine } from "../../runtime/os/safeguards.ts";
 import { shortPath } from "../io/terminal.ts";
 import { type ReportedCoverage, reportedCoverage } from "./coverage.ts";
 
@@ -57,6 +59,7 @@ export interface Report extends Extent {
   files?: string[];
   findings: ReportedFinding[];
   coverage?: ReportedCoverage;
+  mutants?: Mutant[];
 }
 
 function scheduleSize({ plan, trace }: Failure): ScheduleSize | undefined {
@@ -112,6 +115,7 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     missing: verdict.missing?.map(shortened),
     findings: failures.map((failure) => reportedFinding(failure, filesOf(failure))),
     coverage: reportedCoverage(verdict),
+    mutants: verdict.mutants?.map(shortened).sort(byLine),
   };
 }
 

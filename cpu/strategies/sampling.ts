@@ -84,7 +84,7 @@ export function sampling(picker: Picker): Strategy {
     begin(guide: Guide): void {
       visits.listed = guide.listVisits ?? false;
       visits.count = visits.contested = 0;
-      beginAim();
+      beginAim(guide);
       picker.begin(guide);
     },
     arrive(task: Task): void {

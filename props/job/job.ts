@@ -12,6 +12,7 @@ import type { KnownFinding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
 import { readUserFile } from "../../runtime/model/user_file.ts";
+import type { KernelCall } from "../../runtime/os/safeguards.ts";
 
 /** What the user asks for. */
 export interface JobOptions extends KernelOptions, CFlags {
@@ -41,6 +42,8 @@ export interface JobOptions extends KernelOptions, CFlags {
 export interface Job extends JobOptions {
   cpus: number;
   build?: CBuild;
+  /** The calls that its code makes to the kernel, if its mutants are to be searched. */
+  kernelCalls?: readonly KernelCall[];
 }
 
 const MAX_SOURCE_BYTES = 16 << 20;

@@ -85,6 +85,7 @@ function campaignHash(job: Job, spec: SearchSpec, total: number): string {
     [cpus, platform, sync, qsafety, faults, allow?.toSorted(), drivers, generated],
     [job.build?.digest, job.stubs?.toSorted(), job.stubMissing],
     [spec.strategy, spec.preemptions, spec.stepLimit, spec.isBlind, total],
+    ...job.kernelCalls ? ["mutants"] : [],
   ]));
   for (const file of job.files) hash.update(Deno.readFileSync(file));
   return hash.digest("hex").slice(0, 16);
@@ -118,17 +119,23 @@ async function constantsOf({ job, inventory }: Session): Promise<number[]> {
   return (await import("../steering/constants.ts")).constantsIn(sources);
 }
 
-/** Adds what generated workloads have covered to a verdict's summaries, as "coverage" and "blocks". */
+/** Adds what generated workloads have covered to a verdict's summaries, as "coverage", "blocks" and "kept". */
 function progressKeeper(
   verdict: Verdict,
   { corpus }: CampaignOptions,
 ): (progress: Progress) => void {
-  const summary: { coverage?: Coverage; blocks: Set<number> } = { blocks: new Set() };
+  const summary: { coverage?: Coverage; blocks: Set<number>; kept: Workload[] } = {
+    blocks: new Set(),
+    kept: [],
+  };
   verdict.summaries.push(summary);
   return ({ coverage, blocks, facts }) => {
     summary.coverage = summary.coverage ? mergeCoverage(summary.coverage, coverage) : coverage;
     for (const block of blocks) summary.blocks.add(block);
-    for (const workload of corpus ? keptBy(facts) : []) corpus!.keep(workload);
+    for (const workload of keptBy(facts)) {
+      summary.kept.push(workload);
+      corpus?.keep(workload);
+    }
   };
 }
 

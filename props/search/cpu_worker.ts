@@ -8,17 +8,23 @@ import { follow, type MachineOptions, type Plan } from "../../cpu/machine.ts";
 import { configureKernel, joinKernel } from "../../runtime/boot.ts";
 import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
+import { listSafeguards } from "../../runtime/os/safeguards.ts";
 import { type Inventory, takeInventory } from "../job/inventory.ts";
 import { type Job, scriptsOf } from "../job/job.ts";
 import { Judge, type Outcome, type RecordedOutcome } from "../judge/judge.ts";
+import type { Grounds, Hunt, Hunter } from "../mutants/hunter.ts";
+import { Witnesses } from "../mutants/witnesses.ts";
 import type { MarkedJob } from "./endless_loop.ts";
 import { type LoadedJob, loadJob } from "./load_job.ts";
 import { Searcher, type SearchRequest, type SearchResult } from "./search.ts";
 
 let baseline: Job["baseline"];
+let seeksWitnesses: boolean;
 let loaded: LoadedJob;
 let judge: Judge;
 let searcher: Searcher;
+let witnesses: Witnesses | undefined;
+let hunter: Hunter;
 
 const api = {
   /** Makes this Worker CPU `index`, and loads the job's files. */
@@ -35,6 +41,8 @@ const api = {
     baseline = job.baseline;
     loaded = await loadJob(job);
     configureKernel(loaded);
+    listSafeguards(job.kernelCalls ?? []);
+    seeksWitnesses = job.kernelCalls !== undefined;
   },
   follow,
   // The rest are for the leader alone.
@@ -42,12 +50,19 @@ const api = {
     judge = new Judge(baseline);
     const outcome = await judge.boot();
     if (loaded.checkers) judge.add(loaded.checkers);
-    searcher = new Searcher(judge, loaded);
+    if (seeksWitnesses) judge.add(() => [witnesses = new Witnesses()]);
+    searcher = new Searcher(judge, loaded, witnesses);
     return { outcome, inventory: takeInventory(), missing: judge.missing() };
   },
   run: (plan: Plan, output?: OutputMode): Promise<RecordedOutcome> =>
     judge.runRecorded(plan, output),
   search: (request: SearchRequest): Promise<SearchResult> => searcher.search(request),
+  async prepareHunts(grounds: Grounds): Promise<void> {
+    const { Hunter } = await import("../mutants/hunter.ts");
+    hunter = new Hunter(judge, witnesses!, loaded.vocabulary!(), grounds);
+  },
+  hunt: (hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> =>
+    hunter.round(hunt, to, isWhole),
   summary: (): Record<string, unknown> => judge.summary(),
 };
 

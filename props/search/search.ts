@@ -7,6 +7,7 @@ import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { Judge } from "../judge/judge.ts";
+import type { Witnesses } from "../mutants/witnesses.ts";
 import { Explorer } from "../planning/explorer.ts";
 import { type InputFor, isCutOff, type Planner, type SearchSpec } from "../planning/planner.ts";
 import { Sampler } from "../planning/sampler.ts";
@@ -52,11 +53,13 @@ export interface SearchResult {
 export class Searcher {
   readonly #judge: Judge;
   readonly #steering?: Steering;
+  readonly #witnesses?: Witnesses;
   #spec = "";
   #planner!: Planner;
   #next = 0;
 
-  constructor(judge: Judge, loaded?: Pick<LoadedJob, "steering">) {
+  constructor(judge: Judge, loaded?: Pick<LoadedJob, "steering">, witnesses?: Witnesses) {
+    this.#witnesses = witnesses;
     this.#judge = judge;
     this.#steering = loaded?.steering?.();
   }
@@ -84,6 +87,7 @@ export class Searcher {
     while (this.#next < request.to && planner.gaps === undefined) {
       const plan = planner.plan(this.#next);
       const outcome = await this.#judge.run(plan);
+      this.#witnesses?.consider(plan, outcome);
       // Those before `from` are run only for what the planner learns from them.
       if (planner.learn(outcome) && this.#next++ >= request.from) {
         result.ran++;

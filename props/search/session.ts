@@ -14,6 +14,7 @@ import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
 import type { Outcome, RecordedOutcome } from "../judge/judge.ts";
 import { postMortem } from "../judge/post_mortem.ts";
+import type { Grounds, Hunt } from "../mutants/hunter.ts";
 import type { CpuApi } from "./cpu_worker.ts";
 import { withEndlessLoop } from "./endless_loop.ts";
 import type { SearchRequest, SearchResult } from "./search.ts";
@@ -132,6 +133,16 @@ export class Session implements Disposable {
   /** Searches a range of schedules. */
   search(request: SearchRequest): Promise<SearchResult> {
     return this.#call(this.#leader.search(request));
+  }
+
+  /** Readies the machine to search mutants. */
+  prepareHunts(grounds: Grounds): Promise<void> {
+    return this.#leader.prepareHunts(grounds);
+  }
+
+  /** Goes on with the search of one mutant, up to schedule `to`. `isWhole` puts its safeguard back. */
+  hunt(hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> {
+    return this.#call(this.#leader.hunt(hunt, to, isWhole));
   }
 
   /** What the checkers have gathered over all runs. */

@@ -10,6 +10,7 @@ import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
 import { Baseline } from "../judge/baseline.ts";
 import { hasError } from "../judge/judge.ts";
+import type { Mutant } from "../mutants/mutant.ts";
 import type { Shard } from "../planning/planner.ts";
 import { faultKey } from "../rules/races/race_key.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
@@ -46,6 +47,8 @@ export interface Verdict extends Extent {
   /** Errors and warnings. */
   failures: Failure[];
   inventory?: Inventory;
+  /** Present if they were searched. */
+  mutants?: Mutant[];
   /** What the checkers gathered, from each machine. */
   summaries: Record<string, unknown>[];
 }

@@ -5,7 +5,7 @@
  */
 import { local } from "../../cpu/state.ts";
 import type { Exports } from "../../runtime/ts/load.ts";
-import { checkHarness } from "../check/harness.ts";
+import { type CheckHarness, checkHarness } from "../check/harness.ts";
 import type { Job } from "../job/job.ts";
 import type { Harness } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
@@ -13,7 +13,7 @@ import { logComparisons } from "./comparisons.ts";
 import type { Steering } from "./steering.ts";
 
 /** A harness whose workloads may be generated. */
-export interface SteeredHarness extends Harness {
+export interface SteeredHarness extends Harness, Partial<Pick<CheckHarness, "vocabulary">> {
   /** The leader can have it once the checkers have been made. */
   steering?(): Steering;
 }

@@ -4,8 +4,6 @@
  *
  * @module
  */
-import { eventCount } from "../../cpu/event_log.ts";
-import { i32, unwatchedStruct } from "../../cpu/layout.ts";
 import { mem, REGIONS } from "../../cpu/memory.ts";
 import { control, local } from "../../cpu/state.ts";
 import { findHold } from "../guards/context_rules.ts";
@@ -40,14 +38,9 @@ export interface Safeguard extends KernelCall {
   kind: SafeguardKind;
 }
 
-const State = unwatchedStruct("safeguards", {
-  /** The number of the safeguard that is taken away, plus one. */
-  absent: i32,
-  /** The number of the event, plus one, before which it was first missed in this run. */
-  missedAt: i32,
-});
-const state = State.at(REGIONS.safeguards.start);
-const REACHED = REGIONS.safeguards.start + State.size;
+/** The word that has the number of the absent safeguard, plus one. A byte for each safeguard follows it. */
+const ABSENT = REGIONS.safeguards.start >> 2;
+const REACHED = REGIONS.safeguards.start + 4;
 
 /** This thread's copy of the list. It is empty unless mutants are wanted. */
 export const safeguards: Safeguard[] = [];
@@ -57,6 +50,12 @@ let numbers = new Map<string, number[]>();
 const lines = new Map<number, Site | null>();
 /** The locks that this CPU's tasks believe that they hold. A task never leaves its CPU. */
 let unheld = { run: 0, locks: [] as string[] };
+
+/** The order in which safeguards are listed. */
+export function byLine(a: KernelCall, b: KernelCall): number {
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return a.line - b.line || (a.routine < b.routine ? -1 : 1);
+}
 
 /** Makes the list, alike on every CPU, of those calls that are safeguards. */
 export function listSafeguards(calls: readonly KernelCall[]): void {
@@ -68,7 +67,7 @@ export function listSafeguards(calls: readonly KernelCall[]): void {
     const kind = SAFEGUARD_KINDS.find((each) => hasEffect(call.routine, EFFECTS[each]));
     if (kind) safeguards.push({ ...call, kind });
   }
-  safeguards.sort((a, b) => a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1);
+  safeguards.sort(byLine);
   numbers = Map.groupBy(safeguards.keys(), (number) => safeguards[number].routine);
   lines.clear();
 }
@@ -78,16 +77,9 @@ export function safeguardsReached(): Uint8Array {
   return mem.u8.subarray(REACHED, REACHED + safeguards.length);
 }
 
-/** Readies the next run, which goes without the safeguard of this number if one is given. */
+/** Has the runs from now on go without the safeguard of this number, or without none. */
 export function goWithout(number: number = -1): void {
-  safeguardsReached().fill(0);
-  state.absent = number + 1;
-  state.missedAt = 0;
-}
-
-/** The number of the first event that the absent safeguard could have changed, or Infinity. */
-export function firstMissed(): number {
-  return state.missedAt === 0 ? Infinity : state.missedAt - 1;
+  mem.i32[ABSENT] = number + 1;
 }
 
 /** The line that is calling the kernel. A routine that runs as a callback is called by none. */
@@ -104,17 +96,16 @@ function callingLine(): Site | null | undefined {
 function isAbsent(routine: string): boolean {
   const candidates = numbers.get(routine);
   if (candidates === undefined) return false;
+  const absent = mem.i32[ABSENT] - 1;
   // Finding a line of TypeScript costs a stack trace.
-  if (state.absent !== 0 && !candidates.includes(state.absent - 1)) return false;
+  if (absent >= 0 && !candidates.includes(absent)) return false;
   const { file, line } = callingLine() ?? {};
   const number = candidates.find((each) =>
     safeguards[each].line === line && safeguards[each].file === file
   );
   if (number === undefined) return false;
   mem.u8[REACHED + number] = 1;
-  if (number + 1 !== state.absent) return false;
-  state.missedAt ||= eventCount() + 1;
-  return true;
+  return number === absent;
 }
 
 /**

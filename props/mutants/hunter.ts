@@ -1,0 +1,161 @@
+/**
+ * Searching one mutant for a round of schedules, on the leader's thread. All that a round knows of
+ * earlier ones is plain data, so any machine gives the same result.
+ *
+ * @module
+ */
+import { basename } from "node:path";
+import { type Choice, recordedChoices } from "../../cpu/choices.ts";
+import type { Plan } from "../../cpu/machine.ts";
+import { deriveSeed } from "../../cpu/random.ts";
+import { Ending } from "../../cpu/state.ts";
+import { intern } from "../../cpu/symbols.ts";
+import type { Finding, KnownFinding } from "../../runtime/model/finding.ts";
+import { goWithout, safeguards, safeguardsReached } from "../../runtime/os/safeguards.ts";
+import type { Vocabulary } from "../check/subjects.ts";
+import { formatWorkload, parseWorkload, type Workload } from "../check/workload.ts";
+import { Baseline } from "../judge/baseline.ts";
+import { hasError, type Judge, type Outcome } from "../judge/judge.ts";
+import type { SearchSpec } from "../planning/planner.ts";
+import { Sampler } from "../planning/sampler.ts";
+import { asKnown } from "./mutant.ts";
+import { Dice, Features, hashOf, Variations } from "./variations.ts";
+import type { Lead, Sighting, Witnesses } from "./witnesses.ts";
+
+/** What the plain search has left for the mutants. */
+export interface Grounds {
+  spec: SearchSpec;
+  sightings: readonly Sighting[];
+  kept: readonly Workload[];
+}
+
+/** How far the search of one mutant has got. */
+export interface Hunt {
+  /** The number of its safeguard. */
+  number: number;
+  schedules: number;
+  /** The steps that those took, which is a measure of their cost. */
+  steps: number;
+  /** The workloads that came to the safeguard and to some other code that none before them had. */
+  leads: Lead[];
+  features: Set<number>;
+  /** The errors that have shown with the safeguard in place. */
+  known: KnownFinding[];
+  /** The error by which it was noticed. */
+  error?: Pick<Finding, "rule" | "message">;
+}
+
+/** How many schedules of its workload must fail to show an error with the safeguard back. */
+const CONTROLS = 30;
+const CONTROL_STRATEGIES = ["herd", "pos", "random", "window"];
+
+/** Searches mutants on one booted kernel, whose judge knows the findings of the plain check. */
+export class Hunter {
+  readonly #judge: Judge;
+  readonly #witnesses: Witnesses;
+  readonly #grounds: Grounds;
+  readonly #features = new Features();
+  readonly #variations: Variations;
+
+  constructor(judge: Judge, witnesses: Witnesses, vocabulary: Vocabulary, grounds: Grounds) {
+    this.#judge = judge;
+    this.#witnesses = witnesses;
+    this.#grounds = grounds;
+    judge.add(() => [this.#features]);
+    const shortest = grounds.sightings.flatMap(({ witnesses }) => witnesses.slice(0, 1));
+    const kept = [...shortest.map(({ input }) => parseWorkload(input)), ...grounds.kept];
+    this.#variations = new Variations(vocabulary, kept);
+  }
+
+  /** For each use of a safeguard's lock, the runs that came to it. */
+  #rivalsOf(number: number): Lead[][] {
+    const { kind, subject } = safeguards[number];
+    const isRival = ({ safeguard, witnesses }: Sighting): boolean =>
+      witnesses.length > 0 &&
+      (kind === "lock" ? safeguard.kind === kind && safeguard.subject === subject : true);
+    return this.#grounds.sightings.filter(isRival).map(({ witnesses }) => witnesses);
+  }
+
+  /**
+   * Goes on with a hunt up to schedule `to`, or until the mutant is noticed. With `isWhole` the same
+   * schedules are run with nothing taken away.
+   */
+  async round(hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> {
+    const { spec, sightings } = this.#grounds;
+    const { safeguard: { kind, file, line }, witnesses } = sightings[hunt.number];
+    const seed = deriveSeed(spec.seed, hashOf(`${basename(file)} ${line}`));
+    const dice = new Dice(deriveSeed(seed, -1 - hunt.schedules));
+    const rivals = this.#rivalsOf(hunt.number);
+    let lead!: Lead;
+    const sampler = new Sampler({ ...spec, seed }, () => {
+      lead = dice.of(hunt.leads.length === 0 || dice.oneIn(2) ? witnesses : hunt.leads);
+      const [first, second] = [lead, dice.of(dice.of(rivals))].map(({ input }) =>
+        parseWorkload(input)
+      );
+      return formatWorkload(this.#variations.draw(dice, { kind, lead: first, rival: second }));
+    });
+    while (hunt.schedules < to && hunt.error === undefined) {
+      const witness = witnesses.at(hunt.schedules);
+      const plan: Plan = witness
+        ? { ...witness, strategy: "replay" }
+        : sampler.plan(hunt.schedules);
+      if (!witness && lead.faults.length > 0 && !dice.oneIn(4)) {
+        plan.guide = { ...plan.guide, faultSite: intern(dice.of(lead.faults)) };
+      }
+      const outcome = await this.#run(plan, isWhole ? undefined : hunt.number);
+      hunt.schedules++;
+      hunt.steps += outcome.steps;
+      if (!witness) sampler.learn(outcome);
+      if (safeguardsReached()[hunt.number] === 0) continue;
+      if (outcome.ending === Ending.Quiet) this.#learn(hunt, plan.input!);
+      if (hasError(outcome.findings)) {
+        await this.#judgeErrors(hunt, { ...plan, choices: recordedChoices() }, outcome, dice);
+      }
+    }
+    return hunt;
+  }
+
+  #run(plan: Plan, absent?: number): Promise<Outcome> {
+    goWithout(absent);
+    return this.#judge.run({ ...plan, stepLimit: this.#grounds.spec.stepLimit });
+  }
+
+  /** Keeps the workload of the last run if it brought the safeguard together with some more code. */
+  #learn({ features, leads }: Hunt, input: string): void {
+    const { size } = features;
+    // Code that only the same process has run cannot race with it.
+    const isAlone = parseWorkload(input).processes.length === 1;
+    for (const feature of this.#features.take()) features.add(isAlone ? ~feature : feature);
+    if (features.size > size) leads.push({ input, faults: this.#witnesses.faults });
+  }
+
+  /**
+   * Notices the mutant by a new error of a run, unless that also shows with the safeguard back: under
+   * the same schedule, or under others that begin as it did.
+   */
+  async #judgeErrors(
+    hunt: Hunt,
+    plan: Plan & { choices: Choice[] },
+    { findings, steps }: Outcome,
+    dice: Dice,
+  ): Promise<void> {
+    const newAmong = (found: readonly Finding[]): Finding[] => {
+      const baseline = new Baseline(hunt.known);
+      return found.filter((finding) => hasError([baseline.mark(finding)]));
+    };
+    let suspects = newAmong(findings);
+    for (let control = 0; control < CONTROLS && suspects.length > 0; control++) {
+      const until = control === 0 ? steps + 1 : dice.below(steps);
+      const outcome = await this.#run({
+        ...plan,
+        strategy: control === 0 ? "replay" : dice.of(CONTROL_STRATEGIES),
+        seed: control === 0 ? plan.seed : deriveSeed(plan.seed, control),
+        choices: plan.choices.filter(([step]) => step < until),
+        scriptedUntil: until,
+      });
+      hunt.known.push(...newAmong(outcome.findings).map(asKnown));
+      suspects = newAmong(suspects);
+    }
+    if (suspects.length > 0) hunt.error = { rule: suspects[0].rule, message: suspects[0].message };
+  }
+}

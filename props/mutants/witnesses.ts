@@ -1,0 +1,96 @@
+/**
+ * The runs of a search that came to each safeguard. Which are kept depends only on what was run, and
+ * not on the order or the machine.
+ *
+ * @module
+ */
+import { type Choice, recordedChoices } from "../../cpu/choices.ts";
+import type { LogEvent } from "../../cpu/event_log.ts";
+import type { Plan } from "../../cpu/machine.ts";
+import { deriveSeed } from "../../cpu/random.ts";
+import { Ending } from "../../cpu/state.ts";
+import { symbolText } from "../../cpu/symbols.ts";
+import { KernelEvent } from "../../runtime/model/events.ts";
+import { type Safeguard, safeguards, safeguardsReached } from "../../runtime/os/safeguards.ts";
+import type { Outcome } from "../judge/judge.ts";
+import type { Checker } from "../observe/checker.ts";
+
+/** A workload that has come to a safeguard. */
+export interface Lead {
+  input: string;
+  /** The text of each site of C at which a fault struck on the way. */
+  faults: string[];
+}
+
+/** A run of the plain search that came to a safeguard. */
+export interface Witness extends Lead {
+  seed: number;
+  choices: Choice[];
+  /** The lowest are kept. */
+  rank: number;
+}
+
+/** A safeguard, and how a search has come to it. */
+export interface Sighting {
+  safeguard: Safeguard;
+  witnesses: Witness[];
+  isReachedAtBoot: boolean;
+}
+
+const MOST_WITNESSES = 16;
+
+function best(witnesses: readonly Witness[]): Witness[] {
+  const ranked = witnesses.toSorted((a, b) => a.rank - b.rank || a.seed - b.seed);
+  return ranked.filter(({ input }, at) => ranked.findIndex((each) => each.input === input) === at)
+    .slice(0, MOST_WITNESSES);
+}
+
+/** Gathers witnesses on the leader, as the summary "sightings". Make it just after boot. */
+export class Witnesses implements Checker {
+  readonly events: readonly number[] = [KernelEvent.Fault];
+  readonly #faults = new Set<number>();
+  readonly #sightings: Sighting[] = safeguards.map((safeguard, number) => ({
+    safeguard,
+    witnesses: [],
+    isReachedAtBoot: safeguardsReached()[number] !== 0,
+  }));
+
+  begin(): void {
+    this.#faults.clear();
+  }
+
+  event({ site }: LogEvent): void {
+    if (site !== 0) this.#faults.add(site);
+  }
+
+  /** The sites at which faults struck in the last run. */
+  get faults(): string[] {
+    return [...this.#faults].map(symbolText);
+  }
+
+  /** Considers the run that has just ended. Short and whole runs are favoured, but any may be kept. */
+  consider({ seed, input = "" }: Plan, { steps, ending }: Outcome): void {
+    const cost = steps * (1 + this.#faults.size) * (ending === Ending.Quiet ? 1 : 10);
+    const rank = cost ** 2 * (1 + deriveSeed(seed, 1) % 1000);
+    let witness: Witness | undefined;
+    safeguardsReached().forEach((isReached, number) => {
+      const sighting = this.#sightings[number];
+      if (!isReached || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
+      witness ??= { input, faults: this.faults, seed, choices: recordedChoices(), rank };
+      sighting.witnesses = best([...sighting.witnesses, witness]);
+    });
+  }
+
+  summary(): Record<string, unknown> {
+    return { sightings: this.#sightings };
+  }
+}
+
+/** What the machines of a search have seen between them, unless none was left to tell. */
+export function sightingsOf(summaries: readonly Record<string, unknown>[]): Sighting[] | undefined {
+  const all = summaries.flatMap(({ sightings }) => sightings ? [sightings as Sighting[]] : []);
+  return all[0]?.map((sighting, number) => ({
+    ...sighting,
+    witnesses: best(all.flatMap((each) => each[number].witnesses)),
+  }));
+}
