@@ -30,6 +30,8 @@ export interface SearchOptions extends KernelOptions {
   drivers?: readonly string[];
   /** An earlier JSON report, whose findings fail nothing. */
   baseline?: Source;
+  /** An earlier copy of the working folder. A finding that shows there too fails nothing. */
+  base?: Source;
   /** Where replays, cores and timelines go. Without it, none is saved. */
   out?: Source;
 }

@@ -57,6 +57,7 @@ export async function search(
     allow: rest.allow?.map((name) => word(RULE_NAMES)(name, "allow")),
     faults: rest.faults ?? (generated ? DEFAULT_FAULTS : []),
     baseline: rest.baseline ? readBaseline(pathOf(rest.baseline)) : undefined,
+    base: rest.base && pathOf(rest.base),
     generated,
   });
   const saved = out === undefined ? undefined : new FailureFiles(pathOf(out));

@@ -76,7 +76,7 @@ export default command({
     const reporter = new Reporter(values);
     const corpus = values.corpus === undefined ? undefined : new CorpusFolder(values.corpus);
     const loaded = await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true);
-    const job = { ...loaded, baseline: values.baseline };
+    const job = { ...loaded, baseline: values.baseline, base: values.base };
     const steering = { corpus, blind: values.blind };
     const searched = values.mutants ? await withSafeguards(job) : job;
     const verdict = await searchWith(searched, values, reporter.onFailure, steering);

@@ -11,7 +11,7 @@ export default command({
   options: { ...SEARCH_OPTIONS, ...JOB_OPTIONS, ...REPORT_OPTIONS, ...BASELINE_OPTIONS },
   async run(files, values): Promise<Exit> {
     const reporter = new Reporter(values);
-    const job = { ...await jobOf(files, values), baseline: values.baseline };
+    const job = { ...await jobOf(files, values), baseline: values.baseline, base: values.base };
     return reporter.finish(await searchWith(job, values, reporter.onFailure));
   },
 });

@@ -18,7 +18,7 @@ import { coverageText } from "../report/coverage_text.ts";
 import { mutantsText } from "../report/mutants.ts";
 import { renderFindings } from "../report/render.ts";
 import { type Extras, type Report, reportOf } from "../report/report.ts";
-import { missingText, verdictText } from "../report/summary.ts";
+import { baselineNotes, missingText, verdictText } from "../report/summary.ts";
 
 /** The options of every command that reports. */
 export const REPORT_OPTIONS = {
@@ -27,12 +27,17 @@ export const REPORT_OPTIONS = {
   ...CI_OPTIONS,
 };
 
-/** The option of the commands that look for findings. Its value is for the job's `baseline`. */
+/** The options of the commands that look for findings. The job takes their values as they are. */
 export const BASELINE_OPTIONS = {
   baseline: single(
     "REPORT",
     "Findings that this earlier JSON report has are listed briefly, and fail nothing",
     readBaseline,
+  ),
+  base: single(
+    "DIR",
+    "An earlier copy of the working folder. A finding that shows there too counts as in the baseline",
+    text,
   ),
 };
 
@@ -100,6 +105,9 @@ export class Reporter {
   /** Shows the verdict, saves its files, and returns the exit status. */
   finish(verdict: Verdict, extras: Extras = {}): Exit {
     const report = reportOf(verdict, (failure) => this.#files.name(failure));
+    for (const note of this.#values.json ? baselineNotes(report) : []) {
+      write("stderr", `qsafe: ${plain(note)}\n`);
+    }
     const show = (): void =>
       this.#values.json
         ? write("stdout", `${JSON.stringify({ ...report, ...extras.json }, null, 2)}\n`)

@@ -37,7 +37,7 @@ export default command({
       tracing: values.trace !== undefined,
     };
     const job = withStats(
-      { ...await jobOf(files, values), baseline: values.baseline },
+      { ...await jobOf(files, values), baseline: values.baseline, base: values.base },
       values.stats,
     );
     let outcome: RecordedOutcome | undefined;

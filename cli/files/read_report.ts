@@ -42,6 +42,15 @@ const site = object({
   label: optional(string),
 });
 
+const statement = object({ function: string, text: string, twin: count, near: string });
+
+const culprit = object({
+  at: statement,
+  cause: optional(statement),
+  particular: optional(string),
+  harm: optional(among(HARMS)),
+});
+
 const finding = object({
   // A later release may have rules that this one lacks, and its findings are passed on as they are.
   rule: string as Shape<RuleName>,
@@ -56,6 +65,8 @@ const finding = object({
   stubs: optional(list(string)),
   causedBy: optional(string),
   baseline: optional(boolean),
+  byOldKey: optional(boolean),
+  culprits: optional(list(culprit)),
   schedule: optional(object({ systemCalls: count, forcedSwitches: count, faults: count })),
   replay: optional(string),
   core: optional(string),
@@ -80,6 +91,7 @@ const report = object({
   version: whole(1, REPORT_VERSION),
   verdict: among(VERDICTS),
   incomplete: optional(list(string)),
+  baseTrouble: optional(string),
   seed: count,
   schedules: count,
   seconds,
@@ -147,7 +159,7 @@ export function readReport(path: string): Report {
 export function readBaseline(path: string): KnownFinding[] {
   const { findings, files } = readReport(path);
   const hasOldKey = files === undefined;
-  return findings.map(({ rule, severity, message, key, harm }) => (
-    { rule, severity, message, key, harm, hasOldKey }
+  return findings.map(({ rule, severity, message, key, harm, culprits }) => (
+    { rule, severity, message, key, harm, culprits, hasOldKey }
   ));
 }

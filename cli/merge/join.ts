@@ -96,6 +96,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     version: REPORT_VERSION,
     verdict: verdictOf(hasError(findings), incomplete),
     incomplete: incomplete.length > 0 ? incomplete : undefined,
+    baseTrouble: reports.find(({ baseTrouble }) => baseTrouble)?.baseTrouble,
     seed: reports[0].seed,
     schedules: sum(({ schedules }) => schedules),
     seconds: Math.round(sum(({ seconds }) => seconds) * 1e4) / 1e4,

@@ -4,8 +4,8 @@
  * @module
  */
 import { ChoiceKind } from "../../cpu/choices.ts";
+import { reportKey } from "../../props/judge/baseline.ts";
 import type { Mutant } from "../../props/mutants/mutant.ts";
-import { faultKey } from "../../props/rules/races/race_key.ts";
 import type { Failure } from "../../props/search/failure.ts";
 import type { Extent } from "../../props/search/incomplete.ts";
 import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/search/verdict.ts";
@@ -37,7 +37,8 @@ export interface ScheduleSize {
 }
 
 /** One finding in a report. */
-export interface ReportedFinding extends Omit<Finding, "events" | "clashes">, SavedFiles {
+export interface ReportedFinding
+  extends Omit<Finding, "events" | "clashes" | "blames" | "particular" | "tag">, SavedFiles {
   schedule?: ScheduleSize;
 }
 
@@ -47,6 +48,8 @@ export interface Report extends Extent {
   verdict: typeof VERDICTS[number];
   /** Why the search was not finished. With no error, that makes the verdict `incomplete`. */
   incomplete?: string[];
+  /** Why the source of `--base` could not be searched, if it could not. */
+  baseTrouble?: string;
   seed: number;
   seconds: number;
   complete: boolean;
@@ -79,10 +82,11 @@ function shortened<T extends { file: string }>(place: T): T {
 
 /** A failure as a report has it. */
 export function reportedFinding(failure: Failure, files: SavedFiles = {}): ReportedFinding {
-  const { events: _events, clashes: _clashes, ...finding } = failure.finding;
+  const { events: _e, clashes: _c, blames: _b, particular: _p, tag: _t, ...finding } =
+    failure.finding;
   return {
     ...finding,
-    key: faultKey(finding.key),
+    key: reportKey(failure.finding),
     sites: finding.sites.map((site) => ({ ...shortened(site), stack: site.stack?.map(shortened) })),
     schedule: scheduleSize(failure),
     ...files,
@@ -102,6 +106,7 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     version: REPORT_VERSION,
     verdict: verdictOf(failed(verdict), incomplete),
     incomplete: incomplete.length > 0 ? incomplete : undefined,
+    baseTrouble: verdict.baseTrouble,
     seed,
     schedules,
     seconds: Math.round(seconds * 1e4) / 1e4,

@@ -33,6 +33,23 @@ export function missingText(missing: readonly MissingUse[] = []): string {
   }\n`;
 }
 
+/** What the reader must know about the findings that were, or were not, taken as known. */
+export function baselineNotes(
+  { findings, baseTrouble }: Pick<Report, "findings" | "baseTrouble">,
+): string[] {
+  const vague = findings.filter(({ byOldKey }) => byOldKey).length;
+  return [
+    ...vague > 0
+      ? [
+        `the baseline is from an earlier release, whose keys are too coarse to tell two faults of one routine apart. ${
+          counted(vague, "finding")
+        } that it excuses could be new: read them, and save a new baseline`,
+      ]
+      : [],
+    ...baseTrouble ? [`--base could not be searched, so it excuses nothing: ${baseTrouble}`] : [],
+  ];
+}
+
 /** The line that ends a report, after a note for each thing that the search left unfinished. */
 export function verdictText(
   report: Omit<Report, "missing">,
@@ -48,6 +65,7 @@ export function verdictText(
   const colour = { pass: paint.good, fail: paint.error, incomplete: paint.warning }[verdict];
   const error = known > 0 ? "new error" : "error";
   return [
+    ...baselineNotes(report).map((note) => `note: ${plain(note)}\n`),
     ...[...gaps, ...incomplete].map((gap) => `note: the search is not complete: ${plain(gap)}\n`),
     `${colour(verdict)}: ${errors > 0 ? counted(errors, error) : `no ${error}`}`,
     warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",

@@ -6,7 +6,7 @@
 import type * as FastCheck from "fast-check";
 import type { Sys } from "../../runtime/head/mod.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
-import { callerSite, type Site } from "../../runtime/model/site.ts";
+import { definitionSite, type Site } from "../../runtime/model/site.ts";
 import type { Queue } from "../../runtime/model/structs.ts";
 
 /** Bytes, or text as UTF-8. */
@@ -108,7 +108,7 @@ function isByte(value: number): boolean {
 /** A user's additions to the generated workloads. */
 export class Checks {
   readonly declaration: ChecksDeclaration;
-  readonly site: Site | undefined = callerSite();
+  readonly site: Site | undefined = definitionSite();
 
   constructor(declaration: ChecksDeclaration) {
     checkKeys(declaration, KEYS, "its argument");

@@ -34,6 +34,8 @@ export interface JobOptions extends KernelOptions, CFlags {
   generated?: boolean;
   /** The findings of an earlier report, which fail nothing. */
   baseline?: readonly KnownFinding[];
+  /** A folder with an earlier version of the working folder. What shows there too fails nothing. */
+  base?: string;
   /** The run's statistics are gathered. */
   stats?: boolean;
 }
@@ -53,6 +55,12 @@ const C_SOURCE = /\.c$/i;
 /** The TypeScript files of a job. */
 export function scriptsOf({ files }: JobOptions): string[] {
   return files.filter((file) => SCRIPT.test(file));
+}
+
+/** The job, noting lines of TypeScript in every run if one fault must be told from the next. */
+export function withLines(job: Job, keepGoing: boolean = false): Job {
+  const goesOn = keepGoing || job.baseline !== undefined || job.base !== undefined;
+  return goesOn ? { ...job, scriptLines: true } : job;
 }
 
 function checkFile(file: string): void {

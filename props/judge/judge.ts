@@ -9,7 +9,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import { control, type Ending } from "../../cpu/state.ts";
 import { boot, runKernel } from "../../runtime/boot.ts";
 import { isAllowed } from "../../runtime/model/complaint.ts";
-import type { Finding, KnownFinding, Note } from "../../runtime/model/finding.ts";
+import type { Finding, Note } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { InternalError } from "../../runtime/model/internal_error.ts";
 import { missingNames, type MissingUse } from "../../runtime/model/missing.ts";
@@ -17,9 +17,9 @@ import { OutputMode } from "../../runtime/os/output.ts";
 import type { Checker, Report } from "../observe/checker.ts";
 import { TraceRecorder } from "../trace/recorder.ts";
 import type { Trace } from "../trace/trace.ts";
-import { Baseline } from "./baseline.ts";
 import { createCheckers } from "./checkers.ts";
 import { type Dispatcher, dispatcherOf } from "./dispatcher.ts";
+import { unseen } from "./identity.ts";
 
 /** What one run came to. */
 export interface Outcome {
@@ -65,10 +65,10 @@ function withStubs(finding: Finding, reached: readonly string[]): Finding {
 /** The judge of one booted kernel. */
 export class Judge {
   readonly #checkers: Checker[] = [];
-  readonly #baseline: Baseline;
   #dispatcher!: Dispatcher;
   readonly #event = new LogEvent();
   #findings: Finding[] = [];
+  readonly #seen = new Set<string>();
   #printed = { stdout: "", stderr: "" };
   #trouble: Error | undefined;
   #recorder: TraceRecorder | undefined;
@@ -82,12 +82,10 @@ export class Judge {
 
   /** Takes a finding of the current run. */
   readonly report: Report = (finding) => {
-    if (!this.#findings.some(({ key }) => key === finding.key)) this.#findings.push(finding);
+    this.#findings.push(...unseen([finding], this.#seen));
   };
 
-  /** The findings in `baseline` are marked, and are no errors to {@linkcode hasError}. */
-  constructor(baseline?: readonly KnownFinding[]) {
-    this.#baseline = new Baseline(baseline);
+  constructor() {
     setLogReader((records, base, notes) => this.#read(records, base, notes));
     this.add(createCheckers);
   }
@@ -121,6 +119,7 @@ export class Judge {
 
   #begin({ tracing, traceUntil }: Pick<Plan, "tracing" | "traceUntil">): void {
     this.#findings = [];
+    if (this.#seen.size > 0) this.#seen.clear();
     this.#reached = this.#reachedAtBoot;
     this.#printed.stdout = this.#printed.stderr = "";
     this.#trouble = undefined;
@@ -133,7 +132,7 @@ export class Judge {
     return {
       ending: control.ending,
       findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!)
-        .map((finding) => withStubs(this.#baseline.mark(finding), this.#reached)),
+        .map((finding) => withStubs(finding, this.#reached)),
       steps: control.step,
       ticks: control.now,
       exceededStub: this.#exceededStub,

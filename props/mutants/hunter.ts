@@ -10,15 +10,14 @@ import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
-import type { Finding, KnownFinding } from "../../runtime/model/finding.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { goWithout, safeguards, safeguardsReached } from "../../runtime/os/safeguards.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import { formatWorkload, parseWorkload, type Workload } from "../check/workload.ts";
-import { Baseline } from "../judge/baseline.ts";
+import { faultsOf } from "../judge/identity.ts";
 import { hasError, type Judge, type Outcome } from "../judge/judge.ts";
 import type { SearchSpec } from "../planning/planner.ts";
 import { Sampler } from "../planning/sampler.ts";
-import { asKnown } from "./mutant.ts";
 import { Dice, Features, hashOf, Variations } from "./variations.ts";
 import type { Lead, Sighting, Witnesses } from "./witnesses.ts";
 
@@ -27,6 +26,8 @@ export interface Grounds {
   spec: SearchSpec;
   sightings: readonly Sighting[];
   kept: readonly Workload[];
+  /** The faults of its errors. */
+  faults: ReadonlySet<string>;
 }
 
 /** How far the search of one mutant has got. */
@@ -40,7 +41,7 @@ export interface Hunt {
   leads: Lead[];
   features: Set<number>;
   /** The errors that have shown with the safeguard in place. */
-  known: KnownFinding[];
+  known: Finding[];
   /** The error by which it was noticed. */
   error?: Pick<Finding, "rule" | "message">;
 }
@@ -49,7 +50,7 @@ export interface Hunt {
 const CONTROLS = 30;
 const CONTROL_STRATEGIES = ["herd", "pos", "random", "window"];
 
-/** Searches mutants on one booted kernel, whose judge knows the findings of the plain check. */
+/** Searches mutants on one booted kernel. */
 export class Hunter {
   readonly #judge: Judge;
   readonly #witnesses: Witnesses;
@@ -140,8 +141,10 @@ export class Hunter {
     dice: Dice,
   ): Promise<void> {
     const newAmong = (found: readonly Finding[]): Finding[] => {
-      const baseline = new Baseline(hunt.known);
-      return found.filter((finding) => hasError([baseline.mark(finding)]));
+      const known = new Set(hunt.known.flatMap(faultsOf));
+      const isNew = (fault: string): boolean =>
+        !this.#grounds.faults.has(fault) && !known.has(fault);
+      return found.filter((finding) => hasError([finding]) && faultsOf(finding).some(isNew));
     };
     let suspects = newAmong(findings);
     for (let control = 0; control < CONTROLS && suspects.length > 0; control++) {
@@ -153,7 +156,7 @@ export class Hunter {
         choices: plan.choices.filter(([step]) => step < until),
         scriptedUntil: until,
       });
-      hunt.known.push(...newAmong(outcome.findings).map(asKnown));
+      hunt.known.push(...newAmong(outcome.findings));
       suspects = newAmong(suspects);
     }
     if (suspects.length > 0) hunt.error = { rule: suspects[0].rule, message: suspects[0].message };

@@ -3,9 +3,8 @@
  *
  * @module
  */
-import type { Finding, KnownFinding, RuleName } from "../../runtime/model/finding.ts";
+import type { RuleName } from "../../runtime/model/finding.ts";
 import type { Safeguard } from "../../runtime/os/safeguards.ts";
-import { faultKey } from "../rules/races/race_key.ts";
 
 /** What can become of a mutant. It is unfinished if a signal, or the clock, left it too few runs. */
 export const MUTANT_STATUSES = ["noticed", "survived", "unreached", "unfinished"] as const;
@@ -22,9 +21,4 @@ export interface Mutant extends Safeguard {
   note?: string;
   /** Errors that the plain check missed, and that showed with this safeguard back in place. */
   missed?: string[];
-}
-
-/** A finding as a baseline has it. */
-export function asKnown({ events: _, ...finding }: Finding): KnownFinding {
-  return { ...finding, key: faultKey(finding.key) };
 }

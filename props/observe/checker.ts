@@ -1,10 +1,10 @@
 import type { LogEvent } from "../../cpu/event_log.ts";
 import type { Ending } from "../../cpu/state.ts";
-import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import type { Blame, Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { siteOf } from "../../runtime/model/site.ts";
 
-/** Takes a finding. One whose key has been reported in this run, or whose rule is off, is dropped. */
+/** Takes a finding. A repeat within the run, or one whose rule is off, is dropped. */
 export type Report = (finding: Finding) => void;
 
 /**
@@ -28,6 +28,12 @@ export interface Checker {
 export function labelled(symbol: number, label: string, routine: number = 0): FindingSite[] {
   const site = siteOf(symbol) ?? findRoutine(routine)?.site;
   return site === undefined ? [] : [{ ...site, label }];
+}
+
+/** A site symbol, and that of its cause, as a list of one blame. It is empty if the line is not known. */
+export function blameOf(symbol: number, cause: number = 0): Blame[] {
+  const at = siteOf(symbol);
+  return at === undefined ? [] : [{ at, cause: siteOf(cause) }];
 }
 
 /** A routine's part in a finding's key. */

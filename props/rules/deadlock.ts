@@ -3,7 +3,7 @@ import { symbolText } from "../../cpu/symbols.ts";
 import { liveTasks } from "../../cpu/task.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { holdsOf, lockName } from "../../runtime/os/lock.ts";
-import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import { actorName } from "../observe/words.ts";
 import { code, rule } from "./rule.ts";
 import { findingAtEnd, stuckTasks } from "./unfinished.ts";
@@ -39,6 +39,7 @@ function deadlockOf(spinners: Task[]): Finding {
       : spinners.some(({ isBlocked }) => isBlocked)
       ? "a procedure or callback may wait only for a routine that is under way: queue the work instead"
       : "take locks in one order, and hold none that a callback or procedure takes while waiting for it",
+    blames: spinners.flatMap(({ site }) => blameOf(site)),
     key: ["deadlock", ...spinners.map(({ routine }) => routineKey(routine)).sort()].join("|"),
   });
 }

@@ -4,16 +4,19 @@
  * @module
  */
 import { eventCount } from "../../cpu/event_log.ts";
-import type { Ending } from "../../cpu/state.ts";
+import { mem } from "../../cpu/memory.ts";
+import { control, type Ending } from "../../cpu/state.ts";
 import { blockName, moduleName, typeName } from "../../runtime/guards/describe.ts";
 import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory/heap.ts";
+import { M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
 import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
-import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import type { Blame, Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
-import { siteOf } from "../../runtime/model/site.ts";
+import { settings } from "../../runtime/model/settings.ts";
+import { type Call, siteOf } from "../../runtime/model/site.ts";
 import { Message } from "../../runtime/model/structs.ts";
-import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { hasFinished, lostBlocks } from "../observe/reachable.ts";
 import { isUsers } from "../observe/run_state.ts";
@@ -23,7 +26,9 @@ import { code, rule } from "./rule.ts";
 
 /** How many messages have their last holder remembered. A newer one may take an older one's slot. */
 const SLOTS = 4096;
-const SLOT_WORDS = 7;
+const SLOT_WORDS = 8;
+/** The primitives of the standard interfaces are below this. */
+const PRIMITIVES = 0x140;
 
 /** The routine that last received a message or took it off a queue. */
 interface Holder {
@@ -34,6 +39,8 @@ interface Holder {
   received: boolean;
   /** The number of the event at which that run of the routine began. */
   began: number;
+  /** Where that run returned. */
+  exit: number;
 }
 
 /** The last time that a pointer to a block went away. Only a traced run tells. */
@@ -53,18 +60,44 @@ const LOSSES: Record<Dropped, string> = {
   [Dropped.Returned]: "the last pointer to it goes with this return",
 };
 
-function lossSites({ owner }: Block, { how, routine, site, returnBefore }: Loss): FindingSite[] {
-  if (how === Dropped.Closed) return labelled(0, LOSSES[how], owner!.tab?.st_rdinit?.qi_qclose);
-  // The pointer that goes last may be a copy, whose holder relied on a function that it called.
+/** The pointer that goes last may be a copy, whose holder relied on a function that it called. */
+function reliedOn({ site, returnBefore }: Loss): string | undefined {
   const [callee, caller] = siteOf(returnBefore)?.stack ?? [];
-  const wasCalled = caller !== undefined && caller.function === siteOf(site)?.function;
+  return caller && caller.function === siteOf(site)?.function ? callee.function : undefined;
+}
+
+function lossSites({ owner }: Block, loss: Loss): FindingSite[] {
+  const { how, routine, site, returnBefore } = loss;
+  if (how === Dropped.Closed) return labelled(0, LOSSES[how], owner!.tab?.st_rdinit?.qi_qclose);
+  const callee = reliedOn(loss);
   return [
     ...labelled(site, LOSSES[how], routine),
-    ...wasCalled ? labelled(returnBefore, `${callee.function}() was the last to be given it`) : [],
+    ...callee ? labelled(returnBefore, `${callee}() was the last to be given it`) : [],
   ];
 }
 
-function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): Finding {
+/** What kind of message a module was given, as far as that decides which of its branches takes it. */
+function kindOf(block: Block, holder: Holder | undefined): string | undefined {
+  if (holder === undefined) return undefined;
+  const { b_datap: { db_type, db_base }, b_wptr } = Message.at(contentsOf(block));
+  const hasPrimitive = (db_type === M_PROTO || db_type === M_PCPROTO) && b_wptr >= db_base + 4;
+  const primitive = hasPrimitive ? mem.i32[db_base >> 2] >>> 0 : Infinity;
+  return typeName(db_type) + (primitive < PRIMITIVES ? ` ${primitive}` : "");
+}
+
+/** Where a block is lost, and the statement of that function which it came from. */
+function blamesOf(block: Block, holder?: Holder, loss?: Loss): Blame[] {
+  const [lost] = loss ? blameOf(reliedOn(loss) ? loss.returnBefore : loss.site) : [];
+  const calls = holder ? [] : siteOf(block.site)?.stack ?? [];
+  const origin = calls.find((call) => call.function === lost?.at.function) ?? calls[0];
+  const particular = kindOf(block, holder);
+  return [
+    ...lost ? [{ ...lost, cause: origin, particular }] : [],
+    ...origin ? [{ at: origin }] : [],
+  ];
+}
+
+function describe(blocks: Block[], holder?: Holder, loss?: Loss): Finding {
   const [block] = blocks;
   const isMessage = block.kind === BlockKind.Message;
   const type = isMessage ? typeName(Message.at(contentsOf(block)).b_datap.db_type) : "";
@@ -100,7 +133,10 @@ function describe(blocks: Block[], key: string, holder?: Holder, loss?: Loss): F
     help: isMessage
       ? "on every path pass the message on, queue it or free it; in close, free those still kept"
       : "free it in close, and on every path by which open fails",
-    key,
+    key: keyOf(block, holder),
+    particular: linesOf(block, holder),
+    // Only a traced run sees a pointer go.
+    blames: control.tracing ? blamesOf(block, holder, loss) : [],
     events: [...[holder, loss].flatMap((each) => each?.index ?? []), eventCount() - 1],
   };
 }
@@ -112,7 +148,7 @@ function helpersOf(routine: number, site: number): string[] {
   return calls.map((call) => call.function).filter((each) => each !== name);
 }
 
-/** What tells one leak from another: who allocated the block, and who last had it. */
+/** The key of a leak: who allocated the block, and who last had it. */
 function keyOf(block: Block, holder: Holder | undefined): string {
   const { owner, routine, site, lastRoutine, lastSite } = block;
   const kind = block.kind === BlockKind.Memory ? "memory" : "message";
@@ -124,6 +160,16 @@ function keyOf(block: Block, holder: Holder | undefined): string {
   return ["leak", moduleName(owner), kind, last, ...helpersOf(routine, site), ...cutter].join("|");
 }
 
+/** What tells leaks of one key apart in any run: the lines that allocated it and that its holder left by. */
+function linesOf(block: Block, holder: Holder | undefined): string {
+  const stackOf = (routine: number, site: number): Call[] =>
+    findRoutine(routine)?.compiled || settings.options.scriptLines ? siteOf(site)?.stack ?? [] : [];
+  const calls = holder
+    ? stackOf(holder.routine, holder.exit).slice(0, 1)
+    : stackOf(block.routine, block.site).slice(0, 2);
+  return [...calls.map(({ line }) => line), kindOf(block, holder)].join();
+}
+
 function leak(report: Report, { runState }: Observers): Checker {
   /** For each slot: the run, the message, and the fields of its holder. */
   const slots = new Int32Array(SLOT_WORDS * SLOTS);
@@ -133,9 +179,9 @@ function leak(report: Report, { runState }: Observers): Checker {
 
   function holderOf(message: number): Holder | undefined {
     const at = SLOT_WORDS * (message >> 4 & SLOTS - 1);
-    const [when, which, routine, site, index, received, began] = slots.subarray(at);
+    const [when, which, routine, site, index, received, began, exit] = slots.subarray(at);
     const isKnown = when === run && which === message;
-    return isKnown ? { routine, site, index, received: received === 1, began } : undefined;
+    return isKnown ? { routine, site, index, received: received === 1, began, exit } : undefined;
   }
 
   function drop({ task, site, index, block: contents, how }: Logged<"Drop">): void {
@@ -148,17 +194,25 @@ function leak(report: Report, { runState }: Observers): Checker {
     losses.set(contents, { how, routine: top?.routine ?? 0, site, index, returnBefore });
   }
 
+  function leave({ site }: Logged<"Leave">): void {
+    const { left } = runState;
+    if (!left?.user || left.context !== Context.Put) return;
+    const at = SLOT_WORDS * (left.subject >> 4 & SLOTS - 1);
+    if (slots[at + 1] === left.subject && slots[at + 6] === left.index) slots[at + 7] = site;
+  }
+
   return {
-    events: [KernelEvent.Enter, KernelEvent.Dequeue, KernelEvent.Drop],
+    events: [KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Dequeue, KernelEvent.Drop],
     begin(): void {
       // Before the first run, memory is as boot left it.
       bootBytes ??= kernel.poolBytes;
       run++;
       if (losses.size > 0) losses.clear();
     },
-    event(event: Logged<"Enter" | "Dequeue" | "Drop">): void {
+    event(event: Logged<"Enter" | "Leave" | "Dequeue" | "Drop">): void {
       const { kind, task, site, index } = event;
       if (kind === KernelEvent.Drop) return drop(event);
+      if (kind === KernelEvent.Leave) return leave(event);
       const top = runState.running(task);
       const received = kind === KernelEvent.Enter;
       if (!top?.user || (received && top.context !== Context.Put)) return;
@@ -170,7 +224,8 @@ function leak(report: Report, { runState }: Observers): Checker {
       slots[at++] = site;
       slots[at++] = index;
       slots[at++] = received ? 1 : 0;
-      slots[at] = top.index;
+      slots[at++] = top.index;
+      slots[at] = 0;
       if (losses.size > 0) losses.delete(message);
     },
     end(ending: Ending): void {
@@ -179,10 +234,13 @@ function leak(report: Report, { runState }: Observers): Checker {
       const lost = lostBlocks().filter(({ owner, addr }) =>
         isUsers(owner) && addr >= kernel.bootTop
       );
-      const groups = Map.groupBy(lost, (block) => keyOf(block, holderOf(contentsOf(block))));
-      for (const [key, blocks] of groups) {
+      const groups = Map.groupBy(lost, (block) => {
+        const holder = holderOf(contentsOf(block));
+        return keyOf(block, holder) + linesOf(block, holder);
+      });
+      for (const blocks of groups.values()) {
         const contents = contentsOf(blocks[0]);
-        report(describe(blocks, key, holderOf(contents), losses.get(contents)));
+        report(describe(blocks, holderOf(contents), losses.get(contents)));
       }
     },
   };

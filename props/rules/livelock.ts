@@ -71,6 +71,8 @@ function livelock(report: Report, { runState }: Observers): Checker {
           ? "after putbq, return and wait to be back-enabled: do not enable the queue again, nor put " +
             "back a high-priority message"
           : "make every turn of the loop advance; one that waits for another routine must sleep, not spin",
+        // Which lines of a cycle of routines come first is a matter of the schedule.
+        blames: repeated.length > 0 ? [] : undefined,
         key: ["livelock", ...new Set(routines.map(routineKey).sort())].join("|"),
       },
     );

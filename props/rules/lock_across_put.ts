@@ -12,7 +12,7 @@ import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Origin } from "../../runtime/model/outline.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { lockName } from "../../runtime/os/lock.ts";
-import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { sidesOf } from "../observe/procedures.ts";
 import { type Activation, type HeldLock, wasCalled } from "../observe/run_state.ts";
@@ -35,8 +35,8 @@ function keptOut(sender: Activation): "module" | "pair" | "queue" | "none" {
 }
 
 function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker {
-  /** The routines that have been reported for an error in this run. */
-  const told = new Set<number>();
+  /** The routines and sites that have been reported for an error in this run. */
+  const told = new Set<string>();
   /** For each lock, the queues whose put procedures have waited for it in this run. */
   const takers = new Map<number, Set<number>>();
   /** The M_IOCTL messages under way. They come from a process, not in answer to a put. */
@@ -69,14 +69,14 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
 
   function put({ task, site, index, type }: Logged<"Put">): void {
     const sender = runState.running(task);
-    if (!sender?.user || told.has(sender.routine)) return;
+    if (!sender?.user || (told.size > 0 && told.has(`${sender.routine} ${site}`))) return;
     // qprocsoff passes on what was deferred for the closing queues, without calling anything.
     if (sender.context === Context.Close && sender.member?.on === false) return;
     const holds = runState.held.filter(({ by }) => by === sender);
     if (holds.length === 0) return;
     const nameOf = ({ lock, kind, site }: HeldLock): string => lockName(lock, kind, site);
     const met = holds.findLast((hold) => canMeet(sender, hold, nameOf(hold)));
-    if (met) told.add(sender.routine);
+    if (met) told.add(`${sender.routine} ${site}`);
     const hold = met ?? holds.at(-1)!;
     const [name, lock] = [routineName(sender.routine), nameOf(hold)];
     report({
@@ -97,6 +97,7 @@ function lockAcrossPut(report: Report, { runState, reach }: Observers): Checker 
       help: "release the lock first; to keep messages in order, queue them and send them from " +
         "the service procedure",
       key: `lock-across-put|${routineKey(sender.routine)}${met ? "" : "|unmet"}`,
+      blames: blameOf(site, hold.site),
       events: [hold.index, index],
     });
   }

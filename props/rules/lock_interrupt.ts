@@ -84,7 +84,7 @@ function lockInterrupt(report: Report, { runState }: Observers): Checker {
     const same = isInterrupt ? interrupts : holders;
     for (const use of same) {
       const isAlike = use.routine === routine && use.level === level && use.perimeter === perimeter;
-      if (isAlike && use.lock === lock) return;
+      if (isAlike && use.lock === lock && use.site === site) return;
     }
     // An instance's own lock is safe in open and close for as long as nothing can call back.
     const isAlone = hasProcess(context) && module !== null && module.handler === 0 &&

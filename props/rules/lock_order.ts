@@ -13,7 +13,7 @@ import { hasProcess, isCallback } from "../../runtime/model/frame.ts";
 import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { settings } from "../../runtime/model/settings.ts";
-import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
+import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import type { Activation } from "../observe/run_state.ts";
 import { actorName } from "../observe/words.ts";
@@ -67,6 +67,7 @@ function describe(cycle: Wait<Detail>[]): Finding {
       ? "take the locks in one order everywhere; or try for the second, and back off if that fails"
       : "note what is needed under the lock, release it, and only then make the call that waits",
     key: [rule, "predicted", ...parts.sort()].join("|"),
+    blames: (isOrder ? steps : [steps[0]]).flatMap(({ site, held }) => blameOf(site, held?.site)),
     events: details.map(({ index }) => index).sort((a, b) => a - b),
   };
 }

@@ -8,16 +8,16 @@ import { InputError } from "../../runtime/model/input_error.ts";
 import { mergeCoverage } from "../check/merge_coverage.ts";
 import type { Coverage } from "../check/coverage.ts";
 import type { Workload } from "../check/workload.ts";
-import type { Job } from "../job/job.ts";
+import { type Job, withLines } from "../job/job.ts";
 import type { SearchSpec, Shard, StrategyName } from "../planning/planner.ts";
 import { BLOCK } from "../planning/sampler.ts";
 import { scriptSources } from "../rules/unshared_state.ts";
 import { keptBy, type Progress, Rounds } from "../steering/rounds.ts";
-import { explain, type FailureHandler } from "./failure.ts";
+import type { FailureHandler } from "./failure.ts";
+import type { Intake } from "./intake.ts";
 import { type Batch, jobsFor, MachinePool } from "./machine_pool.ts";
 import type { Session } from "./session.ts";
-import { worthReporting } from "./triage.ts";
-import { type AddFailure, failed, reachVerdict, type Verdict } from "./verdict.ts";
+import { failed, reachVerdict, type Verdict } from "./verdict.ts";
 import { type Range, rangeOfShard, WorkQueue } from "./work_queue.ts";
 
 /** How to search. */
@@ -145,13 +145,12 @@ async function searchRange(
   range: Range,
   options: CampaignOptions,
   verdict: Verdict,
-  add: AddFailure,
+  intake: Intake,
 ): Promise<void> {
   const { job } = first;
   const { seconds = Infinity, keepGoing = false, shrink = true, signal } = options;
   const work = new WorkQueue<Batch>(range);
   const isEndless = options.schedules === undefined && options.seconds !== undefined;
-  const known = new Set<string>();
   const rounds = job.generated
     ? new Rounds({
       from: range.from,
@@ -162,21 +161,21 @@ async function searchRange(
     : undefined;
   const keep = rounds && progressKeeper(verdict, options);
   const end = (): number => Math.min(range.to, rounds?.end ?? Infinity);
-  await using pool = new MachinePool(first, { spec, work, keepGoing, rounds });
+  // A machine cannot tell whether its error is known, so then it is for this thread to stop.
+  const assignment = { spec, work, keepGoing: keepGoing || intake.mayExcuse, rounds };
+  await using pool = new MachinePool(first, assignment);
+  const hasFailed = (): boolean => !keepGoing && intake.hasError;
 
   async function report({ session, hit, ...batch }: Batch): Promise<void> {
     verdict.schedules += batch.ran;
     verdict.capped += batch.capped;
     if (batch.progress) keep!(batch.progress);
     if (batch.gaps) verdict.gaps = [...batch.gaps];
-    const found = (batch.lost ?? hit)?.findings.filter(({ key }) => !known.has(key)) ?? [];
-    for (const { key } of found) known.add(key);
+    if (batch.lost) verdict.wasHalted = true;
     const able = pool.sessions.includes(session) ? session : pool.sessions.at(0);
-    for (const finding of worthReporting(found, verdict.failures, keepGoing)) {
-      if (hit && able && shrink && !job.parallel) {
-        await add(await explain(able, hit.plan, finding), able);
-      } else await add({ finding }, session);
-    }
+    const plan = able && !job.parallel ? hit?.plan : undefined;
+    const findings = (batch.lost ?? hit)?.findings ?? [];
+    await intake.take(findings, { session: plan ? able : session, plan, keepGoing, shrink });
   }
 
   for (let isOver = work.isDone; !isOver;) {
@@ -188,8 +187,9 @@ async function searchRange(
     await pool.round(Math.min(ROUND_MS, (seconds - verdict.seconds) * 1000));
     verdict.seconds += (performance.now() - started) / 1000;
     const isStopped = verdict.seconds >= seconds || signal?.aborted === true;
-    for (const batch of work.settle(isStopped)) await report(batch);
-    const isFinished = work.isDone || work.settled >= end() || verdict.gaps !== undefined;
+    for (const batch of work.settle(isStopped)) if (!hasFailed()) await report(batch);
+    const isFinished = work.isDone || work.settled >= end() || verdict.gaps !== undefined ||
+      hasFailed();
     if (signal?.aborted && isStopped && !isFinished) verdict.interrupted = true;
     isOver = isStopped || isFinished;
     options.onProgress?.(verdict, isEndless ? Infinity : end() - range.from);
@@ -221,10 +221,10 @@ export async function runCampaign(job: Job, options: CampaignOptions): Promise<V
   // The shards of an exhaustive search divide its tree, and each numbers its own runs.
   const range = spec.strategy === "exhaustive" ? { from: 0, to: to - from } : { from, to };
   const verdict = await reachVerdict(
-    job,
+    withLines(job, options.keepGoing),
     seed,
     onFailure,
-    (session, verdict, add) => searchRange(session, spec, range, options, verdict, add),
+    (session, verdict, intake) => searchRange(session, spec, range, options, verdict, intake),
   );
   if (spec.strategy === "exhaustive") verdict.gaps = gapsOf(job, verdict, options);
   const isComplete = verdict.gaps?.length === 0;

@@ -10,7 +10,7 @@ import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import { listSafeguards } from "../../runtime/os/safeguards.ts";
 import { type Inventory, takeInventory } from "../job/inventory.ts";
-import { type Job, scriptsOf } from "../job/job.ts";
+import { scriptsOf } from "../job/job.ts";
 import { Judge, type Outcome, type RecordedOutcome } from "../judge/judge.ts";
 import type { Grounds, Hunt, Hunter } from "../mutants/hunter.ts";
 import { Witnesses } from "../mutants/witnesses.ts";
@@ -18,7 +18,6 @@ import type { MarkedJob } from "./endless_loop.ts";
 import { type LoadedJob, loadJob } from "./load_job.ts";
 import { Searcher, type SearchRequest, type SearchResult } from "./search.ts";
 
-let baseline: Job["baseline"];
 let seeksWitnesses: boolean;
 let loaded: LoadedJob;
 let judge: Judge;
@@ -38,7 +37,6 @@ const api = {
     if (job.marksLoops) {
       await (await import("../../runtime/ts/loop_marks.ts")).loadMarked(scriptsOf(job));
     }
-    baseline = job.baseline;
     loaded = await loadJob(job);
     configureKernel(loaded);
     listSafeguards(job.kernelCalls ?? []);
@@ -47,7 +45,7 @@ const api = {
   follow,
   // The rest are for the leader alone.
   async boot(): Promise<{ outcome: Outcome; inventory: Inventory; missing: MissingUse[] }> {
-    judge = new Judge(baseline);
+    judge = new Judge();
     const outcome = await judge.boot();
     if (loaded.checkers) judge.add(loaded.checkers);
     if (seeksWitnesses) judge.add(() => [witnesses = new Witnesses()]);

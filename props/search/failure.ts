@@ -8,6 +8,7 @@ import type { Finding } from "../../runtime/model/finding.ts";
 import { describeWorkload } from "../check/describe.ts";
 import { parseWorkload } from "../check/workload.ts";
 import type { Job } from "../job/job.ts";
+import { blamesOf, shows, type Wanted } from "../judge/identity.ts";
 import { faultKey } from "../rules/races/race_key.ts";
 import { causeOf } from "../trace/causes.ts";
 import type { Trace } from "../trace/trace.ts";
@@ -35,9 +36,11 @@ async function runTraced(
   session: Session,
   plan: Plan,
   found: Finding,
+  wanted: Wanted,
 ): Promise<[Failure, Finding[]]> {
   const { findings, trace } = await session.run({ ...plan, tracing: true });
-  const finding = findings.find(({ key }) => key === found.key);
+  const finding = findings.find((each) => shows(each, wanted)) ??
+    findings.find((each) => shows(each, { key: found.key }));
   if (finding !== undefined) {
     // A trace keeps only the end of a long run, so it must stop where an early finding came to light.
     const traceUntil = Math.max(...finding.events);
@@ -53,8 +56,13 @@ async function runTraced(
 }
 
 /** Runs a plan again with tracing, for the source lines of one of its findings. */
-export async function retrace(session: Session, plan: Plan, found: Finding): Promise<Failure> {
-  return (await runTraced(session, plan, found))[0];
+export async function retrace(
+  session: Session,
+  plan: Plan,
+  found: Finding,
+  wanted: Wanted = { ...found, blames: blamesOf(found) },
+): Promise<Failure> {
+  return (await runTraced(session, plan, found, wanted))[0];
 }
 
 /** A finding, with notes on what the processes of its run did if those were generated. */
@@ -63,13 +71,15 @@ export function withWorkload(finding: Finding, job: Job, { input }: Plan): Findi
   return { ...finding, notes: [...finding.notes ?? [], ...describeWorkload(parseWorkload(input))] };
 }
 
-/** Traces a finding. If its schedule will be shown, it shrinks that first, and looks for a cause. */
-export async function explain(session: Session, plan: Plan, found: Finding): Promise<Failure> {
-  if (found.severity !== "error" || found.baseline || found.similarTo) {
-    return await retrace(session, plan, found);
-  }
-  const shrunk = await shrink(session, plan, found.key);
-  const [failure, findings] = await runTraced(session, shrunk, found);
+/** Shrinks an error while it keeps what is wanted of it, traces it, and looks for its cause. */
+export async function explain(
+  session: Session,
+  plan: Plan,
+  found: Finding,
+  wanted: Wanted,
+): Promise<Failure> {
+  const shrunk = await shrink(session, plan, wanted);
+  const [failure, findings] = await runTraced(session, shrunk, found, wanted);
   if (failure.trace === undefined) return failure;
   const finding = withWorkload(failure.finding, session.job, shrunk);
   const { race, clash } = causeOf(finding, findings, failure.trace) ?? {};

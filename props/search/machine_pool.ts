@@ -4,6 +4,7 @@
  * @module
  */
 import type { Job } from "../job/job.ts";
+import { sightingsOf } from "../judge/identity.ts";
 import { hasError } from "../judge/judge.ts";
 import type { SearchSpec } from "../planning/planner.ts";
 import type { Rounds } from "../steering/rounds.ts";
@@ -127,7 +128,7 @@ export class MachinePool implements AsyncDisposable {
       if (wasBrief && rounds === undefined) member.blocks *= 2;
       work.enter({ from, to: reached }, batch);
       const findings = batch.hit?.findings ?? [];
-      member.known.push(...findings.map(({ key }) => key));
+      member.known.push(...findings.flatMap(sightingsOf));
       if (batch.lost) this.#members.splice(this.#members.indexOf(member), 1);
       // The last batch may be empty, and must be settled all the same.
       if (batch.lost || batch.gaps || (hasError(findings) && !keepGoing)) {

@@ -6,8 +6,10 @@
  */
 import type { Workload } from "../check/workload.ts";
 import type { Job } from "../job/job.ts";
+import { faultsOf } from "../judge/identity.ts";
+import { hasError } from "../judge/judge.ts";
 import type { Grounds, Hunt } from "../mutants/hunter.ts";
-import { asKnown, type Mutant } from "../mutants/mutant.ts";
+import type { Mutant } from "../mutants/mutant.ts";
 import { type Sighting, sightingsOf } from "../mutants/witnesses.ts";
 import { BLOCK } from "../planning/sampler.ts";
 import { scriptSources } from "../rules/unshared_state.ts";
@@ -87,7 +89,7 @@ class Machine implements Disposable {
     if (!(control instanceof MachineLost)) {
       return { ...hunt, schedules: to, error: result.findings[0] };
     }
-    return { ...hunt, schedules: to, steps: Infinity, known: control.findings.map(asKnown) };
+    return { ...hunt, schedules: to, steps: Infinity, known: control.findings };
   }
 
   [Symbol.dispose](): void {
@@ -129,12 +131,12 @@ export async function searchMutants(
   const surveyed = await survey(plain, options);
   const sightings = sightingsOf(surveyed.summaries);
   if (sightings === undefined || surveyed.interrupted) return undefined;
-  const known = surveyed.failures.map(({ finding }) => asKnown(finding));
-  const job = { ...plain.job, baseline: [...plain.job.baseline ?? [], ...known] };
+  const { job } = surveyed;
   const { strategy = "mixed", stepLimit = DEFAULT_STEP_LIMIT } = options;
   const grounds: Grounds = {
     spec: { seed, stepLimit, strategy: strategy === "exhaustive" ? "mixed" : strategy },
     sightings,
+    faults: new Set(surveyed.found.filter((each) => hasError([each])).flatMap(faultsOf)),
     kept: surveyed.summaries.flatMap(({ kept }) => kept as Workload[] | undefined ?? []),
   };
   const budget = options.schedules ?? (seconds === undefined ? DEFAULT_SCHEDULES : Infinity);

@@ -51,7 +51,7 @@ Deno.test("an error that the plain check missed notices no mutant, and hides non
   const options = { ...OPTIONS, keepGoing: true };
   const plain = await plainCheck(scratch.write("racy.ts", RACY), options);
   assert.ok(plain.failures.some(({ finding }) => finding.message.includes("all.opens")));
-  const mutants = await searchMutants({ ...plain, failures: [] }, options);
+  const mutants = await searchMutants({ ...plain, found: [] }, options);
   assertComments(RACY, mutants);
   assert.match(mutants.find(({ status }) => status === "survived").missed.join(), /all\.opens/);
   assert.doesNotMatch(mutants.map(({ message }) => message).join(), /all\.(opens|sent)/);

@@ -31,7 +31,24 @@ export const REFIT_SCHEDULES = 2000;
 /** After this many, an error of the same rule will do, if the source is unchanged. */
 const EXACT_SCHEDULES = 400;
 /** These need nothing from earlier runs. */
-const STRATEGIES = ["herd", "pos", "random"];
+const STRATEGIES = ["herd", "pos", "random", "window"];
+
+/** How far the steps of a plan's choices may have moved. */
+const FURTHEST_SHIFT = 12;
+
+/** A plan, and then without end others for its workload: its choices a little moved, and fresh schedules. */
+export function* variationsOf(plan: Plan): Generator<Plan> {
+  const { choices = [] } = plan;
+  yield plan;
+  for (let index = 1;; index++) {
+    if (choices.length > 0 && index <= 2 * FURTHEST_SHIFT) {
+      const shift = index & 1 ? index + 1 >> 1 : -index >> 1;
+      yield { ...plan, choices: choices.map(([step, kind, value]) => [step + shift, kind, value]) };
+    }
+    const strategy = STRATEGIES[index % STRATEGIES.length];
+    yield { ...plan, strategy, seed: deriveSeed(plan.seed, index), choices: undefined };
+  }
+}
 
 /** Tries the saved choices, and then other schedules of the saved workload. */
 export async function refit(
@@ -48,18 +65,17 @@ export async function refit(
     using session = await Session.open(job);
     if (hasError(session.booted.findings)) return undefined;
     let best: Refit | undefined;
-    for (let index = 0; index < (best ? EXACT_SCHEDULES : REFIT_SCHEDULES); index++) {
-      const strategy = STRATEGIES[index % STRATEGIES.length];
-      const seed = deriveSeed(plan.seed, index);
-      const next = index === 0 ? plan : { ...plan, strategy, seed, choices: undefined };
+    let tried = 0;
+    for (const next of variationsOf(plan)) {
+      if (tried++ >= (best ? EXACT_SCHEDULES : REFIT_SCHEDULES)) break;
       const { findings, choices } = await session.run(next);
       const exact = findings.find(isSaved);
       const found = exact ?? (best ? undefined : findings.find(isAlike));
       if (found) best = { plan: { ...next, strategy: "replay", choices }, key: found.key };
-      if (exact && index === 0) return { plan, key: exact.key };
+      if (exact && next === plan) return { plan, key: exact.key };
       if (exact) break;
     }
-    return best && { ...best, plan: await shrink(session, best.plan, best.key) };
+    return best && { ...best, plan: await shrink(session, best.plan, best) };
   } catch (error) {
     // The run that follows reports it.
     if (error instanceof MachineLost) return undefined;

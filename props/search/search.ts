@@ -6,6 +6,7 @@
 import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
+import { unseen } from "../judge/identity.ts";
 import type { Judge } from "../judge/judge.ts";
 import type { Witnesses } from "../mutants/witnesses.ts";
 import { Explorer } from "../planning/explorer.ts";
@@ -23,7 +24,7 @@ export interface SearchRequest {
   to: number;
   /** It returns early once this many milliseconds have passed. */
   forMs: number;
-  /** The keys of findings that need not be returned again. */
+  /** The sightings of findings that need not be returned again. */
   known: readonly string[];
   /** It must be given if the workloads are generated, and the schedules must then be of one block. */
   briefing?: Briefing;
@@ -92,7 +93,7 @@ export class Searcher {
       if (planner.learn(outcome) && this.#next++ >= request.from) {
         result.ran++;
         if (outcome.exceededStub || (isCutOff(outcome.ending) && !planner.gaveUp)) result.capped++;
-        const findings = outcome.findings.filter(({ key }) => !known.has(key));
+        const findings = unseen(outcome.findings, known);
         if (findings.length > 0) {
           const { seed, input, stepLimit } = plan;
           const choices = recordedChoices();

@@ -6,6 +6,7 @@
 import type { Remote } from "comlink";
 import { Cluster, MachineStuck, MachineSwollen, WorkerDied } from "../../cpu/cluster.ts";
 import type { MachineOptions, Plan } from "../../cpu/machine.ts";
+import { Ending } from "../../cpu/state.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { MissingUse } from "../../runtime/model/missing.ts";
@@ -113,6 +114,11 @@ export class Session implements Disposable {
   /** The machine's memory. Between calls it is as the last run left it. */
   get memory(): WebAssembly.Memory {
     return this.#cluster.memory;
+  }
+
+  /** Whether boot ended in a fault, after which nothing can be run. */
+  get isHalted(): boolean {
+    return this.booted.ending === Ending.Fault;
   }
 
   /** How many runs have been started, even on a machine that is lost. */

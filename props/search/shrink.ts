@@ -9,6 +9,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
 import { formatWorkload, parseWorkload } from "../check/workload.ts";
+import { shows, type Wanted } from "../judge/identity.ts";
 import type { RecordedOutcome } from "../judge/judge.ts";
 
 /** What runs plans: a session, as a rule. */
@@ -182,10 +183,10 @@ async function shrinkWhile(runner: Runner, plan: Plan, fails: Test): Promise<Pla
   return { ...plan, input: shrinker.input, choices: shrinker.choices };
 }
 
-/** The simplest plan that can be found, with some effort, that has the finding with this key. */
-export async function shrink(runner: Runner, plan: Plan, key: string): Promise<Plan> {
-  const hasFinding: Test = ({ findings }) => findings.some((finding) => finding.key === key);
-  if (key.startsWith("livelock")) {
+/** The simplest plan that can be found, with some effort, that has the wanted finding. */
+export async function shrink(runner: Runner, plan: Plan, wanted: Wanted): Promise<Plan> {
+  const hasFinding: Test = ({ findings }) => findings.some((finding) => shows(finding, wanted));
+  if (wanted.key.startsWith("livelock")) {
     const glimpse = { ...plan, stepLimit: GLIMPSE_STEPS };
     const short = await shrinkWhile(runner, glimpse, ({ ending }) => ending === Ending.StepLimit);
     const whole = { ...short, stepLimit: plan.stepLimit };

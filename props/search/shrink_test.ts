@@ -17,7 +17,7 @@ function moduleWith(put: (wq: Queue, mp: Message) => void) {
 async function shrunk(definition: q.Definition) {
   const rig = await bootRig([definition]);
   const { errors: [{ key }], plan } = await rig.search(300);
-  const result = await shrink(rig, plan!, key);
+  const result = await shrink(rig, plan!, { key });
   assert.ok((await rig.run(result)).findings.some((finding) => finding.key === key));
   return { ...result, lines: describeWorkload(parseWorkload(result.input!)) };
 }
@@ -47,7 +47,7 @@ Deno.test("shrink passes on a fault in qsafe, and does not take it for the findi
   const idle = { name: "p", steps: [] };
   const runner = { job: { generated: true }, run: () => Promise.reject(new Error("broken")) };
   const plan = { strategy: "replay", seed: 0, input: formatWorkload({ processes: [idle, idle] }) };
-  await assert.rejects(shrink(runner, plan, "key"), /broken/);
+  await assert.rejects(shrink(runner, plan, { key: "key" }), /broken/);
 });
 
 Deno.test("shrink cuts a livelock down as far as any other fault", async () => {

@@ -7,7 +7,8 @@ import type { Plan } from "../../cpu/machine.ts";
 import { Ending } from "../../cpu/state.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
-import type { Job } from "../job/job.ts";
+import { type Job, withLines } from "../job/job.ts";
+import { blamesOf, shows } from "../judge/identity.ts";
 import type { RecordedOutcome } from "../judge/judge.ts";
 import { type FailureHandler, retrace } from "./failure.ts";
 import type { Session } from "./session.ts";
@@ -41,43 +42,52 @@ async function cutAfter(
 ): Promise<Plan> {
   for (let stepLimit = SHORT_RUN_STEPS; stepLimit < steps; stepLimit *= 4) {
     const { findings } = await session.run({ ...plan, stepLimit });
-    if (findings.some(({ key }) => key === found.key)) return { ...plan, stepLimit };
+    if (findings.some((each) => shows(each, { ...found, blames: blamesOf(found) }))) {
+      return { ...plan, stepLimit };
+    }
   }
   return plan;
 }
 
 /** Runs a plan once. A failure is run again for its source lines, unless the plan is traced. */
 export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): Promise<Verdict> {
-  return reachVerdict(job, plan.seed, options.onFailure, async (session, verdict, add) => {
-    await options.onStart?.(session);
-    const started = performance.now();
-    const outcome = await session.run(plan, options.output);
-    verdict.seconds = (performance.now() - started) / 1000;
-    verdict.isSingleRun = true;
-    verdict.schedules = 1;
-    verdict.capped = outcome.ending === Ending.StepLimit || outcome.ending === Ending.Crowded
-      ? 1
-      : 0;
-    verdict.summaries.push(await session.summary());
-    await options.onOutcome?.(outcome, session);
-    const { findings, choices, trace } = outcome;
-    // The debugger can stop a run short of its plan's limit, and a repeat must stop there too.
-    const stepLimit = verdict.capped
-      ? Math.min(plan.stepLimit ?? Infinity, outcome.steps)
-      : plan.stepLimit;
-    const again: Plan = { ...plan, strategy: "replay", choices, stepLimit, tracing: false };
-    // A replay must report its own pair of accesses, whatever others its run has.
-    const isReplay = options.keepGoing && plan.strategy === "replay";
-    const reported = isReplay
-      ? findings
-      : worthReporting(findings, verdict.failures, options.keepGoing);
-    for (const finding of reported) {
-      if (job.parallel) await add({ finding, trace });
-      else if (trace) await add({ finding, plan: again, trace });
-      else {
-        const cut = await cutAfter(session, again, outcome.steps, finding);
-        await add(await retrace(session, cut, finding));
+  return reachVerdict(
+    withLines(job, options.keepGoing),
+    plan.seed,
+    options.onFailure,
+    async (session, verdict, intake) => {
+      await options.onStart?.(session);
+      const started = performance.now();
+      const outcome = await session.run(plan, options.output);
+      verdict.seconds = (performance.now() - started) / 1000;
+      verdict.isSingleRun = true;
+      verdict.schedules = 1;
+      verdict.capped = outcome.ending === Ending.StepLimit || outcome.ending === Ending.Crowded
+        ? 1
+        : 0;
+      verdict.summaries.push(await session.summary());
+      await options.onOutcome?.(outcome, session);
+      const { findings, choices, trace } = outcome;
+      // The debugger can stop a run short of its plan's limit, and a repeat must stop there too.
+      const stepLimit = verdict.capped
+        ? Math.min(plan.stepLimit ?? Infinity, outcome.steps)
+        : plan.stepLimit;
+      const again: Plan = { ...plan, strategy: "replay", choices, stepLimit, tracing: false };
+      // A replay must report its own pair of accesses, whatever others its run has.
+      const isReplay = options.keepGoing && plan.strategy === "replay";
+      const reported = isReplay
+        ? findings
+        : worthReporting(findings, verdict.failures, options.keepGoing).map((
+          [finding],
+        ) => finding);
+      for (const finding of reported) {
+        if (job.parallel) await intake.add({ finding, trace }, session);
+        else if (trace) await intake.add({ finding, plan: again, trace }, session);
+        else {
+          const cut = await cutAfter(session, again, outcome.steps, finding);
+          await intake.add(await retrace(session, cut, finding), session);
+        }
       }
-    }
-  });
+    },
+  );
 }

@@ -34,7 +34,9 @@ Deno.test("a lost update comes before a stale read, and warnings after both", ()
     race("y", "a", "b"),
   ];
   deepEqual(messages(arranged(...found)), ["y ab", "x ab", "flush"]);
-  deepEqual(messages([...worthReporting(found, [])]), ["y ab", "flush"]);
+  const failures = [];
+  for (const [finding] of worthReporting(found, failures)) failures.push({ finding });
+  deepEqual(messages(failures.map(({ finding }) => finding)), ["y ab", "flush"]);
 });
 
 Deno.test("a race that is seen to do more harm takes the place of its first report", () => {
@@ -45,7 +47,9 @@ Deno.test("a race that is seen to do more harm takes the place of its first repo
 Deno.test("every racing caller is reported, but not every pair of them", () => {
   const failures = [];
   const pairs = ["ab", "cd", "ac", "bd", "ae"].map(([a, b]) => race("x", a, b));
-  for (const finding of worthReporting(pairs, failures, true)) failures.push({ finding });
+  for (const [finding, similarTo] of worthReporting(pairs, failures, true)) {
+    failures.push({ finding: { ...finding, similarTo } });
+  }
   const findings = failures.map(({ finding }) => finding);
   deepEqual(messages(findings), ["x ab", "x cd", "x ae"]);
   const first = faultKey(pairs[0].key);

@@ -3,22 +3,19 @@
  *
  * @module
  */
-import { Ending } from "../../cpu/state.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { joinMissing, type MissingUse } from "../../runtime/model/missing.ts";
 import { coverageOf } from "../check/merge_coverage.ts";
 import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
-import { Baseline } from "../judge/baseline.ts";
 import { hasError } from "../judge/judge.ts";
 import type { Mutant } from "../mutants/mutant.ts";
 import type { Shard } from "../planning/planner.ts";
-import { faultKey } from "../rules/races/race_key.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
-import { withOrigins } from "../trace/causes.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
 import { type Extent, whyIncomplete } from "./incomplete.ts";
+import { Intake } from "./intake.ts";
 import { MachineLost, Session } from "./session.ts";
-import { arrange } from "./triage.ts";
 
 /** Which part of which search a verdict is for. */
 export interface ShardStamp extends Shard {
@@ -44,8 +41,12 @@ export interface Verdict extends Extent {
   shard?: ShardStamp;
   /** An error at boot, or one that left the machine past use, ended the search. */
   wasHalted?: boolean;
+  /** Why the source of `--base` could not be searched, if it could not. */
+  baseTrouble?: string;
   /** Errors and warnings. */
   failures: Failure[];
+  /** Every finding of the search as its run gave it, whether or not it is reported. */
+  found: Finding[];
   inventory?: Inventory;
   /** Present if they were searched. */
   mutants?: Mutant[];
@@ -67,9 +68,6 @@ export function unfinished(verdict: Verdict): string[] {
   return whyIncomplete(verdict, countsOpens ? coverageOf(verdict.summaries) : undefined);
 }
 
-/** Adds a failure to the verdict that is being made. `from` is its session, if that is not the first. */
-export type AddFailure = (failure: Failure, from?: Session) => Promise<void>;
-
 /**
  * Boots a machine for a job and has `work` fill in a verdict. Findings at boot, and a machine that
  * the user's code hangs or kills, become failures like any other.
@@ -78,8 +76,9 @@ export async function reachVerdict(
   job: Job,
   seed: number,
   onFailure: FailureHandler | undefined,
-  work: (session: Session, verdict: Verdict, add: AddFailure) => Promise<void>,
+  work: (session: Session, verdict: Verdict, intake: Intake) => Promise<void>,
 ): Promise<Verdict> {
+  using intake = new Intake(job, onFailure);
   const verdict: Verdict = {
     job,
     seed,
@@ -87,46 +86,32 @@ export async function reachVerdict(
     seconds: 0,
     capped: 0,
     complete: false,
-    failures: [],
+    failures: intake.failures,
+    found: intake.found,
     summaries: [],
   };
   if (job.build?.wasStopped) return { ...verdict, interrupted: true };
-  const baseline = new Baseline(job.baseline);
   let first: Session | undefined;
-  const add: AddFailure = async ({ cause, ...failure }, from = first) => {
-    const { finding, trace } = failure;
-    if (
-      cause && !verdict.failures.some((each) => faultKey(each.finding.key) === finding.causedBy)
-    ) {
-      await add(cause, from);
-    }
-    failure.finding = baseline.mark(trace ? withOrigins(finding, trace) : finding);
-    // Only the judge's marks let a search go on.
-    if (!finding.baseline && failure.finding.baseline && from && hasError([finding])) {
-      verdict.wasHalted = true;
-    }
-    verdict.failures.push(failure);
-    await onFailure?.(failure, from);
-  };
-  for (const finding of await unsharedState(job)) await add({ finding });
-  if (failed(verdict)) return verdict;
+  for (const finding of await unsharedState(job)) await intake.add({ finding });
   try {
-    using session = first = await Session.open(job);
-    verdict.inventory = session.inventory;
-    for (const finding of session.booted.findings) await add({ finding });
-    if (session.booted.ending === Ending.Fault) {
-      verdict.wasHalted = session.booted.findings.some(({ severity }) => severity === "error");
-    } else if (!failed(verdict)) await work(session, verdict, add);
+    if (!intake.hasError) {
+      using session = first = await Session.open(job);
+      verdict.inventory = session.inventory;
+      for (const finding of session.booted.findings) await intake.add({ finding }, session);
+      if (session.isHalted) verdict.wasHalted = hasError(session.booted.findings);
+      else if (!intake.hasError) await work(session, verdict, intake);
+    }
   } catch (error) {
     if (!(error instanceof MachineLost)) throw error;
     verdict.schedules++;
     verdict.wasHalted = true;
-    for (const finding of error.findings) await add({ finding }, error.session);
+    for (const finding of error.findings) await intake.add({ finding }, error.session ?? first);
   }
   verdict.missing = joinMissing([
     ...first?.missingAtBoot ?? [],
     ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[] | undefined ?? []),
   ]);
-  verdict.failures = arrange(verdict.failures, verdict.isSingleRun);
+  verdict.failures = intake.arranged(verdict.isSingleRun);
+  verdict.baseTrouble = intake.baseTrouble;
   return verdict;
 }

@@ -17,7 +17,7 @@ import { callerSite, type Site, siteOf } from "./site.ts";
 export interface Details {
   help?: string;
   notes?: string[];
-  /** Other lines involved, as site symbols with labels. Those that are 0 are left out. */
+  /** Other lines involved, as site symbols with labels. Those that are 0 are left out. The first is the cause. */
   related?: [site: number, label: string][];
   /** The line at fault, if it is not the one being run. */
   at?: Site;
@@ -77,7 +77,7 @@ function report(
   const isOfLine = routine?.compiled && FAULTS_OF_A_LINE.has(rule);
   const helper = isOfLine ? (at ?? siteOf(local.site))?.function : undefined;
   const key = (helper && helper !== routine?.name ? [...parts, helper] : parts).join("|");
-  if (control.ending !== Ending.None || !isNewInRun(key)) return;
+  if (control.ending !== Ending.None || !isNewInRun(`${key}|${local.site}`)) return;
   const here = at ?? currentSite();
   const sites: FindingSite[] = here ? [here] : [];
   for (const [symbol, label] of related) {
@@ -85,9 +85,10 @@ function report(
     if (site) sites.push({ ...site, label });
   }
   emit.Complaint({ symbol: intern(rule), block });
-  tell({
-    finding: { rule, severity, message, sites, notes, help, key, events: [eventCount() - 1] },
-  });
+  const [blamed, cause] = sites.slice(0, 2).filter((site) => site.function !== undefined);
+  const blames = blamed ? [{ at: blamed, cause }] : [];
+  const events = [eventCount() - 1];
+  tell({ finding: { rule, severity, message, sites, notes, help, key, blames, events } });
 }
 
 /** Whether the user has turned a rule off. */

@@ -11,8 +11,10 @@ import { lockMachine, machineLock } from "../../cpu/machine_lock.ts";
 import { control, Ending, local } from "../../cpu/state.ts";
 import { TooManyTasks } from "../../cpu/task.ts";
 import { fault, refuseInput, tell } from "./complaint.ts";
-import { running, who } from "./frame.ts";
+import { type Frame, running, who } from "./frame.ts";
 import { InputError } from "./input_error.ts";
+import { Trait } from "./kernel_structs.ts";
+import { settings } from "./settings.ts";
 import { callerSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
 
 /** Crosses into the kernel. */
@@ -29,12 +31,19 @@ export function leaveKernel(): void {
   watch.on = local.logging;
 }
 
-/** Crosses into the kernel from a line of the user's code, and notes the line if the run is traced. */
+/** Whether a routine's lines are to be taken from stack traces, which are slow. */
+function wantsLines(frame: Frame | null): boolean {
+  if (control.tracing) return !frame?.routine.compiled;
+  if (!settings.options.scriptLines || !frame?.routine.site || frame.routine.compiled) return false;
+  return frame.module === null || !(frame.module.traits & Trait.Stock);
+}
+
+/** Crosses into the kernel from a line of the user's code, and notes the line if that is wanted. */
 export function enterFromUser(): void {
   enterKernel();
   // Code that catches the halt and calls again must take no more steps, or it would not look stuck.
   haltIfEnded();
-  if (!control.tracing || running.frame?.routine.compiled) return;
+  if (!wantsLines(running.frame)) return;
   // The middle of a long spin shows nothing that its ends do not, and would take seconds to trace.
   const starved = control.step - control.progressStep;
   const site = starved > 2 * FAIR_AFTER_STEPS && control.step < starvesAt()

@@ -44,6 +44,30 @@ export const HARMS = ["use after free", "lost update", "stale read", "repeated s
 /** One of {@linkcode HARMS}. */
 export type Harm = typeof HARMS[number];
 
+/** A place to blame for a fault. */
+export interface Blame<Place = Site> {
+  at: Place;
+  /** What set it up, such as the free before a use. */
+  cause?: Place;
+  /** What else must agree for it to be the same fault, such as a race's variable. */
+  particular?: string;
+  harm?: Harm;
+}
+
+/** A line of code, named so that it can be found again after edits elsewhere. */
+export interface Statement {
+  function: string;
+  /** Without spaces and comments. */
+  text: string;
+  /** How many earlier lines of the function have that text. */
+  twin: number;
+  /** Hashes of the lines before and after it. */
+  near: string;
+}
+
+/** A blame, as reports keep it for baselines. */
+export type Culprit = Blame<Statement>;
+
 /** One broken rule. */
 export interface Finding {
   rule: RuleName;
@@ -55,10 +79,15 @@ export interface Finding {
   notes?: string[];
   /** The cure. */
   help?: string;
-  /** Equal for findings of one fault, whatever the schedule and whether or not it was traced. */
+  /** Its rule and routines, which are the same whatever the schedule and whether or not it was traced. */
   key: string;
   /** What tells faults of one key apart besides their statement, such as an ioctl's command. */
   particular?: string;
+  /** The statements at fault. By default, the first site with the particular. */
+  blames?: Blame[];
+  /** Once the source has been consulted: the blames by their text, and a hash that completes the key. */
+  culprits?: Culprit[];
+  tag?: string;
   /** The numbers of the events that show it, the last being where it came to light. */
   events: number[];
   /** What it can do, if it is a race. */
@@ -73,13 +102,17 @@ export interface Finding {
   causedBy?: string;
   /** The user's baseline has it, so it fails nothing. */
   baseline?: boolean;
+  /** The baseline is of a release that named no statements, so it may be another fault of those routines. */
+  byOldKey?: boolean;
 }
 
 /** A finding of the user's baseline. */
 export interface KnownFinding
-  extends Pick<Finding, "rule" | "severity" | "message" | "key" | "harm"> {
-  /** A release whose keys told fewer faults apart reported it. */
+  extends Pick<Finding, "rule" | "severity" | "message" | "key" | "harm" | "culprits"> {
+  /** A release whose keys named no variables or helpers reported it. */
   hasOldKey?: boolean;
+  /** It was found in the earlier source itself, so its statements may since have been edited. */
+  isOfBase?: boolean;
 }
 
 /** What a CPU tells the leader through the log's notes. */

@@ -28,6 +28,8 @@ export interface KernelOptions {
   /** Stand-ins for names that nothing defines, each `NAME` or `NAME=VALUE`, or for all such names. */
   stubs?: readonly string[];
   stubMissing?: boolean;
+  /** Every run notes the lines of the user's TypeScript, as a traced one does. */
+  scriptLines?: boolean;
 }
 
 /** This thread's settings. */

@@ -105,6 +105,12 @@ export function siteInStack(trace: unknown): Site | undefined {
   return stack[0] && { ...stack[0], stack: stack.slice(0, DEEPEST_STACK) };
 }
 
+/** The line of TypeScript that is defining something. It is in no function that the kernel runs. */
+export function definitionSite(): Site | undefined {
+  const site = callerSite();
+  return site && { file: site.file, line: site.line };
+}
+
 /** The line of TypeScript that called into the kernel. It costs a stack trace. */
 export function callerSite(): Site | undefined {
   const limit = Error.stackTraceLimit;

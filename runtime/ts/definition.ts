@@ -8,7 +8,7 @@ import { reserveStatic } from "../memory/statics.ts";
 import { InputError } from "../model/input_error.ts";
 import { type PlatformName, PLATFORMS } from "../model/platform.ts";
 import { type AnyFunction, registerFunction } from "../model/routine.ts";
-import { callerSite, type Site } from "../model/site.ts";
+import { definitionSite, type Site } from "../model/site.ts";
 import type { Credentials, Device, Message, Queue } from "../model/structs.ts";
 import type { Limits } from "../streams/qinit.ts";
 import * as c from "../model/constants.ts";
@@ -74,7 +74,7 @@ export class Definition {
   readonly name: string;
   readonly isDriver: boolean;
   readonly declaration: Declaration<unknown>;
-  readonly site: Site | undefined = callerSite();
+  readonly site: Site | undefined = definitionSite();
 
   constructor(declaration: Declaration<unknown>, isDriver: boolean) {
     const { name } = declaration ?? {};

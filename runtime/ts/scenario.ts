@@ -18,7 +18,7 @@ import { InputError } from "../model/input_error.ts";
 import { Context, kernel, type Process } from "../model/kernel_structs.ts";
 import type { PlatformName } from "../model/platform.ts";
 import type { Routine } from "../model/routine.ts";
-import { callerSite, type Site } from "../model/site.ts";
+import { definitionSite, type Site } from "../model/site.ts";
 import { NO_CLAIMS, popFrame, pushFrame, runSleepingFrame } from "../os/invoke.ts";
 import { processes, spawn } from "../os/process.ts";
 import { Definition } from "./definition.ts";
@@ -79,7 +79,7 @@ export class Scenario implements ProcessSet {
   readonly verify?: ProcessSpec;
 
   constructor({ modules = [], platform, setup, processes, verify }: ScenarioDeclaration<unknown>) {
-    const site = callerSite();
+    const site = definitionSite();
     const entries = Object.entries(processes ?? {});
     if (entries.length === 0 || entries.some(([, body]) => typeof body !== "function")) {
       throw new InputError("A scenario needs `processes`: one or more async functions");

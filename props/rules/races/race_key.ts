@@ -45,14 +45,23 @@ export function sidesOf({ key, harm }: Identity): string[] {
   return [[rule, variable, routineA, callersA].join(), [rule, variable, routineB, callersB].join()];
 }
 
-/** Whether two findings are races on one variable, or between the same two routines. */
-export function areAlike(a: Identity, b: Identity): boolean {
-  const [x, y] = [a.key.split("|"), b.key.split("|")];
-  return a.harm !== undefined && b.harm !== undefined && x[0] === y[0] &&
-    (x[3] === y[3] || (x[1] === y[1] && x[2] === y[2]));
+function partsOf({ key, harm }: Identity): string[] | undefined {
+  return harm && key.split("|");
 }
 
-/** Whether race `a` does at least the harm of race `b`. */
-export function isAsHarmful(a: Identity, b: Identity): boolean {
+/** Whether two findings are races of one rule on one variable. */
+export function isOnOneVariable(a: Identity, b: Identity): boolean {
+  const [x, y] = [partsOf(a), partsOf(b)];
+  return x !== undefined && x[0] === y?.[0] && x[3] === y[3];
+}
+
+/** Whether two findings are races on one variable, or between the same two routines. */
+export function areAlike(a: Identity, b: Identity): boolean {
+  const [x, y] = [a, b].map((each) => partsOf(each)?.slice(0, 3).join());
+  return isOnOneVariable(a, b) || (x !== undefined && x === y);
+}
+
+/** Whether race `a` does at least the harm of race `b`. It holds for findings that are no races. */
+export function isAsHarmful(a: { harm?: Harm }, b: { harm?: Harm }): boolean {
   return HARMS.indexOf(a.harm!) <= HARMS.indexOf(b.harm!);
 }

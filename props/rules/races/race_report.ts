@@ -13,7 +13,7 @@ import {
   SQLVL_QUEUEPAIR,
 } from "../../../runtime/model/constants.ts";
 import { CONTEXT_MASK, RoutineFlag } from "../../../runtime/model/events.ts";
-import type { Finding, Harm, RuleName } from "../../../runtime/model/finding.ts";
+import type { Blame, Finding, Harm, RuleName } from "../../../runtime/model/finding.ts";
 import { contextName, isCallback, isThread } from "../../../runtime/model/frame.ts";
 import { Context, Trait } from "../../../runtime/model/kernel_structs.ts";
 import type { PlatformName } from "../../../runtime/model/platform.ts";
@@ -64,6 +64,8 @@ interface Race {
   isRead: boolean;
   /** The names of the locks that the sides held. */
   lockNames: string[];
+  /** By site: each access, with the worst harm of its pairs. */
+  blames: Map<number, Blame>;
 }
 
 const MOST_PLACES = 4;
@@ -154,11 +156,17 @@ export class RaceReports {
     );
     const pair = { key, harm, address, sides, lockNames };
     const race: Race = this.#races.get(faultKey(key)) ??
-      { ...pair, rule, places: new Set(), clashes: [], isRead: false };
+      { ...pair, rule, places: new Set(), clashes: [], isRead: false, blames: new Map() };
     this.#races.set(faultKey(key), race);
     if (!isAsHarmful(race, pair)) Object.assign(race, pair);
     race.isRead ||= harm === "stale read";
     if (race.places.size < MOST_PLACES) race.places.add(place);
+    for (const { site } of sides) {
+      const [at, earlier] = [siteOf(site), race.blames.get(site)];
+      if (at && !(earlier && isAsHarmful(earlier, pair))) {
+        race.blames.set(site, { at, particular: variable, harm });
+      }
+    }
     return race;
   }
 
@@ -220,6 +228,7 @@ function describe(race: Race, races: readonly Race[]): Finding {
     ],
     help: cure(race, first),
     key: `${faultKey(race.key)}|${harm}`,
+    blames: [...race.blames.values()],
     events: sides.map(({ index }) => index),
     harm,
     clashes: clashes.length > 0 ? clashes : undefined,
