@@ -75,7 +75,7 @@ export enum Ending {
   Starved,
   /** The run used up its steps. */
   StepLimit,
-  /** A routine keeps a CPU while it waits, where a real kernel would give it to another that needs it. */
+  /** A routine waits for what only the simulation withholds: its CPU, or the numbers that a workload holds. */
   Crowded,
 }
 

@@ -154,3 +154,27 @@ Deno.test("the test driver answers a private query only while the module opens",
   assert.deepEqual([answers.length, answers[0], answers[1][0]], [2, [4, 7], 4]);
   assert.ok(answers[1][1] > 0, "a handle is not NULL");
 });
+
+Deno.test("a driver that a module asks as a data link pads its frames, though it never answers", async () => {
+  async function firstFrame(request: number[], device: Device = {}) {
+    const sizes: number[] = [];
+    function open(rq: Queue) {
+      const mp = q.allocb(request.length)!;
+      mp.b_datap.db_type = q.M_PROTO;
+      q.appendBytes(mp, Uint8Array.from(request));
+      q.qreply(rq, mp);
+    }
+    const put = (_: Queue, mp: Message) => (sizes.push(q.msgdsize(mp)), q.freemsg(mp));
+    const rig = await bootRig([q.module({ name: "m", ...AIX, open, read: { put } })]);
+    await rig.perform([
+      { do: "open", driver: "qtest", push: ["m"], ...device },
+      { do: "receive", message: { type: q.M_DATA, data: 8 }, count: 1 },
+      { do: "sleep", ticks: 5 },
+    ]);
+    return sizes[0];
+  }
+  const infoRequest = [0, 0, 0, 0];
+  assert.equal(await firstFrame(infoRequest), 60);
+  assert.equal(await firstFrame(infoRequest, { mode: "stall", provider: "cots" }), 60);
+  assert.equal(await firstFrame([99, 0, 0, 0]), 8);
+});

@@ -6,15 +6,18 @@
  * @module
  */
 import { bool, i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
+import { headerOf } from "../../runtime/memory/heap.ts";
 import { allocateForStub } from "../../runtime/memory/stub_memory.ts";
 import { EINVAL } from "../../runtime/model/errno.ts";
 import { IocBlk, type Message } from "../../runtime/model/structs.ts";
+import { ownerOf } from "../../runtime/os/owner.ts";
 import { blockOf, bytesIn, freeb, freemsg } from "../../runtime/streams/message.ts";
 import { blocksOf } from "../../runtime/streams/message_edit.ts";
 import { currentSteps } from "./current.ts";
 import { dlpi } from "./dlpi.ts";
 import { buildMessage, wordBytes, wordsIn } from "./messages.ts";
 import type { Protocol } from "./protocol.ts";
+import { isSubject } from "./subjects.ts";
 import { terminalControl, terminalReply } from "./terminal.ts";
 import { clts, cots } from "./tpi.ts";
 import { type Device, type Indication, type Provider, TEST_DRIVER } from "./workload.ts";
@@ -27,6 +30,8 @@ export const ProviderState = unwatchedStruct("qtest_provider", {
   state: i32,
   /** It has spoken that protocol, and can no longer change to another that its user turns out to want. */
   isSettled: bool,
+  /** The user's code has asked something of it in DLPI, so it is a data link whether or not it answers. */
+  isAskedAsLink: bool,
 });
 export type ProviderState = ViewOf<typeof ProviderState>;
 
@@ -58,9 +63,16 @@ export function indicate(
   return mp;
 }
 
+/** Notes what a message that has come down shows the module to take the driver for. */
+export function overhear(provider: ProviderState, mp: Message): void {
+  if (mp.b_datap.db_type === c.M_DATA || !isSubject(ownerOf(headerOf(mp.addr).routine))) return;
+  provider.isAskedAsLink ||= dlpi.recognises(wordsIn(bytesIn(mp)));
+}
+
 /** Data as the provider could have received it: a data link pads a short frame. It takes over `mp`. */
 export function asReceived(provider: ProviderState, mp: Message): Message | null {
-  const isRaw = PROTOCOLS[provider.protocol - 1] === dlpi && mp.b_datap.db_type === c.M_DATA;
+  const isLink = provider.isAskedAsLink || PROTOCOLS[provider.protocol - 1] === dlpi;
+  const isRaw = isLink && mp.b_datap.db_type === c.M_DATA;
   if (!isRaw || bytesIn(mp).length >= SHORTEST_FRAME) return mp;
   const bytes = blocksOf(mp).flatMap((bp) => [...bytesIn(bp)]);
   freemsg(mp);

@@ -34,6 +34,7 @@ import {
   answerIoctl,
   asReceived,
   indicate,
+  overhear,
   ProviderState,
   serve,
   startProvider,
@@ -230,6 +231,7 @@ function isPushing({ instance }: Queue): boolean {
 function writePut(wq: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   if (isTraffic(type)) {
+    overhear(unitOf(wq.instance).provider, mp);
     const mayGoAtOnce = unitOf(wq.instance).direct && wq.q_first === null && !wq.inService;
     if (!mayGoAtOnce || !transmit(wq, mp)) putq(wq, mp);
   } else if (type === c.M_IOCTL && mp.b_wptr - mp.b_rptr >= IocBlk.size) {

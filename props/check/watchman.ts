@@ -6,14 +6,18 @@
  *
  * @module
  */
+import { halt } from "../../cpu/halt.ts";
+import { Ending } from "../../cpu/state.ts";
+import { waitsForNumber } from "../../runtime/c/kernel/vmem.ts";
 import { FLUSHALL, HZ } from "../../runtime/model/constants.ts";
-import type { Instance, Process } from "../../runtime/model/kernel_structs.ts";
+import { type Instance, Phase, type Process } from "../../runtime/model/kernel_structs.ts";
 import { SIGALRM } from "../../runtime/model/stropts.ts";
 import { currentProcess, postSignal, processes, sleepOn } from "../../runtime/os/process.ts";
 import { instances } from "../../runtime/streams/instance.ts";
 import { flushq } from "../../runtime/streams/queue.ts";
 import { currentWorkload } from "./current.ts";
 import { inKernel } from "./in_kernel.ts";
+import { isSubject } from "./subjects.ts";
 import { isDevice, modeOf, setMode } from "./test_driver.ts";
 import { mayHoldMessages } from "./workload.ts";
 import { Doing, workloadState } from "./workload_state.ts";
@@ -69,6 +73,10 @@ async function watch(): Promise<void> {
     rounds = moved ? 0 : rounds + 1;
     for (const each of others()) if (isOverdue(each, rounds)) postSignal(each, SIGALRM);
   }
+  // A workload that waits for a number which its own open streams hold has only itself to blame.
+  const isOpen = ({ module, phase }: Instance): boolean =>
+    isSubject(module) && phase === Phase.Open;
+  if (others().some(waitsForNumber) && instances().some(isOpen)) halt(Ending.Crowded);
   workloadState.abandoned = true;
 }
 

@@ -60,6 +60,10 @@ const LOSSES: Record<Dropped, string> = {
   [Dropped.Returned]: "the last pointer to it goes with this return",
 };
 
+const UNANSWERED_COPY =
+  "It left as the cq_private of a copy request, whose answer never came back to the module, as " +
+  "after a pop or a close. The manuals advise keeping state there all the same.";
+
 /** The pointer that goes last may be a copy, whose holder relied on a function that it called. */
 function reliedOn({ site, returnBefore }: Loss): string | undefined {
   const [callee, caller] = siteOf(returnBefore)?.stack ?? [];
@@ -107,7 +111,7 @@ function describe(blocks: Block[], holder?: Holder, loss?: Loss): Finding {
   const bytes = blocks.reduce((sum, { size }) => sum + size, 0);
   return {
     rule: "leak",
-    severity: "error",
+    severity: block.awaitsCopy ? "warning" : "error",
     message: `${moduleName(block.owner)} never frees ${what}${
       last ? `, last held by ${last}` : ""
     }`,
@@ -124,13 +128,16 @@ function describe(blocks: Block[], holder?: Holder, loss?: Loss): Finding {
     ],
     notes: [
       "Every process has exited, and nothing points to it any more.",
+      ...block.awaitsCopy ? [UNANSWERED_COPY] : [],
       ...blocks.length === 1 ? [] : [
         `${counted(blocks.length, isMessage ? "message" : "allocation")} were lost that way${
           isMessage ? "" : `, ${bytes} bytes in all`
         }.`,
       ],
     ],
-    help: isMessage
+    help: block.awaitsCopy
+      ? "to be rid of it, keep a pointer in the instance too, and free it in close"
+      : isMessage
       ? "on every path pass the message on, queue it or free it; in close, free those still kept"
       : "free it in close, and on every path by which open fails",
     key: keyOf(block, holder),
@@ -151,7 +158,11 @@ function helpersOf(routine: number, site: number): string[] {
 /** The key of a leak: who allocated the block, and who last had it. */
 function keyOf(block: Block, holder: Holder | undefined): string {
   const { owner, routine, site, lastRoutine, lastSite } = block;
-  const kind = block.kind === BlockKind.Memory ? "memory" : "message";
+  const kind = block.awaitsCopy
+    ? "cq_private"
+    : block.kind === BlockKind.Memory
+    ? "memory"
+    : "message";
   // Only the first block of a message has a holder. A later one is lost where it is cut off.
   const cutter = holder || lastRoutine === routine
     ? []
@@ -253,7 +264,8 @@ export default rule({
   explanation: [
     "Once every process has exited, a message or allocation that no global or kernel structure " +
     "leads to is reported, with where the last pointer to it went. Memory left by an unloaded " +
-    "module is a warning, and so is a `crhold()` with no `crfree()`.",
+    "module is a warning. So are a `crhold()` with no `crfree()`, and a `cq_private` that never " +
+    "comes back.",
   ],
   example: code("default:", "\tbreak;\t/* neither passed on nor freed */"),
   cure: "On every path pass a message on, queue it or free it. Free what an instance keeps in " +

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as k from "qsafe";
+import { runInline } from "../testing.ts";
 import { accepts, findingsOf, twins, writes } from "./testing.ts";
 
 const Node = k.struct("node", { next: k.address, kept: k.pointer(k.Message) });
@@ -75,4 +76,33 @@ Deno.test("leak: later blocks that two routines cut off are two findings", async
     "leak|m|message|process|m.rput",
     "leak|m|message|process|m.wput",
   ]);
+});
+
+Deno.test("leak: a cq_private that never comes back is a warning, and one that does an error", async () => {
+  type Mistake = "drops" | "passes on";
+  const severities = async (isPopped: boolean, mistake?: Mistake) => {
+    function put(q: k.Queue, mp: k.Message) {
+      if (k.DB_TYPE(mp) === k.M_IOCTL) {
+        k.mcopyin(mp, k.allocb(4), 4);
+        return k.qreply(q, mp);
+      }
+      if (mistake === "passes on") return k.putnext(q, mp);
+      if (mistake !== "drops") k.freemsg(k.CopyResp.at(mp.b_rptr).cp_private);
+      k.miocack(q, mp);
+    }
+    // It holds the copy request back while the stream changes.
+    const late = k.module({ name: "late", read: { put: k.putq, service: () => {} } });
+    const modules = [k.module({ name: "m", write: { put } }), late];
+    const { findings } = await runInline(async (sys) => {
+      const fd = await sys.open("/dev/lo");
+      for (const name of isPopped ? ["m", "late"] : ["m"]) await sys.ioctl(fd, k.I_PUSH, name);
+      await sys.alarm(1);
+      await sys.ioctl(fd, 0x6401, new Uint8Array(4)).catch(() => {});
+    }, { modules });
+    return findings.filter(({ rule }) => rule === "leak").map(({ severity }) => severity);
+  };
+  assert.deepEqual(await severities(false), []);
+  assert.deepEqual(await severities(true), ["warning"]);
+  assert.deepEqual(await severities(false, "drops"), ["error"]);
+  assert.deepEqual(await severities(false, "passes on"), ["error"]);
 });

@@ -16,8 +16,9 @@ import { BlockKind, create, headerOf } from "../memory/heap.ts";
 import { complain, fault } from "../model/complaint.ts";
 import { Effect } from "../model/effects.ts";
 import { LockKind } from "../model/events.ts";
-import { running, who } from "../model/frame.ts";
+import { canSleep, isThread, running, who } from "../model/frame.ts";
 import { kernel } from "../model/kernel_structs.ts";
+import { faultStrikes } from "../model/settings.ts";
 import { Lock } from "../model/structs.ts";
 import {
   acquire,
@@ -27,7 +28,7 @@ import {
   releaseLock,
   tryAcquire,
 } from "../os/lock.ts";
-import { Wake } from "../os/process.ts";
+import { currentProcess, Wake } from "../os/process.ts";
 import { type Sleep, sleepForLock, sleepOnEvent } from "../os/sleep.ts";
 import {
   declareWait,
@@ -49,11 +50,13 @@ export type Word = ViewOf<typeof Word>;
 export const EVENT_NULL = -1;
 export const LOCK_AVAIL = -1;
 
-// The flag and results of lockl.
+// The flags and results of lockl.
 export const LOCK_NDELAY = 0x1;
+export const LOCK_SIGRET = 0x2;
 export const LOCK_SUCC = 0;
 export const LOCK_NEST = 1;
 export const LOCK_FAIL = -1;
+export const LOCK_SIG = -2;
 
 // The flags of lock_alloc.
 export const LOCK_ALLOC_PIN = 1;
@@ -141,17 +144,30 @@ function lockBehind(word: Word): Lock {
   return added.lock;
 }
 
-/** Takes a lock word. Returns LOCK_SUCC; LOCK_NEST to its holder; or with LOCK_NDELAY, LOCK_FAIL. */
+/** Whether a signal ends a wait for a holder that is running, which here takes no sleep. */
+function isSignalled(): boolean {
+  const { context } = running.frame!;
+  return canSleep(context) &&
+    (currentProcess().pendingSignals !== 0 || (!isThread(context) && faultStrikes("signal")));
+}
+
+/**
+ * Takes a lock word. Returns LOCK_SUCC, or LOCK_NEST to its holder. Where it would wait, it returns
+ * LOCK_FAIL with LOCK_NDELAY, and with LOCK_SIGRET it returns LOCK_SIG if a signal comes.
+ */
 export const lockl = sleepingUtility(
   "lockl",
   (word: Word, flags: number = 0): Sleep | undefined => {
     checkMayBlock();
     const lock = lockBehind(word);
-    return flags & LOCK_NDELAY ? undefined : sleepForLock(lock, LockKind.Writer);
+    const sleep = flags & LOCK_NDELAY ? undefined : sleepForLock(lock, LockKind.Writer);
+    return sleep && { ...sleep, interruptible: (flags & LOCK_SIGRET) !== 0 };
   },
-  (_outcome: Wake, word: Word, flags: number = 0): number => {
+  (outcome: Wake, word: Word, flags: number = 0): number => {
     const lock = lockBehind(word);
     if (lock.holder === currentTask()) return LOCK_NEST;
+    const heedsSignals = flags & LOCK_SIGRET && !(flags & LOCK_NDELAY) && lock.holder !== null;
+    if (outcome === Wake.Signalled || (heedsSignals && isSignalled())) return LOCK_SIG;
     if (!(flags & LOCK_NDELAY)) acquire(lock, LockKind.Writer);
     else if (!tryAcquire(lock, LockKind.Writer)) return LOCK_FAIL;
     word.value = currentTask().addr;

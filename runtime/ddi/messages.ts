@@ -5,6 +5,7 @@
  */
 import type { View } from "../../cpu/layout.ts";
 import { local } from "../../cpu/state.ts";
+import { checkMaySleep } from "../guards/context_rules.ts";
 import { withUnsetBuffer } from "../guards/unset_bytes.ts";
 import {
   checkBlock,
@@ -17,7 +18,7 @@ import {
 import type { Argument } from "../memory/arguments.ts";
 import { hasRoomFor } from "../memory/heap.ts";
 import { fault } from "../model/complaint.ts";
-import { BPRI_MED } from "../model/constants.ts";
+import { BPRI_MED, KM_NOSLEEP } from "../model/constants.ts";
 import { Effect } from "../model/effects.ts";
 import { running, who } from "../model/frame.ts";
 import { findRoutine } from "../model/routine.ts";
@@ -35,6 +36,13 @@ export function mayAllocate(): boolean {
   if (!faultStrikes("alloc")) return true;
   running.frame!.refusedSite = local.site;
   return false;
+}
+
+/** For a kernel routine that allocates with a KM_ flag: checks the caller, and tells whether it succeeds. */
+export function mayAllocateWith(flag: number): boolean {
+  if (flag & KM_NOSLEEP) return mayAllocate();
+  checkMaySleep();
+  return true;
 }
 
 /** Allocates an empty M_DATA block with room for `size` bytes. Returns null if memory is short. */

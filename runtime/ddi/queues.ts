@@ -11,6 +11,7 @@ import {
   checkExcluded,
   checkForeignQueue,
   checkPutq,
+  queueGuards,
 } from "../guards/context_rules.ts";
 import { queueName } from "../guards/describe.ts";
 import { checkQueue, checkSendable } from "../guards/validate.ts";
@@ -128,9 +129,7 @@ function checkOn(q: Queue, mp: Message | null): asserts mp is Message {
     "queue-misuse",
     `${who()} names a message in ${running.utility}() that is not on ${queueName(q)}`,
     {
-      help:
-        "keep the queue from changing between finding the message and the call, with freezestr " +
-        "or the perimeter",
+      help: `hold ${queueGuards()} from finding the message until after the call`,
     },
   );
 }

@@ -425,6 +425,36 @@ Deno.test("lockl nests, may be held asleep, and orders its holders", async () =>
   });
 });
 
+Deno.test("a signal ends the wait of lockl only with LOCK_SIGRET", async () => {
+  async function hold(word) {
+    await k.lockl(word);
+    await k.delay(5);
+    k.unlockl(word);
+  }
+  async function results(flags) {
+    const seen = new Set();
+    await clean({
+      faults: ["signal"],
+      schedules: 100,
+      callbacks: { hold },
+      async open() {
+        const word = k.kmem_alloc(k.Word, k.KM_SLEEP);
+        word.value = k.LOCK_AVAIL;
+        const id = k.thread_create(hold, word);
+        await k.delay(1);
+        const result = await k.lockl(word, flags);
+        seen.add(result);
+        if (result === k.LOCK_SUCC) k.unlockl(word);
+        await k.thread_join(id);
+        k.kmem_free(word);
+      },
+    });
+    return seen;
+  }
+  same(await results(k.LOCK_SIGRET), new Set([k.LOCK_SUCC, k.LOCK_SIG]));
+  same(await results(0), new Set([k.LOCK_SUCC]));
+});
+
 Deno.test("a complex lock is not for a service procedure in interrupt context", async () => {
   const service = ({ state: { lock } }) => (k.lock_write(lock), k.lock_done(lock));
   await breaks("illegal-sleep", /lock_write\(\).* at interrupt level/, { service });

@@ -11,7 +11,7 @@ import type { Argument } from "../memory/arguments.ts";
 import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { declareEffects, Effect } from "../model/effects.ts";
 import { emit } from "../model/events.ts";
-import { running } from "../model/frame.ts";
+import { calledName, running } from "../model/frame.ts";
 import { InputError } from "../model/input_error.ts";
 import { registerFunction } from "../model/routine.ts";
 import { guardSleep, Wake } from "../os/process.ts";
@@ -37,7 +37,7 @@ export function beginCall(name: string, operation: Operation, object: unknown): 
   running.utility = name;
   point(operation, addressOf(object));
   running.utility = name;
-  if (control.tracing) emit.Call({ symbol: intern(name) });
+  if (control.tracing) emit.Call({ symbol: intern(calledName()) });
 }
 
 /** What is declared of a kernel routine, beside its code. */

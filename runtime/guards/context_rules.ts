@@ -128,6 +128,12 @@ export function checkProcsOn(q: Queue): void {
   }
 }
 
+/** What can keep a queue from changing on this platform. */
+export function queueGuards(): string {
+  const freeze = settings.platform.name === "solaris" ? "freezestr, " : "";
+  return `${freeze}a lock or an exclusive perimeter`;
+}
+
 /** For insq and rmvq, whose message must stay on the queue from the search for it until the call. */
 export function checkExcluded(q: Queue): void {
   const { instance } = q;
@@ -142,7 +148,7 @@ export function checkExcluded(q: Queue): void {
     notes: [
       "Another routine can take or flush the message between the search for it and the call.",
     ],
-    help: "hold freezestr, a lock or an exclusive perimeter from the search until after the call",
+    help: `hold ${queueGuards()} from the search until after the call`,
   });
 }
 
@@ -187,7 +193,8 @@ function illegalSleep(why: string, details: Details): false {
 /** For taking a lock whose waiters sleep. A put procedure may be running in an interrupt too. */
 export function checkMayBlock(): void {
   const { context } = running.frame!;
-  const help = "use a simple lock, taken with disable_lock";
+  const how = settings.platform.name === "aix" ? "with disable_lock" : "at a raised level";
+  const help = `use a simple lock, taken ${how}`;
   if (isCallback(context) || context === Context.Interrupt || context === Context.Timer) {
     illegalSleep(`but no ${contextName(context)} may`, { help });
   } else if (local.cpu.spl > 0) {

@@ -7,12 +7,14 @@ import { utility } from "../ddi/utility.ts";
 import { moduleName } from "../guards/describe.ts";
 import { checkQueue } from "../guards/validate.ts";
 import { CLONEOPEN, DEVOPEN, MODOPEN } from "../model/constants.ts";
-import { EINVAL, ENOENT, ENXIO, EPERM } from "../model/errno.ts";
+import { EINTR, EINVAL, ENOENT, ENXIO, EPERM } from "../model/errno.ts";
+import { emit } from "../model/events.ts";
 import type { Stream } from "../model/head_structs.ts";
-import { type Module, Trait } from "../model/kernel_structs.ts";
+import { kernel, type Module, Trait } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
 import type { Queue } from "../model/structs.ts";
-import { credentialsOf, currentProcess } from "../os/process.ts";
+import { credentialsOf, currentProcess, Wake } from "../os/process.ts";
+import { isInternal } from "../streams/minor_nodes.ts";
 import { attach, detach, type DeviceNumber, reopen } from "../streams/plumbing.ts";
 import { findModule, installed } from "../streams/switch.ts";
 import { modulesToPush } from "./autopush.ts";
@@ -23,6 +25,9 @@ import { fail } from "./sys_error.ts";
 import { sleepAs, Waiter, withPlumbing } from "./wait.ts";
 
 const LAST_MINOR = 0xffff;
+/** What stands for the minor of a driver's clone node. */
+const CLONE_NODE = LAST_MINOR + 1;
+const NODE_KEYS = 0x80000000;
 
 /** The driver that a path names, and its minor unless the open is a clone open. */
 function parsePath(path: string): { driver: Module; minor?: number } {
@@ -43,23 +48,50 @@ function deviceOf({ driver, minor }: Stream): DeviceNumber {
   return { major: driver?.major ?? 0, minor };
 }
 
+/** The key by which opens of a node take turns, or 0. No stock driver's opens may order a module's routines. */
+function nodeKey({ major, traits }: Module, minor: number): number {
+  const takesTurns = settings.platform.opensTakeTurns && !(traits & Trait.Stock);
+  return takesTurns ? NODE_KEYS | major << 17 | minor : 0;
+}
+
+/** Waits until no first open is under way through a node. */
+async function awaitNode(node: number): Promise<void> {
+  if (node === 0) return;
+  for (let other; (other = streams().find(({ lockedNode }) => lockedNode === node));) {
+    const outcome = await sleepAs(Waiter.Plumber, other, "the end of the open of", {
+      interruptible: true,
+    });
+    if (outcome === Wake.Signalled) fail(EINTR);
+  }
+  emit.Observe({ key: node });
+}
+
 /** Opens a device, and returns its stream with one more open counted. */
 export async function openStream(path: string, flag: number): Promise<Stream> {
   const { driver, minor } = parsePath(path);
   checkThreshold();
   if (minor === undefined) return await cloneOpen(driver, flag);
   if (minor > LAST_MINOR) fail(ENXIO);
-  for (let stream; (stream = findStream(driver, minor));) {
+  // A process that still has the kernel's credentials stands in for the kernel.
+  if (isInternal(driver, minor) && currentProcess().credentials !== kernel.credentials) {
+    fail(ENOENT);
+  }
+  const node = nodeKey(driver, minor);
+  for (;;) {
+    await awaitNode(node);
+    const stream = findStream(driver, minor);
+    if (!stream) return await firstOpen(createStream(driver, minor), node, flag, DEVOPEN);
     if (!stream.plumbing) return await openAgain(stream, flag);
     await sleepAs(Waiter.Plumber, stream, "its turn to open");
   }
-  return await firstOpen(createStream(driver, minor), flag, DEVOPEN);
 }
 
-function cloneOpen(driver: Module, flag: number): Promise<Stream> {
+async function cloneOpen(driver: Module, flag: number): Promise<Stream> {
+  const node = nodeKey(driver, CLONE_NODE);
+  await awaitNode(node);
   let unused = 0;
   while (findStream(driver, unused)) unused++;
-  return firstOpen(createStream(driver, unused), flag, CLONEOPEN);
+  return await firstOpen(createStream(driver, unused), node, flag, CLONEOPEN);
 }
 
 /**
@@ -75,8 +107,16 @@ export const redirectOpen: (q: Queue, major: number) => number = utility(
   },
 );
 
-async function firstOpen(stream: Stream, flag: number, sflag: number): Promise<Stream> {
+async function firstOpen(
+  stream: Stream,
+  node: number,
+  flag: number,
+  sflag: number,
+): Promise<Stream> {
+  stream.lockedNode = node;
   const error = await withPlumbing(stream, () => build(stream, flag, sflag));
+  stream.lockedNode = 0;
+  if (node !== 0) emit.Publish({ key: node });
   if (error === 0) {
     stream.opens++;
     return stream;

@@ -77,6 +77,8 @@ export const Block = unwatchedStruct("block", {
   givenToStub: bool,
   /** The bytes at its end that the stream head added to a short control part, until one is written. */
   room: u8,
+  /** Its owner has sent it off as the `cq_private` of a copy request, and has had no answer. */
+  awaitsCopy: bool,
 });
 export type Block = ViewOf<typeof Block>;
 

@@ -9,7 +9,7 @@ import { control, Ending, local } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { emit } from "./events.ts";
 import type { Finding, FindingSite, Note, RuleName } from "./finding.ts";
-import { running } from "./frame.ts";
+import { calledName, running } from "./frame.ts";
 import { settings } from "./settings.ts";
 import { callerSite, type Site, siteOf } from "./site.ts";
 
@@ -62,7 +62,8 @@ export function tell(content: Note): void {
 /** The line being run, or failing that the start of the routine. */
 function currentSite(): Site | undefined {
   const routine = running.frame?.routine;
-  return (routine?.compiled ? undefined : callerSite()) ?? siteOf(local.site) ?? routine?.site;
+  return (routine?.compiled ? undefined : callerSite()) ?? siteOf(local.site) ??
+    routine?.site ?? siteOf(running.frame?.givenAt ?? 0);
 }
 
 function report(
@@ -84,6 +85,8 @@ function report(
     const site = siteOf(symbol);
     if (site) sites.push({ ...site, label });
   }
+  // The key has the kernel's own name for the call, and the words have the caller's.
+  message = message.replace(` ${running.utility}()`, () => ` ${calledName()}()`);
   emit.Complaint({ symbol: intern(rule), block });
   const [blamed, cause] = sites.slice(0, 2).filter((site) => site.function !== undefined);
   const blames = blamed ? [{ at: blamed, cause }] : [];

@@ -38,6 +38,10 @@ export interface Frame {
   splLockedAbove: number;
   /** Above 0 while its races are deliberate. */
   racy: number;
+  /** The name by which C has called the utility that is being served, if that may be another. */
+  alias: string;
+  /** Where its routine was handed to the kernel to be called, or 0. */
+  givenAt: number;
 }
 
 /** The state of the code on this CPU. */
@@ -103,4 +107,9 @@ export function who(): string {
   if (frame === null) return "the kernel";
   const { name } = frame.routine;
   return frame.context === Context.Process ? `process "${name}"` : `${name}()`;
+}
+
+/** The name of the utility being served, as its caller wrote it. */
+export function calledName(): string {
+  return running.frame?.alias || running.utility;
 }

@@ -134,6 +134,8 @@ const streamFields = {
   link: pointer((): Layout<Link> => Link),
   /** An open, close, push, pop, link or unlink is under way. */
   plumbing: bool,
+  /** The key of the device node that its first open keeps other opens from, or 0. */
+  lockedNode: i32,
   /** A uniprocessor module has been on it, so all of it runs under emulation. */
   emulated: bool,
   /** The perimeter of STR_PERSTREAM, if it has one. */

@@ -288,6 +288,8 @@ const deferralFields = {
   routine: i32,
   argument: address,
   argumentLayout: i32,
+  /** Where it was asked for. */
+  site: i32,
   /** The perimeters that count it as waiting. */
   claims: array(i32, 3),
 };

@@ -49,6 +49,8 @@ export interface Platform {
   readonly guardsNextPointer: boolean;
   /** I_STR and the flush ioctls take turns with push, pop and re-open on a stream. */
   readonly ioctlsTakeTurns: boolean;
+  /** Opens of one device node take turns, even those that end up on different minors. */
+  readonly opensTakeTurns: boolean;
   /** How many timeouts, and how many bufcalls, can be pending. Infinity means that none fails. */
   readonly timeoutTable: number;
   readonly bufcallTable: number;
@@ -92,6 +94,7 @@ const aix: Platform = {
   confinesUtilities: false,
   guardsNextPointer: false,
   ioctlsTakeTurns: false,
+  opensTakeTurns: false,
   timeoutTable: 20,
   bufcallTable: 20,
   strthresh: 0.85,
@@ -141,6 +144,7 @@ export const PLATFORMS: Readonly<Record<PlatformName, Platform>> = {
     bandZeroHasHighPriority: true,
     refusesDelayControl: false,
     cancelWaits: true,
+    opensTakeTurns: true,
     sleepLeavesPerimeter: false,
     everyContextWaits: true,
     bufcallsTakeTurns: true,

@@ -18,7 +18,7 @@ import { borrowed, lend } from "../memory/loans.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { INTTIMER, SPLSTR } from "../model/constants.ts";
 import { emit, RoutineFlag } from "../model/events.ts";
-import { isCallback, isThread, running } from "../model/frame.ts";
+import { calledName, isCallback, isThread, running } from "../model/frame.ts";
 import {
   Callout,
   CalloutState,
@@ -83,7 +83,7 @@ export function createCallout(
   callout.argument = argumentWord(argument);
   lend(callout.argument);
   callout.argumentLayout = layout;
-  callout.utility = intern(running.utility);
+  callout.utility = intern(calledName());
   callout.site = local.site;
   callout.module = running.frame?.module ?? null;
   callout.queue = q;

@@ -141,6 +141,7 @@ export function runDeferredMessage(entry: Deferral, claims: readonly number[]): 
     ? argumentValue(entry.argument, entry.argumentLayout)
     : q;
   const frame = pushFrame(context, 0, routine, q, claims, mp?.addr ?? 0);
+  if (entry.routine !== 0) frame.givenAt = entry.site;
   emit.Observe({ key: entry.addr, isLast: true });
   // One thread drains a queue, so its deferred puts are ordered even where they share the perimeter.
   emit.Observe({ key: q.addr + 4 });

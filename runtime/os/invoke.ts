@@ -14,6 +14,7 @@ import { emit, LockKind, RoutineFlag } from "../model/events.ts";
 import { contextName, type Frame, hasProcess, running, THREAD_EXIT, who } from "../model/frame.ts";
 import { type Callout, type Context, holds, type Module, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine } from "../model/routine.ts";
+import { settings } from "../model/settings.ts";
 import { Lock, type Queue } from "../model/structs.ts";
 import { releaseLock } from "./lock.ts";
 import { enterPerimeters, leavePerimeters } from "./perimeter.ts";
@@ -67,6 +68,8 @@ export function pushFrame(
     refusedSite: 0,
     splLockedAbove: -1,
     racy: 0,
+    alias: "",
+    givenAt: callout?.site ?? 0,
   };
   if (frame.depth > DEEPEST_NESTING) {
     fault("bad-pointer", `put procedures call each other until the stack overflows in ${who()}`, {
@@ -131,8 +134,8 @@ function checkBalance(frame: Frame, spl: number, heldBefore: number): void {
     `${who()} starts at level ${spl} and returns at level ${local.cpu.spl}`,
     {
       related: [[frame.splSite, "the level was last changed here"]],
-      help:
-        "on every path out, give the old level back to splx, or to unlock_enable after disable_lock",
+      help: "on every path out, give the old level back to splx" +
+        (settings.platform.name === "aix" ? ", or to unlock_enable after disable_lock" : ""),
     },
   );
   changeLevel(spl);

@@ -10,7 +10,7 @@ import { type Argument, argumentLayout, argumentWord } from "../memory/arguments
 import { create, release } from "../memory/heap.ts";
 import { complain } from "../model/complaint.ts";
 import { emit } from "../model/events.ts";
-import { running, who } from "../model/frame.ts";
+import { calledName, who } from "../model/frame.ts";
 import { kernel, type Module, Registered, Registration } from "../model/kernel_structs.ts";
 import type { Routine } from "../model/routine.ts";
 
@@ -62,7 +62,7 @@ export function register(
   entry.argumentLayout = argumentLayout(argument);
   entry.second = second;
   entry.level = level;
-  entry.utility = intern(running.utility);
+  entry.utility = intern(calledName());
   entry.site = local.site;
   emit.Publish({ key: entry.addr });
 }

@@ -14,6 +14,8 @@ export const MinorNode = unwatchedStruct("minor_node", {
   name: i32,
   minor: i32,
   isClone: bool,
+  /** Only the kernel can look it up. */
+  isInternal: bool,
 });
 export type MinorNode = ViewOf<typeof MinorNode>;
 
@@ -25,10 +27,16 @@ export function minorNodes(driver: Module): MinorNode[] {
 }
 
 /** Gives a driver a node. */
-export function addMinorNode(driver: Module, name: string, minor: number, isClone: boolean): void {
+export function addMinorNode(driver: Module, name: string, details: Partial<MinorNode>): void {
   const node = create(MinorNode);
-  Object.assign(node, { next: driver.nodes, name: intern(name), minor, isClone });
+  Object.assign(node, details, { next: driver.nodes, name: intern(name) });
   driver.nodes = node.addr;
+}
+
+/** Whether a minor has a name, but none that a user could look up. */
+export function isInternal(driver: Module, minor: number): boolean {
+  const nodes = minorNodes(driver).filter((node) => node.minor === minor && !node.isClone);
+  return nodes.length > 0 && nodes.every((node) => node.isInternal);
 }
 
 /** Removes a driver's node of that name, or without one all its nodes. */

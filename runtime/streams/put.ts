@@ -3,12 +3,15 @@
  *
  * @module
  */
+import { mem } from "../../cpu/memory.ts";
+import { local } from "../../cpu/state.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
+import { type Block, blockAt } from "../memory/heap.ts";
 import { emit, RoutineFlag } from "../model/events.ts";
 import { running } from "../model/frame.ts";
 import { Context, type Deferral, type Instance } from "../model/kernel_structs.ts";
 import type { Routine } from "../model/routine.ts";
-import { IocBlk, type Message, type Queue } from "../model/structs.ts";
+import { CopyReq, IocBlk, type Message, type Queue } from "../model/structs.ts";
 import { defer, drain, drainLater, mustDefer } from "../os/deferral.ts";
 import { popFrame, pushFrame, putProcedure, runFrame } from "../os/invoke.ts";
 import { claimsFor, SHARED } from "../os/perimeter.ts";
@@ -31,10 +34,30 @@ function announceIoctl(mp: Message): void {
   emit.IoctlSent({ message: mp.addr, id: isReadable ? IocBlk.at(mp.b_rptr).ioc_id : 0 });
 }
 
+/** The block that a copy request, or the answer to one, carries for its module. */
+function privateOf(mp: Message): Block | null {
+  const type = mp.b_datap.db_type;
+  const isCopy = type === c.M_COPYIN || type === c.M_COPYOUT || type === c.M_IOCDATA;
+  if (!isCopy || mp.b_rptr % 4 !== 0 || mp.b_rptr + CopyReq.size > mp.b_datap.db_lim) return null;
+  return blockAt(mem.i32[mp.b_rptr + CopyReq.offsetOf("cq_private") >> 2]);
+}
+
+/** Notes that a module's state leaves it in a copy request, or comes back to it at `q`. */
+function followPrivate(q: Queue, mp: Message): void {
+  const block = privateOf(mp);
+  if (!block?.owner) return;
+  if (mp.b_datap.db_type !== c.M_IOCDATA) {
+    block.awaitsCopy ||= block.owner === running.frame?.module;
+  } else if (block.owner === q.instance.module) block.awaitsCopy = false;
+}
+
 function announce(q: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   handOver(mp, q.instance.module);
-  if (type > c.M_PROTO && IOCTL_TYPES.has(type)) announceIoctl(mp);
+  if (type > c.M_PROTO && IOCTL_TYPES.has(type)) {
+    announceIoctl(mp);
+    followPrivate(q, mp);
+  }
   const sender = running.frame?.queue?.addr ?? 0;
   emit.Put({ message: mp.addr, queue: q.addr, type: mp.b_datap.db_type, band: mp.b_band, sender });
   if (type !== c.M_FLUSH) return;
@@ -92,6 +115,8 @@ export function qreply(q: Queue, mp: Message): void {
 
 /** Sends on a message that was deferred for an instance whose procedures have gone off. */
 export function putLater(target: Queue | null, mp: Message): void {
+  const missed = privateOf(mp);
+  if (missed !== null) missed.awaitsCopy = true;
   const q = nextOn(target);
   if (q === null) return freemsg(mp);
   announce(q, mp);
@@ -109,6 +134,7 @@ export function deferMessage(
 ): Deferral {
   const entry = defer(q, context, claims, mp?.addr ?? 0, cause);
   entry.message = mp;
+  entry.site = local.site;
   emit.Publish({ key: entry.addr });
   return entry;
 }

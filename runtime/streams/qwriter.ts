@@ -41,6 +41,7 @@ export function callWriter(
 ): void {
   const flags = RoutineFlag.Called | RoutineFlag.Awaited;
   const frame = pushFrame(Context.Writer, flags, routine, q, claims, mp?.addr ?? 0);
+  frame.givenAt = frame.entrySite;
   runFrame(frame, q, mp);
   popFrame(frame);
 }

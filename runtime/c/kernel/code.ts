@@ -101,7 +101,11 @@ export class KernelCode {
 
   #callBack(pointer: number, words: number[]): number {
     const site = this.#site;
+    const frame = running.frame!;
+    const { alias } = frame;
+    frame.alias = "";
     const result = this.instance.call(pointer, site, ...words);
+    frame.alias = alias;
     this.#mark(site);
     return result;
   }
@@ -117,7 +121,12 @@ export class KernelCode {
       dataAddress,
       stack: this.#stacks[0],
       variable: (name) => externals.variable(name),
-      routine: (pointer) => externals.routine(pointer) ?? otherRoutine(pointer),
+      routine: (pointer) => {
+        // A kernel routine that serves as a callback has no line but the one that handed it over.
+        const { frame } = running;
+        if (frame?.routine.id === pointer) local.site = frame.givenAt || local.site;
+        return externals.routine(pointer) ?? otherRoutine(pointer);
+      },
       watcher: this.#watcher.hooks,
       mark: (site) => this.#mark(site),
       read: (address, size, site, alignment) => {

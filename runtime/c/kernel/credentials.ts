@@ -7,10 +7,21 @@ import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.
 import { mem } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
-import { allBlocks, BlockKind, contentsOf, create, release } from "../../memory/heap.ts";
+import { checkMaySleep } from "../../guards/context_rules.ts";
+import {
+  allBlocks,
+  allocate,
+  blockAt,
+  BlockKind,
+  contentsOf,
+  create,
+  headerOf,
+  release,
+} from "../../memory/heap.ts";
 import { complain } from "../../model/complaint.ts";
 import { Effect } from "../../model/effects.ts";
 import { EPERM } from "../../model/errno.ts";
+import { emit } from "../../model/events.ts";
 import { hasProcess, running, who } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
@@ -53,12 +64,44 @@ export function credentialHolds(): CredentialHold[] {
   return all;
 }
 
-const addHold = utility("crhold", (credentials: number): void => {
+function recordHold(credentials: number): number {
   const hold = create(CredentialHold);
   const routine = running.frame!.routine.id;
   Object.assign(hold, { next: kernel.credentialHolds, credentials, routine, site: local.site });
   kernel.credentialHolds = hold.addr;
-});
+  return credentials;
+}
+
+const addHold = utility("crhold", recordHold);
+
+/** A copy is the module's to change, and goes with its last hold. */
+const duplicate = utility("crdup", (credentials: number): number => {
+  checkMaySleep();
+  const copy = allocate(Credentials.size, BlockKind.Memory);
+  mem.u8.copyWithin(copy, credentials, credentials + Credentials.size);
+  // Its holds tell whether it is lost.
+  headerOf(copy).owner = null;
+  return recordHold(copy);
+}, { effects: Effect.MaySleep });
+
+/** Whether a message has a reference, which is not counted. */
+function isInMessage(credentials: number): boolean {
+  for (const block of allBlocks()) {
+    if (block.kind !== BlockKind.Data || block.freed) continue;
+    if (DataBlock.at(contentsOf(block)).db_credp === credentials) return true;
+  }
+  return false;
+}
+
+/** Frees a copy that has lost its last reference, after all that each holder did with it. */
+function letGo(credentials: number): void {
+  if (blockAt(credentials)?.kind !== BlockKind.Memory) return;
+  emit.Publish({ key: credentials });
+  if (credentialHolds().some((hold) => hold.credentials === credentials)) return;
+  if (isInMessage(credentials)) return;
+  emit.Observe({ key: credentials, isLast: true });
+  release(credentials);
+}
 
 /** Takes a reference for the running module, which crfree must give back. Returns the credentials. */
 export function holdCredentials(credentials: number): number {
@@ -73,13 +116,11 @@ const dropHold = utility("crfree", (credentials: number): void => {
   if (index >= 0) {
     if (index === 0) kernel.credentialHolds = holds[index].next;
     else holds[index - 1].next = holds[index].next;
-    return release(holds[index].addr);
+    release(holds[index].addr);
+    return letGo(credentials);
   }
-  // A module may take a message's reference over, which is not counted.
-  for (const block of allBlocks()) {
-    if (block.kind !== BlockKind.Data || block.freed) continue;
-    if (DataBlock.at(contentsOf(block)).db_credp === credentials) return;
-  }
+  // A module may take a message's reference over.
+  if (isInMessage(credentials)) return;
   complain("use-after-free", `${who()} gives crfree() credentials that it does not hold`, {
     notes: ["They will be freed while their process still uses them."],
     help: "call crhold when you keep the pointer, and crfree once for each crhold",
@@ -130,7 +171,10 @@ export function credentialRoutines({ space, variable }: Caller): Library {
     crhold: holdCredentials,
     crref: ofCaller(holdCredentials),
     crgetcred: ofCaller(holdCredentials),
-    crdup: holdCredentials,
+    crdup(credentials): number {
+      space.touch(credentials, Credentials.size, false);
+      return duplicate(credentials);
+    },
     ...withEffects(Effect.Frees, {
       crfree(credentials): void {
         void Credentials.at(credentials).cr_uid;

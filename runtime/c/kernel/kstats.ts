@@ -10,6 +10,7 @@ import { KM_NOSLEEP } from "../../model/constants.ts";
 import { hasProcess, running } from "../../model/frame.ts";
 import { Lock } from "../../model/structs.ts";
 import type { Library } from "../wasm/address_space.ts";
+import { stop } from "../wasm/stop.ts";
 import type { Caller } from "./library.ts";
 import * as ddi from "../../ddi/mod.ts";
 
@@ -86,7 +87,15 @@ export function kstatRoutines({ space, callBack }: Caller): Library {
     },
     kstat_delete(kstat): void {
       if (kstat === 0) return;
-      if (!(flagsOf(kstat)[0] & KSTAT_FLAG_INVALID)) read(kstat);
+      const isInstalled = !(flagsOf(kstat)[0] & KSTAT_FLAG_INVALID);
+      if (findHold(({ lock }) => lock === space.i32[kstat + KS_LOCK >> 2])) {
+        stop(
+          "lock-misuse",
+          "calls kstat_delete() while it holds the kstat's ks_lock",
+          "release the lock first: the kernel panics",
+        );
+      }
+      if (isInstalled) read(kstat);
       ddi.kmem_free(kstat);
     },
   };

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { running } from "../../model/frame.ts";
 import { settings } from "../../model/settings.ts";
 import { formatRoutines } from "../library/format.ts";
 import { stringRoutines } from "../library/strings.ts";
@@ -12,7 +13,7 @@ import { allocatorRoutines, type CallBack } from "./allocators.ts";
 import { atomicRoutines } from "./atomics.ts";
 import { clockRoutines } from "./clock.ts";
 import { checkPrivilege, credentialRoutines } from "./credentials.ts";
-import { hashRoutines, serializerRoutines } from "./hashes.ts";
+import { hashRoutines } from "./hashes.ts";
 import type { Installer } from "./install.ts";
 import { interruptRoutines } from "./interrupts.ts";
 import { kstatRoutines } from "./kstats.ts";
@@ -21,6 +22,7 @@ import { lockRoutines } from "./locks.ts";
 import { messageHelpers } from "./message_helpers.ts";
 import { modctlRoutines } from "./modctl.ts";
 import { dlpiRoutines, tpiRoutines } from "./primitives.ts";
+import { serializerRoutines } from "./serializers.ts";
 import { serviceRoutines, VARIABLES } from "./services.ts";
 import { driverOf, solarisRoutines } from "./solaris.ts";
 import { streamsRoutines } from "./streams.ts";
@@ -62,6 +64,21 @@ const FAMILIES: readonly [string, Routine][] = [
   ["__dtrace_probe_", () => 0],
 ];
 
+/** For routines that are made of another platform's, so that reports use the name that C called. */
+function underOwnNames(library: Library): Library {
+  const named = (name: string, routine: Routine): Routine =>
+    Object.assign((...words: number[]) => {
+      const frame = running.frame!;
+      frame.alias = name;
+      const result = routine(...words);
+      const finish = <T>(value: T): T => (frame.alias = "", value);
+      return result instanceof Promise ? result.then(finish) : finish(result);
+    }, routine);
+  return Object.fromEntries(
+    Object.entries(library).map(([name, routine]) => [name, named(name, routine)]),
+  );
+}
+
 /** Makes the kernel's routines for one image, and returns the way to find one by its C name. */
 export function kernelLibrary(caller: Caller): (name: string) => Routine | undefined {
   const { space, installer, callBack } = caller;
@@ -69,17 +86,17 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...stringRoutines(space, (...bytes) => probes.compareBytes?.(...bytes)),
     ...formatRoutines(space, () => settings.platform.name === "solaris"),
     ...streamsRoutines(space),
-    ...lockRoutines(space),
-    ...threadRoutines(space),
-    ...interruptRoutines(space, driverOf),
-    ...clockRoutines(space),
-    ...atomicRoutines(space),
+    ...underOwnNames(lockRoutines(space)),
+    ...underOwnNames(threadRoutines(space)),
+    ...underOwnNames(interruptRoutines(space, driverOf)),
+    ...underOwnNames(clockRoutines(space)),
+    ...underOwnNames(atomicRoutines(space)),
     ...messageHelpers(space),
     ...listRoutines(space),
-    ...allocatorRoutines(space, callBack),
-    ...vmemRoutines(caller),
-    ...hashRoutines(caller),
-    ...serializerRoutines(caller),
+    ...underOwnNames(allocatorRoutines(space, callBack)),
+    ...underOwnNames(vmemRoutines(caller)),
+    ...underOwnNames(hashRoutines(caller)),
+    ...underOwnNames(serializerRoutines(caller)),
     ...serviceRoutines(space, callBack),
     ...credentialRoutines(caller),
     ...kstatRoutines(caller),

@@ -48,7 +48,8 @@ function reallocb(mp: Message | null, size: number, keepsData: number): Message 
   const length = keepsData ? ddi.MBLKL(mp) : 0;
   const fits = data.db_ref === 1 && data.db_lim - data.db_base >= size;
   if (fits && keepsData && data.db_lim - from >= size) return mp;
-  const block = fits ? mp : allocbLike(Math.max(size, length), mp);
+  // All the data is copied, whether or not the new block has room for it.
+  const block = fits ? mp : allocbLike(size, mp);
   if (block === null) return null;
   block.b_cont = mp.b_cont;
   block.b_rptr = block.b_datap.db_base;

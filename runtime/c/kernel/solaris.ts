@@ -16,7 +16,7 @@ import { ENXIO } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { Queue } from "../../model/structs.ts";
-import { addMinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
+import { addMinorNode, type MinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
 import { viewAt } from "./kernel_memory.ts";
@@ -85,9 +85,9 @@ const setProperty = onNode("ddi_prop_update_int", (node, name: string, value: nu
 });
 const createMinorNode = onNode(
   "ddi_create_minor_node",
-  (node, name: string, minor: number, flags: number): void => {
+  (node, name: string, details: Partial<MinorNode>): void => {
     const driver = findModule(symbolText(node.name), true);
-    if (driver !== null) addMinorNode(driver, name, minor, (flags & CLONE_DEV) !== 0);
+    if (driver !== null) addMinorNode(driver, name, details);
   },
 );
 const removeMinorNode = onNode("ddi_remove_minor_node", (node, name?: string): void => {
@@ -126,7 +126,7 @@ const NODE_ROUTINES: Library = Object.fromEntries(
 /** The routines of <sys/sunddi.h> that work on nodes. */
 export function solarisRoutines({ space, variable }: Caller): Library {
   const createMinor: Routine = (node, name, _type, minor, _nodeType, flags) =>
-    createMinorNode(node, space.text(name), minor, flags);
+    createMinorNode(node, space.text(name), { minor, isClone: (flags & CLONE_DEV) !== 0 });
   /** Fills in this CPU's own stdata and vnode for the stream of a queue, and returns the vnode. */
   function vnodeOf(q: number): number {
     const [field, vnode] = [variable("q_stream"), variable("vnode")];
@@ -149,7 +149,7 @@ export function solarisRoutines({ space, variable }: Caller): Library {
     ddi_create_priv_minor_node: createMinor,
     ddi_create_default_minor_node: createMinor,
     ddi_create_internal_pathname: (node, name, _type, minor) =>
-      createMinorNode(node, space.text(name), minor, 0),
+      createMinorNode(node, space.text(name), { minor, isInternal: true }),
     ddi_remove_minor_node: (node, name) =>
       removeMinorNode(node, name === 0 ? undefined : space.text(name)),
     qassociate: (q, instance) => qassociate(viewAt(Queue, q), instance),

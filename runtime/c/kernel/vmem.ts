@@ -3,16 +3,27 @@
  *
  * @module
  */
-import { utility } from "../../ddi/utility.ts";
+import { TaskState } from "../../../cpu/state.ts";
+import { symbolText } from "../../../cpu/symbols.ts";
+import { wakeChannel } from "../../../cpu/task.ts";
+import { sleepingUtility, utility } from "../../ddi/utility.ts";
+import { checkMaySleep } from "../../guards/context_rules.ts";
 import { fault } from "../../model/complaint.ts";
 import { Effect } from "../../model/effects.ts";
 import { running, who } from "../../model/frame.ts";
-import type { Library } from "../wasm/address_space.ts";
+import type { Process } from "../../model/kernel_structs.ts";
+import type { Wake } from "../../os/process.ts";
+import type { Sleep } from "../../os/sleep.ts";
+import { andThen } from "./kernel_memory.ts";
+import type { Library, Routine } from "../wasm/address_space.ts";
 import type { Caller } from "./library.ts";
 import * as tables from "./tables.ts";
 
+const VM_SLEEP = 0;
+const VM_NOSLEEP = 1;
 const VMEM_ALLOC = 1;
 const VMEM_FREE = 2;
+const FULL = "a number to be freed";
 
 // An arena is a table of spans, whose header leads to a table of what has been allocated from them.
 const allocatedIn = (arena: number): number => tables.headerAt(arena).value;
@@ -47,6 +58,21 @@ function gapsIn(arena: number): Segment[] {
   }).filter(({ size }) => size > 0);
 }
 
+/** The lowest place where a segment fits. */
+function findRoom(arena: number, size: number, bounds?: Bounds): number | undefined {
+  const { alignment = 1, phase = 0, low = 0, high = Infinity } = bounds ?? {};
+  for (const gap of gapsIn(arena)) {
+    const start = Math.ceil((Math.max(gap.start, low) - phase) / alignment) * alignment + phase;
+    if (start + size <= Math.min(gap.start + gap.size, high)) return start;
+  }
+  return undefined;
+}
+
+/** Whether a process is asleep because an arena is full. */
+export function waitsForNumber({ task }: Process): boolean {
+  return task?.state === TaskState.Asleep && symbolText(task.reason) === FULL;
+}
+
 const arenas = {
   create: utility("vmem_create", (base: number, size: number): number => {
     const arena = tables.createTable(tables.createTable());
@@ -57,17 +83,23 @@ const arenas = {
     tables.destroyTable(allocatedIn(arena));
     tables.destroyTable(arena);
   }, { effects: Effect.Retires }),
-  add: utility("vmem_add", tables.insert),
-  allocate: utility("vmem_alloc", (arena: number, size: number, bounds?: Bounds) => {
-    const { alignment = 1, phase = 0, low = 0, high = Infinity } = bounds ?? {};
-    for (const gap of gapsIn(arena)) {
-      const start = Math.ceil((Math.max(gap.start, low) - phase) / alignment) * alignment + phase;
-      if (start + size > Math.min(gap.start + gap.size, high)) continue;
-      tables.insert(allocatedIn(arena), start, size);
-      return start;
-    }
-    return undefined;
+  add: utility("vmem_add", (arena: number, base: number, size: number): void => {
+    tables.insert(arena, base, size);
+    wakeChannel(arena);
   }),
+  allocate: sleepingUtility(
+    "vmem_alloc",
+    (arena: number, size: number, flags: number, bounds?: Bounds): Sleep | undefined => {
+      if (flags & VM_NOSLEEP) return undefined;
+      const again = (): boolean => findRoom(arena, size, bounds) === undefined;
+      return again() ? { channel: arena, reason: FULL, again } : void checkMaySleep();
+    },
+    (_outcome: Wake, arena: number, size: number, _flags: number, bounds?: Bounds) => {
+      const start = findRoom(arena, size, bounds);
+      if (start !== undefined) tables.insert(allocatedIn(arena), start, size);
+      return start;
+    },
+  ),
   segments: utility("vmem_walk", (arena: number, kinds: number): Segment[] =>
     [
       ...kinds & VMEM_ALLOC ? segmentsOf(allocatedIn(arena)) : [],
@@ -75,22 +107,23 @@ const arenas = {
     ].sort((a, b) => a.start - b.start)),
   spans: utility("vmem_contains", segmentsOf),
   free: utility("vmem_free", (arena: number, start: number): void => {
-    if (tables.remove(allocatedIn(arena), start | 0) !== undefined) return;
+    if (tables.remove(allocatedIn(arena), start | 0) !== undefined) return wakeChannel(arena);
     fault("use-after-free", `${who()} gives ${running.utility}() ${start}, which is not allocated`);
   }),
 };
 
 /** The routines of <sys/vmem.h> and <sys/id_space.h>. */
 export function vmemRoutines({ callBack }: Caller): Library {
-  const allocateId = (ids: number): number => arenas.allocate(ids, 1) ?? -1;
+  const allocateId = (flags: number): Routine => (ids) =>
+    andThen(arenas.allocate(ids, 1, flags), (id) => id ?? -1);
   return {
     vmem_create: (_name, base, size) => arenas.create(base, size),
     vmem_destroy: (arena) => arenas.destroy(arena),
     vmem_add: (arena, base, size) => (arenas.add(arena, base, size), base),
-    vmem_alloc: (arena, size) => arenas.allocate(arena, size),
+    vmem_alloc: (arena, size, flags) => arenas.allocate(arena, size, flags),
     vmem_free: (arena, start) => arenas.free(arena, start),
-    vmem_xalloc: (arena, size, alignment, phase, _noCross, low, high) =>
-      arenas.allocate(arena, size, {
+    vmem_xalloc: (arena, size, alignment, phase, _noCross, low, high, flags) =>
+      arenas.allocate(arena, size, flags, {
         alignment: alignment || 1,
         phase,
         low: low >>> 0,
@@ -110,10 +143,10 @@ export function vmemRoutines({ callBack }: Caller): Library {
     },
     id_space_create: (_name, low, high) => arenas.create(low, high - low),
     id_space_destroy: (ids) => arenas.destroy(ids),
-    id_alloc: allocateId,
-    id_alloc_nosleep: allocateId,
-    id_allocff: allocateId,
-    id_allocff_nosleep: allocateId,
+    id_alloc: allocateId(VM_SLEEP),
+    id_alloc_nosleep: allocateId(VM_NOSLEEP),
+    id_allocff: allocateId(VM_SLEEP),
+    id_allocff_nosleep: allocateId(VM_NOSLEEP),
     id_free: (ids, id) => arenas.free(ids, id),
   };
 }

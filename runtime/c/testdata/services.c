@@ -88,7 +88,6 @@ static void first_call(mblk_t *mp, int serializer)
 {
 	serializer_enter(serializer, second_call, NULL, 2);
 	serializer_enter(serializer, second_call, NULL, 3);
-	serializer_destroy(serializer);
 	order = 1;
 }
 
@@ -105,6 +104,7 @@ static void hashes(void)
 
 	serializer_enter(serializer, first_call, NULL, serializer);
 	ASSERT(order == 123);
+	serializer_destroy(serializer);
 }
 
 static mblk_t *bytes(const char *text)
