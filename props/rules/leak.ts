@@ -14,7 +14,7 @@ import type { Blame, Finding, FindingSite } from "../../runtime/model/finding.ts
 import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { settings } from "../../runtime/model/settings.ts";
-import { type Call, siteOf } from "../../runtime/model/site.ts";
+import { siteOf } from "../../runtime/model/site.ts";
 import { Message } from "../../runtime/model/structs.ts";
 import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
@@ -90,7 +90,11 @@ function kindOf(block: Block, holder: Holder | undefined): string | undefined {
 }
 
 /** Where a block is lost, and the statement of that function which it came from. */
-function blamesOf(block: Block, holder?: Holder, loss?: Loss): Blame[] {
+function blamesOf(block: Block, holder?: Holder, loss?: Loss): Blame[] | undefined {
+  // TypeScript does not show where it drops a message, so only the kind of message tells.
+  if (holder && !findRoutine(holder.routine)?.compiled) return undefined;
+  // Only a traced run sees a pointer go.
+  if (!control.tracing) return [];
   const [lost] = loss ? blameOf(reliedOn(loss) ? loss.returnBefore : loss.site) : [];
   const calls = holder ? [] : siteOf(block.site)?.stack ?? [];
   const origin = calls.find((call) => call.function === lost?.at.function) ?? calls[0];
@@ -142,8 +146,7 @@ function describe(blocks: Block[], holder?: Holder, loss?: Loss): Finding {
       : "free it in close, and on every path by which open fails",
     key: keyOf(block, holder),
     particular: linesOf(block, holder),
-    // Only a traced run sees a pointer go.
-    blames: control.tracing ? blamesOf(block, holder, loss) : [],
+    blames: blamesOf(block, holder, loss),
     events: [...[holder, loss].flatMap((each) => each?.index ?? []), eventCount() - 1],
   };
 }
@@ -173,11 +176,10 @@ function keyOf(block: Block, holder: Holder | undefined): string {
 
 /** What tells leaks of one key apart in any run: the lines that allocated it and that its holder left by. */
 function linesOf(block: Block, holder: Holder | undefined): string {
-  const stackOf = (routine: number, site: number): Call[] =>
-    findRoutine(routine)?.compiled || settings.options.scriptLines ? siteOf(site)?.stack ?? [] : [];
-  const calls = holder
-    ? stackOf(holder.routine, holder.exit).slice(0, 1)
-    : stackOf(block.routine, block.site).slice(0, 2);
+  const { compiled } = findRoutine((holder ?? block).routine) ?? {};
+  // A run that is not traced knows one caller in C, and at most the line of a call in TypeScript.
+  const depth = compiled ? (holder ? 1 : 2) : settings.options.scriptLines && !holder ? 1 : 0;
+  const calls = siteOf(holder ? holder.exit : block.site)?.stack?.slice(0, depth) ?? [];
   return [...calls.map(({ line }) => line), kindOf(block, holder)].join();
 }
 

@@ -32,7 +32,7 @@ function addressOf(object: unknown): number {
 /** Enters the kernel for a call by name, at a scheduling point that announces `operation`. */
 export function beginCall(name: string, operation: Operation, object: unknown): void {
   if (running.inKernel) forgotToAwait(`call ${name}()`);
-  enterFromUser();
+  enterFromUser(beginCall);
   // Strategies aim by the name, and whatever runs at the point overwrites it.
   running.utility = name;
   point(operation, addressOf(object));

@@ -87,8 +87,9 @@ export function access(address: number, size: number, isWrite: boolean): void {
     return;
   }
   try {
-    enterFromUser();
-    const isData = blockAt(address)?.kind === BlockKind.Data;
+    const kind = blockAt(address)?.kind;
+    const isData = kind === BlockKind.Data;
+    enterFromUser(isData || kind === BlockKind.Message ? undefined : access);
     // Kernel calls take a queue's own lock too, so none may come between the accesses made under it.
     if ((!isData || ++dataAccesses % DATA_ACCESSES_PER_POINT === 0) && !holdsQueueLock()) {
       point(isWrite ? Operation.Write : Operation.Read, address);

@@ -15,7 +15,7 @@ import { type Frame, running, who } from "./frame.ts";
 import { InputError } from "./input_error.ts";
 import { Trait } from "./kernel_structs.ts";
 import { settings } from "./settings.ts";
-import { callerSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
+import { callerSite, nearSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
 
 /** Crosses into the kernel. */
 export function enterKernel(): void {
@@ -31,24 +31,28 @@ export function leaveKernel(): void {
   watch.on = local.logging;
 }
 
-/** Whether a routine's lines are to be taken from stack traces, which are slow. */
-function wantsLines(frame: Frame | null): boolean {
-  if (control.tracing) return !frame?.routine.compiled;
+/** Whether a routine is the user's TypeScript, in a job that notes its lines in every run. */
+function notesLines(frame: Frame | null): boolean {
   if (!settings.options.scriptLines || !frame?.routine.site || frame.routine.compiled) return false;
   return frame.module === null || !(frame.module.traits & Trait.Stock);
 }
 
-/** Crosses into the kernel from a line of the user's code, and notes the line if that is wanted. */
-export function enterFromUser(): void {
+/**
+ * Crosses into the kernel from a line of the user's code, and notes the line if the run is traced.
+ * Other runs may note it too if they are given `entry`, the function that is crossing.
+ */
+export function enterFromUser(entry?: (...args: never[]) => unknown): void {
   enterKernel();
   // Code that catches the halt and calls again must take no more steps, or it would not look stuck.
   haltIfEnded();
-  if (!wantsLines(running.frame)) return;
+  if (control.tracing ? running.frame?.routine.compiled : !notesLines(running.frame)) return;
   // The middle of a long spin shows nothing that its ends do not, and would take seconds to trace.
   const starved = control.step - control.progressStep;
   const site = starved > 2 * FAIR_AFTER_STEPS && control.step < starvesAt()
     ? undefined
-    : callerSite();
+    : control.tracing
+    ? callerSite()
+    : entry && nearSite(entry);
   local.site = site === undefined ? 0 : siteSymbol(site);
 }
 

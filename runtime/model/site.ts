@@ -111,11 +111,24 @@ export function definitionSite(): Site | undefined {
   return site && { file: site.file, line: site.line };
 }
 
+/** The site in so many calls of the stack, from the one that called `above`. */
+function siteWithin(calls: number, above: (...args: never[]) => unknown): Site | undefined {
+  const [limit, holder] = [Error.stackTraceLimit, { stack: "" }];
+  Error.stackTraceLimit = calls;
+  Error.captureStackTrace(holder, above);
+  Error.stackTraceLimit = limit;
+  return siteInStack(holder.stack);
+}
+
 /** The line of TypeScript that called into the kernel. It costs a stack trace. */
 export function callerSite(): Site | undefined {
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = DEEPEST_STACK + 8;
-  const { stack } = new Error();
-  Error.stackTraceLimit = limit;
-  return siteInStack(stack);
+  return siteWithin(DEEPEST_STACK + 8, callerSite);
+}
+
+/**
+ * Like {@linkcode callerSite}, but with a caller or two at most, since each call of a stack trace
+ * takes as long as ten steps. `entry` is the kernel's function that is nearest to the user's.
+ */
+export function nearSite(entry: (...args: never[]) => unknown): Site | undefined {
+  return siteWithin(3, entry) ?? callerSite();
 }

@@ -9,7 +9,7 @@ import { control, local } from "../../cpu/state.ts";
 import { findHold } from "../guards/context_rules.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
 import { running } from "../model/frame.ts";
-import { callerSite, type Site, siteOf } from "../model/site.ts";
+import { nearSite, type Site, siteOf } from "../model/site.ts";
 
 /** The effects that make each kind of safeguard. */
 const EFFECTS = {
@@ -84,7 +84,7 @@ export function goWithout(number: number = -1): void {
 
 /** The line that is calling the kernel. A routine that runs as a callback is called by none. */
 function callingLine(): Site | null | undefined {
-  if (!running.frame!.routine.compiled) return callerSite();
+  if (!running.frame!.routine.compiled) return nearSite(isLeftOut);
   if (!lines.has(local.site)) {
     const site = siteOf(local.site);
     lines.set(local.site, site?.function === undefined ? null : site);
