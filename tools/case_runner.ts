@@ -4,7 +4,11 @@
  * @module
  */
 import { join } from "node:path";
+import { flagsOf } from "../cli/options/compiler_options.ts";
+import type { JobValues } from "../cli/options/job_options.ts";
+import { readArguments, single, text } from "../cli/options/option.ts";
 import { execute, QSAFE_ARGS, type Ran, ROOT, Scratch } from "../cli/testing.ts";
+import { buildC } from "../runtime/c/build.ts";
 import { argumentsOf, type Case } from "./case_list.ts";
 
 /** How to run them. */
@@ -21,6 +25,25 @@ export interface Setting {
 /** The arguments that make Deno run the qsafe of a tree. */
 export function qsafeOf(root: string): string[] {
   return QSAFE_ARGS.with(-1, join(root, "cli", "main.ts"));
+}
+
+/**
+ * Puts a line's C in the cache. Loading the compiler costs more than most lines do, and here it is
+ * loaded once. This changes the working folder, so calls must take turns.
+ */
+export async function buildAhead(each: Case): Promise<void> {
+  try {
+    const [command, ...args] = await argumentsOf(each, ({ line }) => Promise.resolve(line));
+    const { options } = (await import(`../cli/commands/${command}.ts`)).default;
+    Deno.chdir(each.folder);
+    const read = readArguments(args, { ...options, baseline: single("REPORT", "Not read", text) });
+    const values: JobValues = read.values;
+    const files = read.operands.filter((file) => file.endsWith(".c"));
+    const { platform, "stub-missing": stubMissing } = values;
+    if (files.length > 0) await buildC(files, { ...flagsOf(values), platform, stubMissing });
+  } catch {
+    // The command itself will tell what is wrong.
+  }
 }
 
 /** Runs lines with `--json`. A line that saves a report runs once, when another first needs it. */

@@ -9,7 +9,7 @@ import { integer, readArguments, single, text } from "../cli/options/option.ts";
 import type { Report } from "../cli/report/report.ts";
 import { InputError } from "../runtime/model/input_error.ts";
 import { type Case, isFaulty, readCases, sampled } from "./case_list.ts";
-import { CaseRunner } from "./case_runner.ts";
+import { buildAhead, CaseRunner } from "./case_runner.ts";
 import { median, runTool } from "./tool.ts";
 
 /** What a command line came to. */
@@ -26,6 +26,9 @@ export interface Trial extends Result {
   /** Its first errors, or failing that how it ended. */
   account: string;
 }
+
+/** The schedules that are tried first by a search that does not stop at what it must find. */
+const BRIEF = 200;
 
 /** By seed and budget. */
 const runners: Record<string, CaseRunner> = {};
@@ -50,6 +53,11 @@ export function holds(expected: readonly string[], { code, verdict, findings }: 
 
 /** Runs a case from the command line. `budget` is for a line that gives none of its own. */
 export async function tryCase(each: Case, seed: number, budget?: number): Promise<Trial> {
+  const goesOn = each.expected[0] === "warns" || each.line.includes("--keep-going");
+  if (goesOn && isFaulty(each) && budget === undefined && !each.line.includes("--schedules")) {
+    const brief = await tryCase({ ...each, line: `${each.line} --schedules ${BRIEF}` }, seed);
+    if (brief.isRight) return brief;
+  }
   const runner = runners[`${seed} ${budget}`] ??= new CaseRunner({ seed, schedules: budget });
   const { code, stdout, stderr } = await runner.run(each);
   const result: Result = { findings: [], schedules: 0, ...stdout && JSON.parse(stdout), code };
@@ -108,8 +116,13 @@ async function main(args: string[]): Promise<number> {
   const bare = cases.find(({ expected }) => expected.length === 0);
   if (bare) throw new InputError(`This line has no verdict: ${bare.line}`);
   const start = sideBySide(jobs);
+  const build = sideBySide(1);
+  const attempt = async (each: Case, seed: number): Promise<Trial> => {
+    await build(() => buildAhead(each));
+    return await tryCase(each, seed, values.schedules);
+  };
   const started = cases.map((each) =>
-    Array.from({ length: seeds }, (_, at) => start(() => tryCase(each, at + 1, values.schedules)))
+    Array.from({ length: seeds }, (_, at) => start(() => attempt(each, at + 1)))
   );
   const medians: number[] = [];
   let failed = 0;

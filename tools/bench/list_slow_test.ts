@@ -9,7 +9,10 @@ Deno.test("deno task bench measures the lines of a list, and leaves a refused on
   const args = ["run", "-A", join(ROOT, "tools/bench/main.ts"), list, "--schedules=20"];
   const { code, stdout } = await execute(Deno.execPath(), args);
   const [, figures] = /^check gate.c\n +this tree +pass, (.*)\n/.exec(stdout);
-  match(figures, /[1-9]\d* of \d+ lines run, \d+\.\d s/);
+  match(
+    figures,
+    /^\d+ of [1-9]\d* mutants noticed, [1-9]\d* of \d+ lines run, [\d.]+ s, [\d.]+ s with/,
+  );
   match(stdout, /\ncheck absent.c\n +this tree +exit 2: .*absent.c/);
   equal(/\nTotal, over 1 of 2 command lines\n +this tree +(.*)\nMedian/.exec(stdout)[1], figures);
   equal(code, 1);
