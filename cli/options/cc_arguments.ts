@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { macroName } from "../../runtime/c/compile/flags.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
@@ -22,11 +23,21 @@ const MEANINGS: Readonly<Record<string, string>> = {
   "-qinclude=": "force-include",
 };
 
+/** gcc's long spellings of those flags. The value follows "=" or a space. */
+const LONG_FLAGS: Readonly<Record<string, string>> = {
+  "--define-macro": "-D",
+  "--undefine-macro": "-U",
+  "--include-directory": "-I",
+  "--include-directory-after": "-idirafter",
+  "--imacros": "-imacros",
+  "--include": "-include",
+};
+
 const ASKS_FOR_64_BITS = /^(-(m|q|maix|mlp)64|-xarch=(v9\w*|\w+64)|\+DD64|\+DA2\.0W)$/;
 
 /** Flags that mean nothing here, and whose value is the next argument. */
 const IGNORED_WITH_VALUE =
-  /^(-(o|x|z|e|arch|tune|msg_\w+|target|isysroot|M[FTQ]|Xclang|Xlinker|Xassembler)|--(param|sysroot))$/;
+  /^(-(o|x|z|e|arch|tune|msg_\w+|target|isysroot|M[FTQ]|include-pch|Xlinker|Xassembler)|--(param|sysroot))$/;
 
 /** What can be such a value. HP's -z has none, so it must not swallow a flag or a source. */
 const VALUE = /^(?![-+@]|.*\.(c|m?[jt]s)$)./i;
@@ -42,7 +53,7 @@ const IGNORED = new RegExp(`^(${
     // xlc, and Tru64's cc
     "-[qb].+|-std[01]?|-(un)?signed|-compress|-verbose|-readonly_strings|-portable|-Hf|-EL",
     // HP cc
-    "\\+[A-Za-z].*|-A[ace]|-AC[89]9|-[zZ]",
+    "\\+[A-Za-z].*|-A[ace]|-AC[89]9|-[bnNqQVyYzZ]",
   ].join("|")
 })$`);
 
@@ -74,16 +85,24 @@ export function asLongOptions(
   folder: string = ".",
 ): string[] {
   let result: string[] = [];
-  function read(pending: string[], depth: number): void {
-    for (let arg = pending.shift(); arg !== undefined; arg = pending.shift()) {
-      const flag = Object.keys(MEANINGS).find((each) => arg.startsWith(each) && arg !== "-I-");
+  /** Words that are passed on to the preprocessor can be neither operands nor options of qsafe's. */
+  function read(pending: string[], depth: number, isPassedOn: boolean = false): void {
+    while (pending.length > 0) {
+      const passedOn = takePassedOn(pending);
+      if (passedOn.length > 0) {
+        read(passedOn, depth, true);
+        continue;
+      }
+      const arg = shortened(pending.shift()!, pending, folder);
+      const flag = Object.keys(MEANINGS)
+        .find((each) => arg.startsWith(each) && !/^(-I-|-include-pch)$/.test(arg));
       const [name] = arg.slice(1).split("=");
+      if (isPassedOn && !flag) continue;
       if (arg === "--") result.push(arg, ...pending.splice(0));
       else if (arg.startsWith("--") && takesValue(arg.slice(2))) {
         result.push(arg, ...pending.splice(0, 1));
-      } else if (arg.startsWith("@")) read(readWords(arg.slice(1), folder, depth), depth + 1);
-      else if (arg.startsWith("-Wp,")) {
-        read(arg.split(",").filter((it) => /^-[DUI]./.test(it)), depth);
+      } else if (arg.startsWith("@")) {
+        read(readWords(arg.slice(1), folder, depth), depth + 1);
       } else if (flag) {
         const value = arg.slice(flag.length) || pending.shift();
         if (!value || value.startsWith("--")) throw new InputError(`${flag} needs a value`);
@@ -101,6 +120,28 @@ export function asLongOptions(
   }
   read([...args], 0);
   return result;
+}
+
+/** Takes, from the front of the arguments, the words that a driver passes on to its preprocessor. */
+function takePassedOn(pending: string[]): string[] {
+  const words: string[] = [];
+  for (;;) {
+    if (pending[0]?.startsWith("-Wp,")) words.push(...pending.shift()!.split(",").slice(1));
+    else if (/^-X(clang|preprocessor)$/.test(pending[0])) words.push(pending.splice(0, 2)[1] ?? "");
+    else return words;
+  }
+}
+
+/** A long flag of gcc's as the short one, with its value. Any other argument stays as it is. */
+function shortened(arg: string, pending: string[], folder: string): string {
+  const [name] = arg.split("=");
+  if (!Object.hasOwn(LONG_FLAGS, name)) return arg;
+  const value = arg === name ? pending.shift() : arg.slice(name.length + 1);
+  if (!value || value.startsWith("--")) throw new InputError(`${name} needs a value`);
+  // qsafe's own --include is -I, and gcc's names a header.
+  const path = resolve(folder, value);
+  const isFolder = existsSync(`${path}/`) || !(existsSync(path) || /\.h$/i.test(value));
+  return (name === "--include" && isFolder ? "-I" : LONG_FLAGS[name]) + value;
 }
 
 function macroIn(option: string): string | undefined {

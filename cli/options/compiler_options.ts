@@ -58,8 +58,12 @@ const database = list(object({
   arguments: optional(list(string)),
 }));
 
-/** The flags that a `compile_commands.json` has for each of some files. Its first entry counts. */
-export function readCompileCommands(path: string, files: readonly string[]): FileFlags[] {
+/** The flags that a `compile_commands.json` has for each of some files. Of several, the first counts. */
+export function readCompileCommands(
+  path: string,
+  files: readonly string[],
+  onNote: (text: string) => void = note,
+): FileFlags[] {
   const entries = database(readJson(path, "a compilation database"), path).map((entry) => {
     const folder = resolve(dirname(path), entry.directory);
     return { ...entry, folder, file: realPath(resolve(folder, entry.file)) };
@@ -67,19 +71,25 @@ export function readCompileCommands(path: string, files: readonly string[]): Fil
   const sources = files.filter((file) => /\.c$/i.test(file));
   const found = sources.flatMap((file): FileFlags[] => {
     const real = realPath(file);
-    const entry = entries.find((each) => each.file === real);
-    if (!entry) return [];
-    const words = entry.arguments ?? splitWords(entry.command ?? "", path);
-    const known = asLongOptions(words, () => undefined, entry.folder)
-      .filter((word) => Object.hasOwn(COMPILER_OPTIONS, /^--([^=]*)/.exec(word)?.[1] ?? ""));
-    const flags = flagsOf(readArguments(known, COMPILER_OPTIONS).values);
-    return [{ file: resolve(file), ...resolveFlags(flags, entry.folder) }];
+    const all = entries.filter((each) => each.file === real).map((entry) => {
+      const words = entry.arguments ?? splitWords(entry.command ?? "", path);
+      const known = asLongOptions(words, () => undefined, entry.folder)
+        .filter((word) => Object.hasOwn(COMPILER_OPTIONS, /^--([^=]*)/.exec(word)?.[1] ?? ""));
+      return resolveFlags(flagsOf(readArguments(known, COMPILER_OPTIONS).values), entry.folder);
+    });
+    if (new Set(all.map((flags) => JSON.stringify(flags))).size > 1) {
+      onNote(
+        `note: ${path} has ${all.length} commands for ${file}, whose flags differ. ` +
+          "The first is used; -D and -U override it",
+      );
+    }
+    return all.slice(0, 1).map((flags) => ({ file: resolve(file), ...flags }));
   });
   const absent = sources.filter((file) => !found.some((each) => each.file === resolve(file)));
   if (absent.length === 0) return found;
   const message = `${path} has no command for ${absent.join(", ")}`;
   if (found.length === 0) throw new InputError(message);
-  note(`note: ${message}`);
+  onNote(`note: ${message}`);
   return found;
 }
 

@@ -1,8 +1,9 @@
 import { deepStrictEqual, throws } from "node:assert/strict";
 import { join } from "node:path";
 import { writeFiles } from "../../props/c_testing.ts";
+import { Scratch } from "../testing.ts";
 import { splitWords } from "./cc_arguments.ts";
-import { flagsOf, readCompileCommands } from "./compiler_options.ts";
+import { COMPILER_OPTIONS, flagsOf, readCompileCommands } from "./compiler_options.ts";
 import { JOB_OPTIONS } from "./job_options.ts";
 import { readArguments } from "./option.ts";
 
@@ -70,4 +71,54 @@ Deno.test("readCompileCommands() gives each file its flags, with paths from its 
     { file: b, defines: [], undefines: ["X"], includes: [], forceIncludes: ["sys/types.h"] },
   ]);
   throws(() => readCompileCommands(db, ["c.c"]), /has no command for c.c/);
+});
+
+Deno.test("readArguments() takes the flags that are passed on to the preprocessor", () => {
+  const read = (line) => readArguments(["m.c", ...line.split(" ")], COMPILER_OPTIONS);
+  const lines = [
+    "-Wp,-include,f.h -Wp,-D,X",
+    "-Wp,-MD,m.d,-include -Wp,f.h,-DX",
+    "-Xclang -include-pch -Xclang f.pch -Xclang -include -Xclang f.h -Xclang -DX",
+    "-Xpreprocessor -D -Xpreprocessor X -include-pch f.pch --imacros f.h",
+    "--include=f.h --define-macro X -Ae -q -N",
+    "--include f.h --define-macro=X -DY --undefine-macro=Y",
+  ];
+  for (const line of lines) {
+    const { operands, values } = read(line);
+    deepStrictEqual([operands, values["force-include"], values.define, values.include], [
+      ["m.c"],
+      ["f.h"],
+      ["X"],
+      undefined,
+    ], line);
+  }
+});
+
+Deno.test("readArguments() takes --include as -I, unless it names a header", () => {
+  using scratch = new Scratch({ "dir.h/config": "" });
+  const [folder, file, absent] = ["dir.h", "dir.h/config", "none"].map((name) =>
+    `${scratch.path}/${name}`
+  );
+  const args = [folder, file, absent].map((path) => `--include=${path}`);
+  deepStrictEqual(readArguments(args, COMPILER_OPTIONS).values, {
+    include: [folder, absent],
+    "force-include": [file],
+  });
+});
+
+Deno.test("readCompileCommands() says so if a file's entries disagree", () => {
+  using scratch = new Scratch();
+  const read = (...commands) => {
+    const entries = commands.map((command) => ({ directory: ".", file: "m.c", command }));
+    const path = scratch.write("db.json", JSON.stringify(entries));
+    const notes = [];
+    const [{ defines }] = readCompileCommands(
+      path,
+      [`${scratch.path}/m.c`],
+      (text) => notes.push(text),
+    );
+    return [defines, notes.map((text) => /has 2 commands for .*m\.c/.test(text))];
+  };
+  deepStrictEqual(read("cc -DA m.c", "cc -DB m.c"), [["A"], [true]]);
+  deepStrictEqual(read("cc -DA m.c", "cc -DA -fPIC m.c"), [["A"], []]);
 });
