@@ -65,10 +65,11 @@ const child = spawn(findDeno(), [
   ...process.argv.slice(2),
 ], { stdio: "inherit", env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" } });
 
-// A terminal sends Ctrl-C to the child as well, and a second one would tell it to give up its report.
-process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
-for (const signal of /** @type {const} */ (["SIGTERM", "SIGHUP"])) {
-  process.on(signal, () => child.kill(signal));
+for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"])) {
+  // A terminal sends Ctrl-C to the child as well, and a second one would tell it to give up its report.
+  // Windows's console tells the child of everything, and there `kill` would end it outright.
+  const isTold = () => process.platform === "win32" || (signal === "SIGINT" && process.stdin.isTTY);
+  process.on(signal, () => isTold() || child.kill(signal));
 }
 child.on("error", (error) => stop(`cannot start Deno: ${error.message}`));
 child.on(
