@@ -4,7 +4,7 @@
  * @module
  */
 import { relative } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { local } from "../../cpu/state.ts";
 import { InputError } from "../model/input_error.ts";
@@ -22,6 +22,12 @@ export interface Exports {
   values: unknown[];
 }
 
+/** Deno's message, with paths for URLs, and without its advice of a flag that qsafe's users cannot give. */
+function forUsers(message: string): string {
+  return message.replace(/ or run with --[\w-]+$/, "")
+    .replace(/(?<=["'])file:\/\/\/[^"'\s]*/g, (url) => relative(".", fileURLToPath(url)));
+}
+
 async function importFile(path: string): Promise<unknown[]> {
   try {
     return Object.values(await import(pathToFileURL(path).href));
@@ -29,7 +35,7 @@ async function importFile(path: string): Promise<unknown[]> {
     const site = error instanceof Error ? siteInStack(error.stack) : undefined;
     const where = site ? `${relative(".", site.file)}:${site.line}` : relative(".", path);
     const cause = stripVTControlCharacters(error instanceof Error ? error.message : String(error));
-    throw new InputError(`Cannot load ${where}: ${cause.trim().split("\n")[0]}`);
+    throw new InputError(`Cannot load ${where}: ${forUsers(cause.trim().split("\n")[0])}`);
   }
 }
 
