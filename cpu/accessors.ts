@@ -12,6 +12,8 @@ import { mem, REGIONS } from "./memory.ts";
 export const watch = {
   on: false,
   access(_address: number, _size: number, _isWrite: boolean): void {},
+  /** Sees a value that is not of the JavaScript type that a field of its kind usually holds. */
+  mistyped(_value: unknown, _field: string, _kind: string): void {},
   misaligned(address: number, name: string): void {
     throw new RangeError(`Cannot view a ${name} at the misaligned address ${address}`);
   },
@@ -26,9 +28,10 @@ export function compileViews(
   watched: boolean,
 ): object {
   const links: unknown[] = [];
-  const accessors = fields.map(({ name, offset, type }) => {
-    const { load, store, declaration = "" } = accessorSource(type, links, watched);
-    const key = JSON.stringify(name);
+  const accessors = fields.map(({ name: field, offset, type }) => {
+    const source = accessorSource(type, `${name}.${field}`, links, watched);
+    const { load, store, declaration = "" } = source;
+    const key = JSON.stringify(field);
     return `${declaration}
       get ${key}() { const a = this.addr + ${offset}; ${load} }
       set ${key}(v) { const a = this.addr + ${offset}; ${store} }`;
@@ -66,11 +69,11 @@ export function compileViews(
   );
 }
 
-function compileArray(type: FieldType, watched: boolean): object {
+function compileArray(type: FieldType, name: string, watched: boolean): object {
   const element = type.element!;
   const length = type.size / element.size;
   const links: unknown[] = [];
-  const { load, store, declaration = "" } = accessorSource(element, links, watched);
+  const { load, store, declaration = "" } = accessorSource(element, name, links, watched);
   const locate = `if (!(i >= 0 && i < ${length})) {
       throw new RangeError("Index " + i + " is outside an array of ${length}");
     }
@@ -95,12 +98,19 @@ function compile(body: string, links: unknown[]): object {
 /** The statements that load from, and store `v` at, address `a`. */
 function accessorSource(
   type: FieldType,
+  name: string,
   links: unknown[],
   watched: boolean,
 ): { load: string; store: string; declaration?: string } {
   const link = (value: unknown): string => `link${links.push(value) - 1}`;
+  const usual = type.kind === "pointer"
+    ? "v === null || v?.addr >= 0"
+    : `typeof v === "${type.kind === "bool" ? "boolean" : "number"}"`;
+  const check = `if (!(${usual})) watch.mistyped(v, ${JSON.stringify(name)}, "${type.kind}");`;
   const seen = (isWrite: boolean): string =>
-    watched ? `if (watch.on) watch.access(a, ${type.size}, ${isWrite});` : "";
+    watched
+      ? `if (watch.on) { watch.access(a, ${type.size}, ${isWrite}); ${isWrite ? check : ""} }`
+      : "";
   const plain = (value: string, cell: string, stored: string): { load: string; store: string } => ({
     load: `${seen(false)} return ${value};`,
     store: `${seen(true)} ${cell} = ${stored};`,
@@ -115,7 +125,7 @@ function accessorSource(
     case "struct":
       return { load: remembered("a", `${link(type)}.at(a)`), store: whole, declaration };
     case "array": {
-      const made = `new ${link(compileArray(type, watched))}(a)`;
+      const made = `new ${link(compileArray(type, name, watched))}(a)`;
       return { load: remembered("a", made), store: whole, declaration };
     }
     case "bool":

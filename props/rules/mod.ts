@@ -34,6 +34,7 @@ import uninitialised from "./uninitialised.ts";
 import unsharedState from "./unshared_state.ts";
 import useAfterFree from "./use_after_free.ts";
 import wrongContext from "./wrong_context.ts";
+import wrongType from "./wrong_type.ts";
 
 const LISTED = [
   qsafety,
@@ -65,6 +66,7 @@ const LISTED = [
   assertion,
   badConfig,
   unsharedState,
+  wrongType,
 ];
 
 /** The names that the list lacks. Unless there are none, what follows does not compile. */

@@ -7,6 +7,7 @@ import { point } from "../../cpu/scheduler.ts";
 import { control, Operation } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { checkInterruptLevel } from "../guards/context_rules.ts";
+import { checkNoText, TAKE_TEXT } from "../guards/wrong_type.ts";
 import type { Argument } from "../memory/arguments.ts";
 import { enterFromUser, forgotToAwait, leaveKernel, throwToUser } from "../model/crossing.ts";
 import { declareEffects, Effect } from "../model/effects.ts";
@@ -62,12 +63,14 @@ function inKernel<A extends unknown[], R>(
   body: (...args: A) => R,
   { operation = Operation.Kernel, subject = 0 }: Declaration<A, R>,
 ): (...args: A) => R {
+  const textless = TAKE_TEXT.has(name) ? 0 : body.length;
   return (...args: A): R => {
     if (running.frame === null) outsideKernel(name);
     try {
       beginCall(name, operation, args[subject]);
       if (operation === Operation.Kernel) checkInterruptLevel();
       const result = body(...args);
+      checkNoText(args, textless);
       leaveKernel();
       return result;
     } catch (error) {
@@ -122,6 +125,7 @@ export function sleepingUtility<A extends unknown[], R>(
   declaration: Declaration<NoInfer<A>, NoInfer<R>> = {},
 ): (...args: A) => Promise<R> | R {
   const { effects = 0, operation = Operation.Kernel } = declaration;
+  const textless = TAKE_TEXT.has(name) ? 0 : plan.length;
   function finish(outcome: Wake, args: A): R {
     const value = result(outcome, ...args);
     leaveKernel();
@@ -132,6 +136,7 @@ export function sleepingUtility<A extends unknown[], R>(
     try {
       beginCall(name, operation, args[0]);
       const request = plan(...args);
+      checkNoText(args, textless);
       const outcome = request === undefined ? Wake.Woken : sleep(request);
       if (typeof outcome === "number") return finish(outcome, args);
       return guardSleep(outcome.then((late) => finish(late, args)));

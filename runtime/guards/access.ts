@@ -39,6 +39,7 @@ import {
   lingers,
   usedAfterFree,
 } from "./validate.ts";
+import { checkStored } from "./wrong_type.ts";
 
 /** A message's bytes have one owner, so only every so many accesses to them is a scheduling point. */
 const DATA_ACCESSES_PER_POINT = 32;
@@ -280,6 +281,11 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
 }
 
 watch.access = access;
+watch.mistyped = (value: unknown, field: string, kind: string): void => {
+  enterKernel();
+  checkStored(value, field, kind);
+  leaveKernel();
+};
 watch.misaligned = (address: number, name: string): void => {
   if (running.frame === null) return;
   try {

@@ -67,6 +67,13 @@ function isStackOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes("call stack");
 }
 
+/** Whether the kernel tripped over one of the two types that JavaScript will not take as a number. */
+function isUsersValue(error: unknown): boolean {
+  return error instanceof TypeError &&
+    /^Cannot (mix|convert a) (BigInt|Symbol)/.test(error.message) &&
+    running.frame !== null && !running.frame.routine.compiled;
+}
+
 /** Ends the run for something that user code threw. */
 export function userThrew(error: unknown): never {
   enterKernel();
@@ -101,6 +108,9 @@ export function kernelThrew(error: unknown): unknown {
     haltIfEnded();
     if (error instanceof InputError) refuseInput(error.message);
     if (error instanceof TooManyTasks) fault("leak", error.message);
+    if (isUsersValue(error)) {
+      fault("wrong-type", `${who()} passes a bigint or a symbol to ${running.utility}()`);
+    }
     tell({ internalError: error instanceof Error ? error.stack ?? error.message : String(error) });
     halt(Ending.Fault);
   } catch (thrown) {

@@ -29,6 +29,7 @@ export type RuleName =
   | "stall"
   | "uninitialised"
   | "unshared-state"
+  | "wrong-type"
   | "use-after-free"
   | "wrong-context";
 
