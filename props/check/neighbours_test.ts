@@ -155,7 +155,7 @@ Deno.test("the test driver answers a private query only while the module opens",
   assert.ok(answers[1][1] > 0, "a handle is not NULL");
 });
 
-Deno.test("a driver that a module asks as a data link pads its frames, though it never answers", async () => {
+Deno.test("a driver that a module asks as a data link sends no short frame, though it never answers", async () => {
   async function firstFrame(request: number[], device: Device = {}) {
     const sizes: number[] = [];
     function open(rq: Queue) {
@@ -169,12 +169,38 @@ Deno.test("a driver that a module asks as a data link pads its frames, though it
     await rig.perform([
       { do: "open", driver: "qtest", push: ["m"], ...device },
       { do: "receive", message: { type: q.M_DATA, data: 8 }, count: 1 },
+      { do: "receive", message: { type: q.M_DATA, data: 70 }, count: 1 },
       { do: "sleep", ticks: 5 },
     ]);
-    return sizes[0];
+    return sizes.find((size) => size > 0);
   }
   const infoRequest = [0, 0, 0, 0];
-  assert.equal(await firstFrame(infoRequest), 60);
-  assert.equal(await firstFrame(infoRequest, { mode: "stall", provider: "cots" }), 60);
+  assert.equal(await firstFrame(infoRequest), 70);
+  assert.equal(await firstFrame(infoRequest, { mode: "stall", provider: "cots" }), 70);
+  assert.equal(await firstFrame(infoRequest, { provider: "dlpi" }), 60);
   assert.equal(await firstFrame([99, 0, 0, 0]), 8);
+});
+
+Deno.test("a module that lacked the memory to ask anything gets no short frame, and others do", async () => {
+  async function errors(request: number[]) {
+    function open(rq: Queue) {
+      const mp = q.allocb(request.length);
+      if (mp === null) return;
+      mp.b_datap.db_type = q.M_PROTO;
+      q.appendBytes(mp, Uint8Array.from(request));
+      q.qreply(rq, mp);
+    }
+    function put(rq: Queue, mp: Message) {
+      q.ASSERT(q.DB_TYPE(mp) !== q.M_DATA || q.MBLKL(mp) >= 14);
+      q.putnext(rq, mp);
+    }
+    const write = {
+      put: (wq: Queue, mp: Message) =>
+        q.DB_TYPE(mp) === q.M_DATA ? q.freemsg(mp) : q.putnext(wq, mp),
+    };
+    const rig = await bootRig([q.module({ name: "m", ...AIX, open, read: { put }, write })]);
+    return (await rig.search(300)).errors.map(({ rule }) => rule);
+  }
+  assert.deepEqual(await errors([0, 0, 0, 0]), []);
+  assert.deepEqual(await errors([99, 0, 0, 0]), ["assertion"]);
 });

@@ -9,6 +9,7 @@ import { bool, i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import { headerOf } from "../../runtime/memory/heap.ts";
 import { allocateForStub } from "../../runtime/memory/stub_memory.ts";
 import { EINVAL } from "../../runtime/model/errno.ts";
+import type { Stream } from "../../runtime/model/head_structs.ts";
 import { IocBlk, type Message } from "../../runtime/model/structs.ts";
 import { ownerOf } from "../../runtime/os/owner.ts";
 import { blockOf, bytesIn, freeb, freemsg } from "../../runtime/streams/message.ts";
@@ -30,7 +31,7 @@ export const ProviderState = unwatchedStruct("qtest_provider", {
   state: i32,
   /** It has spoken that protocol, and can no longer change to another that its user turns out to want. */
   isSettled: bool,
-  /** The user's code has asked something of it in DLPI, so it is a data link whether or not it answers. */
+  /** The user's code has asked something of it in DLPI, whether or not it answers. */
   isAskedAsLink: bool,
 });
 export type ProviderState = ViewOf<typeof ProviderState>;
@@ -69,10 +70,18 @@ export function overhear(provider: ProviderState, mp: Message): void {
   provider.isAskedAsLink ||= dlpi.recognises(wordsIn(bytesIn(mp)));
 }
 
+/**
+ * Whether a message is a frame too short for a data link, where a module takes the driver for one, or
+ * lacked the memory to say so. That is only a guess, so the frame is not padded but left unsent.
+ */
+export function isRunt(provider: ProviderState, stream: Stream, mp: Message): boolean {
+  return (provider.isAskedAsLink || stream.wasShortOfMemory) &&
+    mp.b_datap.db_type === c.M_DATA && bytesIn(mp).length < SHORTEST_FRAME;
+}
+
 /** Data as the provider could have received it: a data link pads a short frame. It takes over `mp`. */
 export function asReceived(provider: ProviderState, mp: Message): Message | null {
-  const isLink = provider.isAskedAsLink || PROTOCOLS[provider.protocol - 1] === dlpi;
-  const isRaw = isLink && mp.b_datap.db_type === c.M_DATA;
+  const isRaw = PROTOCOLS[provider.protocol - 1] === dlpi && mp.b_datap.db_type === c.M_DATA;
   if (!isRaw || bytesIn(mp).length >= SHORTEST_FRAME) return mp;
   const bytes = blocksOf(mp).flatMap((bp) => [...bytesIn(bp)]);
   freemsg(mp);

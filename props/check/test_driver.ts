@@ -34,6 +34,7 @@ import {
   answerIoctl,
   asReceived,
   indicate,
+  isRunt,
   overhear,
   ProviderState,
   serve,
@@ -127,7 +128,7 @@ export function receive(device: Instance, message: Message, what?: Indication): 
   const mp = what === undefined
     ? asReceived(unit.provider, message)
     : indicate(unit.provider, what, message);
-  if (mp === null) return;
+  if (mp === null || isRunt(unit.provider, device.stream, mp)) return freemsg(mp);
   // An indication must not overtake the answer to the request that has made it possible.
   if (what !== undefined) releaseAnswers(unit);
   handOver(mp, device.module);

@@ -24,6 +24,7 @@ import { running, who } from "../model/frame.ts";
 import { findRoutine } from "../model/routine.ts";
 import { faultStrikes, settings } from "../model/settings.ts";
 import { FreeRoutine, type Message } from "../model/structs.ts";
+import { instances } from "../streams/instance.ts";
 import { type Callback, utility } from "./utility.ts";
 import * as lent from "../streams/free_routine.ts";
 import * as message from "../streams/message.ts";
@@ -35,6 +36,7 @@ export { datamsg, pcmsg } from "../streams/message.ts";
 export function mayAllocate(): boolean {
   if (!faultStrikes("alloc")) return true;
   running.frame!.refusedSite = local.site;
+  for (const { stream } of instances()) stream.wasShortOfMemory ||= stream.plumbing;
   return false;
 }
 

@@ -134,6 +134,8 @@ const streamFields = {
   link: pointer((): Layout<Link> => Link),
   /** An open, close, push, pop, link or unlink is under way. */
   plumbing: bool,
+  /** An allocation has been made to fail during one of those, so a module may be only half set up. */
+  wasShortOfMemory: bool,
   /** The key of the device node that its first open keeps other opens from, or 0. */
   lockedNode: i32,
   /** A uniprocessor module has been on it, so all of it runs under emulation. */
