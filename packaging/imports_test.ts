@@ -17,7 +17,7 @@ const MAY_IMPORT = {
 const ORDER = {
   runtime: "model memory guards os streams ddi head ts c",
   "runtime/c": "wasm library compile kernel program",
-  props: "job observe rules invariants trace judge planning check steering mutants search",
+  props: "job observe rules sharing invariants trace judge planning check steering mutants search",
   cli: "io timeline core options report files check merge strdb commands",
 };
 

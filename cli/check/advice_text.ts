@@ -52,6 +52,19 @@ function conclusion({ cells, best, interrupted }: Advice, platform: PlatformName
   ];
 }
 
+/** What would need a lock at each setting that has more concurrency than the best. */
+function lockLines({ cells }: Advice, platform: PlatformName): string[] {
+  const lines = cells.flatMap(({ level, qsafety, needLocks = [], mayNeedLocks = [] }) => {
+    const lists = [
+      needLocks.join(", "),
+      mayNeedLocks.length > 0 && `perhaps ${mayNeedLocks.join(", ")}`,
+    ];
+    const names = lists.filter(Boolean).join("; ");
+    return names === "" ? [] : [`  ${level}, ${safetyName(qsafety, platform)}: ${names}`];
+  });
+  return lines.length === 0 ? [] : ["At the weaker settings, these would need a lock:", ...lines];
+}
+
 /** The table, with a row for each level, and the advice. */
 export function adviceLines(advice: Advice, platform: PlatformName): string[] {
   const rows = [["level", safetyName(false, platform), safetyName(true, platform)]];
@@ -66,6 +79,7 @@ export function adviceLines(advice: Advice, platform: PlatformName): string[] {
     ),
     "",
     ...conclusion(advice, platform),
+    ...lockLines(advice, platform),
     "",
   ];
 }

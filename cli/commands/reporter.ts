@@ -15,6 +15,7 @@ import { readBaseline } from "../files/read_report.ts";
 import { Exit } from "../options/command.ts";
 import { flag, single, text, type ValuesOf } from "../options/option.ts";
 import { coverageText } from "../report/coverage_text.ts";
+import { guardsText } from "../report/guards.ts";
 import { mutantsText } from "../report/mutants.ts";
 import { renderFindings } from "../report/render.ts";
 import { type Extras, type Report, reportOf } from "../report/report.ts";
@@ -41,8 +42,8 @@ export const BASELINE_OPTIONS = {
   ),
 };
 
-/** The values of {@linkcode REPORT_OPTIONS}, and of run's --core. */
-export type ReportValues = ValuesOf<typeof REPORT_OPTIONS> & { core?: string };
+/** The values of {@linkcode REPORT_OPTIONS}, of run's --core and of a search's --guards. */
+export type ReportValues = ValuesOf<typeof REPORT_OPTIONS> & { core?: string; guards?: boolean };
 
 /**
  * Shows a report, then writes the files for CI and whatever `save` writes, and returns the exit
@@ -96,6 +97,7 @@ export class Reporter {
       renderFindings(report.findings, paint, failures),
       missingText(report.missing),
       isSingleRun ? "" : coverageText(report.coverage),
+      guardsText(report.shared, this.#values.guards),
       mutantsText(report.mutants),
       ...lines.map((line) => `${plain(line)}\n`),
       isQuiet ? "" : verdictText(report, paint, !extras.seedless),

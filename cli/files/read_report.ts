@@ -20,6 +20,7 @@ import {
   whole,
 } from "../io/json_shape.ts";
 import { coverageShape } from "../report/coverage.ts";
+import { sharedShape } from "../report/guards.ts";
 import { mutantsShape } from "../report/mutants.ts";
 import { type Report, REPORT_VERSION, verdictOf, VERDICTS } from "../report/report.ts";
 
@@ -110,6 +111,7 @@ const report = object({
   })),
   findings: list(finding),
   coverage: optional(coverageShape),
+  shared: optional(sharedShape),
   mutants: optional(mutantsShape),
 });
 

@@ -9,6 +9,7 @@ import { arrange } from "../../props/search/triage.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
 import { hasWorkloads, joinCoverage } from "../report/coverage.ts";
+import { joinShared } from "../report/guards.ts";
 import { joinMutants } from "../report/mutants.ts";
 import { type Report, REPORT_VERSION, verdictOf } from "../report/report.ts";
 
@@ -111,6 +112,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     missingShards: missing.length > 0 ? missing : undefined,
     findings,
     coverage,
+    shared: joinShared(reports.map(({ shared }) => shared)),
     mutants: joinMutants(reports.map(({ mutants }) => mutants)),
   };
 }

@@ -14,7 +14,7 @@ import { InputError } from "../../runtime/model/input_error.ts";
 import { Interruption } from "../io/interruption.ts";
 import { ProgressLine } from "../io/progress.ts";
 import { type JobValues, seedOf } from "./job_options.ts";
-import { integer, single, type ValuesOf, word } from "./option.ts";
+import { flag, integer, single, type ValuesOf, word } from "./option.ts";
 import { saveSearchTrace, TRACE_OPTIONS } from "./trace_option.ts";
 
 const UNIT_SECONDS: Record<string, number> = { ms: 0.001, s: 1, "": 1, m: 60, min: 60, h: 3600 };
@@ -55,6 +55,7 @@ export const SEARCH_OPTIONS = {
     integer(1, MAX_JOBS),
   ),
   shard: single("I/N", "Searches only part I, from 1, of N; the seed is then 0 by default", shard),
+  guards: flag("Prints each shared variable, with what guards it"),
   ...TRACE_OPTIONS,
 };
 
@@ -86,7 +87,7 @@ export async function searchWith(
 ): Promise<Verdict> {
   using progress = new ProgressLine();
   using interruption = new Interruption();
-  const verdict = await runCampaign(job, {
+  const verdict = await runCampaign(values.guards ? { ...job, scriptLines: true } : job, {
     ...campaignOf(values),
     ...more,
     signal: interruption.signal,

@@ -9,6 +9,7 @@ import type { Mutant } from "../../props/mutants/mutant.ts";
 import type { Failure } from "../../props/search/failure.ts";
 import type { Extent } from "../../props/search/incomplete.ts";
 import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/search/verdict.ts";
+import type { SharedVariable } from "../../props/sharing/guard_map.ts";
 import { eventsOf } from "../../props/trace/trace.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
@@ -62,6 +63,8 @@ export interface Report extends Extent {
   files?: string[];
   findings: ReportedFinding[];
   coverage?: ReportedCoverage;
+  /** The guard map. */
+  shared?: SharedVariable[];
   mutants?: Mutant[];
 }
 
@@ -120,6 +123,10 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     missing: verdict.missing?.map(shortened),
     findings: failures.map((failure) => reportedFinding(failure, filesOf(failure))),
     coverage: reportedCoverage(verdict),
+    shared: verdict.guards?.variables().map((each) => ({
+      ...each,
+      sites: each.sites.map(shortened),
+    })),
     mutants: verdict.mutants?.map(shortened).sort(byLine),
   };
 }

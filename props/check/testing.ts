@@ -10,6 +10,7 @@ import { configureKernel, joinKernel } from "../../runtime/boot.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
 import { Definition } from "../../runtime/ts/definition.ts";
+import { sightingsOf } from "../judge/identity.ts";
 import { Judge } from "../judge/judge.ts";
 import { BLOCK } from "../planning/sampler.ts";
 import { DEFAULT_STEP_LIMIT } from "../search/campaign.ts";
@@ -75,7 +76,7 @@ export async function bootRig(
       let plan: Plan | undefined;
       for (let from = 0; from < schedules && ofSeverity("error").length === 0;) {
         const to = Math.min(schedules, from - from % BLOCK + BLOCK);
-        const [known, briefing] = [found.map(({ key }) => key), rounds.briefing(searcher, from)];
+        const [known, briefing] = [found.flatMap(sightingsOf), rounds.briefing(searcher, from)];
         const { ran, hit, progress } = await searcher.search({
           spec,
           from,

@@ -59,7 +59,8 @@ export function scriptsOf({ files }: JobOptions): string[] {
 
 /** The job, noting lines of TypeScript in every run if one fault must be told from the next. */
 export function withLines(job: Job, keepGoing: boolean = false): Job {
-  const goesOn = keepGoing || job.baseline !== undefined || job.base !== undefined;
+  const goesOn = keepGoing || job.baseline !== undefined || job.base !== undefined ||
+    job.kernelCalls !== undefined;
   return goesOn ? { ...job, scriptLines: true } : job;
 }
 

@@ -2,13 +2,12 @@ import { isAllowed } from "../../runtime/model/complaint.ts";
 import type { RuleName } from "../../runtime/model/finding.ts";
 import { createInvariants } from "../invariants/mod.ts";
 import type { Checker, Report } from "../observe/checker.ts";
-import { createObservers } from "../observe/observers.ts";
+import type { Observers } from "../observe/observers.ts";
 import { RULES } from "../rules/mod.ts";
 import type { Rule } from "../rules/rule.ts";
 
 /** Makes every checker that judges all runs. Each is given an event after those before it. */
-export function createCheckers(report: Report): Checker[] {
-  const observers = createObservers();
+export function createCheckers(report: Report, observers: Observers): Checker[] {
   const broken = new Set<RuleName>();
   const checkersOf = ({ checkers = [], symptomOf }: Rule): Checker[] =>
     checkers.map((create) =>

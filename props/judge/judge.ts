@@ -15,6 +15,7 @@ import { InternalError } from "../../runtime/model/internal_error.ts";
 import { missingNames, type MissingUse } from "../../runtime/model/missing.ts";
 import { OutputMode } from "../../runtime/os/output.ts";
 import type { Checker, Report } from "../observe/checker.ts";
+import { createObservers, type Observers } from "../observe/observers.ts";
 import { TraceRecorder } from "../trace/recorder.ts";
 import type { Trace } from "../trace/trace.ts";
 import { createCheckers } from "./checkers.ts";
@@ -64,6 +65,7 @@ function withStubs(finding: Finding, reached: readonly string[]): Finding {
 
 /** The judge of one booted kernel. */
 export class Judge {
+  readonly #observers = createObservers();
   readonly #checkers: Checker[] = [];
   #dispatcher!: Dispatcher;
   readonly #event = new LogEvent();
@@ -91,8 +93,10 @@ export class Judge {
   }
 
   /** Adds checkers. */
-  add(create: (report: Report) => Checker[]): void {
-    this.#checkers.push(...create((finding) => isAllowed(finding.rule) || this.report(finding)));
+  add(create: (report: Report, observers: Observers) => Checker[]): void {
+    this.#checkers.push(
+      ...create((finding) => isAllowed(finding.rule) || this.report(finding), this.#observers),
+    );
     this.#dispatcher = dispatcherOf(this.#checkers);
   }
 

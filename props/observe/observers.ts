@@ -6,11 +6,18 @@ import { RunState } from "./run_state.ts";
 export interface Observers {
   readonly runState: RunState;
   readonly backlogs: Backlogs;
+  /** The addresses at which the race detector has found a race in this run. */
+  readonly racedAt: Set<number>;
   readonly reach: Reach;
 }
 
 /** Makes the observers of one booted kernel. */
 export function createObservers(): Observers {
   const runState = new RunState();
-  return { runState, backlogs: new Backlogs(runState), reach: new Reach(runState) };
+  return {
+    runState,
+    racedAt: new Set(),
+    backlogs: new Backlogs(runState),
+    reach: new Reach(runState),
+  };
 }

@@ -6,8 +6,9 @@
 import * as c from "../../runtime/model/constants.ts";
 import type { Job } from "../job/job.ts";
 import { hasError } from "../judge/judge.ts";
+import type { GuardMap } from "../sharing/guard_map.ts";
 import { type CampaignOptions, runCampaign } from "./campaign.ts";
-import { unfinished } from "./verdict.ts";
+import { keptIn, unfinished, type Verdict } from "./verdict.ts";
 
 /** The levels, from the most concurrency to the least. */
 const LEVELS = {
@@ -29,6 +30,10 @@ export interface Cell {
   schedules: number;
   /** The rules that were broken. */
   rules: string[];
+  /** If it failed and has more concurrency than any that passed: the variables that raced. */
+  needLocks?: string[];
+  /** And those that lost the guard which they have in the best setting, but were not seen to race. */
+  mayNeedLocks?: string[];
 }
 
 /** What the settings came to. */
@@ -40,18 +45,43 @@ export interface Advice {
   interrupted?: boolean;
 }
 
+function jobFor(job: Job, { level, qsafety }: Pick<Cell, "level" | "qsafety">): Job {
+  return { ...job, sync: LEVELS[level], qsafety };
+}
+
+/** Has a setting that failed run on past its errors, from the workloads of a `safer` one's search. */
+async function locksFor(
+  job: Job,
+  options: CampaignOptions,
+  safer: Verdict,
+): Promise<Pick<Cell, "needLocks" | "mayNeedLocks">> {
+  const saved = keptIn(safer);
+  const { guards } = await runCampaign(job, {
+    ...options,
+    schedules: SURVEY_SCHEDULES + 3 * saved.length,
+    keepGoing: true,
+    shrink: false,
+    corpus: { saved, keep(): void {} },
+  });
+  const named = (map: GuardMap | undefined, wanted: string): string[] =>
+    map?.variables().filter(({ status }) => status === wanted).map(({ name }) => name) ?? [];
+  const guarded = named(safer.guards, "guarded");
+  return {
+    needLocks: named(guards, "racy"),
+    mayNeedLocks: named(guards, "unsettled").filter((name) => guarded.includes(name)),
+  };
+}
+
 /** Searches every setting. The first to pass gets the whole budget, so that it is fit to advise. */
 export async function advise(job: Job, options: CampaignOptions): Promise<Advice> {
   const hasBudget = options.schedules !== undefined || options.seconds !== undefined;
   const advice: Advice = { cells: [] };
+  /** The search of the best setting, or until there is one, of the last. */
+  let safer!: Verdict;
   for (const level of Object.keys(LEVELS) as Cell["level"][]) {
     for (const qsafety of [false, true]) {
       const usual = advice.best === undefined ? undefined : SURVEY_SCHEDULES;
-      const search = await runCampaign({
-        ...job,
-        sync: LEVELS[level],
-        qsafety,
-      }, {
+      const search = await runCampaign(jobFor(job, { level, qsafety }), {
         ...options,
         schedules: hasBudget ? options.schedules : usual,
         shrink: false,
@@ -66,8 +96,15 @@ export async function advise(job: Job, options: CampaignOptions): Promise<Advice
         ? "incomplete"
         : "pass";
       advice.cells.push({ level, qsafety, verdict, schedules, rules });
+      if (advice.best === undefined) safer = search;
       if (verdict === "pass") advice.best ??= { level, qsafety };
     }
+  }
+  for (const cell of advice.cells) {
+    if (cell.verdict === "pass") break;
+    const locks = cell.verdict === "fail" && await locksFor(jobFor(job, cell), options, safer);
+    if (options.signal?.aborted) return { ...advice, interrupted: true };
+    Object.assign(cell, locks);
   }
   return advice;
 }

@@ -12,6 +12,7 @@ import { type Job, withLines } from "../job/job.ts";
 import type { SearchSpec, Shard, StrategyName } from "../planning/planner.ts";
 import { BLOCK } from "../planning/sampler.ts";
 import { scriptSources } from "../rules/unshared_state.ts";
+import { GuardMap } from "../sharing/guard_map.ts";
 import { keptBy, type Progress, Rounds } from "../steering/rounds.ts";
 import type { FailureHandler } from "./failure.ts";
 import type { Intake } from "./intake.ts";
@@ -164,6 +165,7 @@ async function searchRange(
   // A machine cannot tell whether its error is known, so then it is for this thread to stop.
   const assignment = { spec, work, keepGoing: keepGoing || intake.mayExcuse, rounds };
   await using pool = new MachinePool(first, assignment);
+  const guards = verdict.guards = job.checks === false ? undefined : new GuardMap();
   const hasFailed = (): boolean => !keepGoing && intake.hasError;
 
   async function report({ session, hit, ...batch }: Batch): Promise<void> {
@@ -171,6 +173,7 @@ async function searchRange(
     verdict.capped += batch.capped;
     if (batch.progress) keep!(batch.progress);
     if (batch.gaps) verdict.gaps = [...batch.gaps];
+    guards?.add(batch.sharing ?? []);
     if (batch.lost) verdict.wasHalted = true;
     const able = pool.sessions.includes(session) ? session : pool.sessions.at(0);
     const plan = able && !job.parallel ? hit?.plan : undefined;

@@ -4,7 +4,6 @@
  *
  * @module
  */
-import type { Workload } from "../check/workload.ts";
 import type { Job } from "../job/job.ts";
 import { faultsOf } from "../judge/identity.ts";
 import { hasError } from "../judge/judge.ts";
@@ -13,10 +12,11 @@ import type { Mutant } from "../mutants/mutant.ts";
 import { type Sighting, sightingsOf } from "../mutants/witnesses.ts";
 import { BLOCK } from "../planning/sampler.ts";
 import { scriptSources } from "../rules/unshared_state.ts";
+import type { GuardMap } from "../sharing/guard_map.ts";
 import { type CampaignOptions, DEFAULT_STEP_LIMIT, runCampaign } from "./campaign.ts";
 import { jobsFor } from "./machine_pool.ts";
 import { MachineLost, Session } from "./session.ts";
-import { failed, type Verdict } from "./verdict.ts";
+import { failed, keptIn, type Verdict } from "./verdict.ts";
 
 /** The most schedules that one mutant gets, unless a budget is given. */
 const DEFAULT_SCHEDULES = 2000;
@@ -102,18 +102,23 @@ function mutantOf(
   { safeguard, witnesses, isReachedAtBoot }: Sighting,
   hunt: Hunt,
   isOver: boolean,
+  guards: GuardMap,
 ): Mutant {
   const { error, schedules, known } = hunt;
   if (witnesses.length === 0) {
     const note = isReachedAtBoot ? "it ran only as the module was loaded" : undefined;
     return { ...safeguard, status: "unreached", schedules, note };
   }
+  const needless = error || !isOver ? [] : guards.needlessLocksAt(safeguard.file, safeguard.line);
   return {
     ...safeguard,
     status: error ? "noticed" : isOver ? "survived" : "unfinished",
     rule: error?.rule,
     message: error?.message,
     schedules,
+    note: safeguard.kind === "lock" && needless.length > 0
+      ? `${needless.join(" or ")} guards nothing that is not otherwise safe, in the code that ran`
+      : undefined,
     missed: known.length > 0 ? known.map(({ rule, message }) => `${rule}: ${message}`) : undefined,
   };
 }
@@ -137,7 +142,7 @@ export async function searchMutants(
     spec: { seed, stepLimit, strategy: strategy === "exhaustive" ? "mixed" : strategy },
     sightings,
     faults: new Set(surveyed.found.filter((each) => hasError([each])).flatMap(faultsOf)),
-    kept: surveyed.summaries.flatMap(({ kept }) => kept as Workload[] | undefined ?? []),
+    kept: keptIn(surveyed),
   };
   const budget = options.schedules ?? (seconds === undefined ? DEFAULT_SCHEDULES : Infinity);
   const isSpent = ({ schedules, steps }: Hunt): boolean =>
@@ -153,7 +158,7 @@ export async function searchMutants(
     }));
   const waiting = hunts.filter(({ number }) => sightings[number].witnesses.length > 0);
   const mutants = (isOver: (hunt: Hunt) => boolean): Mutant[] =>
-    hunts.map((hunt) => mutantOf(sightings[hunt.number], hunt, isOver(hunt)));
+    hunts.map((hunt) => mutantOf(sightings[hunt.number], hunt, isOver(hunt), surveyed.guards!));
   const machines = Math.min(options.jobs ?? jobsFor(job), waiting.length);
 
   async function work(): Promise<void> {

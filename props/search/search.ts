@@ -12,6 +12,8 @@ import type { Witnesses } from "../mutants/witnesses.ts";
 import { Explorer } from "../planning/explorer.ts";
 import { type InputFor, isCutOff, type Planner, type SearchSpec } from "../planning/planner.ts";
 import { Sampler } from "../planning/sampler.ts";
+import type { Fact } from "../sharing/guard_map.ts";
+import { GuardWatcher } from "../sharing/watcher.ts";
 import type { Briefing, Progress } from "../steering/rounds.ts";
 import type { Steering } from "../steering/steering.ts";
 import type { LoadedJob } from "./load_job.ts";
@@ -48,6 +50,8 @@ export interface SearchResult {
   gaps?: readonly string[];
   /** Present if the request had a briefing. */
   progress?: Progress;
+  /** What this machine has newly seen of the variables. */
+  sharing?: Fact[];
 }
 
 /** Searches on one booted kernel. A request that starts where the last one stopped costs nothing extra. */
@@ -55,6 +59,7 @@ export class Searcher {
   readonly #judge: Judge;
   readonly #steering?: Steering;
   readonly #witnesses?: Witnesses;
+  #watcher!: GuardWatcher;
   #spec = "";
   #planner!: Planner;
   #next = 0;
@@ -63,6 +68,7 @@ export class Searcher {
     this.#witnesses = witnesses;
     this.#judge = judge;
     this.#steering = loaded?.steering?.();
+    judge.add((_, observers) => [this.#watcher = new GuardWatcher(observers, !this.#steering)]);
   }
 
   #seek({ spec, from, briefing }: SearchRequest): void {
@@ -85,6 +91,8 @@ export class Searcher {
     const result: SearchResult = { ran: 0, capped: 0 };
     const known = new Set(request.known);
     const deadline = performance.now() + request.forMs;
+    // Which machine shrinks a finding is a matter of chance, so those runs must teach nothing.
+    this.#watcher.isOn = true;
     while (this.#next < request.to && planner.gaps === undefined) {
       const plan = planner.plan(this.#next);
       const outcome = await this.#judge.run(plan);
@@ -103,6 +111,8 @@ export class Searcher {
       }
       if (performance.now() >= deadline) break;
     }
+    this.#watcher.isOn = false;
+    result.sharing = this.#watcher.takeFacts();
     result.gaps = planner.gaps;
     result.progress = this.#steering?.takeProgress();
     return result;

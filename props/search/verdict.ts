@@ -6,12 +6,14 @@
 import type { Finding } from "../../runtime/model/finding.ts";
 import { joinMissing, type MissingUse } from "../../runtime/model/missing.ts";
 import { coverageOf } from "../check/merge_coverage.ts";
+import type { Workload } from "../check/workload.ts";
 import type { Inventory } from "../job/inventory.ts";
 import type { Job } from "../job/job.ts";
 import { hasError } from "../judge/judge.ts";
 import type { Mutant } from "../mutants/mutant.ts";
 import type { Shard } from "../planning/planner.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
+import type { GuardMap } from "../sharing/guard_map.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
 import { type Extent, whyIncomplete } from "./incomplete.ts";
 import { Intake } from "./intake.ts";
@@ -47,6 +49,8 @@ export interface Verdict extends Extent {
   failures: Failure[];
   /** Every finding of the search as its run gave it, whether or not it is reported. */
   found: Finding[];
+  /** What the runs of a search have shown of the variables. */
+  guards?: GuardMap;
   inventory?: Inventory;
   /** Present if they were searched. */
   mutants?: Mutant[];
@@ -57,6 +61,11 @@ export interface Verdict extends Extent {
 /** Whether a verdict has an error. */
 export function failed({ failures }: Verdict): boolean {
   return hasError(failures.map(({ finding }) => finding));
+}
+
+/** The workloads that a search kept, for the code that they reached. */
+export function keptIn({ summaries }: Verdict): Workload[] {
+  return summaries.flatMap(({ kept }) => kept as Workload[] | undefined ?? []);
 }
 
 /** Each reason why a verdict with no error would still be no pass. */

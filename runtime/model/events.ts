@@ -110,6 +110,8 @@ export const KERNEL_EVENTS = {
   Drop: [57, { block: word, how: word }],
   /** Compiled code goes round a loop, so deep in calls. Logged only when a livelock is near. */
   Loop: [58, { depth: word }],
+  /** The Read that follows is of an atomic operation. */
+  Atomic: [70, {}],
 } as const;
 
 /** Their numbers. */

@@ -9,6 +9,7 @@ import { REGIONS } from "../../../cpu/memory.ts";
 import { BlockKind } from "../../../runtime/memory/heap.ts";
 import { KernelEvent } from "../../../runtime/model/events.ts";
 import type { Checker, Report } from "../../observe/checker.ts";
+import type { Observers } from "../../observe/observers.ts";
 import { HappensBefore, ORDERING_EVENTS, type Thread } from "./happens_before.ts";
 import { type Access, Deed, RaceReports } from "./race_report.ts";
 
@@ -48,12 +49,13 @@ class RaceDetector implements Checker {
   #top = ENTRY_WORDS;
   #free = 0;
 
-  constructor(report: Report) {
-    this.#reports = new RaceReports(report);
+  constructor(report: Report, { racedAt }: Observers) {
+    this.#reports = new RaceReports(report, racedAt);
   }
 
   begin(): void {
     this.#order.reset();
+    if (this.#reports.racedAt.size > 0) this.#reports.racedAt.clear();
     this.#cells.fill(0, this.#lowestCell, this.#highestCell + 1);
     this.#lowestCell = CELLS;
     this.#highestCell = this.#free = 0;
@@ -224,6 +226,6 @@ function accessOf({ site, index, cpu, spl }: LogEvent, thread: Thread, deed: Dee
 }
 
 /** Finds `qsafety` and `data-race`. */
-export function races(report: Report): Checker {
-  return new RaceDetector(report);
+export function races(report: Report, observers: Observers): Checker {
+  return new RaceDetector(report, observers);
 }

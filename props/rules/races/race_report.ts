@@ -122,6 +122,7 @@ function variableOf(address: number, sides: readonly Access[]): string {
 /** Gathers the races of one run. */
 export class RaceReports {
   readonly #report: Report;
+  readonly racedAt: Set<number>;
   /** Where each lock was first taken. In C that line knows the lock's name. */
   readonly lockSites: Map<number, number> = new Map();
   /** By their keys, without the harm. */
@@ -129,13 +130,15 @@ export class RaceReports {
   /** The race of each pair of lines that has clashed at an address, since naming it is slow. */
   readonly #seen = new Map<string, Race>();
 
-  constructor(report: Report) {
+  constructor(report: Report, racedAt: Set<number>) {
+    this.racedAt = racedAt;
     this.#report = report;
   }
 
   /** Notes a race on the byte at an address. */
   add(address: number, earlier: Access, later: Access): void {
     if (isMarkedRacy(earlier.site) || isMarkedRacy(later.site)) return;
+    this.racedAt.add(address);
     const sides: Race["sides"] = [earlier, later];
     const pair = address +
       sides.map(({ site, routine, kind, deed }) => ` ${site} ${routine} ${kind} ${deed}`).join();

@@ -64,7 +64,10 @@ export function atomically<T>(address: number, size: number, learns: boolean, bo
     enterKernel();
     point(Operation.Write, address);
     if (learns) emit.Observe({ key: address });
-    if (isWatched) inspect(address, size, false);
+    if (isWatched) {
+      emit.Atomic({});
+      inspect(address, size, false);
+    }
     emit.Publish({ key: address });
     const result = body();
     leaveKernel();
