@@ -1,6 +1,7 @@
 import { basename, resolve } from "node:path";
 import { type JobOptions, prepareJob } from "../../props/job/job.ts";
 import { hasError, type RecordedOutcome } from "../../props/judge/judge.ts";
+import { upheld } from "../../props/rules/doubts.ts";
 import { isSameFault } from "../../props/rules/races/race_key.ts";
 import { withWorkload } from "../../props/search/failure.ts";
 import { refit, REFIT_SCHEDULES } from "../../props/search/refit.ts";
@@ -109,13 +110,17 @@ export default command({
     let outcome: RecordedOutcome | undefined;
     const verdict = await runOnce(job, { ...plan, tracing: true }, {
       keepGoing: true,
-      onOutcome: (result) => void (outcome = result),
+      onOutcome(result): void {
+        outcome = result;
+        result.findings = result.findings.map((each) => upheld(each, replay.finding.key));
+      },
       onFailure: values.out === undefined ? undefined : reporter.onFailure,
     });
     if (outcome) saveTrace(values.trace, outcome);
     const findings = outcome?.findings ?? verdict.failures.map(({ finding }) => finding);
     const isSaved = (finding: Finding): boolean =>
-      isSameFault(key, finding.key) && (finding.severity === "error" || refitted !== undefined);
+      [key, replay.finding.key].some((saved) => isSameFault(saved, finding.key)) &&
+      (finding.severity === "error" || refitted !== undefined);
     const stillApplies = searched
       ? !isUnchanged
       : String(outcome?.choices) === String(plan.choices);

@@ -9,17 +9,19 @@ import { findFile } from "../../runtime/head/files.ts";
 import { type Sys, SysError } from "../../runtime/head/mod.ts";
 import { links } from "../../runtime/head/link.ts";
 import { unload } from "../../runtime/streams/unload.ts";
-import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR } from "../../runtime/model/errno.ts";
+import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR, ETIME } from "../../runtime/model/errno.ts";
+import { emit } from "../../runtime/model/events.ts";
 import type { Link, Stream } from "../../runtime/model/head_structs.ts";
 import { type Instance, Trait } from "../../runtime/model/kernel_structs.ts";
 import { currentProcess, postSignal, yieldCpu } from "../../runtime/os/process.ts";
 import { instances } from "../../runtime/streams/instance.ts";
 import type { Checks } from "./checks.ts";
-import { currentWorkload } from "./current.ts";
+import { currentSteps, currentWorkload } from "./current.ts";
 import { drain } from "./drain.ts";
 import { inKernel, steer } from "./in_kernel.ts";
 import { buildMessage, dataOf, isTraffic, withTwin, wordsIn } from "./messages.ts";
 import { devicePath, type Minor, possibleOpens } from "./opening.ts";
+import { provoke } from "./provoke.ts";
 import { offer, withResult } from "./results.ts";
 import { isSubject, subjectModules } from "./subjects.ts";
 import { configure, isDevice, receive, setMode } from "./test_driver.ts";
@@ -97,6 +99,8 @@ export class Actor {
   readonly #checks: Checks | undefined;
   /** The streams that it has opened to link below its own, and the ids of the links. */
   #links: { stream: number; fd: number; id: number }[] = [];
+  /** The descriptors on which it has given up waiting for an ioctl. */
+  readonly #unanswered = new Set<number>();
   #serial: number;
 
   constructor(sys: Sys, checks: Checks | undefined) {
@@ -115,7 +119,11 @@ export class Actor {
       for (let done = 0; done < count && !workloadState.abandoned; done++) {
         if (this.fds[step.stream ?? 0] === undefined && needsStream(step)) break;
         workloadState.beats++;
-        if (await errnoOf(this.#take(step, index)) !== 0) break;
+        const errno = await errnoOf(this.#take(step, index));
+        if (errno === ETIME || (errno === EINTR && step.do !== "read" && step.do !== "write")) {
+          this.#unanswered.add(this.fds[step.stream ?? 0]!);
+        }
+        if (errno !== 0) break;
       }
     }
   }
@@ -174,10 +182,15 @@ export class Actor {
         return this.#link(stream, step, index);
       case "unlink":
         return this.#unlink(stream);
-      case "drain": {
-        const members = (): Instance[] => this.fds.flatMap((_, each) => this.#members(each));
-        return inKernel(() => drain(members, this.#checks));
-      }
+      case "drain":
+        return this.#drain();
+      case "provoke":
+        return provoke(step, {
+          members: () => this.#members(stream),
+          isUnanswered: this.#unanswered.has(fd),
+          drain: () => this.#drain(),
+          take: (each) => this.perform([{ ...each, stream }], currentSteps().indexOf(each)),
+        });
       case "setuid":
         return sys.setuid(PLAIN_USER);
       case "unload":
@@ -187,6 +200,11 @@ export class Actor {
           if (module !== undefined) await unload(module);
         });
     }
+  }
+
+  #drain(): Promise<void> {
+    const members = (): Instance[] => this.fds.flatMap((_, each) => this.#members(each));
+    return inKernel(() => drain(members, this.#checks));
   }
 
   /** The instances on a stream, and on those linked below it. The caller is in the kernel. */
@@ -342,6 +360,7 @@ export class Actor {
   async #ioctl(fd: number, step: IoctlStep): Promise<void> {
     const { command, argument = 0 } = step;
     const data = step.data && withResult(step.data, step.borrow);
+    if (step.guessed) steer(() => emit.Guess({ command }));
     if (step.interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
     if (!step.transparent) {
       const answer = await this.#sys.ioctl(fd, s.I_STR, { command, data });

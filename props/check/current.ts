@@ -42,7 +42,9 @@ interface Loaded {
 let loaded: Loaded | undefined;
 
 function load(text: string, workload: Workload): Loaded {
-  return loaded = { text, workload, steps: stepsOf(workload) };
+  const steps = stepsOf(workload);
+  const inner = steps.flatMap((step) => step.do === "provoke" ? step.steps : []);
+  return loaded = { text, workload, steps: [...steps, ...inner] };
 }
 
 function current(): Loaded {
@@ -61,7 +63,7 @@ export function currentWorkload(): Workload {
   return current().workload;
 }
 
-/** Its steps. */
+/** Its steps, and then the steps inside those. */
 export function currentSteps(): readonly WorkloadStep[] {
   return current().steps;
 }

@@ -143,6 +143,10 @@ function stepText(step: WorkloadStep): string {
       return `unload ${step.name}`;
     case "setuid":
       return "give up privilege";
+    case "provoke":
+      return step.steps.length === 0
+        ? "read until nothing moves"
+        : `try ${step.steps.length} ways to release what is held`;
     case "drain":
       return "read until nothing moves";
     default:

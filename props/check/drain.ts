@@ -5,14 +5,13 @@
  */
 import { ChoiceKind, recordedChoices } from "../../cpu/choices.ts";
 import { eventCount } from "../../cpu/event_log.ts";
-import { moduleName, queueName } from "../../runtime/guards/describe.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
 import { isAllowed, tell } from "../../runtime/model/complaint.ts";
 import { M_ERROR, M_FLUSH, M_HANGUP, QNOENB } from "../../runtime/model/constants.ts";
-import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
+import { emit } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
 import type { Stream } from "../../runtime/model/head_structs.ts";
 import { CalloutState, type Instance, Phase } from "../../runtime/model/kernel_structs.ts";
-import { findRoutine } from "../../runtime/model/routine.ts";
 import { type Site, siteInStack } from "../../runtime/model/site.ts";
 import type { Queue } from "../../runtime/model/structs.ts";
 import { pendingCallouts } from "../../runtime/os/callout.ts";
@@ -35,15 +34,6 @@ import {
 import { workloadState } from "./workload_state.ts";
 
 const MOST_ROUNDS = 40;
-
-function report(finding: Omit<Finding, "severity" | "events">): void {
-  if (isAllowed(finding.rule)) return;
-  tell({ finding: { ...finding, severity: "error", events: [eventCount() - 1] } });
-}
-
-function sitesOf(site: Site | undefined, label: string): FindingSite[] {
-  return site === undefined ? [] : [{ ...site, label }];
-}
 
 function disturbs(step: WorkloadStep): boolean {
   if ("message" in step) return [M_FLUSH, M_ERROR, M_HANGUP].includes(step.message.type);
@@ -74,11 +64,16 @@ function test(name: string, invariant: Invariant, seen: Observation, declared?: 
   } finally {
     running.frame = frame;
   }
-  report({
-    rule: "assertion",
-    message: `the invariant "${name}" fails for ${seen.name}${why}`,
-    sites: sitesOf(site, "the invariant"),
-    key: `assertion|invariant|${seen.name}|${name}`,
+  if (isAllowed("assertion")) return;
+  tell({
+    finding: {
+      rule: "assertion",
+      severity: "error",
+      message: `the invariant "${name}" fails for ${seen.name}${why}`,
+      sites: site === undefined ? [] : [{ ...site, label: "the invariant" }],
+      key: `assertion|invariant|${seen.name}|${name}`,
+      events: [eventCount() - 1],
+    },
   });
 }
 
@@ -107,28 +102,18 @@ function testInvariants(stream: readonly Instance[], checks: Checks, isStill: bo
  * procedure moves them, it was ready to go on and nothing had enabled it.
  */
 async function findLostWakeup(q: Queue): Promise<void> {
-  const { instance } = q;
-  const [{ beats }, waiting, name] = [workloadState, messagesOn(q).length, queueName(q)];
-  const service = findRoutine(q.q_qinfo.qi_srvp);
-  if (service === undefined || q.q_flag & QNOENB) return;
+  const { instance, addr } = q;
+  const [{ beats }, waiting] = [workloadState, messagesOn(q).length];
+  emit.Nudge({ queue: addr });
   enable(q);
   await settle();
-  if (workloadState.beats !== beats || !instances().includes(instance) || !instance.on) return;
-  if (instance.phase !== Phase.Open || messagesOn(q).length >= waiting) return;
-  report({
-    rule: "stall",
-    message: `messages wait on ${name}, and nothing enables ${service.name}() to send them on`,
-    sites: sitesOf(service.site, "it sends them once it is run"),
-    notes: ["qsafe enabled the queue as a test, and they moved."],
-    help:
-      "call qenable wherever the reason for holding them ends, such as on M_START or an ioctl, " +
-      "and after enableok",
-    key: `stall|lost wakeup|${service.owner}.${service.name}`,
-  });
+  const hasMoved = workloadState.beats === beats && instances().includes(instance) && instance.on &&
+    instance.phase === Phase.Open && messagesOn(q).length < waiting;
+  emit.Nudged({ queue: addr, hasMoved });
 }
 
 /** Whether a stream has failed, so that nobody expects its output to go. */
-function isBroken({ hungUp, readError, writeError }: Stream): boolean {
+export function isBroken({ hungUp, readError, writeError }: Stream): boolean {
   return hungUp || readError !== 0 || writeError !== 0;
 }
 
@@ -154,8 +139,14 @@ export async function drain(members: () => Instance[], checks?: Checks): Promise
   }
   if (!isAtRest()) return;
   if (checks?.declaration.invariants) testInvariants(members(), checks, isStill);
-  if (!isStill || pendingCallouts().length > 0) return;
-  const held = members().filter(({ module }) => isSubject(module)).flatMap(queuesOf)
-    .find((q) => q.q_first !== null && (q === q.instance.rq || !isBroken(q.instance.stream)));
-  if (held !== undefined) await findLostWakeup(held);
+  const tested: Queue[] = [];
+  while (isStill && isAtRest() && pendingCallouts().length === 0) {
+    const held = members().filter(({ module }) => isSubject(module)).flatMap(queuesOf).find((q) =>
+      q.q_first !== null && q.q_qinfo.qi_srvp !== 0 && !(q.q_flag & QNOENB) &&
+      !tested.includes(q) && (q === q.instance.rq || !isBroken(q.instance.stream))
+    );
+    if (held === undefined) return;
+    tested.push(held);
+    await findLostWakeup(held);
+  }
 }

@@ -111,6 +111,8 @@ export interface IoctlStep {
   twin?: boolean;
   /** The code under test may know the command, so there is no telling what it then does. */
   known?: boolean;
+  /** The command is no number that the code under test names, so one such is as good as another. */
+  guessed?: boolean;
   /** The test driver acknowledges it, where it would refuse. */
   acknowledged?: boolean;
 }
@@ -127,6 +129,15 @@ export interface MessageStep {
   batched?: boolean;
 }
 
+/** Tries to make the code under test let go of any messages or ioctl that it holds on a stream. */
+export interface ProvokeStep {
+  do: "provoke";
+  /** What might do that. Without any, it only drains the stream. */
+  steps: WorkloadStep[];
+  /** The search has reason to think that nothing else could. */
+  thorough?: boolean;
+}
+
 /** One thing that a process does. */
 export type WorkloadStep =
   & {
@@ -138,6 +149,7 @@ export type WorkloadStep =
     | LinkStep
     | IoctlStep
     | MessageStep
+    | ProvokeStep
     /** Without a size it takes whole messages. */
     | { do: "read"; count: number; size?: number }
     | { do: "flush"; how: number; band?: number }

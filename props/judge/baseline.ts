@@ -70,7 +70,11 @@ function isNamedBy(known: KnownFinding, finding: Finding): boolean {
   if (!known.culprits) return known.key === faultKey(finding.key) && isAsHarmful(known, finding);
   if (known.culprits.length > 0 && finding.culprits!.length > 0) return false;
   const [key, tag] = known.key.split(TAG);
-  const isUntold = known.culprits.length + finding.culprits!.length > 0;
+  const { particular, blames } = finding;
+  const hasOtherParticular = particular !== undefined && blames === undefined &&
+    !known.culprits.some((each) => each.particular === particular) &&
+    tag !== hashOf(particular, TAG_SIZE);
+  const isUntold = known.culprits.length + finding.culprits!.length > 0 && !hasOtherParticular;
   // A key may hold the name of a file, which the message does not.
   return (isUntold || tag === finding.tag) && (key === faultKey(finding.key) || isWordedAlike()) &&
     isAsHarmful(known, finding);

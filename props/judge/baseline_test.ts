@@ -176,3 +176,20 @@ Deno.test("a warning that has become an error is new", () => {
     false,
   ], [true]]);
 });
+
+Deno.test("a fault with no statement does not excuse one with another particular, nor the reverse", () => {
+  const { fault, known } = version(TEXT);
+  const [left, putBack] = [
+    fault(undefined, { particular: "left" }),
+    fault("alloc", { particular: "put back" }),
+  ];
+  deepEqual(known([saved(left)], left, putBack, fault("alloc", { particular: "left" })), [
+    true,
+    false,
+    true,
+  ]);
+  deepEqual(known([saved(putBack)], left, fault(undefined, { particular: "put back" })), [
+    false,
+    true,
+  ]);
+});

@@ -13,12 +13,17 @@ export function createCheckers(report: Report, observers: Observers): Checker[] 
     checkers.map((create) =>
       create((finding) => {
         if (symptomOf?.some((cause) => broken.has(cause))) return;
-        if (!isAllowed(finding.rule)) broken.add(finding.rule);
+        if (finding.severity === "error" && !isAllowed(finding.rule)) broken.add(finding.rule);
         report(finding);
       }, observers)
     );
   return [
-    { events: [], begin: (): void => void (broken.size > 0 && broken.clear()) },
+    {
+      events: [],
+      begin(): void {
+        for (const each of [broken, observers.released]) if (each.size > 0) each.clear();
+      },
+    },
     observers.runState,
     observers.backlogs,
     ...createInvariants(observers.runState),

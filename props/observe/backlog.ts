@@ -3,7 +3,6 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import {
   M_ERROR,
   M_HANGUP,
@@ -13,7 +12,7 @@ import {
   M_STOPI,
   M_UNHANGUP,
 } from "../../runtime/model/constants.ts";
-import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { isCallback } from "../../runtime/model/frame.ts";
 import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
@@ -23,7 +22,7 @@ import { type Activation, type Member, type RunState, wasCalled } from "./run_st
 
 /** The last thing that bore on why a queue is not being served. */
 export enum Cause {
-  /** A message was queued, and the service procedure has not run since. */
+  /** The service procedure has never run, or noenable was called. */
   NeverRan,
   /** The service procedure returned, for reasons of its own. */
   Returned,
@@ -43,21 +42,24 @@ export enum Cause {
 export interface Backlog {
   readonly queue: number;
   readonly member: Member;
-  messages: number;
+  readonly messages: Set<number>;
   enabled: boolean;
   /** The event of the M_STOP or M_STOPI that is in force, or 0. */
   stoppedAt: number;
-  /** The last run of the service procedure took a message. */
-  took: boolean;
+  /** Where the last run of the service procedure put a message back, if it did. */
+  putBackAt: number | undefined;
+  /** The callout that the service procedure has armed, until that starts. */
+  awaited: number;
   cause: Cause;
+  /** The queue has been empty since the cause. */
+  isRefilled: boolean;
   /** The line and the event of the cause, and its routine: for a callout, the callback. */
   causeSite: number;
   causeRoutine: number;
   causeIndex: number;
-  /** Where the last message was queued, by whom and how. */
+  /** Where the first message was queued, and by whom. */
   site: number;
   routine: number;
-  how: Queueing;
   /** The queue that refused its service procedure last, and the queue that was back-enabled for that. */
   refuser: number;
   relay: number;
@@ -112,12 +114,11 @@ export class Backlogs implements Checker {
     }
   }
 
-  event(event: LogEvent): void {
-    const { kind, a, b, c } = event;
+  event(event: Logged): void {
     const top = this.#runState.running(event.task);
-    switch (kind) {
+    switch (event.kind) {
       case KernelEvent.Put:
-        if ((c & 0xff) >= M_STOP) this.#stopOrStart(event, c & 0xff);
+        if (event.type >= M_STOP) this.#stopOrStart(event);
         return this.#moved(this.#servedBy(top));
       case KernelEvent.Enqueue:
       case KernelEvent.Dequeue:
@@ -126,31 +127,39 @@ export class Backlogs implements Checker {
         if (top!.user) this.#enter(event, top!);
         return;
       case KernelEvent.Enable: {
-        const backlog = this.#of(a);
+        const backlog = this.#of(event.queue);
         if (backlog) backlog.enabled = true;
         return;
       }
       case KernelEvent.Refuse:
         if (top?.user) this.#refuse(event, top);
         return;
-      case KernelEvent.BackEnable:
-        for (const each of this.queues.values()) if (each.refuser === a) each.relay = c;
-        if (event.d === 1) return this.#forgetRefusals(a);
-        return void this.#refusals.delete(a * 256 + b);
-      case KernelEvent.Noenable:
-        return this.#blame(this.#of(a), b === 0 ? Cause.Allowed : Cause.NeverRan, event, top);
+      case KernelEvent.BackEnable: {
+        const { queue, band, sender } = event;
+        for (const each of this.queues.values()) if (each.refuser === queue) each.relay = sender;
+        if (event.isForBacklog) return this.#forgetRefusals(queue);
+        return void this.#refusals.delete(queue * 256 + band);
+      }
+      case KernelEvent.Noenable: {
+        const backlog = this.#of(event.queue);
+        // A service procedure that disables its own queue has some other reason to stop.
+        if (event.isSet && backlog === this.#servedBy(top)) return;
+        return this.#blame(backlog, event.isSet ? Cause.NeverRan : Cause.Allowed, event, top);
+      }
       case KernelEvent.Arm:
-        if (isCallback(b & 0xff)) this.#blame(this.#servedBy(top), Cause.Armed, event, top);
+        if (isCallback(event.context)) this.#blame(this.#servedBy(top), Cause.Armed, event, top);
         return;
       case KernelEvent.Fault:
-        if (!SHORTAGES.includes(FAULT_KINDS[a])) return;
+        if (!SHORTAGES.includes(FAULT_KINDS[event.fault])) return;
         this.#moved(this.#servedBy(top));
         return this.#blame(this.#servedBy(top), Cause.Starved, event, top);
       case KernelEvent.Defer:
-        if (c === Context.Put || c === Context.Writer) this.#countDeferred(a, 1);
+        if (event.context === Context.Put || event.context === Context.Writer) {
+          this.#countDeferred(event.queue, 1);
+        }
         return;
-      default:
-        for (const queue of [event.d, event.d + Queue.size]) {
+      case KernelEvent.Detach:
+        for (const queue of [event.rq, event.rq + Queue.size]) {
           this.queues.delete(queue);
           this.#forgetRefusals(queue);
         }
@@ -165,17 +174,18 @@ export class Backlogs implements Checker {
     backlog = {
       queue,
       member,
-      messages: 0,
+      messages: new Set(),
       enabled: false,
       stoppedAt: 0,
-      took: false,
+      putBackAt: undefined,
+      awaited: 0,
       cause: Cause.NeverRan,
+      isRefilled: false,
       causeSite: 0,
       causeRoutine: 0,
       causeIndex: 0,
       site: 0,
       routine: 0,
-      how: Queueing.Putq,
       refuser: 0,
       relay: 0,
       movedAt: 0,
@@ -187,11 +197,16 @@ export class Backlogs implements Checker {
     return backlog;
   }
 
-  #blame(backlog: Backlog | undefined, cause: Cause, event: LogEvent, top?: Activation): void {
+  #blame(backlog: Backlog | undefined, cause: Cause, event: Logged, top?: Activation): void {
     if (backlog === undefined) return;
+    // Until its callout starts, that is what a service procedure waits for, however often it is run.
+    const isRerun = cause === Cause.Returned || cause === Cause.Starved;
+    if (isRerun && this.#runState.callouts.has(backlog.awaited)) return;
+    backlog.awaited = event.kind === KernelEvent.Arm ? event.id : 0;
     backlog.cause = cause;
+    backlog.isRefilled = false;
     backlog.causeSite = event.site;
-    backlog.causeRoutine = cause === Cause.Armed ? event.c : top?.routine ?? 0;
+    backlog.causeRoutine = event.kind === KernelEvent.Arm ? event.routine : top?.routine ?? 0;
     backlog.causeIndex = event.index;
   }
 
@@ -207,59 +222,60 @@ export class Backlogs implements Checker {
     backlog.taken[0] = 0;
   }
 
-  #refuse(event: LogEvent, top: Activation): void {
-    const key = event.a * 256 + event.b;
+  #refuse(event: Logged<"Refuse">, top: Activation): void {
+    const key = event.queue * 256 + event.band;
     this.#refusals.set(key, (this.#refusals.get(key) ?? new Set()).add(top.module!));
     const backlog = this.#servedBy(top);
     if (backlog === undefined) return;
-    [backlog.refuser, backlog.relay] = [event.a, 0];
+    [backlog.refuser, backlog.relay] = [event.queue, 0];
     this.#moved(backlog);
     this.#blame(backlog, Cause.Refused, event, top);
   }
 
-  #enter(event: LogEvent, top: Activation): void {
+  #enter(event: Logged, top: Activation): void {
     const isMessage = top.context === Context.Put || top.context === Context.Writer;
     if (isMessage && !wasCalled(top)) this.#countDeferred(top.queue, -1);
+    if (isCallback(top.context)) {
+      for (const each of this.queues.values()) if (each.awaited === top.subject) each.awaited = 0;
+    }
     const backlog = this.#servedBy(top);
     if (backlog === undefined) return;
-    backlog.enabled = backlog.took = false;
+    backlog.enabled = false;
+    backlog.putBackAt = undefined;
     backlog.polled = true;
     this.#blame(backlog, Cause.Returned, event, top);
   }
 
-  #move(event: LogEvent, top: Activation | undefined): void {
-    const backlog = this.#of(event.b);
+  #move(event: Logged<"Enqueue" | "Dequeue">, top: Activation | undefined): void {
+    const backlog = this.#of(event.queue);
     if (backlog === undefined) return;
-    const isOwnService = top?.context === Context.Service && top.queue === event.b;
-    const band = event.c >> 8 & 0xff;
-    const size = Math.abs(event.d - (backlog.bytes[band] ?? 0));
-    backlog.bytes[band] = event.d;
+    const isOwnService = top?.context === Context.Service && top.queue === event.queue;
+    const { band, count } = event;
+    const size = Math.abs(count - (backlog.bytes[band] ?? 0));
+    backlog.bytes[band] = count;
     if (event.kind === KernelEvent.Dequeue) {
-      backlog.messages = Math.max(0, backlog.messages - 1);
+      backlog.messages.delete(event.message);
       const { movedAt } = backlog;
       this.#moved(backlog);
-      backlog.taken = [event.a, size, movedAt];
-      backlog.took ||= isOwnService;
+      backlog.taken = [event.message, size, movedAt];
       if (isOwnService) this.#blame(backlog, Cause.Returned, event, top);
       return;
     }
     const [message, sizeBefore, movedAt] = backlog.taken;
-    if (event.a === message && size >= sizeBefore) {
+    if (event.message === message && size >= sizeBefore) {
       [backlog.movedAt, backlog.polled] = [movedAt, true];
     }
-    if (backlog.messages++ === 0 && !isOwnService) {
-      this.#moved(backlog);
-      this.#blame(backlog, Cause.NeverRan, event, top);
-    }
-    // A message that was put back says more about the stall than those that pile up behind it.
-    if (backlog.messages > 1 && !isOwnService) return;
-    backlog.site = event.site;
-    backlog.routine = top?.routine ?? 0;
-    backlog.how = event.c >> 16 & 0xff;
+    if (isOwnService) backlog.putBackAt = event.site;
+    if (backlog.messages.add(event.message).size > 1) return;
+    [backlog.site, backlog.routine] = [event.site, top?.routine ?? 0];
+    if (isOwnService) return;
+    this.#moved(backlog);
+    backlog.isRefilled = true;
   }
 
-  #stopOrStart(event: LogEvent, type: number): void {
-    const member = this.#runState.members.get(event.b);
+  #stopOrStart(event: Logged<"Put">): void {
+    const { type } = event;
+    const member = this.#runState.members.get(event.queue);
     if (member?.module === null) {
       if (type === M_HANGUP || type === M_ERROR) this.brokenStreams.add(member.stream);
       if (type === M_UNHANGUP) this.brokenStreams.delete(member.stream);
@@ -269,7 +285,8 @@ export class Backlogs implements Checker {
     const backlog = this.#of(member.rq + (isInput ? 0 : Queue.size))!;
     const stops = type === M_STOP || type === M_STOPI;
     // M_START explains nothing if the queue had stopped before the M_STOP, or for a plain reason.
-    const wasHeld = backlog.cause <= Cause.Returned && backlog.causeIndex > backlog.stoppedAt;
+    const wasHeld = backlog.cause <= Cause.Returned &&
+      (backlog.isRefilled || backlog.causeIndex > backlog.stoppedAt);
     if (backlog.stoppedAt > 0 && !stops && wasHeld) this.#blame(backlog, Cause.Restarted, event);
     backlog.stoppedAt = stops ? backlog.stoppedAt || event.index : 0;
     this.#moved(backlog);

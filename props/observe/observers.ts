@@ -1,5 +1,4 @@
 import { Backlogs } from "./backlog.ts";
-import { Reach } from "./reach.ts";
 import { RunState } from "./run_state.ts";
 
 /** What several checkers need to know, gathered once. */
@@ -8,16 +7,12 @@ export interface Observers {
   readonly backlogs: Backlogs;
   /** The addresses at which the race detector has found a race in this run. */
   readonly racedAt: Set<number>;
-  readonly reach: Reach;
+  /** What this run has shown that some input can release, by the names of `Held`. */
+  readonly released: Set<string>;
 }
 
 /** Makes the observers of one booted kernel. */
 export function createObservers(): Observers {
   const runState = new RunState();
-  return {
-    runState,
-    racedAt: new Set(),
-    backlogs: new Backlogs(runState),
-    reach: new Reach(runState),
-  };
+  return { runState, backlogs: new Backlogs(runState), racedAt: new Set(), released: new Set() };
 }

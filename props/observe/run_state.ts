@@ -18,9 +18,7 @@ import { Context, Module, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import { callouts } from "../../runtime/os/callout.ts";
 import { ownerOf } from "../../runtime/os/owner.ts";
-import { installed } from "../../runtime/streams/switch.ts";
 import type { Checker } from "./checker.ts";
-import { routinesOf } from "./procedures.ts";
 
 /** An instance on a stream. */
 export interface Member {
@@ -99,8 +97,6 @@ function isCallout(context: Context): boolean {
 
 /** The state of a run. It must be given each event before the checkers that consult it. */
 export class RunState implements Checker {
-  /** The STREAMS procedures that boot installed. A run may end with their modules unloaded. */
-  bootProcedures: readonly number[] | undefined;
   readonly events: readonly number[] = [
     ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.PerimeterEnter],
     ...[KernelEvent.Attach, KernelEvent.Detach, KernelEvent.Procs],
@@ -160,7 +156,6 @@ export class RunState implements Checker {
   begin(): void {
     // Before the first run, memory is as boot left it.
     this.#bootCallouts ??= callouts().map(({ id, module, routine }) => [id, { module, routine }]);
-    this.bootProcedures ??= [...installed(true), ...installed(false)].flatMap(routinesOf);
     for (const map of [this.members, this.callouts, this.#instances, this.#others, this.#idle]) {
       if (map.size > 0) map.clear();
     }

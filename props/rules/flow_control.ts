@@ -10,7 +10,7 @@ import { Context, Trait } from "../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
-import { sideOf } from "../observe/procedures.ts";
+import { proceduresOf } from "../observe/procedures.ts";
 import { type Activation, queueTitle, wasCalled } from "../observe/run_state.ts";
 import { code, rule } from "./rule.ts";
 
@@ -33,7 +33,7 @@ const GROWTH = 2;
 function endsFlow({ module, queue, member }: Activation): boolean {
   const { isHead: isLower, rq } = member!;
   const isEnd = isLower ? queue === rq : queue !== rq && (module!.traits & Trait.Driver) !== 0;
-  return isEnd || sideOf(module!, isLower, queue === rq).procedures.qi_srvp !== 0;
+  return isEnd || proceduresOf(member!, queue).qi_srvp !== 0;
 }
 
 /** The routine that should have asked before a message reached `queue`, if it is the user's. */

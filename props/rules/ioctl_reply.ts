@@ -10,8 +10,8 @@ export default rule({
     "The caller of an ioctl waits for exactly one answer with the same `ioc_id`. A module " +
     "passes on the ioctls and answers that are not its own; a driver refuses them.",
     "Silence is blamed on whoever last had the request or its answer, unless the ioctl is on a " +
-    "queue or the module has code that could answer later. After a failed copy an answer is " +
-    "neither needed nor wrong.",
+    "queue. If the module has kept it or its id, and the caller has given up, that is a warning, " +
+    "which `qsafe check` tests by experiment. After a failed copy an answer is neither needed nor wrong.",
   ],
   example: code("case M_IOCTL:", "\tfreemsg(mp);", "\tbreak;"),
   cure: "Answer each `M_IOCTL` once or pass it on, never both and never neither.",

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as k from "qsafe";
 import { runInline } from "../testing.ts";
-import { accepts, findingsOf, twins } from "./testing.ts";
+import { accepts, findingsOf, holds, inTurn, twins, writes } from "./testing.ts";
 
 const State = k.struct("asker", { request: k.pointer(k.Message), id: k.u32, timer: k.i32 });
 type Q = k.Queue<k.ViewOf<typeof State>>;
@@ -39,27 +39,47 @@ function handling(put: (q: Q, mp: k.Message) => unknown, read?: k.Side<k.ViewOf<
   return k.module({ ...SAFE, callbacks: { answerLater }, close, write: { put }, read });
 }
 
+function onIoctl(handle: (q: Q, mp: k.Message) => unknown) {
+  return (q: Q, mp: k.Message) => k.DB_TYPE(mp) === k.M_IOCTL ? handle(q, mp) : k.putnext(q, mp);
+}
+
+/** Asks, and waits for ever while another process sends data that comes back. */
+function askAndWrite(subject: k.Definition) {
+  return runInline(k.scenario({
+    modules: [subject],
+    async setup(sys) {
+      const fd = await sys.open("/dev/lo");
+      await sys.ioctl(fd, k.I_PUSH, "m");
+      return fd;
+    },
+    processes: {
+      asker: async (sys, fd) => void await ask(-1)(sys, fd),
+      writer: async (sys, fd) => void await inTurn((sys) => sys.sleepTicks(5), writes(1))(sys, fd),
+    },
+  })).then(({ findings }) => findings.map((each) => `${each.severity}: ${each.message}`));
+}
+
 const swallowing = (faulty: boolean) =>
   handling((q, mp) => faulty ? k.freemsg(mp) : k.putnext(q, mp));
 
-twins("an ioctl is freed", ["ioctl-reply", /m frees an M_IOCTL/], swallowing, ask());
+twins("an ioctl is freed", ["ioctl-reply", /m frees an M_IOCTL/, "error"], swallowing, ask());
 twins(
   "a caller that waits for ever is not reported as a hang",
-  ["ioctl-reply", /never answers/],
+  ["ioctl-reply", /never answers/, "error"],
   swallowing,
   ask(-1),
 );
 
 twins(
   "an ioctl is kept and forgotten",
-  ["ioctl-reply", /receives an M_IOCTL/],
+  ["ioctl-reply", /receives an M_IOCTL/, "warning"],
   (faulty) => handling((q, mp) => faulty ? q.state.request = mp : acknowledge(q, mp)),
   ask(),
 );
 
 twins(
   "the answer from below is swallowed",
-  ["ioctl-reply", /M_IOCNAK, and never passes it up/],
+  ["ioctl-reply", /M_IOCNAK, and never passes it up/, "error"],
   (faulty) => handling(k.putnext, { put: (q, mp) => faulty ? k.freemsg(mp) : k.putnext(q, mp) }),
   ask(),
 );
@@ -108,9 +128,10 @@ accepts(
   },
 );
 
-accepts(
-  "ioctl-reply: an ioctl may wait for a message from below",
-  handling((q, mp) => q.state.request = mp, {
+holds(
+  "ioctl-reply",
+  "an ioctl may wait for a message from below",
+  handling(onIoctl(keep), {
     put(q, mp) {
       if (q.state.request !== null) acknowledge(k.WR(q), q.state.request);
       q.state.request = null;
@@ -118,6 +139,7 @@ accepts(
     },
   }),
   ask(),
+  writes(1),
 );
 
 accepts(
@@ -149,20 +171,25 @@ Deno.test("ioctl-reply: a module that is pushed over an ioctl passes its answer 
   assert.deepEqual(findings, []);
 });
 
-accepts(
-  "ioctl-reply: a module may free the answer to an ioctl of its own",
-  handling((q, mp) => {
-    const own = k.copymsg(mp)!;
-    k.IocBlk.at(own.b_rptr).ioc_id = 0;
-    q.state.request = mp;
-    k.putnext(q, own);
-  }, {
-    put(q, mp) {
-      if (k.DB_TYPE(mp) === k.M_DATA) acknowledge(k.WR(q), q.state.request!);
-      k.freemsg(mp);
+holds(
+  "ioctl-reply",
+  "a module may free the answer to an ioctl of its own",
+  handling(
+    onIoctl((q, mp) => {
+      const own = k.copymsg(mp)!;
+      k.IocBlk.at(own.b_rptr).ioc_id = 0;
+      q.state.request = mp;
+      k.putnext(q, own);
+    }),
+    {
+      put(q, mp) {
+        if (k.DB_TYPE(mp) === k.M_DATA) answerKept(k.WR(q));
+        k.freemsg(mp);
+      },
     },
-  }),
+  ),
   ask(),
+  writes(1),
 );
 
 /** A module whose transparent ioctl copies a word in, and hands the M_IOCDATA to `finish`. */
@@ -187,24 +214,31 @@ function keep(q: Q, mp: k.Message) {
   q.state.request = mp;
 }
 
+function answerKept(q: Q) {
+  const { request } = q.state;
+  q.state.request = null;
+  acknowledge(q, request!);
+}
+
 function keepUntilData(q: Q, mp: k.Message) {
   if (k.DB_TYPE(mp) === k.M_IOCTL) return keep(q, mp);
-  acknowledge(q, q.state.request!);
+  answerKept(q);
   k.putnext(q, mp);
 }
 
-twins(
-  "looking at answers from below excuses nothing, but code that answers a kept ioctl does",
-  ["ioctl-reply", /receives an M_IOCTL/],
-  (faulty) =>
-    handling(faulty ? keep : keepUntilData, {
+Deno.test("ioctl-reply: looking at answers from below excuses nothing, but answering later does", async () => {
+  const looking = (write) =>
+    handling(write, {
       put(q, mp) {
         if (k.DB_TYPE(mp) === k.M_IOCACK) q.state.id++;
         k.putnext(q, mp);
       },
-    }),
-  ask(),
-);
+    });
+  assert.deepEqual(await askAndWrite(looking(onIoctl(keep))), [
+    "error: m receives an M_IOCTL, and never answers it or passes it on",
+  ]);
+  assert.deepEqual(await askAndWrite(looking(keepUntilData)), []);
+});
 
 /** Keeps every ioctl until it closes. */
 const silent = k.module({ ...SAFE, name: "silent", write: { put: k.putq, service() {} } });
@@ -223,7 +257,7 @@ Deno.test("ioctl-reply: a module that renumbers an ioctl is not blamed for silen
 
 twins(
   "a good copy is never answered, and a signal ends the wait",
-  ["ioctl-reply", /frees an M_IOCDATA/],
+  ["ioctl-reply", /frees an M_IOCDATA/, "error"],
   (faulty) => copying((q, mp) => faulty ? k.freemsg(mp) : k.miocack(q, mp, 0, 0)),
   async (sys, fd) => {
     await sys.alarm(5);
@@ -248,13 +282,45 @@ Deno.test("ioctl-reply: a module that is pushed over an ioctl owes it nothing", 
   assert.deepEqual(findings, []);
 });
 
-twins(
-  "a request that is freed can be answered later only from a remembered id",
-  ["ioctl-reply", /frees an M_IOCTL/],
-  (faulty) =>
-    handling((q, mp) => {
-      q.state.id = k.IocBlk.at(mp.b_rptr).ioc_id;
-      k.freemsg(mp);
-    }, { put: faulty ? k.putnext : (q, mp) => (k.freemsg(mp), answerLater(k.WR(q))) }),
-  ask(),
-);
+Deno.test("ioctl-reply: a request that is freed can be answered later only from a remembered id", async () => {
+  const remembering = (put) =>
+    handling(
+      onIoctl((q, mp) => {
+        q.state.id = k.IocBlk.at(mp.b_rptr).ioc_id;
+        k.freemsg(mp);
+      }),
+      { put },
+    );
+  const answering = remembering((q, mp) => (k.freemsg(mp), answerLater(k.WR(q))));
+  assert.deepEqual(await askAndWrite(remembering(k.putnext)), [
+    "error: m frees an M_IOCTL, and never answers it or passes it on",
+  ]);
+  assert.deepEqual(await askAndWrite(answering), []);
+  assert.deepEqual((await findingsOf(answering, ask())).map((each) => each.severity), ["warning"]);
+});
+
+Deno.test("ioctl-reply: only a copy or a stored id leaves a freed request in doubt", async () => {
+  const severityOf = async (before) => {
+    const [found] = await findingsOf(handling((q, mp) => (before(q, mp), k.freemsg(mp))), ask());
+    return found.severity;
+  };
+  assert.equal(await severityOf((q, mp) => q.state.request = k.copyb(mp)), "warning");
+  assert.equal(await severityOf((_q, mp) => k.freeb(k.copyb(mp)!)), "error");
+  assert.equal(await severityOf((q, mp) => k.IocBlk.at(mp.b_rptr).ioc_id === q.state.id), "error");
+});
+
+Deno.test("ioctl-reply: each command is a fault of its own", async () => {
+  const twice = handling((q, mp) => (k.putnext(q, k.copymsg(mp)!), acknowledge(q, mp)));
+  for (const [subject, key] of [[swallowing(true), "silent"], [twice, "twice"]] as const) {
+    for (const command of [0x11, 0x22]) {
+      const [found] = await findingsOf(
+        subject,
+        (sys, fd) => sys.ioctl(fd, k.I_STR, { command }).catch(() => {}),
+      );
+      assert.deepEqual([found.key, found.particular], [
+        `ioctl-reply|m|${key}`,
+        `command 0x${command.toString(16)}`,
+      ]);
+    }
+  }
+});

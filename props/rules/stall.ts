@@ -3,130 +3,58 @@
  *
  * A queue is stranded when it holds messages and its module is at rest: no routine is running or
  * enabled, no canput awaits its back-enable, and no callout is pending. Only a new message can then
- * move it. That is a stall unless the module has code that answers a message by serving the queue,
- * and even then if the queue plainly stopped for something else.
+ * move it, and the module may be waiting for one.
  *
  * @module
  */
-import { eventCount, type LogEvent, MachineEvent } from "../../cpu/event_log.ts";
-import { Ending } from "../../cpu/state.ts";
-import { moduleName } from "../../runtime/guards/describe.ts";
-import { KernelEvent, Queueing } from "../../runtime/model/events.ts";
+import { eventCount, MachineEvent } from "../../cpu/event_log.ts";
+import { Ending, TaskState } from "../../cpu/state.ts";
+import { KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
-import { routineName } from "../../runtime/model/routine.ts";
+import { isCallback } from "../../runtime/model/frame.ts";
+import { Context, type Module, TaskKind } from "../../runtime/model/kernel_structs.ts";
+import { FIRST_PROCESS_ROUTINE } from "../../runtime/ts/scenario.ts";
 import { type Backlog, Cause } from "../observe/backlog.ts";
-import { type Checker, labelled, type Report } from "../observe/checker.ts";
+import type { Checker, Report } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { type Activation, queueTitle } from "../observe/run_state.ts";
-import { counted } from "../observe/words.ts";
+import { doubted, tried } from "./doubts.ts";
 import { code, rule } from "./rule.ts";
-import { Prospects, sideOfQueue } from "./stalls/prospects.ts";
+import { lostWakeup, NEGLECT_TICKS, stalled } from "./stalls/describe.ts";
+import { stuckTasks } from "./unfinished.ts";
 
-/** Timers that move nothing on a queue for as long as close waits for it are not going to. */
-const NEGLECT_TICKS = 1500;
-/** A single long timeout is not neglect, so they must also have been armed this often meanwhile. */
+/** A single long timeout is not neglect, so timers must also have been armed this often meanwhile. */
 const NEGLECT_CALLOUTS = 8;
 
-function explanation({ cause, causeRoutine }: Backlog, service: number): [string, string] {
-  const name = routineName(service);
-  if (service === 0) {
-    return [
-      "The queue has no service procedure, and no other routine takes messages from it.",
-      "give the queue a service procedure, or pass messages on from the put procedure",
-    ];
-  }
-  switch (cause) {
-    case Cause.Refused:
-      return [
-        `${name} stopped for flow control, but the back-enable went to another queue, or to none.`,
-        "only the nearest service procedure behind the full queue is back-enabled: give that " +
-        "side one, and have it qenable this queue",
-      ];
-    case Cause.Starved:
-      return [
-        `${name} stopped when an allocation failed, and nothing makes it try again.`,
-        "retry from a bufcall; if that returns 0 too, use a timeout or drop the message",
-      ];
-    case Cause.Armed:
-      return [
-        `${name} armed a callout, which has run or been cancelled without enabling the queue.`,
-        "call qenable from the callback",
-      ];
-    case Cause.Allowed:
-      return [
-        `${routineName(causeRoutine)} called enableok(), which schedules nothing.`,
-        "follow enableok with qenable",
-      ];
-    case Cause.Restarted:
-      return [
-        "The module was told to start again, and left the queue as it was.",
-        "call qenable on a start",
-      ];
-    case Cause.NeverRan:
-      return [
-        `Queueing did not enable ${name}: the queue is under noenable(), or ${name} last returned ` +
-        "before getq had found it empty.",
-        "loop until getq returns NULL, and call qenable when the messages may go",
-      ];
-    default:
-      return [
-        `${name} returned early with no failed canput, timeout, bufcall or qenable to run it again.`,
-        "loop until getq returns NULL; before stopping for anything but flow control, arrange a qenable",
-      ];
-  }
+/** A stranded queue whose module may mean to hold its messages. */
+interface Doubt {
+  readonly finding: Finding;
+  /** The messages that it held then, and those of them that the module has since taken. */
+  readonly messages: ReadonlySet<number>;
+  readonly taken: Set<number>;
+  readonly hasTimers: boolean;
+  isOnTrial?: boolean;
 }
 
-function pollingExplanation(service: number): [string, string] {
-  return [
-    `A timer keeps running ${
-      routineName(service)
-    }, which has moved nothing for ${NEGLECT_TICKS} ticks.`,
-    "see that what it waits for can come true; compare times by their difference, as the clock wraps",
-  ];
-}
-
-const CAUSE_LABELS: Partial<Record<Cause, string>> = {
-  [Cause.Refused]: "flow control refused it here",
-  [Cause.Starved]: "this failed",
-  [Cause.Armed]: "armed here",
-  [Cause.Allowed]: "enableok() is called here",
-};
-
-function describe(backlog: Backlog, isPolled: boolean, index: number): Finding {
-  const { member, queue, messages, cause, causeSite, causeIndex, site, routine, how } = backlog;
-  const service = sideOfQueue(member, queue).procedures.qi_srvp;
-  const title = queueTitle(member, queue);
-  const [note, help] = isPolled ? pollingExplanation(service) : explanation(backlog, service);
-  const verb = how === Queueing.Putbq ? "puts a message back" : "queues a message";
-  const label = CAUSE_LABELS[cause];
-  const rule = service === 0 ? "queue-misuse" : "stall";
-  return {
-    rule,
-    severity: "error",
-    message: `${title} holds ${counted(messages, "message")}, and nothing will ever service it`,
-    sites: [
-      ...routine === 0 ? [] : labelled(site, `${routineName(routine)} ${verb}`, routine),
-      ...label !== undefined
-        ? labelled(causeSite, label, service)
-        : service !== routine
-        ? labelled(0, `${routineName(service)} is not run again`, service)
-        : [],
-    ],
-    notes: [note, `No routine of ${moduleName(member.module)} is enabled or awaits a back-enable.`],
-    help,
-    key: `${rule}|${title}`,
-    events: [causeIndex, index],
-  };
+/** Whether a process waits for ever at a stream head. */
+function isAnyoneLeftWaiting(ending: Ending): boolean {
+  return stuckTasks(ending, TaskState.Asleep)
+    .some(({ kind, routine }) => kind === TaskKind.Process && routine >= FIRST_PROCESS_ROUTINE);
 }
 
 /** Finds `stall`, which is `queue-misuse` if the queue has no service procedure. */
-function stall(report: Report, { runState, backlogs, reach }: Observers): Checker {
+function stall(report: Report, { runState, backlogs, released }: Observers): Checker {
   /** The queues that have been reported in this run. */
   const told = new Set<Backlog>();
+  const doubts = new Map<Backlog, Doubt>();
+  /** For each queue that is being enabled as a test, what it will mean if its messages move. */
+  const wakeups = new Map<Backlog, Finding>();
   /** For each module, when its last few callouts were armed. */
   const armings = new Map<Module, number[]>();
-  const prospects = new Prospects(reach, runState);
+  /** The last event that queued a message. An Enable straight after it is the doing of putq. */
+  let queuedAt = 0;
+
+  const nameOf = ({ member, queue }: Backlog): string => queueTitle(member, queue);
 
   function isNeglected({ member, movedAt }: Backlog): boolean {
     const times = armings.get(member.module!) ?? [];
@@ -134,49 +62,140 @@ function stall(report: Report, { runState, backlogs, reach }: Observers): Checke
       times[0] > movedAt;
   }
 
-  function isStalled(backlog: Backlog, closer?: Activation): boolean {
-    const { member, messages, enabled, stoppedAt, polled } = backlog;
-    if (messages === 0 || enabled || stoppedAt > 0 || !member.user) return false;
+  function isStranded(backlog: Backlog, closer?: Activation): boolean {
+    const { member, messages, stoppedAt } = backlog;
+    if (messages.size === 0 || stoppedAt > 0 || !member.user) return false;
     // A close may yet release the queues of the module's other streams.
     if (!member.on || (closer ? member !== closer.member : member.closing)) return false;
     if (backlog.queue !== member.rq && backlogs.brokenStreams.has(member.stream)) return false;
-    const hasCallout = runState.hasCallout(member.module!);
-    if (hasCallout && !isNeglected(backlog)) return false;
-    if (backlogs.hasWorkAhead(member.module!, closer)) return false;
-    if (!hasCallout) return prospects.isPlainlyLost(backlog) || !prospects.canBeServed(backlog);
-    return !prospects.canBeServed(backlog) && !(polled && prospects.pollsForInput(backlog));
+    if (runState.hasCallout(member.module!) && !isNeglected(backlog)) return false;
+    return !backlogs.hasWorkAhead(member.module!, closer);
   }
 
-  function judge(index: number, closer?: Activation): void {
+  /** Whether the queue stopped for something that has passed, and of which the module is never told. */
+  function isPlainlyLost({ member, cause, isRefilled, relay }: Backlog): boolean {
+    if (isRefilled || runState.hasCallout(member.module!)) return false;
+    if (cause !== Cause.Refused) return cause === Cause.Starved || cause === Cause.Allowed;
+    const enabled = runState.members.get(relay);
+    // The head of another stream gets the back-enable once that stream has been unlinked.
+    return !enabled?.user && (enabled?.module !== null || enabled.stream === member.stream);
+  }
+
+  function tell(backlog: Backlog, finding: Finding): void {
+    told.add(backlog);
+    doubts.delete(backlog);
+    report(finding);
+  }
+
+  function judge(index: number, closer?: Activation, isHung: boolean = false): void {
+    for (const [backlog, { taken }] of doubts) {
+      if (taken.size === 0 || backlogs.hasWorkAhead(backlog.member.module!, closer)) continue;
+      released.add(nameOf(backlog));
+      doubts.delete(backlog);
+    }
     for (const backlog of backlogs.queues.values()) {
-      if (told.has(backlog) || !isStalled(backlog, closer)) continue;
-      told.add(backlog);
-      const isPolled = backlog.polled && backlog.cause === Cause.Armed &&
-        runState.hasCallout(backlog.member.module!);
-      report(describe(backlog, isPolled, index));
+      if (told.has(backlog) || !isStranded(backlog, closer)) continue;
+      const isCertain = isHung || isPlainlyLost(backlog);
+      if (!isCertain && doubts.has(backlog)) continue;
+      const hasTimers = runState.hasCallout(backlog.member.module!);
+      const isPolled = hasTimers && backlog.polled && backlog.cause === Cause.Armed;
+      const finding = stalled(backlog, isPolled, index);
+      const messages = new Set(backlog.messages);
+      if (isCertain) tell(backlog, finding);
+      else doubts.set(backlog, { finding, messages, taken: new Set(), hasTimers });
     }
   }
 
+  function followNudge(event: Logged<"Nudge" | "Nudged">): void {
+    const { queue, index } = event;
+    const backlog = backlogs.queues.get(queue)!;
+    if (event.kind === KernelEvent.Nudge) {
+      return void wakeups.set(backlog, lostWakeup(backlog, index));
+    }
+    const finding = wakeups.get(backlog);
+    if (finding && event.hasMoved) report({ ...finding, events: [finding.events[0], index] });
+    wakeups.delete(backlog);
+  }
+
+  function followTrial(event: Logged<"Trial" | "TrialOver">): void {
+    judge(event.index);
+    for (const [backlog, doubt] of doubts) {
+      if (backlog.member.rq !== event.rq) continue;
+      if (event.kind === KernelEvent.Trial) doubt.isOnTrial = true;
+      else if (doubt.isOnTrial && isStranded(backlog)) {
+        tell(backlog, tried(doubt.finding, event.isThorough, event.index));
+      }
+    }
+  }
+
+  /** Notes that a routine has enabled a queue or taken from it, if something outside set that going. */
+  function noteService(backlog: Backlog | undefined, task: number): void {
+    const top = runState.running(task);
+    if (backlog === undefined || !top?.user || isCallback(top.context)) return;
+    if (top.context === Context.Service && top.queue === backlog.queue) return;
+    if (!backlog.member.closing) released.add(nameOf(backlog));
+  }
+
+  function followMessage(event: Logged<"Enqueue" | "Dequeue">): void {
+    const { kind, task, index, message, queue, how } = event;
+    const backlog = backlogs.queues.get(queue);
+    if (backlog === undefined) return;
+    const doubt = doubts.get(backlog);
+    if (kind === KernelEvent.Enqueue) {
+      queuedAt = index;
+      return void doubt?.taken.delete(message);
+    }
+    if (how === Queueing.Flush || backlog.member.closing) return;
+    noteService(backlog, task);
+    if (doubt?.messages.has(message) && !wakeups.has(backlog)) doubt.taken.add(message);
+  }
+
   return {
-    events: [MachineEvent.Clock, KernelEvent.Settle, KernelEvent.Enter, KernelEvent.Arm],
+    events: [
+      ...[MachineEvent.Clock, KernelEvent.Settle, KernelEvent.Enter, KernelEvent.Arm],
+      ...[KernelEvent.Enqueue, KernelEvent.Dequeue, KernelEvent.Enable],
+      ...[KernelEvent.Nudge, KernelEvent.Nudged, KernelEvent.Trial, KernelEvent.TrialOver],
+    ],
     begin(): void {
-      if (told.size > 0) told.clear();
-      if (armings.size > 0) armings.clear();
+      for (const each of [told, doubts, wakeups, armings]) if (each.size > 0) each.clear();
     },
-    event({ kind, task, index, a }: LogEvent): void {
+    event(event: Logged): void {
       if (backlogs.queues.size === 0) return;
-      if (kind === KernelEvent.Enter) {
-        if ((a & 0xff) === Context.Close) judge(index, runState.running(task));
-      } else if (kind === KernelEvent.Arm) {
-        const { module } = runState.callouts.get(a)!;
-        if (module === null) return;
-        if (!armings.has(module)) armings.set(module, []);
-        const times = armings.get(module)!;
-        if (times.push(runState.now) > NEGLECT_CALLOUTS) times.shift();
-      } else judge(index);
+      const { task, index } = event;
+      switch (event.kind) {
+        case KernelEvent.Enter:
+          if (event.context === Context.Close) judge(index, runState.running(task));
+          return;
+        case KernelEvent.Arm: {
+          const { module } = runState.callouts.get(event.id)!;
+          if (module === null) return;
+          if (!armings.has(module)) armings.set(module, []);
+          const times = armings.get(module)!;
+          if (times.push(runState.now) > NEGLECT_CALLOUTS) times.shift();
+          return;
+        }
+        case KernelEvent.Enable:
+          if (event.isBackEnable || index === queuedAt + 1) return;
+          return noteService(backlogs.queues.get(event.queue), task);
+        case KernelEvent.Enqueue:
+        case KernelEvent.Dequeue:
+          return followMessage(event);
+        case KernelEvent.Nudge:
+        case KernelEvent.Nudged:
+          return followNudge(event);
+        case KernelEvent.Trial:
+        case KernelEvent.TrialOver:
+          return followTrial(event);
+        default:
+          judge(index);
+      }
     },
     end(ending: Ending): void {
-      if (ending === Ending.Quiet) judge(eventCount() - 1);
+      if (ending === Ending.Quiet) judge(eventCount() - 1, undefined, isAnyoneLeftWaiting(ending));
+      for (const [backlog, { finding, taken, hasTimers }] of doubts) {
+        if (taken.size > 0) released.add(nameOf(backlog));
+        else report(doubted(finding, { name: nameOf(backlog), needsNoWakeup: hasTimers }));
+      }
     },
   };
 }
@@ -189,11 +208,10 @@ export default rule({
     "A service procedure that returns before `getq()` has found the queue empty is not run " +
     "again by an ordinary `putq()`. The queue is stalled once its module has nothing left to " +
     "run, or only timers that have moved nothing for 15 seconds.",
-    "A module may hold messages on purpose. So a queue is excused after an `M_STOP`, and a write " +
-    "queue after an `M_HANGUP` or `M_ERROR`. It is also excused if " +
-    "another routine has code that serves it, unless it plainly stopped for something else, " +
-    "such as a failed allocation. `qsafe check` enables an excused queue as a test, and reports " +
-    "it if its messages move.",
+    "A module may hold messages on purpose, so this is a warning unless a process hangs on them, or the " +
+    "queue stopped for a failed allocation, an `enableok()` or a back-enable that the module cannot " +
+    "get. `qsafe check` tests the rest by experiment. Nothing is said after " +
+    "an `M_STOP`, or of a write queue after an `M_HANGUP` or `M_ERROR`.",
   ],
   example: code("if (g->credit == 0) {", "\tputbq(q, mp);", "\tbreak;", "}"),
   cure: "Before stopping for anything but flow control, arrange a `qenable()`. Follow " +

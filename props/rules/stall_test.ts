@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as k from "qsafe";
-import { accepts, findingsOf, twins, writes } from "./testing.ts";
+import { accepts, findingsOf, holds, inTurn, twins, writes } from "./testing.ts";
 
 const State = k.struct("gate", { credit: k.i32, timer: k.i32, stopped: k.bool });
 type Q = k.Queue<k.ViewOf<typeof State>>;
@@ -52,6 +52,14 @@ async function writeAndClose(sys: k.Sys, fd: number) {
   await sys.close(fd);
 }
 
+/** A control part, which lo returns. It has a band, so that it overtakes what is held. */
+async function signal(sys: k.Sys, fd: number) {
+  await sys.putpmsg(fd, "go", null, 1);
+  await sys.sleepTicks(200);
+}
+
+const readBack = (sys: k.Sys, fd: number) => sys.getmsg(fd);
+
 twins(
   "output is left on a queue, unless the stream has been hung up",
   ["stall", /m's write queue holds 1 message/],
@@ -72,21 +80,21 @@ twins(
 
 twins(
   "a service procedure stops with no wakeup, and close would hide it",
-  ["stall", /m's write queue holds 3 messages[^]*returned early/],
+  ["stall", /m's write queue holds 3 messages[^]*returned early/, "warning"],
   (faulty) => rationed(faulty ? null : refill),
   writeAndClose,
 );
 
 twins(
   "a callback forgets qenable",
-  ["stall", /call qenable from the callback/],
+  ["stall", /call qenable from the callback/, "warning"],
   (faulty) => rationed(faulty ? refillQuietly : refill),
   writeAndClose,
 );
 
 twins(
   "a reader that waits for the stalled messages is not reported as a hang",
-  ["stall", /nothing will ever service it/],
+  ["stall", /nothing will ever service it/, "error"],
   (faulty) => rationed(faulty ? null : refill),
   async (sys, fd) => {
     for (let i = 0; i < 3; i++) await sys.write(fd, "x");
@@ -116,7 +124,7 @@ twins(
 
 twins(
   "a driver has no read service procedure to be back-enabled",
-  ["stall", /back-enable went/],
+  ["stall", /back-enable went/, "error"],
   (faulty) =>
     k.driver({
       ...SAFE,
@@ -139,7 +147,7 @@ twins(
 
 twins(
   "a failed allocation is not tried again",
-  ["stall", /allocation failed/],
+  ["stall", /allocation failed/, "error"],
   (faulty) =>
     k.module({
       ...SAFE,
@@ -226,21 +234,34 @@ function batching(faulty: boolean) {
   });
 }
 
-twins("enableok is not followed by qenable", ["stall", /schedules nothing/], batching, writes(3));
-accepts("stall: messages may be held under noenable", batching(false), writes(2));
+twins(
+  "enableok is not followed by qenable",
+  ["stall", /schedules nothing/, "error"],
+  batching,
+  writes(3),
+);
+holds("stall", "messages may be held under noenable", batching(false), writes(2), writes(1));
+
+function queueData(q: Q, mp: k.Message) {
+  if (k.DB_TYPE(mp) === k.M_DATA) k.putq(q, mp);
+  else k.putnext(q, mp);
+}
 
 function acknowledge(q: Q) {
   q.state.credit = 0;
   k.qenable(k.WR(q));
 }
 
-accepts(
-  "stall: a window may wait for an acknowledgement that never comes",
+holds(
+  "stall",
+  "a window may wait for an acknowledgement that never comes",
   k.module({
     ...SAFE,
     write: {
+      put: queueData,
       service(q: Q) {
-        if (q.state.credit++ > 0) return;
+        if (q.state.credit > 0 || k.qsize(q) === 0) return;
+        q.state.credit++;
         k.putnext(q, k.getq(q)!);
       },
     },
@@ -251,13 +272,16 @@ accepts(
       },
     },
   }),
-  writeAndClose,
+  writes(2),
+  signal,
 );
 
-accepts(
-  "stall: a service procedure may wait for enough messages to merge",
+holds(
+  "stall",
+  "a service procedure may wait for enough messages to merge",
   k.module({ ...SAFE, write: { service: (q) => k.qsize(q) < 4 || k.forwardQueued(q) } }),
   writes(3),
+  writes(1),
 );
 
 accepts(
@@ -290,8 +314,9 @@ function refillUnlessPaused(q: Q) {
   if (!q.state.stopped) k.qenable(q);
 }
 
-accepts(
-  "stall: a callback may leave a paused queue for the message that resumes it",
+holds(
+  "stall",
+  "a callback may leave a paused queue for the message that resumes it",
   k.module({
     ...SAFE,
     callbacks: { refillUnlessPaused },
@@ -303,34 +328,37 @@ accepts(
         k.putq(q, mp);
       },
       service(q: Q) {
-        if (q.state.timer === 0) q.state.timer = k.timeout(refillUnlessPaused, q, 1);
+        if (!q.state.stopped) k.forwardQueued(q);
+        else q.state.timer ||= k.timeout(refillUnlessPaused, q, 1);
       },
     },
   }),
-  writes(2),
+  inTurn(writes(2), (sys) => sys.sleepTicks(5)),
+  signal,
 );
 
 function wakeWriteSide(q: Q, mp: k.Message) {
-  const wq = k.OTHERQ(q);
-  k.qenable(wq);
+  q.state.credit = 1;
+  k.qenable(k.OTHERQ(q));
   k.putnext(q, mp);
 }
 
 function wakeOwnSide(q: Q, mp: k.Message) {
+  q.state.credit = 1;
   k.qenable(q);
   k.putnext(q, mp);
 }
 
 twins(
   "a qenable of the other side's queue is no excuse",
-  ["stall", /write queue holds/],
+  ["stall", /write queue holds/, "error"],
   (faulty) =>
     k.module({
       ...SAFE,
-      write: { service() {} },
+      write: { put: queueData, service: (q: Q) => q.state.credit === 0 || k.forwardQueued(q) },
       read: { put: faulty ? wakeOwnSide : wakeWriteSide, service: k.forwardQueued },
     }),
-  writes(1),
+  inTurn(writes(1), signal, readBack, readBack),
 );
 
 function wake(q: Q) {
@@ -353,16 +381,16 @@ function grantOnProto(q: Q, mp: k.Message) {
 
 twins(
   "a timer polls for ever for something that no message can bring",
-  ["stall", /A timer keeps running/],
+  ["stall", /A timer keeps running/, "warning"],
   (faulty) =>
     k.module({
       ...SAFE,
       callbacks: { wake },
       close: cancelTimer,
-      write: { service: poll },
+      write: { put: queueData, service: poll },
       read: { put: faulty ? k.putnext : grantOnProto },
     }),
-  writeAndClose,
+  inTurn(writes(1), (sys) => sys.sleepTicks(2000), signal),
 );
 
 const trunk = k.shared("trunk", { upper: k.pointer(k.Queue), lower: k.pointer(k.Queue) });
@@ -405,3 +433,35 @@ twins(
     await writes(1, 3 * 512)(sys, fd);
   },
 );
+
+Deno.test("stall: faults of one queue have one key, and differ in their cause and statement", async () => {
+  const oneAtATime = k.module({
+    ...SAFE,
+    write: { service: (q) => k.qsize(q) > 0 && k.putnext(q, k.getq(q)!) },
+  });
+  const paced = inTurn(writes(1), writes(1));
+  const found = [];
+  for (
+    const [subject, use] of [
+      [rationed(null), writeAndClose],
+      [rationed(refillQuietly), writeAndClose],
+      [batching(true), writes(3)],
+      [batching(true), writes(2)],
+      [oneAtATime, writeAndClose],
+      [oneAtATime, paced],
+    ] as const
+  ) {
+    const [{ key, particular, sites }] = await findingsOf(subject, use);
+    assert.equal((await findingsOf(subject, use, { schedules: 5 }))[0].particular, particular);
+    assert.match(key, /^stall\|m's write queue(\|held)?$/);
+    found.push([particular, sites[0].label!.replace(/^\S+\(\) /, "")]);
+  }
+  assert.deepEqual(found, [
+    ["put back", "puts a message back"],
+    ["put back for refillQuietly()", "puts a message back"],
+    [found[2][0].match(/^enableok in .*/)[0], "is called here"],
+    ["not enabled", "queues a message"],
+    ["left", "is not run again"],
+    ["left", "is not run again"],
+  ]);
+});

@@ -39,7 +39,7 @@ export function writes(count: number, bytes: number = 1): Use {
  */
 export function twins(
   name: string,
-  [rule, text]: [RuleName, RegExp],
+  [rule, text, severity]: [RuleName, RegExp, Finding["severity"]?],
   make: (faulty: boolean) => Definition,
   use: Use,
   options: InlineOptions = {},
@@ -51,6 +51,7 @@ export function twins(
     assert.deepEqual([...new Set(found.map((each) => each.rule))], [rule], show(found).join("\n"));
     const [{ message, notes = [], help, sites }] = found;
     assert.match([message, ...notes, help].join("\n"), text);
+    if (severity) assert.equal(found[0].severity, severity);
     assert.ok(sites.length > 0 && help, "it has a line and a cure");
     assert.deepEqual(show(await findingsOf(make(false), use, { schedules: 10, ...options })), []);
   });
@@ -69,4 +70,34 @@ export function accepts(
       assert.deepEqual(findings.map(({ rule, message }) => `${rule}: ${message}`), []);
     }
   });
+}
+
+/**
+ * Declares a test of a module that holds something on purpose after `use`. That is only a warning,
+ * and not even that once `release` has followed.
+ */
+export function holds(
+  rule: RuleName,
+  name: string,
+  subject: Definition,
+  use: Use,
+  release: Use,
+): void {
+  Deno.test(`${rule}: ${name}`, async (): Promise<void> => {
+    for (const schedules of [undefined, 10]) {
+      const verdicts = async (use: Use): Promise<string[]> =>
+        (await findingsOf(subject, use, { schedules })).map((each) =>
+          `${each.severity} ${each.rule}`
+        );
+      assert.deepEqual(await verdicts(use), [`warning ${rule}`]);
+      assert.deepEqual(await verdicts(inTurn(use, release)), []);
+    }
+  });
+}
+
+/** Does one thing after another. */
+export function inTurn(...uses: Use[]): Use {
+  return async (sys: Sys, fd: number): Promise<void> => {
+    for (const use of uses) await use(sys, fd);
+  };
 }

@@ -94,6 +94,8 @@ export type Fact =
   | { commands: number[] }
   /** The code does so much for each byte that a workload should send no more than this many. */
   | { affordable: number }
+  /** Some input has been seen to release what has these names as a `Held`. */
+  | { released: string[] }
   /** The code answers what comes up, so that looping data back costs far more than it can show. */
   | { echoes: true };
 
@@ -115,6 +117,7 @@ export class Corpus {
   seen: Set<number> = new Set();
   owned: Set<number> = new Set();
   approaches: Set<number> = new Set();
+  released: Set<string> = new Set();
   entries: Entry[] = [];
   racy: Workload[] = [];
   /** By id, oldest first. */
@@ -141,6 +144,7 @@ export class Corpus {
       seen: new Set(this.seen),
       owned: new Set(this.owned),
       approaches: new Set(this.approaches),
+      released: new Set(this.released),
       entries: [...this.entries],
       racy: [...this.racy],
       candidates: new Map(this.candidates),
@@ -157,6 +161,7 @@ export class Corpus {
   take(fact: Fact): void {
     if ("seen" in fact) fact.seen.forEach((feature) => this.seen.add(feature));
     else if ("approaches" in fact) fact.approaches.forEach((each) => this.approaches.add(each));
+    else if ("released" in fact) fact.released.forEach((each) => this.released.add(each));
     else if ("entry" in fact) this.#keep(fact.entry);
     else if ("tried" in fact) {
       this.candidates.delete(fact.tried);

@@ -27,7 +27,8 @@ export async function steeredHarness(job: Job, exports: Exports): Promise<Steere
   let steering: Steering;
   return {
     ...harness,
-    checkers: (): Checker[] => (steering = new Steering(harness, job.build?.kernel)).checkers,
+    checkers: (_, { released }): Checker[] =>
+      (steering = new Steering(harness, released, job.build?.kernel)).checkers,
     steering: (): Steering => steering,
   };
 }

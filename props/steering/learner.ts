@@ -6,6 +6,8 @@
  *
  * @module
  */
+import type { Choice } from "../../cpu/choices.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import { mapSteps, soloWorkload, stepsOf, type Workload } from "../check/workload.ts";
 import { Agenda, Urgency } from "./agenda.ts";
 import { thinned, UNKNOWN_COMMAND, volumeOf } from "./bounds.ts";
@@ -27,13 +29,16 @@ import {
 import { leanerScripts } from "./minimisation.ts";
 import { Mutator } from "./mutation.ts";
 import { Pairer } from "./pairings.ts";
+import { isThorough, provocations, provoked } from "./provocation.ts";
 import { flattened, loopsBack, type Steps, withoutLoop } from "./scripts.ts";
 import { opening } from "./seeds.ts";
 
 /** What to run next: a script under the sequential schedule, or a workload under a drawn one. */
 export type Trial =
   | { script: Steps; repeat?: number; fault?: number }
-  | { draw(): Workload; isAimed?: boolean };
+  | { draw(): Workload; isAimed?: boolean }
+  /** A workload that follows the choices of an earlier run, as far as they apply. */
+  | { retry: Workload; choices: Choice[] };
 
 /** What a trial came to. */
 export interface Result {
@@ -46,7 +51,11 @@ export interface Result {
   accepted: number;
   /** It ran to its end. */
   isWhole: boolean;
+  /** The warnings of what may be held on purpose, and what some input has released. */
+  doubts: Finding[];
+  released: string[];
   /** These must be called before the next run. */
+  choices(): Choice[];
   isFaultless(): boolean;
   evidence(): Evidence;
   forEachComparison(visit: Visitor): void;
@@ -78,6 +87,9 @@ const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
 /** From this schedule on, each block starts by opening and closing one module or driver that often. */
 const FIRST_REPETITION = 200;
 
+/** By this schedule, enough has been learnt to warn of a hold that none of it ends. */
+const FIRST_WARNING = 300;
+
 /** Whether a run was made very costly by data that went round and round. */
 function isStorm({ workload, events, isWhole }: Result): boolean {
   return isWhole && events > 10 * COSTLY_EVENTS && loopsBack(stepsOf(workload));
@@ -95,6 +107,12 @@ export class Learner {
   readonly #turn: Turn;
   readonly #knowledge: Knowledge;
   readonly #agenda = new Agenda();
+  /** The first run of this block to raise each doubt, and the doubts that have been tried. */
+  readonly #doubts = new Map<
+    string,
+    { thorough: boolean; workload: Workload; choices: Choice[] }
+  >();
+  readonly #tried = new Set<string>();
   #ran = 0;
 
   constructor(
@@ -129,6 +147,7 @@ export class Learner {
     this.#ran++;
     const unseen = result.features.filter((feature) => !this.#corpus.seen.has(feature));
     if (unseen.length > 0) this.#learn({ seen: unseen });
+    this.#noteHolds(result, "draw" in trial || ("script" in trial && trial.repeat === undefined));
     if (isStorm(result)) this.#learn({ echoes: true });
     else if (result.events > COSTLY_EVENTS && result.isWhole && !("repeat" in trial)) {
       const volume = volumeOf(result.workload);
@@ -138,6 +157,29 @@ export class Learner {
       }
     }
     return { ...result, unseen };
+  }
+
+  #noteHolds({ doubts, released, workload, choices }: Result, mayRetry: boolean): void {
+    if (released.some((each) => !this.#corpus.released.has(each))) this.#learn({ released });
+    for (const doubt of mayRetry ? doubts : []) {
+      const thorough = isThorough(doubt, this.#knowledge.program.code, this.#corpus);
+      const name = [doubt.held!.name, doubt.particular, thorough].join();
+      if (this.#tried.has(name) || this.#doubts.has(name)) continue;
+      this.#doubts.set(name, { thorough, workload, choices: choices() });
+    }
+  }
+
+  /** Repeats a run that left something held, and provokes the module before it lets the stream go. */
+  *#tryDoubt(name: string): Trials {
+    const { thorough, workload, choices } = this.#doubts.get(name)!;
+    const [corpus, { program }] = [this.#corpus, this.#knowledge];
+    this.#doubts.delete(name);
+    this.#tried.add(name);
+    const run = hashOf(name);
+    const mayWarn = this.#turn.before >= FIRST_WARNING && !corpus.runs.has(run);
+    if (mayWarn) this.#learn({ tried: name, run });
+    const steps = thorough || mayWarn ? provocations(corpus, program.vocabulary) : [];
+    yield* this.#run({ retry: provoked(workload, steps, thorough), choices });
   }
 
   /** A workload that costs little, though the code works on each byte. A few are left whole. */
@@ -280,6 +322,8 @@ export class Learner {
   }
 
   #next(number: number): Trials<unknown> {
+    const [doubt] = this.#doubts.keys();
+    if (doubt !== undefined) return this.#tryDoubt(doubt);
     const saved = this.#nextCandidate(Urgency.Saved);
     if (saved) return this.#study(saved);
     const seed = number === FIRST_SEED && this.#nextCandidate(Urgency.Ordinary);

@@ -50,7 +50,8 @@ function indications(...kinds: Indication[]): Steps {
   return kinds.map((kind) => receive(TEXT, kind));
 }
 
-function ioctl(command: number): WorkloadStep {
+/** The step that sends a command, with room for any argument. */
+export function ioctl(command: number): WorkloadStep {
   return { do: "ioctl", command, data: ARGUMENT, known: command !== UNKNOWN_COMMAND || undefined };
 }
 

@@ -14,7 +14,14 @@ import { setComparing } from "../../runtime/c/wasm/probes.ts";
 import type { Tally } from "../check/coverage.ts";
 import { currentWorkload, inputOf } from "../check/current.ts";
 import type { CheckHarness } from "../check/harness.ts";
-import { type IoctlStep, soloWorkload, stepsOf, type Workload } from "../check/workload.ts";
+import {
+  type IoctlStep,
+  mapSteps,
+  soloWorkload,
+  stepsOf,
+  type Workload,
+  type WorkloadStep,
+} from "../check/workload.ts";
 import { SERIALS_KEPT, workloadState } from "../check/workload_state.ts";
 import type { Outcome } from "../judge/judge.ts";
 import type { Checker } from "../observe/checker.ts";
@@ -32,6 +39,7 @@ import { type Briefing, keptBy, type Progress } from "./rounds.ts";
 import { seedsFor } from "./seeds.ts";
 
 function workloadOf(trial: Trial): Workload {
+  if ("retry" in trial) return trial.retry;
   return "draw" in trial ? trial.draw() : soloWorkload(trial.script, trial.repeat);
 }
 
@@ -39,12 +47,15 @@ function workloadOf(trial: Trial): Workload {
 export class Steering {
   readonly #harness: CheckHarness;
   readonly #code: Code;
+  readonly #released: ReadonlySet<string>;
   readonly #features = new Features();
   readonly #log = new ComparisonLog();
   readonly #tally: Tally;
   readonly #bootBlocks = takeBlocks();
   #generators: WorkloadGenerator[] | undefined;
   #program!: Program;
+  /** The numbers that the user's code compares with, or gives as commands. */
+  #named!: Set<number>;
   /** What the blocks that this machine has been told of have learnt. */
   #corpus!: Corpus;
   #briefing!: Briefing;
@@ -52,8 +63,13 @@ export class Steering {
   /** The blocks that have run since progress was last taken. */
   #blocks = new Set<number>();
 
-  constructor(harness: CheckHarness, code: Code = { blocks: [], tests: [] }) {
+  constructor(
+    harness: CheckHarness,
+    released: ReadonlySet<string>,
+    code: Code = { blocks: [], tests: [] },
+  ) {
     this.#harness = harness;
+    this.#released = released;
     this.#code = code;
     this.#tally = harness.tally();
   }
@@ -65,6 +81,11 @@ export class Steering {
 
   #start(constants: readonly number[]): void {
     const vocabulary = this.#harness.vocabulary();
+    this.#named = new Set([
+      ...constants,
+      ...this.#code.tests.flatMap(({ cases, constant }) => cases ?? constant ?? []),
+      ...(vocabulary.own.ioctls ?? []).map(({ command }) => command | 0),
+    ]);
     if (vocabulary.own.guess === false) constants = [];
     this.#generators ??= vocabulary.subjects.map((each) => new WorkloadGenerator(each, vocabulary));
     this.#program = { vocabulary, code: this.#code, constants };
@@ -114,10 +135,16 @@ export class Steering {
   }
 
   #inputOf(workload: Workload): string {
-    return inputOf(withinBounds(workload, this.#program.vocabulary));
+    const mark = (step: WorkloadStep): WorkloadStep =>
+      step.do === "ioctl"
+        ? { ...step, guessed: !this.#named.has(step.command | 0) || undefined }
+        : step.do === "provoke"
+        ? { ...step, steps: step.steps.map(mark) }
+        : step;
+    return inputOf(mapSteps(withinBounds(workload, this.#program.vocabulary), mark));
   }
 
-  #resultOf({ ending }: Outcome): Result {
+  #resultOf({ ending, findings }: Outcome): Result {
     const features = this.#features.take();
     for (const feature of features) if (feature < FIRST_PATH_FEATURE) this.#blocks.add(feature);
     return {
@@ -126,6 +153,9 @@ export class Steering {
       accepted: workloadState.accepted,
       events: eventCount(),
       isWhole: ending === Ending.Quiet,
+      doubts: findings.filter(({ held }) => held !== undefined),
+      released: [...this.#released],
+      choices: recordedChoices,
       isFaultless: () => !recordedChoices().some(([, kind]) => kind === ChoiceKind.Fault),
       evidence: () => ({
         observations: this.#log.study(),
@@ -174,6 +204,16 @@ export class Steering {
           return trial.isAimed && mayAim ? { ...plan, strategy: "window" } : plan;
         }
         const input = this.#inputOf(workloadOf(trial));
+        if ("retry" in trial) {
+          const { stepLimit } = spec;
+          return {
+            strategy: "replay",
+            seed: deriveSeed(spec.seed, index),
+            stepLimit,
+            choices: trial.choices,
+            input,
+          };
+        }
         return {
           strategy: "sequential",
           seed: deriveSeed(spec.seed, index),
@@ -186,6 +226,8 @@ export class Steering {
         this.#watch(false, false);
         if ("draw" in trial) inner.learn(outcome);
         trial = trials.next(this.#resultOf(outcome)).value ?? trial;
+        // A search tells of a hold only once a trial has tested it.
+        outcome.findings = outcome.findings.filter(({ held }) => held === undefined);
         return true;
       },
       get gaveUp(): boolean {

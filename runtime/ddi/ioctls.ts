@@ -7,6 +7,7 @@
 import { address, struct } from "../../cpu/layout.ts";
 import { checkUserContext } from "../guards/context_rules.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
+import { declareEffects, Effect } from "../model/effects.ts";
 import { EFAULT, EINVAL, ENOMEM, ENOSR } from "../model/errno.ts";
 import { tables } from "../model/head_structs.ts";
 import { kernel } from "../model/kernel_structs.ts";
@@ -17,6 +18,8 @@ import { OTHERQ } from "./queues.ts";
 import { putnextctl1, qreply } from "./sending.ts";
 import { utility } from "./utility.ts";
 import * as c from "../model/constants.ts";
+
+for (const name of ["miocack", "miocnak", "merror"]) declareEffects(name, Effect.Sends);
 
 const Word = struct("word", { value: address });
 

@@ -100,8 +100,8 @@ export const KERNEL_EVENTS = {
   Noenable: [51, { queue: word, isSet: flag }],
   /** The kernel sees the rule of this name broken. `block` is the freed one that was used, or 0. */
   Complaint: [52, { symbol: word, block: word }],
-  /** Comes just before the Put of an ioctl, an answer or a copy message. `id` is its ioc_id. */
-  IoctlSent: [54, { message: word, id: word }],
+  /** Comes just before the Put of an ioctl, an answer or a copy message. `idAt` is where its ioc_id is. */
+  IoctlSent: [54, { message: word, id: word, command: word, idAt: word }],
   /** A memory barrier. */
   Barrier: [55, { barrier: word as Field<Barrier> }],
   /** A kernel thread goes to sleep with no time limit, or is woken from that. */
@@ -110,6 +110,14 @@ export const KERNEL_EVENTS = {
   Drop: [57, { block: word, how: word }],
   /** Compiled code goes round a loop, so deep in calls. Logged only when a livelock is near. */
   Loop: [58, { depth: word }],
+  /** A harness is about to enable a queue that is at rest, or has seen whether its messages then move. */
+  Nudge: [59, { queue: word }],
+  Nudged: [60, { queue: word, hasMoved: flag }],
+  /** It is about to send what might make an instance let go of what it holds, or has sent it all. */
+  Trial: [61, { rq: word }],
+  TrialOver: [62, { rq: word, isThorough: flag }],
+  /** It is about to send an ioctl whose command is no number that the user's code names. */
+  Guess: [63, { command: word }],
   /** The Read that follows is of an atomic operation. */
   Atomic: [70, {}],
 } as const;

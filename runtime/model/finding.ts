@@ -69,6 +69,14 @@ export interface Statement {
 /** A blame, as reports keep it for baselines. */
 export type Culprit = Blame<Statement>;
 
+/** Messages or an ioctl that a module holds. */
+export interface Held {
+  /** The queue, or the module and command. */
+  name: string;
+  /** It would take no qenable to release it: it is an ioctl, or timers keep running. */
+  needsNoWakeup: boolean;
+}
+
 /** One broken rule. */
 export interface Finding {
   rule: RuleName;
@@ -89,6 +97,8 @@ export interface Finding {
   /** Once the source has been consulted: the blames by their text, and a hash that completes the key. */
   culprits?: Culprit[];
   tag?: string;
+  /** What a module holds, if this is a warning only because it may mean to, and no trial has tested that. */
+  held?: Held;
   /** The numbers of the events that show it, the last being where it came to light. */
   events: number[];
   /** What it can do, if it is a race. */

@@ -4,7 +4,6 @@
  *
  * @module
  */
-import type { Outline } from "./outline.ts";
 import type { Site } from "./site.ts";
 
 /** What is known of a routine besides its code. */
@@ -29,8 +28,6 @@ export interface Routine extends RoutineInfo {
   readonly call: AnyFunction;
   /** Used in place of `call` for open, close and install routines, which may sleep. */
   readonly callSleeping?: AnyFunction;
-  /** For C: the outlines of every function and table of its image. */
-  readonly outlines?: readonly Outline[];
 }
 
 /** Numbers below this are WebAssembly table indices. */

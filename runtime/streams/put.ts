@@ -31,7 +31,8 @@ const IOCTL_TYPES = new Set([
 
 function announceIoctl(mp: Message): void {
   const isReadable = mp.b_rptr % 4 === 0 && mp.b_rptr + IocBlk.size <= mp.b_datap.db_lim;
-  emit.IoctlSent({ message: mp.addr, id: isReadable ? IocBlk.at(mp.b_rptr).ioc_id : 0 });
+  const { ioc_id: id = 0, ioc_cmd: command = 0 } = isReadable ? IocBlk.at(mp.b_rptr) : {};
+  emit.IoctlSent({ message: mp.addr, id, command, idAt: mp.b_rptr + IocBlk.offsetOf("ioc_id") });
 }
 
 /** The block that a copy request, or the answer to one, carries for its module. */

@@ -7,6 +7,7 @@ import { forwardQueued, I_PUSH, module, SQLVL_QUEUEPAIR, STR_MPSAFE, type Sys } 
 import { setLogReader } from "../../cpu/event_log.ts";
 import { Ending } from "../../cpu/state.ts";
 import { createCheckers } from "../../props/judge/checkers.ts";
+import { createObservers } from "../../props/observe/observers.ts";
 import type { Checker } from "../../props/observe/checker.ts";
 import { races } from "../../props/rules/races/detector.ts";
 import { passInline } from "../../props/testing.ts";
@@ -49,5 +50,9 @@ const group = "ten messages through a module and back";
 Deno.bench("running it", { group, baseline: true }, async (): Promise<void> => {
   await runKernel({ strategy: "replay", seed: 1 }, OutputMode.Drop);
 });
-Deno.bench("the race detector", { group }, judging([races((): void => {})]));
-Deno.bench("every checker and invariant", { group }, judging(createCheckers((): void => {})));
+Deno.bench("the race detector", { group }, judging([races((): void => {}, createObservers())]));
+Deno.bench(
+  "every checker and invariant",
+  { group },
+  judging(createCheckers((): void => {}, createObservers())),
+);

@@ -3,14 +3,13 @@
  *
  * @module
  */
-import type { LogEvent } from "../../../cpu/event_log.ts";
-import { KernelEvent } from "../../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../../runtime/model/events.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
 import { Context, type Module } from "../../../runtime/model/kernel_structs.ts";
 import { routineName } from "../../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
-import { finding, isRequest, remember, type Spot } from "./messages.ts";
+import { Commands, finding, isRequest, remember, type Spot } from "./messages.ts";
 
 /** What a module has had and given for one `ioc_id`, over all its instances. */
 class Tally {
@@ -29,10 +28,10 @@ class Tally {
   }
 }
 
-function describe(module: Module, first: Spot, second: Spot): Finding {
+function describe(module: Module, command: string, first: Spot, second: Spot): Finding {
   const site = ({ site, routine }: Spot, label: string): Finding["sites"] =>
     labelled(site, `${routineName(routine)} ${label}`, routine);
-  return finding(module, "twice", "answers an ioctl twice", {
+  return finding(module, "twice", command, "answers an ioctl twice", {
     sites: [...site(second, "answers again"), ...site(first, "answers first")],
     notes: ["An ioctl that is passed on is answered from below."],
     help: "answer each M_IOCTL once, or pass it on, never both",
@@ -46,6 +45,7 @@ function describe(module: Module, first: Spot, second: Spot): Finding {
  */
 export function ioctlTwice(report: Report, { runState }: Observers): Checker {
   const tallies = new Map<number, Map<Module, Tally>>();
+  const commands = new Commands();
   /** The message of the last IoctlSent, and its id. */
   let [announced, id] = [0, 0];
 
@@ -55,9 +55,10 @@ export function ioctlTwice(report: Report, { runState }: Observers): Checker {
     return ofId.get(module)!;
   }
 
-  function put({ task, site, index, a: message, b }: LogEvent, isAsking: boolean): void {
+  function put({ task, site, index, message, queue, type }: Logged<"Put">): void {
+    const isAsking = isRequest(type);
     const sender = runState.running(task);
-    const target = runState.members.get(b);
+    const target = runState.members.get(queue);
     if (target === undefined) return;
     // The stream head fails a stale copy request on its sender's own thread.
     if (target.user && isAsking) tallyOf(target.module!).requestsReceived++;
@@ -74,19 +75,21 @@ export function ioctlTwice(report: Report, { runState }: Observers): Checker {
     const spot = { routine: sender.routine, site, index };
     tally.answersSent++;
     if (tally.isOverdrawn && tally.requestsReceived > 0) {
-      report(describe(sender.module!, tally.lastAnswer!, spot));
+      report(describe(sender.module!, commands.of(id), tally.lastAnswer!, spot));
     }
     tally.lastAnswer = spot;
   }
 
   return {
-    events: [KernelEvent.Put, KernelEvent.IoctlSent],
+    events: [KernelEvent.Put, KernelEvent.IoctlSent, KernelEvent.Guess],
     begin(): void {
       if (tallies.size > 0) tallies.clear();
+      commands.clear();
     },
-    event(event: LogEvent): void {
-      if (event.kind === KernelEvent.IoctlSent) return void ([announced, id] = [event.a, event.b]);
-      if (event.a === announced) put(event, isRequest(event.c & 0xff));
+    event(event: Logged<"Put" | "IoctlSent" | "Guess">): void {
+      if (event.kind === KernelEvent.IoctlSent) ({ message: announced, id } = event);
+      if (event.kind !== KernelEvent.Put) return commands.event(event);
+      if (event.message === announced) put(event);
       announced = 0;
     },
   };

@@ -5,6 +5,7 @@
  */
 import * as c from "../../../runtime/model/constants.ts";
 import { moduleName } from "../../../runtime/guards/describe.ts";
+import { KernelEvent, type Logged } from "../../../runtime/model/events.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
 import type { Module } from "../../../runtime/model/kernel_structs.ts";
 
@@ -35,10 +36,34 @@ export function remember<T>(table: Map<number, T>, id: number, entry: T): T {
   return entry;
 }
 
+/** The commands of a run's ioctls. It must be given each IoctlSent and Guess. */
+export class Commands {
+  readonly #byId = new Map<number, number>();
+  readonly #guessed = new Set<number>();
+
+  clear(): void {
+    for (const each of [this.#byId, this.#guessed]) if (each.size > 0) each.clear();
+  }
+
+  event(event: Logged<"IoctlSent" | "Guess">): void {
+    if (event.kind === KernelEvent.Guess) this.#guessed.add(event.command);
+    else if (!this.#byId.has(event.id)) remember(this.#byId, event.id, event.command);
+  }
+
+  /** The command of the ioctl with an id. All that the module cannot know count as one. */
+  of(id: number): string {
+    const command = this.#byId.get(id) ?? 0;
+    return this.#guessed.has(command)
+      ? "an unknown command"
+      : `command 0x${(command >>> 0).toString(16)}`;
+  }
+}
+
 /** A finding against a module. `message` follows its name. */
 export function finding(
   module: Module,
   key: string,
+  command: string,
   message: string,
   rest: Partial<Finding>,
 ): Finding {
@@ -49,7 +74,9 @@ export function finding(
     message: `${name} ${message}`,
     sites: [],
     key: `ioctl-reply|${name}|${key}`,
+    particular: command,
     events: [],
     ...rest,
+    notes: [`The ioctl has ${command}.`, ...rest.notes ?? []],
   };
 }

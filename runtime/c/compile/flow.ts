@@ -126,6 +126,7 @@ export class FlowProbes {
     const test = {
       kind: predicate === "eq" || predicate === "ne" ? "equal" as const : "order" as const,
       isConstant: !right.startsWith("%"),
+      .../^-?\d+$/.test(right) && { constant: lowWord(right) },
       ...type === "ptr" && { isPointer: true },
     };
     this.#test(test, { type, value: left }, this.#writer.word(type, right));

@@ -31,7 +31,6 @@ import {
   splitOutside,
   withoutMetadata,
 } from "./ir.ts";
-import { outlinesOf } from "./outline.ts";
 import { support } from "./support.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import { TypeTable } from "./types.ts";
@@ -105,7 +104,6 @@ export class ImageWriter {
       blocks: written.flatMap((each) => each.blocks.map((block) => this.#block(each, block))),
       tests: this.#tests,
       callbacks: [...new Set(written.flatMap((each) => this.#callbacksOf(each)))],
-      outlines: units.flatMap((unit) => unit.hasMain ? [] : outlinesOf(unit.ir)),
       entryPoints: entries.map((entry) => ({ ...this.#symbol(entry), kind: entry.kind })),
       externalRoutines: [...this.#routines.values()].map(({ address: _, ...external }) => external),
       externalVariables: [...this.#variables.values()],

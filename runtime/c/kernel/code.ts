@@ -166,7 +166,6 @@ export class KernelCode {
       owner: basename(place.file),
       site: place,
       compiled: true,
-      outlines: instance.image.outlines,
       call: (first, second) => {
         this.#mark(site);
         return instance.call(id, site, argumentWord(first), argumentWord(second));

@@ -7,7 +7,6 @@
  *
  * @module
  */
-import type { Outline } from "../../model/outline.ts";
 
 /** The platforms whose entry points C code can have. */
 export type CPlatform = "aix" | "hpux" | "solaris" | "tru64";
@@ -85,6 +84,8 @@ export interface CTest {
   readonly mask?: number;
   /** One side is a constant, and is reported as the right. */
   readonly isConstant: boolean;
+  /** That constant, if it is a number. */
+  readonly constant?: number;
   readonly isPointer?: boolean;
 }
 
@@ -171,7 +172,6 @@ export interface CImage {
   readonly tests: readonly CTest[];
   /** The names of the functions that other functions pass on by address. */
   readonly callbacks: readonly string[];
-  readonly outlines: readonly Outline[];
   readonly entryPoints: readonly CEntryPoint[];
   /** Routine `i` has the address `FIRST_EXTERNAL + i`. */
   readonly externalRoutines: readonly CExternal[];

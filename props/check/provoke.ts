@@ -1,0 +1,87 @@
+/**
+ * The trial of a module that holds messages or an ioctl. It is sent whatever might make it let go,
+ * with time for its timers after each, and the rules judge what it still holds.
+ *
+ * @module
+ */
+import { ChoiceKind, recordedChoices } from "../../cpu/choices.ts";
+import { HZ } from "../../runtime/model/constants.ts";
+import { emit } from "../../runtime/model/events.ts";
+import { Context, type Instance } from "../../runtime/model/kernel_structs.ts";
+import { pendingCallouts } from "../../runtime/os/callout.ts";
+import { settle, sleepOn } from "../../runtime/os/process.ts";
+import { queuesOf } from "../../runtime/streams/instance.ts";
+import { isBroken } from "./drain.ts";
+import { inKernel, steer } from "./in_kernel.ts";
+import { isSubject } from "./subjects.ts";
+import { relieve } from "./watchman.ts";
+import type { ProvokeStep, WorkloadStep } from "./workload.ts";
+import { workloadState } from "./workload_state.ts";
+
+/** Longer than a close waits, and less than the watchman does. */
+const PATIENCE_TICKS = 16 * HZ;
+
+/** A stream, as the process that has it open can use it. */
+export interface Provoker {
+  /** Its instances. The caller is in the kernel. */
+  members(): Instance[];
+  /** The process has given up on an ioctl there. */
+  isUnanswered: boolean;
+  drain(): Promise<void>;
+  take(step: WorkloadStep): Promise<void>;
+}
+
+/** The ticks of each timeout that the code under test has pending. */
+function timeouts(): number[] {
+  return pendingCallouts()
+    .filter(({ module, context }) => isSubject(module) && context === Context.Timeout)
+    .map(({ amount }) => amount);
+}
+
+/** Lets timers run: at length, or else once round. */
+function rest(members: () => Instance[], atLength: boolean): Promise<void> {
+  return inKernel(async (): Promise<void> => {
+    relieve(members());
+    await settle();
+    if (!pendingCallouts().some(({ module }) => isSubject(module))) return;
+    const ticks = atLength
+      ? PATIENCE_TICKS
+      : Math.min(PATIENCE_TICKS, 1 + Math.max(0, ...timeouts()));
+    workloadState.beats++;
+    await sleepOn(0, "timers to run", { ticks });
+    await settle();
+  });
+}
+
+function faultCount(): number {
+  return recordedChoices().filter(([, kind]) => kind === ChoiceKind.Fault).length;
+}
+
+/** Takes a step of a workload. It does nothing, and so changes no schedule, if nothing is held. */
+export async function provoke({ steps, thorough }: ProvokeStep, stream: Provoker): Promise<void> {
+  const subjects = (): Instance[] => stream.members().filter(({ module }) => isSubject(module));
+  const isHolding = (): boolean =>
+    stream.isUnanswered || subjects().flatMap(queuesOf).some((q) => q.q_first !== null);
+  const isWorking = (): boolean =>
+    !workloadState.abandoned && !stream.members().some((each) => isBroken(each.stream));
+  if (!steer(isHolding)) return;
+  await stream.drain();
+  if (steer(() => timeouts().length > 0 && isHolding())) {
+    await rest(stream.members, true);
+    await stream.drain();
+  }
+  if (steps.length === 0 || !steer(() => isHolding() && isWorking())) return;
+  const faults = steer(faultCount);
+  steer(() => subjects().forEach(({ rq }) => emit.Trial({ rq: rq.addr })));
+  for (const step of steps) {
+    const timers = steer(() => timeouts().length);
+    await stream.take(step);
+    await rest(stream.members, timers === 0 || step === steps.at(-1));
+    if (!steer(() => isHolding() && isWorking())) return;
+  }
+  // A failed allocation may have kept the module from acting on one of them.
+  if (steer(faultCount) > faults) return;
+  steer(() =>
+    subjects().forEach(({ rq }) => emit.TrialOver({ rq: rq.addr, isThorough: thorough }))
+  );
+}
