@@ -13,7 +13,7 @@ export const FIELDS_WORD = 4;
 
 /** How a field is stored. Fields follow one another, from the low end of each word. */
 export interface Field<T> {
-  readonly form: "word" | "flag" | "byte" | "rest";
+  readonly form: "word" | "flag" | "byte";
   /** Never set: it only carries the type. */
   readonly type?: T;
 }
@@ -24,8 +24,6 @@ export const word: Field<number> = { form: "word" };
 export const flag: Field<boolean> = { form: "flag" };
 /** A number that shares a word with the bytes beside it. */
 export const byte: Field<number> = { form: "byte" };
-/** The bits of a word above the bytes before it, left in their places. */
-export const rest: Field<number> = { form: "rest" };
 
 type Fields = Readonly<Record<string, Field<unknown>>>;
 type Values<F> = { readonly [K in keyof F]: F[K] extends Field<infer T> ? T : never };
@@ -74,6 +72,19 @@ export class LogEvent {
     this.d = words[at + FIELDS_WORD + 3];
     return this;
   }
+
+  /** Copies the record to `position` of `words`. */
+  store(words: Int32Array, position: number): void {
+    const at = position * EVENT_WORDS;
+    words[at] = this.kind | this.cpu << 8 | this.spl << 16;
+    words[at + 1] = this.task;
+    words[at + SITE_WORD] = this.site;
+    words[at + 3] = this.step;
+    words[at + FIELDS_WORD] = this.a;
+    words[at + FIELDS_WORD + 1] = this.b;
+    words[at + FIELDS_WORD + 2] = this.c;
+    words[at + FIELDS_WORD + 3] = this.d;
+  }
 }
 
 const WORD_NAMES = "abcd";
@@ -99,18 +110,17 @@ function addReader(name: string, kind: number, expression: string): void {
 function layOut(fields: Fields): { name: string; place: number; read: string; write: string }[] {
   let bit = 0;
   return Object.entries(fields).map(([name, { form }]) => {
-    if (form === "word" || form === "flag") bit = bit + 31 & ~31;
+    if (form !== "byte") bit = bit + 31 & ~31;
     const [place, shift] = [bit >> 5, bit & 31];
     if (place >= WORD_NAMES.length || HEADING.includes(name)) {
       throw new RangeError(`A record has no place for the field ${name}`);
     }
-    bit += form === "byte" ? 8 : 32 - shift;
+    bit += form === "byte" ? 8 : 32;
     const [stored, given] = [`this.${WORD_NAMES[place]}`, `values.${name}`];
     const [read, write] = {
       word: [stored, given],
       flag: [`${stored} !== 0`, `(${given} ? 1 : 0)`],
       byte: [`${stored} >> ${shift} & 0xff`, `${given} << ${shift}`],
-      rest: [`${stored} & ${-1 << shift}`, given],
     }[form];
     return { name, place, read, write };
   });

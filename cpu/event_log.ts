@@ -32,8 +32,8 @@ export const FIRST_KERNEL_EVENT = 16;
 
 /** The machine's events. */
 export const MACHINE_EVENTS = {
-  /** A task came onto this CPU. `level` is its interrupt level. */
-  TaskBegin: [1, { key: word, level: word, address: word }],
+  /** A task came onto this CPU. `level` is its interrupt level, and `taskAt` its address. */
+  TaskBegin: [1, { key: word, level: word, taskAt: word }],
   /** The task left this CPU. */
   TaskEnd: [2, { state: word as Field<TaskState> }],
   /** The baton leaves this CPU for another. That is forced if its task could have gone on. */

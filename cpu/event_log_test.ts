@@ -1,12 +1,6 @@
 import assert from "node:assert/strict";
-import {
-  emit,
-  EVENT_WORDS,
-  eventCount,
-  FIRST_KERNEL_EVENT,
-  note,
-  recentEvent,
-} from "./event_log.ts";
+import { EVENT_WORDS } from "./event.ts";
+import { append, eventCount, FIRST_KERNEL_EVENT, note, recentEvent } from "./event_log.ts";
 import { REGIONS } from "./memory.ts";
 import { setLevel } from "./processor.ts";
 import { log, ready, run } from "./testdata/bare_machine.ts";
@@ -14,11 +8,11 @@ import { log, ready, run } from "./testdata/bare_machine.ts";
 const KIND = FIRST_KERNEL_EVENT;
 const CAPACITY = (REGIONS.log.end - REGIONS.log.start) / 4 / EVENT_WORDS;
 
-Deno.test("emit stamps a record with its task, level and step", async () => {
+Deno.test("append stamps a record with its task, level and step", async () => {
   await run(() =>
     ready(() => {
       setLevel(3);
-      emit(KIND, 1, -2, 3, 4);
+      append(KIND, 1, -2, 3, 4);
     })
   );
   assert.deepEqual(
@@ -30,7 +24,7 @@ Deno.test("emit stamps a record with its task, level and step", async () => {
 Deno.test("a log that fills is drained, and loses and renumbers nothing", async () => {
   const total = CAPACITY + 10;
   await run(() => {
-    for (let index = 0; index < total; index++) emit(KIND, index, 0, 0, 0);
+    for (let index = 0; index < total; index++) append(KIND, index, 0, 0, 0);
     assert.equal(eventCount(), total);
     assert.equal(recentEvent(CAPACITY - 1), null);
     assert.equal(recentEvent(CAPACITY + 3)?.a, CAPACITY + 3);

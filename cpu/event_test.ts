@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { byte, declareEvents, emittersOf, flag, LogEvent, rest, word } from "./event.ts";
+import { byte, declareEvents, emittersOf, flag, LogEvent, word } from "./event.ts";
 
 const KINDS = {
-  Packed: [200, { whole: word, low: byte, next: byte, high: rest, odd: byte, isSo: flag }],
+  Packed: [200, { whole: word, low: byte, next: byte, high: byte, odd: word, isSo: flag }],
   Moved: [201, { isSo: flag, low: word, whole: word }],
 };
 declareEvents(KINDS);
@@ -16,21 +16,26 @@ function recordOf(name, values) {
 }
 
 Deno.test("emittersOf() lays fields out in order, with bytes sharing a word", () => {
-  const values = { whole: -2, low: 0x11, next: 0x22, high: 0x330000, odd: 0x44, isSo: true };
+  const values = { whole: -2, low: 0x11, next: 0x22, high: 0x33, odd: 0x44, isSo: true };
   assert.deepEqual([...recordOf("Packed", values).slice(4)], [-2, 0x332211, 0x44, 1]);
   assert.deepEqual([...recordOf("Moved", { low: 7, whole: 8 }).slice(4)], [0, 7, 8, 0]);
 });
 
 Deno.test("each field reads back as it was given, wherever its kind keeps it", () => {
   const [whole, small, isSo] = [fc.integer(), fc.nat(255), fc.boolean()];
-  const high = fc.integer().map((bits) => bits << 16);
   const events = fc.oneof(
-    fc.tuple(fc.constant("Packed"), fc.record({ whole, low: small, next: small, high, isSo })),
+    fc.tuple(
+      fc.constant("Packed"),
+      fc.record({ whole, low: small, next: small, high: small, isSo }),
+    ),
     fc.tuple(fc.constant("Moved"), fc.record({ isSo, low: whole, whole })),
   );
   fc.assert(
     fc.property(events, ([name, values]) => {
       const read = new LogEvent().load(recordOf(name, values), 0);
+      const copy = new Int32Array(16);
+      read.store(copy, 1);
+      assert.deepEqual(copy.subarray(8), recordOf(name, values));
       for (const field in values) assert.equal(read[field], values[field], field);
     }),
     { seed: 1 },

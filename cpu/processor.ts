@@ -46,7 +46,7 @@ export function beginTask(task: Task): number {
   cpu.spl = task.level;
   local.taskSerial = task.serial;
   local.site = 0;
-  emit.TaskBegin({ key: task.key, level: task.level, address: task.addr });
+  emit.TaskBegin({ key: task.key, level: task.level, taskAt: task.addr });
   return interrupted;
 }
 

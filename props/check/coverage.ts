@@ -3,9 +3,8 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { moduleName, typeName } from "../../runtime/guards/describe.ts";
-import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine, type RoutineInfo } from "../../runtime/model/routine.ts";
 import { FAULT_KINDS } from "../../runtime/model/settings.ts";
@@ -129,28 +128,32 @@ export class Tally implements Checker {
     if (subject.writePuts !== undefined) subject.writePuts++;
   }
 
-  event({ kind, a, b, c, d }: LogEvent): void {
+  event(event: Logged): void {
     if (!this.isOn) return;
+    const { kind } = event;
     const queues = this.#queues;
     if (kind === KernelEvent.Enter) {
-      const routine = this.#routines.get(b);
+      const { context, queue } = event;
+      const routine = this.#routines.get(event.routine);
       if (routine) routine.runs++;
-      if ((a & CONTEXT_MASK) === Context.Open) this.#opened.add(c);
-      if ((a & CONTEXT_MASK) === Context.Put) this.#put(c);
+      if (context === Context.Open) this.#opened.add(queue);
+      if (context === Context.Put) this.#put(queue);
       // Only an instance whose open succeeded is closed.
-      if ((a & CONTEXT_MASK) === Context.Close) this.#close(c);
+      if (context === Context.Close) this.#close(queue);
     } else if (kind === KernelEvent.Put) {
-      const way = queues.get(b)?.way;
-      if (way) this.#types[way].add(c & 0xff);
+      const way = queues.get(event.queue)?.way;
+      if (way) this.#types[way].add(event.type);
     } else if (kind === KernelEvent.Refuse) {
       for (const [q, { way }] of queues) {
-        if (q === a || this.#nexts.get(q) === c) this.#refused.add(way);
+        if (q === event.queue || this.#nexts.get(q) === event.asked) this.#refused.add(way);
       }
-    } else if (kind === KernelEvent.Link) this.#nexts.set(a, b);
-    else if (kind === KernelEvent.Fault) this.#faults.add(FAULT_KINDS[a]);
-    else if (kind === KernelEvent.Detach) [d, d + Queue.size].forEach((q) => queues.delete(q));
-    else if (this.#subjects.has(b)) {
-      queues.set(d, { way: "up", module: b }).set(d + Queue.size, { way: "down", module: b });
+    } else if (kind === KernelEvent.Link) this.#nexts.set(event.queue, event.next);
+    else if (kind === KernelEvent.Fault) this.#faults.add(FAULT_KINDS[event.fault]);
+    else if (kind === KernelEvent.Detach) {
+      for (const q of [event.rq, event.rq + Queue.size]) queues.delete(q);
+    } else if (kind === KernelEvent.Attach && this.#subjects.has(event.module)) {
+      const { rq, module } = event;
+      queues.set(rq, { way: "up", module }).set(rq + Queue.size, { way: "down", module });
     }
   }
 

@@ -3,11 +3,10 @@
  *
  * @module
  */
-import { emit } from "../../cpu/event_log.ts";
 import { wakeChannel } from "../../cpu/task.ts";
 import { addDescriptor, findFile } from "../../runtime/head/files.ts";
 import type { Sys } from "../../runtime/head/mod.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { emit } from "../../runtime/model/events.ts";
 import { currentProcess, processes, sleepOn } from "../../runtime/os/process.ts";
 import type { ProcessSet } from "../../runtime/ts/scenario.ts";
 import { Actor } from "./actor.ts";
@@ -30,7 +29,7 @@ function bequeath(fds: readonly (number | undefined)[], uses: readonly number[][
     }
   });
   workloadState.isSetUp = true;
-  emit(KernelEvent.Publish, workloadState.addr, 0, 0, 0);
+  emit.Publish({ key: workloadState.addr });
   wakeChannel(workloadState.addr);
 }
 
@@ -38,7 +37,7 @@ async function awaitSetup(): Promise<void> {
   while (!workloadState.isSetUp) {
     await sleepOn(workloadState.addr, "the first process to open the streams");
   }
-  emit(KernelEvent.Observe, workloadState.addr, 0, 0, 0);
+  emit.Observe({ key: workloadState.addr });
 }
 
 async function live(sys: Sys, index: number, checks: Checks | undefined): Promise<void> {

@@ -7,12 +7,11 @@
  */
 import { armTimer } from "../../cpu/clock.ts";
 import { noteProgress } from "../../cpu/decide.ts";
-import { emit } from "../../cpu/event_log.ts";
 import { bool, i32, pointer, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
 import { mem } from "../../cpu/memory.ts";
 import { utility } from "../../runtime/ddi/utility.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { emit } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
 import { Context, type Instance, Phase } from "../../runtime/model/kernel_structs.ts";
 import { IocBlk, Message, type Queue } from "../../runtime/model/structs.ts";
@@ -151,7 +150,7 @@ function answer(device: Instance, mp: Message): void {
     const timer = createCallout(Context.Timeout, routine, 0, null, c.INTTIMER, false, LATE_TICKS);
     armTimer(timer.task!, LATE_TICKS);
   }
-  emit(KernelEvent.Publish, unit.addr, 0, 0, 0);
+  emit.Publish({ key: unit.addr });
   handOver(mp, device.module);
   unit.held = append(unit.held, mp);
 }
@@ -208,7 +207,7 @@ function transmit(wq: Queue, mp: Message): boolean {
     : serve(unit.provider, settingsOf(unit), mp, returns);
   if (answers !== undefined) {
     // What the provider indicates from now on follows from this request.
-    emit(KernelEvent.Publish, unit.addr, 0, 0, 0);
+    emit.Publish({ key: unit.addr });
     unit.answers++;
     if (returns) unit.echoes++;
     noteProgress();
@@ -280,7 +279,7 @@ function interrupt(): void {
     if (device === undefined) return;
     noteProgress();
     const mp = takeReceived(device)!;
-    if (mp.b_datap.db_type !== c.M_DATA) emit(KernelEvent.Observe, unitOf(device).addr, 0, 0, 0);
+    if (mp.b_datap.db_type !== c.M_DATA) emit.Observe({ key: unitOf(device).addr });
     put(device.rq, mp);
   }
 }

@@ -4,7 +4,15 @@
  *
  * @module
  */
-import { emit, type LogEvent } from "../../cpu/event_log.ts";
+import {
+  declareEvents,
+  emittersOf,
+  EVENT_WORDS,
+  type EventOf,
+  LogEvent,
+  word,
+} from "../../cpu/event.ts";
+import { append } from "../../cpu/event_log.ts";
 import { mem } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
 import { compiledData, type CompiledGlobal } from "../../runtime/c/wasm/globals.ts";
@@ -17,7 +25,7 @@ import {
   contentsOf,
 } from "../../runtime/memory/heap.ts";
 import { M_DATA } from "../../runtime/model/constants.ts";
-import { CONTEXT_MASK, KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { running } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { siteOf } from "../../runtime/model/site.ts";
@@ -28,14 +36,19 @@ import { workloadState } from "../check/workload_state.ts";
 import type { Checker } from "../observe/checker.ts";
 
 /** The records that this file adds to the log. */
-enum Probe {
-  /** a: the test; b and c: its operands; d: the workload's step. */
-  Numbers = 240,
-  /** a and b: the addresses of two strings; c: their size; d: the step. Their words follow. */
-  Bytes,
-  /** a and b: the next word of each. */
-  Words,
-}
+const PROBES = {
+  /** A test of two numbers, and the workload's step that it is made during. */
+  Numbers: [240, { test: word, left: word, right: word, during: word }],
+  /** A test of the strings at two addresses. Their words follow. */
+  Bytes: [241, { left: word, right: word, length: word, during: word }],
+  /** The next word of each. */
+  Words: [242, { left: word, right: word }],
+} as const;
+const Probe = declareEvents(PROBES);
+const probe = emittersOf(PROBES, (kind, a, b, c, d) => {
+  if (local.parallel && !running.inKernel) steer(() => append(kind, a, b, c, d));
+  else append(kind, a, b, c, d);
+});
 
 const LONGEST_STRING = 64;
 const RECENT_READS = 10;
@@ -44,7 +57,6 @@ const LONGEST_COPY = 128;
 /** An array or a larger variable is a table, whose fields are known by their names. */
 const SMALL_VARIABLE = 64;
 const MOST_RECORDS = 1 << 17;
-const RECORD_WORDS = 5;
 
 /** A read of some bytes of a message, by their offset in its buffer. */
 export interface Read {
@@ -118,11 +130,6 @@ export function depthsOf({ comparisons }: Observations): number[] {
   return tests.map(({ size }) => size);
 }
 
-function record(kind: Probe, a: number, b: number, c: number): void {
-  if (local.parallel && !running.inKernel) steer(() => emit(kind, a, b, c, workloadState.step));
-  else emit(kind, a, b, c, workloadState.step);
-}
-
 function wordAt(address: number): number {
   return mem.u8[address] | mem.u8[address + 1] << 8 | mem.u8[address + 2] << 16 |
     mem.u8[address + 3] << 24;
@@ -130,12 +137,13 @@ function wordAt(address: number): number {
 
 /** Has this thread log the comparisons of the runs that ask for them. */
 export function logComparisons(): void {
-  probes.compare = (test, left, right) => record(Probe.Numbers, test, left, right);
+  probes.compare = (test, left, right) =>
+    probe.Numbers({ test, left, right, during: workloadState.step });
   probes.compareBytes = (left, right, size) => {
     if (size > LONGEST_STRING || !isComparing()) return;
-    record(Probe.Bytes, left, right, size);
+    probe.Bytes({ left, right, length: size, during: workloadState.step });
     for (let at = 0; at < size; at += 4) {
-      record(Probe.Words, wordAt(left + at), wordAt(right + at), 0);
+      probe.Words({ left: wordAt(left + at), right: wordAt(right + at) });
     }
   };
 }
@@ -250,7 +258,8 @@ export class ComparisonLog implements Checker {
     ...[Probe.Numbers, Probe.Bytes, Probe.Words],
   ];
   isOn: boolean = false;
-  readonly #records = new Int32Array(MOST_RECORDS * RECORD_WORDS);
+  readonly #records = new Int32Array(MOST_RECORDS * EVENT_WORDS);
+  readonly #cursor = new LogEvent() as Logged | EventOf<typeof PROBES>;
   #length = 0;
   readonly #names = new Map<number, string | undefined>();
   /** The data blocks that open has allocated, in which old modules keep their state. */
@@ -260,23 +269,15 @@ export class ComparisonLog implements Checker {
     this.#length = 0;
   }
 
-  event({ kind, site, a, b, c, d }: LogEvent): void {
-    const [records, at] = [this.#records, this.#length];
-    if (!this.isOn || at === records.length) return;
-    records[at] = kind;
-    records[at + 1] = a;
-    records[at + 2] = b;
-    records[at + 3] = c;
-    records[at + 4] = kind < Probe.Numbers ? site : d;
-    this.#length += RECORD_WORDS;
+  event(event: LogEvent): void {
+    if (this.isOn && this.#length < MOST_RECORDS) event.store(this.#records, this.#length++);
   }
 
   /** Calls `visit` for each comparison of numbers in the last run. It costs far less than a study. */
   forEach(visit: Visitor): void {
-    const records = this.#records;
-    for (let at = 0; at < this.#length; at += RECORD_WORDS) {
-      if (records[at] !== Probe.Numbers) continue;
-      visit(records[at + 1], records[at + 2], records[at + 3], records[at + 4]);
+    for (let at = 0; at < this.#length; at++) {
+      const event = this.#cursor.load(this.#records, at);
+      if (event.kind === Probe.Numbers) visit(event.test, event.left, event.right, event.during);
     }
   }
 
@@ -292,56 +293,61 @@ export class ComparisonLog implements Checker {
     return this.#names.get(key);
   }
 
-  /** The two strings of the comparison that is recorded at a place. */
-  #stringsAt(at: number, after: number): StringComparison {
-    const records = this.#records;
-    const [first, second, size, step] = records.subarray(at + 1, at + RECORD_WORDS);
-    const sides = [first, second].map((address, side) => {
+  /** The two strings of a comparison, from the records that follow it. */
+  #stringsOf(event: EventOf<typeof PROBES, "Bytes">, after: number): StringComparison {
+    const { index, length: size, during: step } = event;
+    const next = new LogEvent() as EventOf<typeof PROBES, "Words">;
+    const sides = (["left", "right"] as const).map((side) => {
       const wordOf = (_: unknown, n: number): number =>
-        records[at + (n + 1) * RECORD_WORDS + 1 + side];
+        next.load(this.#records, index + n + 1)[side];
       const words = Array.from({ length: size + 3 >> 2 }, wordOf);
-      return { bytes: wordBytes(words, size), offset: offsetInMessage(address) };
+      return { bytes: wordBytes(words, size), offset: offsetInMessage(event[side]) };
     });
     return { step, after, sides };
   }
 
   /** Studies the last run, while memory is as it left it. */
   study(): Observations {
-    const [study, records] = [new Study(), this.#records];
+    const study = new Study();
     this.#names.clear();
     this.#states.clear();
     /** For each routine that is under way, whether it is an open or a close. */
     const plumbing: boolean[] = [];
     /** The lock that the running routine has dropped last. */
     let dropped = 0;
-    for (let at = 0; at < this.#length; at += RECORD_WORDS) {
-      const [kind, a, b] = [records[at], records[at + 1], records[at + 2]];
-      const [c, d] = [records[at + 3], records[at + 4]];
+    for (let at = 0; at < this.#length; at++) {
+      const event = this.#cursor.load(this.#records, at);
+      const { kind, site } = event;
       if (kind === KernelEvent.Enter || kind === KernelEvent.Leave) dropped = 0;
       if (kind === KernelEvent.Enter) {
-        plumbing.push([Context.Open, Context.Close].includes(a & CONTEXT_MASK));
+        plumbing.push(event.context === Context.Open || event.context === Context.Close);
       } else if (kind === KernelEvent.Leave) plumbing.pop();
-      else if (kind === KernelEvent.LockRelease) dropped = a;
+      else if (kind === KernelEvent.LockRelease) dropped = event.lock;
       else if (kind === KernelEvent.LockAcquire) {
-        study.seen.retakesLock ||= a === dropped && !plumbing.at(-1);
+        study.seen.retakesLock ||= event.lock === dropped && !plumbing.at(-1);
       } else if (kind === KernelEvent.Arm) {
-        study.seen.defers ||= (b & CONTEXT_MASK) !== Context.Interrupt;
+        study.seen.defers ||= event.context !== Context.Interrupt;
       } else if (kind === KernelEvent.Allocate) {
-        if (c === BlockKind.Data && plumbing.at(-1)) this.#states.add(a);
+        if (event.blockKind === BlockKind.Data && plumbing.at(-1)) this.#states.add(event.address);
       } else if (kind === KernelEvent.Free) {
-        if (c === BlockKind.Memory && plumbing.at(-1) === false) study.seen.frees.add(study.step);
-      } else if (kind === KernelEvent.Read) study.read(a, b, d, this.#fieldAt(a, d));
-      else if (kind === Probe.Numbers) study.compare(a, b, c, d);
-      else if (kind === Probe.Bytes) {
-        study.seen.strings.push(this.#stringsAt(at, study.seen.comparisons.length));
+        if (event.blockKind === BlockKind.Memory && plumbing.at(-1) === false) {
+          study.seen.frees.add(study.step);
+        }
+      } else if (kind === KernelEvent.Read) {
+        study.read(event.address, event.size, site, this.#fieldAt(event.address, site));
+      } else if (kind === Probe.Numbers) {
+        study.compare(event.test, event.left, event.right, event.during);
+      } else if (kind === Probe.Bytes) {
+        study.seen.strings.push(this.#stringsOf(event, study.seen.comparisons.length));
       } else if (kind === KernelEvent.Write) {
-        const field = this.#fieldAt(a, d);
-        if (field !== undefined || offsetInMessage(a)! >= 0) study.write(a, b);
+        const { address, size } = event;
+        const field = this.#fieldAt(address, site);
+        if (field !== undefined || offsetInMessage(address)! >= 0) study.write(address, size);
         if (field === undefined) continue;
         const { writes } = study.seen;
         if (!plumbing.at(-1)) study.seen.changesState = true;
-        else if (blockAt(a)!.kind !== BlockKind.Static) continue;
-        writes.set(field, (writes.get(field) ?? new Map()).set(d, study.step));
+        else if (blockAt(address)!.kind !== BlockKind.Static) continue;
+        writes.set(field, (writes.get(field) ?? new Map()).set(site, study.step));
       }
     }
     for (const [field, sites] of study.seen.writes) {

@@ -6,12 +6,11 @@
  *
  * @module
  */
-import type { LogEvent } from "../../cpu/event_log.ts";
 import { mix } from "../../cpu/random.ts";
 import { blocksRun } from "../../runtime/c/wasm/probes.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { BlockKind, BUFFER_OFFSET, headerOf } from "../../runtime/memory/heap.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { routineTable } from "../../runtime/model/routine.ts";
 import { siteOf } from "../../runtime/model/site.ts";
 import { subjectModules } from "../check/subjects.ts";
@@ -46,12 +45,13 @@ export function matchFeature(test: number, step: WorkloadStep): number {
 }
 
 /** What an event says that the code did, apart from the addresses of one run. */
-function deedOf({ kind, a, c }: LogEvent): number {
-  if (kind === KernelEvent.Put) return kind << 8 | (c & 0xff);
+function deedOf(event: Logged): number {
+  const { kind } = event;
+  if (kind === KernelEvent.Put) return kind << 8 | event.type;
   if (kind !== KernelEvent.Read && kind !== KernelEvent.Write) return kind << 8;
-  const block = headerOf(c).kind;
-  const offset = Math.min(a - c, block === BlockKind.Data ? BUFFER_OFFSET : LAST_FIELD);
-  return (block << 8 | kind) << 8 | offset;
+  const block = headerOf(event.block).kind;
+  const last = block === BlockKind.Data ? BUFFER_OFFSET : LAST_FIELD;
+  return (block << 8 | kind) << 8 | Math.min(event.address - event.block, last);
 }
 
 /** The blocks that have run since the last call. */
@@ -89,11 +89,15 @@ export class Features implements Checker {
     if (this.#paths.size > 0) this.#paths.clear();
   }
 
-  event(event: LogEvent): void {
-    if (event.kind === KernelEvent.Cancel) this.#add(mix(siteOf(event.site)?.line ?? 0, event.b));
+  event(event: Logged): void {
+    if (event.kind === KernelEvent.Cancel) {
+      this.#add(mix(siteOf(event.site)?.line ?? 0, event.found));
+    }
     let stack = this.#stacks.get(event.task);
     if (stack === undefined) this.#stacks.set(event.task, stack = []);
-    if (event.kind === KernelEvent.Enter) return void stack.push({ routine: event.b, deed: 0 });
+    if (event.kind === KernelEvent.Enter) {
+      return void stack.push({ routine: event.routine, deed: 0 });
+    }
     const top = event.kind === KernelEvent.Leave ? stack.pop() : stack.at(-1);
     if (top === undefined || !this.#routines.has(top.routine)) return;
     const deed = deedOf(event);

@@ -11,14 +11,13 @@ import {
   type EventOf,
   type Field,
   flag,
-  rest,
   word,
 } from "../../cpu/event.ts";
 import { append, type MACHINE_EVENTS } from "../../cpu/event_log.ts";
 import type { Context } from "./kernel_structs.ts";
 
 /** How a routine runs, or will: its context, and RoutineFlag bits. */
-const MANNER = { context: byte as Field<Context>, flags: rest };
+const MANNER = { context: byte as Field<Context>, flags: byte };
 /** `queue` may be 0. The subject is the routine's message, or its callout's id. */
 const ROUTINE = { ...MANNER, routine: word, queue: word, subject: word };
 /** `block` is the contents of the heap block. */
@@ -133,16 +132,16 @@ type All = typeof MACHINE_EVENTS & typeof KERNEL_EVENTS;
 /** A record of the machine or the kernel: of one of the kinds named, or of any. */
 export type Logged<Name extends keyof All = keyof All> = EventOf<All, Name>;
 
-/** Bits beside the Context of an Enter. */
+/** How a routine came to run. */
 export enum RoutineFlag {
   /** The routine starts knowing all that its caller knows. */
-  Called = 0x100,
+  Called = 1,
   /** The caller is sure that it has run once the call returns. */
-  Awaited = 0x200,
+  Awaited = 2,
   /** A callback that runs inside its queue's perimeter. */
-  Protected = 0x400,
+  Protected = 4,
   /** A callback whose queue closed before it started. */
-  Orphaned = 0x800,
+  Orphaned = 8,
 }
 
 /** What a memory barrier keeps in order. */
@@ -153,9 +152,6 @@ export enum Barrier {
   Load = 2,
   Full = 3,
 }
-
-/** Picks the Context out of word a of an Enter. */
-export const CONTEXT_MASK = 0xff;
 
 /** How a message got onto or off a queue. */
 export enum Queueing {

@@ -4,10 +4,10 @@
  *
  * @module
  */
-import type { LogEvent } from "../../../cpu/event_log.ts";
+import type { LogEvent } from "../../../cpu/event.ts";
 import { REGIONS } from "../../../cpu/memory.ts";
 import { BlockKind } from "../../../runtime/memory/heap.ts";
-import { KernelEvent } from "../../../runtime/model/events.ts";
+import { KernelEvent, type Logged } from "../../../runtime/model/events.ts";
 import type { Checker, Report } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
 import { HappensBefore, ORDERING_EVENTS, type Thread } from "./happens_before.ts";
@@ -25,7 +25,7 @@ const EPOCH = 2;
 const BYTES = 3;
 const DEED = 4;
 const ROUTINE = 5;
-const KIND = 6;
+const CONTEXT_AND_FLAGS = 6;
 const SITE = 7;
 const INDEX = 8;
 const CPU_AND_LEVEL = 9;
@@ -62,19 +62,19 @@ class RaceDetector implements Checker {
     this.#top = ENTRY_WORDS;
   }
 
-  event(event: LogEvent): void {
-    const { kind, a: address, b: size, site } = event;
+  event(event: Logged): void {
+    const { kind, site } = event;
     const { lockSites } = this.#reports;
-    if (kind === KernelEvent.LockAcquire && site !== 0 && !lockSites.has(address)) {
-      lockSites.set(address, site);
+    if (kind === KernelEvent.LockAcquire && site !== 0 && !lockSites.has(event.lock)) {
+      lockSites.set(event.lock, site);
     }
     if (kind === KernelEvent.Read || kind === KernelEvent.Write) {
-      if (event.d === 1) this.#access(event, size, this.#deedOf(event));
+      if (event.canRace) this.#access(event, event.size, this.#deedOf(event));
       this.#order.followAccess(event);
-    } else if (kind === KernelEvent.Allocate) this.#forget(address, size);
+    } else if (kind === KernelEvent.Allocate) this.#forget(event.address, event.size);
     else if (kind !== KernelEvent.Free) this.#order.follow(event);
-    else if (event.c === BlockKind.Memory) {
-      this.#access(event, Math.min(size, REMEMBERED_FREE_BYTES), Deed.Free);
+    else if (event.blockKind === BlockKind.Memory) {
+      this.#access(event, Math.min(event.size, REMEMBERED_FREE_BYTES), Deed.Free);
     }
   }
 
@@ -100,11 +100,11 @@ class RaceDetector implements Checker {
     }
   }
 
-  #access(event: LogEvent, size: number, deed: Deed): void {
+  #access(event: Logged<"Read" | "Write" | "Free">, size: number, deed: Deed): void {
     const thread = this.#order.threadOf(event.task);
     if (thread === undefined) return;
     const slot = this.#order.touch(thread);
-    const end = event.a - REGIONS.heap.start + size;
+    const end = event.address - REGIONS.heap.start + size;
     for (let at = end - size; at < end; at = (at | 15) + 1) {
       const bytes = (1 << Math.min(end - at, 16 - (at & 15))) - 1 << (at & 15);
       this.#accessCell(at >> 4, bytes, deed, event, thread, slot);
@@ -156,7 +156,7 @@ class RaceDetector implements Checker {
     entries[entry + BYTES] = bytes;
     entries[entry + DEED] = deed;
     entries[entry + ROUTINE] = thread.routine;
-    entries[entry + KIND] = thread.kind;
+    entries[entry + CONTEXT_AND_FLAGS] = thread.context << 8 | thread.flags;
     entries[entry + SITE] = event.site;
     entries[entry + INDEX] = event.index;
     entries[entry + CPU_AND_LEVEL] = event.cpu << 8 | event.spl;
@@ -197,7 +197,8 @@ class RaceDetector implements Checker {
     return {
       deed: entries[entry + DEED],
       routine: entries[entry + ROUTINE],
-      kind: entries[entry + KIND],
+      context: entries[entry + CONTEXT_AND_FLAGS] >> 8,
+      flags: entries[entry + CONTEXT_AND_FLAGS] & 0xff,
       site: entries[entry + SITE],
       index: entries[entry + INDEX],
       cpu: entries[entry + CPU_AND_LEVEL] >> 8,
@@ -221,8 +222,8 @@ function innermostLock({ locks }: Thread): number {
 }
 
 function accessOf({ site, index, cpu, spl }: LogEvent, thread: Thread, deed: Deed): Access {
-  const { routine, kind } = thread;
-  return { deed, routine, kind, site, index, cpu, spl, lock: innermostLock(thread) };
+  const { routine, context, flags } = thread;
+  return { deed, routine, context, flags, site, index, cpu, spl, lock: innermostLock(thread) };
 }
 
 /** Finds `qsafety` and `data-race`. */

@@ -9,14 +9,14 @@
  *
  * @module
  */
-import { type LogEvent, MachineEvent } from "../../../cpu/event_log.ts";
+import { MachineEvent } from "../../../cpu/event_log.ts";
 import { local } from "../../../cpu/state.ts";
 import {
   Barrier,
   Cancelled,
-  CONTEXT_MASK,
   KernelEvent,
   LockKind,
+  type Logged,
   Queueing,
   RoutineFlag,
 } from "../../../runtime/model/events.ts";
@@ -30,8 +30,9 @@ export interface Thread {
   /** Its clock component, or -1 before its first access. */
   slot: number;
   readonly routine: number;
-  /** Its Context and RoutineFlag bits. */
-  readonly kind: number;
+  readonly context: Context;
+  /** RoutineFlag bits. */
+  readonly flags: number;
   /** The thread that it was called from, in the same task. */
   readonly caller: Thread | undefined;
   /** The locks that it holds. */
@@ -132,7 +133,7 @@ export class HappensBefore {
   }
 
   /** Takes a Read or a Write, once it has been checked for races. */
-  followAccess({ kind, task, a: address }: LogEvent): void {
+  followAccess({ kind, task, address }: Logged<"Read" | "Write">): void {
     const thread = this.#hasBarriers ? this.threadOf(task) : undefined;
     if (thread === undefined) return;
     if (kind === KernelEvent.Write) {
@@ -210,33 +211,33 @@ export class HappensBefore {
     }
   }
 
-  #enter({ a: kind, b: routine, c: queue, d: subject, spl }: LogEvent, caller?: Thread): void {
+  #enter(event: Logged<"Enter">, caller?: Thread): void {
+    const { context, flags, routine, subject, spl } = event;
     const thread: Thread = {
       clock: this.clocks.create(),
       slot: -1,
       routine,
-      kind,
+      context,
+      flags,
       caller,
       locks: [],
       isPublishing: false,
       glimpsed: -1,
     };
     this.#thread = thread;
-    if (caller !== undefined && kind & RoutineFlag.Called) this.#share(caller, thread.clock);
-    const context = kind & CONTEXT_MASK;
-    if (context === Context.Service) this.#observe(thread, queue);
+    if (caller !== undefined && flags & RoutineFlag.Called) this.#share(caller, thread.clock);
+    if (context === Context.Service) this.#observe(thread, event.queue);
     else if (context >= Context.Timeout && context !== Context.Writer) {
       this.#observe(thread, calloutKey(subject), true);
     }
     if (spl > 0) this.#crossLevels(thread, 0, spl);
   }
 
-  #leave({ a: kind, c: queue, d: subject, spl, index }: LogEvent, thread: Thread): void {
-    const context = kind & CONTEXT_MASK;
+  #leave({ context, flags, queue, subject, spl, index }: Logged<"Leave">, thread: Thread): void {
     if (spl > 0) this.#crossLevels(thread, spl, 0);
     if (context === Context.Service) this.#publish(thread, queue);
     if (isCallback(context)) this.#remember(subject, thread);
-    if (thread.caller !== undefined && kind & RoutineFlag.Awaited) {
+    if (thread.caller !== undefined && flags & RoutineFlag.Awaited) {
       this.#share(thread, thread.caller.clock);
     }
     if (thread.slot >= 0) this.#freedAt[thread.slot] = index & 0x7fffffff;
@@ -262,12 +263,12 @@ export class HappensBefore {
   }
 
   /** Takes the next of the {@linkcode ORDERING_EVENTS}. */
-  follow(event: LogEvent): void {
-    const { kind, a, b } = event;
+  follow(event: Logged): void {
+    const { kind } = event;
     const thread = this.threadOf(event.task);
     switch (kind) {
       case MachineEvent.TaskBegin:
-        if (local.cpuCount === 1) this.#levels.push(b);
+        if (local.cpuCount === 1) this.#levels.push(event.level);
         return;
       case MachineEvent.TaskEnd:
         if (local.cpuCount === 1) this.#levels.pop();
@@ -275,43 +276,52 @@ export class HappensBefore {
       case KernelEvent.Enter:
         return this.#enter(event, thread);
       case KernelEvent.Observe:
-        return this.#observe(thread, a, b === 1);
+        return this.#observe(thread, event.key, event.isLast);
       case KernelEvent.Dequeue:
-        return this.#observe(event.c >> 16 === Queueing.Flush ? undefined : thread, a, true);
+        return this.#observe(
+          event.how === Queueing.Flush ? undefined : thread,
+          event.message,
+          true,
+        );
     }
     if (thread === undefined) return;
     switch (kind) {
       case KernelEvent.Leave:
         return this.#leave(event, thread);
       case KernelEvent.Publish:
+        return this.#publish(thread, event.key);
       case KernelEvent.Enqueue:
-        return this.#publish(thread, a);
+        return this.#publish(thread, event.message);
       case KernelEvent.Enable:
         // Back-enabling tells of room, and hands over nothing.
-        return b === 1 ? undefined : this.#publish(thread, a);
+        return event.isBackEnable ? undefined : this.#publish(thread, event.queue);
       case KernelEvent.PerimeterEnter:
-        return this.#acquire(thread, a, b === 1);
+        return this.#acquire(thread, event.lock, event.isShared);
       case KernelEvent.PerimeterLeave:
-        return this.#publish(thread, b === 1 ? a + READERS : a);
+        return this.#publish(thread, event.lock + (event.isShared ? READERS : 0));
       case KernelEvent.LockAcquire:
-        thread.locks.push(a);
-        return this.#acquire(thread, a, b === LockKind.Reader);
+        thread.locks.push(event.lock);
+        return this.#acquire(thread, event.lock, event.lockKind === LockKind.Reader);
       case KernelEvent.LockRelease: {
-        const held = thread.locks.lastIndexOf(a);
+        const held = thread.locks.lastIndexOf(event.lock);
         if (held === thread.locks.length - 1) thread.locks.pop();
         else if (held >= 0) thread.locks.splice(held, 1);
-        return this.#publish(thread, b === LockKind.Reader ? a + READERS : a);
+        return this.#publish(
+          thread,
+          event.lock + (event.lockKind === LockKind.Reader ? READERS : 0),
+        );
       }
       case KernelEvent.Arm:
-        return this.#publish(thread, calloutKey(a));
+        return this.#publish(thread, calloutKey(event.id));
       case KernelEvent.Cancel:
-        return b === Cancelled.Pending ? this.#observe(undefined, calloutKey(a), true) : undefined;
+        if (event.found !== Cancelled.Pending) return;
+        return this.#observe(undefined, calloutKey(event.id), true);
       case KernelEvent.CancelDone:
-        return this.clocks.join(thread.clock, this.#finished.get(a) ?? this.#longFinished);
+        return this.clocks.join(thread.clock, this.#finished.get(event.id) ?? this.#longFinished);
       case MachineEvent.Level:
-        return this.#crossLevels(thread, a, b);
+        return this.#crossLevels(thread, event.from, event.to);
       case KernelEvent.Barrier:
-        return this.#barrier(thread, a);
+        return this.#barrier(thread, event.barrier);
       case KernelEvent.Settle:
         return this.#settle(thread);
     }

@@ -12,7 +12,7 @@ import {
   SQLVL_NOP,
   SQLVL_QUEUEPAIR,
 } from "../../../runtime/model/constants.ts";
-import { CONTEXT_MASK, RoutineFlag } from "../../../runtime/model/events.ts";
+import { RoutineFlag } from "../../../runtime/model/events.ts";
 import type { Blame, Finding, Harm, RuleName } from "../../../runtime/model/finding.ts";
 import { contextName, isCallback, isThread } from "../../../runtime/model/frame.ts";
 import { Context, Trait } from "../../../runtime/model/kernel_structs.ts";
@@ -39,8 +39,9 @@ export enum Deed {
 export interface Access {
   deed: Deed;
   routine: number;
-  /** Its Context and RoutineFlag bits. */
-  kind: number;
+  context: Context;
+  /** RoutineFlag bits. */
+  flags: number;
   site: number;
   /** The number of its event. */
   index: number;
@@ -89,14 +90,10 @@ const LEVELS = {
   others: ["SQLVL_QUEUEPAIR", "SQLVL_MODULE"],
 };
 
-function contextOf({ kind }: Access): Context {
-  return kind & CONTEXT_MASK;
-}
-
 function ruleFor(earlier: Access, later: Access): RuleName {
-  if (!isCallback(contextOf(earlier)) && !isCallback(contextOf(later))) return "data-race";
-  const isOrphan = ((earlier.kind | later.kind) & RoutineFlag.Orphaned) !== 0;
-  return isOrphan || (later.deed === Deed.Free && contextOf(later) === Context.Close)
+  if (!isCallback(earlier.context) && !isCallback(later.context)) return "data-race";
+  const isOrphan = ((earlier.flags | later.flags) & RoutineFlag.Orphaned) !== 0;
+  return isOrphan || (later.deed === Deed.Free && later.context === Context.Close)
     ? "callout-after-close"
     : "qsafety";
 }
@@ -141,7 +138,9 @@ export class RaceReports {
     this.racedAt.add(address);
     const sides: Race["sides"] = [earlier, later];
     const pair = address +
-      sides.map(({ site, routine, kind, deed }) => ` ${site} ${routine} ${kind} ${deed}`).join();
+      sides.map(({ site, routine, context, flags, deed }) =>
+        ` ${site} ${routine} ${context} ${flags} ${deed}`
+      ).join();
     const race = this.#seen.get(pair) ?? this.#classify(address, sides);
     this.#seen.set(pair, race);
     if (control.tracing && race.clashes.push([earlier.index, later.index]) > MOST_CLASHES) {
@@ -200,7 +199,7 @@ function alsoShared({ sides, places }: Race, races: readonly Race[]): string[] {
 function isRepeatedStore({ harm, isRead, sides }: Race): boolean {
   const [a, b] = sides.map(({ site }) => siteOf(site));
   return harm === "lost update" && !isRead && a?.line === b?.line &&
-    sides.every((side) => contextOf(side) === Context.Open && findRoutine(side.routine)?.compiled);
+    sides.every((side) => side.context === Context.Open && findRoutine(side.routine)?.compiled);
 }
 
 function describe(race: Race, races: readonly Race[]): Finding {
@@ -208,7 +207,7 @@ function describe(race: Race, races: readonly Race[]): Finding {
   const harm = isRepeatedStore(race) ? "repeated store" : race.harm;
   const places = [...race.places];
   const fields = LIST.format(places);
-  const [first, second] = sides.toSorted((a, b) => contextOf(b) - contextOf(a));
+  const [first, second] = sides.toSorted((a, b) => b.context - a.context);
   const freer = sides.find(({ deed }) => deed === Deed.Free);
   const user = sides.find(({ deed }) => deed !== Deed.Free);
   const pair = first.routine === second.routine
@@ -260,11 +259,11 @@ function explain(outsider: Access, other: Access): string[] {
       : `ran on CPU ${outsider.cpu}`;
     notes.push(
       `splstr() masks interrupts on CPU ${other.cpu} only, and the ${
-        contextName(contextOf(outsider))
+        contextName(outsider.context)
       } ${there}.`,
     );
   }
-  if (isCallback(contextOf(outsider)) && !(outsider.kind & RoutineFlag.Protected)) {
+  if (isCallback(outsider.context) && !(outsider.flags & RoutineFlag.Protected)) {
     notes.push(`${actorName(outsider.routine)} runs outside the module's perimeter.`);
   }
   return notes;
@@ -273,8 +272,8 @@ function explain(outsider: Access, other: Access): string[] {
 function cure({ rule, harm, address, sides }: Race, outsider: Access): string {
   const { name, hasQSafety, cancelWaits } = settings.platform;
   const lock = `take one ${LOCKS[name]} in both routines`;
-  const context = contextOf(outsider);
-  if (sides.some(({ kind }) => kind & RoutineFlag.Orphaned)) {
+  const { context } = outsider;
+  if (sides.some(({ flags }) => flags & RoutineFlag.Orphaned)) {
     return `a callback that outlives close has no perimeter: cancel it in close and never overwrite a live id, or ${lock}`;
   }
   if (rule === "callout-after-close") {
@@ -292,13 +291,13 @@ function cure({ rule, harm, address, sides }: Race, outsider: Access): string {
   if (context === Context.Interrupt || context === Context.Timer || isThread(context)) {
     return `no perimeter keeps the ${contextName(context)} out: ${lock}`;
   }
-  if (sides.some((side) => contextOf(side) === Context.Process)) return lock;
+  if (sides.some((side) => side.context === Context.Process)) return lock;
   const isGlobal = blockAt(address)?.kind === BlockKind.Static;
   const modules = sides.map(({ routine }) => ownerOf(routine));
   const level = modules.find((module) => module !== null)?.level ?? SQLVL_NOP;
   const isPutShared = modules.some((module) => (module?.traits ?? 0) & Trait.PutShared);
   const outside = sides.find((side) =>
-    isCallback(contextOf(side)) && !(side.kind & RoutineFlag.Protected)
+    isCallback(side.context) && !(side.flags & RoutineFlag.Protected)
   );
   if (outside && name === "hpux") return `${lock}, or have the callback do no more than qenable`;
   // A race that is left at pair level, inside the perimeter, must be between instances.
@@ -306,7 +305,7 @@ function cure({ rule, harm, address, sides }: Race, outsider: Access): string {
   const isWideEnough = level <= (spansInstances ? SQLVL_MODULE : SQLVL_QUEUEPAIR);
   const wider = LEVELS[name === "solaris" ? "solaris" : "others"][spansInstances ? 1 : 0];
   if (outside) {
-    const arming = contextOf(outside) === Context.Timeout ? "qtimeout" : "qbufcall";
+    const arming = outside.context === Context.Timeout ? "qtimeout" : "qbufcall";
     const first = hasQSafety ? "install with STR_QSAFETY" : `arm it with ${arming}`;
     return `${first}${isWideEnough ? "" : ` and use ${wider}`}, or ${lock}`;
   }
