@@ -50,10 +50,11 @@ export class LogEvent {
   /** A site symbol, or 0. */
   site: number = 0;
   step: number = 0;
-  a: number = 0;
-  b: number = 0;
-  c: number = 0;
-  d: number = 0;
+  // The words of the fields. The getters are compiled apart, so they could not read a `#` name.
+  private a: number = 0;
+  private b: number = 0;
+  private c: number = 0;
+  private d: number = 0;
 
   /** Moves to record `position` of `words`, whose first record is number `base` of the run. */
   load(words: Int32Array, position: number, base: number = 0): this {

@@ -21,8 +21,6 @@ import { watch } from "./layout.ts";
 import { loadText, mem, REGIONS, storeText } from "./memory.ts";
 import { control, local, type TaskState, WORDS } from "./state.ts";
 
-export { EVENT_WORDS, LogEvent, SITE_WORD };
-
 const FIRST_WORD = REGIONS.log.start >> 2;
 const CAPACITY = (REGIONS.log.end - REGIONS.log.start) / 4 / EVENT_WORDS;
 const LONGEST_NOTE = (REGIONS.notes.end - REGIONS.notes.start) / 4;
@@ -59,7 +57,7 @@ export function setLogReader(next: LogReader): void {
   reader = next;
 }
 
-/** Appends a record. The caller holds the baton or the machine lock. */
+/** Appends a record, for an emitter. The caller holds the baton or the machine lock. */
 export function append(kind: number, a: number, b: number, c: number, d: number): void {
   if (!local.logging) return;
   if (control.logLength === CAPACITY) flushLog();
@@ -76,7 +74,7 @@ export function append(kind: number, a: number, b: number, c: number, d: number)
 }
 
 /** Logs the machine's events. */
-export const emit = Object.assign(append, emittersOf(MACHINE_EVENTS, append));
+export const emit = emittersOf(MACHINE_EVENTS, append);
 
 /** How many records this run has appended. */
 export function eventCount(): number {

@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { emit, type LogEvent } from "./event_log.ts";
+import type { LogEvent } from "./event.ts";
+import { emit } from "./event_log.ts";
 import type { Footprint } from "./footprint.ts";
 import { control, local, type Task, TaskState } from "./state.ts";
 import type { Strategy } from "./strategy.ts";

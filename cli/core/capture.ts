@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { EVENT_WORDS, LogEvent } from "../../cpu/event_log.ts";
+import { EVENT_WORDS, LogEvent } from "../../cpu/event.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { type Region, REGIONS } from "../../cpu/memory.ts";
 import { control } from "../../cpu/state.ts";

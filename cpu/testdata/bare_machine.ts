@@ -4,7 +4,8 @@
  * @module
  */
 import { armTimer } from "../clock.ts";
-import { EVENT_WORDS, LogEvent, setLogReader } from "../event_log.ts";
+import { EVENT_WORDS, LogEvent } from "../event.ts";
+import { setLogReader } from "../event_log.ts";
 import { becomeCpu, type Plan, runMachine } from "../machine.ts";
 import { createMemory } from "../memory.ts";
 import { control, Hint, Operation, type Task } from "../state.ts";

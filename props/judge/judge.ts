@@ -4,7 +4,8 @@
  * @module
  */
 import { type Choice, recordedChoices } from "../../cpu/choices.ts";
-import { EVENT_WORDS, LogEvent, setLogReader } from "../../cpu/event_log.ts";
+import { EVENT_WORDS, LogEvent } from "../../cpu/event.ts";
+import { setLogReader } from "../../cpu/event_log.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { control, type Ending } from "../../cpu/state.ts";
 import { boot, runKernel } from "../../runtime/boot.ts";

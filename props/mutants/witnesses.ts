@@ -5,7 +5,7 @@
  * @module
  */
 import { type Choice, recordedChoices } from "../../cpu/choices.ts";
-import type { LogEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";

@@ -1,4 +1,4 @@
-import type { LogEvent } from "../../cpu/event_log.ts";
+import type { LogEvent } from "../../cpu/event.ts";
 import type { Ending } from "../../cpu/state.ts";
 import type { Blame, Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
@@ -16,7 +16,7 @@ export interface Checker {
   readonly events: readonly number[];
   /** A run starts. */
   begin?(): void;
-  /** The object is reused for the next event. */
+  /** A checker takes it as `Logged`, of its own kinds. The object is reused for the next event. */
   event?(event: LogEvent): void;
   /** The run is over, and kernel memory is as it left it. */
   end?(ending: Ending): void;
