@@ -92,6 +92,9 @@ export function pointer<T>(
 
 /** A fixed-length array, read and written with `get` and `set`. */
 export function array<T>(element: FieldType<T>, length: number): FieldType<ArrayView<T>> {
+  if (!(Number.isInteger(length) && length >= 0)) {
+    throw new RangeError(`Cannot declare an array of length ${length}`);
+  }
   return { kind: "array", size: element.size * length, align: element.align, element };
 }
 

@@ -58,11 +58,15 @@ const IGNORED = new RegExp(`^(${
 })$`);
 
 const MAX_FILE_DEPTH = 16;
+const MAX_LINE_LENGTH = 1 << 20;
+const MAX_WORDS = 20_000;
 
 /** Splits a command line into words as a shell does, expanding nothing. */
 export function splitWords(line: string, source: string): string[] {
+  if (line.length > MAX_LINE_LENGTH) throw new InputError(`${source} has over 1 MiB of arguments`);
   const text = line.replace(/\\\r?\n/g, " ");
   const words = text.match(/(?:"(?:\\.|[^"\\])*"|'[^']*'|\\[^]?|[^\s"'\\])+|["']/g) ?? [];
+  if (words.length > MAX_WORDS) throw new InputError(`${source} has over ${MAX_WORDS} arguments`);
   return words.map((word) => {
     if (word === '"' || word === "'") throw new InputError(`${source} has an unclosed ${word}`);
     return word.replace(

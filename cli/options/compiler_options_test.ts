@@ -122,3 +122,9 @@ Deno.test("readCompileCommands() says so if a file's entries disagree", () => {
   deepStrictEqual(read("cc -DA m.c", "cc -DB m.c"), [["A"], [true]]);
   deepStrictEqual(read("cc -DA m.c", "cc -DA -fPIC m.c"), [["A"], []]);
 });
+
+Deno.test("splitWords() refuses more than a command line can hold", () => {
+  throws(() => splitWords(`"${"a".repeat(1 << 20)}"`, "@f"), /@f has over 1 MiB of arguments/);
+  throws(() => splitWords("a ".repeat(20_001), "@f"), /@f has over 20000 arguments/);
+  deepStrictEqual(splitWords("a ".repeat(20_000), "@f").length, 20_000);
+});

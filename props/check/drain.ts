@@ -14,6 +14,7 @@ import type { Stream } from "../../runtime/model/head_structs.ts";
 import { CalloutState, type Instance, Phase } from "../../runtime/model/kernel_structs.ts";
 import { type Site, siteInStack } from "../../runtime/model/site.ts";
 import type { Queue } from "../../runtime/model/structs.ts";
+import { textOfThrown } from "../../runtime/model/thrown.ts";
 import { pendingCallouts } from "../../runtime/os/callout.ts";
 import { settle } from "../../runtime/os/process.ts";
 import { enable } from "../../runtime/os/service.ts";
@@ -59,7 +60,7 @@ function test(name: string, invariant: Invariant, seen: Observation, declared?: 
     if (result instanceof Promise) throw new Error("it is async, and must be a plain function");
     if (result !== false) return;
   } catch (error) {
-    why = `: ${(error instanceof Error ? error.message : String(error)).slice(0, 2000)}`;
+    why = `: ${textOfThrown(error)}`;
     site = siteInStack((error as Error)?.stack) ?? site;
   } finally {
     running.frame = frame;

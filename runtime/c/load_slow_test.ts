@@ -172,3 +172,10 @@ Deno.test("loadCompiled() explains code that does not install", async () => {
   const outcome = await runBuild(await buildText({ "m.c": noInfo }));
   assert.match(summaryOf(outcome).at(-1)!, /^bad-config m.c:8 .*no module_info/);
 });
+
+Deno.test("an operation that needs the compiler's own library is refused by name", async () => {
+  const run = async (type) =>
+    runBuild(await buildText({ "p.c": `${type} v; main() { return v * v; }` }));
+  await assert.rejects(run("__int128"), { name: "InputError", message: /128-bit.*__multi3\(\)/ });
+  assert.deepEqual((await run("long long")).findings, []);
+});

@@ -49,3 +49,13 @@ Deno.test("wrong-type: what C would take is no finding, nor is text where it bel
     await k.delay(1);
   }));
 });
+
+Deno.test("assertion: a module may throw what cannot be made text", async () => {
+  for (const thrown of [Object.create(null), Object.assign(new Error(), { message: 5 })]) {
+    await breaks("assertion", /fails: (5|.*null prototype)/, {
+      put() {
+        throw thrown;
+      },
+    });
+  }
+});

@@ -16,6 +16,7 @@ import { InputError } from "./input_error.ts";
 import { Trait } from "./kernel_structs.ts";
 import { settings } from "./settings.ts";
 import { callerSite, nearSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
+import { textOfThrown } from "./thrown.ts";
 
 /** Crosses into the kernel. */
 export function enterKernel(): void {
@@ -89,10 +90,7 @@ export function userThrew(error: unknown): never {
   if (error instanceof WebAssembly.RuntimeError) {
     fault("bad-pointer", `${who()} traps: ${error.message}`);
   }
-  const text = (error instanceof Error ? error.message || error.name : String(error)).slice(
-    0,
-    2000,
-  );
+  const text = textOfThrown(error);
   const typo = /^Cannot add property (.+), object is not extensible$/.exec(text)?.[1];
   const cause = typo === undefined ? text : `it sets ${typo}, which is not a field of that struct`;
   fault("assertion", `${who()} fails: ${cause}`, { at, key: "threw" });

@@ -29,9 +29,9 @@ export type RuleName =
   | "stall"
   | "uninitialised"
   | "unshared-state"
-  | "wrong-type"
   | "use-after-free"
-  | "wrong-context";
+  | "wrong-context"
+  | "wrong-type";
 
 /** A site, and its part in a finding. */
 export interface FindingSite extends Site {

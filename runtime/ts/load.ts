@@ -9,6 +9,7 @@ import { stripVTControlCharacters } from "node:util";
 import { local } from "../../cpu/state.ts";
 import { InputError } from "../model/input_error.ts";
 import { siteInStack } from "../model/site.ts";
+import { textOfThrown } from "../model/thrown.ts";
 import { contain } from "./containment.ts";
 import { Definition } from "./definition.ts";
 import { watchRejections } from "./rejections.ts";
@@ -34,7 +35,7 @@ async function importFile(path: string): Promise<unknown[]> {
   } catch (error) {
     const site = error instanceof Error ? siteInStack(error.stack) : undefined;
     const where = site ? `${relative(".", site.file)}:${site.line}` : relative(".", path);
-    const cause = stripVTControlCharacters(error instanceof Error ? error.message : String(error));
+    const cause = stripVTControlCharacters(textOfThrown(error));
     throw new InputError(`Cannot load ${where}: ${forUsers(cause.trim().split("\n")[0])}`);
   }
 }

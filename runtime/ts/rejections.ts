@@ -8,6 +8,7 @@ import { HALT } from "../../cpu/halt.ts";
 import { fault } from "../model/complaint.ts";
 import { running, who } from "../model/frame.ts";
 import { siteInStack } from "../model/site.ts";
+import { textOfThrown } from "../model/thrown.ts";
 
 /** Sends `unhandledrejection` for what is pending. No public API does that without waiting. */
 const sendPending: () => void = Reflect.get(Deno, Reflect.get(Deno, "internal"))?.core
@@ -36,7 +37,7 @@ export function checkRejections(): void {
   reasons = undefined;
   if (found.length === 0) return;
   const [reason] = found;
-  const text = (reason instanceof Error ? reason.message : String(reason)).slice(0, 2000);
+  const text = textOfThrown(reason);
   const where = running.frame === null ? "" : ` in ${who()}`;
   fault("assertion", `a promise is rejected${where}, and nothing handles it: ${text}`, {
     at: siteInStack((reason as Error | null)?.stack),

@@ -1,3 +1,4 @@
+import { InputError } from "../../model/input_error.ts";
 import type { AddressSpace, Result, Routine } from "./address_space.ts";
 import { CallTree } from "./call_tree.ts";
 import { type CFunction, type CImage, type CSymbol, MAY_SLEEP } from "./image.ts";
@@ -106,14 +107,24 @@ export class LoadedImage {
     this.#stackPointer = global(host.stack.top);
     const initial = TABLE_BASE + image.tableSize;
     const table = new WebAssembly.Table({ element: "anyfunc", initial });
-    this.#exports = new WebAssembly.Instance(new WebAssembly.Module(image.wasm), {
+    const module = new WebAssembly.Module(image.wasm);
+    const hooks = this.#hooks();
+    const lacking = WebAssembly.Module.imports(module)
+      .filter(({ kind, name }) => kind === "function" && !Object.hasOwn(hooks, name));
+    if (lacking.length > 0) {
+      throw new InputError(
+        `The C has an operation, such as on 128-bit numbers, that qsafe cannot run: the compiler ` +
+          `makes it a call of ${lacking.map(({ name }) => `${name}()`).join(", ")}`,
+      );
+    }
+    this.#exports = new WebAssembly.Instance(module, {
       env: {
         memory: host.memory,
         __indirect_function_table: table,
         __stack_pointer: this.#stackPointer,
         __memory_base: host.dataAddress,
         __table_base: TABLE_BASE,
-        ...this.#hooks(),
+        ...hooks,
       },
       "GOT.mem": this.#addresses(),
     }).exports;

@@ -13,7 +13,7 @@ export function normalizeSource(bytes: Uint8Array): Uint8Array {
 /** Joins continued lines and blanks comments, so that the text can be searched for code. */
 export function withoutComments(text: string): string {
   return text.replaceAll("\\\n", "").replace(
-    /\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/g,
+    /\/\*[^]*?\*\/|\/\/.*|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*'/g,
     (match) => match[0] === "/" ? " " : match,
   );
 }

@@ -32,3 +32,8 @@ Deno.test("withoutComments() leaves what only looks like a comment", () => {
     'a   "/* b */" \'"\'  \ne',
   );
 });
+
+Deno.test("withoutComments() takes a string as long as a source file may be", () => {
+  const text = `"${"a".repeat(16 << 20)}"`;
+  assert.equal(withoutComments(text).length, text.length);
+});
