@@ -109,8 +109,9 @@ export class Actor {
     this.#serial = 17 * sys.pid;
   }
 
-  /** Takes steps, of which the first has this index in the workload. */
-  async perform(steps: readonly WorkloadStep[], first: number): Promise<void> {
+  /** Takes steps, of which the first has this index in the workload. Returns the last errno, or 0. */
+  async perform(steps: readonly WorkloadStep[], first: number): Promise<number> {
+    let errno = 0;
     for (let index = first; index < first + steps.length; index++) {
       const step = steps[index - first];
       const count = "count" in step && step.do !== "receive" ? step.count : 1;
@@ -119,13 +120,14 @@ export class Actor {
       for (let done = 0; done < count && !workloadState.abandoned; done++) {
         if (this.fds[step.stream ?? 0] === undefined && needsStream(step)) break;
         workloadState.beats++;
-        const errno = await errnoOf(this.#take(step, index));
+        errno = await errnoOf(this.#take(step, index));
         if (errno === ETIME || (errno === EINTR && step.do !== "read" && step.do !== "write")) {
           this.#unanswered.add(this.fds[step.stream ?? 0]!);
         }
         if (errno !== 0) break;
       }
     }
+    return errno;
   }
 
   /** Closes a stream, and those that it has linked below that. */

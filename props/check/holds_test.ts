@@ -66,3 +66,13 @@ Deno.test("ioctl-reply: dropping every unknown command is one fault", async () =
   ]);
   assert.deepEqual(found.map(({ particular }) => particular), ["an unknown command"]);
 });
+
+Deno.test("stall: a trial proves nothing if a neighbour may have kept its messages back", async () => {
+  const rig = await bootRig([holder]);
+  const found = await rig.perform([
+    { do: "open", driver: "qtest", push: ["m", "qmod"] },
+    { do: "write", message: { type: k.M_DATA, data: 4 }, count: 1 },
+    { do: "provoke", steps: [{ do: "ioctl", command: GO + 1 }], thorough: true },
+  ]);
+  assert.deepEqual(found.map(({ severity }) => severity), ["warning"]);
+});

@@ -5,7 +5,9 @@
  * @module
  */
 import { ChoiceKind, recordedChoices } from "../../cpu/choices.ts";
-import { HZ } from "../../runtime/model/constants.ts";
+import { moduleName } from "../../runtime/guards/describe.ts";
+import { HZ, M_DATA } from "../../runtime/model/constants.ts";
+import { EAGAIN, EINTR } from "../../runtime/model/errno.ts";
 import { emit } from "../../runtime/model/events.ts";
 import { Context, type Instance } from "../../runtime/model/kernel_structs.ts";
 import { pendingCallouts } from "../../runtime/os/callout.ts";
@@ -15,7 +17,7 @@ import { isBroken } from "./drain.ts";
 import { inKernel, steer } from "./in_kernel.ts";
 import { isSubject } from "./subjects.ts";
 import { relieve } from "./watchman.ts";
-import type { ProvokeStep, WorkloadStep } from "./workload.ts";
+import { type ProvokeStep, TEST_DRIVER, UPPER_MODULE, type WorkloadStep } from "./workload.ts";
 import { workloadState } from "./workload_state.ts";
 
 /** Longer than a close waits, and less than the watchman does. */
@@ -28,7 +30,8 @@ export interface Provoker {
   /** The process has given up on an ioctl there. */
   isUnanswered: boolean;
   drain(): Promise<void>;
-  take(step: WorkloadStep): Promise<void>;
+  /** Returns an errno, or 0. */
+  take(step: WorkloadStep): Promise<number>;
 }
 
 /** The ticks of each timeout that the code under test has pending. */
@@ -53,6 +56,12 @@ function rest(members: () => Instance[], atLength: boolean): Promise<void> {
   });
 }
 
+/** Whether there is no neighbour that could keep back what is sent to the code under test. */
+function isAlone(members: readonly Instance[]): boolean {
+  const names = members.flatMap(({ module }) => module === null ? [] : moduleName(module));
+  return new Set(names).difference(new Set([TEST_DRIVER, UPPER_MODULE])).size === 1;
+}
+
 function faultCount(): number {
   return recordedChoices().filter(([, kind]) => kind === ChoiceKind.Fault).length;
 }
@@ -71,11 +80,13 @@ export async function provoke({ steps, thorough }: ProvokeStep, stream: Provoker
     await stream.drain();
   }
   if (steps.length === 0 || !steer(() => isHolding() && isWorking())) return;
+  if (thorough && !steer(() => isAlone(stream.members()))) return;
   const faults = steer(faultCount);
   steer(() => subjects().forEach(({ rq }) => emit.Trial({ rq: rq.addr })));
   for (const step of steps) {
     const timers = steer(() => timeouts().length);
-    await stream.take(step);
+    const isBlocked = [EAGAIN, EINTR].includes(await stream.take(step));
+    if (thorough && isBlocked && step.do === "write" && step.message.type !== M_DATA) return;
     await rest(stream.members, timers === 0 || step === steps.at(-1));
     if (!steer(() => isHolding() && isWorking())) return;
   }

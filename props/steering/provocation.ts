@@ -65,8 +65,14 @@ export function isThorough({ held, sites }: Finding, code: Code, corpus: Corpus)
   const acts = (block: number): boolean =>
     blocks[block].externals?.some((name) => hasEffect(name, effects) || SERVING.includes(name)) ===
       true;
+  // The input that reaches these is not yet among the provocations.
+  const unstudied = new Set(
+    corpus.candidates.values().flatMap(({ origin }) => origin?.features ?? []),
+  );
+  const isRun = (block: number): boolean =>
+    corpus.owned.has(block) || (corpus.seen.has(block) && !unstudied.has(block));
   return !blocks.keys().some((block) =>
-    !corpus.seen.has(block) && blocks[block].lines.length > 0 &&
+    !isRun(block) && blocks[block].lines.length > 0 &&
     blocksBehind(code, block, () => true).values().some(acts)
   );
 }

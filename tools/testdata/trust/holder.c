@@ -56,9 +56,10 @@ static int holder_close(queue_t *q, int flag, cred_t *cr)
 {
 	struct holder *h = q->q_ptr;
 
-	qprocsoff(q);
 	if (h->timer != 0)
 		(void)quntimeout(WR(q), h->timer);
+	h->timer = (timeout_id_t)1;	/* so that none is armed again */
+	qprocsoff(q);
 	freemsg(h->asked);
 	kmem_free(h, sizeof *h);
 	q->q_ptr = WR(q)->q_ptr = NULL;
