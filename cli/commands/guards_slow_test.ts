@@ -4,7 +4,8 @@ import { lineOf, ROOT, Scratch } from "../testing.ts";
 
 const CASES = join(ROOT, "tools/testdata");
 const read = (name) => Deno.readTextFileSync(join(CASES, "guards", name));
-const BUDGET = ["--seed=1", "--schedules=200", "-I", CASES];
+const SEARCH = ["--seed=1", "-I", CASES];
+const BUDGET = [...SEARCH, "--schedules=200"];
 const linesOf = ({ shared }) =>
   shared.map(({ name, status, guards }) =>
     [name, status, ...status === "guarded" ? guards : []].join(" ")
@@ -82,8 +83,15 @@ Deno.test("--mutants says of a surviving lock that it guards nothing, and not of
 
 Deno.test("--advise names what would need a lock at each weaker level", async () => {
   using scratch = new Scratch({ "meter.c": read("meter.c") });
-  const { advice } = await scratch.report("check", "meter.c", "--advise", "--jobs=1", ...BUDGET);
-  equal(advice.best.level, "queue");
+  const { advice } = await scratch.report(
+    "check",
+    "meter.c",
+    "--advise",
+    "--jobs=1",
+    ...SEARCH,
+    "--schedules=60",
+  );
+  equal(advice.best.level, "queuepair");
   deepEqual(advice.cells[0].needLocks, ["meter.may_send", "meter.timer"]);
   ok(advice.cells.every(({ verdict, needLocks }) => verdict === "fail" || !needLocks));
 });

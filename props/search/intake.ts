@@ -82,7 +82,7 @@ export class Intake implements Disposable {
   async add({ cause, ...failure }: Failure, session?: Session): Promise<void> {
     const { plan, trace } = failure;
     const finding = await this.#judge(failure.finding, plan, BASE_SCHEDULES.last);
-    if (cause && !finding.baseline && !this.#has({ ...cause.finding, baseline: undefined })) {
+    if (cause && !this.#has({ ...cause.finding, baseline: undefined })) {
       await this.add(cause, session);
     }
     failure.finding = trace ? withOrigins(finding, trace) : finding;

@@ -6,8 +6,6 @@
  *
  * @module
  */
-import { contextName } from "../../runtime/model/frame.ts";
-import { Context } from "../../runtime/model/kernel_structs.ts";
 
 /** What can be said of a variable, the most pressing first. */
 export const STATUSES = [
@@ -186,9 +184,7 @@ export class GuardMap {
 
   /** Every variable, the most pressing first. */
   variables(): SharedVariable[] {
-    // The tables by which a module is installed are read by the kernel alone.
-    const isOwn = ({ context }: Use): boolean => context !== contextName(Context.Config);
-    return [...this.#entries].filter(([, { uses }]) => uses.values().some(isOwn))
+    return [...this.#entries]
       .map(([name, entry]) => variableOf(name, entry))
       .sort((a, b) =>
         STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) || (a.name < b.name ? -1 : 1)

@@ -5,7 +5,7 @@
  */
 import { local } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
-import { blockAt, BlockKind } from "../../runtime/memory/heap.ts";
+import { BlockKind } from "../../runtime/memory/heap.ts";
 import { KernelEvent, LockKind, type Logged } from "../../runtime/model/events.ts";
 import { contextName } from "../../runtime/model/frame.ts";
 import { Context, kernel, Syncq } from "../../runtime/model/kernel_structs.ts";
@@ -116,7 +116,7 @@ export class GuardWatcher implements Checker {
   isOn: boolean = false;
   readonly #observers: Observers;
   readonly #watchesProcesses: boolean;
-  readonly #places = new Places();
+  readonly #places: Places;
   readonly #nothing = holding([]);
   /** The classes of guards that are in no variable: perimeters, by symbol, and the kernel's locks. */
   readonly #guards = new Map<number, Guard>();
@@ -133,6 +133,7 @@ export class GuardWatcher implements Checker {
   /** The processes of a scenario are the user's code, and those of a generated workload are not. */
   constructor(observers: Observers, watchesProcesses: boolean) {
     this.#observers = observers;
+    this.#places = new Places(observers.runState);
     this.#watchesProcesses = watchesProcesses;
   }
 
@@ -201,9 +202,11 @@ export class GuardWatcher implements Checker {
     return this.#told.size < this.#told.add(what).size;
   }
 
-  #isUsers({ user, context, routine }: Activation): boolean {
-    if (context === Context.Process) return this.#watchesProcesses;
-    return user || (context === Context.Config && findRoutine(routine)?.compiled === true);
+  /** An install routine is left out: it runs only while no stream is open. */
+  #isUsers({ user, context }: Activation): boolean {
+    return context === Context.Process
+      ? this.#watchesProcesses
+      : user && context !== Context.Config;
   }
 
   #holdsOf(top: Activation): Hold[] {
@@ -226,10 +229,8 @@ export class GuardWatcher implements Checker {
   #lockAt({ lock, lockKind, site }: Logged<"LockAcquire">): Guard {
     const place = lockKind < LockKind.Spl ? this.#places.at(lock, site) : undefined;
     if (place === undefined) {
-      return this.#guards.getOrInsertComputed(
-        -lockKind,
-        () => ({ name: lockName(lock, lockKind, 0), isSingle: lockKind === LockKind.Spl }),
-      );
+      const name = lockKind < LockKind.Spl ? "a lock of the kernel's" : lockName(lock, lockKind, 0);
+      return this.#guards.getOrInsert(-1 - lockKind, { name, isSingle: lockKind === LockKind.Spl });
     }
     const at = this.#isNews(`${site} ${place.name}`) ? siteOf(site) : undefined;
     if (at) this.#facts.push({ lock: place.name, takenAt: `${at.file}:${at.line}` });
@@ -248,8 +249,6 @@ export class GuardWatcher implements Checker {
   #access(event: Logged<"Read" | "Write">, top: Activation): void {
     const { address, size, site } = event;
     const end = address + (size <= 8 ? 1 : Math.min(size, WIDEST));
-    // Only q_ptr of a queue is the module's own.
-    if (!event.canRace && blockAt(address)?.kind === BlockKind.Queues) return;
     for (let at = address, last; at < end; at += 4) {
       let copy = this.#copies.get(at);
       const place = copy?.place ?? this.#places.at(at, site);
