@@ -5,19 +5,24 @@
  * @module
  */
 import { basename } from "node:path";
-import { type Choice, recordedChoices } from "../../cpu/choices.ts";
+import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import { goWithout, safeguards, safeguardsReached } from "../../runtime/os/safeguards.ts";
+import {
+  firstMissed,
+  goWithout,
+  safeguards,
+  safeguardsReached,
+} from "../../runtime/os/safeguards.ts";
 import type { Vocabulary } from "../check/subjects.ts";
 import { formatWorkload, parseWorkload, type Workload } from "../check/workload.ts";
-import { faultsOf } from "../judge/identity.ts";
 import { hasError, type Judge, type Outcome } from "../judge/judge.ts";
 import type { SearchSpec } from "../planning/planner.ts";
 import { Sampler } from "../planning/sampler.ts";
+import { type Evidence, explainedError } from "./controls.ts";
 import { Dice, Features, hashOf, Variations } from "./variations.ts";
 import type { Lead, Sighting, Witnesses } from "./witnesses.ts";
 
@@ -31,24 +36,18 @@ export interface Grounds {
 }
 
 /** How far the search of one mutant has got. */
-export interface Hunt {
+export interface Hunt extends Evidence {
   /** The number of its safeguard. */
   number: number;
   schedules: number;
-  /** The steps that those took, which is a measure of their cost. */
+  /** The steps that those and their controls took, which is a measure of their cost. */
   steps: number;
   /** The workloads that came to the safeguard and to some other code that none before them had. */
   leads: Lead[];
   features: Set<number>;
-  /** The errors that have shown with the safeguard in place. */
-  known: Finding[];
   /** The error by which it was noticed. */
   error?: Pick<Finding, "rule" | "message">;
 }
-
-/** How many schedules of its workload must fail to show an error with the safeguard back. */
-const CONTROLS = 30;
-const CONTROL_STRATEGIES = ["herd", "pos", "random", "window"];
 
 /** Searches mutants on one booted kernel. */
 export class Hunter {
@@ -82,7 +81,7 @@ export class Hunter {
    * schedules are run with nothing taken away.
    */
   async round(hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> {
-    const { spec, sightings } = this.#grounds;
+    const { spec, sightings, faults } = this.#grounds;
     const { safeguard: { kind, file, line }, witnesses } = sightings[hunt.number];
     const seed = deriveSeed(spec.seed, hashOf(`${basename(file)} ${line}`));
     const dice = new Dice(deriveSeed(seed, -1 - hunt.schedules));
@@ -95,6 +94,12 @@ export class Hunter {
       );
       return formatWorkload(this.#variations.draw(dice, { kind, lead: first, rival: second }));
     });
+    const run = async (plan: Plan, isControl: boolean): Promise<Outcome> => {
+      goWithout(isWhole || isControl ? undefined : hunt.number);
+      const outcome = await this.#judge.run({ ...plan, stepLimit: spec.stepLimit });
+      hunt.steps += outcome.steps;
+      return outcome;
+    };
     while (hunt.schedules < to && hunt.error === undefined) {
       const witness = witnesses.at(hunt.schedules);
       const plan: Plan = witness
@@ -103,22 +108,22 @@ export class Hunter {
       if (!witness && lead.faults.length > 0 && !dice.oneIn(4)) {
         plan.guide = { ...plan.guide, faultSite: intern(dice.of(lead.faults)) };
       }
-      const outcome = await this.#run(plan, isWhole ? undefined : hunt.number);
-      hunt.schedules++;
-      hunt.steps += outcome.steps;
+      const outcome = await run(plan, false);
+      const { ending, findings, steps } = outcome;
       if (!witness) sampler.learn(outcome);
+      hunt.schedules++;
       if (safeguardsReached()[hunt.number] === 0) continue;
-      if (outcome.ending === Ending.Quiet) this.#learn(hunt, plan.input!);
-      if (hasError(outcome.findings)) {
-        await this.#judgeErrors(hunt, { ...plan, choices: recordedChoices() }, outcome, dice);
-      }
+      if (ending === Ending.Quiet) this.#learn(hunt, plan.input!);
+      if (!hasError(findings)) continue;
+      const suspicion = {
+        plan: { ...plan, choices: recordedChoices() },
+        findings,
+        steps,
+        missedAt: firstMissed(),
+      };
+      hunt.error = await explainedError(suspicion, faults, hunt, run);
     }
     return hunt;
-  }
-
-  #run(plan: Plan, absent?: number): Promise<Outcome> {
-    goWithout(absent);
-    return this.#judge.run({ ...plan, stepLimit: this.#grounds.spec.stepLimit });
   }
 
   /** Keeps the workload of the last run if it brought the safeguard together with some more code. */
@@ -128,37 +133,5 @@ export class Hunter {
     const isAlone = parseWorkload(input).processes.length === 1;
     for (const feature of this.#features.take()) features.add(isAlone ? ~feature : feature);
     if (features.size > size) leads.push({ input, faults: this.#witnesses.faults });
-  }
-
-  /**
-   * Notices the mutant by a new error of a run, unless that also shows with the safeguard back: under
-   * the same schedule, or under others that begin as it did.
-   */
-  async #judgeErrors(
-    hunt: Hunt,
-    plan: Plan & { choices: Choice[] },
-    { findings, steps }: Outcome,
-    dice: Dice,
-  ): Promise<void> {
-    const newAmong = (found: readonly Finding[]): Finding[] => {
-      const known = new Set(hunt.known.flatMap(faultsOf));
-      const isNew = (fault: string): boolean =>
-        !this.#grounds.faults.has(fault) && !known.has(fault);
-      return found.filter((finding) => hasError([finding]) && faultsOf(finding).some(isNew));
-    };
-    let suspects = newAmong(findings);
-    for (let control = 0; control < CONTROLS && suspects.length > 0; control++) {
-      const until = control === 0 ? steps + 1 : dice.below(steps);
-      const outcome = await this.#run({
-        ...plan,
-        strategy: control === 0 ? "replay" : dice.of(CONTROL_STRATEGIES),
-        seed: control === 0 ? plan.seed : deriveSeed(plan.seed, control),
-        choices: plan.choices.filter(([step]) => step < until),
-        scriptedUntil: until,
-      });
-      hunt.known.push(...newAmong(outcome.findings));
-      suspects = newAmong(suspects);
-    }
-    if (suspects.length > 0) hunt.error = { rule: suspects[0].rule, message: suspects[0].message };
   }
 }

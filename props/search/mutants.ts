@@ -155,6 +155,7 @@ export async function searchMutants(
       leads: [],
       features: new Set(),
       known: [],
+      repeats: new Map(),
     }));
   const waiting = hunts.filter(({ number }) => sightings[number].witnesses.length > 0);
   const mutants = (isOver: (hunt: Hunt) => boolean): Mutant[] =>

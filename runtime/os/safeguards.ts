@@ -38,9 +38,9 @@ export interface Safeguard extends KernelCall {
   kind: SafeguardKind;
 }
 
-/** The word that has the number of the absent safeguard, plus one. A byte for each safeguard follows it. */
-const ABSENT = REGIONS.safeguards.start >> 2;
-const REACHED = REGIONS.safeguards.start + 4;
+/** The words that have the number of the absent safeguard, plus one, and the step that first missed it. */
+const [ABSENT, MISSED_AT] = [0, 1].map((word) => (REGIONS.safeguards.start >> 2) + word);
+const REACHED = REGIONS.safeguards.start + 8;
 
 /** This thread's copy of the list. It is empty unless mutants are wanted. */
 export const safeguards: Safeguard[] = [];
@@ -82,6 +82,11 @@ export function goWithout(number: number = -1): void {
   mem.i32[ABSENT] = number + 1;
 }
 
+/** The step at which the last run first came to the absent safeguard, if it did. */
+export function firstMissed(): number {
+  return mem.i32[MISSED_AT];
+}
+
 /** The line that is calling the kernel. A routine that runs as a callback is called by none. */
 function callingLine(): Site | null | undefined {
   if (!running.frame!.routine.compiled) return nearSite(isLeftOut);
@@ -104,6 +109,7 @@ function isAbsent(routine: string): boolean {
     safeguards[each].line === line && safeguards[each].file === file
   );
   if (number === undefined) return false;
+  if (number === absent && mem.u8[REACHED + number] === 0) mem.i32[MISSED_AT] = control.step;
   mem.u8[REACHED + number] = 1;
   return number === absent;
 }
