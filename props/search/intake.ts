@@ -18,7 +18,7 @@ import type { Session } from "./session.ts";
 import { arrange, isSameFinding, worthReporting } from "./triage.ts";
 
 /** How many schedules of a finding's workload the base gets: a few at once, and more before it is called new. */
-const BASE_SCHEDULES = { first: 60, last: 500, warning: 20 };
+const BASE_SCHEDULES = { first: 60, last: 500 };
 
 /** How the findings of a run are taken. */
 export interface Taking {
@@ -71,7 +71,7 @@ export class Intake implements Disposable {
     const finding = found.culprits ? found : identified(found, this.#source);
     const isKnown = (): boolean => this.#baseline.mark(finding).baseline === true;
     if (this.#base && !isKnown()) {
-      const budget = finding.severity === "error" ? schedules : BASE_SCHEDULES.warning;
+      const budget = finding.severity === "error" ? schedules : BASE_SCHEDULES.first;
       await this.#base.search(plan, budget, isKnown);
       for (const each of this.failures) each.finding = this.#baseline.mark(each.finding);
     }
@@ -147,10 +147,13 @@ export class Intake implements Disposable {
 
   /** The failures as they are reported. */
   arranged(keepsPairs?: boolean): Failure[] {
+    const echoes = this.#echoes.map((each) => this.#baseline.mark(each));
+    // An error may have been left out for the sake of another that the base has since shown.
+    const orphans = this.hasError ? [] : echoes.filter((each) => hasError([each]));
     return arrange(
-      this.failures,
+      [...this.failures, ...orphans.map((finding) => ({ finding }))],
       keepsPairs,
-      this.#echoes.map((each) => this.#baseline.mark(each)),
+      echoes,
     );
   }
 
