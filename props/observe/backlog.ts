@@ -18,6 +18,7 @@ import { Context, type Module } from "../../runtime/model/kernel_structs.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import type { Checker } from "./checker.ts";
+import { proceduresOf } from "./procedures.ts";
 import { type Activation, type Member, type RunState, wasCalled } from "./run_state.ts";
 
 /** The last thing that bore on why a queue is not being served. */
@@ -63,6 +64,8 @@ export interface Backlog {
   /** The queue that refused its service procedure last, and the queue that was back-enabled for that. */
   refuser: number;
   relay: number;
+  /** The last service procedure of the user's that was back-enabled for it. */
+  relayRoutine: number;
   /** When it last made headway or had good reason not to, or stopped being empty. */
   movedAt: number;
   /** Its service procedure has run since then. */
@@ -136,7 +139,12 @@ export class Backlogs implements Checker {
         return;
       case KernelEvent.BackEnable: {
         const { queue, band, sender } = event;
-        for (const each of this.queues.values()) if (each.refuser === queue) each.relay = sender;
+        for (const each of this.queues.values()) {
+          if (each.refuser !== queue) continue;
+          const member = this.#runState.members.get(sender);
+          each.relay = sender;
+          if (member?.user) each.relayRoutine = proceduresOf(member, sender).qi_srvp;
+        }
         if (event.isForBacklog) return this.#forgetRefusals(queue);
         return void this.#refusals.delete(queue * 256 + band);
       }
@@ -188,6 +196,7 @@ export class Backlogs implements Checker {
       routine: 0,
       refuser: 0,
       relay: 0,
+      relayRoutine: 0,
       movedAt: 0,
       polled: false,
       bytes: [],
@@ -227,7 +236,7 @@ export class Backlogs implements Checker {
     this.#refusals.set(key, (this.#refusals.get(key) ?? new Set()).add(top.module!));
     const backlog = this.#servedBy(top);
     if (backlog === undefined) return;
-    [backlog.refuser, backlog.relay] = [event.queue, 0];
+    [backlog.refuser, backlog.relay, backlog.relayRoutine] = [event.queue, 0, 0];
     this.#moved(backlog);
     this.#blame(backlog, Cause.Refused, event, top);
   }

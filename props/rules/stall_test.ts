@@ -415,23 +415,27 @@ function relay(q: Q) {
   k.qenable(trunk.upper!);
 }
 
+const trunkDriver = (faulty: boolean) =>
+  k.driver({
+    ...SAFE,
+    level: k.SQLVL_MODULE,
+    hiwat: 4096,
+    maxpsz: 512,
+    write: { put: trunkPut, service: trunkService },
+    muxWrite: { service: faulty ? () => {} : relay },
+    muxRead: { put: (_q, mp) => k.freemsg(mp) },
+  });
+
+async function linkAndFlood(sys: k.Sys, fd: number) {
+  await sys.ioctl(fd, k.I_LINK, await sys.open("/dev/lo"));
+  await writes(1, 3 * 512)(sys, fd);
+}
+
 twins(
   "a multiplexor does not carry a back-enable across, though a link would enable the queue",
   ["stall", /back-enable went/],
-  (faulty) =>
-    k.driver({
-      ...SAFE,
-      level: k.SQLVL_MODULE,
-      hiwat: 4096,
-      maxpsz: 512,
-      write: { put: trunkPut, service: trunkService },
-      muxWrite: { service: faulty ? () => {} : relay },
-      muxRead: { put: (_q, mp) => k.freemsg(mp) },
-    }),
-  async (sys, fd) => {
-    await sys.ioctl(fd, k.I_LINK, await sys.open("/dev/lo"));
-    await writes(1, 3 * 512)(sys, fd);
-  },
+  trunkDriver,
+  linkAndFlood,
 );
 
 Deno.test("stall: faults of one queue have one key, and differ in their cause and statement", async () => {
@@ -464,4 +468,9 @@ Deno.test("stall: faults of one queue have one key, and differ in their cause an
     ["left", "is not run again"],
     ["left", "is not run again"],
   ]);
+});
+
+Deno.test("stall: a back-enable that is not relayed names the procedure that got it", async () => {
+  const [{ particular }] = await findingsOf(trunkDriver(true), linkAndFlood);
+  assert.match(particular!, /^put back for flow control, not relayed by /);
 });

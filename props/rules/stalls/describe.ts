@@ -80,12 +80,15 @@ const CAUSE_LABELS: Partial<Record<Cause, string>> = {
 };
 
 /** Why the messages were left, in words that no schedule changes. */
-function particularOf({ cause, causeRoutine, putBackAt }: Backlog): string {
+function particularOf({ cause, causeRoutine, putBackAt, relayRoutine }: Backlog): string {
   if (cause === Cause.NeverRan) return "not enabled";
   if (cause === Cause.Allowed) return `enableok in ${routineName(causeRoutine)}`;
   const how = putBackAt === undefined ? "left" : "put back";
   if (cause === Cause.Armed) return `${how} for ${routineName(causeRoutine)}`;
-  if (cause === Cause.Refused) return `${how} for flow control`;
+  if (cause === Cause.Refused) {
+    const relay = relayRoutine === 0 ? "" : `, not relayed by ${routineName(relayRoutine)}`;
+    return `${how} for flow control${relay}`;
+  }
   return cause === Cause.Starved ? `${how} for want of memory` : how;
 }
 
