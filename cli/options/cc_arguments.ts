@@ -144,7 +144,7 @@ function shortened(arg: string, pending: string[], folder: string): string {
   if (!value || value.startsWith("--")) throw new InputError(`${name} needs a value`);
   // qsafe's own --include is -I, and gcc's names a header.
   const path = resolve(folder, value);
-  const isFolder = existsSync(`${path}/`) || !(existsSync(path) || /\.h$/i.test(value));
+  const isFolder = existsSync(path) ? Deno.statSync(path).isDirectory : !/\.h$/i.test(value);
   return (name === "--include" && isFolder ? "-I" : LONG_FLAGS[name]) + value;
 }
 

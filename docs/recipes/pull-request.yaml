@@ -12,7 +12,7 @@ jobs:
       - run: git worktree add ../base HEAD^1
       - run: npx qsafe check @qsafe.args --base ../base --time 5m
       - uses: actions/upload-artifact@v4
-        if: failure()
+        if: always()
         with:
           name: qsafe-out
           path: qsafe-out/
