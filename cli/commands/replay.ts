@@ -1,7 +1,7 @@
 import { basename, resolve } from "node:path";
 import { type JobOptions, prepareJob } from "../../props/job/job.ts";
 import { hasError, type RecordedOutcome } from "../../props/judge/judge.ts";
-import { upheld } from "../../props/rules/doubts.ts";
+import { upheld } from "../../props/observe/doubts.ts";
 import { isSameFault } from "../../props/rules/races/race_key.ts";
 import { withWorkload } from "../../props/search/failure.ts";
 import { refit, REFIT_SCHEDULES } from "../../props/search/refit.ts";

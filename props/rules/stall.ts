@@ -18,7 +18,7 @@ import { type Backlog, Cause } from "../observe/backlog.ts";
 import type { Checker, Report } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { type Activation, queueTitle } from "../observe/run_state.ts";
-import { doubted, tried } from "./doubts.ts";
+import { doubted, tried } from "../observe/doubts.ts";
 import { code, rule } from "./rule.ts";
 import { lostWakeup, NEGLECT_TICKS, stalled } from "./stalls/describe.ts";
 import { stuckTasks } from "./unfinished.ts";

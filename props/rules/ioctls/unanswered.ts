@@ -23,7 +23,7 @@ import { routineName } from "../../../runtime/model/routine.ts";
 import { type Checker, labelled, type Report } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
 import type { Activation, Member } from "../../observe/run_state.ts";
-import { doubted, tried } from "../doubts.ts";
+import { doubted, tried } from "../../observe/doubts.ts";
 import { Commands, finding, isAnswer, isRequest, remember, type Spot } from "./messages.ts";
 
 /** One message of an exchange, in the hands of whoever it was last sent to. */
