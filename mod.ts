@@ -7,8 +7,8 @@ export { address, array, bool, i16, i32, i8, pointer, struct, u16, u32, u8 } fro
 export type { ArrayView, FieldType, Layout, View, ViewOf } from "./cpu/layout.ts";
 export { assertSafe, check, fuzz } from "./cli/check/api.ts";
 export type { SearchOptions, SearchReport, Source } from "./cli/check/api.ts";
-export { checks } from "./props/check/checks.ts";
-export type * from "./props/check/checks.ts";
+export { checks } from "./props/workload/checks.ts";
+export type * from "./props/workload/checks.ts";
 export * from "./runtime/model/constants.ts";
 export * from "./runtime/ddi/mod.ts";
 export { driver, module, shared } from "./runtime/ts/definition.ts";

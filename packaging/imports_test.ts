@@ -17,7 +17,8 @@ const MAY_IMPORT = {
 const ORDER = {
   runtime: "model memory guards os streams ddi head ts c",
   "runtime/c": "wasm library compile kernel program",
-  props: "job observe rules sharing invariants trace judge planning check steering mutants search",
+  props:
+    "job observe rules sharing invariants trace judge schedules workload fuzz mutants campaign",
   cli: "io timeline core options report files check merge strdb commands",
 };
 

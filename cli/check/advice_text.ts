@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Advice, Cell } from "../../props/search/advise.ts";
+import type { Advice, Cell } from "../../props/campaign/advise.ts";
 import { type PlatformName, PLATFORMS } from "../../runtime/model/platform.ts";
 import { counted } from "../io/terminal.ts";
 

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { StrategyName } from "../../props/planning/planner.ts";
+import type { StrategyName } from "../../props/schedules/planner.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
 import type { Report } from "../report/report.ts";
 

@@ -7,7 +7,7 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { formatWorkload, parseWorkload, type Workload } from "../../props/check/workload.ts";
+import { formatWorkload, parseWorkload, type Workload } from "../../props/workload/workload.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { hostTrouble, readUserText } from "../../runtime/model/user_file.ts";
 import { type Unwritten, writeFiles } from "../io/atomic_write.ts";

@@ -6,7 +6,7 @@
 import { fileURLToPath } from "node:url";
 import { prepareJob } from "../../props/job/job.ts";
 import { RULE_NAMES } from "../../props/rules/mod.ts";
-import { runCampaign } from "../../props/search/campaign.ts";
+import { runCampaign } from "../../props/campaign/campaign.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { FailureFiles } from "../files/failure_files.ts";
 import { readBaseline } from "../files/read_report.ts";

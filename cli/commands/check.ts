@@ -1,8 +1,8 @@
 import type { Job } from "../../props/job/job.ts";
-import { type Advice, advise } from "../../props/search/advise.ts";
-import type { CampaignOptions } from "../../props/search/campaign.ts";
-import { searchMutants, withSafeguards } from "../../props/search/mutants.ts";
-import type { Verdict } from "../../props/search/verdict.ts";
+import { type Advice, advise } from "../../props/campaign/advise.ts";
+import type { CampaignOptions } from "../../props/campaign/campaign.ts";
+import { searchMutants, withSafeguards } from "../../props/campaign/mutants.ts";
+import type { Verdict } from "../../props/campaign/verdict.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { CorpusFolder } from "../check/corpus_folder.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { assertSafe, check, fuzz } from "qsafe";
-import type { Advice } from "../../props/search/advise.ts";
+import type { Advice } from "../../props/campaign/advise.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { lineOf, ROOT, Scratch } from "../testing.ts";
 

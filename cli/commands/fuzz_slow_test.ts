@@ -1,6 +1,6 @@
 import { deepStrictEqual, equal, match, ok } from "node:assert/strict";
 import { prepareJob } from "../../props/job/job.ts";
-import { runCampaign } from "../../props/search/campaign.ts";
+import { runCampaign } from "../../props/campaign/campaign.ts";
 import { example, lineOf, Scratch } from "../testing.ts";
 
 const source = example("sp_race.ts");

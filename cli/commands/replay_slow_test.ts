@@ -2,7 +2,7 @@ import { deepStrictEqual, equal, match, ok, throws } from "node:assert/strict";
 import { join } from "node:path";
 import fc from "fast-check";
 import { prepareJob } from "../../props/job/job.ts";
-import { Session } from "../../props/search/session.ts";
+import { Session } from "../../props/campaign/session.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { parseReplay, readReplay } from "../files/replay_file.ts";
 import { example, ROOT, Scratch } from "../testing.ts";

@@ -3,8 +3,8 @@
  *
  * @module
  */
-import type { FailureHandler } from "../../props/search/failure.ts";
-import type { Verdict } from "../../props/search/verdict.ts";
+import type { FailureHandler } from "../../props/campaign/failure.ts";
+import type { Verdict } from "../../props/campaign/verdict.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { CI_OPTIONS, writeCiFiles } from "../files/ci_files.ts";
 import { FailureFiles } from "../files/failure_files.ts";

@@ -1,5 +1,5 @@
 import type { RecordedOutcome } from "../../props/judge/judge.ts";
-import { runOnce } from "../../props/search/single_run.ts";
+import { runOnce } from "../../props/campaign/single_run.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { OutputMode } from "../../runtime/os/output.ts";
 import { plain, write } from "../io/terminal.ts";

@@ -6,7 +6,7 @@
  */
 import type { Job } from "../../props/job/job.ts";
 import { hasError } from "../../props/judge/judge.ts";
-import type { Failure, FailureHandler } from "../../props/search/failure.ts";
+import type { Failure, FailureHandler } from "../../props/campaign/failure.ts";
 import { coreOfFailure } from "../core/capture.ts";
 import { encodeCore } from "../core/core_file.ts";
 import { type Unwritten, writeFiles } from "../io/atomic_write.ts";

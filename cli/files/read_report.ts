@@ -4,8 +4,8 @@
  * @module
  */
 import { hasError } from "../../props/judge/judge.ts";
-import { whyIncomplete } from "../../props/search/incomplete.ts";
-import { MAX_SHARDS } from "../../props/search/work_queue.ts";
+import { whyIncomplete } from "../../props/campaign/incomplete.ts";
+import { MAX_SHARDS } from "../../props/campaign/work_queue.ts";
 import { HARMS, type KnownFinding, type RuleName } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import {

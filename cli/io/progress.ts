@@ -1,4 +1,4 @@
-import type { Verdict } from "../../props/search/verdict.ts";
+import type { Verdict } from "../../props/campaign/verdict.ts";
 import { count, write } from "./terminal.ts";
 
 const CLEAR_LINE = "\r\x1b[K";

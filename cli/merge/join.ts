@@ -4,8 +4,8 @@
  * @module
  */
 import { hasError } from "../../props/judge/judge.ts";
-import { whyUnreached } from "../../props/search/incomplete.ts";
-import { arrange } from "../../props/search/triage.ts";
+import { whyUnreached } from "../../props/campaign/incomplete.ts";
+import { arrange } from "../../props/campaign/triage.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
 import { hasWorkloads, joinCoverage } from "../report/coverage.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Report, ReportedFinding } from "../report/report.ts";
-import { whyUnreached } from "../../props/search/incomplete.ts";
+import { whyUnreached } from "../../props/campaign/incomplete.ts";
 import { joinReports, type Part } from "./join.ts";
 
 function part(index: number, changes: Partial<Report> = {}, stamp = {}): Part {

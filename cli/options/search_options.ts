@@ -4,12 +4,12 @@
  * @module
  */
 import type { Job } from "../../props/job/job.ts";
-import { type Shard, STRATEGY_NAMES } from "../../props/planning/planner.ts";
-import { type CampaignOptions, runCampaign } from "../../props/search/campaign.ts";
-import type { FailureHandler } from "../../props/search/failure.ts";
-import { MAX_JOBS } from "../../props/search/machine_pool.ts";
-import type { Verdict } from "../../props/search/verdict.ts";
-import { MAX_SCHEDULES, MAX_SHARDS } from "../../props/search/work_queue.ts";
+import { type Shard, STRATEGY_NAMES } from "../../props/schedules/planner.ts";
+import { type CampaignOptions, runCampaign } from "../../props/campaign/campaign.ts";
+import type { FailureHandler } from "../../props/campaign/failure.ts";
+import { MAX_JOBS } from "../../props/campaign/machine_pool.ts";
+import type { Verdict } from "../../props/campaign/verdict.ts";
+import { MAX_SCHEDULES, MAX_SHARDS } from "../../props/campaign/work_queue.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { Interruption } from "../io/interruption.ts";
 import { ProgressLine } from "../io/progress.ts";

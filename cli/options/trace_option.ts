@@ -6,8 +6,8 @@
 import { dirname, resolve } from "node:path";
 import { deriveSeed } from "../../cpu/random.ts";
 import type { Job } from "../../props/job/job.ts";
-import { runOnce } from "../../props/search/single_run.ts";
-import type { Verdict } from "../../props/search/verdict.ts";
+import { runOnce } from "../../props/campaign/single_run.ts";
+import type { Verdict } from "../../props/campaign/verdict.ts";
 import type { Trace } from "../../props/trace/trace.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";

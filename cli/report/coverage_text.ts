@@ -3,9 +3,9 @@
  *
  * @module
  */
-import type { CoveredRoutine } from "../../props/check/coverage.ts";
-import { commandName } from "../../props/check/describe.ts";
-import type { LineCoverage, Stretch } from "../../props/steering/lines.ts";
+import type { CoveredRoutine } from "../../props/workload/coverage.ts";
+import { commandName } from "../../props/workload/describe.ts";
+import type { LineCoverage, Stretch } from "../../props/fuzz/lines.ts";
 import { count, counted, plain, shortPath } from "../io/terminal.ts";
 import {
   hasLines,

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Failure } from "../../props/search/failure.ts";
+import type { Failure } from "../../props/campaign/failure.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
 import { readUserText } from "../../runtime/model/user_file.ts";
 import { placeOf, stackLines } from "../io/places.ts";

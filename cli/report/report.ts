@@ -6,9 +6,9 @@
 import { ChoiceKind } from "../../cpu/choices.ts";
 import { reportKey } from "../../props/judge/baseline.ts";
 import type { Mutant } from "../../props/mutants/mutant.ts";
-import type { Failure } from "../../props/search/failure.ts";
-import type { Extent } from "../../props/search/incomplete.ts";
-import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/search/verdict.ts";
+import type { Failure } from "../../props/campaign/failure.ts";
+import type { Extent } from "../../props/campaign/incomplete.ts";
+import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/campaign/verdict.ts";
 import type { SharedVariable } from "../../props/sharing/guard_map.ts";
 import { eventsOf } from "../../props/trace/trace.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";

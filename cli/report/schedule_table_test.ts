@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { prepareJob } from "../../props/job/job.ts";
-import { runCampaign } from "../../props/search/campaign.ts";
+import { runCampaign } from "../../props/campaign/campaign.ts";
 import { runInline } from "../../props/testing.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";

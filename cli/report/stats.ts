@@ -4,7 +4,7 @@
  * @module
  */
 import type { Job } from "../../props/job/job.ts";
-import type { Verdict } from "../../props/search/verdict.ts";
+import type { Verdict } from "../../props/campaign/verdict.ts";
 import type { Stats } from "../../props/trace/stats.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { count, counted } from "../io/terminal.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 import { control } from "../../cpu/state.ts";
-import type { Session } from "../../props/search/session.ts";
+import type { Session } from "../../props/campaign/session.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { captureCore } from "../core/capture.ts";
 import type { Core } from "../core/core.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { prepareJob } from "../../props/job/job.ts";
-import { runCampaign } from "../../props/search/campaign.ts";
+import { runCampaign } from "../../props/campaign/campaign.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { timelinePage } from "./page.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { prepareJob } from "../job/job.ts";
-import { runCampaign } from "../search/campaign.ts";
+import { runCampaign } from "../campaign/campaign.ts";
 
 Deno.test("on two CPUs the kernel keeps exclusion and order, and its cancels wait", async () => {
   const files = [fileURLToPath(new URL("testdata/crowd.ts", import.meta.url))];

@@ -17,11 +17,11 @@ import {
   safeguards,
   safeguardsReached,
 } from "../../runtime/os/safeguards.ts";
-import type { Vocabulary } from "../check/subjects.ts";
-import { formatWorkload, parseWorkload, type Workload } from "../check/workload.ts";
+import type { Vocabulary } from "../workload/subjects.ts";
+import { formatWorkload, parseWorkload, type Workload } from "../workload/workload.ts";
 import { hasError, type Judge, type Outcome } from "../judge/judge.ts";
-import type { SearchSpec } from "../planning/planner.ts";
-import { Sampler } from "../planning/sampler.ts";
+import type { SearchSpec } from "../schedules/planner.ts";
+import { Sampler } from "../schedules/sampler.ts";
 import { type Evidence, explainedError } from "./controls.ts";
 import { Dice, Features, hashOf, Variations } from "./variations.ts";
 import type { Lead, Sighting, Witnesses } from "./witnesses.ts";

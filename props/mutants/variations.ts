@@ -4,14 +4,14 @@
  * @module
  */
 import type { SafeguardKind } from "../../runtime/os/safeguards.ts";
-import type { Vocabulary } from "../check/subjects.ts";
-import { soloWorkload, streamsOf, type Workload } from "../check/workload.ts";
-import { thinned, volumeOf, withinBounds } from "../steering/bounds.ts";
-import { Corpus, type Entry } from "../steering/corpus.ts";
-import type { Dice } from "../steering/dice.ts";
-import { Encounters } from "../steering/encounters.ts";
-import { Generator } from "../steering/generation.ts";
-import { Mutator } from "../steering/mutation.ts";
+import type { Vocabulary } from "../workload/subjects.ts";
+import { soloWorkload, streamsOf, type Workload } from "../workload/workload.ts";
+import { thinned, volumeOf, withinBounds } from "../fuzz/bounds.ts";
+import { Corpus, type Entry } from "../fuzz/corpus.ts";
+import type { Dice } from "../fuzz/dice.ts";
+import { Encounters } from "../fuzz/encounters.ts";
+import { Generator } from "../fuzz/generation.ts";
+import { Mutator } from "../fuzz/mutation.ts";
 import {
   apartFrom,
   flattened,
@@ -20,11 +20,11 @@ import {
   renumbered,
   sideBySide,
   type Steps,
-} from "../steering/scripts.ts";
+} from "../fuzz/scripts.ts";
 
-export { hashOf } from "../steering/corpus.ts";
-export { Dice } from "../steering/dice.ts";
-export { Features } from "../steering/features.ts";
+export { hashOf } from "../fuzz/corpus.ts";
+export { Dice } from "../fuzz/dice.ts";
+export { Features } from "../fuzz/features.ts";
 
 /** A variation sends no more bytes than this, unless what it is made from does. */
 const MOST_BYTES = 2000;

@@ -471,6 +471,7 @@ Deno.test("stall: faults of one queue have one key, and differ in their cause an
 });
 
 Deno.test("stall: a back-enable that is not relayed names the procedure that got it", async () => {
-  const [{ particular }] = await findingsOf(trunkDriver(true), linkAndFlood);
+  const waitForEver = inTurn(linkAndFlood, (sys, fd) => sys.read(fd, 1));
+  const [{ particular }] = await findingsOf(trunkDriver(true), waitForEver);
   assert.match(particular!, /^put back for flow control, not relayed by /);
 });

@@ -2,7 +2,7 @@ import { deepEqual, equal, ok } from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { prepareJob } from "../job/job.ts";
 import { faultKey } from "../rules/races/race_key.ts";
-import { runCampaign } from "../search/campaign.ts";
+import { runCampaign } from "../campaign/campaign.ts";
 
 async function findingsOf(file, options) {
   const files = [fileURLToPath(new URL(file, import.meta.url))];

@@ -6,9 +6,9 @@
  */
 import { fileURLToPath } from "node:url";
 import { type Job, type JobOptions, prepareJob } from "../../props/job/job.ts";
-import type { StrategyName } from "../../props/planning/planner.ts";
-import { DEFAULT_STEP_LIMIT, runCampaign } from "../../props/search/campaign.ts";
-import { Session } from "../../props/search/session.ts";
+import type { StrategyName } from "../../props/schedules/planner.ts";
+import { DEFAULT_STEP_LIMIT, runCampaign } from "../../props/campaign/campaign.ts";
+import { Session } from "../../props/campaign/session.ts";
 
 const SEEDS = 20;
 const MOST_SCHEDULES = 2000;

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import * as k from "qsafe";
 import { buildText, runBuild } from "../../c_testing.ts";
 import { prepareJob } from "../../job/job.ts";
-import { runCampaign } from "../../search/campaign.ts";
+import { runCampaign } from "../../campaign/campaign.ts";
 import { runInline } from "../../testing.ts";
 import { findingsOf, twins, writes } from "../testing.ts";
 

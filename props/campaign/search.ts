@@ -1,0 +1,120 @@
+/**
+ * Searching a range of schedules, on the leader's thread.
+ *
+ * @module
+ */
+import { recordedChoices } from "../../cpu/choices.ts";
+import type { Plan } from "../../cpu/machine.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { unseen } from "../judge/identity.ts";
+import type { Judge } from "../judge/judge.ts";
+import type { Witnesses } from "../mutants/witnesses.ts";
+import { Explorer } from "../schedules/explorer.ts";
+import { type InputFor, isCutOff, type Planner, type SearchSpec } from "../schedules/planner.ts";
+import { Sampler } from "../schedules/sampler.ts";
+import type { Fact } from "../sharing/guard_map.ts";
+import { GuardWatcher } from "../sharing/watcher.ts";
+import type { Briefing, Progress } from "../fuzz/rounds.ts";
+import type { Steering } from "../fuzz/steering.ts";
+import type { LoadedJob } from "./load_job.ts";
+
+/** A part of a search. */
+export interface SearchRequest {
+  spec: SearchSpec;
+  /** Schedules `from` up to, but not including, `to`. */
+  from: number;
+  to: number;
+  /** It returns early once this many milliseconds have passed. */
+  forMs: number;
+  /** The sightings of findings that need not be returned again. */
+  known: readonly string[];
+  /** It must be given if the workloads are generated, and the schedules must then be of one block. */
+  briefing?: Briefing;
+}
+
+/** A schedule with new findings. */
+export interface Hit {
+  /** The plan that repeats it. */
+  plan: Plan;
+  findings: Finding[];
+}
+
+/** What a part of a search found. */
+export interface SearchResult {
+  ran: number;
+  /** How many of those were cut off, at the step limit or where a stub fell short. */
+  capped: number;
+  /** The last of them, if it had new findings. */
+  hit?: Hit;
+  /** Present once an exhaustive search has nothing left to run: why it is not complete, if it is not. */
+  gaps?: readonly string[];
+  /** Present if the request had a briefing. */
+  progress?: Progress;
+  /** What this machine has newly seen of the variables. */
+  sharing?: Fact[];
+}
+
+/** Searches on one booted kernel. A request that starts where the last one stopped costs nothing extra. */
+export class Searcher {
+  readonly #judge: Judge;
+  readonly #steering?: Steering;
+  readonly #witnesses?: Witnesses;
+  #watcher!: GuardWatcher;
+  #spec = "";
+  #planner!: Planner;
+  #next = 0;
+
+  constructor(judge: Judge, loaded?: Pick<LoadedJob, "steering">, witnesses?: Witnesses) {
+    this.#witnesses = witnesses;
+    this.#judge = judge;
+    this.#steering = loaded?.steering?.();
+    judge.add((_, observers) => [this.#watcher = new GuardWatcher(observers, !this.#steering)]);
+  }
+
+  #seek({ spec, from, briefing }: SearchRequest): void {
+    const text = JSON.stringify(spec);
+    if (text !== this.#spec || this.#next > from || briefing?.constants) {
+      this.#spec = text;
+      const sampling = (inputFor?: InputFor): Planner =>
+        new (spec.strategy === "exhaustive" ? Explorer : Sampler)(spec, inputFor);
+      this.#planner = this.#steering?.planner(spec, sampling) ?? sampling();
+      this.#next = 0;
+    }
+    this.#next = Math.max(this.#next, this.#planner.startFor(from));
+  }
+
+  /** Runs schedules until the range, the time or a new finding ends it. */
+  async search(request: SearchRequest): Promise<SearchResult> {
+    if (request.briefing) this.#steering!.brief(request.briefing);
+    this.#seek(request);
+    const planner = this.#planner;
+    const result: SearchResult = { ran: 0, capped: 0 };
+    const known = new Set(request.known);
+    const deadline = performance.now() + request.forMs;
+    // Which machine shrinks a finding is a matter of chance, so those runs must teach nothing.
+    this.#watcher.isOn = true;
+    while (this.#next < request.to && planner.gaps === undefined) {
+      const plan = planner.plan(this.#next);
+      const outcome = await this.#judge.run(plan);
+      this.#witnesses?.consider(plan, outcome);
+      // Those before `from` are run only for what the planner learns from them.
+      if (planner.learn(outcome) && this.#next++ >= request.from) {
+        result.ran++;
+        if (outcome.exceededStub || (isCutOff(outcome.ending) && !planner.gaveUp)) result.capped++;
+        const findings = unseen(outcome.findings, known);
+        if (findings.length > 0) {
+          const { seed, input, stepLimit } = plan;
+          const choices = recordedChoices();
+          result.hit = { plan: { strategy: "replay", seed, input, stepLimit, choices }, findings };
+          break;
+        }
+      }
+      if (performance.now() >= deadline) break;
+    }
+    this.#watcher.isOn = false;
+    result.sharing = this.#watcher.takeFacts();
+    result.gaps = planner.gaps;
+    result.progress = this.#steering?.takeProgress();
+    return result;
+  }
+}
