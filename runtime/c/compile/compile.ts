@@ -6,7 +6,8 @@
  *
  * @module
  */
-import type { CImage, CPlatform } from "../wasm/image.ts";
+import type { Annotation, CImage, CPlatform } from "../wasm/image.ts";
+import { annotationsOf } from "./annotations.ts";
 import { findEntryPoints, platformOf } from "./entry_points.ts";
 import type { Preferences } from "./front_end.ts";
 import { link } from "./link.ts";
@@ -26,6 +27,7 @@ export interface Compiled {
   readonly platform?: CPlatform;
   readonly kernel?: CImage;
   readonly programs: readonly CImage[];
+  readonly annotations: readonly Annotation[];
   /** What the user should read, each time that the build is used. */
   readonly notes: readonly string[];
 }
@@ -62,6 +64,7 @@ export async function compile(
       platform: platform ?? (kernel && named),
       kernel,
       programs,
+      annotations: await annotationsOf(inputs, macrosFor),
       notes: [...new Set(notes)],
     };
   }

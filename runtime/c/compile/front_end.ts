@@ -4,7 +4,7 @@ import { runClang, type Target } from "./clang.ts";
 import { abridged, displayPath, errorsIn, readable, type Remark } from "./diagnostics.ts";
 import type { Files } from "./edits.ts";
 import { macroName } from "./flags.ts";
-import { preprocess } from "./preprocess.ts";
+import { preprocess, type Preprocessed } from "./preprocess.ts";
 import type { HeaderChoice, Input, Source } from "./sources.ts";
 import { BUILT_IN, toolPath } from "./tool_paths.ts";
 import { VendorHeaders } from "./vendor_headers.ts";
@@ -46,16 +46,20 @@ const PRELUDE = "/prelude";
 const MAX_TRIES = 24;
 
 /**
- * The code of a file once it is preprocessed, without strings. Headers whose names a macro makes
- * are added to the input as they come to light.
+ * The code of a file once it is preprocessed, without strings, and its notes. Headers whose names a
+ * macro makes are added to the input as they come to light.
  */
-export async function survey(input: Input, choice: HeaderChoice, target: Target): Promise<string> {
+export async function survey(
+  input: Input,
+  choice: HeaderChoice,
+  target: Target,
+): Promise<Pick<Preprocessed, "code" | "notes">> {
   for (;;) {
     const source = input.source(choice);
     const files = new Map(source.files).set(PRELUDE, "");
     const args = inputArguments(source, target, choice !== "qsafe");
-    const { code, inclusions } = await preprocess(source, args, files, target);
-    if (!input.learn(inclusions)) return code.replace(/"[^"\n]*"/g, "");
+    const { code, notes, inclusions } = await preprocess(source, args, files, target);
+    if (!input.learn(inclusions)) return { code: code.replace(/"[^"\n]*"/g, ""), notes };
   }
 }
 

@@ -35,6 +35,7 @@ import { support } from "./support.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import { TypeTable } from "./types.ts";
 import type { Unit } from "./unit.ts";
+import { partlyUsedLoads } from "./used_bits.ts";
 
 /** A function that has been rewritten. */
 interface Written {
@@ -101,6 +102,7 @@ export class ImageWriter {
         return { ...this.#symbol({ unit, item }), name, type: types.describe(unit.debug, type) };
       }),
       types: types.structs,
+      loads: partlyUsedLoads(units),
       blocks: written.flatMap((each) => each.blocks.map((block) => this.#block(each, block))),
       tests: this.#tests,
       callbacks: [...new Set(written.flatMap((each) => this.#callbacksOf(each)))],

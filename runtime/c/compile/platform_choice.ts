@@ -28,7 +28,7 @@ export async function platformInstalledOn(
 ): Promise<CPlatform | undefined> {
   for (const [platform, , installer] of SIGNS) {
     for (const input of inputs) {
-      if (installer.test(await survey(input, "qsafe", { platform, isProgram: false }))) {
+      if (installer.test((await survey(input, "qsafe", { platform, isProgram: false })).code)) {
         return platform;
       }
     }

@@ -7,15 +7,18 @@ import { Buffer } from "node:buffer";
 import { posix } from "node:path";
 import { InputError } from "../../model/input_error.ts";
 import { decodeText } from "../../model/user_file.ts";
+import type { Annotation } from "../wasm/image.ts";
 import { runClang, type Target } from "./clang.ts";
 import type { Files } from "./edits.ts";
 import type { Inclusion, Source } from "./sources.ts";
-import { isBuiltInPath } from "./tool_paths.ts";
+import { isBuiltInPath, realPath } from "./tool_paths.ts";
 
 /** What the preprocessor made of a file. */
 export interface Preprocessed {
   /** The code that is not from qsafe's headers. */
   readonly code: string;
+  /** Its `_NOTE`s. */
+  readonly notes: readonly Annotation[];
   readonly inclusions: readonly Inclusion[];
   /** The names of the headers that were not found. */
   readonly absent: readonly string[];
@@ -25,6 +28,9 @@ export interface Preprocessed {
 const LIMITS = { memoryBytes: 256 << 20, outputBytes: 32 << 20 };
 /** The target of the rule for make, which follows the code. */
 const RULE = "qsafe-dependencies";
+/** This has <sys/note.h> turn each note into a string, which the pattern finds. */
+const SHOW_NOTES = "-D__QSAFE_NOTES";
+const NOTE = /__qsafe_note "((?:\\.|[^"\\])*)"/g;
 
 /** `input` is the arguments that name the file and give its flags. */
 export async function preprocess(
@@ -34,7 +40,7 @@ export async function preprocess(
   target: Target,
 ): Promise<Preprocessed> {
   // clang stops at the first missing header, unless it is listing dependencies.
-  const args = ["-E", "-dI", "-MG", "-MT", RULE, "-dependency-file", "-", ...input];
+  const args = ["-E", "-dI", "-MG", "-MT", RULE, "-dependency-file", "-", SHOW_NOTES, ...input];
   const { output, crash } = await runClang(args, files, target, LIMITS);
   if (crash) {
     throw new InputError(
@@ -44,6 +50,7 @@ export async function preprocess(
   }
   const [expanded, rule = ""] = decodeText(output).split(`\n${RULE}:`);
   const code: string[] = [];
+  const notes: Annotation[] = [];
   const inclusions: Inclusion[] = [];
   let [path, line] = ["", 0];
   for (const text of expanded.split("\n")) {
@@ -53,12 +60,18 @@ export async function preprocess(
     if (marker) [path, line] = [posix.normalize(unescaped(marker[2])), Number(marker[1]) - 1];
     else if (quoted ?? angled) {
       inclusions.push({ path, line, header: quoted ?? angled, isQuoted: quoted !== undefined });
-    } else if (!isBuiltInPath(path)) code.push(text);
+    } else if (!isBuiltInPath(path)) {
+      code.push(text.replace(NOTE, (_, quoted: string) => {
+        const text = quoted.replace(/\\(.)/g, "$1");
+        notes.push({ file: realPath(path), line, text, isNote: true });
+        return "";
+      }));
+    }
     line++;
   }
   const absent = (rule.match(/(?:\\ |[^\s\\])+/g) ?? []).filter((word) => !word.startsWith("/"))
     .map((word) => word.replaceAll("\\ ", " "));
-  return { code: code.join("\n"), inclusions, absent };
+  return { code: code.join("\n"), notes, inclusions, absent };
 }
 
 /** A path as a line marker gives it, with its odd bytes in octal. */

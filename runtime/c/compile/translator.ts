@@ -94,7 +94,7 @@ export class Translator {
           : otherwise(error, this.#translateAs(input, "both", true))
       );
     // A `main` that _KERNEL leaves out is a self-test.
-    const code = await survey(input, "qsafe", { platform: this.#platform, isProgram: false });
+    const { code } = await survey(input, "qsafe", { platform: this.#platform, isProgram: false });
     if (!/\bmain\b/.test(code)) return await asKernel();
     // The name may yet be only declared, or be that of a variable.
     const isProgram = ({ units }: Translated): boolean => units[0].hasMain;

@@ -41,6 +41,21 @@ export interface CSite {
   readonly callee?: string;
 }
 
+/** A line that reads a variable, and the bits that it uses. A wide value's halves share 32. */
+export interface CLoad extends CSite {
+  readonly bits: number;
+}
+
+/** A comment that mentions qsafe, with its delimiters, or the argument of a `_NOTE`. */
+export interface Annotation {
+  readonly file: string;
+  readonly line: number;
+  readonly text: string;
+  /** The line of code that a comment is on, or else the next. */
+  readonly subject?: number;
+  readonly isNote?: boolean;
+}
+
 /** A function or variable that an image defines. */
 export interface CSymbol {
   /** Its name in the source. */
@@ -167,6 +182,8 @@ export interface CImage {
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
   readonly types: readonly CStruct[];
+  /** The loads that use less than all of their value. */
+  readonly loads: readonly CLoad[];
   /** A program has no blocks or tests. */
   readonly blocks: readonly CBlock[];
   readonly tests: readonly CTest[];
@@ -186,6 +203,7 @@ export interface CBuild {
   readonly kernel?: CImage;
   /** One image for each file with a `main`, in the order given. */
   readonly programs: readonly CImage[];
+  readonly annotations?: readonly Annotation[];
   /** A hash of every source, header and flag that went into the build. */
   readonly digest: string;
   /** Whether the compiler was spared. */

@@ -1,8 +1,12 @@
-/* Annotations and trace points, none of which do anything here. */
+/* Annotations, which only the preprocessor is asked for, and trace points, which do nothing. */
 #pragma once
 
+#ifdef __QSAFE_NOTES
+#define _NOTE(...) __qsafe_note #__VA_ARGS__
+#else
 #define _NOTE(...)
-#define NOTE(...)
+#endif
+#define NOTE(...) _NOTE(__VA_ARGS__)
 #pragma qsafe shared
 #define TRACE_0(...)
 #define TRACE_1(...)
