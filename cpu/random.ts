@@ -48,3 +48,10 @@ export function randomScale(most: number): number {
 export function mix(first: number, second: number): number {
   return scramble(Math.imul(first, GOLDEN) + second | 0) | 0;
 }
+
+/** Hashes some text. */
+export function hashOf(text: string): number {
+  let hash = 1;
+  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
+  return hash;
+}

@@ -26,10 +26,8 @@ export interface Guide {
   /** surw: the name of the interesting operations, and how many to expect of each task, by key. */
   focus?: number;
   weights?: ReadonlyMap<number, number>;
-  /** sequential: which chance of a fault is taken, counting from 1. */
-  fault?: number;
-  /** The strategies that sample: the site at which most faults are to strike. */
-  faultSite?: number;
+  /** hold: the `place` at which a task is to be stopped, and the CPU of the process that then runs. */
+  hold?: { place: number; rivalCpu: number };
   /** exhaustive: the part of the tree to run. */
   branch?: Branch;
 }

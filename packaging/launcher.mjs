@@ -56,6 +56,8 @@ if (!existsSync(dist)) {
 
 const child = spawn(findDeno(), [
   "run",
+  // A search is over before V8's top compiler has repaid its work on any but the hottest code.
+  "--v8-flags=--invocation-count-for-turbofan=100000",
   "--no-prompt",
   "--allow-read",
   "--allow-write",

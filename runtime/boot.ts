@@ -10,6 +10,7 @@ import { becomeCpu, type MachineOptions, type Plan, runInput, runMachine } from 
 import { mem, REGIONS } from "../cpu/memory.ts";
 import { currentTask, type Host } from "../cpu/processor.ts";
 import { control, Ending, local, type Task } from "../cpu/state.ts";
+import { forgetOrders } from "../cpu/strategies/fault_orders.ts";
 import { STRATEGIES } from "../cpu/strategies/mod.ts";
 import { resetAccesses } from "./guards/access.ts";
 import { bootHead } from "./head/stream.ts";
@@ -191,6 +192,7 @@ export async function runKernel(plan: Plan, output: OutputMode): Promise<void> {
   mem.i32.set(snapshot.heap, REGIONS.heap.start >> 2);
   for (let index = 0; index < local.cpuCount; index++) holds[index].count = 0;
   safeguardsReached().fill(0);
+  forgetOrders();
   control.outputMode = output;
   await runMachine(plan, () => {
     control.patience = PATIENCE;

@@ -1,7 +1,7 @@
 // Steering from the command line, on one driver that has every kind of obstacle.
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import type { LineCoverage } from "../../props/fuzz/lines.ts";
+import type { LineCoverage } from "../../props/coverage/lines.ts";
 import { lineOf, ROOT, Scratch } from "../testing.ts";
 
 const MAZE = Deno.readTextFileSync(join(ROOT, "props/testdata/maze.c"));

@@ -7,6 +7,7 @@ import { InputError } from "../../runtime/model/input_error.ts";
 import { adviceLines } from "../check/advice_text.ts";
 import { CorpusFolder } from "../check/corpus_folder.ts";
 import { DEFAULT_FAULTS } from "../check/faults.ts";
+import { idleOperators, operatorLines, operatorStats } from "../check/operators.ts";
 import { unwrittenText } from "../io/atomic_write.ts";
 import { Interruption } from "../io/interruption.ts";
 import { ProgressLine } from "../io/progress.ts";
@@ -46,7 +47,7 @@ export default command({
   operands: "FILE...",
   description:
     "Validates the modules and drivers in the files under generated workloads, so you write no " +
-    "test. Allocation faults are on unless --faults says otherwise. A TypeScript file that " +
+    "test. The faults that the platform's kernel has are on unless --faults says otherwise. A TypeScript file that " +
     "exports checks() adds your own ioctls, messages and invariants.",
   options: {
     advise: flag("Also tries every level, with and without STR_QSAFETY, and names the best"),
@@ -59,6 +60,8 @@ export default command({
       text,
     ),
     blind: flag("Learns nothing from what workloads reach, to show what that is worth"),
+    without: single("LIST", "Makes no workloads in these ways, to show what they are worth", text),
+    stats: flag("Prints what each way of making workloads has cost and found"),
     ...SEARCH_OPTIONS,
     ...JOB_OPTIONS,
     ...REPORT_OPTIONS,
@@ -77,10 +80,10 @@ export default command({
     const corpus = values.corpus === undefined ? undefined : new CorpusFolder(values.corpus);
     const loaded = await jobOf(files, { faults: DEFAULT_FAULTS, ...values }, true);
     const job = { ...loaded, baseline: values.baseline, base: values.base };
-    const steering = { corpus, blind: values.blind };
+    const fuzzing = { corpus, without: await idleOperators(values) };
     const searched = values.mutants ? await withSafeguards(job) : job;
-    const verdict = await searchWith(searched, values, reporter.onFailure, steering);
-    const again = { ...campaignOf(values), ...steering, seed: verdict.seed };
+    const verdict = await searchWith(searched, values, reporter.onFailure, fuzzing);
+    const again = { ...campaignOf(values), ...fuzzing, seed: verdict.seed };
     if (values.mutants && !verdict.interrupted) await addMutants(verdict, again);
     let advice: Advice | undefined;
     if (values.advise && !verdict.interrupted) {
@@ -91,7 +94,9 @@ export default command({
     if (values.mutants && !verdict.mutants && !verdict.interrupted) {
       lines.unshift("No mutant was tried, since an error stops the code even as it is.", "");
     }
-    const exit = reporter.finish(verdict, { json: { advice }, lines });
+    const operators = values.stats ? operatorStats(verdict) : undefined;
+    if (operators) lines.unshift(...operatorLines(operators));
+    const exit = reporter.finish(verdict, { json: { advice, operators }, lines });
     const trouble = unwrittenText(corpus?.save() ?? []);
     if (trouble === undefined) return exit;
     write("stderr", `qsafe: ${plain(trouble)}\n`);

@@ -7,7 +7,7 @@ import type { Coverage } from "../../props/workload/coverage.ts";
 import { coverageOf, mergeCoverage } from "../../props/workload/merge_coverage.ts";
 import type { Job } from "../../props/job/job.ts";
 import type { Verdict } from "../../props/campaign/verdict.ts";
-import { joinLines, type LineCoverage, lineCoverage } from "../../props/fuzz/lines.ts";
+import { joinLines, type LineCoverage, lineCoverage } from "../../props/coverage/lines.ts";
 import { FAULT_KINDS } from "../../runtime/model/settings.ts";
 import type { Site } from "../../runtime/model/site.ts";
 import { list, object, optional, type Shape, string, whole } from "../io/json_shape.ts";

@@ -5,7 +5,7 @@
  */
 import type { CoveredRoutine } from "../../props/workload/coverage.ts";
 import { commandName } from "../../props/workload/describe.ts";
-import type { LineCoverage, Stretch } from "../../props/fuzz/lines.ts";
+import type { LineCoverage, Stretch } from "../../props/coverage/lines.ts";
 import { count, counted, plain, shortPath } from "../io/terminal.ts";
 import {
   hasLines,

@@ -21,6 +21,7 @@ export const mutantsShape: Shape<Mutant[]> = list(object({
   status: among(MUTANT_STATUSES),
   rule: optional(string as Shape<RuleName>),
   message: optional(string),
+  operator: optional(string),
   schedules: whole(0, Number.MAX_SAFE_INTEGER),
   note: optional(string),
   missed: optional(list(string)),

@@ -18,7 +18,7 @@ export const STATS_OPTIONS = {
 type Column<Row> = [heading: string, cell: (row: Row) => string | number];
 
 /** A table whose first `labels` columns are set left, and the others right. */
-function table<Row>(rows: Row[], labels: number, columns: Column<Row>[]): string[] {
+export function table<Row>(rows: Row[], labels: number, columns: Column<Row>[]): string[] {
   if (rows.length === 0) return [];
   const shown = (cell: string | number): string => typeof cell === "number" ? count(cell) : cell;
   const cells = [

@@ -8,8 +8,8 @@
 import { bool, i32, unwatchedStruct } from "../layout.ts";
 import { currentTask } from "../processor.ts";
 import { mix, oneIn, randomBelow, randomOf, randomScale } from "../random.ts";
-import { control, Hint, local, type Task, TaskState } from "../state.ts";
-import { type Candidates, type Guide, reserveState } from "../strategy.ts";
+import { control, Hint, type Task, TaskState } from "../state.ts";
+import { type Candidates, reserveState } from "../strategy.ts";
 
 enum Timing {
   /** A pending interrupt is a task like any other. */
@@ -41,13 +41,11 @@ const state = reserveState(unwatchedStruct("aim", {
   stallEnd: i32,
   /** If not 0, it picks the places at which faults strike. */
   faultSalt: i32,
-  /** If not 0, the one site that faults are aimed at. */
-  faultSite: i32,
   lastFaultStruck: bool,
 }));
 
 /** Draws a run's policy. */
-export function beginAim({ faultSite = 0 }: Guide): void {
+export function beginAim(): void {
   const timing = state.timing = randomOf(TIMINGS);
   state.odds = randomScale(LONGEST_ODDS[timing]);
   state.earlyExpiries =
@@ -56,7 +54,6 @@ export function beginAim({ faultSite = 0 }: Guide): void {
     state.stallEnd =
       0;
   state.faultSalt = oneIn(2) ? 1 + randomBelow(2 ** 30) : 0;
-  state.faultSite = faultSite;
   state.lastFaultStruck = false;
 }
 
@@ -120,11 +117,9 @@ export function dueInterrupt({ tasks, count, current }: Candidates): Task | null
  * follows one fault with another, since that is how the code that recovers gets to fail too.
  */
 export function faultIsDue(): boolean {
-  if (state.faultSalt === 0 && state.faultSite === 0) return oneIn(control.faultOdds);
+  if (state.faultSalt === 0) return oneIn(control.faultOdds);
   const { name, routine, hints } = currentTask();
-  const isTarget = state.faultSite !== 0
-    ? local.site === state.faultSite
-    : (mix(mix(name, routine), state.faultSalt) >>> 0) % PLACES_PER_TARGET === 0;
+  const isTarget = (mix(mix(name, routine), state.faultSalt) >>> 0) % PLACES_PER_TARGET === 0;
   const odds = isTarget ? 2 : state.lastFaultStruck ? 3 : hints & Hint.Window ? 6 : 100;
   return state.lastFaultStruck = oneIn(odds);
 }

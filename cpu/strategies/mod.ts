@@ -1,6 +1,7 @@
 import type { Strategy } from "../strategy.ts";
 import { exhaustive } from "./exhaustive.ts";
 import { herd } from "./herd.ts";
+import { hold } from "./hold.ts";
 import { pct } from "./pct.ts";
 import { pos } from "./pos.ts";
 import { random } from "./random.ts";
@@ -20,4 +21,5 @@ export const STRATEGIES: readonly Strategy[] = [
   exhaustive,
   window,
   sequential,
+  hold,
 ];

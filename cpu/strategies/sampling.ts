@@ -6,11 +6,12 @@
  */
 import { ChoiceKind } from "../choices.ts";
 import { host } from "../processor.ts";
-import { mix, oneIn, randomBelow } from "../random.ts";
+import { oneIn, randomBelow } from "../random.ts";
 import { Hint, Operation, type Task } from "../state.ts";
 import type { Candidates, Guide, Strategy } from "../strategy.ts";
 import { beginAim, dueInterrupt, faultIsDue, isHeldBack, isPending, notePicked } from "./aim.ts";
-import { addVisit, visits } from "./visits.ts";
+import { isOrdered } from "./fault_orders.ts";
+import { addVisit, beginVisits, locate, visits } from "./visits.ts";
 
 /** A rule for picking among tasks. */
 export interface Picker {
@@ -82,16 +83,11 @@ export function sampling(picker: Picker): Strategy {
   return {
     name: picker.name,
     begin(guide: Guide): void {
-      visits.listed = guide.listVisits ?? false;
-      visits.count = visits.contested = 0;
-      beginAim(guide);
+      beginVisits(guide);
+      beginAim();
       picker.begin(guide);
     },
-    arrive(task: Task): void {
-      host.describe(task);
-      if (task.hints & Hint.Private) return;
-      task.place = task.place << 8 ^ mix(task.name, task.operation);
-    },
+    arrive: locate,
     pick(candidates: Candidates, fallback: Task): Task {
       const task = pickWith(picker, candidates, fallback);
       notePicked(task);
@@ -105,12 +101,11 @@ export function sampling(picker: Picker): Strategy {
       return task.level > 0 || oneIn(ODDS_OF_FAR_PLACE) ? randomBelow(count) : 0;
     },
     depart(task: Task): void {
-      if (task.hints & Hint.Private) return;
-      if (visits.listed && task.name !== 0) addVisit(task);
-      picker.depart?.(task);
+      addVisit(task);
+      if (!(task.hints & Hint.Private)) picker.depart?.(task);
     },
     choose: (kind: ChoiceKind, count: number): number =>
-      kind === ChoiceKind.Fault ? +faultIsDue() : randomBelow(count),
+      kind === ChoiceKind.Fault ? +(isOrdered() || faultIsDue()) : randomBelow(count),
     quantum(isAlone: boolean): number {
       const seesAll = isWatching || visits.listed || !picker.quantum;
       isWatching = false;

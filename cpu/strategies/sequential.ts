@@ -1,40 +1,30 @@
 import { ChoiceKind } from "../choices.ts";
-import { array, i32, unwatchedStruct } from "../layout.ts";
 import { ANY_CPU, local, type Task, TaskState } from "../state.ts";
-import { type Candidates, type Guide, reserveState, type Strategy } from "../strategy.ts";
+import type { Candidates, Guide, Strategy } from "../strategy.ts";
 import { isPending } from "./aim.ts";
+import { hasStruck, isOrdered } from "./fault_orders.ts";
+import { addVisit, beginVisits, locate, visits } from "./visits.ts";
 
-const MOST_CHANCES = 256;
-
-/** The chances of a fault that the run has had, with the sites of the first, and the one to take. */
-const chances = reserveState(unwatchedStruct("fault_chances", {
-  count: i32,
-  sites: array(i32, MOST_CHANCES),
-  taken: i32,
-}));
-
-/** The site of each of the first chances of a fault in the last sequential run. */
-export function faultSites(): number[] {
-  const length = Math.min(chances.count, MOST_CHANCES);
-  return Array.from({ length }, (_, index) => chances.sites.get(index));
+/** Whether a task is a process, or a thread that is bound to a CPU as one is. */
+export function isProcess(task: Task): boolean {
+  return task.affinity !== ANY_CPU;
 }
 
 /**
  * The schedule in which each system call has had all its effects before the next begins. Interrupts
  * are taken at once, service procedures run before a process goes on, timers wait for idleness, and only
- * the guide's fault strikes. It draws nothing, so the same workload always reaches the same code.
+ * the faults that were ordered strike. It draws nothing, so the same workload always reaches the same code.
  */
 export const sequential: Strategy = {
   name: "sequential",
-  begin({ fault = 0 }: Guide): void {
-    [chances.count, chances.taken] = [0, fault];
+  begin: (guide: Guide): void => beginVisits(guide),
+  arrive(task: Task): void {
+    if (visits.listed) locate(task);
   },
   pick({ tasks, count, current, timer }: Candidates, fallback: Task): Task {
-    const isProcess = (task: Task): boolean => task.affinity !== ANY_CPU;
     if (current !== null && !isProcess(current)) return current;
     // Memory stays short for a while, so a process that can go on gets ahead of any retry.
-    const hasStruck = chances.taken > 0 && chances.count >= chances.taken;
-    const process = hasStruck && tasks.slice(0, count).find(isProcess);
+    const process = hasStruck() && tasks.slice(0, count).find(isProcess);
     let best: Task | null = null;
     for (let i = 0; i < count; i++) {
       const task = tasks[i];
@@ -49,10 +39,7 @@ export const sequential: Strategy = {
     const here = places.indexOf(local.index);
     return here >= 0 && here < count ? here : 0;
   },
-  choose(kind: ChoiceKind): number {
-    if (kind !== ChoiceKind.Fault) return 0;
-    if (chances.count < MOST_CHANCES) chances.sites.set(chances.count, local.site);
-    return ++chances.count === chances.taken ? 1 : 0;
-  },
-  quantum: (): number => Infinity,
+  depart: addVisit,
+  choose: (kind: ChoiceKind): number => +(kind === ChoiceKind.Fault && isOrdered()),
+  quantum: (): number => visits.listed ? 1 : Infinity,
 };

@@ -6,8 +6,10 @@
  */
 import { bool, i32, unwatchedStruct } from "../layout.ts";
 import { mem } from "../memory.ts";
-import { control, type Task } from "../state.ts";
-import { reserve, reserveState } from "../strategy.ts";
+import { host } from "../processor.ts";
+import { mix } from "../random.ts";
+import { control, Hint, type Task } from "../state.ts";
+import { type Guide, reserve, reserveState } from "../strategy.ts";
 
 /** The words of a visit: the task's fields of the same names, and the step. */
 export enum Visit {
@@ -31,8 +33,21 @@ export const visits = reserveState(unwatchedStruct("visits", {
   contested: i32,
 }));
 
-/** Lists the operation that a task is about to do. Only the start of a long run is kept. */
+/** Starts a run. */
+export function beginVisits({ listVisits = false }: Guide): void {
+  visits.listed = listVisits;
+  visits.count = visits.contested = 0;
+}
+
+/** Works out where a task is that has announced an operation. */
+export function locate(task: Task): void {
+  host.describe(task);
+  if (!(task.hints & Hint.Private)) task.place = task.place << 8 ^ mix(task.name, task.operation);
+}
+
+/** Lists the operation that a task is about to do, if it can matter. Only the start of a long run is kept. */
 export function addVisit(task: Task): void {
+  if (!visits.listed || task.hints & Hint.Private || task.name === 0) return;
   if (visits.count === MOST_VISITS) return;
   const words = mem.i32;
   const at = FIRST_WORD + visits.count++ * Visit.Words;

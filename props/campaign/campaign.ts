@@ -13,7 +13,8 @@ import type { SearchSpec, Shard, StrategyName } from "../schedules/planner.ts";
 import { BLOCK } from "../schedules/sampler.ts";
 import { scriptSources } from "../rules/unshared_state.ts";
 import { GuardMap } from "../sharing/guard_map.ts";
-import { keptBy, type Progress, Rounds } from "../fuzz/rounds.ts";
+import type { Fact } from "../fuzz/corpus.ts";
+import { type Counters, isLasting, keptBy, type Progress, Rounds } from "../fuzz/rounds.ts";
 import type { FailureHandler } from "./failure.ts";
 import type { Intake } from "./intake.ts";
 import { type Batch, jobsFor, MachinePool } from "./machine_pool.ts";
@@ -43,8 +44,8 @@ export interface CampaignOptions {
   jobs?: number;
   /** Search only this part. `schedules` is then the budget of all the parts together. */
   shard?: Shard;
-  /** Generated workloads are all made from nothing, and learn nothing. */
-  blind?: boolean;
+  /** The operators that are to make no workloads. */
+  without?: readonly string[];
   /** The workloads that an earlier search kept, and what is told of each that this one keeps. */
   corpus?: { saved: readonly Workload[]; keep(workload: Workload): void };
   /** Ends the search early, with what it has found. */
@@ -60,23 +61,23 @@ export const DEFAULT_STEP_LIMIT = 2_000_000;
 
 const ROUND_MS = 100;
 /** Another machine takes about this long to boot and warm up, so by default it needs that much work. */
-const SECONDS_TO_PAY = 0.5;
+const SECONDS_TO_PAY = { scenario: 0.5, generated: 3 };
 const WHOLE: Shard = { index: 1, count: 1 };
 
 function specOf(job: Job, options: CampaignOptions): SearchSpec {
-  const { seed, preemptions, shard, blind: isBlind, stepLimit = DEFAULT_STEP_LIMIT } = options;
+  const { seed, preemptions, shard, without, stepLimit = DEFAULT_STEP_LIMIT } = options;
   const strategy = options.strategy ?? (preemptions === undefined ? "mixed" : "exhaustive");
   if (strategy !== "exhaustive") {
     if (preemptions !== undefined) {
       throw new InputError(`--preemptions bounds an exhaustive search, not --strategy ${strategy}`);
     }
     // Free-running CPUs make their own schedule, and there is nothing to learn from it.
-    return { seed, strategy: job.parallel ? "random" : strategy, stepLimit, isBlind };
+    return { seed, strategy: job.parallel ? "random" : strategy, stepLimit, without };
   }
   if (job.parallel) {
     throw new InputError("An exhaustive search must control the CPUs: leave out --parallel");
   }
-  return { seed, strategy, stepLimit, preemptions, shard, isBlind };
+  return { seed, strategy, stepLimit, preemptions, shard, without };
 }
 
 /** A hash of all but the seed that the shards of one search must agree on. */
@@ -85,7 +86,7 @@ function campaignHash(job: Job, spec: SearchSpec, total: number): string {
   const hash = createHash("sha256").update(JSON.stringify([
     [cpus, platform, sync, qsafety, faults, allow?.toSorted(), drivers, generated],
     [job.build?.digest, job.stubs?.toSorted(), job.stubMissing],
-    [spec.strategy, spec.preemptions, spec.stepLimit, spec.isBlind, total],
+    [spec.strategy, spec.preemptions, spec.stepLimit, spec.without, total],
     ...job.kernelCalls ? ["mutants"] : [],
   ]));
   for (const file of job.files) hash.update(Deno.readFileSync(file));
@@ -102,9 +103,10 @@ function machinesFor(
   const blocks = Math.ceil(untaken / BLOCK) + (schedules > 0 ? 1 : 0);
   if (options.jobs !== undefined) return Math.min(options.jobs, blocks);
   // The first schedules are slow, and most faults show in them.
-  if (seconds < SECONDS_TO_PAY / 2) return 1;
+  const toPay = SECONDS_TO_PAY[job.generated ? "generated" : "scenario"];
+  if (seconds < toPay / 2) return 1;
   const left = Math.min(untaken * seconds / schedules, (options.seconds ?? Infinity) - seconds);
-  return Math.min(jobsFor(job), blocks, Math.floor(left / SECONDS_TO_PAY));
+  return Math.min(jobsFor(job), blocks, Math.floor(left / toPay));
 }
 
 function hasBudget({ schedules, seconds }: CampaignOptions): boolean {
@@ -117,25 +119,27 @@ async function constantsOf({ job, inventory }: Session): Promise<number[]> {
   if (!inventory.modules.some(({ stock, site }) => !stock && sources.has(site?.file ?? ""))) {
     return [];
   }
-  return (await import("../fuzz/constants.ts")).constantsIn(sources);
+  return (await import("../fuzz/feedback/constants.ts")).constantsIn(sources);
 }
 
-/** Adds what generated workloads have covered to a verdict's summaries, as "coverage", "blocks" and "kept". */
+/** Adds what generated workloads have covered to a verdict's summaries, as "coverage" and "blocks". */
 function progressKeeper(
   verdict: Verdict,
   { corpus }: CampaignOptions,
 ): (progress: Progress) => void {
-  const summary: { coverage?: Coverage; blocks: Set<number>; kept: Workload[] } = {
-    blocks: new Set(),
-    kept: [],
-  };
+  const summary: { coverage?: Coverage; blocks: Set<number> } = { blocks: new Set() };
+  const learnt = verdict.learnt = { facts: [] as Fact[], counters: {} as Counters };
   verdict.summaries.push(summary);
-  return ({ coverage, blocks, facts }) => {
+  return ({ coverage, blocks, facts, counters }) => {
     summary.coverage = summary.coverage ? mergeCoverage(summary.coverage, coverage) : coverage;
     for (const block of blocks) summary.blocks.add(block);
-    for (const workload of keptBy(facts)) {
-      summary.kept.push(workload);
-      corpus?.keep(workload);
+    for (const workload of keptBy(facts)) corpus?.keep(workload);
+    learnt.facts.push(...facts.filter(isLasting));
+    for (const [origin, { runs, seconds, features }] of Object.entries(counters)) {
+      const sum = learnt.counters[origin] ??= { runs: 0, seconds: 0, features: 0 };
+      sum.runs += runs;
+      sum.seconds += seconds;
+      sum.features += features;
     }
   };
 }

@@ -22,7 +22,6 @@ let seeksWitnesses: boolean;
 let loaded: LoadedJob;
 let judge: Judge;
 let searcher: Searcher;
-let witnesses: Witnesses | undefined;
 let hunter: Hunter;
 
 const api = {
@@ -48,6 +47,7 @@ const api = {
     judge = new Judge();
     const outcome = await judge.boot();
     if (loaded.checkers) judge.add(loaded.checkers);
+    let witnesses: Witnesses | undefined;
     if (seeksWitnesses) judge.add(() => [witnesses = new Witnesses()]);
     searcher = new Searcher(judge, loaded, witnesses);
     return { outcome, inventory: takeInventory(), missing: judge.missing() };
@@ -57,7 +57,7 @@ const api = {
   search: (request: SearchRequest): Promise<SearchResult> => searcher.search(request),
   async prepareHunts(grounds: Grounds): Promise<void> {
     const { Hunter } = await import("../mutants/hunter.ts");
-    hunter = new Hunter(judge, witnesses!, loaded.vocabulary!(), grounds);
+    hunter = new Hunter(judge, loaded.fuzzer!(), searcher.watcher, grounds);
   },
   hunt: (hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> =>
     hunter.round(hunt, to, isWhole),

@@ -13,11 +13,11 @@ import type { ProcessSet } from "../../runtime/ts/scenario.ts";
 import { type Job, scriptsOf } from "../job/job.ts";
 import type { Harness } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
-import type { SteeredHarness } from "../fuzz/harness.ts";
+import type { FuzzedHarness } from "../fuzz/harness.ts";
 import { statsChecker } from "../trace/stats.ts";
 
 /** A program, with what the leader needs to search it. */
-export type LoadedJob = KernelConfig & SteeredHarness;
+export type LoadedJob = KernelConfig & FuzzedHarness;
 
 function onePlatform(implied: (PlatformName | undefined)[]): PlatformName | undefined {
   const platforms = [...new Set(implied.filter((each) => each !== undefined))];
@@ -55,7 +55,7 @@ export async function loadJob(job: Job): Promise<LoadedJob> {
   const compiled = job.build &&
     (await import("../../runtime/c/load.ts")).loadCompiled(job.build, job.drivers ?? []);
   const processes = job.generated
-    ? await (await import("../fuzz/harness.ts")).steeredHarness(job, exports)
+    ? await (await import("../fuzz/harness.ts")).fuzzedHarness(job, exports)
     : scenarioHarness(job, {
       setup: scenario?.setup,
       processes: [...scenario?.processes ?? [], ...compiled?.processes ?? []],

@@ -16,7 +16,7 @@ import type { GuardMap } from "../sharing/guard_map.ts";
 import { type CampaignOptions, DEFAULT_STEP_LIMIT, runCampaign } from "./campaign.ts";
 import { jobsFor } from "./machine_pool.ts";
 import { MachineLost, Session } from "./session.ts";
-import { failed, keptIn, type Verdict } from "./verdict.ts";
+import { failed, type Verdict } from "./verdict.ts";
 
 /** The most schedules that one mutant gets, unless a budget is given. */
 const DEFAULT_SCHEDULES = 2000;
@@ -115,6 +115,7 @@ function mutantOf(
     status: error ? "noticed" : isOver ? "survived" : "unfinished",
     rule: error?.rule,
     message: error?.message,
+    operator: error?.operator,
     schedules,
     note: safeguard.kind === "lock" && needless.length > 0
       ? `${needless.join(" or ")} guards nothing that is not otherwise safe, in the code that ran`
@@ -137,12 +138,12 @@ export async function searchMutants(
   const sightings = sightingsOf(surveyed.summaries);
   if (sightings === undefined || surveyed.interrupted) return undefined;
   const { job } = surveyed;
-  const { strategy = "mixed", stepLimit = DEFAULT_STEP_LIMIT } = options;
+  const { strategy = "mixed", stepLimit = DEFAULT_STEP_LIMIT, without } = options;
   const grounds: Grounds = {
-    spec: { seed, stepLimit, strategy: strategy === "exhaustive" ? "mixed" : strategy },
+    spec: { seed, stepLimit, without, strategy: strategy === "exhaustive" ? "mixed" : strategy },
     sightings,
     faults: new Set(surveyed.found.filter((each) => hasError([each])).flatMap(faultsOf)),
-    kept: keptIn(surveyed),
+    learnt: surveyed.learnt?.facts ?? [],
   };
   const budget = options.schedules ?? (seconds === undefined ? DEFAULT_SCHEDULES : Infinity);
   const isSpent = ({ schedules, steps }: Hunt): boolean =>
@@ -152,8 +153,7 @@ export async function searchMutants(
       number,
       schedules: 0,
       steps: 0,
-      leads: [],
-      features: new Set(),
+      facts: [],
       known: [],
       repeats: new Map(),
     }));

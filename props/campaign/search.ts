@@ -15,7 +15,7 @@ import { Sampler } from "../schedules/sampler.ts";
 import type { Fact } from "../sharing/guard_map.ts";
 import { GuardWatcher } from "../sharing/watcher.ts";
 import type { Briefing, Progress } from "../fuzz/rounds.ts";
-import type { Steering } from "../fuzz/steering.ts";
+import type { Fuzzer } from "../fuzz/fuzzer.ts";
 import type { LoadedJob } from "./load_job.ts";
 
 /** A part of a search. */
@@ -57,27 +57,28 @@ export interface SearchResult {
 /** Searches on one booted kernel. A request that starts where the last one stopped costs nothing extra. */
 export class Searcher {
   readonly #judge: Judge;
-  readonly #steering?: Steering;
+  readonly #fuzzer?: Fuzzer;
   readonly #witnesses?: Witnesses;
-  #watcher!: GuardWatcher;
+  /** It is on only while this searches. */
+  watcher!: GuardWatcher;
   #spec = "";
   #planner!: Planner;
   #next = 0;
 
-  constructor(judge: Judge, loaded?: Pick<LoadedJob, "steering">, witnesses?: Witnesses) {
+  constructor(judge: Judge, loaded?: Pick<LoadedJob, "fuzzer">, witnesses?: Witnesses) {
     this.#witnesses = witnesses;
     this.#judge = judge;
-    this.#steering = loaded?.steering?.();
-    judge.add((_, observers) => [this.#watcher = new GuardWatcher(observers, !this.#steering)]);
+    this.#fuzzer = loaded?.fuzzer?.();
+    judge.add((_, observers) => [this.watcher = new GuardWatcher(observers, !this.#fuzzer)]);
   }
 
   #seek({ spec, from, briefing }: SearchRequest): void {
     const text = JSON.stringify(spec);
-    if (text !== this.#spec || this.#next > from || briefing?.constants) {
+    if (text !== this.#spec || this.#next > from || briefing?.start) {
       this.#spec = text;
       const sampling = (inputFor?: InputFor): Planner =>
         new (spec.strategy === "exhaustive" ? Explorer : Sampler)(spec, inputFor);
-      this.#planner = this.#steering?.planner(spec, sampling) ?? sampling();
+      this.#planner = this.#fuzzer?.planner(spec, this.watcher, sampling) ?? sampling();
       this.#next = 0;
     }
     this.#next = Math.max(this.#next, this.#planner.startFor(from));
@@ -85,14 +86,14 @@ export class Searcher {
 
   /** Runs schedules until the range, the time or a new finding ends it. */
   async search(request: SearchRequest): Promise<SearchResult> {
-    if (request.briefing) this.#steering!.brief(request.briefing);
+    if (request.briefing) this.#fuzzer!.brief(request.briefing);
     this.#seek(request);
     const planner = this.#planner;
     const result: SearchResult = { ran: 0, capped: 0 };
     const known = new Set(request.known);
     const deadline = performance.now() + request.forMs;
     // Which machine shrinks a finding is a matter of chance, so those runs must teach nothing.
-    this.#watcher.isOn = true;
+    this.watcher.isOn = true;
     while (this.#next < request.to && planner.gaps === undefined) {
       const plan = planner.plan(this.#next);
       const outcome = await this.#judge.run(plan);
@@ -111,10 +112,10 @@ export class Searcher {
       }
       if (performance.now() >= deadline) break;
     }
-    this.#watcher.isOn = false;
-    result.sharing = this.#watcher.takeFacts();
+    this.watcher.isOn = false;
+    result.sharing = this.watcher.takeFacts();
     result.gaps = planner.gaps;
-    result.progress = this.#steering?.takeProgress();
+    result.progress = this.#fuzzer?.takeProgress();
     return result;
   }
 }

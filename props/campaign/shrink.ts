@@ -106,7 +106,7 @@ class Shrinker {
   async shrinkWorkload(): Promise<void> {
     const [fc, { Simplifier }] = await Promise.all([
       import("fast-check"),
-      import("../fuzz/minimisation.ts"),
+      import("../fuzz/minimise.ts"),
     ]);
     this.#allow(WORKLOAD_STEPS);
     for (const tries of TRIES) {

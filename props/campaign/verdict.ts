@@ -13,6 +13,8 @@ import { hasError } from "../judge/judge.ts";
 import type { Mutant } from "../mutants/mutant.ts";
 import type { Shard } from "../schedules/planner.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
+import type { Fact } from "../fuzz/corpus.ts";
+import { type Counters, keptBy } from "../fuzz/rounds.ts";
 import type { GuardMap } from "../sharing/guard_map.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
 import { type Extent, whyIncomplete } from "./incomplete.ts";
@@ -51,6 +53,8 @@ export interface Verdict extends Extent {
   found: Finding[];
   /** What the runs of a search have shown of the variables. */
   guards?: GuardMap;
+  /** If its workloads were generated: what it learnt of the code, and how it spent its runs. */
+  learnt?: { facts: Fact[]; counters: Counters };
   inventory?: Inventory;
   /** Present if they were searched. */
   mutants?: Mutant[];
@@ -64,8 +68,8 @@ export function failed({ failures }: Verdict): boolean {
 }
 
 /** The workloads that a search kept, for the code that they reached. */
-export function keptIn({ summaries }: Verdict): Workload[] {
-  return summaries.flatMap(({ kept }) => kept as Workload[] | undefined ?? []);
+export function keptIn({ learnt }: Verdict): Workload[] {
+  return keptBy(learnt?.facts ?? []);
 }
 
 /** Each reason why a verdict with no error would still be no pass. */

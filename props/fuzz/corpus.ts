@@ -4,16 +4,17 @@
  *
  * @module
  */
-import { mix } from "../../cpu/random.ts";
+import type { Choice } from "../../cpu/choices.ts";
+import { MEETINGS_TO_SETTLE, needsMeeting, pairId } from "../sharing/guard_map.ts";
 import { isTraffic } from "../workload/messages.ts";
 import type { IoctlStep, MessageStep, Provider, Workload } from "../workload/workload.ts";
-import { hasIndication, type Steps } from "./scripts.ts";
+import type { Spot, Touch } from "./feedback/spots.ts";
+import { hasIndication, type Steps } from "./steps/scripts.ts";
 
 /** A test that stood in a script's way, and that depends on a field of the module's state. */
 export interface Need {
-  /** The block that was not reached. */
+  /** The block that was not reached, and about how many lie behind it. */
   target: number;
-  /** About how many blocks lie behind it. */
   size: number;
   field: string;
   /** The index of the step that made the test. */
@@ -33,78 +34,80 @@ export interface Write {
 /** A script that is kept, because it was the first to reach some code under the sequential schedule. */
 export interface Entry {
   steps: Steps;
-  /** The features that it was the first to reach. */
+  /** The features, uses of variables and windows that it was the first to reach. */
   features: number[];
+  touches: Touch[];
+  windows: Spot[];
   needs: Need[];
   writes: Write[];
   /** It writes some field outside open and close. */
   changesState: boolean;
-  /** It drops a lock and takes it again, which leaves a window. */
-  retakesLock?: boolean;
-  /** The steps in which it frees memory, outside open and close. */
-  removals?: Steps;
 }
 
-/** A script that waits to be tried. */
-export interface Candidate {
-  steps: Steps;
-  /** What it is for. Each aim is given only a few tries. */
-  aim: string;
-  /** Which try it is. */
-  attempt: number;
-  /** It is needless once this block has been reached. */
+/** How a workload is scheduled: as a strategy draws, with a task held at a place, or as an earlier run was. */
+export type Schedule = "drawn" | "window" | "sequential" | { hold: number } | { choices: Choice[] };
+
+/** What to run: a script to learn from, or a workload that looks for faults alone. */
+export type Trial = Steps | { workload: Workload; schedule: Schedule };
+
+/** What is known of a trial before it is run. */
+export interface Purpose {
+  /** It is needless once this feature belongs to an entry. */
   target?: number;
-  /** It aims at no code in particular, so it gives way to those that do. */
+  /** So many of its first steps are known to be needed. */
+  lean?: number;
+  /** It is one of very many, which give way to those that are not. */
   canWait?: boolean;
-  /** It only wins back what an earlier search had reached, so it goes first. */
-  isRecovery?: boolean;
-  /** It is needless once its aim has been given a later try. */
-  givesWay?: boolean;
-  /** It is a kept script with this step changed, so only the steps after that may be needless. */
-  changed?: number;
-  /** More values may have to be learnt before it reaches new code, as when it joins two scripts. */
-  isJoin?: boolean;
-  /** It is kept, though it reach no new code, if this test finds this value on both its sides. */
-  match?: [test: number, value: number];
+  /** It is kept, though it reach nothing new: always, or if this test finds this value on both sides. */
+  keep?: true | [test: number, value: number];
+  /** It may be only a value or two short of new code, so its comparisons are worth a look in any case. */
+  isNear?: boolean;
   /** Tests, as of a checksum, that found both sides equal in the script that it was made from. */
   seals?: number[];
-  /** This chance of a fault is taken, counting from 1. Such a run is not one to build on. */
-  fault?: number;
-  /** It is all the steps of this workload, which reached these features under some other schedule. */
-  origin?: { workload?: Workload; features: number[] };
 }
 
-/** The aim of a script that an earlier search kept. */
-export const SAVED = "saved";
+/** A trial that waits, as one try at an aim. */
+export interface Candidate extends Purpose {
+  operator: string;
+  aim: string;
+  attempt: number;
+  trial: Trial;
+}
+
+/** What some runs have cost, and how many of them found something new. */
+export interface Yield {
+  runs: number;
+  cost: number;
+  finds: number;
+}
 
 /** One thing learnt. */
 export type Fact =
   | { seen: number[] }
-  /** Ways in which scripts have come to tests. */
-  | { approaches: number[] }
   | { entry: Entry }
   | { candidate: Candidate }
-  /** A candidate has been taken. `run` stands for its run, if that was made. */
-  | { tried: string; run?: number }
-  /** A workload that reaches some code only under a particular schedule, or defers work that its close may meet. */
+  /** A candidate, by its id, has been taken. */
+  | { taken: string }
+  /** Each of these aims has had one more try. */
+  | { tried: (string | number)[] }
+  /** The uses of each of these pairs have met once more. */
+  | { met: number[] }
+  /** A workload that reaches some code only under a particular schedule. */
   | { racy: Workload }
-  /** Numbers that the code compares with. */
-  | { values: number[] }
-  /** Ioctl commands that it has tests for, which need not have been tried yet. */
-  | { commands: number[] }
+  /** Numbers that the code compares its input with, and ioctl commands that it has tests for. */
+  | { values: number[]; commands: number[] }
   /** The code does so much for each byte that a workload should send no more than this many. */
   | { affordable: number }
   /** Some input has been seen to release what has these names as a `Held`. */
   | { released: string[] }
-  /** The code answers what comes up, so that looping data back costs far more than it can show. */
-  | { echoes: true };
+  /** How the runs of one block did. */
+  | { yields: [string, Yield][] };
 
-/** A number for some text. */
-export function hashOf(text: string): number {
-  let hash = 0;
-  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
-  return hash >>> 0;
-}
+/** A spot in a kept script. */
+export type Placed<T extends Spot = Spot> = T & { steps: Steps };
+
+/** What a yield counts for, each time that a later block adds to it. */
+const DECAY = 0.8;
 
 /** The name of a candidate. */
 export function idOf({ aim, attempt }: Candidate): string {
@@ -113,84 +116,116 @@ export function idOf({ aim, attempt }: Candidate): string {
 
 /** The scripts that are kept, those that wait, and what has been reached. */
 export class Corpus {
-  /** The features that any run has reached, and those that an entry does. */
+  /** The features that any run has reached; and those, with the uses and windows, that an entry does. */
   seen: Set<number> = new Set();
   owned: Set<number> = new Set();
-  approaches: Set<number> = new Set();
   released: Set<string> = new Set();
   entries: Entry[] = [];
   racy: Workload[] = [];
   /** By id, oldest first. */
   candidates: Map<string, Candidate> = new Map();
   /** How many tries each aim has been given. */
-  attempts: Map<string, number> = new Map();
-  /** Stands for each run that a candidate has had, since many aims suggest the same script. */
-  runs: Set<number> = new Set();
+  attempts: Map<string | number, number> = new Map();
+  yields: Map<string, Yield> = new Map();
+  touches: Placed<Touch>[] = [];
+  windows: Placed[] = [];
+  /** By id: the pairs of uses that have no guard in common and have yet to be settled, and how often any has met. */
+  unsettled: Map<number, [Placed<Touch>, Placed<Touch>]> = new Map();
+  meetings: Map<number, number> = new Map();
   values: number[] = [];
   commands: number[] = [];
   affordable: number = Infinity;
-  echoes: boolean = false;
   /** The distinct requests and messages in the entries, each as a step on stream 0. */
   ioctls: IoctlStep[] = [];
   messages: MessageStep[] = [];
   /** The providers, bound from the start, that entries have had indications from. */
   providers: Provider[] = [];
   /** The text of each of those steps, and of each entry. */
-  #texts = new Set<string>();
+  texts: Set<string> = new Set();
 
   /** A copy that can go its own way. */
   clone(): Corpus {
-    const copy = Object.assign(new Corpus(), this, {
-      seen: new Set(this.seen),
-      owned: new Set(this.owned),
-      approaches: new Set(this.approaches),
-      released: new Set(this.released),
-      entries: [...this.entries],
-      racy: [...this.racy],
-      candidates: new Map(this.candidates),
-      attempts: new Map(this.attempts),
-      runs: new Set(this.runs),
-      ioctls: [...this.ioctls],
-      messages: [...this.messages],
-    });
-    copy.#texts = new Set(this.#texts);
-    return copy;
+    const copied = Object.entries(this).map(([name, value]) => [
+      name,
+      value instanceof Map
+        ? new Map(value)
+        : value instanceof Set
+        ? new Set(value)
+        : value.slice?.(),
+    ]);
+    return Object.assign(new Corpus(), Object.fromEntries(copied), { affordable: this.affordable });
   }
 
-  /** Takes a fact. One that another machine has found too changes nothing the second time. */
+  /** How many tries an aim has been given. */
+  tries(aim: string | number): number {
+    return this.attempts.get(aim) ?? 0;
+  }
+
+  /** Takes a fact. An entry or candidate that another machine has found too counts once. */
   take(fact: Fact): void {
     if ("seen" in fact) fact.seen.forEach((feature) => this.seen.add(feature));
-    else if ("approaches" in fact) fact.approaches.forEach((each) => this.approaches.add(each));
     else if ("released" in fact) fact.released.forEach((each) => this.released.add(each));
     else if ("entry" in fact) this.#keep(fact.entry);
+    else if ("taken" in fact) this.candidates.delete(fact.taken);
     else if ("tried" in fact) {
-      this.candidates.delete(fact.tried);
-      if (fact.run !== undefined) this.runs.add(fact.run);
-    } else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
-    else if ("echoes" in fact) this.echoes = true;
+      fact.tried.forEach((aim) => this.attempts.set(aim, this.tries(aim) + 1));
+    } else if ("met" in fact) fact.met.forEach((pair) => this.#meet(pair));
+    else if ("affordable" in fact) this.affordable = Math.min(this.affordable, fact.affordable);
     else if ("racy" in fact) this.racy.push(fact.racy);
-    else if ("commands" in fact) this.commands = [...new Set([...this.commands, ...fact.commands])];
-    else if ("values" in fact) this.values = [...new Set([...this.values, ...fact.values])];
-    else if (fact.candidate.attempt >= (this.attempts.get(fact.candidate.aim) ?? 0)) {
+    else if ("yields" in fact) fact.yields.forEach(([name, latest]) => this.#count(name, latest));
+    else if ("values" in fact) {
+      this.values = [...new Set([...this.values, ...fact.values])];
+      this.commands = [...new Set([...this.commands, ...fact.commands])];
+    } else if (fact.candidate.attempt >= this.tries(fact.candidate.aim)) {
       this.attempts.set(fact.candidate.aim, fact.candidate.attempt + 1);
       this.candidates.set(idOf(fact.candidate), fact.candidate);
     }
   }
 
+  #count(name: string, latest: Yield): void {
+    const sum = (of: keyof Yield): number =>
+      latest[of] + DECAY * (this.yields.get(name)?.[of] ?? 0);
+    this.yields.set(name, { runs: sum("runs"), cost: sum("cost"), finds: sum("finds") });
+  }
+
+  #meet(pair: number): void {
+    this.meetings.set(pair, (this.meetings.get(pair) ?? 0) + 1);
+    if (this.isSettled(pair)) this.unsettled.delete(pair);
+  }
+
+  /** Whether the uses of a pair have met often enough. */
+  isSettled(pair: number): boolean {
+    return this.meetings.get(pair)! >= MEETINGS_TO_SETTLE;
+  }
+
   #isNew(value: unknown): boolean {
-    const { size } = this.#texts;
-    return this.#texts.add(JSON.stringify(value)).size > size;
+    return this.texts.size < this.texts.add(JSON.stringify(value)).size;
+  }
+
+  #claim({ id }: Spot): boolean {
+    return this.owned.size < this.owned.add(id).size;
+  }
+
+  #addTouch(touch: Placed<Touch>): void {
+    this.touches.push(touch);
+    for (const other of this.touches) {
+      if (other.variable !== touch.variable || !needsMeeting(other.use, touch.use)) continue;
+      const pair = pairId(other.id, touch.id);
+      if (!this.isSettled(pair)) this.unsettled.set(pair, [other, touch]);
+    }
   }
 
   #keep(entry: Entry): void {
-    const { steps, features } = entry;
+    const { steps, features, touches, windows } = entry;
+    for (const each of touches) if (this.#claim(each)) this.#addTouch({ ...each, steps });
+    for (const each of windows) if (this.#claim(each)) this.windows.push({ ...each, steps });
     if (features.length > 0 && features.every((feature) => this.owned.has(feature))) return;
     for (const feature of features) this.owned.add(feature);
     if (!this.#isNew(steps)) return;
     this.entries.push(entry);
     for (const { stream: _, ...step } of steps) {
       if ("ready" in step && step.ready && step.provider && hasIndication(steps)) {
-        this.providers = [...this.providers, step.provider];
+        this.providers.push(step.provider);
       }
       if (step.do === "ioctl" && step.known && this.#isNew(step)) this.ioctls.push(step);
       if (!("message" in step) || !isTraffic(step.message.type)) continue;

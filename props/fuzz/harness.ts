@@ -1,34 +1,34 @@
 /**
- * The harness of `qsafe check`, with steering on its leader.
+ * The harness of `qsafe check`, with the fuzzer on its leader.
  *
  * @module
  */
 import { local } from "../../cpu/state.ts";
 import type { Exports } from "../../runtime/ts/load.ts";
-import { type CheckHarness, checkHarness } from "../workload/harness.ts";
+import { checkHarness } from "../workload/harness.ts";
 import type { Job } from "../job/job.ts";
 import type { Harness } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
-import { logComparisons } from "./comparisons.ts";
-import type { Steering } from "./steering.ts";
+import { logComparisons } from "./feedback/comparisons.ts";
+import type { Fuzzer } from "./fuzzer.ts";
 
 /** A harness whose workloads may be generated. */
-export interface SteeredHarness extends Harness, Partial<Pick<CheckHarness, "vocabulary">> {
+export interface FuzzedHarness extends Harness {
   /** The leader can have it once the checkers have been made. */
-  steering?(): Steering;
+  fuzzer?(): Fuzzer;
 }
 
 /** Makes the harness on one CPU's thread, once the user's files have loaded. */
-export async function steeredHarness(job: Job, exports: Exports): Promise<SteeredHarness> {
+export async function fuzzedHarness(job: Job, exports: Exports): Promise<FuzzedHarness> {
   const harness = checkHarness(job, exports);
   logComparisons();
   if (local.index !== 0) return harness;
-  const { Steering } = await import("./steering.ts");
-  let steering: Steering;
+  const { Fuzzer } = await import("./fuzzer.ts");
+  let fuzzer: Fuzzer;
   return {
     ...harness,
-    checkers: (_, { released }): Checker[] =>
-      (steering = new Steering(harness, released, job.build?.kernel)).checkers,
-    steering: (): Steering => steering,
+    checkers: (_, observers): Checker[] =>
+      (fuzzer = new Fuzzer(harness, observers, job.build?.kernel)).checkers,
+    fuzzer: (): Fuzzer => fuzzer,
   };
 }

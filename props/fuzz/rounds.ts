@@ -8,17 +8,24 @@
 import type { Coverage } from "../workload/coverage.ts";
 import { soloWorkload, type Workload } from "../workload/workload.ts";
 import { BLOCK } from "../schedules/sampler.ts";
-import { type Fact, SAVED } from "./corpus.ts";
-import { flattened, MOST_STEPS } from "./scripts.ts";
+import type { Fact } from "./corpus.ts";
+import type { Program } from "./operator.ts";
+import { flattened } from "./steps/scripts.ts";
+
+/** What a search starts from. */
+export type Start = Pick<Program, "constants" | "saved">;
 
 /** What a machine is told before it runs part of a block. */
 export interface Briefing {
-  /** At the start of a search: the numbers that the TypeScript under test compares with. */
-  constants?: readonly number[];
+  /** Only at the start of a search. */
+  start?: Start;
   /** The facts that it has not had yet. */
   facts: Fact[];
   turn: { before: number; lanes: number; lane: number };
 }
+
+/** For each operator, and each stage of the engine: its runs, their time, and the features that they were first to reach. */
+export type Counters = Record<string, { runs: number; seconds: number; features: number }>;
 
 /** What a machine has learnt and covered in part of a block. */
 export interface Progress {
@@ -26,26 +33,25 @@ export interface Progress {
   /** The blocks of C that ran. */
   blocks: number[];
   coverage: Coverage;
+  counters: Counters;
 }
 
-/** With no budget given, a search runs at least this many schedules after the last that reached new code. */
-const PATIENCE = 2000;
-/** A fault in a window needs luck as well, so each workload that defers work adds this many, up to a limit. */
-const [PATIENCE_FOR_A_WINDOW, MOST_WINDOWS] = [200, 15];
+/** With no budget given, a search goes on for this many schedules, or half as long again, after it last grew. */
+const PATIENCE = 800;
 /** It never runs more than this many. */
 const MOST_BY_DEFAULT = 20_000;
 const MOST_LANES = 64;
 
 /** How many earlier blocks a block does not wait for. Early on each has much to teach the next. */
 function lagOf(block: number): number {
-  return Math.min(MOST_LANES - 1, Math.floor((block + 4) / 6));
+  return Math.min(MOST_LANES - 1, Math.floor((block + 8) / 16));
 }
 
-/** What a search starts from. */
+/** How a search begins. */
 export interface Beginning {
   /** Its first schedule. */
   from: number;
-  /** It has no budget, and ends once it has stopped reaching new code. */
+  /** It has no budget, and ends once it has stopped growing: no new code runs, and no new pair of uses meets. */
   isOpenEnded?: boolean;
   constants?: readonly number[];
   /** The workloads that an earlier search kept. */
@@ -57,13 +63,11 @@ export class Rounds {
   /** The first schedule of the first block. */
   readonly #origin: number;
   readonly #isOpenEnded: boolean;
-  readonly #constants: readonly number[];
-  readonly #saved: Fact[];
+  readonly #start: Start;
   readonly #blocks: { facts: Fact[]; isOver: boolean }[] = [];
   /** How many blocks, from the first, are over; and how many of them it took to reach all that they did. */
   #over = 0;
   #growing = 0;
-  #windows = 0;
   readonly #seen = new Set<number>();
   /** How many blocks each machine has been told of. */
   readonly #told = new WeakMap<object, number>();
@@ -71,22 +75,19 @@ export class Rounds {
   constructor({ from, isOpenEnded, constants = [], saved = [] }: Beginning) {
     this.#isOpenEnded = isOpenEnded === true;
     this.#origin = from - from % BLOCK;
-    this.#constants = constants;
-    this.#saved = saved.map((workload, attempt) => ({
-      candidate: { steps: flattened(workload), aim: SAVED, attempt, changed: MOST_STEPS },
-    }));
+    this.#start = { constants, saved: saved.map(flattened) };
   }
 
   #blockOf(schedule: number): number {
     return Math.floor((schedule - this.#origin) / BLOCK);
   }
 
-  /** Where the search ends, if it has no budget and reaches no more code. */
+  /** Where the search ends, if it has no budget and grows no more. */
   get end(): number {
     if (!this.#isOpenEnded) return Infinity;
     const growing = this.#growing * BLOCK;
-    const patience = PATIENCE + PATIENCE_FOR_A_WINDOW * Math.min(this.#windows, MOST_WINDOWS);
-    return this.#origin + Math.min(MOST_BY_DEFAULT, growing + Math.max(patience, growing));
+    return this.#origin +
+      Math.min(MOST_BY_DEFAULT, growing + Math.max(PATIENCE, (this.#growing >> 1) * BLOCK));
   }
 
   /** Whether a schedule is sure to be needed, and all that it depends on has been learnt. */
@@ -102,8 +103,7 @@ export class Rounds {
     const facts = this.#blocks.slice(told, block - lagOf(block)).flatMap(({ facts }) => facts);
     this.#told.set(machine, block - lagOf(block));
     const turn = { before: block * BLOCK, lanes, lane: block % lanes };
-    if (told !== undefined) return { facts, turn };
-    return { constants: this.#constants, facts: [...this.#saved, ...facts], turn };
+    return { start: told === undefined ? this.#start : undefined, facts, turn };
   }
 
   /** Enters the facts of schedules `from` up to `to`, which are in one block. */
@@ -114,8 +114,8 @@ export class Rounds {
     while (this.#blocks[this.#over]?.isOver) {
       const { size } = this.#seen;
       for (const fact of this.#blocks[this.#over++].facts) {
-        if ("seen" in fact) fact.seen.forEach((feature) => this.#seen.add(feature));
-        if ("racy" in fact) this.#windows++;
+        const found = "seen" in fact ? fact.seen : "met" in fact ? fact.met : [];
+        for (const each of found) this.#seen.add(each);
       }
       if (this.#seen.size > size) this.#growing = this.#over;
     }
@@ -125,4 +125,9 @@ export class Rounds {
 /** The workloads that some facts keep. */
 export function keptBy(facts: readonly Fact[]): Workload[] {
   return facts.flatMap((fact) => "entry" in fact ? [soloWorkload(fact.entry.steps)] : []);
+}
+
+/** Whether a fact is about the code, and so of use to another search, rather than about one search's course. */
+export function isLasting(fact: Fact): boolean {
+  return ["seen", "entry", "values", "affordable", "released"].some((kind) => kind in fact);
 }

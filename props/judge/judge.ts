@@ -23,6 +23,12 @@ import { createCheckers } from "./checkers.ts";
 import { type Dispatcher, dispatcherOf } from "./dispatcher.ts";
 import { unseen } from "./identity.ts";
 
+/** A run to make and judge. */
+export interface Run extends Plan {
+  /** The checkers that are about races are left out. */
+  ignoresRaces?: boolean;
+}
+
 /** What one run came to. */
 export interface Outcome {
   ending: Ending;
@@ -68,6 +74,8 @@ function withStubs(finding: Finding, reached: readonly string[]): Finding {
 export class Judge {
   readonly #observers = createObservers();
   readonly #checkers: Checker[] = [];
+  /** With the checkers that are about races, and without; and the one that this run has. */
+  #dispatchers!: [Dispatcher, Dispatcher];
   #dispatcher!: Dispatcher;
   readonly #event = new LogEvent();
   #findings: Finding[] = [];
@@ -98,7 +106,8 @@ export class Judge {
     this.#checkers.push(
       ...create((finding) => isAllowed(finding.rule) || this.report(finding), this.#observers),
     );
-    this.#dispatcher = dispatcherOf(this.#checkers);
+    const others = this.#checkers.filter(({ isAboutRaces }) => !isAboutRaces);
+    this.#dispatchers = [this.#dispatcher = dispatcherOf(this.#checkers), dispatcherOf(others)];
   }
 
   #read(records: Int32Array, base: number, notes: string[]): void {
@@ -159,8 +168,9 @@ export class Judge {
   }
 
   /** Runs and judges one schedule. */
-  async run(plan: Plan, output: OutputMode = OutputMode.Drop): Promise<Outcome> {
+  async run(plan: Run, output: OutputMode = OutputMode.Drop): Promise<Outcome> {
     this.#begin(plan);
+    this.#dispatcher = this.#dispatchers[plan.ignoresRaces ? 1 : 0];
     this.#dispatcher.begin();
     await runKernel(plan, output);
     this.#dispatcher.end(control.ending);

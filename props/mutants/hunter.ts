@@ -6,31 +6,25 @@
  */
 import { basename } from "node:path";
 import { recordedChoices } from "../../cpu/choices.ts";
-import type { Plan } from "../../cpu/machine.ts";
-import { deriveSeed } from "../../cpu/random.ts";
-import { Ending } from "../../cpu/state.ts";
-import { intern } from "../../cpu/symbols.ts";
+import { deriveSeed, hashOf } from "../../cpu/random.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import {
-  firstMissed,
-  goWithout,
-  safeguards,
-  safeguardsReached,
-} from "../../runtime/os/safeguards.ts";
-import type { Vocabulary } from "../workload/subjects.ts";
-import { formatWorkload, parseWorkload, type Workload } from "../workload/workload.ts";
-import { hasError, type Judge, type Outcome } from "../judge/judge.ts";
+import { firstMissed, goWithout, safeguardsReached } from "../../runtime/os/safeguards.ts";
+import { Corpus, type Fact } from "../fuzz/corpus.ts";
+import type { Fuzzer } from "../fuzz/fuzzer.ts";
+import { flattened } from "../fuzz/steps/scripts.ts";
+import { hasError, type Judge, type Outcome, type Run } from "../judge/judge.ts";
 import type { SearchSpec } from "../schedules/planner.ts";
 import { Sampler } from "../schedules/sampler.ts";
+import type { GuardWatcher } from "../sharing/watcher.ts";
+import { parseWorkload } from "../workload/workload.ts";
 import { type Evidence, explainedError } from "./controls.ts";
-import { Dice, Features, hashOf, Variations } from "./variations.ts";
-import type { Lead, Sighting, Witnesses } from "./witnesses.ts";
+import type { Sighting } from "./witnesses.ts";
 
 /** What the plain search has left for the mutants. */
 export interface Grounds {
   spec: SearchSpec;
   sightings: readonly Sighting[];
-  kept: readonly Workload[];
+  learnt: readonly Fact[];
   /** The faults of its errors. */
   faults: ReadonlySet<string>;
 }
@@ -42,38 +36,31 @@ export interface Hunt extends Evidence {
   schedules: number;
   /** The steps that those and their controls took, which is a measure of their cost. */
   steps: number;
-  /** The workloads that came to the safeguard and to some other code that none before them had. */
-  leads: Lead[];
-  features: Set<number>;
-  /** The error by which it was noticed. */
-  error?: Pick<Finding, "rule" | "message">;
+  facts: Fact[];
+  /** The error by which it was noticed, and the operator that made the run. */
+  error?: Pick<Finding, "rule" | "message"> & { operator?: string };
 }
 
-/** Searches mutants on one booted kernel. */
+/** These look for new code, which the plain search has done. */
+const IDLE_OPERATORS = ["seed", "generate", "hints", "values"];
+
+/** Searches mutants on one booted kernel. The engine starts from the runs that came to the safeguard. */
 export class Hunter {
   readonly #judge: Judge;
-  readonly #witnesses: Witnesses;
+  readonly #fuzzer: Fuzzer;
+  readonly #watcher: GuardWatcher;
   readonly #grounds: Grounds;
-  readonly #features = new Features();
-  readonly #variations: Variations;
+  /** What the plain search learnt, less what it was aiming at. */
+  readonly #lent = new Corpus();
 
-  constructor(judge: Judge, witnesses: Witnesses, vocabulary: Vocabulary, grounds: Grounds) {
-    this.#judge = judge;
-    this.#witnesses = witnesses;
-    this.#grounds = grounds;
-    judge.add(() => [this.#features]);
-    const shortest = grounds.sightings.flatMap(({ witnesses }) => witnesses.slice(0, 1));
-    const kept = [...shortest.map(({ input }) => parseWorkload(input)), ...grounds.kept];
-    this.#variations = new Variations(vocabulary, kept);
-  }
-
-  /** For each use of a safeguard's lock, the runs that came to it. */
-  #rivalsOf(number: number): Lead[][] {
-    const { kind, subject } = safeguards[number];
-    const isRival = ({ safeguard, witnesses }: Sighting): boolean =>
-      witnesses.length > 0 &&
-      (kind === "lock" ? safeguard.kind === kind && safeguard.subject === subject : true);
-    return this.#grounds.sightings.filter(isRival).map(({ witnesses }) => witnesses);
+  constructor(judge: Judge, fuzzer: Fuzzer, watcher: GuardWatcher, grounds: Grounds) {
+    [this.#judge, this.#fuzzer, this.#watcher, this.#grounds] = [judge, fuzzer, watcher, grounds];
+    watcher.isOn = true;
+    for (const fact of grounds.learnt) {
+      this.#lent.take("entry" in fact ? { entry: { ...fact.entry, windows: [] } } : fact);
+    }
+    this.#lent.unsettled.clear();
+    this.#lent.texts.clear();
   }
 
   /**
@@ -81,57 +68,46 @@ export class Hunter {
    * schedules are run with nothing taken away.
    */
   async round(hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> {
-    const { spec, sightings, faults } = this.#grounds;
-    const { safeguard: { kind, file, line }, witnesses } = sightings[hunt.number];
-    const seed = deriveSeed(spec.seed, hashOf(`${basename(file)} ${line}`));
-    const dice = new Dice(deriveSeed(seed, -1 - hunt.schedules));
-    const rivals = this.#rivalsOf(hunt.number);
-    let lead!: Lead;
-    const sampler = new Sampler({ ...spec, seed }, () => {
-      lead = dice.of(hunt.leads.length === 0 || dice.oneIn(2) ? witnesses : hunt.leads);
-      const [first, second] = [lead, dice.of(dice.of(rivals))].map(({ input }) =>
-        parseWorkload(input)
-      );
-      return formatWorkload(this.#variations.draw(dice, { kind, lead: first, rival: second }));
+    const { sightings, faults, spec: plain } = this.#grounds;
+    const { safeguard: { file, line }, witnesses } = sightings[hunt.number];
+    const seed = deriveSeed(plain.seed, hashOf(`${basename(file)} ${line}`));
+    const spec = { ...plain, seed, without: [...plain.without ?? [], ...IDLE_OPERATORS] };
+    const workloads = witnesses.map(({ input }) => parseWorkload(input));
+    const racy = workloads.map((racy) => ({ racy }));
+    this.#fuzzer.start({ constants: [], saved: workloads.map(flattened) }, this.#lent.clone());
+    this.#fuzzer.brief({
+      facts: [...racy, ...hunt.facts],
+      turn: { before: hunt.schedules, lanes: 1, lane: 0 },
     });
-    const run = async (plan: Plan, isControl: boolean): Promise<Outcome> => {
+    const planner = this.#fuzzer.planner(spec, this.#watcher, (of) => new Sampler(spec, of));
+    const run = async (plan: Run, isControl: boolean): Promise<Outcome> => {
       goWithout(isWhole || isControl ? undefined : hunt.number);
       const outcome = await this.#judge.run({ ...plan, stepLimit: spec.stepLimit });
       hunt.steps += outcome.steps;
       return outcome;
     };
-    while (hunt.schedules < to && hunt.error === undefined) {
-      const witness = witnesses.at(hunt.schedules);
-      const plan: Plan = witness
-        ? { ...witness, strategy: "replay" }
-        : sampler.plan(hunt.schedules);
-      if (!witness && lead.faults.length > 0 && !dice.oneIn(4)) {
-        plan.guide = { ...plan.guide, faultSite: intern(dice.of(lead.faults)) };
-      }
-      const outcome = await run(plan, false);
-      const { ending, findings, steps } = outcome;
-      if (!witness) sampler.learn(outcome);
-      hunt.schedules++;
-      if (safeguardsReached()[hunt.number] === 0) continue;
-      if (ending === Ending.Quiet) this.#learn(hunt, plan.input!);
-      if (!hasError(findings)) continue;
-      const suspicion = {
-        plan: { ...plan, choices: recordedChoices() },
-        findings,
-        steps,
-        missedAt: firstMissed(),
-      };
-      hunt.error = await explainedError(suspicion, faults, hunt, run);
+    const consider = async (
+      plan: Run,
+      { findings, steps }: Outcome,
+      operator: string,
+    ): Promise<void> => {
+      if (safeguardsReached()[hunt.number] === 0 || !hasError(findings)) return;
+      const choices = recordedChoices();
+      const suspicion = { plan: { ...plan, choices }, findings, steps, missedAt: firstMissed() };
+      const error = await explainedError(suspicion, faults, hunt, run);
+      hunt.error = error && { rule: error.rule, message: error.message, operator };
+    };
+    for (const witness of hunt.schedules === 0 ? witnesses : []) {
+      const plan = { ...witness, strategy: "replay" };
+      if (!hunt.error) await consider(plan, await run(plan, false), "witness");
     }
+    while (hunt.schedules < to && hunt.error === undefined) {
+      const plan = planner.plan(hunt.schedules++);
+      const outcome = await run(plan, false);
+      planner.learn(outcome);
+      await consider(plan, outcome, this.#fuzzer.origin);
+    }
+    hunt.facts = hunt.facts.concat(this.#fuzzer.takeProgress().facts);
     return hunt;
-  }
-
-  /** Keeps the workload of the last run if it brought the safeguard together with some more code. */
-  #learn({ features, leads }: Hunt, input: string): void {
-    const { size } = features;
-    // Code that only the same process has run cannot race with it.
-    const isAlone = parseWorkload(input).processes.length === 1;
-    for (const feature of this.#features.take()) features.add(isAlone ? ~feature : feature);
-    if (features.size > size) leads.push({ input, faults: this.#witnesses.faults });
   }
 }

@@ -15,6 +15,8 @@ export interface Mutant extends Safeguard {
   /** The error by which it was noticed. */
   rule?: RuleName;
   message?: string;
+  /** The operator that made the run. */
+  operator?: string;
   /** How many schedules it had. */
   schedules: number;
   /** Why it was not noticed, if that is known. */

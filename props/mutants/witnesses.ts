@@ -5,25 +5,17 @@
  * @module
  */
 import { type Choice, recordedChoices } from "../../cpu/choices.ts";
-import type { LogEvent } from "../../cpu/event.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
-import { symbolText } from "../../cpu/symbols.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import { type Safeguard, safeguards, safeguardsReached } from "../../runtime/os/safeguards.ts";
 import type { Outcome } from "../judge/judge.ts";
 import type { Checker } from "../observe/checker.ts";
 
-/** A workload that has come to a safeguard. */
-export interface Lead {
-  input: string;
-  /** The text of each site of C at which a fault struck on the way. */
-  faults: string[];
-}
-
 /** A run of the plain search that came to a safeguard. */
-export interface Witness extends Lead {
+export interface Witness {
+  input: string;
   seed: number;
   choices: Choice[];
   /** The lowest are kept. */
@@ -48,7 +40,7 @@ function best(witnesses: readonly Witness[]): Witness[] {
 /** Gathers witnesses on the leader, as the summary "sightings". Make it just after boot. */
 export class Witnesses implements Checker {
   readonly events: readonly number[] = [KernelEvent.Fault];
-  readonly #faults = new Set<number>();
+  #faults = 0;
   readonly #sightings: Sighting[] = safeguards.map((safeguard, number) => ({
     safeguard,
     witnesses: [],
@@ -56,27 +48,22 @@ export class Witnesses implements Checker {
   }));
 
   begin(): void {
-    this.#faults.clear();
+    this.#faults = 0;
   }
 
-  event({ site }: LogEvent): void {
-    if (site !== 0) this.#faults.add(site);
-  }
-
-  /** The sites at which faults struck in the last run. */
-  get faults(): string[] {
-    return [...this.#faults].map(symbolText);
+  event(): void {
+    this.#faults++;
   }
 
   /** Considers the run that has just ended. Short and whole runs are favoured, but any may be kept. */
   consider({ seed, input = "" }: Plan, { steps, ending }: Outcome): void {
-    const cost = steps * (1 + this.#faults.size) * (ending === Ending.Quiet ? 1 : 10);
+    const cost = steps * (1 + this.#faults) * (ending === Ending.Quiet ? 1 : 10);
     const rank = cost ** 2 * (1 + deriveSeed(seed, 1) % 1000);
     let witness: Witness | undefined;
     safeguardsReached().forEach((isReached, number) => {
       const sighting = this.#sightings[number];
       if (!isReached || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
-      witness ??= { input, faults: this.faults, seed, choices: recordedChoices(), rank };
+      witness ??= { input, seed, choices: recordedChoices(), rank };
       sighting.witnesses = best([...sighting.witnesses, witness]);
     });
   }

@@ -14,6 +14,8 @@ export type Report = (finding: Finding) => void;
 export interface Checker {
   /** The kinds of event that it is given. */
   readonly events: readonly number[];
+  /** It is left out of a run that only looks for new code. */
+  readonly isAboutRaces?: boolean;
   /** A run starts. */
   begin?(): void;
   /** A checker takes it as `Logged`, of its own kinds. The object is reused for the next event. */

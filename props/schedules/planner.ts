@@ -1,6 +1,5 @@
-import type { Plan } from "../../cpu/machine.ts";
 import { Ending } from "../../cpu/state.ts";
-import type { Outcome } from "../judge/judge.ts";
+import type { Outcome, Run } from "../judge/judge.ts";
 
 /** The strategies that a search can be asked for. */
 export const STRATEGY_NAMES = [
@@ -29,8 +28,8 @@ export interface SearchSpec {
   /** For an exhaustive search: the most preemptions in a schedule, and the part of the tree. */
   preemptions?: number;
   shard?: Shard;
-  /** Generated workloads are all made from nothing, and learn nothing. */
-  isBlind?: boolean;
+  /** The operators that make no workloads in it. */
+  without?: readonly string[];
 }
 
 /** Gives another workload, in a search whose workloads are generated. */
@@ -46,7 +45,7 @@ export interface Planner {
   /** The first schedule that must have been run before `index` can be planned. */
   startFor(index: number): number;
   /** The plan of a schedule. */
-  plan(index: number): Plan;
+  plan(index: number): Run;
   /** Takes the outcome of that plan. Returns false if the run belongs to another shard. */
   learn(outcome: Outcome): boolean;
   /** Once nothing is left to run: why the search is not complete all the same, if it is not. */

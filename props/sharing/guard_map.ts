@@ -6,6 +6,7 @@
  *
  * @module
  */
+import { mix } from "../../cpu/random.ts";
 
 /** What can be said of a variable, the most pressing first. */
 export const STATUSES = [
@@ -73,6 +74,11 @@ export function keyOf(use: Use): string {
   const { file, line, access, context, guards, asReader, serial, spl, waived } = use;
   const place = `${file}:${String(line).padStart(7)}`;
   return [place, access, use.function, context, guards, asReader, serial, spl, waived].join("|");
+}
+
+/** A number for two uses, given theirs in either order. */
+export function pairId(a: number, b: number): number {
+  return mix(Math.min(a, b), Math.max(a, b));
 }
 
 function pairKey(a: string, b: string): string {

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { hashOf } from "../../cpu/random.ts";
 import { local } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
 import { BlockKind } from "../../runtime/memory/heap.ts";
@@ -22,6 +23,7 @@ import {
   keyOf,
   MEETINGS_TO_SETTLE,
   needsMeeting,
+  pairId,
   PERIMETER,
   type Use,
 } from "./guard_map.ts";
@@ -48,13 +50,24 @@ interface Holding {
   readonly uses: Map<number, Map<number, Known[]>>;
 }
 
+/** Two uses that have no guard in common, by their `pairId`, have touched one copy of a variable. */
+export interface Meeting {
+  pair: number;
+  /** The kernel itself puts them in order, so that one meeting says all. */
+  isBound: boolean;
+}
+
 /** A use that has been told of. */
 interface Known {
   readonly place: Place;
   readonly use: Use;
   readonly key: string;
+  /** A hash of the key and the variable. It is negative, and so unlike any feature. */
+  readonly id: number;
+  /** The last run that had it. */
+  last: number;
   /** For each use that it has been seen with: in how many runs that counted, and the last of them. */
-  readonly meetings: Map<Known, { runs: number; last: number }>;
+  readonly meetings: Map<Known, { isNeeded: boolean; runs: number; last: number }>;
 }
 
 /** The accesses of one use to one address in this run. */
@@ -113,7 +126,11 @@ export class GuardWatcher implements Checker {
     ...[KernelEvent.LockAcquire, KernelEvent.LockRelease, KernelEvent.Leave],
     ...[KernelEvent.PerimeterEnter, KernelEvent.PerimeterLeave],
   ];
+  readonly isAboutRaces: boolean = true;
   isOn: boolean = false;
+  /** Of the last run that it watched: each use, with the machine's step at which that first came; and the meetings. */
+  touches: { id: number; variable: string; use: Use; step: number }[] = [];
+  meetings: Meeting[] = [];
   readonly #observers: Observers;
   readonly #watchesProcesses: boolean;
   readonly #places: Places;
@@ -145,6 +162,7 @@ export class GuardWatcher implements Checker {
   begin(): void {
     this.#run++;
     this.#atomicAt = -1;
+    [this.touches, this.meetings] = [[], []];
     for (const map of [this.#holds, this.#allocators, this.#copies]) if (map.size > 0) map.clear();
   }
 
@@ -289,6 +307,15 @@ export class GuardWatcher implements Checker {
     if (isAtomic) held = withHold(held, AS_ATOMIC);
     if (spl > 0 && local.cpuCount === 1) held = withHold(held, AT_SPL);
     const known = this.#knownFor(copy.place, held, event, top, isAtomic);
+    if (known.last !== this.#run) {
+      known.last = this.#run;
+      this.touches.push({
+        id: known.id,
+        variable: copy.place.name,
+        use: known.use,
+        step: event.step,
+      });
+    }
     const { member, context } = top;
     const visit = copy.visits.find((each) => each.known === known);
     if (visit === undefined) return void copy.visits.push({ known, task, member, context, isNew });
@@ -329,9 +356,9 @@ export class GuardWatcher implements Checker {
       waived: !canRace || isMarkedRacy(site) || undefined,
     };
     const key = keyOf(use);
-    const known = this.#known.getOrInsertComputed(`${place.name}\n${key}`, () => {
+    const known = this.#known.getOrInsertComputed(`${place.name}\n${key}`, (name) => {
       this.#facts.push({ variable: place.name, use });
-      return { place, use, key, meetings: new Map() };
+      return { place, use, key, id: hashOf(name) | 1 << 31, last: 0, meetings: new Map() };
     });
     alike.push(known);
     return known;
@@ -356,15 +383,18 @@ export class GuardWatcher implements Checker {
     const [x, y] = [a.known, b.known];
     let meeting = x.meetings.get(y);
     if (meeting === undefined) {
-      meeting = { runs: needsMeeting(x.use, y.use) ? 0 : MEETINGS_TO_SETTLE, last: 0 };
+      meeting = { isNeeded: needsMeeting(x.use, y.use), runs: 0, last: 0 };
       x.meetings.set(y, meeting);
       y.meetings.set(x, meeting);
     }
-    if (meeting.runs >= MEETINGS_TO_SETTLE) return;
+    if (!meeting.isNeeded) return;
     const isBound = a !== b && (bounds(a, b) || bounds(b, a));
     if (!isBound && (!isApart || meeting.last === this.#run)) return;
+    meeting.last = this.#run;
+    this.meetings.push({ pair: pairId(x.id, y.id), isBound });
+    if (meeting.runs >= MEETINGS_TO_SETTLE) return;
     const runs = isBound ? MEETINGS_TO_SETTLE : 1;
-    Object.assign(meeting, { runs: meeting.runs + runs, last: this.#run });
+    meeting.runs += runs;
     this.#facts.push({ variable: place.name, met: [x.key, y.key], runs });
   }
 }

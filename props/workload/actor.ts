@@ -3,11 +3,13 @@
  *
  * @module
  */
+import { orderFault } from "../../cpu/strategies/fault_orders.ts";
 import * as c from "../../runtime/model/constants.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { findFile } from "../../runtime/head/files.ts";
 import { type Sys, SysError } from "../../runtime/head/mod.ts";
 import { links } from "../../runtime/head/link.ts";
+import { litter } from "../../runtime/memory/unset.ts";
 import { unload } from "../../runtime/streams/unload.ts";
 import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR, ETIME } from "../../runtime/model/errno.ts";
 import { emit } from "../../runtime/model/events.ts";
@@ -19,10 +21,10 @@ import type { Checks } from "./checks.ts";
 import { currentSteps, currentWorkload } from "./current.ts";
 import { drain } from "./drain.ts";
 import { inKernel, steer } from "./in_kernel.ts";
-import { buildMessage, dataOf, isTraffic, withTwin, wordsIn } from "./messages.ts";
+import { buildMessage, dataOf, isTraffic, withTwin } from "./messages.ts";
 import { devicePath, type Minor, possibleOpens } from "./opening.ts";
 import { provoke } from "./provoke.ts";
-import { offer, withResult } from "./results.ts";
+import { liveValue, offer, offerAnswer, withLiveValue } from "./live_values.ts";
 import { isSubject, subjectModules } from "./subjects.ts";
 import { configure, isDevice, receive, setMode } from "./test_driver.ts";
 import { orderFor } from "./upper_module.ts";
@@ -38,7 +40,7 @@ import {
   UPPER_MODULE,
   type WorkloadStep,
 } from "./workload.ts";
-import { Doing, SERIALS_KEPT, workloadState } from "./workload_state.ts";
+import { Doing, stepWatcher, workloadState } from "./workload_state.ts";
 import * as s from "../../runtime/model/stropts.ts";
 
 /** After one of these, another way of opening would fare no better. */
@@ -116,7 +118,7 @@ export class Actor {
       const step = steps[index - first];
       const count = "count" in step && step.do !== "receive" ? step.count : 1;
       workloadState.step = index;
-      if (index < SERIALS_KEPT) workloadState.serials.set(index, this.#serial);
+      stepWatcher.begins?.(index, this.#serial);
       for (let done = 0; done < count && !workloadState.abandoned; done++) {
         if (this.fds[step.stream ?? 0] === undefined && needsStream(step)) break;
         workloadState.beats++;
@@ -195,6 +197,10 @@ export class Actor {
         });
       case "setuid":
         return sys.setuid(PLAIN_USER);
+      case "fail":
+        return steer(() => orderFault(step.nth));
+      case "litter":
+        return steer(() => litter(step.word));
       case "unload":
         this.#doing(Doing.Closing);
         return inKernel(async () => {
@@ -270,14 +276,19 @@ export class Actor {
   async #open(stream: number, step: OpenStep, index: number): Promise<void> {
     await this.close(stream);
     this.#doing(Doing.Asking);
-    const { driver, minor, nonblock } = step;
+    const { driver, minorAge, nonblock } = step;
+    const minor = minorAge === undefined ? step.minor : liveValue({ of: "minor", age: minorAge });
     const wishes = minor === undefined ? [null, this.#sys.pid - 1 + stream] : [minor, null];
     const fd = await this.#openDriver(driver, wishes, nonblock ? c.O_NONBLOCK : 0);
     if (fd === undefined) return;
     this.fds[stream] = fd;
     steer(() => {
       const { driver, minor } = streamOf(fd)!;
-      offer(minor, driver!.major << 16 | minor);
+      const device = driver!.major << 16 | minor;
+      offer("result", minor, device);
+      offer("minor", minor);
+      offer("device", device);
+      offer("queue", membersOf(fd).find(({ module }) => module === driver)?.rq.addr ?? 0);
     });
     const prepare = this.#checks?.declaration.prepare;
     if (!await this.#build(fd, step, index) || prepare === undefined) return;
@@ -323,7 +334,7 @@ export class Actor {
     }
     const data = dataOf(message, serial);
     if (type === c.M_DATA && band === 0 && data?.length) return sys.write(fd, data);
-    return send(type === c.M_DATA ? null : withResult(control, borrow), data);
+    return send(type === c.M_DATA ? null : withLiveValue(control, borrow), data);
   }
 
   #receive(stream: number, step: MessageStep): Promise<void> | void {
@@ -360,19 +371,20 @@ export class Actor {
   }
 
   async #ioctl(fd: number, step: IoctlStep): Promise<void> {
-    const { command, argument = 0 } = step;
-    const data = step.data && withResult(step.data, step.borrow);
+    const { command, borrow } = step;
+    const argument = (borrow?.of && liveValue(borrow)) ?? step.argument ?? 0;
+    const data = step.data && withLiveValue(step.data, borrow);
     if (step.guessed) steer(() => emit.Guess({ command }));
     if (step.interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
     if (!step.transparent) {
       const answer = await this.#sys.ioctl(fd, s.I_STR, { command, data });
       if (workloadState.answeredAfter !== workloadState.step + 1) workloadState.accepted = command;
-      return offer(answer.value, ...wordsIn(answer.data.subarray(0, 4)));
+      return offerAnswer(answer.value, answer.data);
     }
     const buffer = new Uint8Array(Math.max(USER_BUFFER_BYTES, data?.length ?? 0));
     buffer.set(data ?? []);
     const value = await this.#sys.ioctl(fd, command, data === undefined ? argument : buffer);
-    offer(value, ...wordsIn(buffer.subarray(0, 4)));
+    offerAnswer(value, buffer);
   }
 
   async #link(stream: number, step: LinkStep, index: number): Promise<void> {
@@ -381,7 +393,9 @@ export class Actor {
     const link = { stream, fd, id: s.MUXID_ALL };
     this.#links.push(link);
     await this.#build(fd, step, index);
-    offer(link.id = await this.#sys.ioctl(this.fds[stream]!, s.I_LINK, fd));
+    link.id = await this.#sys.ioctl(this.fds[stream]!, s.I_LINK, fd);
+    offer("result", link.id);
+    offer("link", link.id);
   }
 
   /** Undoes the oldest link that this process has made, or else all that the setup has. */

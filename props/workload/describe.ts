@@ -9,6 +9,7 @@ import {
   type Borrowing,
   type Device,
   type DeviceMode,
+  type LiveKind,
   needsStream,
   type Provider,
   type Shape,
@@ -31,6 +32,14 @@ const PROVIDERS: Record<Provider, string> = {
   cots: "TPI with connections",
   clts: "TPI without connections",
   terminal: "terminal ioctls",
+};
+const LIVE_VALUES: Record<LiveKind, string> = {
+  result: "what an earlier call returned",
+  minor: "an open stream's minor",
+  device: "an open stream's device number",
+  queue: "an open stream's queue",
+  link: "a link's id",
+  reply: "a word of the last reply",
 };
 const MOST_BYTES_SHOWN = 12;
 
@@ -65,7 +74,7 @@ function shapeText(shape: Shape): string {
 }
 
 function borrowText(borrow: Borrowing | undefined): string | undefined {
-  return borrow && `(with what an earlier call returned at byte ${borrow.at})`;
+  return borrow && `(with ${LIVE_VALUES[borrow.of ?? "result"]} at byte ${borrow.at})`;
 }
 
 function deviceText(device: Device): string {
@@ -91,6 +100,7 @@ function stepText(step: WorkloadStep): string {
     case "open":
       return joined(
         `open /dev/${step.driver}${step.minor ?? ""}`,
+        step.minorAge !== undefined && "at the minor of an earlier open",
         step.nonblock && "O_NONBLOCK",
         deviceText(step),
       ) + step.push.map((name) => `; push ${name}`).join("");
@@ -143,6 +153,12 @@ function stepText(step: WorkloadStep): string {
       return `unload ${step.name}`;
     case "setuid":
       return "give up privilege";
+    case "fail":
+      return step.nth === 1
+        ? "the next call that can fail does"
+        : `of the calls that can fail, number ${step.nth} from here does`;
+    case "litter":
+      return `fresh memory holds ${step.word} in each word`;
     case "provoke":
       return step.steps.length === 0
         ? "read until nothing moves"

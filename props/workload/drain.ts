@@ -38,7 +38,9 @@ const MOST_ROUNDS = 40;
 
 function disturbs(step: WorkloadStep): boolean {
   if ("message" in step) return [M_FLUSH, M_ERROR, M_HANGUP].includes(step.message.type);
-  if (step.do === "open") return step.direct === true || step.minor !== undefined;
+  if (step.do === "open") {
+    return step.direct === true || (step.minor ?? step.minorAge) !== undefined;
+  }
   return ["flush", "push", "pop", "link", "unlink"].includes(step.do);
 }
 

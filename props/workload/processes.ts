@@ -16,7 +16,7 @@ import { inKernel, steer } from "./in_kernel.ts";
 import { repeatUntilSpent } from "./repetition.ts";
 import { watchman } from "./watchman.ts";
 import { streamsOf } from "./workload.ts";
-import { Doing, workloadState } from "./workload_state.ts";
+import { Doing, stepWatcher, workloadState } from "./workload_state.ts";
 
 /** Gives each other process the streams that it uses, as a fork would. The caller is in the kernel. */
 function bequeath(fds: readonly (number | undefined)[], uses: readonly number[][]): void {
@@ -67,6 +67,7 @@ async function live(sys: Sys, index: number, checks: Checks | undefined): Promis
   if (repeat === undefined) await actor.perform(steps, first);
   else await repeatUntilSpent(actor, steps, first, repeat);
   workloadState.doing.set(sys.pid, Doing.Closing);
+  stepWatcher.begins?.(first + steps.length, 0);
 }
 
 /** The current workload's processes. The first does the setup, where it can be watched. */

@@ -16,7 +16,7 @@ import { BLOCK } from "../schedules/sampler.ts";
 import { DEFAULT_STEP_LIMIT } from "../campaign/campaign.ts";
 import { Searcher } from "../campaign/search.ts";
 import type { Runner } from "../campaign/shrink.ts";
-import { steeredHarness } from "../fuzz/harness.ts";
+import { fuzzedHarness } from "../fuzz/harness.ts";
 import { type Beginning, keptBy, Rounds } from "../fuzz/rounds.ts";
 import type { Checks } from "./checks.ts";
 import type { Coverage } from "./coverage.ts";
@@ -49,7 +49,7 @@ export async function bootRig(
   const job = { files: [], cpus: 1, generated: true, faults: ["alloc" as const], ...options };
   joinKernel(createMemory(), 0, { cpus: 1, parallel: false, logging: true, maySpin: false }, job);
   const definitions = values.filter((value) => value instanceof Definition);
-  const loaded = await steeredHarness(job, { definitions, values });
+  const loaded = await fuzzedHarness(job, { definitions, values });
   const platform = definitions.find((each) => each.platform)?.platform;
   configureKernel({ ...loaded, platform, definitions, stock: [...STOCK, ...loaded.stock] });
   const judge = new Judge();

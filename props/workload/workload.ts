@@ -76,6 +76,8 @@ export interface OpenStep extends Device {
   driver: string;
   /** Without one it is a clone open. */
   minor?: number;
+  /** The minor is that of another stream, which was opened so many opens before the last. */
+  minorAge?: number;
   /** Bottom first. They are pushed only if the stream has no module yet. */
   push: string[];
   nonblock?: boolean;
@@ -88,11 +90,20 @@ export interface LinkStep extends Device {
   push?: string[];
 }
 
-/** A word of a request that is replaced by one that an earlier call returned. */
+/**
+ * The kinds of value that exist only as a workload runs: what a call returned; a stream's minor, its
+ * device number and its driver's read queue; a link's id; and the words of an ioctl's reply, last first.
+ */
+export const LIVE_KINDS = ["result", "minor", "device", "queue", "link", "reply"] as const;
+export type LiveKind = typeof LIVE_KINDS[number];
+
+/** A word of a request that is replaced by a live value. */
 export interface Borrowing {
-  /** Its offset in an ioctl's data, or in a control part. */
+  /** Its offset in an ioctl's data, or in a control part. With no data, it is the ioctl's argument. */
   at: number;
-  /** How many results have come since the one that is wanted. */
+  /** By default, a result. */
+  of?: LiveKind;
+  /** How many of its kind have come since the one that is wanted. */
   age: number;
 }
 
@@ -160,6 +171,10 @@ export type WorkloadStep =
     | { do: "interrupt"; driver: string }
     /** Opens these minors, where null is a clone open, keeping all open until the last has been tried. */
     | { do: "exhaust"; driver: string; minors: (number | null)[] }
+    /** The nth call from now that can fail, counting from 1, does. */
+    | { do: "fail"; nth: number }
+    /** From now on each word of fresh memory holds this, as if it were left from its last use. */
+    | { do: "litter"; word: number }
     /** Tries to unload the user's module or driver. */
     | { do: "unload"; name: string }
     /** "drain" resumes the driver, reads until nothing moves, and tests the invariants. */
@@ -241,7 +256,7 @@ export function withStep(workload: Workload, index: number, ...steps: WorkloadSt
 
 /** Whether a step does nothing unless its stream is open. */
 export function needsStream(step: WorkloadStep): boolean {
-  return step.do !== "open" && step.do !== "unload" && step.do !== "setuid";
+  return !["open", "unload", "setuid", "fail", "litter"].includes(step.do);
 }
 
 /** The streams that some steps use. A process with none to take holds stream 0. */

@@ -8,9 +8,6 @@ import { reserveStatic } from "../../runtime/memory/statics.ts";
 import { MAX_PROCESSES } from "../../runtime/ts/scenario.ts";
 import { MAX_STREAMS } from "./workload.ts";
 
-/** How many steps have their serial kept. */
-export const SERIALS_KEPT = 64;
-
 /** What a process is doing, which decides how long it is left to wait. */
 export enum Doing {
   Reading,
@@ -35,9 +32,8 @@ const WorkloadState = unwatchedStruct("check_board", {
   /** The setup is over, and has left these descriptors, by stream: 0 if it is not open. */
   isSetUp: bool,
   inherited: array(i32, MAX_STREAMS),
-  /** The index of the step that began last, and the serial of the first message of each step. */
+  /** The index of the step that began last. */
   step: i32,
-  serials: array(i32, SERIALS_KEPT),
   /** The errno of the last open or push that failed. */
   refusal: i32,
   /** How often the user's `prepare` has succeeded, and how often invariants were tested. */
@@ -52,3 +48,6 @@ const WorkloadState = unwatchedStruct("check_board", {
 export const workloadState: ViewOf<typeof WorkloadState> = WorkloadState.at(
   reserveStatic(WorkloadState.size, "check_board"),
 );
+
+/** Who is told, on this thread, as a process begins a step or its exit. `serial` decides the step's text. */
+export const stepWatcher: { begins?(index: number, serial: number): void } = {};

@@ -63,8 +63,14 @@ export function originOfPointer(address: number): Origin | undefined {
 
 /** Fills fresh memory, which starts at a whole word, and notes that nothing has set it. */
 export function leaveUnset(address: number, size: number, origin: Origin): void {
-  fillWords(address, size, FILLERS[origin]);
-  if (hasShadow(address)) fillWords(address + TO_SHADOW, size, FILLERS[origin]);
+  const { isLittered } = kernel;
+  fillWords(address, size, isLittered ? kernel.litter : FILLERS[origin]);
+  if (hasShadow(address)) fillWords(address + TO_SHADOW, size, isLittered ? 0 : FILLERS[origin]);
+}
+
+/** Has fresh memory hold a word for the rest of the run, as if from its last use. None is then known to be unset. */
+export function litter(word: number): void {
+  [kernel.isLittered, kernel.litter] = [true, word];
 }
 
 /** Notes that bytes in the heap or on a stack are being set. */

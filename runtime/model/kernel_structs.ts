@@ -383,6 +383,9 @@ export const Kernel = unwatchedStruct("kernel", {
   loans: address,
   /** The root of Solaris's device tree, once a driver has asked for it. */
   rootNode: address,
+  /** Fresh memory holds this word, in place of a filler that tells that it is unset. */
+  isLittered: bool,
+  litter: i32,
 });
 
 /** The roots of all kernel state. */

@@ -132,3 +132,9 @@ export function callerSite(): Site | undefined {
 export function nearSite(entry: (...args: never[]) => unknown): Site | undefined {
   return siteWithin(3, entry) ?? callerSite();
 }
+
+/** A site, by lines that are the same on every machine, if it is known. */
+export function linesOf(symbol: number): string | undefined {
+  const site = siteOf(symbol);
+  return site && String((site.stack ?? [site]).map(({ line }) => line));
+}

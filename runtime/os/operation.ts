@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { mix } from "../../cpu/random.ts";
+import { hashOf, mix } from "../../cpu/random.ts";
 import { Hint, local, Operation, type Task, TaskState } from "../../cpu/state.ts";
 import { blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
@@ -20,7 +20,7 @@ const calls = new Map<string, { name: number; hints: number }>();
 function callNamed(utility: string): { name: number; hints: number } {
   let call = calls.get(utility);
   if (call === undefined) {
-    const name = [...utility].reduce((hash, letter) => mix(hash, letter.charCodeAt(0)), 1);
+    const name = hashOf(utility);
     calls.set(utility, call = { name, hints: hasEffect(utility, OPENS_WINDOW) ? Hint.Window : 0 });
   }
   return call;

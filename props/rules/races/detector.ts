@@ -40,6 +40,7 @@ class RaceDetector implements Checker {
     KernelEvent.Allocate,
     KernelEvent.Free,
   ];
+  readonly isAboutRaces = true;
   readonly #order = new HappensBefore();
   readonly #reports: RaceReports;
   readonly #cells = new Int32Array(CELLS);

@@ -1,0 +1,115 @@
+/**
+ * The same script in harder conditions: against a driver that stalls, answers late or hangs up, and on
+ * memory that is not fresh. These often reach no new code: the fault is that the code for them is missing.
+ *
+ * @module
+ */
+import { M_DATA, M_HANGUP } from "../../../runtime/model/constants.ts";
+import { isTraffic } from "../../workload/messages.ts";
+import {
+  type Device,
+  type DeviceMode,
+  type IoctlStep,
+  type MessageStep,
+  streamsOf,
+  type WorkloadStep,
+} from "../../workload/workload.ts";
+import type { Entry } from "../corpus.ts";
+import type { Evidence } from "../feedback/feedback.ts";
+import type { Context, Operator, Proposal } from "../operator.ts";
+import { leftOpen, POP_ALL, renumbered, type Steps, withDevices } from "../steps/scripts.ts";
+
+/** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
+export const FLOOD_COUNT = 14;
+
+/** What memory holds from its last use, more often than not. */
+const LITTER = [0, 1];
+const WAITS: readonly WorkloadStep["do"][] = ["sleep", "drain", "read", "poll", "device"];
+
+/** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
+export function flooded(
+  steps: Steps,
+  flood: WorkloadStep,
+  mode: DeviceMode,
+  meanwhile: Steps = [],
+): Steps {
+  const tight = steps.map((step) =>
+    step.do === "open" || step.do === "link" ? { ...step, tight: true } : step
+  );
+  // The driver takes what sets the stream up.
+  const stalls = streamsOf(steps).map((stream): WorkloadStep => ({ do: "device", mode, stream }));
+  return [...tight, ...stalls, flood, ...meanwhile, { do: "drain", stream: flood.stream }];
+}
+
+/** A script whose caller gives up on the ioctl at an index, and takes other steps before the answer comes. */
+export function overtaken(steps: Steps, at: number, meanwhile: Steps): Steps {
+  const rests = streamsOf(steps).map((stream): WorkloadStep => ({ do: "sleep", ticks: 5, stream }));
+  const drain: WorkloadStep = { do: "drain", stream: steps[at].stream };
+  const ioctl = { ...steps[at] as IoctlStep, interrupted: true };
+  return withDevices(steps, { late: true }).toSpliced(at, 1, ioctl, ...meanwhile, ...rests, drain);
+}
+
+/** Floods of a message; and, if it comes up, a hangup straight behind it. */
+function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
+  const flood = flooded(before, { ...last, count: FLOOD_COUNT }, "stall");
+  if (last.do === "write" || last.message.type === M_HANGUP) return [flood];
+  const hangup: WorkloadStep = {
+    do: "receive",
+    message: { type: M_HANGUP },
+    count: 1,
+    stream: last.stream,
+  };
+  // On the driver's queue the hangup would overtake the message.
+  return [flood, [...withDevices(before, { direct: true }), { ...last, batched: true }, hangup]];
+}
+
+/** The same data again: in several blocks, shared, and empty. */
+function oddShapes(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
+  // The data of a protocol's message from below may have to match its control part.
+  const isFree = last.do === "write" ? isTraffic(last.message.type) : last.message.type === M_DATA;
+  if (last.message.data === undefined || !isFree) return [];
+  const odd = [{ blocks: 3 }, { shared: true }, { data: 0 }]
+    .map((each) => ({ ...last, message: { ...last.message, ...each } }));
+  return [[...before, ...odd]];
+}
+
+/** Every other way in which the driver could answer what a script has asked it. */
+function answerStresses(steps: Steps): Steps[] {
+  const [at, last] = [steps.length - 1, steps.at(-1)!];
+  const answers: Device[] = [{ provider: "terminal" }, { reply: { value: 0 } }, { failing: true }];
+  const others = answers.map((settings) => withDevices(steps, settings));
+  const teardown = renumbered([...POP_ALL, { do: "close" }], () => last.stream ?? 0);
+  const late = withDevices(steps, { late: true });
+  if (last.do !== "ioctl") return [...others, [...late, ...teardown]];
+  return [
+    ...others,
+    late.with(at, { ...last, twin: true, interrupted: undefined }),
+    overtaken(steps, at, [{ ...last, interrupted: true }, last]),
+    overtaken(steps, at, teardown),
+  ];
+}
+
+/** Puts every kept script through these. */
+export const environment: Operator = {
+  name: "environment",
+  share: 2,
+  propose(entry: Entry, evidence: Evidence, { vocabulary: { own } }: Context): Proposal[] {
+    const steps = leftOpen(entry.steps);
+    const [before, last] = [steps.slice(0, -1), steps.at(-1)];
+    if (last === undefined) return [];
+    // The answer may have come only as a later step waited.
+    const asked = steps.slice(0, evidence.answeredAfter).findLastIndex((step) =>
+      !WAITS.includes(step.do)
+    );
+    const littered = evidence.observations.readsUnset && !steps.some((step) => step.do === "litter")
+      ? LITTER.map((word): Steps => [{ do: "litter", word }, ...entry.steps])
+      : [];
+    const trials = [
+      ..."message" in last ? messageStresses(before, last) : [],
+      ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
+      ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
+      ...littered,
+    ];
+    return [{ trials, lean: before.length }];
+  },
+};

@@ -1,0 +1,53 @@
+/**
+ * A kept script with one more call failing, for each place that can fail. Faults that strike at random
+ * seldom meet the code that only a long script reaches. A script that reaches new code so is kept in
+ * its turn, and that is how the code that recovers gets to fail too.
+ *
+ * @module
+ */
+import { linesOf } from "../../../runtime/model/site.ts";
+import type { Entry } from "../corpus.ts";
+import type { Evidence } from "../feedback/feedback.ts";
+import type { Ideas, Operator } from "../operator.ts";
+import {
+  lastStream,
+  leftOpen,
+  POP_ALL,
+  renumbered,
+  requestOf,
+  type Steps,
+} from "../steps/scripts.ts";
+
+/** How many scripts try each place, after each run of other faults. */
+const SCRIPTS_FOR_A_PLACE = 2;
+const MOST_FAULTS = 3;
+/** After the failure the module is either given time to recover, or popped while it tries to. */
+const ENDINGS: Steps[] = [[{ do: "drain" }], [...POP_ALL, { do: "close" }]];
+
+/** Fails one call. */
+export const fault: Operator = {
+  name: "fault",
+  share: 2,
+  propose({ steps }: Entry, { chances }: Evidence): Ideas {
+    const last = steps.findLastIndex((step) => step.do === "fail");
+    const earlier = steps.filter((step) => step.do === "fail").length;
+    // TypeScript has no sites. Of the chances at one site, the last has got furthest.
+    const places = new Map(
+      chances.filter(({ step }) => step > last && earlier < MOST_FAULTS).map((chance) => [
+        linesOf(chance.site) ??
+          `${steps[chance.step] && requestOf(steps[chance.step])} ${chance.nth}`,
+        chance,
+      ]),
+    );
+    return places.entries().map(([place, { step, nth }]) => {
+      const failing = steps.toSpliced(step, 0, { do: "fail", nth });
+      const start = step < leftOpen(steps).length ? leftOpen(failing) : failing;
+      return {
+        aim: `fail ${place} after ${earlier}`,
+        trials: ENDINGS.map((ending) => [...start, ...renumbered(ending, () => lastStream(steps))]),
+        most: SCRIPTS_FOR_A_PLACE * ENDINGS.length,
+        lean: start.length,
+      };
+    });
+  },
+};

@@ -1,0 +1,67 @@
+/**
+ * Kept scripts side by side, under drawn schedules: for the faults that no one pair of uses stands for.
+ *
+ * @module
+ */
+import { TEST_DRIVER, type Workload, type WorkloadStep } from "../../workload/workload.ts";
+import { anyEntry, type Context, type Drawn, type Operator } from "../operator.ts";
+import { apartFrom, leftOpen, MOST_STEPS, sideBySide, type Steps } from "../steps/scripts.ts";
+import { ending, mutated, sequel, teardown } from "./mutate.ts";
+
+/** A script to run beside `tail`, once `setup` is done. It may add to the setup. */
+function rival(context: Context, setup: Steps, tail: Steps): Steps {
+  const { dice } = context;
+  const all = [...setup, ...tail];
+  const apart = (steps: Steps): Steps => {
+    const moved = apartFrom(all, steps);
+    const cut = dice.oneIn(2) ? 0 : dice.high(moved.length);
+    setup.push(...moved.slice(0, cut));
+    return moved.slice(cut);
+  };
+  const shares = setup.length > 0 ? 1 : 0;
+  return dice.weighted<() => Steps>(
+    [3 * shares, () => teardown(context, setup)],
+    [2 * shares, () => tail],
+    [4 * shares, () => sequel(context, setup)],
+    [4, () => apart(all)],
+    [3, () => apart(anyEntry(context)!.steps)],
+  )();
+}
+
+/** A workload in which a script meets other processes, or only its own interrupts and close. */
+function race(context: Context, kept: Steps): Workload {
+  const { dice } = context;
+  const steps = (dice.oneIn(2) ? kept : mutated(context, kept)).slice(0, MOST_STEPS / 2);
+  const ended = (script: Steps, before: Steps): Steps =>
+    dice.oneIn(2) ? script : [...script, ...ending(context, [...before, ...script])];
+  if (dice.oneIn(4)) return sideBySide([], [ended(steps, [])]);
+  const [open, ...rest] = steps;
+  if (open.do === "open" && open.driver === TEST_DRIVER && dice.oneIn(6)) {
+    // Traffic meets an open routine only if the stream is there before the push.
+    const { stream, push } = open;
+    const pushes = push.map((module): WorkloadStep => ({ do: "push", module, stream }));
+    const bare = { ...open, push: [], late: dice.oneIn(2) || undefined };
+    return sideBySide([bare], [[...pushes, ...rest], sequel(context, [open])]);
+  }
+  const cut = dice.oneIn(2) ? leftOpen(steps).length - 1 : dice.below(steps.length + 1);
+  const setup = steps.slice(0, Math.max(0, cut));
+  let tail = steps.slice(setup.length);
+  if (tail.length === 0 || dice.oneIn(4)) tail = [...tail, ...sequel(context, steps)];
+  const rivals = Array.from({ length: dice.oneIn(6) ? 2 : 1 }, () => rival(context, setup, tail));
+  const scripts = [ended(tail, setup), ...rivals];
+  return sideBySide(setup, dice.oneIn(2) ? scripts : scripts.reverse());
+}
+
+/** It also returns to the workloads that have reached new code under such a schedule. */
+export const interleave: Operator = {
+  name: "interleave",
+  share: 1.5,
+  draw(context: Context): Drawn | undefined {
+    const { dice, corpus: { racy } } = context;
+    const entry = anyEntry(context);
+    const workload = racy.length > 0 && dice.oneIn(5)
+      ? racy[dice.high(racy.length)]
+      : entry && race(context, entry.steps);
+    return workload && { trial: { workload, schedule: dice.oneIn(4) ? "window" : "drawn" } };
+  },
+};

@@ -1,0 +1,166 @@
+/**
+ * Joining a newly kept script with others, by the module's state. If a test of `unit->bound` stands in
+ * one script's way, then those that write that field are tried before it. And each new state is tried
+ * with every request, since a fault may be that some code for it is missing.
+ *
+ * @module
+ */
+import { streamsOf } from "../../workload/workload.ts";
+import type { Entry, Need } from "../corpus.ts";
+import type { Evidence } from "../feedback/feedback.ts";
+import type { Context, Operator, Proposal } from "../operator.ts";
+import { opening, TRAFFIC } from "../steps/protocols.ts";
+import {
+  apartFrom,
+  barrages,
+  continuing,
+  isRequest,
+  lastStream,
+  leftOpen,
+  MOST_STEPS,
+  nextStream,
+  renumbered,
+  requestOf,
+  type Steps,
+} from "../steps/scripts.ts";
+import { generatorOf, provided } from "./mutate.ts";
+
+/** A target gets this many tries, and one more for each block behind it. */
+const FEWEST_TRIES = 5;
+/** How many earlier states a new request is tried in, and how many requests a new state is tried with. */
+const [MOST_STATES, MOST_REQUESTS] = [4, 30];
+
+/** The ways to put a writer before the step that needs it: on that step's stream, and on others. */
+function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
+  const first = leftOpen(writer);
+  const stream = blocked[step].stream ?? 0;
+  const own = blocked.filter((each) => (each.stream ?? 0) === stream);
+  const streams = streamsOf(first).reverse();
+  return [
+    ...streams.length === 1
+      ? [blocked.toSpliced(step, 0, ...continuing(stream, first))]
+      : streams.map((each) => [...first, ...continuing(each, own)]),
+    [...first, ...apartFrom(first, blocked)],
+  ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
+}
+
+/**
+ * The scripts that end by writing a field, one for each different step that does. Those that are the
+ * first to write it at their line go first, though they may leave the wrong value in it.
+ */
+export function writersOf(field: string, entries: readonly Entry[]): Steps[] {
+  const scripts = entries.flatMap(({ steps, writes }) =>
+    writes.filter((each) => each.field === field)
+      .map(({ step, isFirst }) => ({ steps: steps.slice(0, step + 1), isFirst }))
+  ).sort((a, b) => +b.isFirst - +a.isFirst || a.steps.length - b.steps.length);
+  const byStep = Map.groupBy(
+    scripts,
+    ({ steps }) => JSON.stringify({ ...steps.at(-1), stream: 0 }),
+  );
+  return [...byStep.values()].map(([{ steps }]) => steps);
+}
+
+/** The joinings of an entry with the others: as the one that is blocked, and as the writer. */
+function unblockings(entry: Entry, { corpus: { entries, owned } }: Context): Proposal[] {
+  const written = new Set(entry.writes.filter(({ isFirst }) => isFirst).map(({ field }) => field));
+  // Of the scripts that one test has blocked, the latest has got furthest.
+  const blocked = new Map(
+    entries.flatMap((each) =>
+      each.needs.filter(({ target, field }) =>
+        !owned.has(target) && (each === entry || written.has(field))
+      )
+        .map((need) => [`${need.target} ${need.field}`, { each, need }])
+    ),
+  );
+  return [...blocked].map(([name, { each, need }]) => ({
+    aim: `unblock ${name} ${each === entry}`,
+    trials: writersOf(need.field, each === entry ? entries : [entry])
+      .flatMap((writer) => joinings(writer, each.steps, need)),
+    most: FEWEST_TRIES + need.size,
+    target: need.target,
+    isNear: true,
+  }));
+}
+
+/** Its last request where it may fare better: on a stream of its own, or in another module or driver. */
+function moves(steps: Steps, { needs }: Entry, context: Context): Proposal[] {
+  const [before, last] = [steps.slice(0, -1), steps.at(-1)];
+  if (!isRequest(last)) return [];
+  const [open, ...earlier] = before.filter(({ stream }) => stream === last.stream);
+  // What one stream has made may be for another to join.
+  const isBlocked = open?.do === "open" && earlier.length > 0 &&
+    needs.some(({ step }) => step === before.length);
+  const minor = open?.do === "open" && open.minor !== undefined ? open.minor + 1 : undefined;
+  const second = isBlocked ? renumbered([{ ...open, minor }, last], () => nextStream(before)) : [];
+  const own = generatorOf(context, steps, last.stream ?? 0);
+  const others = context.dice.some(context.generators.filter((each) => each !== own), 2)
+    .map(({ subject }) => opening(subject));
+  return [
+    {
+      aim: `${requestOf(last)} elsewhere`,
+      trials: isBlocked ? [[...before, ...second]] : [],
+      most: 3,
+    },
+    {
+      aim: `${requestOf(last)} transplanted`,
+      trials: others.flatMap((
+        open,
+      ) => [[...open, ...continuing(0, [last])], [...open, ...apartFrom(open, steps)]]),
+      most: 6,
+    },
+  ].map((each) => ({ ...each, isNear: true }));
+}
+
+/** Its last request in the states that others have reached; and, if its own is new, their requests in that. */
+function pairings(steps: Steps, entry: Entry, context: Context): Proposal[] {
+  const { dice, corpus: { entries, ioctls, messages }, vocabulary } = context;
+  const isNewState = ({ writes, changesState }: Entry): boolean =>
+    changesState && writes.some(({ isFirst }) => isFirst);
+  const last = steps.at(-1)!;
+  const states = isRequest(last) || isNewState(entry)
+    ? dice.some(entries.filter(isNewState), MOST_STATES).map((each) => leftOpen(each.steps))
+    : [];
+  const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
+  const data = TRAFFIC.filter((step) =>
+    !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
+  );
+  // The last of each kind has got furthest.
+  const requests = [
+    ...new Map([...ioctls, ...messages].map((each) => [requestOf(each), each])).values(),
+  ];
+  const isBlocked = steps.some((step) => "tight" in step && step.tight);
+  const streams = isNewState(entry) || isBlocked ? streamsOf(steps).slice(-2) : [];
+  const drains = streams.map((stream) => ({ do: "drain" as const, stream }));
+  const start = last.do === "drain" ? steps.slice(0, -1) : steps;
+  return [
+    { trials: states.map((state) => [...state, ...continuing(lastStream(state), [last])]) },
+    {
+      trials: streams.flatMap((stream) =>
+        barrages(
+          start,
+          continuing(stream, dice.some([...requests, ...data, ...data], MOST_REQUESTS)),
+        )
+      ).map((script) => [...script, ...drains]),
+      lean: start.length,
+    },
+  ].map((each) => ({
+    ...each,
+    trials: each.trials.map((steps) => provided(context, steps)),
+    canWait: true,
+  }));
+}
+
+/** Joins scripts. */
+export const splice: Operator = {
+  name: "splice",
+  share: 2,
+  propose(entry: Entry, _: Evidence, context: Context): Proposal[] {
+    const steps = leftOpen(entry.steps);
+    if (steps.length === 0 || steps.length > MOST_STEPS) return [];
+    return [
+      ...unblockings(entry, context),
+      ...moves(steps, entry, context),
+      ...pairings(steps, entry, context),
+    ];
+  },
+};
