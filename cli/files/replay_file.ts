@@ -121,7 +121,7 @@ export function formatReplay(path: string, job: Job, { finding, plan, trace }: F
       files: job.files.map(locate),
       fileFlags: job.fileFlags?.map((flags) => ({ ...located(flags), file: locate(flags.file) })),
     },
-    plan: { choices: [], ...plan },
+    plan: { choices: [], ...plan, guide: undefined },
     finding,
     digest: trace!.digest,
     sources: sourceDigest(job),

@@ -19,6 +19,11 @@ const state = reserveState(unwatchedStruct("hold_strategy", {
   expiries: i32,
 }));
 
+/** Whether the last run with this strategy came to its place, and held a task there. */
+export function hasHeld(): boolean {
+  return state.holds > 0;
+}
+
 /** Whether a task has to let the others go first. */
 function waits(task: Task, current: Task | null): boolean {
   if (state.held !== 0) return task.serial === state.held;

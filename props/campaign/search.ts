@@ -69,7 +69,10 @@ export class Searcher {
     this.#witnesses = witnesses;
     this.#judge = judge;
     this.#fuzzer = loaded?.fuzzer?.();
-    judge.add((_, observers) => [this.watcher = new GuardWatcher(observers, !this.#fuzzer)]);
+    judge.add((
+      _,
+      observers,
+    ) => [this.watcher = new GuardWatcher(observers, this.#fuzzer?.setupKey)]);
   }
 
   #seek({ spec, from, briefing }: SearchRequest): void {
@@ -104,9 +107,13 @@ export class Searcher {
         if (outcome.exceededStub || (isCutOff(outcome.ending) && !planner.gaveUp)) result.capped++;
         const findings = unseen(outcome.findings, known);
         if (findings.length > 0) {
-          const { seed, input, stepLimit } = plan;
+          const { seed, input, stepLimit, guide: { hold } = {} } = plan;
           const choices = recordedChoices();
-          result.hit = { plan: { strategy: "replay", seed, input, stepLimit, choices }, findings };
+          const guide = hold && { hold };
+          result.hit = {
+            plan: { strategy: "replay", seed, input, stepLimit, choices, guide },
+            findings,
+          };
           break;
         }
       }

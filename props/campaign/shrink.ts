@@ -27,7 +27,7 @@ const STEPS_PER_RUN = 500;
 const LONGEST_STAGE_MS = 10_000;
 
 /** How many fresh schedules a simpler workload gets, in each pass over it. */
-const TRIES = [1, 8, 40];
+const TRIES = [1, 6, 40];
 const FRESH_STARTS = 40;
 const MOST_REALIGNED = 8;
 const SHIFTS = [-1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, -8];
@@ -56,6 +56,8 @@ class Shrinker {
   readonly #runner: Runner;
   readonly #plan: Plan;
   readonly #fails: Test;
+  /** A finding that came of holding a task is likeliest to come again so. */
+  readonly #strategies: readonly string[];
   #stepsLeft = 0;
   #deadline = 0;
   #seeds = 0;
@@ -64,6 +66,7 @@ class Shrinker {
     this.#runner = runner;
     this.#plan = plan;
     this.#fails = fails;
+    this.#strategies = plan.guide?.hold ? STRATEGIES.flatMap((each) => ["hold", each]) : STRATEGIES;
     this.input = plan.input;
     this.choices = plan.choices ?? [];
   }
@@ -84,7 +87,8 @@ class Shrinker {
   ): Promise<readonly Choice[] | undefined> {
     if (this.#isSpent) return undefined;
     const plan: Plan = typeof how === "object" ? { ...this.#plan, input, choices: how } : {
-      strategy: how ?? STRATEGIES[this.#seeds % STRATEGIES.length],
+      strategy: how ?? this.#strategies[this.#seeds % this.#strategies.length],
+      guide: this.#plan.guide,
       seed: deriveSeed(this.#plan.seed, this.#seeds++),
       stepLimit: this.#plan.stepLimit,
       input,
@@ -103,6 +107,13 @@ class Shrinker {
     return choices !== undefined;
   }
 
+  /** Whether the present workload shows the finding readily, so that a few are a fair test of another. */
+  async #isEasy(): Promise<boolean> {
+    let hits = await this.#run(this.input, "sequential") ? 2 : 0;
+    for (let done = 0; done < TRIES[1]; done++) if (await this.#run(this.input)) hits++;
+    return hits >= 2;
+  }
+
   async shrinkWorkload(): Promise<void> {
     const [fc, { Simplifier }] = await Promise.all([
       import("fast-check"),
@@ -110,6 +121,7 @@ class Shrinker {
     ]);
     this.#allow(WORKLOAD_STEPS);
     for (const tries of TRIES) {
+      if (tries === TRIES.at(-1) && await this.#isEasy()) break;
       // fast-check would take a fault in qsafe for one more failure of the property.
       let trouble: Promise<boolean> | undefined;
       const start = parseWorkload(this.input!);

@@ -44,11 +44,22 @@ export class Budget {
     );
   }
 
-  /** Queues a candidate, unless its operator is switched off. */
+  /**
+   * Queues a candidate, unless its operator is switched off. The last goes first. That is the newest of
+   * those that can wait, which has got furthest; of the others, the oldest of the earliest attempts.
+   */
   add(candidate: Candidate): void {
-    this.#arms.find(({ operator, canWait = false }) =>
-      operator.name === candidate.operator && canWait === (candidate.canWait === true)
-    )?.queue!.push(candidate);
+    const { queue = [], canWait } =
+      this.#arms.find(({ operator, canWait = false }) =>
+        operator.name === candidate.operator && canWait === (candidate.canWait === true)
+      ) ?? {};
+    let [low, high] = [canWait ? queue.length : 0, queue.length];
+    while (low < high) {
+      const middle = low + high >> 1;
+      if (queue[middle].attempt > candidate.attempt) low = middle + 1;
+      else high = middle;
+    }
+    queue.splice(low, 0, candidate);
   }
 
   /** The odds of an arm's having the next run. */

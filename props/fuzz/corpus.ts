@@ -8,7 +8,7 @@ import type { Choice } from "../../cpu/choices.ts";
 import { MEETINGS_TO_SETTLE, needsMeeting, pairId } from "../sharing/guard_map.ts";
 import { isTraffic } from "../workload/messages.ts";
 import type { IoctlStep, MessageStep, Provider, Workload } from "../workload/workload.ts";
-import type { Spot, Touch } from "./feedback/spots.ts";
+import type { Spot, Touch, Window } from "./feedback/spots.ts";
 import { hasIndication, type Steps } from "./steps/scripts.ts";
 
 /** A test that stood in a script's way, and that depends on a field of the module's state. */
@@ -37,7 +37,7 @@ export interface Entry {
   /** The features, uses of variables and windows that it was the first to reach. */
   features: number[];
   touches: Touch[];
-  windows: Spot[];
+  windows: Window[];
   needs: Need[];
   writes: Write[];
   /** It writes some field outside open and close. */
@@ -54,7 +54,7 @@ export type Trial = Steps | { workload: Workload; schedule: Schedule };
 export interface Purpose {
   /** It is needless once this feature belongs to an entry. */
   target?: number;
-  /** So many of its first steps are known to be needed. */
+  /** So many of its first steps are a script that needs no trimming. */
   lean?: number;
   /** It is one of very many, which give way to those that are not. */
   canWait?: boolean;
@@ -128,7 +128,7 @@ export class Corpus {
   attempts: Map<string | number, number> = new Map();
   yields: Map<string, Yield> = new Map();
   touches: Placed<Touch>[] = [];
-  windows: Placed[] = [];
+  windows: Map<number, Placed<Window>> = new Map();
   /** By id: the pairs of uses that have no guard in common and have yet to be settled, and how often any has met. */
   unsettled: Map<number, [Placed<Touch>, Placed<Touch>]> = new Map();
   meetings: Map<number, number> = new Map();
@@ -218,7 +218,9 @@ export class Corpus {
   #keep(entry: Entry): void {
     const { steps, features, touches, windows } = entry;
     for (const each of touches) if (this.#claim(each)) this.#addTouch({ ...each, steps });
-    for (const each of windows) if (this.#claim(each)) this.windows.push({ ...each, steps });
+    for (const each of windows) {
+      if (this.#claim(each)) this.windows.set(each.id, { ...each, steps });
+    }
     if (features.length > 0 && features.every((feature) => this.owned.has(feature))) return;
     for (const feature of features) this.owned.add(feature);
     if (!this.#isNew(steps)) return;

@@ -79,7 +79,7 @@ export class Engine {
   }
 
   /** The next trial of an arm that is still of use. */
-  #take({ operator, queue, canWait }: Arm): Drawn | undefined {
+  #take({ operator, queue }: Arm): Drawn | undefined {
     const { corpus, dice, vocabulary } = this.#context;
     if (queue === undefined) {
       const drawn = operator.draw!(this.#context);
@@ -96,8 +96,7 @@ export class Engine {
           : flattened(thinned(soloWorkload(trial), corpus.affordable)),
       };
     }
-    // Those that can wait may be too many ever to finish, and the newest has got furthest.
-    for (let candidate; (candidate = canWait ? queue.pop() : queue.shift());) {
+    for (let candidate; (candidate = queue.pop());) {
       const { trial, target, keep, isNear } = candidate;
       // Many aims suggest the same script.
       const run = hashOf(JSON.stringify([trial, keep, isNear && target, operator === triage]));
@@ -108,25 +107,17 @@ export class Engine {
     }
   }
 
-  /** Runs a trial. The result has the features that no run had reached, and whether anything was new. */
-  *#run(request: Request): Requests<Result & { unseen: number[]; isFind: boolean }> {
+  /** Runs a trial. The result has the features that no run had reached before. */
+  *#run(request: Request): Requests<Result & { unseen: number[] }> {
     const { corpus } = this.#context;
     const result = yield request;
     this.#left--;
     const { features, workload, events, meetings, released } = result;
     const unseen = [...features.keys().filter((feature) => !corpus.seen.has(feature))];
     if (unseen.length > 0) this.#learn({ seen: unseen });
-    // Two uses that the kernel does not order may have been ordered by luck, unless a task was held.
-    const isHeld = "schedule" in request.trial &&
-      Object.hasOwn(Object(request.trial.schedule), "hold");
-    const met = meetings.filter(({ pair, isBound }) =>
-      (isBound || isHeld) && !corpus.isSettled(pair)
-    );
-    const isFind = unseen.length > 0 || met.some(({ pair }) => !corpus.meetings.has(pair));
-    if (met.length > 0) {
-      this.#learn({
-        met: met.flatMap(({ pair, isBound }) => Array(isBound ? MEETINGS_TO_SETTLE : 1).fill(pair)),
-      });
+    const bound = meetings.filter(({ pair, isBound }) => isBound && !corpus.isSettled(pair));
+    if (bound.length > 0) {
+      this.#learn({ met: bound.flatMap(({ pair }) => Array(MEETINGS_TO_SETTLE).fill(pair)) });
     }
     if (released.some((each) => !corpus.released.has(each))) this.#learn({ released });
     if (events > COSTLY_EVENTS && result.isWhole && !workload.processes[0].repeat) {
@@ -134,7 +125,7 @@ export class Engine {
       const affordable = Math.max(LEAST_VOLUME, Math.floor(volume * COSTLY_EVENTS / events));
       if (volume > 2 * LEAST_VOLUME && affordable < corpus.affordable) this.#learn({ affordable });
     }
-    return { ...result, unseen, isFind };
+    return { ...result, unseen };
   }
 
   /** Drops the steps that a script does not need in order to reach some features. One run is left over. */
@@ -157,6 +148,19 @@ export class Engine {
     const evidence = result.evidence();
     const entry = entryOf(flattened(result.workload), evidence, this.#context);
     this.#learn({ entry });
+    /*DBG*/ if (Deno.env.get("DBG")) {
+      console.error(
+        "ENT",
+        this.#context.before,
+        (globalThis as any).ARM,
+        entry.features.length,
+        entry.steps.map((s: any) =>
+          `${s.stream ?? 0}:${s.do}${s.command ? " " + s.command.toString(16) : ""}${
+            s.message ? " t" + s.message.type + " " + (s.message.control?.slice(0, 1) ?? "") : ""
+          }${s.count > 1 ? "x" + s.count : ""}${s.borrow ? JSON.stringify(s.borrow) : ""}`
+        ).join("; "),
+      );
+    }
     for (const operator of this.#operators) {
       this.#adopt(operator, operator.propose?.(entry, evidence, this.#context));
     }
@@ -193,7 +197,8 @@ export class Engine {
 
   *#try(arm: Arm, drawn: Drawn): Requests {
     const { trial, keep, lean } = drawn;
-    const origin = arm.operator.name;
+    const [origin, { corpus }] = [arm.operator.name, this.#context];
+    /*DBG*/ (globalThis as any).ARM = arm.name;
     if (keep === true) {
       this.#budget.charge(arm, 0, yield* this.#keep(trial as Steps, []));
       return;
@@ -205,6 +210,7 @@ export class Engine {
       watch: learns ? Watch.Comparisons : Watch.Races,
       origin,
     });
+    const met = corpus.meetings.size;
     let isMatched = false;
     if (keep) {
       result.forEachComparison((test, left, right) =>
@@ -214,7 +220,7 @@ export class Engine {
     for (const operator of this.#operators) {
       this.#adopt(operator, operator.review?.(result, drawn, this.#context));
     }
-    let isFind = result.isFind;
+    let isFind = result.unseen.length > 0 || corpus.meetings.size > met;
     if (learns && (yield* this.#triage(result, lean))) isFind = true;
     else if (isMatched && result.isWhole && this.#left > 0) yield* this.#keep(trial as Steps, []);
     else if (!learns && result.isWhole && result.unseen.length > 0 && arm.operator.share < FIRST) {

@@ -63,3 +63,8 @@ export function entryOf(steps: Steps, evidence: Evidence, context: Context): Ent
     changesState: evidence.observations.changesState,
   };
 }
+
+/** Whether an entry's steps from an index on leave the module's state alone, so that many like them can share a run. */
+export function isIdleFrom({ writes, changesState }: Entry, at: number): boolean {
+  return !changesState || writes.every(({ step }) => step < at);
+}

@@ -16,6 +16,7 @@ import type { Tally } from "../workload/coverage.ts";
 import { inputOf } from "../workload/current.ts";
 import type { CheckHarness } from "../workload/harness.ts";
 import { mapSteps, soloWorkload, type WorkloadStep } from "../workload/workload.ts";
+import { workloadState } from "../workload/workload_state.ts";
 import { Corpus, type Trial } from "./corpus.ts";
 import { Engine, type Request } from "./engine.ts";
 import { FIRST_PATH_FEATURE, takeBlocks } from "./feedback/features.ts";
@@ -29,6 +30,8 @@ import { mayBeCommand, withinBounds } from "./steps/parts.ts";
 
 /** What the engine keeps for as long as a machine lives. Make it just after boot. */
 export class Fuzzer {
+  /** What a workload publishes at the end of its setup. */
+  readonly setupKey: number = workloadState.addr;
   readonly #harness: CheckHarness;
   readonly #code: Code;
   readonly #feedback: Feedback;
@@ -116,6 +119,32 @@ export class Fuzzer {
     const dice = new Dice(deriveSeed(deriveSeed(seed, -2 - (shard?.index ?? 0)), block));
     const { before, ...turn } = this.#turn;
     const corpus = this.#corpus.clone();
+    if (Deno.env.get("DBG")) {
+      console.error(
+        "DBG",
+        block,
+        "blocks",
+        [...corpus.seen].filter((x) => x < 2 ** 30).length,
+        "seen",
+        corpus.seen.size,
+        "met",
+        corpus.meetings.size,
+        "uns",
+        corpus.unsettled.size,
+        [...corpus.unsettled.keys()].filter((x) => corpus.tries(x) < 12).length,
+        "win",
+        corpus.windows.size,
+        "ent",
+        corpus.entries.length,
+        "cand",
+        JSON.stringify(
+          Object.entries(
+            Object.groupBy(corpus.candidates.values(), (c) => c.operator + (c.canWait ? "L" : "")),
+          ).map(([k, v]) => k + v!.length).join(" "),
+        ),
+        performance.now() | 0,
+      );
+    }
     const context = { ...this.#program, corpus, dice, before, firstEntry: this.#firstEntry };
     return new Engine(context, operatorsWithout(without), BLOCK, turn);
   }

@@ -13,6 +13,7 @@ import {
   soloWorkload,
   stepsOf,
   streamsOf,
+  UPPER_MODULE,
   withStep,
   type Workload,
   type WorkloadStep,
@@ -89,10 +90,20 @@ function withoutStream(steps: Steps, stream: number): Steps {
   return renumbered(rest, (each) => each > stream ? each - 1 : each);
 }
 
+/** An open or a link with the usual neighbours, which leave the most ways to go on. */
+function plainly(step: WorkloadStep, { subjects }: Vocabulary): WorkloadStep {
+  if (step.do !== "open" && step.do !== "link") return step;
+  const own = step.push?.filter((each) => subjects.some(({ name }) => name === each)) ?? [];
+  const usual = { mode: undefined, tight: undefined, direct: undefined, late: undefined };
+  return step.do === "link"
+    ? { ...step, ...usual }
+    : { ...step, ...usual, nonblock: undefined, push: [...own, UPPER_MODULE] };
+}
+
 /**
  * Offers ever leaner versions of a script, and is told of each whether it will do. It drops whole
- * streams, then steps from the last to the first, repeats, and data. Last it offers more room in short
- * requests, where there may be fields to learn. The first `lean` steps are left alone.
+ * streams, then steps from the last to the first, odd neighbours, repeats, and data. Last it offers more room in short
+ * requests, where there may be fields to learn. The first `lean` steps were a lean script by themselves.
  */
 export function* leanerScripts(
   steps: Steps,
@@ -105,19 +116,21 @@ export function* leanerScripts(
     return willDo;
   }
   if (steps.length <= lean) return;
+  // Most often the last step is all that matters of those that were added.
   const first = Math.max(1, lean);
-  // Most often the last step is all that matters.
-  const isDone = steps.length > first + 1 &&
-    (yield* offer(steps.toSpliced(first, steps.length - first - 1)));
-  for (const stream of isDone || lean > 1 ? [] : streamsOf(steps).sort().reverse()) {
+  if (steps.length > first + 1) yield* offer(steps.toSpliced(first, steps.length - first - 1));
+  for (const stream of streamsOf(steps).sort().reverse()) {
     if (streamsOf(steps).length > 1) yield* offer(withoutStream(steps, stream));
   }
-  for (const size of isDone ? [] : steps.length > first + 6 ? [3, 1] : [1]) {
-    for (let at = steps.length - size - 1; at >= first; at -= size) {
-      yield* offer(steps.toSpliced(at, size));
+  for (const size of steps.length > 8 ? [3, 1] : [1]) {
+    for (let at = steps.length - size; at >= 0; at -= size) {
+      if (at > 0 || (steps.length > size && steps[0].do !== "open")) {
+        yield* offer(steps.toSpliced(at, size));
+      }
     }
   }
-  if (lean === 0 && steps.length > 1 && steps[0].do !== "open") yield* offer(steps.slice(1));
+  const plain = steps.map((step) => plainly(step, vocabulary));
+  if (JSON.stringify(plain) !== JSON.stringify(steps)) yield* offer(plain);
   const once = steps.map((step) =>
     "count" in step && step.count > 1 ? { ...step, count: 1 } : step
   );

@@ -71,7 +71,7 @@ export interface Operator {
 export const FIRST = 1e6;
 
 /** The engine gives it the scripts that have been seen to reach new code, and have yet to be kept. */
-export const triage: Operator = { name: "triage", share: 8 };
+export const triage: Operator = { name: "triage", share: 3 };
 
 /** A kept script, if there is one. The later ones have got further, and have been built on less. */
 export function anyEntry({ dice, corpus: { entries }, firstEntry }: Context): Entry | undefined {

@@ -42,10 +42,8 @@ const PATIENCE = 800;
 const MOST_BY_DEFAULT = 20_000;
 const MOST_LANES = 64;
 
-/** How many earlier blocks a block does not wait for. Early on each has much to teach the next. */
-function lagOf(block: number): number {
-  return Math.min(MOST_LANES - 1, Math.floor((block + 8) / 16));
-}
+/** Up to this block each has so much to teach the next that no two run at once. */
+const FIRST_IN_PARALLEL = 10;
 
 /** How a search begins. */
 export interface Beginning {
@@ -65,9 +63,8 @@ export class Rounds {
   readonly #isOpenEnded: boolean;
   readonly #start: Start;
   readonly #blocks: { facts: Fact[]; isOver: boolean }[] = [];
-  /** How many blocks, from the first, are over; and how many of them it took to reach all that they did. */
-  #over = 0;
-  #growing = 0;
+  /** For each count of blocks from the first that are over: how many of them it took to reach all that they did. */
+  readonly #growing = [0];
   readonly #seen = new Set<number>();
   /** How many blocks each machine has been told of. */
   readonly #told = new WeakMap<object, number>();
@@ -85,23 +82,35 @@ export class Rounds {
   /** Where the search ends, if it has no budget and grows no more. */
   get end(): number {
     if (!this.#isOpenEnded) return Infinity;
-    const growing = this.#growing * BLOCK;
-    return this.#origin +
-      Math.min(MOST_BY_DEFAULT, growing + Math.max(PATIENCE, (this.#growing >> 1) * BLOCK));
+    const growing = this.#growing.at(-1)!;
+    const blocks = growing + Math.max(PATIENCE / BLOCK, growing >> 1);
+    return this.#origin + Math.min(MOST_BY_DEFAULT, blocks * BLOCK);
+  }
+
+  /**
+   * How many blocks a block starts from, or -1 if they are not all over. The longer nothing has grown,
+   * the more of the latest it does without, and so the more can run at once.
+   */
+  #basisOf(block: number): number {
+    const least = block < FIRST_IN_PARALLEL ? 0 : 1;
+    for (let over = Math.max(0, block - MOST_LANES + 1); over < this.#growing.length; over++) {
+      if (block - over <= Math.max(least, (over - this.#growing[over]) / 3)) return over;
+    }
+    return -1;
   }
 
   /** Whether a schedule is sure to be needed, and all that it depends on has been learnt. */
   isReady(schedule: number): boolean {
-    const block = this.#blockOf(schedule);
-    return schedule < this.end && block - lagOf(block) <= this.#over;
+    return schedule < this.end && this.#basisOf(this.#blockOf(schedule)) >= 0;
   }
 
   /** What a machine must be told before it runs a schedule that is ready. */
   briefing(machine: object, schedule: number): Briefing {
     const block = this.#blockOf(schedule);
-    const [lanes, told] = [lagOf(block) + 1, this.#told.get(machine)];
-    const facts = this.#blocks.slice(told, block - lagOf(block)).flatMap(({ facts }) => facts);
-    this.#told.set(machine, block - lagOf(block));
+    const [basis, told] = [this.#basisOf(block), this.#told.get(machine)];
+    const facts = this.#blocks.slice(told, basis).flatMap(({ facts }) => facts);
+    this.#told.set(machine, basis);
+    const lanes = block - basis + 1;
     const turn = { before: block * BLOCK, lanes, lane: block % lanes };
     return { start: told === undefined ? this.#start : undefined, facts, turn };
   }
@@ -111,13 +120,13 @@ export class Rounds {
     const block = this.#blocks[this.#blockOf(from)] ??= { facts: [], isOver: false };
     block.facts = block.facts.concat(facts);
     block.isOver = to > from && to % BLOCK === 0;
-    while (this.#blocks[this.#over]?.isOver) {
+    for (let over; this.#blocks[(over = this.#growing.length) - 1]?.isOver;) {
       const { size } = this.#seen;
-      for (const fact of this.#blocks[this.#over++].facts) {
+      for (const fact of this.#blocks[over - 1].facts) {
         const found = "seen" in fact ? fact.seen : "met" in fact ? fact.met : [];
         for (const each of found) this.#seen.add(each);
       }
-      if (this.#seen.size > size) this.#growing = this.#over;
+      this.#growing.push(this.#seen.size > size ? over : this.#growing.at(-1)!);
     }
   }
 }

@@ -86,7 +86,7 @@ function pairKey(a: string, b: string): string {
 }
 
 /** Whether two uses could race but for their guards. */
-function conflict(a: Use, b: Use): boolean {
+export function conflict(a: Use, b: Use): boolean {
   return (a.access === "write" || b.access === "write") && !a.waived && !b.waived;
 }
 

@@ -55,6 +55,8 @@ export interface Meeting {
   pair: number;
   /** The kernel itself puts them in order, so that one meeting says all. */
   isBound: boolean;
+  /** There was a race on that variable. */
+  hasRaced: boolean;
 }
 
 /** A use that has been told of. */
@@ -124,7 +126,7 @@ export class GuardWatcher implements Checker {
   readonly events: readonly number[] = [
     ...[KernelEvent.Read, KernelEvent.Write, KernelEvent.Atomic, KernelEvent.Allocate],
     ...[KernelEvent.LockAcquire, KernelEvent.LockRelease, KernelEvent.Leave],
-    ...[KernelEvent.PerimeterEnter, KernelEvent.PerimeterLeave],
+    ...[KernelEvent.PerimeterEnter, KernelEvent.PerimeterLeave, KernelEvent.Publish],
   ];
   readonly isAboutRaces: boolean = true;
   isOn: boolean = false;
@@ -132,7 +134,7 @@ export class GuardWatcher implements Checker {
   touches: { id: number; variable: string; use: Use; step: number }[] = [];
   meetings: Meeting[] = [];
   readonly #observers: Observers;
-  readonly #watchesProcesses: boolean;
+  readonly #setupKey: number | undefined;
   readonly #places: Places;
   readonly #nothing = holding([]);
   /** The classes of guards that are in no variable: perimeters, by symbol, and the kernel's locks. */
@@ -143,15 +145,19 @@ export class GuardWatcher implements Checker {
   readonly #holds = new Map<Activation, Hold[]>();
   readonly #allocators = new Map<number, Activation>();
   readonly #copies = new Map<number, Copy>();
+  readonly #raced = new Set<Place>();
   readonly #facts: Fact[] = [];
   #atomicAt = -1;
   #run = 0;
 
-  /** The processes of a scenario are the user's code, and those of a generated workload are not. */
-  constructor(observers: Observers, watchesProcesses: boolean) {
+  /**
+   * The processes of a scenario are the user's code. Those of a generated workload are not, and it has
+   * a key that it publishes at the end of its setup.
+   */
+  constructor(observers: Observers, setupKey?: number) {
     this.#observers = observers;
     this.#places = new Places(observers.runState);
-    this.#watchesProcesses = watchesProcesses;
+    this.#setupKey = setupKey;
   }
 
   /** What has come to light since this was last called. */
@@ -163,7 +169,9 @@ export class GuardWatcher implements Checker {
     this.#run++;
     this.#atomicAt = -1;
     [this.touches, this.meetings] = [[], []];
-    for (const map of [this.#holds, this.#allocators, this.#copies]) if (map.size > 0) map.clear();
+    for (const map of [this.#holds, this.#allocators, this.#copies, this.#raced]) {
+      if (map.size > 0) map.clear();
+    }
   }
 
   event(
@@ -177,9 +185,14 @@ export class GuardWatcher implements Checker {
       | "LockRelease"
       | "PerimeterEnter"
       | "PerimeterLeave"
+      | "Publish"
     >,
   ): void {
     if (!this.isOn) return;
+    if (event.kind === KernelEvent.Publish) {
+      // What a workload's setup does is before all that its processes do, and never beside it.
+      return event.key === this.#setupKey ? this.#concludeVisits() : undefined;
+    }
     const { runState } = this.#observers;
     const top = event.kind === KernelEvent.Leave ? runState.left : runState.running(event.task);
     if (top === undefined || !this.#isUsers(top)) return;
@@ -211,9 +224,10 @@ export class GuardWatcher implements Checker {
     for (const address of this.#observers.racedAt) {
       // A race on a word is at its first byte that both sides touch.
       const place = (this.#copies.get(address) ?? this.#copies.get(address & ~3))?.place;
+      if (place) this.#raced.add(place);
       if (place && this.#isNews(place.name)) this.#facts.push({ variable: place.name, is: "racy" });
     }
-    this.#concludeCopies();
+    this.#concludeVisits();
   }
 
   #isNews(what: unknown): boolean {
@@ -223,7 +237,7 @@ export class GuardWatcher implements Checker {
   /** An install routine is left out: it runs only while no stream is open. */
   #isUsers({ user, context }: Activation): boolean {
     return context === Context.Process
-      ? this.#watchesProcesses
+      ? this.#setupKey === undefined
       : user && context !== Context.Config;
   }
 
@@ -274,7 +288,10 @@ export class GuardWatcher implements Checker {
       if (place === last) continue;
       last = place;
       if (copy === undefined) {
-        if (this.#copies.size === MOST_COPIES) this.#concludeCopies();
+        if (this.#copies.size === MOST_COPIES) {
+          this.#concludeVisits();
+          this.#copies.clear();
+        }
         this.#copies.set(at, copy = { place, visits: [], homes: [] });
       }
       this.#visit(copy, event, top);
@@ -364,14 +381,14 @@ export class GuardWatcher implements Checker {
     return known;
   }
 
-  /** Counts the meetings on each copy, and forgets the copies. */
-  #concludeCopies(): void {
+  /** Counts the meetings on each copy, and forgets its visits. */
+  #concludeVisits(): void {
     for (const { place, visits } of this.#copies.values()) {
       for (let i = 0; i < visits.length; i++) {
         for (let j = i; j < visits.length; j++) this.#meet(place, visits[i], visits[j]);
       }
+      visits.length = 0;
     }
-    this.#copies.clear();
   }
 
   #meet(place: Place, a: Visit, b: Visit): void {
@@ -391,7 +408,7 @@ export class GuardWatcher implements Checker {
     const isBound = a !== b && (bounds(a, b) || bounds(b, a));
     if (!isBound && (!isApart || meeting.last === this.#run)) return;
     meeting.last = this.#run;
-    this.meetings.push({ pair: pairId(x.id, y.id), isBound });
+    this.meetings.push({ pair: pairId(x.id, y.id), isBound, hasRaced: this.#raced.has(place) });
     if (meeting.runs >= MEETINGS_TO_SETTLE) return;
     const runs = isBound ? MEETINGS_TO_SETTLE : 1;
     meeting.runs += runs;

@@ -24,7 +24,6 @@ import {
   BUFFER_OFFSET,
   contentsOf,
 } from "../../../runtime/memory/heap.ts";
-import { isFiller } from "../../../runtime/memory/unset.ts";
 import { M_DATA } from "../../../runtime/model/constants.ts";
 import { KernelEvent, type Logged } from "../../../runtime/model/events.ts";
 import { running } from "../../../runtime/model/frame.ts";
@@ -114,8 +113,6 @@ export interface Observations {
   writes: Map<string, Map<number, number>>;
   /** A field was written outside open and close. */
   changesState: boolean;
-  /** A comparison was of memory that nothing had set. */
-  readsUnset: boolean;
   /** Every read of a message's bytes. */
   reads: DirectRead[];
 }
@@ -169,7 +166,6 @@ class Study {
     strings: [],
     writes: new Map(),
     changesState: false,
-    readsUnset: false,
     reads: [],
   };
   /** The step of the latest comparison. */
@@ -229,7 +225,6 @@ class Study {
       this.#reads = this.#reads.slice(0, this.#fresh);
       this.#fields = this.#field === undefined ? [] : [this.#field];
     }
-    this.seen.readsUnset ||= isFiller(left) || isFiller(right);
     this.seen.comparisons.push({
       test,
       left,

@@ -8,6 +8,7 @@ import { eventCount } from "../../../cpu/event_log.ts";
 import { mix } from "../../../cpu/random.ts";
 import { control, Ending } from "../../../cpu/state.ts";
 import { chances } from "../../../cpu/strategies/fault_orders.ts";
+import { hasHeld } from "../../../cpu/strategies/hold.ts";
 import { setComparing } from "../../../runtime/c/wasm/probes.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
 import type { Outcome } from "../../judge/judge.ts";
@@ -17,9 +18,10 @@ import type { GuardWatcher, Meeting } from "../../sharing/watcher.ts";
 import { currentWorkload } from "../../workload/current.ts";
 import type { Workload } from "../../workload/workload.ts";
 import { stepWatcher, workloadState } from "../../workload/workload_state.ts";
+import { leftOpen } from "../steps/scripts.ts";
 import { ComparisonLog, type Observations, type Visitor } from "./comparisons.ts";
 import { Features, pathFeature, takeBlocks } from "./features.ts";
-import { placeFrom, type Spot, type Touch, Windows } from "./spots.ts";
+import { placeFrom, type Spot, type Touch, type Window, Windows } from "./spots.ts";
 
 /** What is watched in a run, beside its features and the rules that need no second task. */
 export enum Watch {
@@ -42,7 +44,7 @@ export interface Evidence {
   /** How many steps had begun when the test driver last made an answer. */
   answeredAfter: number;
   touches: Touch[];
-  windows: Spot[];
+  windows: Window[];
 }
 
 /** What a trial came to. */
@@ -52,6 +54,8 @@ export interface Result {
   /** Each with the index of the step in which a script first reached it. Its exit counts as a step. */
   features: ReadonlyMap<number, number>;
   meetings: readonly Meeting[];
+  /** If it was to hold a task, it did. */
+  hasHeld: boolean;
   /** How many events it logged, which is a measure of its cost. */
   events: number;
   /** It ran to its end. If not, this is the index of the step that had begun last. */
@@ -65,6 +69,8 @@ export interface Result {
   evidence(): Evidence;
   forEachComparison(visit: Visitor): void;
 }
+
+const LAST_USES = 8;
 
 /** Follows the runs on the leader. Make it just after boot. */
 export class Feedback {
@@ -95,7 +101,6 @@ export class Feedback {
   /** Gets ready for a run. */
   begin(watch: Watch, isScript: boolean): void {
     setComparing(this.#log.isOn = (watch & Watch.Comparisons) !== 0);
-    this.#windows.isOn = watch === Watch.All;
     [this.#features, this.#starts, this.#serials] = [new Map(), [], []];
     if (!isScript) return;
     stepWatcher.begins = (index, serial): void => {
@@ -115,6 +120,9 @@ export class Feedback {
       place: placeFrom(step),
       step: this.#stepAt(step),
     });
+    const { steps } = currentWorkload().processes[0];
+    const teardowns = this.#windows.returns.filter((at) => this.#stepAt(at) >= leftOpen(steps).length)
+      .map((step) => ({ feature: pathFeature(placeFrom(step + 1)), step, isDeferred: false }));
     return {
       observations: this.#log.study(),
       features: this.#features,
@@ -125,8 +133,12 @@ export class Feedback {
       }),
       answeredAfter: workloadState.answeredAfter,
       touches: watcher.touches.map(({ step, ...touch }) => ({ ...touch, ...spot(step) })),
-      windows: this.#windows.steps.map((step) => spot(step + 1))
-        .map((each) => ({ ...each, id: pathFeature(each.place) })),
+      windows: [...this.#windows.found.values(), ...teardowns].map(({ feature, step, isDeferred }) => ({
+        ...spot(step + 1),
+        id: ~feature,
+        isDeferred,
+        after: watcher.touches.filter((each) => each.step <= step).slice(-LAST_USES),
+      })),
     };
   }
 
@@ -137,10 +149,13 @@ export class Feedback {
     isNamed: (command: number) => boolean,
   ): Result {
     stepWatcher.begins = undefined;
-    setComparing(this.#log.isOn = this.#windows.isOn = false);
+    setComparing(this.#log.isOn = false);
     this.#noteBlocks();
     const features = this.#features;
     for (const [feature, step] of this.#paths.found) features.set(feature, this.#stepAt(step));
+    for (const [feature, { step }] of this.#windows.found) {
+      features.set(feature, this.#stepAt(step));
+    }
     // Two commands may run the same code, and yet differ in what they lead to.
     const { accepted, step: lastStep } = workloadState;
     if (accepted !== 0 && isNamed(accepted)) features.set(pathFeature(mix(accepted, 1)), lastStep);
@@ -148,6 +163,7 @@ export class Feedback {
       workload: currentWorkload(),
       features,
       meetings: watcher.meetings.splice(0),
+      hasHeld: hasHeld(),
       events: eventCount(),
       isWhole: ending === Ending.Quiet,
       lastStep,

@@ -5,21 +5,26 @@
  *
  * @module
  */
-import { streamsOf, type WorkloadStep } from "../../workload/workload.ts";
+import { conflict, MEETINGS_TO_SETTLE } from "../../sharing/guard_map.ts";
+import { streamsOf, TEST_DRIVER, type WorkloadStep } from "../../workload/workload.ts";
 import type { Placed } from "../corpus.ts";
-import type { Context, Drawn, Operator } from "../operator.ts";
+import type { Result } from "../feedback/feedback.ts";
+import type { Window } from "../feedback/spots.ts";
+import type { Context, Drawn, Ideas, Operator } from "../operator.ts";
 import {
   apartFrom,
+  continuing,
   lastStream,
   leftOpen,
   renumbered,
   sideBySide,
   type Steps,
+  twinOf,
 } from "../steps/scripts.ts";
 import { sequel, teardown } from "./mutate.ts";
 
-/** A pair that has had this many tries is left alone. A window never is. */
-const MOST_TRIES = 12;
+/** A pair or a window that has had this many tries gets only one more in each so many schedules. */
+const [PAIR_TRIES, WINDOW_TRIES, RETRY_AFTER] = [10, 24, 1000];
 
 /** What is done first, and what the process that is to be held and its rival then do. */
 type Scene = [setup: Steps, held: Steps, rival: Steps];
@@ -29,19 +34,39 @@ function isWait(step: WorkloadStep | undefined): boolean {
 }
 
 /** The steps before a spot, and those that bring a task to it. */
-function split({ steps, step }: Placed, { dice }: Context): [Steps, Steps] {
+function split({ steps, step }: Placed, context: Context): [Steps, Steps] {
+  const { dice } = context;
   // A spot at the exit is in a close, or in deferred work that an earlier step has set going.
-  const close: WorkloadStep = { do: "close", stream: dice.of(streamsOf(steps)) };
-  const all = step < steps.length ? steps.slice(0, step + 1) : [...steps, close];
-  const cut = Math.max(0, step - (isWait(steps[step]) ? dice.below(3) : +dice.oneIn(6)));
-  return [all.slice(0, cut), all.slice(cut)];
+  const all = step < steps.length
+    ? steps.slice(0, step + 1)
+    : [...steps, ...teardown(context, steps)];
+  const cut = Math.max(0, step - +dice.oneIn(isWait(steps[step]) ? 2 : 6) * (1 + dice.below(2)));
+  const [first, ...rest] = all.slice(cut);
+  if (
+    first.do !== "open" || first.driver !== TEST_DRIVER || first.push.length === 0 ||
+    step === steps.length || dice.oneIn(4)
+  ) {
+    return [all.slice(0, cut), [first, ...rest]];
+  }
+  // Traffic meets an open routine only if the stream is there before the push.
+  const pushes = first.push.map((module): WorkloadStep => ({
+    do: "push",
+    module,
+    stream: first.stream,
+  }));
+  return [[...all.slice(0, cut), { ...first, push: [], late: dice.oneIn(2) || undefined }], [
+    ...pushes,
+    ...rest,
+  ]];
 }
 
 /** The end of a guest's script beside that of its host's, and mostly on the host's streams. */
 function joined([setup, own]: [Steps, Steps], guest: [Steps, Steps], { dice }: Context): Scene {
   const open = streamsOf([...setup, ...own]);
-  if (setup.length === 0 || guest[1][0].do === "open" || dice.oneIn(5)) {
-    const moved = apartFrom([...setup, ...own], guest.flat());
+  // A close is not the last while another process has the stream.
+  const closes = open.length === 1 && [...own, ...guest[1]].some((step) => step.do === "close");
+  if (setup.length === 0 || guest[1][0].do === "open" || dice.oneIn(5) !== closes) {
+    const moved = (dice.oneIn(4) ? apartFrom : twinOf)([...setup, ...own], guest.flat());
     return [[...setup, ...moved.slice(0, guest[0].length)], own, moved.slice(guest[0].length)];
   }
   const turn = dice.oneIn(2) ? 0 : dice.below(open.length);
@@ -62,42 +87,63 @@ function meeting(held: Placed, other: Placed, context: Context): Scene {
   return [setup, own, rival];
 }
 
-function ambush(window: Placed, context: Context): Scene {
-  const { dice } = context;
+/** A window beside a step that conflicts with what came just before it, or else a close, a pop, an unlink or a request. */
+function ambush(window: Placed<Window>, context: Context): Scene {
+  const { dice, corpus: { touches, entries } } = context;
+  const rivals = touches.filter(({ variable, use, steps, step }) =>
+    steps[step]?.do !== "open" && window.after.some((each) => each.variable === variable && conflict(each.use, use))
+  );
+  const isTeardown = window.step >= leftOpen(window.steps).length && !window.isDeferred;
+  if (rivals.length > 0 && dice.oneIn(3) !== isTeardown) return meeting(window, dice.of(rivals), context);
   let [setup, held] = split(window, context);
-  if (dice.oneIn(3)) {
-    // A close is not the last while another process has the stream, so the held one only lets go.
+  if (window.isDeferred && !dice.oneIn(3)) {
+    // A close is not the last while another process has the stream, so the first only lets go of it.
     setup = leftOpen([...setup, ...held]);
     while (setup.length > 1 && isWait(setup.at(-1))) setup.pop();
     held = [{ do: "close", stream: lastStream(setup) }];
-  } else if (streamsOf(setup).length < 2 && dice.oneIn(2)) {
+  } else if (held[0].do !== "push" && streamsOf(setup).length < 2 && dice.oneIn(2)) {
     // The stream that goes may have done all that the held one does, and so share what that uses.
-    const twin = apartFrom(setup, dice.oneIn(2) ? leftOpen([...setup, ...held]) : setup);
-    setup = [
-      ...setup,
-      ...twin.map((step) => step.do === "open" ? { ...step, minor: undefined } : step),
-    ];
+    const twin = twinOf(setup, dice.oneIn(2) ? leftOpen([...setup, ...held]) : setup);
+    if (dice.oneIn(2)) held = apartFrom(setup, held);
+    setup = [...setup, ...twin];
   }
-  const stream = dice.of(streamsOf(setup));
-  // A request can take away what is in use, as a close can.
-  return [setup, held, (dice.oneIn(4) ? sequel : teardown)(context, setup, stream)];
+  const isBusy = (stream: number): boolean =>
+    held[0].do !== "close" && streamsOf(held).includes(stream);
+  const idle = streamsOf(setup).filter((stream) => !isBusy(stream));
+  const stream = dice.of(idle.length > 0 && !dice.oneIn(4) ? idle : streamsOf(setup));
+  const way = teardown(context, setup, stream);
+  const isOfUse = held[0].do !== "push" && !(way[0].do === "close" && isBusy(stream));
+  if (isOfUse && !dice.oneIn(6)) return [setup, held, way];
+  const request = continuing(stream, dice.of(entries).steps.slice(-1));
+  return [
+    setup,
+    held,
+    request.length > 0 && dice.oneIn(2) ? request : sequel(context, setup, stream),
+  ];
 }
 
 /** Takes the pair or window that has had the fewest tries. */
 export const collide: Operator = {
   name: "collide",
   share: 3,
+  review({ meetings, hasHeld }: Result, { aim }: Drawn): Ideas {
+    // Any other two that have met may have been ordered by luck.
+    const meeting = hasHeld && meetings.find(({ pair }) => pair === aim);
+    return meeting ? [{ met: Array(meeting.hasRaced ? MEETINGS_TO_SETTLE : 1).fill(aim) }] : [];
+  },
   draw(context: Context): Drawn | undefined {
-    const { corpus, dice } = context;
-    const pairs = [...corpus.unsettled.keys()].filter((id) => corpus.tries(id) < MOST_TRIES);
-    const aims = pairs.length > 0 && !dice.oneIn(3) ? pairs : corpus.windows.map(({ id }) => id);
+    const { corpus, dice, before } = context;
+    const open = (ids: number[], most: number): number[] =>
+      ids.filter((id) => corpus.tries(id) < most + before / RETRY_AFTER);
+    const pairs = open([...corpus.unsettled.keys()], PAIR_TRIES);
+    const windows = open([...corpus.windows.keys()], WINDOW_TRIES);
+    const aims = dice.below(pairs.length + windows.length) < pairs.length ? pairs : windows;
     const fewest = aims.reduce((least, id) => Math.min(least, corpus.tries(id)), Infinity);
     const aim = dice.of(aims.filter((id) => corpus.tries(id) === fewest));
     if (aim === undefined) return undefined;
-    const [spot, other] = aims === pairs
-      ? dice.some(corpus.unsettled.get(aim)!, 2)
-      : [corpus.windows.find(({ id }) => id === aim)!];
-    const [setup, held, rival] = other ? meeting(spot, other, context) : ambush(spot, context);
+    const window = corpus.windows.get(aim);
+    const [spot, other] = window ? [window] : dice.some(corpus.unsettled.get(aim)!, 2);
+    const [setup, held, rival] = window ? ambush(window, context) : meeting(spot, other, context);
     const workload = sideBySide(setup, [held, rival]);
     return { aim, trial: { workload, schedule: { hold: spot.place } } };
   },

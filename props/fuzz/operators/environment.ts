@@ -1,6 +1,6 @@
 /**
- * The same script in harder conditions: against a driver that stalls, answers late or hangs up, and on
- * memory that is not fresh. These often reach no new code: the fault is that the code for them is missing.
+ * The same script in harder conditions: against a driver that stalls, answers late or hangs up.
+ * These often reach no new code, since the fault is that the code for them is missing.
  *
  * @module
  */
@@ -22,8 +22,6 @@ import { leftOpen, POP_ALL, renumbered, type Steps, withDevices } from "../steps
 /** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
 export const FLOOD_COUNT = 14;
 
-/** What memory holds from its last use, more often than not. */
-const LITTER = [0, 1];
 const WAITS: readonly WorkloadStep["do"][] = ["sleep", "drain", "read", "poll", "device"];
 
 /** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
@@ -101,14 +99,10 @@ export const environment: Operator = {
     const asked = steps.slice(0, evidence.answeredAfter).findLastIndex((step) =>
       !WAITS.includes(step.do)
     );
-    const littered = evidence.observations.readsUnset && !steps.some((step) => step.do === "litter")
-      ? LITTER.map((word): Steps => [{ do: "litter", word }, ...entry.steps])
-      : [];
     const trials = [
       ..."message" in last ? messageStresses(before, last) : [],
       ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
       ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
-      ...littered,
     ];
     return [{ trials, lean: before.length }];
   },

@@ -9,6 +9,7 @@ import { linesOf } from "../../../runtime/model/site.ts";
 import { TEXT } from "../../workload/messages.ts";
 import type { WorkloadStep } from "../../workload/workload.ts";
 import type { Entry } from "../corpus.ts";
+import { isIdleFrom } from "../entry.ts";
 import { depthOf, type DirectRead, type Read } from "../feedback/comparisons.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Ideas, Operator } from "../operator.ts";
@@ -142,7 +143,7 @@ export const fields: Operator = {
   share: 2,
   *propose(entry: Entry, evidence: Evidence, context: Context): Ideas {
     const { observations, serials } = evidence;
-    const { steps, writes } = entry;
+    const { steps } = entry;
     const at = leftOpen(steps).findLastIndex((step) => "message" in step || step.do === "ioctl");
     if (at < 0 || context.vocabulary.own.guess === false) return;
     const [step, seals] = [steps[at], sealsOf(evidence, context)];
@@ -152,7 +153,9 @@ export const fields: Operator = {
           const reads = observations.reads.filter(({ during, isData, offset }) =>
             during === at && isData !== (part.isControl === true) && offset < part.bytes.length
           );
-          const name = `${requestOf(step)} ${part.isControl} ${depthOf(observations, at)}`;
+          const name = `${steps[0].do} ${requestOf(step)} ${part.isControl} ${
+            depthOf(observations, at)
+          }`;
           return ways.flatMap((way) => way(step, part, reads)).map((
             [aim, step],
           ): Variant => [`${name} ${aim}`, step]);
@@ -164,7 +167,7 @@ export const fields: Operator = {
     const extremes = variants(EXTREMES).filter(([aim]) => context.corpus.tries(aim) === 0);
     yield { tried: extremes.map(([aim]) => aim) };
     // A transparent ioctl can fail half way, and so spoil what the same one has set up before it.
-    const changesState = writes.some(({ step }) => step >= at) && entry.changesState;
+    const changesState = !isIdleFrom(entry, at);
     const start = steps.slice(
       0,
       step.do === "ioctl" && step.transparent && changesState ? at + 1 : at,

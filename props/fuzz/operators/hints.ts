@@ -208,11 +208,20 @@ class Hinter {
     }
   }
 
+  /** Memory that nothing has set may hold, from its last use, the small number that it is compared with. */
+  #tryLitter(id: number, word: number): void {
+    if (word < 0 || word >= SMALL_TABLE) return;
+    const trials: Steps[] = [[{ do: "litter", word }, ...this.#steps]];
+    this.hints.proposals.push({ aim: `${id} littered ${word}`, trials, most: 3, keep: [id, word] });
+  }
+
   #tryOperands(comparison: Comparison, beyond?: number): void {
     const { test: id, left, right } = comparison;
     const test = this.#code.tests[id];
-    // A workload that held the filler of unset memory would look as though the module had leaked it.
-    if (test.isPointer || comparison.isOfHeader || isFiller(left) || isFiller(right)) return;
+    if (isFiller(left) || isFiller(right)) {
+      return this.#tryLitter(id, isFiller(left) ? right : left);
+    }
+    if (test.isPointer || comparison.isOfHeader) return;
     const isConstant = test.isConstant || test.cases !== undefined;
     const sides = isConstant ? [[left, right]] : [[left, right], [right, left]];
     for (const [value, other] of sides) {
@@ -233,7 +242,7 @@ class Hinter {
     const test = tests[comparison.test];
     const target = this.targetOf(comparison);
     const isSettled = target === undefined && blocks[test.block].successors.length > 1;
-    if (!test.isPointer && !(isSettled && test.kind === "equal" && test.isConstant)) {
+    if (isFiller(comparison.left) || !(isSettled && test.kind === "equal" && test.isConstant)) {
       this.#tryOperands(comparison);
     }
     if (target === undefined) return;

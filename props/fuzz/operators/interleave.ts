@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { TEST_DRIVER, type Workload, type WorkloadStep } from "../../workload/workload.ts";
+import type { Workload } from "../../workload/workload.ts";
 import { anyEntry, type Context, type Drawn, type Operator } from "../operator.ts";
 import { apartFrom, leftOpen, MOST_STEPS, sideBySide, type Steps } from "../steps/scripts.ts";
 import { ending, mutated, sequel, teardown } from "./mutate.ts";
@@ -35,14 +35,6 @@ function race(context: Context, kept: Steps): Workload {
   const ended = (script: Steps, before: Steps): Steps =>
     dice.oneIn(2) ? script : [...script, ...ending(context, [...before, ...script])];
   if (dice.oneIn(4)) return sideBySide([], [ended(steps, [])]);
-  const [open, ...rest] = steps;
-  if (open.do === "open" && open.driver === TEST_DRIVER && dice.oneIn(6)) {
-    // Traffic meets an open routine only if the stream is there before the push.
-    const { stream, push } = open;
-    const pushes = push.map((module): WorkloadStep => ({ do: "push", module, stream }));
-    const bare = { ...open, push: [], late: dice.oneIn(2) || undefined };
-    return sideBySide([bare], [[...pushes, ...rest], sequel(context, [open])]);
-  }
   const cut = dice.oneIn(2) ? leftOpen(steps).length - 1 : dice.below(steps.length + 1);
   const setup = steps.slice(0, Math.max(0, cut));
   let tail = steps.slice(setup.length);

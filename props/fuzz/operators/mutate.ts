@@ -155,6 +155,7 @@ export function mutated(context: Context, steps: Steps): Steps {
     [3, () => steps.toSpliced(at, 0, ...steps.slice(at, at + 1 + dice.below(2)))],
     [2, () => steps.toSpliced(at, 1)],
     [1, () => steps.toSpliced(dice.below(2), 0, { do: "setuid" })],
+    [3, () => [{ do: "litter", word: dice.of([0, 0, 1, 2]) }, ...steps]],
   )(context, steps);
   return changed.length > 0 ? changed : steps;
 }

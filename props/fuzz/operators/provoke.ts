@@ -32,6 +32,8 @@ import type { Steps } from "../steps/scripts.ts";
 
 /** By this schedule, enough has been learnt to warn of a hold that none of it ends. */
 const FIRST_WARNING = 300;
+/** After this many thorough trials of a doubt, its stream is only drained. */
+const MOST_THOROUGH = 4;
 /** The utilities that take messages from a queue, or may have it enabled. */
 const SERVING = ["putq", "getq", "rmvq", "mi_bufcall"];
 /** These would discard what is held, or give the module a reason to hold it. */
@@ -118,11 +120,14 @@ export const provoke: Operator = {
       const thorough = isThorough(doubt, code, corpus);
       const aim = `${name} ${thorough} ${before}`;
       if (corpus.tries(aim) > 0) continue;
-      const mayWarn = before >= FIRST_WARNING && corpus.tries(name) === 0;
-      if (mayWarn) yield { tried: [name] };
-      const steps = thorough || mayWarn ? provocations(corpus, vocabulary) : [];
+      const full = `${name} ${thorough}`;
+      const isDue = thorough
+        ? corpus.tries(full) < MOST_THOROUGH
+        : before >= FIRST_WARNING && corpus.tries(full) === 0;
+      if (isDue) yield { tried: [full] };
+      const steps = isDue ? provocations(corpus, vocabulary) : [];
       const schedule = { choices: choices() };
-      yield { aim, trials: [{ workload: provoked(workload, steps, thorough), schedule }] };
+      yield { aim, trials: [{ workload: provoked(workload, steps, thorough && isDue), schedule }] };
     }
   },
 };

@@ -86,7 +86,7 @@ const seeds = new WeakMap<readonly number[], Steps[]>();
 /** Runs each seed once. */
 export const seed: Operator = {
   name: "seed",
-  share: 2,
+  share: 5,
   draw({ vocabulary, constants, corpus }: Context): Drawn | undefined {
     const steps = seeds.getOrInsertComputed(
       constants,

@@ -9,7 +9,7 @@ import { streamsOf } from "../../workload/workload.ts";
 import type { Entry, Need } from "../corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "../operator.ts";
-import { opening, TRAFFIC } from "../steps/protocols.ts";
+import { opening, receive, TRAFFIC, write } from "../steps/protocols.ts";
 import {
   apartFrom,
   barrages,
@@ -23,23 +23,28 @@ import {
   requestOf,
   type Steps,
 } from "../steps/scripts.ts";
+import { DOWN_CONTROLS, UP_CONTROLS } from "../steps/shapes.ts";
 import { generatorOf, provided } from "./mutate.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
-const FEWEST_TRIES = 5;
+const FEWEST_TRIES = 3;
 /** How many earlier states a new request is tried in, and how many requests a new state is tried with. */
-const [MOST_STATES, MOST_REQUESTS] = [4, 30];
+const [MOST_STATES, MOST_REQUESTS] = [4, 40];
 
-/** The ways to put a writer before the step that needs it: on that step's stream, and on others. */
+/** The ways to put a writer before the step that needs it: on that step's stream, on all its script's, and on others. */
 function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
   const first = leftOpen(writer);
   const stream = blocked[step].stream ?? 0;
   const own = blocked.filter((each) => (each.stream ?? 0) === stream);
-  const streams = streamsOf(first).reverse();
+  const [streams, open] = [streamsOf(first).reverse(), streamsOf(blocked.slice(0, step))];
+  const writing = (some: number[]): Steps =>
+    blocked.toSpliced(step, 0, ...some.flatMap((each) => continuing(each, first)));
   return [
-    ...streams.length === 1
-      ? [blocked.toSpliced(step, 0, ...continuing(stream, first))]
-      : streams.map((each) => [...first, ...continuing(each, own)]),
+    ...streams.length > 1
+      ? streams.map((each) => [...first, ...continuing(each, own)])
+      : open.length > 1
+      ? [open, ...open.map((each) => [each])].map(writing)
+      : [writing([stream])],
     [...first, ...apartFrom(first, blocked)],
   ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
 }
@@ -61,7 +66,8 @@ export function writersOf(field: string, entries: readonly Entry[]): Steps[] {
 }
 
 /** The joinings of an entry with the others: as the one that is blocked, and as the writer. */
-function unblockings(entry: Entry, { corpus: { entries, owned } }: Context): Proposal[] {
+function unblockings(entry: Entry, { corpus }: Context): Proposal[] {
+  const { entries, owned } = corpus;
   const written = new Set(entry.writes.filter(({ isFirst }) => isFirst).map(({ field }) => field));
   // Of the scripts that one test has blocked, the latest has got furthest.
   const blocked = new Map(
@@ -72,14 +78,17 @@ function unblockings(entry: Entry, { corpus: { entries, owned } }: Context): Pro
         .map((need) => [`${need.target} ${need.field}`, { each, need }])
     ),
   );
-  return [...blocked].map(([name, { each, need }]) => ({
-    aim: `unblock ${name} ${each === entry}`,
-    trials: writersOf(need.field, each === entry ? entries : [entry])
-      .flatMap((writer) => joinings(writer, each.steps, need)),
-    most: FEWEST_TRIES + need.size,
-    target: need.target,
-    isNear: true,
-  }));
+  const writers = new Map<string, Steps[]>();
+  return [...blocked.values()].flatMap(({ each, need }) => {
+    const { target, field, size } = need;
+    const [aim, most] = [`unblock ${target} ${each === entry && field}`, FEWEST_TRIES + size];
+    if (corpus.tries(aim) >= most) return [];
+    const scripts = each === entry
+      ? writers.getOrInsertComputed(field, () => writersOf(field, entries))
+      : writersOf(field, [entry]);
+    const trials = scripts.slice(0, most).flatMap((writer) => joinings(writer, each.steps, need));
+    return [{ aim, trials, most, target, isNear: true }];
+  });
 }
 
 /** Its last request where it may fare better: on a stream of its own, or in another module or driver. */
@@ -121,9 +130,10 @@ function pairings(steps: Steps, entry: Entry, context: Context): Proposal[] {
     ? dice.some(entries.filter(isNewState), MOST_STATES).map((each) => leftOpen(each.steps))
     : [];
   const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
-  const data = TRAFFIC.filter((step) =>
-    !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
-  );
+  const plain = [...TRAFFIC, ...TRAFFIC, ...DOWN_CONTROLS.map(write), ...UP_CONTROLS.map(receive)]
+    .filter((step) =>
+      !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
+    );
   // The last of each kind has got furthest.
   const requests = [
     ...new Map([...ioctls, ...messages].map((each) => [requestOf(each), each])).values(),
@@ -131,14 +141,18 @@ function pairings(steps: Steps, entry: Entry, context: Context): Proposal[] {
   const isBlocked = steps.some((step) => "tight" in step && step.tight);
   const streams = isNewState(entry) || isBlocked ? streamsOf(steps).slice(-2) : [];
   const drains = streams.map((stream) => ({ do: "drain" as const, stream }));
-  const start = last.do === "drain" ? steps.slice(0, -1) : steps;
+  // Two messages block a tight stream, and leave room on the queue behind them.
+  const start = steps.slice(0, last.do === "drain" ? -1 : undefined)
+    .map((step) =>
+      isBlocked && "count" in step ? { ...step, count: Math.min(step.count, 2) } : step
+    );
   return [
     { trials: states.map((state) => [...state, ...continuing(lastStream(state), [last])]) },
     {
       trials: streams.flatMap((stream) =>
         barrages(
           start,
-          continuing(stream, dice.some([...requests, ...data, ...data], MOST_REQUESTS)),
+          continuing(stream, dice.some([...requests, ...plain], MOST_REQUESTS)),
         )
       ).map((script) => [...script, ...drains]),
       lean: start.length,

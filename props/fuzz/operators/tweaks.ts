@@ -6,6 +6,7 @@
 import { FIRST_ADDRESS } from "../../../runtime/head/user_memory.ts";
 import { M_DATA, M_PCPROTO, M_PROTO } from "../../../runtime/model/constants.ts";
 import {
+  type Borrowing,
   type Device,
   DEVICE_MODES,
   INDICATIONS,
@@ -88,6 +89,11 @@ function tweakBytes(context: Context, bytes: readonly number[], isText: boolean)
   )().slice(0, LONGEST_PART);
 }
 
+function borrowing(context: Context, length: number): Borrowing {
+  const { dice } = context;
+  return { at: offsetIn(context, length, 4), of: dice.of(LIVE_KINDS), age: dice.below(2) };
+}
+
 function tweakIoctl(context: Context, step: IoctlStep): Partial<IoctlStep> {
   const { dice, corpus } = context;
   const near = step.command + dice.below(9) - 4;
@@ -97,11 +103,7 @@ function tweakIoctl(context: Context, step: IoctlStep): Partial<IoctlStep> {
     [3, { transparent: !step.transparent || undefined }],
     [2, { transparent: true, data: undefined, argument: dice.of([0, 1, 2, someValue(context)]) }],
     [1, { transparent: undefined, data: undefined }],
-    [1, {
-      transparent: true,
-      data: undefined,
-      borrow: { at: 0, of: dice.of(LIVE_KINDS), age: dice.below(2) },
-    }],
+    [2, { borrow: borrowing(context, step.data?.length ?? 0) }],
     [1, { interrupted: true }],
     [1, { twin: true }],
     [mayBeCommand(command) ? 3 : 0, { command, known: true }],
@@ -124,6 +126,7 @@ function tweakMessage(context: Context, step: MessageStep): Partial<MessageStep>
     [type === M_PCPROTO ? 0 : 1, shaped({ band: 1 })],
     [isRequest ? 2 : 0, shaped({ type: M_PROTO + M_PCPROTO - type, band: undefined })],
     [isRequest ? 2 : 0, shaped({ data: data === undefined ? 16 : undefined })],
+    [isRequest ? 2 : 0, { borrow: borrowing(context, message.control?.length ?? 0) }],
     [step.do === "receive" ? 2 : 0, { batched: true }],
     [step.do === "receive" ? 3 : 0, { indication: dice.oneIn(2) ? "data" : dice.of(INDICATIONS) }],
   );

@@ -7,39 +7,49 @@
  */
 import { LIVE_KINDS, streamsOf, type WorkloadStep } from "../../workload/workload.ts";
 import type { Entry } from "../corpus.ts";
-import { depthOf } from "../feedback/comparisons.ts";
+import { isIdleFrom } from "../entry.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Ideas, Operator, Proposal } from "../operator.ts";
 import { opening } from "../steps/protocols.ts";
-import { apartFrom, isRequest, leftOpen, requestOf, type Steps } from "../steps/scripts.ts";
+import { apartFrom, isRequest, leftOpen, requestOf, type Steps, twinOf } from "../steps/scripts.ts";
 import { fieldsOf } from "./fields.ts";
 
 /** The other stream's value comes first: a request that succeeds may shut out the rest. */
 const AGES = [1, 0];
 
-function borrowings(steps: Steps, { observations }: Evidence): Proposal[] {
+/** For each lookup that the last request failed: the field that it had just read, with each live value. */
+function borrowings(
+  steps: Steps,
+  entry: Entry,
+  { observations }: Evidence,
+  context: Context,
+): Proposal[] {
+  const { code: { blocks, tests }, corpus: { owned } } = context;
   const [before, last] = [steps.slice(0, -1), steps.at(-1)];
   if (!isRequest(last) || ("borrow" in last && last.borrow)) return [];
-  const reads = observations.reads.filter(({ during, isData }) =>
-    during === before.length && isData === (last.do === "ioctl")
-  );
-  const twin = streamsOf(steps).length > 1 ? [] : apartFrom(steps, before)
-    .map((step) => step.do === "open" ? { ...step, minor: undefined } : step);
-  const depth = depthOf(observations, before.length);
-  return fieldsOf(reads).filter(({ offset, size }) =>
-    size === 4 && (offset > 0 || last.do === "ioctl")
-  )
-    .map(({ offset: at }) => {
-      const borrowers = AGES.flatMap((age) =>
-        LIVE_KINDS.map((of) => ({ ...last, borrow: { at, of, age } }) as WorkloadStep)
-      );
-      return {
-        aim: `${requestOf(last)} @${at} is live ${depth}`,
-        trials: [[...twin, ...before, ...borrowers]],
-        lean: twin.length + before.length,
-        canWait: true,
-      };
-    });
+  const start = [...streamsOf(steps).length > 1 ? [] : twinOf(steps, before), ...before];
+  const isIdle = isIdleFrom(entry, before.length);
+  return observations.comparisons.flatMap(({ test, step, reads, fresh }) => {
+    const { block, kind, isPointer, isConstant } = tests[test];
+    const target = blocks[block].successors.find((each) => !owned.has(each));
+    const isLookup = kind === "equal" && (isPointer || !isConstant);
+    if (step !== before.length || target === undefined || !isLookup) return [];
+    return fieldsOf(reads.slice(0, Math.min(fresh, 1))).filter(({ size }) => size === 4).map(
+      ({ offset: at }) => {
+        const kinds = LIVE_KINDS.map((of) =>
+          AGES.map((age) => ({ ...last, borrow: { at, of, age } }) as WorkloadStep)
+        );
+        const trials = (isIdle ? [kinds.flat()] : kinds).map((tries) => [...start, ...tries]);
+        return {
+          aim: `live for ${target}`,
+          most: 2 * LIVE_KINDS.length,
+          trials,
+          target,
+          lean: start.length,
+        };
+      },
+    );
+  });
 }
 
 /** Each driver, opened at the minor that the script's last stream got. */
@@ -66,7 +76,7 @@ export const values: Operator = {
   propose(entry: Entry, evidence: Evidence, context: Context): Ideas {
     const steps = leftOpen(entry.steps);
     return [
-      ...context.vocabulary.own.guess === false ? [] : borrowings(steps, evidence),
+      ...context.vocabulary.own.guess === false ? [] : borrowings(steps, entry, evidence, context),
       ...entry.changesState || steps.length === 1 ? openings(steps, context) : [],
     ];
   },

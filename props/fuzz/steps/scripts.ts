@@ -89,6 +89,13 @@ export function apartFrom(others: Steps, steps: Steps): Steps {
   return renumbered(steps, (stream) => first + stream);
 }
 
+/** Like {@linkcode apartFrom}, and at other minors too. */
+export function twinOf(others: Steps, steps: Steps): Steps {
+  return apartFrom(others, steps).map((step) =>
+    step.do === "open" ? { ...step, minor: undefined } : step
+  );
+}
+
 /** What some steps do once their streams are open, all on one stream. */
 export function continuing(stream: number, steps: Steps): Steps {
   return renumbered(steps.filter((step) => step.do !== "open"), () => stream);
