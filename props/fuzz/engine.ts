@@ -212,6 +212,23 @@ export class Engine {
     });
     const met = corpus.meetings.size;
     let isMatched = false;
+    /*DBG*/ if (Deno.env.get("DBG") && origin == "collide") {
+      const f = (x: any) =>
+        (x ?? []).map((s: any) =>
+          `${s.stream ?? 0}:${s.do}${s.minor ?? ""}${
+            s.command ? " " + s.command.toString(16) : ""
+          }${s.message ? " t" + s.message.type : ""}`
+        ).join(";");
+      const w = result.workload;
+      console.error(
+        "COL",
+        drawn.aim,
+        +result.hasHeld,
+        f(w.setup),
+        "|",
+        w.processes.map((p) => f(p.steps)).join(" | "),
+      );
+    }
     if (keep) {
       result.forEachComparison((test, left, right) =>
         isMatched ||= test === keep[0] && left === keep[1] && right === left

@@ -121,7 +121,9 @@ export class Feedback {
       step: this.#stepAt(step),
     });
     const { steps } = currentWorkload().processes[0];
-    const teardowns = this.#windows.returns.filter((at) => this.#stepAt(at) >= leftOpen(steps).length)
+    const teardowns = this.#windows.returns.filter((at) =>
+      this.#stepAt(at) >= leftOpen(steps).length
+    )
       .map((step) => ({ feature: pathFeature(placeFrom(step + 1)), step, isDeferred: false }));
     return {
       observations: this.#log.study(),
@@ -133,7 +135,9 @@ export class Feedback {
       }),
       answeredAfter: workloadState.answeredAfter,
       touches: watcher.touches.map(({ step, ...touch }) => ({ ...touch, ...spot(step) })),
-      windows: [...this.#windows.found.values(), ...teardowns].map(({ feature, step, isDeferred }) => ({
+      windows: [...this.#windows.found.values(), ...teardowns].map((
+        { feature, step, isDeferred },
+      ) => ({
         ...spot(step + 1),
         id: ~feature,
         isDeferred,

@@ -14,6 +14,7 @@ import type { Context, Drawn, Ideas, Operator } from "../operator.ts";
 import {
   apartFrom,
   continuing,
+  hasDevice,
   lastStream,
   leftOpen,
   renumbered,
@@ -75,7 +76,12 @@ function joined([setup, own]: [Steps, Steps], guest: [Steps, Steps], { dice }: C
   );
   // What the guest did earlier may be what its last steps need, or may undo the host's work.
   const more = dice.oneIn(2) ? before.filter((step) => step.do !== "open") : [];
-  return [[...setup, ...more], own, end];
+  // So may the way in which its driver behaves.
+  const device = before.findLast((step) => hasDevice(step) && step.stream === end[0].stream);
+  const adapted = setup.map((step) =>
+    step.do === device?.do && step.stream === device.stream && dice.oneIn(2) ? device : step
+  );
+  return [[...adapted, ...more], own, end];
 }
 
 function meeting(held: Placed, other: Placed, context: Context): Scene {
@@ -90,11 +96,15 @@ function meeting(held: Placed, other: Placed, context: Context): Scene {
 /** A window beside a step that conflicts with what came just before it, or else a close, a pop, an unlink or a request. */
 function ambush(window: Placed<Window>, context: Context): Scene {
   const { dice, corpus: { touches, entries } } = context;
-  const rivals = touches.filter(({ variable, use, steps, step }) =>
-    steps[step]?.do !== "open" && window.after.some((each) => each.variable === variable && conflict(each.use, use))
-  );
+  const rivals = window.after.map((last) =>
+    touches.filter(({ variable, use, steps, step }) =>
+      variable === last.variable && conflict(last.use, use) && steps[step]?.do !== "open"
+    )
+  ).filter(({ length }) => length > 0);
   const isTeardown = window.step >= leftOpen(window.steps).length && !window.isDeferred;
-  if (rivals.length > 0 && dice.oneIn(3) !== isTeardown) return meeting(window, dice.of(rivals), context);
+  if (rivals.length > 0 && dice.oneIn(3) !== isTeardown) {
+    return meeting(window, dice.of(dice.of(rivals)), context);
+  }
   let [setup, held] = split(window, context);
   if (window.isDeferred && !dice.oneIn(3)) {
     // A close is not the last while another process has the stream, so the first only lets go of it.
@@ -137,7 +147,7 @@ export const collide: Operator = {
       ids.filter((id) => corpus.tries(id) < most + before / RETRY_AFTER);
     const pairs = open([...corpus.unsettled.keys()], PAIR_TRIES);
     const windows = open([...corpus.windows.keys()], WINDOW_TRIES);
-    const aims = dice.below(pairs.length + windows.length) < pairs.length ? pairs : windows;
+    const aims = windows.length === 0 || (pairs.length > 0 && dice.oneIn(2)) ? pairs : windows;
     const fewest = aims.reduce((least, id) => Math.min(least, corpus.tries(id)), Infinity);
     const aim = dice.of(aims.filter((id) => corpus.tries(id) === fewest));
     if (aim === undefined) return undefined;

@@ -31,6 +31,8 @@ interface Wish {
   value: number;
   /** The block that it would lead to, if that has not been reached. */
   target?: number;
+  /** Other labels of its switch lead there too, and may part from it later. */
+  isShared?: boolean;
 }
 
 /** The tries that an aim gets from one script, and in all. */
@@ -120,6 +122,7 @@ class Hinter {
       .map((label, way) => ({
         value: value & ~mask | label & mask,
         target: open(successors[way]),
+        isShared: successors.indexOf(successors[way]) !== successors.lastIndexOf(successors[way]),
       }));
     return wishes.filter((wish, way) =>
       wish.value !== value && (way > 0 || wish.target !== undefined)
@@ -166,7 +169,7 @@ class Hinter {
       return this.suggest(`${id} for ${beyond}`, changes, { target: beyond, isNear: true });
     }
     const isSought = isLookup(test) && value !== other;
-    for (const { value: wanted, target } of this.#wishes(test, value, other)) {
+    for (const { value: wanted, target, isShared } of this.#wishes(test, value, other)) {
       const isSettled = test.cases === undefined && blocks[test.block].successors.length > 1;
       if (target === undefined && isSettled && !isSought) continue;
       // Aims are named by the bits that are tested, since the rest differ from script to script.
@@ -184,7 +187,8 @@ class Hinter {
         this.hints.commands.push(step.command);
       }
       this.suggest(aim, changesTo(wanted, sources), {
-        target,
+        target: isShared ? undefined : target,
+        canWait: target === undefined,
         keep: isSought ? [id, wanted] : undefined,
       });
     }

@@ -79,11 +79,12 @@ export function teardown(
   steps: Steps,
   stream: number = streamIn(context, steps),
 ): Steps {
-  const { isDriver, isMultiplexor } = generatorOf(context, steps, stream).subject;
+  const { isDriver } = generatorOf(context, steps, stream).subject;
+  const isLinked = steps.some((step) => step.do === "link" && (step.stream ?? 0) === stream);
   const way = context.dice.weighted<Steps>(
     [2, [{ do: "close" }]],
     [isDriver ? 0 : 3, POP_ALL],
-    [isMultiplexor ? 2 : 0, [{ do: "unlink" }]],
+    [isLinked ? 4 : 0, [{ do: "unlink" }]],
   );
   return renumbered(way, () => stream);
 }

@@ -31,6 +31,8 @@ const FEWEST_TRIES = 3;
 /** How many earlier states a new request is tried in, and how many requests a new state is tried with. */
 const [MOST_STATES, MOST_REQUESTS] = [4, 40];
 
+const OTHER_REQUESTS = ["link", "flush", "interrupt"];
+
 /** The ways to put a writer before the step that needs it: on that step's stream, on all its script's, and on others. */
 function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
   const first = leftOpen(writer);
@@ -126,7 +128,7 @@ function pairings(steps: Steps, entry: Entry, context: Context): Proposal[] {
   const isNewState = ({ writes, changesState }: Entry): boolean =>
     changesState && writes.some(({ isFirst }) => isFirst);
   const last = steps.at(-1)!;
-  const states = isRequest(last) || isNewState(entry)
+  const states = isRequest(last) || last.do === "link" || isNewState(entry)
     ? dice.some(entries.filter(isNewState), MOST_STATES).map((each) => leftOpen(each.steps))
     : [];
   const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
@@ -135,8 +137,11 @@ function pairings(steps: Steps, entry: Entry, context: Context): Proposal[] {
       !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
     );
   // The last of each kind has got furthest.
+  const others = entries.map(({ steps }) => steps.at(-1)!).filter((step) =>
+    OTHER_REQUESTS.includes(step.do)
+  );
   const requests = [
-    ...new Map([...ioctls, ...messages].map((each) => [requestOf(each), each])).values(),
+    ...new Map([...ioctls, ...messages, ...others].map((each) => [requestOf(each), each])).values(),
   ];
   const isBlocked = steps.some((step) => "tight" in step && step.tight);
   const streams = isNewState(entry) || isBlocked ? streamsOf(steps).slice(-2) : [];
