@@ -27,7 +27,7 @@ export interface Write {
   line: number;
   /** The index of the last step to do so. Those after it may undo the write. */
   step: number;
-  /** No earlier entry writes the field at this line. */
+  /** No earlier entry writes the field at this line, or the line is of TypeScript and not known. */
   isFirst: boolean;
 }
 

@@ -221,7 +221,6 @@ export class Engine {
         ).join(";");
       const w = result.workload;
       console.error(
-        "COL",
         drawn.aim,
         +result.hasHeld,
         f(w.setup),

@@ -45,7 +45,7 @@ function writesOf({ observations }: Evidence, { entries }: Corpus): Write[] {
       field,
       line,
       step,
-      isFirst: !known.has(`${field} ${line}`),
+      isFirst: line === 0 || !known.has(`${field} ${line}`),
     }))
   );
 }

@@ -2,23 +2,23 @@ import assert from "node:assert/strict";
 import { BLOCK } from "../schedules/sampler.ts";
 import { Rounds } from "./rounds.ts";
 
-/** The schedules that a search with no budget runs, if these of its blocks reach new code. */
-function length(grows: (block: number) => boolean, windows = 0) {
+/** The schedules that a search with no budget runs, if these of its blocks learn a new fact of some kind. */
+function length(grows: (block: number) => boolean, kind = "seen") {
   const rounds = new Rounds({ from: 0, isOpenEnded: true });
   let from = 0;
   for (; rounds.isReady(from); from += BLOCK) {
-    const racy = Array(from === 0 ? windows : 0).fill({ racy: { processes: [] } });
-    rounds.enter(from, from + BLOCK, [{ seen: [grows(from / BLOCK) ? from : 0] }, ...racy]);
+    rounds.enter(from, from + BLOCK, [{ [kind]: [grows(from / BLOCK) ? from : 0] }]);
   }
   return from;
 }
 
-Deno.test("a search with no budget goes on while it reaches new code, up to its cap", () => {
-  assert.equal(length(() => false), 2100);
-  assert.equal(length((block) => block === 19), 4000);
-  assert.equal(length((block) => block === 19 || block === 39), 8000);
+Deno.test("a search with no budget goes on while lines or pairs grow, up to its cap", () => {
+  assert.equal(length(() => false), 900);
+  assert.equal(length((block) => block === 7), 1600);
+  assert.equal(length((block) => block === 7, "met"), 1600);
+  assert.equal(length((block) => block === 7, "tried"), 800);
+  assert.equal(length((block) => block % 5 === 4 && block < 40), 6000);
   assert.equal(length(() => true), 20_000);
-  assert.deepEqual([2, 99].map((windows) => length(() => false, windows)), [2500, 5100]);
 });
 
 Deno.test("a block is told the same facts, whichever blocks ended first and whoever runs it", () => {
@@ -27,14 +27,25 @@ Deno.test("a block is told the same facts, whichever blocks ended first and whoe
     for (const block of order) {
       rounds.enter(block * BLOCK, block * BLOCK + 1, [{ seen: [block] }]);
       assert.equal(
-        rounds.isReady(9 * BLOCK),
-        order.indexOf(block) > order.findLastIndex((each) => each < 7),
+        rounds.isReady(11 * BLOCK),
+        order.indexOf(block) > order.findLastIndex((each) => each < 10),
       );
       rounds.enter(block * BLOCK + 1, (block + 1) * BLOCK, []);
     }
-    return [...earlier, 9].flatMap((block) => rounds.briefing(machine, block * BLOCK).facts);
+    return [...earlier, 11].flatMap((block) => rounds.briefing(machine, block * BLOCK).facts);
   };
-  const facts = told([0, 1, 2, 3, 4, 5, 6], []);
-  assert.equal(facts.length, 7);
-  assert.deepEqual(told([0, 2, 1, 4, 3, 5, 7, 6, 8], [2, 4, 7]), facts);
+  const facts = told([0, 1, 2, 3, 4, 5, 6, 7, 8, 9], []);
+  assert.equal(facts.length, 10);
+  assert.deepEqual(told([0, 2, 1, 4, 3, 5, 7, 6, 8, 10, 9, 11], [2, 4, 7]), facts);
+});
+
+Deno.test("the longer nothing grows, the more blocks can run at once", () => {
+  const lanes = (grows: boolean) => {
+    const rounds = new Rounds({ from: 0 });
+    for (let block = 0; block < 40; block++) {
+      rounds.enter(block * BLOCK, (block + 1) * BLOCK, [{ seen: [grows ? block : 0] }]);
+    }
+    return rounds.briefing({}, 40 * BLOCK).turn.lanes;
+  };
+  assert.deepEqual([lanes(true), lanes(false)], [2, 10]);
 });

@@ -35,6 +35,7 @@ export interface Searched {
 
 /** A booted kernel with the harness in it. */
 export interface Rig extends Runner {
+  judge: Judge;
   /** Runs schedules up to the first with an error. */
   search(schedules: number, beginning?: Partial<Beginning>): Promise<Searched>;
   /** Has one process take some steps, under the sequential schedule. */
@@ -59,6 +60,7 @@ export async function bootRig(
   const spec = { seed: 1, strategy: "mixed", stepLimit: DEFAULT_STEP_LIMIT } as const;
   return {
     job,
+    judge,
     run: (plan) => judge.runRecorded(plan),
     async perform(steps: WorkloadStep[], repeat?: number): Promise<Finding[]> {
       const input = formatWorkload(soloWorkload(steps, repeat));

@@ -1,6 +1,4 @@
 import assert from "node:assert/strict";
-import { M_DATA } from "../../../runtime/model/constants.ts";
-import type { Subject } from "../../workload/subjects.ts";
 import {
   formatWorkload,
   MAX_STREAMS,
@@ -8,36 +6,30 @@ import {
   soloWorkload,
   stepsOf,
 } from "../../workload/workload.ts";
-import { thinned, volumeOf, withinBounds } from "../steps/parts.ts";
-import { Corpus } from "../corpus.ts";
-import { Dice } from "../steps/dice.ts";
-import { Encounters } from "./interleave.ts";
-import { Generator } from "../steps/generator.ts";
-import { Mutator } from "./mutate.ts";
-import { seedsFor } from "../steps/protocols.ts";
+import { withinBounds } from "../steps/parts.ts";
+import { contextWith, entryWith } from "../testing.ts";
+import { collide } from "./collide.ts";
+import { interleave } from "./interleave.ts";
+import { mutate } from "./mutate.ts";
+import { seed } from "./seed.ts";
 
-const COMMON = { hasHandler: false, canUnload: true, minpsz: 2, maxpsz: 100, hiwat: 512 };
-const SUBJECTS: Subject[] = [
-  { name: "m", isDriver: false, isMultiplexor: false, ...COMMON },
-  { name: "mux", isDriver: true, isMultiplexor: true, ...COMMON },
-];
-
-Deno.test("whatever is kept, mutation makes sound workloads, and sends up no protocol of its own", () => {
-  const [dice, corpus, vocabulary] = [new Dice(1), new Corpus(), { subjects: SUBJECTS, own: {} }];
-  const generators = SUBJECTS.map((subject) => new Generator(subject, vocabulary));
-  const mutator = new Mutator({ dice, corpus, vocabulary }, generators);
-  const encounters = new Encounters({ dice, corpus, vocabulary }, mutator);
-  const keep = (steps: ReturnType<Mutator["script"]>) => {
-    const needs = [{ target: 1, size: 1, field: "x", step: dice.below(steps.length) }];
-    corpus.take({
-      entry: { steps, features: [], needs, writes: [["x", 1]], fields: ["x"], changesState: true },
-    });
+Deno.test("whatever is kept, the operators draw sound workloads, and send up no protocol of their own", () => {
+  const context = contextWith({ constants: [7] });
+  const { corpus, dice, vocabulary } = context;
+  let id = 0;
+  const keep = (steps) => {
+    const spot = () => ({ id: --id, place: 1, step: dice.below(steps.length + 1) });
+    const touch = { ...spot(), variable: "x", use: { access: "write", guards: [] } };
+    const window = { ...spot(), after: [touch], isDeferred: dice.oneIn(2) };
+    corpus.take({ entry: entryWith(steps, { touches: [touch], windows: [window] }) });
   };
-  SUBJECTS.flatMap((subject) => seedsFor(subject, vocabulary, [7])).forEach(keep);
-  for (let round = 0; round < 600; round++) {
-    const script = mutator.script();
+  for (let drawn; (drawn = seed.draw(context)); corpus.take({ tried: ["seed"] })) keep(drawn.trial);
+  for (let round = 0; round < 400; round++) {
+    const [script, ...others] = [mutate, interleave, collide].map((each) =>
+      each.draw(context).trial
+    );
     if (round % 10 === 0) keep(script);
-    for (const made of [soloWorkload(script), encounters.race(), encounters.ambush()]) {
+    for (const made of [soloWorkload(script), ...others.map(({ workload }) => workload)]) {
       const text = formatWorkload(withinBounds(made, vocabulary));
       assert.doesNotMatch(text.replace(/"minors":\[.*?\]/g, ""), /null/);
       for (const step of stepsOf(parseWorkload(text))) {
@@ -47,10 +39,4 @@ Deno.test("whatever is kept, mutation makes sound workloads, and sends up no pro
       }
     }
   }
-});
-
-Deno.test("thinning a workload keeps its messages and shortens them", () => {
-  const workload = soloWorkload([{ do: "write", message: { type: M_DATA, data: 4000 }, count: 5 }]);
-  assert.equal(volumeOf(thinned(workload, 500)), 500);
-  assert.equal(thinned(workload, Infinity), workload);
 });

@@ -5,8 +5,9 @@
  *
  * @module
  */
-import { streamsOf } from "../../workload/workload.ts";
+import { streamsOf, type WorkloadStep } from "../../workload/workload.ts";
 import type { Entry, Need } from "../corpus.ts";
+import { isIdleFrom } from "../entry.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "../operator.ts";
 import { opening, receive, TRAFFIC, write } from "../steps/protocols.ts";
@@ -29,9 +30,10 @@ import { generatorOf, provided } from "./mutate.ts";
 /** A target gets this many tries, and one more for each block behind it. */
 const FEWEST_TRIES = 3;
 /** How many earlier states a new request is tried in, and how many requests a new state is tried with. */
-const [MOST_STATES, MOST_REQUESTS] = [4, 40];
+const [MOST_STATES, MOST_CHANGES, MOST_REQUESTS] = [4, 8, 40];
 
-const OTHER_REQUESTS = ["link", "flush", "interrupt"];
+const REQUESTS = ["ioctl", "write", "receive", "link", "flush", "interrupt"];
+const PLAIN = [...TRAFFIC, ...TRAFFIC, ...DOWN_CONTROLS.map(write), ...UP_CONTROLS.map(receive)];
 
 /** The ways to put a writer before the step that needs it: on that step's stream, on all its script's, and on others. */
 function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
@@ -95,7 +97,7 @@ function unblockings(entry: Entry, { corpus }: Context): Proposal[] {
 
 /** Its last request where it may fare better: on a stream of its own, or in another module or driver. */
 function moves(steps: Steps, { needs }: Entry, context: Context): Proposal[] {
-  const [before, last] = [steps.slice(0, -1), steps.at(-1)];
+  const [before, last] = [steps.slice(0, -1), steps.at(-1)!];
   if (!isRequest(last)) return [];
   const [open, ...earlier] = before.filter(({ stream }) => stream === last.stream);
   // What one stream has made may be for another to join.
@@ -122,51 +124,51 @@ function moves(steps: Steps, { needs }: Entry, context: Context): Proposal[] {
   ].map((each) => ({ ...each, isNear: true }));
 }
 
-/** Its last request in the states that others have reached; and, if its own is new, their requests in that. */
-function pairings(steps: Steps, entry: Entry, context: Context): Proposal[] {
-  const { dice, corpus: { entries, ioctls, messages }, vocabulary } = context;
-  const isNewState = ({ writes, changesState }: Entry): boolean =>
-    changesState && writes.some(({ isFirst }) => isFirst);
+function isNewState({ writes, changesState }: Entry): boolean {
+  return changesState && writes.some(({ isFirst }) => isFirst);
+}
+
+/** Its last request, in the states that others have reached. */
+function afterOthers(steps: Steps, entry: Entry, { dice, corpus }: Context): Steps[] {
   const last = steps.at(-1)!;
-  const states = isRequest(last) || last.do === "link" || isNewState(entry)
-    ? dice.some(entries.filter(isNewState), MOST_STATES).map((each) => leftOpen(each.steps))
-    : [];
-  const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
-  const plain = [...TRAFFIC, ...TRAFFIC, ...DOWN_CONTROLS.map(write), ...UP_CONTROLS.map(receive)]
-    .filter((step) =>
-      !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
-    );
-  // The last of each kind has got furthest.
-  const others = entries.map(({ steps }) => steps.at(-1)!).filter((step) =>
-    OTHER_REQUESTS.includes(step.do)
-  );
-  const requests = [
-    ...new Map([...ioctls, ...messages, ...others].map((each) => [requestOf(each), each])).values(),
-  ];
+  if (!isRequest(last) && last.do !== "link" && !isNewState(entry)) return [];
+  return dice.some(corpus.entries.filter(isNewState), MOST_STATES).map((each) =>
+    leftOpen(each.steps)
+  )
+    .map((state) => [...state, ...continuing(lastStream(state), [last])]);
+}
+
+/** If its state is new or blocked, other requests in that. Those that change the state have a run each. */
+function beforeOthers(steps: Steps, entry: Entry, context: Context): Proposal[] {
+  const { dice, corpus: { entries }, vocabulary } = context;
   const isBlocked = steps.some((step) => "tight" in step && step.tight);
-  const streams = isNewState(entry) || isBlocked ? streamsOf(steps).slice(-2) : [];
-  const drains = streams.map((stream) => ({ do: "drain" as const, stream }));
+  if (!isNewState(entry) && !isBlocked) return [];
+  const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
+  const plain = PLAIN.filter((step) =>
+    !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
+  );
+  // The last of each kind has got furthest.
+  const [idle, changing] = [true, false].map((isIdle) => {
+    const lasts = entries.filter((each) => isIdleFrom(each, each.steps.length - 1) === isIdle)
+      .map(({ steps }) => steps.at(-1)!).filter((step) => REQUESTS.includes(step.do));
+    return [...new Map(lasts.map((each) => [requestOf(each), each])).values()];
+  });
   // Two messages block a tight stream, and leave room on the queue behind them.
-  const start = steps.slice(0, last.do === "drain" ? -1 : undefined)
+  const start = steps.slice(0, steps.at(-1)!.do === "drain" ? -1 : undefined)
     .map((step) =>
       isBlocked && "count" in step ? { ...step, count: Math.min(step.count, 2) } : step
     );
-  return [
-    { trials: states.map((state) => [...state, ...continuing(lastStream(state), [last])]) },
-    {
-      trials: streams.flatMap((stream) =>
-        barrages(
-          start,
-          continuing(stream, dice.some([...requests, ...plain], MOST_REQUESTS)),
-        )
-      ).map((script) => [...script, ...drains]),
-      lean: start.length,
-    },
-  ].map((each) => ({
-    ...each,
-    trials: each.trials.map((steps) => provided(context, steps)),
+  const streams = streamsOf(steps).slice(-2);
+  const drains = streams.map((stream): WorkloadStep => ({ do: "drain", stream }));
+  const scripts = streams.flatMap((stream) => [
+    ...continuing(stream, dice.some(changing, MOST_CHANGES)).map((step) => [...start, step]),
+    ...barrages(start, continuing(stream, dice.some([...idle, ...plain], MOST_REQUESTS))),
+  ]);
+  return [{
+    trials: scripts.map((script) => provided(context, [...script, ...drains])),
+    lean: start.length,
     canWait: true,
-  }));
+  }];
 }
 
 /** Joins scripts. */
@@ -179,7 +181,11 @@ export const splice: Operator = {
     return [
       ...unblockings(entry, context),
       ...moves(steps, entry, context),
-      ...pairings(steps, entry, context),
+      {
+        trials: afterOthers(steps, entry, context).map((each) => provided(context, each)),
+        canWait: true,
+      },
+      ...beforeOthers(steps, entry, context),
     ];
   },
 };

@@ -25,7 +25,7 @@ function borrowings(
   context: Context,
 ): Proposal[] {
   const { code: { blocks, tests }, corpus: { owned } } = context;
-  const [before, last] = [steps.slice(0, -1), steps.at(-1)];
+  const [before, last] = [steps.slice(0, -1), steps.at(-1)!];
   if (!isRequest(last) || ("borrow" in last && last.borrow)) return [];
   const start = [...streamsOf(steps).length > 1 ? [] : twinOf(steps, before), ...before];
   const isIdle = isIdleFrom(entry, before.length);
@@ -75,6 +75,7 @@ export const values: Operator = {
   share: 1.5,
   propose(entry: Entry, evidence: Evidence, context: Context): Ideas {
     const steps = leftOpen(entry.steps);
+    if (steps.length === 0) return [];
     return [
       ...context.vocabulary.own.guess === false ? [] : borrowings(steps, entry, evidence, context),
       ...entry.changesState || steps.length === 1 ? openings(steps, context) : [],

@@ -34,8 +34,8 @@ export function barrages(start: Steps, steps: Steps): Steps[] {
 }
 
 /** Whether a step is an ioctl, or a message down with a control part. */
-export function isRequest(step: WorkloadStep | undefined): step is WorkloadStep {
-  return step?.do === "ioctl" || (step?.do === "write" && step.message.control !== undefined);
+export function isRequest(step: WorkloadStep): boolean {
+  return step.do === "ioctl" || (step.do === "write" && step.message.control !== undefined);
 }
 
 /** A script with other settings for the test driver, on every stream. */
