@@ -148,19 +148,6 @@ export class Engine {
     const evidence = result.evidence();
     const entry = entryOf(flattened(result.workload), evidence, this.#context);
     this.#learn({ entry });
-    /*DBG*/ if (Deno.env.get("DBG")) {
-      console.error(
-        "ENT",
-        this.#context.before,
-        (globalThis as any).ARM,
-        entry.features.length,
-        entry.steps.map((s: any) =>
-          `${s.stream ?? 0}:${s.do}${s.command ? " " + s.command.toString(16) : ""}${
-            s.message ? " t" + s.message.type + " " + (s.message.control?.slice(0, 1) ?? "") : ""
-          }${s.count > 1 ? "x" + s.count : ""}${s.borrow ? JSON.stringify(s.borrow) : ""}`
-        ).join("; "),
-      );
-    }
     for (const operator of this.#operators) {
       this.#adopt(operator, operator.propose?.(entry, evidence, this.#context));
     }
@@ -198,7 +185,6 @@ export class Engine {
   *#try(arm: Arm, drawn: Drawn): Requests {
     const { trial, keep, lean } = drawn;
     const [origin, { corpus }] = [arm.operator.name, this.#context];
-    /*DBG*/ (globalThis as any).ARM = arm.name;
     if (keep === true) {
       this.#budget.charge(arm, 0, yield* this.#keep(trial as Steps, []));
       return;
@@ -212,22 +198,6 @@ export class Engine {
     });
     const met = corpus.meetings.size;
     let isMatched = false;
-    /*DBG*/ if (Deno.env.get("DBG") && origin == "collide") {
-      const f = (x: any) =>
-        (x ?? []).map((s: any) =>
-          `${s.stream ?? 0}:${s.do}${s.minor ?? ""}${
-            s.command ? " " + s.command.toString(16) : ""
-          }${s.message ? " t" + s.message.type : ""}`
-        ).join(";");
-      const w = result.workload;
-      console.error(
-        drawn.aim,
-        +result.hasHeld,
-        f(w.setup),
-        "|",
-        w.processes.map((p) => f(p.steps)).join(" | "),
-      );
-    }
     if (keep) {
       result.forEachComparison((test, left, right) =>
         isMatched ||= test === keep[0] && left === keep[1] && right === left

@@ -119,32 +119,6 @@ export class Fuzzer {
     const dice = new Dice(deriveSeed(deriveSeed(seed, -2 - (shard?.index ?? 0)), block));
     const { before, ...turn } = this.#turn;
     const corpus = this.#corpus.clone();
-    if (Deno.env.get("DBG")) {
-      console.error(
-        "DBG",
-        block,
-        "blocks",
-        [...corpus.seen].filter((x) => x < 2 ** 30).length,
-        "seen",
-        corpus.seen.size,
-        "met",
-        corpus.meetings.size,
-        "uns",
-        corpus.unsettled.size,
-        [...corpus.unsettled.keys()].filter((x) => corpus.tries(x) < 12).length,
-        "win",
-        corpus.windows.size,
-        "ent",
-        corpus.entries.length,
-        "cand",
-        JSON.stringify(
-          Object.entries(
-            Object.groupBy(corpus.candidates.values(), (c) => c.operator + (c.canWait ? "L" : "")),
-          ).map(([k, v]) => k + v!.length).join(" "),
-        ),
-        performance.now() | 0,
-      );
-    }
     const context = { ...this.#program, corpus, dice, before, firstEntry: this.#firstEntry };
     return new Engine(context, operatorsWithout(without), BLOCK, turn);
   }

@@ -9,7 +9,12 @@ import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
-import { type Safeguard, safeguards, safeguardsReached } from "../../runtime/os/safeguards.ts";
+import {
+  IS_AWAITED,
+  type Safeguard,
+  safeguards,
+  safeguardsReached,
+} from "../../runtime/os/safeguards.ts";
 import type { Outcome } from "../judge/judge.ts";
 import type { Checker } from "../observe/checker.ts";
 
@@ -55,16 +60,19 @@ export class Witnesses implements Checker {
     this.#faults++;
   }
 
-  /** Considers the run that has just ended. Short and whole runs are favoured, but any may be kept. */
+  /**
+   * Considers the run that has just ended. Short and whole runs are favoured, and above all those in which
+   * the safeguard had something to do; but any may be kept.
+   */
   consider({ seed, input = "" }: Plan, { steps, ending }: Outcome): void {
     const cost = steps * (1 + this.#faults) * (ending === Ending.Quiet ? 1 : 10);
-    const rank = cost ** 2 * (1 + deriveSeed(seed, 1) % 1000);
-    let witness: Witness | undefined;
-    safeguardsReached().forEach((isReached, number) => {
+    let choices: Choice[] | undefined;
+    safeguardsReached().forEach((bits, number) => {
       const sighting = this.#sightings[number];
-      if (!isReached || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
-      witness ??= { input, seed, choices: recordedChoices(), rank };
-      sighting.witnesses = best([...sighting.witnesses, witness]);
+      const rank = (bits & IS_AWAITED ? cost / 30 : cost) ** 2 * (1 + deriveSeed(seed, 1) % 1000);
+      if (bits === 0 || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
+      choices ??= recordedChoices();
+      sighting.witnesses = best([...sighting.witnesses, { input, seed, choices, rank }]);
     });
   }
 

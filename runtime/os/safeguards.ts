@@ -7,9 +7,13 @@
 import { mem, REGIONS } from "../../cpu/memory.ts";
 import { control, local } from "../../cpu/state.ts";
 import { findHold } from "../guards/context_rules.ts";
+import { blockAt, BlockKind } from "../memory/heap.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
 import { running } from "../model/frame.ts";
+import { listFrom } from "../model/head_structs.ts";
 import { nearSite, type Site, siteOf } from "../model/site.ts";
+import { Queue } from "../model/structs.ts";
+import { channelOf } from "./wakeup.ts";
 
 /** The effects that make each kind of safeguard. */
 const EFFECTS = {
@@ -72,7 +76,10 @@ export function listSafeguards(calls: readonly KernelCall[]): void {
   lines.clear();
 }
 
-/** A byte for each safeguard, which is set once the run has come to it. */
+/** A run has come to a safeguard; and it has done so while a task or a message waited for its subject. */
+export const [IS_REACHED, IS_AWAITED] = [1, 2];
+
+/** A byte of those bits for each safeguard. */
 export function safeguardsReached(): Uint8Array {
   return mem.u8.subarray(REACHED, REACHED + safeguards.length);
 }
@@ -97,8 +104,16 @@ function callingLine(): Site | null | undefined {
   return lines.get(local.site);
 }
 
+function isAwaited(subject: number): boolean {
+  if (subject === 0) return false;
+  if (blockAt(subject)?.kind === BlockKind.Queues) return Queue.at(subject).q_first !== null;
+  return listFrom(control.tasks).some(({ channel }) =>
+    channel === subject || channel === channelOf(subject)
+  );
+}
+
 /** Notes the call of a routine that is about to be made, and tells whether it is the absent safeguard. */
-function isAbsent(routine: string): boolean {
+function isAbsent(routine: string, subject: number): boolean {
   const candidates = numbers.get(routine);
   if (candidates === undefined) return false;
   const absent = mem.i32[ABSENT] - 1;
@@ -110,7 +125,7 @@ function isAbsent(routine: string): boolean {
   );
   if (number === undefined) return false;
   if (number === absent && mem.u8[REACHED + number] === 0) mem.i32[MISSED_AT] = control.step;
-  mem.u8[REACHED + number] = 1;
+  mem.u8[REACHED + number] |= IS_REACHED | (isAwaited(subject) ? IS_AWAITED : 0);
   return number === absent;
 }
 
@@ -126,7 +141,7 @@ export function isLeftOut(routine: string, subject: number): boolean {
     if (at >= 0 && hasEffect(routine, Effect.Unlocks)) unheld.locks.splice(at, 1);
     return at >= 0;
   }
-  if (!isAbsent(routine)) return false;
+  if (!isAbsent(routine, subject)) return false;
   if (hasEffect(routine, EFFECTS.lock)) unheld.locks.push(hold);
   return true;
 }

@@ -142,9 +142,10 @@ export const collide: Operator = {
     return meeting ? [{ met: Array(meeting.hasRaced ? MEETINGS_TO_SETTLE : 1).fill(aim) }] : [];
   },
   draw(context: Context): Drawn | undefined {
-    const { corpus, dice, before } = context;
+    const { corpus, dice, before, firstEntry } = context;
+    // A search that builds on a few scripts has few aims, and no limit.
     const open = (ids: number[], most: number): number[] =>
-      ids.filter((id) => corpus.tries(id) < most + before / RETRY_AFTER);
+      ids.filter((id) => firstEntry > 0 || corpus.tries(id) < most + before / RETRY_AFTER);
     const pairs = open([...corpus.unsettled.keys()], PAIR_TRIES);
     const windows = open([...corpus.windows.keys()], WINDOW_TRIES);
     const aims = windows.length === 0 || (pairs.length > 0 && dice.oneIn(2)) ? pairs : windows;
