@@ -14,6 +14,8 @@ export const watch = {
   access(_address: number, _size: number, _isWrite: boolean): void {},
   /** Sees a value that is not of the JavaScript type that a field of its kind usually holds. */
   mistyped(_value: unknown, _field: string, _kind: string): void {},
+  /** Comes last before a store. */
+  store(_address: number, _size: number): void {},
   misaligned(address: number, name: string): void {
     throw new RangeError(`Cannot view a ${name} at the misaligned address ${address}`);
   },
@@ -106,7 +108,8 @@ function accessorSource(
   const usual = type.kind === "pointer"
     ? "v === null || v?.addr >= 0"
     : `typeof v === "${type.kind === "bool" ? "boolean" : "number"}"`;
-  const check = `if (!(${usual})) watch.mistyped(v, ${JSON.stringify(name)}, "${type.kind}");`;
+  const check = `if (!(${usual})) watch.mistyped(v, ${JSON.stringify(name)}, "${type.kind}");
+    watch.store(a, ${type.size});`;
   const seen = (isWrite: boolean): string =>
     watched
       ? `if (watch.on) { watch.access(a, ${type.size}, ${isWrite}); ${isWrite ? check : ""} }`

@@ -28,6 +28,8 @@ export interface Guide {
   weights?: ReadonlyMap<number, number>;
   /** hold: the `place` at which a task is to be stopped, and the CPU of the process that then runs. */
   hold?: { place: number; rivalCpu: number };
+  /** force: the name and the address of a variable, and the odds against each fault, or 0 for none. */
+  race?: { name: number; address: number; faultOdds: number };
   /** exhaustive: the part of the tree to run. */
   branch?: Branch;
 }

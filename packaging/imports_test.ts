@@ -18,7 +18,7 @@ const ORDER = {
   runtime: "model memory guards os streams ddi head ts c",
   "runtime/c": "wasm library compile kernel program",
   props:
-    "job observe rules sharing invariants trace judge schedules workload fuzz mutants campaign",
+    "job coverage observe rules sharing waivers invariants trace judge schedules workload fuzz harm mutants campaign",
   cli: "io timeline core options report files check merge strdb commands",
 };
 

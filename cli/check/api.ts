@@ -28,6 +28,8 @@ export interface SearchOptions extends KernelOptions {
   compileCommands?: Source;
   /** The streamtabs, in C that has no entry point, that are drivers. */
   drivers?: readonly string[];
+  /** A file of waivers. */
+  suppressions?: Source;
   /** An earlier JSON report, whose findings fail nothing. */
   baseline?: Source;
   /** An earlier copy of the working folder. A finding that shows there too fails nothing. */

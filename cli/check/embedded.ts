@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { prepareJob } from "../../props/job/job.ts";
 import { RULE_NAMES } from "../../props/rules/mod.ts";
 import { runCampaign } from "../../props/campaign/campaign.ts";
+import { readSuppressions } from "../../props/waivers/waiver.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { FailureFiles } from "../files/failure_files.ts";
 import { readBaseline } from "../files/read_report.ts";
@@ -56,6 +57,7 @@ export async function search(
     fileFlags: compileCommands ? readCompileCommands(pathOf(compileCommands), paths) : undefined,
     allow: rest.allow?.map((name) => word(RULE_NAMES)(name, "allow")),
     faults: rest.faults ?? (generated ? DEFAULT_FAULTS : []),
+    suppressions: rest.suppressions ? readSuppressions(pathOf(rest.suppressions)) : undefined,
     baseline: rest.baseline ? readBaseline(pathOf(rest.baseline)) : undefined,
     base: rest.base && pathOf(rest.base),
     generated,

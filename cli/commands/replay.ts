@@ -107,20 +107,22 @@ export default command({
     const { plan, key } = refitted ?? { plan: replay.plan, key: replay.finding.key };
     const searched = replay.isForeign && refitted?.plan !== replay.plan || undefined;
     const reporter = new Reporter(values);
+    const isSaved = (finding: Finding): boolean =>
+      [key, replay.finding.key].some((saved) => isSameFault(saved, finding.key)) &&
+      (finding.severity === "error" || refitted !== undefined);
     let outcome: RecordedOutcome | undefined;
     const verdict = await runOnce(job, { ...plan, tracing: true }, {
       keepGoing: true,
       onOutcome(result): void {
         outcome = result;
-        result.findings = result.findings.map((each) => upheld(each, replay.finding.key));
+        const findings = result.findings.map((each) => upheld(each, replay.finding.key));
+        // The other findings of the same run were reported, or left out as echoes, when it was saved.
+        result.findings = findings.some(isSaved) ? findings.filter(isSaved) : findings;
       },
       onFailure: values.out === undefined ? undefined : reporter.onFailure,
     });
     if (outcome) saveTrace(values.trace, outcome);
     const findings = outcome?.findings ?? verdict.failures.map(({ finding }) => finding);
-    const isSaved = (finding: Finding): boolean =>
-      [key, replay.finding.key].some((saved) => isSameFault(saved, finding.key)) &&
-      (finding.severity === "error" || refitted !== undefined);
     const stillApplies = searched
       ? !isUnchanged
       : String(outcome?.choices) === String(plan.choices);
@@ -131,10 +133,6 @@ export default command({
       : stillApplies
       ? "gone"
       : "diverged";
-    // The other findings of the same run were reported, or left out as echoes, when it was saved.
-    if (status === "reproduced") {
-      verdict.failures = verdict.failures.filter(({ finding }) => isSaved(finding));
-    }
     for (const each of verdict.failures) each.finding = withWorkload(each.finding, job, plan);
     const digest = outcome?.trace?.digest;
     const identical = status === "reproduced" && digest === replay.digest;

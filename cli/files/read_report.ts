@@ -4,6 +4,7 @@
  * @module
  */
 import { hasError } from "../../props/judge/judge.ts";
+import { unfolded } from "../../props/campaign/folding.ts";
 import { whyIncomplete } from "../../props/campaign/incomplete.ts";
 import { MAX_SHARDS } from "../../props/campaign/work_queue.ts";
 import { HARMS, type KnownFinding, type RuleName } from "../../runtime/model/finding.ts";
@@ -20,9 +21,16 @@ import {
   whole,
 } from "../io/json_shape.ts";
 import { coverageShape } from "../report/coverage.ts";
+import { entryOf } from "../report/entries.ts";
 import { sharedShape } from "../report/guards.ts";
 import { mutantsShape } from "../report/mutants.ts";
-import { type Report, REPORT_VERSION, verdictOf, VERDICTS } from "../report/report.ts";
+import {
+  type Report,
+  REPORT_VERSION,
+  type ReportedFinding,
+  verdictOf,
+  VERDICTS,
+} from "../report/report.ts";
 
 const KIND = "a qsafe report";
 
@@ -52,7 +60,10 @@ const culprit = object({
   harm: optional(among(HARMS)),
 });
 
-const finding = object({
+/** Findings lie within one another no deeper than this: a flaw, a variable, a consequence, its like. */
+const DEEPEST = 3;
+
+const common = {
   // A later release may have rules that this one lacks, and its findings are passed on as they are.
   rule: string as Shape<RuleName>,
   severity: among(["error", "warning"]),
@@ -72,7 +83,32 @@ const finding = object({
   replay: optional(string),
   core: optional(string),
   timeline: optional(string),
-});
+  accesses: optional(list(object({
+    ...place,
+    function: string,
+    access: among(["read", "write", "free"]),
+    harm: among(HARMS),
+    isGuarded: optional(boolean),
+  }))),
+  guard: optional(object({ name: string, holders: count, isDeclared: optional(boolean) })),
+  flaw: optional(string),
+  tries: optional(count),
+  waived: optional(string),
+  waiver: optional(object({ ...place, inSource: boolean })),
+};
+
+function findingShape(depth: number): Shape<ReportedFinding> {
+  const inner = depth > 0 && findingShape(depth - 1);
+  const shape = object({
+    ...common,
+    ...inner && { consequence: optional(inner), folded: optional(list(inner)) },
+  }) as Shape<Omit<ReportedFinding, "key"> & { key?: string }>;
+  return (value, path) => {
+    const read = shape(value, path);
+    if (read.folded?.length === 0) throw new InputError(`${path}.folded is empty`);
+    return { ...read, key: read.key ?? `${read.rule}|${read.message}` };
+  };
+}
 
 const names = list(
   object({
@@ -109,7 +145,8 @@ const report = object({
     campaign: string,
     complete: boolean,
   })),
-  findings: list(finding),
+  findings: list(findingShape(DEEPEST)),
+  unusedWaivers: optional(list(object({ ...place, reason: string }))),
   coverage: optional(coverageShape),
   shared: optional(sharedShape),
   mutants: optional(mutantsShape),
@@ -138,10 +175,6 @@ export function asReport(value: unknown): Report {
     ...extent,
     verdict: verdictOf(read.verdict === "fail", incomplete),
     ...incomplete.length > 0 && { incomplete },
-    findings: read.findings.map((each) => ({
-      ...each,
-      key: each.key ?? `${each.rule}|${each.message}`,
-    })),
   };
 }
 
@@ -161,7 +194,9 @@ export function readReport(path: string): Report {
 export function readBaseline(path: string): KnownFinding[] {
   const { findings, files } = readReport(path);
   const hasOldKey = files === undefined;
-  return findings.map(({ rule, severity, message, key, harm, culprits }) => (
+  return unfolded(findings.map(entryOf)).map((
+    { finding: { rule, severity, message, key, harm, culprits } },
+  ) => (
     { rule, severity, message, key, harm, culprits, hasOldKey }
   ));
 }

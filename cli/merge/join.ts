@@ -5,10 +5,11 @@
  */
 import { hasError } from "../../props/judge/judge.ts";
 import { whyUnreached } from "../../props/campaign/incomplete.ts";
-import { arrange } from "../../props/campaign/triage.ts";
+import { arrange, unfolded } from "../../props/campaign/folding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { joinMissing } from "../../runtime/model/missing.ts";
 import { hasWorkloads, joinCoverage } from "../report/coverage.ts";
+import { entryOf, findingOf } from "../report/entries.ts";
 import { joinShared } from "../report/guards.ts";
 import { joinMutants } from "../report/mutants.ts";
 import { type Report, REPORT_VERSION, verdictOf } from "../report/report.ts";
@@ -69,6 +70,16 @@ function unreachedIn(coverage: Report["coverage"]): string[] {
   return hasWorkloads(coverage) ? whyUnreached(coverage) : [];
 }
 
+/** The waivers that no part has used. One that stopped at an error cannot tell. */
+function unusedInAll(reports: readonly Report[]): Report["unusedWaivers"] {
+  if (!reports.every(({ unusedWaivers }) => unusedWaivers)) return undefined;
+  return reports[0].unusedWaivers!.filter(({ file, line }) =>
+    reports.every(({ unusedWaivers }) =>
+      unusedWaivers!.some((each) => each.file === file && each.line === line)
+    )
+  );
+}
+
 /** Joins one or more reports. Of a fault that several have found, the earliest shard's is kept. */
 export function joinReports(given: readonly Part[]): JoinedReport {
   const parts = [...given];
@@ -76,9 +87,9 @@ export function joinReports(given: readonly Part[]): JoinedReport {
   const reports = parts.map(({ report }) => report);
   const sum = (of: (report: Report) => number): number =>
     reports.reduce((total, report) => total + of(report), 0);
-  const findings = arrange(
-    reports.flatMap((report) => report.findings.map((finding) => ({ finding }))),
-  ).map(({ finding }) => finding);
+  const shared = joinShared(reports.map((report) => report.shared));
+  const entries = unfolded(reports.flatMap(({ findings }) => findings.map(entryOf)));
+  const findings = arrange(entries, [], shared).map(findingOf);
   const gaps = [...new Set(reports.flatMap((report) => report.gaps ?? []))];
   const coverage = joinCoverage(reports.map(({ coverage }) => coverage));
   // One part may well reach a module that another does not, so that is judged of the whole.
@@ -111,8 +122,9 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     missing: joinMissing(reports.flatMap((report) => report.missing ?? [])),
     missingShards: missing.length > 0 ? missing : undefined,
     findings,
+    unusedWaivers: missing.length > 0 ? undefined : unusedInAll(reports),
     coverage,
-    shared: joinShared(reports.map(({ shared }) => shared)),
+    shared,
     mutants: joinMutants(reports.map(({ mutants }) => mutants)),
   };
 }

@@ -7,6 +7,7 @@ import { MAX_STEPS } from "../../cpu/machine.ts";
 import { MAX_CPUS } from "../../cpu/state.ts";
 import { type Job, prepareJob } from "../../props/job/job.ts";
 import { RULE_NAMES } from "../../props/rules/mod.ts";
+import { readSuppressions } from "../../props/waivers/waiver.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
 import { Interruption } from "../io/interruption.ts";
@@ -84,6 +85,11 @@ export const JOB_OPTIONS = {
     faultList,
   ),
   allow: repeated("RULE", "Turns one rule off; may be repeated", word(RULE_NAMES)),
+  suppressions: repeated(
+    "FILE",
+    "Waives findings. Each line is a rule, a variable or routine, and a # reason",
+    readSuppressions,
+  ),
   "keep-going": flag("Goes on after the first error, and reports each distinct finding once"),
   "max-steps": single("N", "Cuts a schedule off after this many steps", integer(1, MAX_STEPS)),
   parallel: flag("The CPUs run freely, so a run cannot be replayed"),
@@ -121,6 +127,7 @@ export async function jobOf(
     qsafety,
     faults,
     allow,
+    suppressions: values.suppressions?.flat(),
     parallel,
     checks: !values["no-checks"],
     ...flagsOf(values),

@@ -30,6 +30,7 @@ const variableShape = object({
   name: string,
   status: among(STATUSES),
   guards: list(string),
+  declared: optional(string),
   sites: list(object({
     file: string,
     line: number,

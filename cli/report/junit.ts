@@ -5,7 +5,8 @@
  * @module
  */
 import { counted, plain } from "../io/terminal.ts";
-import { findingText, type Report, type ReportedFinding } from "./report.ts";
+import { findingText } from "./finding_text.ts";
+import type { Report, ReportedFinding } from "./report.ts";
 
 type Attributes = Record<string, string | number | undefined>;
 
@@ -29,7 +30,7 @@ function attributes(values: Attributes): string {
 }
 
 function caseOfFinding(finding: ReportedFinding): TestCase {
-  const { rule, severity, message, sites, baseline } = finding;
+  const { rule, severity, message, sites, baseline, waived } = finding;
   const places = sites.map(({ file, line }) => `${file}:${line}`);
   const labelled = sites.map(({ label }, at) => places[at] + (label ? `: ${label}` : ""));
   const text = [findingText(finding), ...labelled].join("\n");
@@ -40,7 +41,8 @@ function caseOfFinding(finding: ReportedFinding): TestCase {
     file: sites[0]?.file,
     line: sites[0]?.line,
   };
-  if (baseline) return { about, result: "skipped", details: { message: "in the baseline" }, text };
+  const excuse = baseline ? "in the baseline" : waived && `waived: ${waived}`;
+  if (excuse) return { about, result: "skipped", details: { message: excuse }, text };
   if (severity === "warning") return { about, result: "system-out", text: `warning: ${text}` };
   return { about, result: "failure", details: { type: rule, message }, text };
 }

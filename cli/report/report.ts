@@ -12,7 +12,7 @@ import { failed, type ShardStamp, unfinished, type Verdict } from "../../props/c
 import type { SharedVariable } from "../../props/sharing/guard_map.ts";
 import { eventsOf } from "../../props/trace/trace.ts";
 import { KernelEvent } from "../../runtime/model/events.ts";
-import type { Finding } from "../../runtime/model/finding.ts";
+import type { Finding, Waiver } from "../../runtime/model/finding.ts";
 import { byLine } from "../../runtime/os/safeguards.ts";
 import { shortPath } from "../io/terminal.ts";
 import { type ReportedCoverage, reportedCoverage } from "./coverage.ts";
@@ -39,8 +39,14 @@ export interface ScheduleSize {
 
 /** One finding in a report. */
 export interface ReportedFinding
-  extends Omit<Finding, "events" | "clashes" | "blames" | "particular" | "tag">, SavedFiles {
+  extends
+    Omit<Finding, "events" | "clashes" | "blames" | "particular" | "tag" | "focus">,
+    SavedFiles {
   schedule?: ScheduleSize;
+  /** The worst fault that follows from a race. */
+  consequence?: ReportedFinding;
+  /** The findings that it stands for. Its sites and files are those of the first. */
+  folded?: ReportedFinding[];
 }
 
 /** A report. A command may add fields of its own. */
@@ -62,6 +68,8 @@ export interface Report extends Extent {
   /** The source files that were given. */
   files?: string[];
   findings: ReportedFinding[];
+  /** The waivers that matched nothing, unless the search stopped at an error. */
+  unusedWaivers?: Pick<Waiver, "file" | "line" | "reason">[];
   coverage?: ReportedCoverage;
   /** The guard map. */
   shared?: SharedVariable[];
@@ -84,15 +92,23 @@ function shortened<T extends { file: string }>(place: T): T {
 }
 
 /** A failure as a report has it. */
-export function reportedFinding(failure: Failure, files: SavedFiles = {}): ReportedFinding {
-  const { events: _e, clashes: _c, blames: _b, particular: _p, tag: _t, ...finding } =
+export function reportedFinding(
+  failure: Failure,
+  filesOf: (failure: Failure) => SavedFiles = () => ({}),
+): ReportedFinding {
+  const { events: _e, clashes: _c, blames: _b, particular: _p, tag: _t, focus: _f, ...finding } =
     failure.finding;
+  const folded = failure.folded?.map((each) => reportedFinding(each, filesOf));
+  if (folded) return { ...folded[0], message: finding.message, notes: finding.notes, folded };
   return {
     ...finding,
     key: reportKey(failure.finding),
     sites: finding.sites.map((site) => ({ ...shortened(site), stack: site.stack?.map(shortened) })),
+    accesses: finding.accesses?.map(shortened),
+    waiver: finding.waiver && shortened(finding.waiver),
     schedule: scheduleSize(failure),
-    ...files,
+    ...filesOf(failure),
+    consequence: failure.consequence && reportedFinding(failure.consequence, filesOf),
   };
 }
 
@@ -121,7 +137,10 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     platform: inventory?.platform,
     files: verdict.job.files.map(shortPath),
     missing: verdict.missing?.map(shortened),
-    findings: failures.map((failure) => reportedFinding(failure, filesOf(failure))),
+    findings: failures.map((failure) => reportedFinding(failure, filesOf)),
+    unusedWaivers: verdict.unusedWaivers?.map(({ file, line, reason }) =>
+      shortened({ file, line, reason })
+    ),
     coverage: reportedCoverage(verdict),
     shared: verdict.guards?.variables().map((each) => ({
       ...each,
@@ -129,12 +148,6 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     })),
     mutants: verdict.mutants?.map(shortened).sort(byLine),
   };
-}
-
-/** A finding as plain text, without its sites. */
-export function findingText({ message, notes = [], help, replay }: ReportedFinding): string {
-  return [message, ...notes, help && `help: ${help}`, replay && `replay: qsafe replay ${replay}`]
-    .filter(Boolean).join("\n");
 }
 
 /** What a command adds to the usual report. */

@@ -9,7 +9,8 @@ import { pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
 import { RULES } from "../../props/rules/mod.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
-import { findingText, type Report, type ReportedFinding } from "./report.ts";
+import { findingText } from "./finding_text.ts";
+import type { Report, ReportedFinding } from "./report.ts";
 
 /** GitHub's limit on the description of a rule. */
 const LONGEST_DESCRIPTION = 1024;
@@ -73,7 +74,7 @@ function stacksOf(sites: readonly FindingSite[], root: string): object[] {
 }
 
 function resultOf(finding: ReportedFinding, { files }: Report, root: string): object {
-  const { rule, severity, sites, key, baseline, causedBy } = finding;
+  const { rule, severity, sites, key, baseline, causedBy, waived, waiver } = finding;
   // A result must have a location, so one with no line stands at the top of the first file.
   const [first = { file: files?.[0] ?? ".", line: 1 }, ...related] = sites;
   const links = related.map(({ file, line, label }, at) =>
@@ -88,6 +89,11 @@ function resultOf(finding: ReportedFinding, { files }: Report, root: string): ob
     stacks: stacksOf(sites, root),
     partialFingerprints: { "qsafeKey/v1": key },
     baselineState: baseline ? "unchanged" : undefined,
+    suppressions: waiver && [{
+      kind: waiver.inSource ? "inSource" : "external",
+      justification: waived,
+      location: locationOf(waiver, root),
+    }],
     properties: causedBy ? { causedBy } : undefined,
   };
 }

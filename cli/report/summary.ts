@@ -7,6 +7,8 @@ import type { MissingUse } from "../../runtime/model/missing.ts";
 import { count, counted, type Palette, plain } from "../io/terminal.ts";
 import type { Report } from "./report.ts";
 
+const MOST_WAIVERS = 5;
+
 /** What became of a missing name, the most pressing first. */
 const FATES = [
   "ends each schedule that reaches it",
@@ -50,6 +52,19 @@ export function baselineNotes(
   ];
 }
 
+/** A note for each waiver that matched nothing, or one for all those of a file that has many. */
+function waiverNotes({ unusedWaivers = [] }: Pick<Report, "unusedWaivers">): string[] {
+  return [...Map.groupBy(unusedWaivers, ({ file }) => file)].flatMap(([file, waivers]) =>
+    waivers.length > MOST_WAIVERS
+      ? `the waivers in ${file} at lines ${
+        waivers.map(({ line }) => line).join(", ")
+      } match nothing`
+      : waivers.map(({ line, reason }) =>
+        `the waiver at ${file}:${line} matches nothing: ${reason}`
+      )
+  );
+}
+
 /** The line that ends a report, after a note for each thing that the search left unfinished. */
 export function verdictText(
   report: Omit<Report, "missing">,
@@ -59,13 +74,14 @@ export function verdictText(
   const { verdict, findings, schedules, seconds, seed, capped, complete, shard } = report;
   const { interrupted, gaps = [], incomplete = [] } = report;
   const lines = report.coverage?.lines;
-  const fresh = findings.filter(({ baseline }) => !baseline);
+  const waived = findings.filter(({ waived }) => waived !== undefined).length;
+  const fresh = findings.filter(({ baseline, waived }) => !baseline && waived === undefined);
   const errors = fresh.filter(({ severity }) => severity === "error").length;
-  const [warnings, known] = [fresh.length - errors, findings.length - fresh.length];
+  const [warnings, known] = [fresh.length - errors, findings.length - fresh.length - waived];
   const colour = { pass: paint.good, fail: paint.error, incomplete: paint.warning }[verdict];
   const error = known > 0 ? "new error" : "error";
   return [
-    ...baselineNotes(report).map((note) => `note: ${plain(note)}\n`),
+    ...[...baselineNotes(report), ...waiverNotes(report)].map((note) => `note: ${plain(note)}\n`),
     ...[...gaps, ...incomplete].map((gap) => `note: the search is not complete: ${plain(gap)}\n`),
     `${colour(verdict)}: ${errors > 0 ? counted(errors, error) : `no ${error}`}`,
     warnings > 0 ? ` and ${counted(warnings, "warning")}` : "",
@@ -75,6 +91,7 @@ export function verdictText(
     complete ? ", a complete search" : "",
     capped > 0 ? `, ${count(capped)} cut off` : "",
     interrupted ? ", interrupted" : "",
+    waived > 0 ? `; ${counted(waived, "finding")} waived` : "",
     known > 0 ? `; ${counted(known, "finding")} in the baseline` : "",
     ` (${seconds.toFixed(2)} s${showSeed ? `, seed ${seed}` : ""})\n`,
   ].join("");

@@ -1,5 +1,6 @@
 import type { Strategy } from "../strategy.ts";
 import { exhaustive } from "./exhaustive.ts";
+import { force } from "./force.ts";
 import { herd } from "./herd.ts";
 import { hold } from "./hold.ts";
 import { pct } from "./pct.ts";
@@ -22,4 +23,5 @@ export const STRATEGIES: readonly Strategy[] = [
   window,
   sequential,
   hold,
+  force,
 ];

@@ -15,6 +15,7 @@ import { scriptSources } from "../rules/unshared_state.ts";
 import { GuardMap } from "../sharing/guard_map.ts";
 import type { Fact } from "../fuzz/corpus.ts";
 import { type Counters, isLasting, keptBy, type Progress, Rounds } from "../fuzz/rounds.ts";
+import { seekConsequences } from "./consequences.ts";
 import type { FailureHandler } from "./failure.ts";
 import type { Intake } from "./intake.ts";
 import { type Batch, jobsFor, MachinePool } from "./machine_pool.ts";
@@ -202,6 +203,7 @@ async function searchRange(
     options.onProgress?.(verdict, isEndless ? Infinity : end() - range.from);
   }
   for (const session of pool.sessions) verdict.summaries.push(await session.summary());
+  if (pool.sessions.length > 0) await seekConsequences(pool.sessions[0], intake, signal);
 }
 
 /** Says whether an exhaustive search, or a shard's part of one, is complete, and if not, why. */

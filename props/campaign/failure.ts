@@ -9,7 +9,7 @@ import { describeWorkload } from "../workload/describe.ts";
 import { parseWorkload } from "../workload/workload.ts";
 import type { Job } from "../job/job.ts";
 import { blamesOf, shows, type Wanted } from "../judge/identity.ts";
-import { faultKey } from "../rules/races/race_key.ts";
+import { faultKey, variableOf } from "../rules/races/race_key.ts";
 import { causeOf } from "../trace/causes.ts";
 import type { Trace } from "../trace/trace.ts";
 import type { Session } from "./session.ts";
@@ -23,6 +23,9 @@ export interface Failure {
   trace?: Trace;
   /** The race that it follows from, as the same run shows that. */
   cause?: Failure;
+  /** In a verdict: the worst fault that follows from it, and the failures that it stands for. */
+  consequence?: Failure;
+  folded?: Failure[];
 }
 
 /** Called with each failure while its session is still open, to save its files. */
@@ -71,18 +74,24 @@ export function withWorkload(finding: Finding, job: Job, { input }: Plan): Findi
   return { ...finding, notes: [...finding.notes ?? [], ...describeWorkload(parseWorkload(input))] };
 }
 
-/** Shrinks an error while it keeps what is wanted of it, traces it, and looks for its cause. */
+/**
+ * Shrinks an error while it keeps what is wanted of it, traces it, and looks for its cause. The
+ * races on the variable of a `suspect` come first in that.
+ */
 export async function explain(
   session: Session,
   plan: Plan,
   found: Finding,
   wanted: Wanted,
+  suspect: Finding = found,
 ): Promise<Failure> {
   const shrunk = await shrink(session, plan, wanted);
   const [failure, findings] = await runTraced(session, shrunk, found, wanted);
   if (failure.trace === undefined) return failure;
   const finding = withWorkload(failure.finding, session.job, shrunk);
-  const { race, clash } = causeOf(finding, findings, failure.trace) ?? {};
+  const isOther = (each: Finding): number => +(variableOf(each) !== variableOf(suspect));
+  const races = findings.toSorted((a, b) => isOther(a) - isOther(b));
+  const { race, clash } = causeOf(finding, races, failure.trace) ?? {};
   if (!race || !clash) return { ...failure, finding };
   return {
     ...failure,

@@ -7,15 +7,22 @@
 import type { Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import type { Job } from "../job/job.ts";
+import type { Witness } from "../harm/trials.ts";
 import { Baseline, identified, joinCulprits } from "../judge/baseline.ts";
 import { blamesOf, unseen, type Wanted } from "../judge/identity.ts";
 import { hasError } from "../judge/judge.ts";
 import { Statements } from "../judge/statements.ts";
+import { variableOf } from "../rules/races/race_key.ts";
+import type { GuardMap } from "../sharing/guard_map.ts";
+import { sharedBy } from "../sharing/usual_guard.ts";
 import { withOrigins } from "../trace/causes.ts";
+import { checkDeclaredLocks } from "../waivers/declared_locks.ts";
+import type { Waivers } from "../waivers/waivers.ts";
 import { Base } from "./base.ts";
 import { explain, type Failure, type FailureHandler, retrace } from "./failure.ts";
+import { arrange, phraseOf } from "./folding.ts";
 import type { Session } from "./session.ts";
-import { arrange, isSameFinding, worthReporting } from "./triage.ts";
+import { sharesFlaw, subjectOf, worthReporting } from "./triage.ts";
 
 /** How many schedules of a finding's workload the base gets: a few at once, and more before it is called new. */
 const BASE_SCHEDULES = { first: 60, last: 500 };
@@ -37,18 +44,23 @@ export class Intake implements Disposable {
   readonly failures: Failure[] = [];
   /** The findings that have been taken, as their runs gave them. */
   readonly found: Finding[] = [];
-  /** Whether some findings may be known, and so fail nothing. */
+  /** A run for each pair of lines that has a new race. */
+  readonly witnesses: Witness[] = [];
+  /** Whether some findings may be known or waived, and so fail nothing. */
   readonly mayExcuse: boolean;
   readonly #source: Statements;
+  readonly #waivers: Waivers;
   readonly #baseline: Baseline;
   readonly #base: Base | undefined;
   readonly #onFailure: FailureHandler | undefined;
   readonly #seen = new Set<string>();
   /** Findings that others stand for. A baseline needs their statements all the same. */
   readonly #echoes: Finding[] = [];
+  #keepsGoing = false;
 
-  constructor(job: Job, onFailure?: FailureHandler) {
-    this.mayExcuse = job.baseline !== undefined || job.base !== undefined;
+  constructor(job: Job, waivers: Waivers, onFailure?: FailureHandler) {
+    this.mayExcuse = job.baseline !== undefined || job.base !== undefined || !waivers.isEmpty;
+    this.#waivers = waivers;
     this.#source = new Statements(job);
     this.#baseline = new Baseline(this.#source, job.baseline);
     this.#onFailure = onFailure;
@@ -61,16 +73,25 @@ export class Intake implements Disposable {
     return hasError(this.failures.map(({ finding }) => finding));
   }
 
+  /** Whether no error has stopped the search. */
+  get hasSeenAll(): boolean {
+    return this.#keepsGoing || !this.hasError;
+  }
+
   /** Why the base could not be searched, if it could not. */
   get baseTrouble(): string | undefined {
     return this.#base?.trouble;
   }
 
-  /** A finding, marked if the baseline has it or some schedules of a workload show it in the base. */
+  #identified(found: Finding): Finding {
+    return this.#waivers.apply(found.culprits ? found : identified(found, this.#source));
+  }
+
+  /** A finding, marked if it is waived, or if the baseline has it or some schedules of a workload show it in the base. */
   async #judge(found: Finding, plan: Plan | undefined, schedules: number): Promise<Finding> {
-    const finding = found.culprits ? found : identified(found, this.#source);
+    const finding = this.#identified(found);
     const isKnown = (): boolean => this.#baseline.mark(finding).baseline === true;
-    if (this.#base && !isKnown()) {
+    if (this.#base && finding.waived === undefined && !isKnown()) {
       const budget = finding.severity === "error" ? schedules : BASE_SCHEDULES.first;
       await this.#base.search(plan, budget, isKnown);
       for (const each of this.failures) each.finding = this.#baseline.mark(each.finding);
@@ -78,39 +99,54 @@ export class Intake implements Disposable {
     return this.#baseline.mark(finding);
   }
 
-  /** Adds a failure as it stands. `session` is its machine. */
-  async add({ cause, ...failure }: Failure, session?: Session): Promise<void> {
-    const { plan, trace } = failure;
-    const finding = await this.#judge(failure.finding, plan, BASE_SCHEDULES.last);
-    if (cause && !this.#has({ ...cause.finding, baseline: undefined })) {
-      await this.add(cause, session);
-    }
-    failure.finding = trace ? withOrigins(finding, trace) : finding;
+  /** Adds a failure as it stands, and returns it as it is kept. `session` is its machine. */
+  async add({ cause, ...rest }: Failure, session?: Session): Promise<Failure> {
+    const { plan, trace } = rest;
+    const finding = await this.#judge(rest.finding, plan, BASE_SCHEDULES.last);
+    const failure = {
+      ...rest,
+      finding: trace ? withOrigins(finding, trace) : finding,
+      ...cause && { cause: await this.add(cause, session) },
+    };
     this.failures.push(failure);
     await this.#onFailure?.(failure, session);
+    return failure;
   }
 
-  #has(finding: Finding): boolean {
-    return this.failures.some((each) => isSameFinding(each.finding, finding));
-  }
-
-  /** What a simpler run must keep of a finding, as a search sees it: its lines, and what is new in it. */
-  #wanted(found: Finding, judged: Finding): Wanted {
-    const { key, particular, harm } = found;
-    const blames = blamesOf(found);
-    if (blames.length === 0 || !this.mayExcuse) {
-      return { key, particular, blames: harm ? [] : blames.map(({ at }) => ({ at })) };
+  /** Adds a fault that forcing a race has led to, unless either is known or waived. Returns whether it did. */
+  async addEffect(failure: Failure, session: Session): Promise<boolean> {
+    for (const { finding, plan } of [failure, failure.cause!]) {
+      if (!hasError([await this.#judge(finding, plan, BASE_SCHEDULES.first)])) return false;
     }
-    return {
-      key,
-      particular,
-      blames: harm ? this.#baseline.newBlames(judged).slice(0, 1) : blames,
-    };
+    await this.add(failure, session);
+    return true;
+  }
+
+  /** Whether a new error is known to follow from the races on a variable. */
+  hasEffect(race: Finding): boolean {
+    return this.failures.some(({ finding, cause }) =>
+      cause && hasError([finding]) && subjectOf(cause.finding) === subjectOf(race)
+    );
+  }
+
+  /** Notes the findings of a single run, and returns them with those marked that are waived. */
+  hear(findings: readonly Finding[]): Finding[] {
+    const heard = findings.map((each) => this.#identified(each));
+    this.#echoes.push(...heard);
+    return heard;
+  }
+
+  /** What a simpler run must keep of a finding, as a search sees it: its lines, and perhaps their causes. */
+  #wanted(found: Finding): Wanted {
+    const { key, particular } = found;
+    const blames = blamesOf(found);
+    return { key, particular, blames: this.mayExcuse ? blames : blames.map(({ at }) => ({ at })) };
   }
 
   /** Takes the findings of one run of a search. */
   async take(findings: readonly Finding[], taking: Taking): Promise<void> {
     const { session, plan, keepGoing, shrink } = taking;
+    this.#keepsGoing = keepGoing;
     const canRepeat = session !== undefined && plan !== undefined;
     /** For each judged finding: the finding as it was found, and its traced run if it has had one. */
     const origins = new Map<Finding, [Finding, Failure?]>();
@@ -121,18 +157,20 @@ export class Intake implements Disposable {
         : undefined;
       const judged = await this.#judge(traced?.finding ?? found, plan, BASE_SCHEDULES.first);
       this.found.push(found);
+      if (plan && found.harm && hasError([judged])) this.witnesses.push({ finding: judged, plan });
       origins.set(judged, [found, traced]);
     }
     this.#echoes.push(...origins.keys());
     const judged = [...origins.keys()];
-    for (const [finding, like] of worthReporting(judged, this.failures, keepGoing)) {
+    for (const finding of worthReporting(judged, this.failures, keepGoing)) {
       const [found, traced] = origins.get(finding)!;
       if (!canRepeat || !shrink) {
         await this.add({ finding }, session);
         continue;
       }
-      const wanted = this.#wanted(found, finding);
-      const shrinks = hasError([finding]) && !like;
+      const wanted = this.#wanted(found);
+      const earlier = this.failures.map((each) => each.finding);
+      const shrinks = hasError([finding]) && !sharesFlaw(finding, earlier);
       const failure = shrinks
         ? await explain(session, plan, found, wanted)
         : traced ?? await retrace(session, plan, found, wanted);
@@ -145,16 +183,35 @@ export class Intake implements Disposable {
     }
   }
 
+  /** Holds a guard map to the source's notes, and tells it which variables are waived. */
+  async review(map: GuardMap): Promise<void> {
+    const breaches = checkDeclaredLocks(map, this.#waivers);
+    await this.take(breaches, { keepGoing: this.#keepsGoing, shrink: false });
+    if (!this.#echoes.some(({ waiver }) => waiver)) return;
+    const shared = map.variables();
+    for (const [variable, races] of Map.groupBy(this.#echoes, (each) => sharedBy(each, shared))) {
+      if (variable && races.every(({ waiver }) => waiver)) map.waive(variable.name);
+    }
+  }
+
   /** The failures as they are reported. */
-  arranged(keepsPairs?: boolean): Failure[] {
+  arranged(map?: GuardMap): Failure[] {
     const echoes = this.#echoes.map((each) => this.#baseline.mark(each));
+    const subjects = new Set(this.failures.map(({ finding }) => subjectOf(finding)));
+    const untold = echoes.filter((each) => hasError([each]) && !subjects.has(subjectOf(each)));
     // An error may have been left out for the sake of another that the base has since shown.
-    const orphans = this.hasError ? [] : echoes.filter((each) => hasError([each]));
-    return arrange(
-      [...this.failures, ...orphans.map((finding) => ({ finding }))],
-      keepsPairs,
-      echoes,
-    );
+    const orphans = untold.filter(({ harm }) => !this.hasError || (harm && this.#keepsGoing));
+    const entries: Failure[] = [...this.failures, ...orphans.map((finding) => ({ finding }))];
+    const arranged = arrange(entries, echoes, map?.variables());
+    const others = new Set(untold.flatMap((each) => variableOf(each) || []));
+    const race = arranged.find(({ finding }) => finding.harm && hasError([finding]));
+    if (race && orphans.length === 0 && others.size > 0) {
+      const note = `The search also saw races on ${
+        phraseOf([...others])
+      }: --keep-going reports them.`;
+      race.finding = { ...race.finding, notes: [...race.finding.notes ?? [], note] };
+    }
+    return arranged;
   }
 
   [Symbol.dispose](): void {

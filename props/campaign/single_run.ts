@@ -73,13 +73,7 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
         ? Math.min(plan.stepLimit ?? Infinity, outcome.steps)
         : plan.stepLimit;
       const again: Plan = { ...plan, strategy: "replay", choices, stepLimit, tracing: false };
-      // A replay must report its own pair of accesses, whatever others its run has.
-      const isReplay = options.keepGoing && plan.strategy === "replay";
-      const reported = isReplay
-        ? findings
-        : worthReporting(findings, verdict.failures, options.keepGoing).map((
-          [finding],
-        ) => finding);
+      const reported = worthReporting(intake.hear(findings), verdict.failures, options.keepGoing);
       for (const finding of reported) {
         if (job.parallel) await intake.add({ finding, trace }, session);
         else if (trace) await intake.add({ finding, plan: again, trace }, session);

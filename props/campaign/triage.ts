@@ -1,129 +1,66 @@
 /**
- * Which findings are reported, and in what order. None may hide another, but ten accesses to one
- * unlocked variable make a hundred pairs, and the reader needs to see each access only once.
+ * Which findings are worth a run of their own in the report. None may hide another, but ten accesses
+ * to one unlocked variable make a hundred pairs, and the worst of those stands for the rest.
  *
  * @module
  */
-import type { Finding } from "../../runtime/model/finding.ts";
-import { joinCulprits, reportKey } from "../judge/baseline.ts";
-import {
-  areAlike,
-  faultKey,
-  isAsHarmful,
-  isOnOneVariable,
-  sidesOf,
-} from "../rules/races/race_key.ts";
-import type { Failure } from "./failure.ts";
+import { type Finding, HARMS } from "../../runtime/model/finding.ts";
+import { reportKey } from "../judge/baseline.ts";
+import { changesNothing, faultKey, isAsHarmful, variableOf } from "../rules/races/race_key.ts";
 
 /** A finding, from this search or from a saved report. */
-type Found = Omit<Finding, "events">;
+export type Found = Omit<Finding, "events">;
 
-/** Errors come before warnings, stale reads after other errors, and what the baseline has last. */
-function rankOf({ severity, harm, baseline }: Found): number {
-  return baseline ? 3 : severity === "warning" ? 2 : harm === "stale read" ? 1 : 0;
+/** The races on this many variables are one finding, if they have one flaw. */
+export const MANY_VARIABLES = 3;
+
+function standingOf({ baseline, waived }: Found): string {
+  return baseline ? "known" : waived === undefined ? "new" : "waived";
 }
 
-/** Whether two findings are of one fault, and are both new or both known. */
-export function isSameFinding(a: Found, b: Found): boolean {
-  return a.severity === b.severity && a.baseline === b.baseline && reportKey(a) === reportKey(b);
+/** What the findings that are reported as one have in common. For races that is their variable. */
+export function subjectOf(finding: Found): string {
+  const { rule, severity, key, accesses } = finding;
+  const variable = variableOf(finding);
+  const freer = accesses?.find(({ access }) => access === "free")?.function;
+  // A callback that outlives close is at fault whatever it touches, and has another cure.
+  const parts = variable === undefined
+    ? [severity, reportKey(finding)]
+    : [rule === "callout-after-close", variable || `free ${freer ?? faultKey(key)}`];
+  return [standingOf(finding), ...parts].join("|");
 }
 
-/** Whether both sides of a race are in those already reported, as at least as harmful. */
-function addsNothing(race: Found, reported: readonly Found[]): boolean {
-  if (race.harm === undefined) return false;
-  const shown = reported
-    .filter((each) => each.baseline === race.baseline && isAsHarmful(each, race)).flatMap(sidesOf);
-  return sidesOf(race).every((side) => shown.includes(side));
+/** Whether a race is to be folded with earlier ones, on other variables. */
+export function sharesFlaw({ flaw }: Found, earlier: readonly Found[]): boolean {
+  const alike = earlier.filter((each) => flaw && each.flaw === flaw && each.severity === "error");
+  return new Set(alike.map(subjectOf)).size >= MANY_VARIABLES - 1;
 }
 
-/** Whether two errors break one rule at one line, as a NULL and a wild value of one pointer do. */
-function shareLine(a: Found, b: Found): boolean {
-  const [x, y] = [a.sites[0], b.sites[0]];
-  // Without a stack, a site may be only the start of a routine.
-  return a.rule === b.rule && a.severity === b.severity && !a.harm && x?.stack !== undefined &&
-    x.file === y?.file && x.line === y.line;
-}
-
-/** The key of an earlier finding whose explanation serves for this one too, if there is one. */
-function likenessOf(finding: Found, reported: readonly Found[]): string | undefined {
-  const like = reported.find((each) =>
-    !each.baseline && !each.similarTo &&
-    (shareLine(finding, each) || (areAlike(each, finding) && isAsHarmful(each, finding)))
-  );
-  return like && reportKey(like);
+/** Of a run's findings, which is taken first: a worse race before a milder, and warnings last. */
+function turnOf({ severity, harm, baseline }: Found): number {
+  return (baseline || severity === "warning" ? HARMS.length : 0) + HARMS.indexOf(harm!);
 }
 
 /**
- * Those of a run's findings that are worth explaining, the worst first, each with the key of any race
- * that it is like. Each must be added to `failures` before the next is asked for.
+ * Those of a run's findings that are worth explaining. Each must be added to `failures` before the
+ * next is asked for.
  */
 export function* worthReporting(
   found: readonly Finding[],
-  failures: readonly Failure[],
+  failures: readonly { finding: Found }[],
   keepGoing: boolean = false,
-): Generator<[Finding, similarTo?: string]> {
+): Generator<Finding> {
   const earlier = failures.length;
-  for (const finding of found.toSorted((a, b) => rankOf(a) - rankOf(b))) {
+  for (const finding of found.toSorted((a, b) => turnOf(a) - turnOf(b))) {
     const reported = failures.map((failure) => failure.finding);
+    const isEchoOf = (each: Found): boolean =>
+      each.rule === finding.rule && each.severity === finding.severity &&
+      [each, finding].every((one) => standingOf(one) === "new" && !changesNothing(one));
     // After the first new finding of a rule, the rest of the run's are mostly its echoes.
-    const isEcho = !keepGoing && !finding.baseline &&
-      reported.slice(earlier).some(({ rule, severity, baseline }) =>
-        !baseline && rule === finding.rule && severity === finding.severity
-      );
-    if (isEcho) continue;
-    // A race that is like another need not be shrunk. Any other fault must be, to learn its cause.
-    if (finding.harm === undefined) {
-      if (!reported.some((each) => isSameFinding(each, finding))) yield [finding];
-    } else if (!addsNothing(finding, reported)) yield [finding, likenessOf(finding, reported)];
-  }
-}
-
-/** Gives the statements of a finding that is left out to the one that stands for it. */
-function absorb(kept: readonly { finding: Found }[], echo: Found): void {
-  const host = kept.find(({ finding }) => isSameFinding(finding, echo)) ??
-    kept.find(({ finding }) =>
-      finding.baseline === echo.baseline && finding.severity === echo.severity &&
-      isOnOneVariable(finding, echo)
-    );
-  if (host?.finding.culprits === undefined) return;
-  host.finding = { ...host.finding, culprits: joinCulprits(host.finding.culprits, echo.culprits) };
-}
-
-/**
- * Failures as they are reported: the worst first, each cause with its effects. Unless `keepsPairs`,
- * a race is dropped if worse ones that were found later have both its sides. `echoes` are the
- * findings that were not worth reporting.
- */
-export function arrange<T extends { finding: Found }>(
-  failures: readonly T[],
-  keepsPairs: boolean = false,
-  echoes: readonly Found[] = [],
-): T[] {
-  const causes = new Set(failures.map(({ finding }) => finding.causedBy));
-  const isCause = ({ key, baseline }: Found): boolean => !baseline && causes.has(faultKey(key));
-  const rank = ({ finding }: T): number => isCause(finding) ? 0 : rankOf(finding);
-  const kept: T[] = [];
-  const reported: Found[] = [];
-  // Of two failures of one race the more harmful comes first, whatever else the race has caused.
-  const byHarm = failures.toSorted((a, b) => rankOf(a.finding) - rankOf(b.finding));
-  for (const failure of byHarm) {
-    const { finding } = failure;
-    const isRepeat = reported.some((each) => isSameFinding(each, finding));
-    if (isRepeat || (!keepsPairs && !isCause(finding) && addsNothing(finding, reported))) {
-      absorb(kept, finding);
-      continue;
+    if (!keepGoing && reported.slice(earlier).some(isEchoOf)) continue;
+    const subject = subjectOf(finding);
+    if (!reported.some((each) => subjectOf(each) === subject && isAsHarmful(each, finding))) {
+      yield finding;
     }
-    failure.finding = {
-      ...finding,
-      similarTo: likenessOf(finding, isCause(finding) ? [] : reported),
-    };
-    reported.push(failure.finding);
-    kept.push(failure);
   }
-  for (const echo of echoes) absorb(kept, echo);
-  const effectsOf = ({ finding }: T): T[] =>
-    kept.filter((each) => isCause(finding) && each.finding.causedBy === faultKey(finding.key));
-  const effects = new Set(kept.flatMap(effectsOf));
-  return kept.filter((failure) => !effects.has(failure)).sort((a, b) => rank(a) - rank(b))
-    .flatMap((failure) => [failure, ...effectsOf(failure)]);
 }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Finding } from "../../runtime/model/finding.ts";
+import type { Finding, Waiver } from "../../runtime/model/finding.ts";
 import { joinMissing, type MissingUse } from "../../runtime/model/missing.ts";
 import { coverageOf } from "../workload/merge_coverage.ts";
 import type { Workload } from "../workload/workload.ts";
@@ -16,6 +16,7 @@ import { unsharedState } from "../rules/unshared_state.ts";
 import type { Fact } from "../fuzz/corpus.ts";
 import { type Counters, keptBy } from "../fuzz/rounds.ts";
 import type { GuardMap } from "../sharing/guard_map.ts";
+import { Waivers } from "../waivers/waivers.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
 import { type Extent, whyIncomplete } from "./incomplete.ts";
 import { Intake } from "./intake.ts";
@@ -49,6 +50,8 @@ export interface Verdict extends Extent {
   baseTrouble?: string;
   /** Errors and warnings. */
   failures: Failure[];
+  /** The waivers that matched nothing, unless the search stopped at an error. */
+  unusedWaivers?: Waiver[];
   /** Every finding of the search as its run gave it, whether or not it is reported. */
   found: Finding[];
   /** What the runs of a search have shown of the variables. */
@@ -91,7 +94,9 @@ export async function reachVerdict(
   onFailure: FailureHandler | undefined,
   work: (session: Session, verdict: Verdict, intake: Intake) => Promise<void>,
 ): Promise<Verdict> {
-  using intake = new Intake(job, onFailure);
+  const waivers = await Waivers.of(job);
+  if (waivers.needLines) job = { ...job, scriptLines: true };
+  using intake = new Intake(job, waivers, onFailure);
   const verdict: Verdict = {
     job,
     seed,
@@ -124,7 +129,9 @@ export async function reachVerdict(
     ...first?.missingAtBoot ?? [],
     ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[] | undefined ?? []),
   ]);
-  verdict.failures = intake.arranged(verdict.isSingleRun);
+  if (verdict.guards) await intake.review(verdict.guards);
+  verdict.failures = intake.arranged(verdict.guards);
+  if (intake.hasSeenAll && verdict.guards) verdict.unusedWaivers = waivers.unused();
   verdict.baseTrouble = intake.baseTrouble;
   return verdict;
 }

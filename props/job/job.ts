@@ -8,7 +8,7 @@ import { MAX_CPUS } from "../../cpu/state.ts";
 import type { BuildListener } from "../../runtime/c/build.ts";
 import { type CFlags, type FileFlags, resolveFlags } from "../../runtime/c/compile/flags.ts";
 import type { CBuild } from "../../runtime/c/wasm/image.ts";
-import type { KnownFinding } from "../../runtime/model/finding.ts";
+import type { KnownFinding, Waiver } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
 import { readUserFile } from "../../runtime/model/user_file.ts";
@@ -36,6 +36,8 @@ export interface JobOptions extends KernelOptions, CFlags {
   baseline?: readonly KnownFinding[];
   /** A folder with an earlier version of the working folder. What shows there too fails nothing. */
   base?: string;
+  /** The lines of the user's suppressions files. */
+  suppressions?: readonly Waiver[];
   /** The run's statistics are gathered. */
   stats?: boolean;
 }

@@ -118,16 +118,9 @@ export class Baseline {
     });
   }
 
-  /** Those of an {@linkcode identified} finding's blames that no known finding has. */
-  newBlames(finding: Finding): Blame[] {
-    return blamesOf(finding).filter((blame) => {
-      const culprit = culpritOf(blame, this.#source);
-      return culprit !== undefined && !this.#hasCulprit(finding, culprit);
-    });
-  }
-
   /** An {@linkcode identified} finding, marked if it is known. */
   mark(finding: Finding): Finding {
+    if (finding.waived !== undefined) return finding;
     const known = this.#covering(finding);
     const named = known.filter((each) => isNamedBy(each, finding));
     const culprits = finding.culprits!;

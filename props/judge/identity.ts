@@ -23,6 +23,8 @@ function lineOf(site: Site | undefined): string {
 export function sightingsOf(finding: Finding): string[] {
   const fault = `${finding.key}|${finding.particular}`;
   const blames = blamesOf(finding);
+  // A waiver may cover one pair of lines and not another, though each line is in a waived pair.
+  if (finding.harm) return [fault + blames.map(({ at }) => lineOf(at)).sort()];
   return blames.length === 0
     ? [fault]
     : blames.map(({ at, cause, harm }) => `${fault}|${harm}|${lineOf(at)}|${lineOf(cause)}`);

@@ -22,6 +22,9 @@ export const STATUSES = [
 /** How the name of a perimeter starts. */
 export const PERIMETER = "perimeter";
 
+/** What keeps the runs of one service procedure apart. */
+export const SERVICE_PROCEDURE = "the service procedure";
+
 /** Two sites are settled once they have met in this many runs, since one may be ordered by luck. */
 export const MEETINGS_TO_SETTLE = 3;
 
@@ -49,6 +52,8 @@ export interface SharedVariable {
   status: typeof STATUSES[number];
   /** What every access held. */
   guards: string[];
+  /** The lock that a note says protects it. */
+  declared?: string;
   sites: Use[];
   /** The pairs of its sites, by index, that have no guard in common and were never put side by side. */
   unsettled?: [number, number][];
@@ -59,14 +64,15 @@ export type Fact =
   | { variable: string; use: Use }
   /** Two uses, by their keys, touched one copy of it in so many more runs. */
   | { variable: string; met: [string, string]; runs: number }
-  /** Two tasks touched one copy of it, or raced on one. */
-  | { variable: string; is: "shared" | "racy" }
+  /** Two tasks touched one copy of it, or raced on one; or did, and the user has waived that. */
+  | { variable: string; is: "shared" | "racy" | "waived" }
   | { lock: string; takenAt: string };
 
 interface Entry {
   readonly uses: Map<string, Use>;
   readonly meetings: Map<string, number>;
-  readonly is: Set<"shared" | "racy">;
+  readonly is: Set<"shared" | "racy" | "waived">;
+  declared?: string;
 }
 
 /** What tells a use from the others of its variable, and puts them in order. */
@@ -116,12 +122,22 @@ export function holds({ access, guards, asReader }: Use, guard: string): boolean
   return guards.includes(guard) && !(access === "write" && asReader?.includes(guard));
 }
 
-/** Guards as a summary names them: a perimeter is just that. */
-export function shortNames(guards: readonly string[]): string[] {
-  return [...new Set(guards.map((guard) => guard.startsWith(`${PERIMETER} `) ? PERIMETER : guard))];
+/** Whether a use has its variable to itself, by having just allocated it or by opening or closing its stream. */
+export function isAlone({ serial = [] }: Use): boolean {
+  return serial.some((each) => each !== SERVICE_PROCEDURE);
 }
 
-function variableOf(name: string, { uses, meetings, is }: Entry): SharedVariable {
+/** Whether a guard is a perimeter, and no lock. */
+export function isPerimeter(guard: string): boolean {
+  return guard.startsWith(`${PERIMETER} `);
+}
+
+/** Guards as a summary names them: a perimeter is just that. */
+export function shortNames(guards: readonly string[]): string[] {
+  return [...new Set(guards.map((guard) => isPerimeter(guard) ? PERIMETER : guard))];
+}
+
+function variableOf(name: string, { uses, meetings, is, declared }: Entry): SharedVariable {
   const keys = [...uses.keys()].sort();
   const sites = keys.map((key) => uses.get(key)!);
   const guards = sites[0].guards.filter((guard) => sites.every((use) => holds(use, guard)));
@@ -131,6 +147,7 @@ function variableOf(name: string, { uses, meetings, is }: Entry): SharedVariable
   );
   const applies: [SharedVariable["status"], boolean][] = [
     ["racy", is.has("racy")],
+    ["waived", is.has("waived")],
     ["read-only", sites.every(({ access }) => access === "read")],
     ["guarded", guards.length > 0],
     ["unsettled", unsettled.length > 0],
@@ -142,6 +159,7 @@ function variableOf(name: string, { uses, meetings, is }: Entry): SharedVariable
     name,
     status,
     guards: shortNames(guards),
+    ...declared && { declared },
     sites,
     ...unsettled.length > 0 && { unsettled },
   };
@@ -172,8 +190,20 @@ export class GuardMap {
     }
   }
 
+  /** Notes the lock that a variable is said to have. */
+  declare(variable: string, lock: string): void {
+    this.#entries.get(variable)!.declared = lock;
+  }
+
+  /** Notes that all the races on a variable are waived. */
+  waive(variable: string): void {
+    const { is } = this.#entries.get(variable)!;
+    if (is.delete("racy")) is.add("waived");
+  }
+
   /** Adds what another search's report says of a variable. */
-  join({ name: variable, status, sites, unsettled = [] }: SharedVariable): void {
+  join({ name: variable, status, sites, declared, unsettled = [] }: SharedVariable): void {
+    const isWaived = status === "waived" && !sites.some(({ waived }) => waived);
     const open = new Set(unsettled.map(String));
     const settled = pairsOf(sites.length)
       .filter(([a, b]) => needsMeeting(sites[a], sites[b]) && !open.has(String([a, b])));
@@ -184,8 +214,9 @@ export class GuardMap {
       )),
       ...status === "private"
         ? []
-        : [{ variable, is: status === "racy" ? status : "shared" } as const],
+        : [{ variable, is: status === "racy" ? status : isWaived ? "waived" : "shared" } as const],
     ]);
+    if (declared && sites.length > 0) this.declare(variable, declared);
   }
 
   /** Every variable, the most pressing first. */

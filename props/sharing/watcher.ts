@@ -17,7 +17,6 @@ import type { Checker } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import type { Activation, Member } from "../observe/run_state.ts";
 import { actorName } from "../observe/words.ts";
-import { isMarkedRacy } from "../rules/races/racy_marks.ts";
 import {
   type Fact,
   keyOf,
@@ -25,6 +24,7 @@ import {
   needsMeeting,
   pairId,
   PERIMETER,
+  SERVICE_PROCEDURE,
   type Use,
 } from "./guard_map.ts";
 import { type Place, Places } from "./places.ts";
@@ -91,7 +91,7 @@ interface Copy {
 }
 
 const NEW: Guard = { name: "the allocator", isSingle: true, isSerial: true };
-const SERVICE: Guard = { name: "the service procedure", isSingle: false, isSerial: true };
+const SERVICE: Guard = { name: SERVICE_PROCEDURE, isSingle: false, isSerial: true };
 const PLUMBING: Guard = { name: "open and close", isSingle: false, isSerial: true };
 const ATOMIC: Guard = { name: "atomic operations", isSingle: true };
 const SPL: Guard = { name: "spl", isSingle: true };
@@ -370,7 +370,7 @@ export class GuardWatcher implements Checker {
       asReader: names(({ isShared }) => isShared),
       serial: names(({ guard }) => guard.isSerial),
       spl: raised || undefined,
-      waived: !canRace || isMarkedRacy(site) || undefined,
+      waived: !canRace || this.#observers.sites.of(site).isRacy || undefined,
     };
     const key = keyOf(use);
     const known = this.#known.getOrInsertComputed(`${place.name}\n${key}`, (name) => {

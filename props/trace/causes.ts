@@ -23,9 +23,10 @@ function accessesLike({ event, by }: Moment): Logged<"Read" | "Write">[] {
   return isAccess ? by.accesses.filter(({ address }) => address === event.address) : [];
 }
 
-/** Whether the second access came between two that the first one's routine made to the variable. */
+/** Whether one access came between two that the other one's routine made to the variable. */
 function cutsIn(first: Moment, second: Moment, until: number): boolean {
-  return accessesLike(first).some(({ index }) => index > second.event.index && index < until);
+  return accessesLike(first).some(({ index }) => index > second.event.index && index < until) ||
+    accessesLike(second).some(({ index }) => index < first.event.index);
 }
 
 /** Whether the routine at fault had only just read what the other was in the midst of changing. */

@@ -3,6 +3,7 @@ import { installImage } from "./kernel/boot.ts";
 import { KernelCode } from "./kernel/code.ts";
 import { CProgram, processOf } from "./program/program.ts";
 import { checkStubs } from "./wasm/externals.ts";
+import { compiledData } from "./wasm/globals.ts";
 import type { CBuild } from "./wasm/image.ts";
 
 /** A build, loaded on one CPU's thread. */
@@ -22,6 +23,7 @@ export interface Compiled {
  */
 export function loadCompiled(build: CBuild, drivers: readonly string[]): Compiled {
   checkStubs([...build.programs, ...build.kernel ? [build.kernel] : []]);
+  compiledData.annotations = build.annotations ?? [];
   const code = build.kernel && new KernelCode(build.kernel);
   return {
     processes: build.programs.map(processOf),

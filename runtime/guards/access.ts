@@ -26,6 +26,7 @@ import { running, who } from "../model/frame.ts";
 import { Phase, Trait } from "../model/kernel_structs.ts";
 import { settings } from "../model/settings.ts";
 import { siteOf } from "../model/site.ts";
+import { expectStore, store } from "../model/stores.ts";
 import { DataBlock, Message, Queue } from "../model/structs.ts";
 import { explainBadPointer, touchStub } from "./bad_pointers.ts";
 import { checkForeignQueue } from "./context_rules.ts";
@@ -62,7 +63,7 @@ let dataAccesses = 0;
 
 /** Starts a run. */
 export function resetAccesses(): void {
-  dataAccesses = 0;
+  dataAccesses = store.size = 0;
 }
 
 /**
@@ -99,6 +100,14 @@ export function access(address: number, size: number, isWrite: boolean): void {
     leaveKernel();
   } catch (error) {
     throwToUser(error);
+  }
+}
+
+/** Follows the {@linkcode access} of a plain store, so that the log will tell what that changes. */
+export function watchStore(address: number, size: number): void {
+  const kind = watch.on && !local.parallel ? blockAt(address)?.kind : undefined;
+  if (kind === BlockKind.Memory || kind === BlockKind.Static || kind === BlockKind.Queues) {
+    expectStore(address, size);
   }
 }
 
@@ -281,6 +290,7 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
 }
 
 watch.access = access;
+watch.store = watchStore;
 watch.mistyped = (value: unknown, field: string, kind: string): void => {
   enterKernel();
   checkStored(value, field, kind);

@@ -16,6 +16,7 @@ import { InputError } from "./input_error.ts";
 import { Trait } from "./kernel_structs.ts";
 import { settings } from "./settings.ts";
 import { callerSite, nearSite, siteInStack, siteOf, siteSymbol } from "./site.ts";
+import { logStore, store } from "./stores.ts";
 import { textOfThrown } from "./thrown.ts";
 
 /** Crosses into the kernel. */
@@ -23,6 +24,7 @@ export function enterKernel(): void {
   watch.on = false;
   running.inKernel = true;
   if (local.parallel && !machineLock.held) lockMachine();
+  if (store.size !== 0) logStore();
 }
 
 /** Crosses out of it. */

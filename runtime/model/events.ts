@@ -119,6 +119,8 @@ export const KERNEL_EVENTS = {
   Guess: [63, { command: word }],
   /** The Read that follows is of an atomic operation. */
   Atomic: [70, {}],
+  /** Follows the Write of a variable, if the bits that it changed are known. */
+  Stored: [90, { address: word, changed: word }],
 } as const;
 
 /** Their numbers. */

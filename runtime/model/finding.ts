@@ -1,4 +1,4 @@
-import type { Site } from "./site.ts";
+import type { Call, Site } from "./site.ts";
 
 /** The name of a rule, as its file in props/rules/ gives it. */
 export type RuleName =
@@ -39,11 +39,26 @@ export interface FindingSite extends Site {
   label?: string;
 }
 
-/** What a race can do, the worst first. */
-export const HARMS = ["use after free", "lost update", "stale read", "repeated store"] as const;
+/** What a race can do, the worst first. The last three are warnings, and the last two change nothing. */
+export const HARMS = [
+  "use after free",
+  "lost update",
+  "stale read",
+  "broken note",
+  "repeated store",
+  "unused value",
+] as const;
 
 /** One of {@linkcode HARMS}. */
 export type Harm = typeof HARMS[number];
+
+/** A line that takes part in a race, with the worst harm of its pairs. */
+export interface RacingAccess extends Call {
+  access: "read" | "write" | "free";
+  harm: Harm;
+  /** It holds the guard that the finding names. */
+  isGuarded?: boolean;
+}
 
 /** A place to blame for a fault. */
 export interface Blame<Place = Site> {
@@ -103,14 +118,27 @@ export interface Finding {
   events: number[];
   /** What it can do, if it is a race. */
   harm?: Harm;
+  /** The lines of a race. In a report, those of all the races on its variable. */
+  accesses?: RacingAccess[];
+  /** What most accesses to that variable hold, or what a note says that they must; and how many do. */
+  guard?: { name: string; holders: number; isDeclared?: boolean };
+  /** What lets this race happen and may let others, such as two modules with a perimeter each. */
+  flaw?: string;
+  /** Where to force a race: the step and address of its first access, and what strategies call that. */
+  focus?: { step: number; address: number; name: number };
+  /** How many runs forced it, if none of them broke a rule. */
+  tries?: number;
   /** In a traced run, the pairs of events that clash in this race, or in the one that caused it. */
   clashes?: [earlier: number, later: number][];
-  /** The key of an earlier finding at this line, or of a race on this variable or between these routines. */
+  /** The key of an earlier finding of its rule with the same line, or the same cause. */
   similarTo?: string;
   /** The stubs that its run used. */
   stubs?: string[];
   /** The key of the finding that it follows from. */
   causedBy?: string;
+  /** The reason why the user has waived it, which makes it a warning; and where that is given. */
+  waived?: string;
+  waiver?: Pick<Waiver, "file" | "line" | "inSource">;
   /** The user's baseline has it, so it fails nothing. */
   baseline?: boolean;
   /** The baseline is of a release that named no statements, so it may be another fault of those routines. */
@@ -124,6 +152,22 @@ export interface KnownFinding
   hasOldKey?: boolean;
   /** It was found in the earlier source itself, so its statements may since have been edited. */
   isOfBase?: boolean;
+}
+
+/** A comment, a note or a line of a suppressions file, by which the user accepts some findings. */
+export interface Waiver {
+  file: string;
+  line: number;
+  inSource: boolean;
+  reason: string;
+  /** Names of rules, or `*`. */
+  rules: readonly string[];
+  /** It covers the findings at this line of its file; or else those of these variables and routines. */
+  subject?: number;
+  names?: readonly string[];
+  isNote?: boolean;
+  /** It covers only the races in which one side reads. */
+  onlyReads?: boolean;
 }
 
 /** What a CPU tells the leader through the log's notes. */

@@ -34,6 +34,7 @@ export function addToFootprint(event: Logged, footprint: Footprint): void {
       return event.context === Context.Process ? undefined : footprint.widen();
     case KernelEvent.Observe:
     case KernelEvent.Call:
+    case KernelEvent.Stored:
       return;
     default:
       return footprint.widen();

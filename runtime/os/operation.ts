@@ -6,7 +6,7 @@
  */
 import { hashOf, mix } from "../../cpu/random.ts";
 import { Hint, local, Operation, type Task, TaskState } from "../../cpu/state.ts";
-import { blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
+import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
 import { running } from "../model/frame.ts";
 import { Context, holds } from "../model/kernel_structs.ts";
@@ -26,6 +26,11 @@ function callNamed(utility: string): { name: number; hints: number } {
   return call;
 }
 
+/** The name of the operations on an address in a block. */
+export function nameOfPlace(block: Block, address: number): number {
+  return block.kind === BlockKind.Static ? address : mix(block.size, address - contentsOf(block));
+}
+
 /** Sets `name` and `hints` for the operation that the running task has just announced. */
 export function describe(task: Task): void {
   const { operation, object } = task;
@@ -39,10 +44,9 @@ export function describe(task: Task): void {
     const call = callNamed(running.utility);
     task.name = call.name;
     hints |= call.hints;
-  } else if (kind === BlockKind.Static) task.name = object;
-  else {
+  } else {
     if (kind === BlockKind.ReadOnly) hints |= Hint.Private;
-    task.name = mix(block.size, object - contentsOf(block));
+    task.name = nameOfPlace(block, object);
   }
   task.hints = hints;
 }

@@ -88,7 +88,7 @@ function isThorough({ held, sites }: Finding, code: Code, corpus: Corpus): boole
 }
 
 /** A workload in which each process provokes each stream before it lets any part of that go. */
-function provoked(workload: Workload, inputs: Steps, thorough: boolean): Workload {
+export function provoked(workload: Workload, inputs: Steps, thorough: boolean): Workload {
   const { setup, processes } = workload;
   const provoke: ProvokeStep = { do: "provoke", steps: inputs, thorough };
   const ends = ({ do: what }: WorkloadStep): boolean => ["close", "pop", "unlink"].includes(what);

@@ -37,6 +37,8 @@ export interface Thread {
   readonly caller: Thread | undefined;
   /** The locks that it holds. */
   readonly locks: number[];
+  /** The first perimeter that it holds alone, or 0. */
+  perimeter: number;
   /** It has passed a store barrier, and handed nothing on by other means since. */
   isPublishing: boolean;
   /** The clock of the published words that it has read, which a load barrier makes its own; or -1. */
@@ -221,6 +223,7 @@ export class HappensBefore {
       flags,
       caller,
       locks: [],
+      perimeter: 0,
       isPublishing: false,
       glimpsed: -1,
     };
@@ -296,8 +299,10 @@ export class HappensBefore {
         // Back-enabling tells of room, and hands over nothing.
         return event.isBackEnable ? undefined : this.#publish(thread, event.queue);
       case KernelEvent.PerimeterEnter:
+        if (!event.isShared) thread.perimeter ||= event.lock;
         return this.#acquire(thread, event.lock, event.isShared);
       case KernelEvent.PerimeterLeave:
+        if (thread.perimeter === event.lock) thread.perimeter = 0;
         return this.#publish(thread, event.lock + (event.isShared ? READERS : 0));
       case KernelEvent.LockAcquire:
         thread.locks.push(event.lock);

@@ -45,20 +45,19 @@ export function sidesOf({ key, harm }: Identity): string[] {
   return [[rule, variable, routineA, callersA].join(), [rule, variable, routineB, callersB].join()];
 }
 
-function partsOf({ key, harm }: Identity): string[] | undefined {
-  return harm && key.split("|");
+/** The variable of a race, which is "" if one side frees it. Any other finding has none. */
+export function variableOf({ key, harm }: Identity): string | undefined {
+  return harm && key.split("|")[3];
 }
 
-/** Whether two findings are races of one rule on one variable. */
-export function isOnOneVariable(a: Identity, b: Identity): boolean {
-  const [x, y] = [partsOf(a), partsOf(b)];
-  return x !== undefined && x[0] === y?.[0] && x[3] === y[3];
+/** The routines that the kernel called on the two sides of a race. */
+export function routinesOf({ key, harm }: Identity): string[] {
+  return harm ? key.split("|").slice(1, 3).map((each) => each.replace(/.*\./, "")) : [];
 }
 
-/** Whether two findings are races on one variable, or between the same two routines. */
-export function areAlike(a: Identity, b: Identity): boolean {
-  const [x, y] = [a, b].map((each) => partsOf(each)?.slice(0, 3).join());
-  return isOnOneVariable(a, b) || (x !== undefined && x === y);
+/** Whether a finding is a race whose order makes no difference. */
+export function changesNothing({ harm }: { harm?: Harm }): boolean {
+  return harm === "repeated store" || harm === "unused value";
 }
 
 /** Whether race `a` does at least the harm of race `b`. It holds for findings that are no races. */

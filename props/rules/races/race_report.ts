@@ -1,93 +1,45 @@
 /**
- * Turning races into findings: one for each variable and pair of callers, with the cure.
+ * Turning races into findings: one for each variable and pair of lines. A report folds them later.
  *
  * @module
  */
-import { control, local } from "../../../cpu/state.ts";
+import { control } from "../../../cpu/state.ts";
 import { blockName, placeName } from "../../../runtime/guards/describe.ts";
-import { blockAt, BlockKind } from "../../../runtime/memory/heap.ts";
-import {
-  SPLSTR,
-  SQLVL_MODULE,
-  SQLVL_NOP,
-  SQLVL_QUEUEPAIR,
-} from "../../../runtime/model/constants.ts";
+import { blockAt } from "../../../runtime/memory/heap.ts";
 import { RoutineFlag } from "../../../runtime/model/events.ts";
-import type { Blame, Finding, Harm, RuleName } from "../../../runtime/model/finding.ts";
-import { contextName, isCallback, isThread } from "../../../runtime/model/frame.ts";
-import { Context, Trait } from "../../../runtime/model/kernel_structs.ts";
-import type { PlatformName } from "../../../runtime/model/platform.ts";
+import type { Finding, Harm, RuleName } from "../../../runtime/model/finding.ts";
+import { isCallback } from "../../../runtime/model/frame.ts";
+import { Context } from "../../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../../runtime/model/routine.ts";
-import { settings } from "../../../runtime/model/settings.ts";
 import { siteOf } from "../../../runtime/model/site.ts";
-import { ownerOf } from "../../../runtime/os/owner.ts";
+import { nameOfPlace } from "../../../runtime/os/operation.ts";
 import { labelled, type Report, routineKey } from "../../observe/checker.ts";
+import type { Observers } from "../../observe/observers.ts";
 import { actorName } from "../../observe/words.ts";
-import { faultKey, isAsHarmful, type Party, raceKey } from "./race_key.ts";
-import { isMarkedRacy } from "./racy_marks.ts";
+import { type Access, Deed, type Pair } from "./access.ts";
+import { cure, explain, flawOf } from "./cures.ts";
+import { changesNothing, faultKey, isAsHarmful, type Party, raceKey } from "./race_key.ts";
 
-/** What an access does. */
-export enum Deed {
-  Read,
-  Write,
-  Free,
-  /** A write that follows a store barrier. */
-  Publish,
-}
-
-/** One side of a race. */
-export interface Access {
-  deed: Deed;
-  routine: number;
-  context: Context;
-  /** RoutineFlag bits. */
-  flags: number;
-  site: number;
-  /** The number of its event. */
-  index: number;
-  cpu: number;
-  spl: number;
-  /** The innermost lock that it held, or 0. */
-  lock: number;
-}
-
-interface Race {
-  rule: RuleName;
+/** The races of two lines on one variable. Its pair is the most harmful. */
+interface Race extends Pair {
   key: string;
-  harm: Harm;
-  address: number;
-  /** The most harmful pair of accesses. */
-  sides: [Access, Access];
-  /** The variable, or the fields in use of a block that is freed. */
+  variable: string;
+  /** The variable as the lines call it, or the fields in use of a block that is freed. */
   places: Set<string>;
   clashes: [number, number][];
-  /** In some pair of its accesses, one side reads. */
-  isRead: boolean;
   /** The names of the locks that the sides held. */
   lockNames: string[];
-  /** By site: each access, with the worst harm of its pairs. */
-  blames: Map<number, Blame>;
+  focus: Finding["focus"];
 }
 
 const MOST_PLACES = 4;
 const MOST_CLASHES = 4096;
-const VERBS = ["reads", "writes", "frees", "writes"];
+const ACCESSES = ["read", "write", "free", "write"] as const;
 const HARM_NOTES: Partial<Record<Harm, string>> = {
   "lost update": "Both write it, so an update can be lost whenever they overlap.",
   "stale read": "One only reads it, and may act on a value that is out of date.",
-  "repeated store": "Neither reads it, so the later store stands, as it would under a lock.",
-};
-const LOCKS: Record<PlatformName, string> = {
-  aix: "disable_lock()",
-  hpux: "spinlock",
-  solaris: "mutex",
-  tru64: "simple lock, at raised spl,",
-};
-
-/** The levels that cover one instance, and all of them. */
-const LEVELS = {
-  solaris: ["D_MTQPAIR", "D_MTPERMOD"],
-  others: ["SQLVL_QUEUEPAIR", "SQLVL_MODULE"],
+  "repeated store":
+    "In every run the store left the value as it was, so the order changed nothing.",
 };
 
 function ruleFor(earlier: Access, later: Access): RuleName {
@@ -98,9 +50,12 @@ function ruleFor(earlier: Access, later: Access): RuleName {
     : "qsafety";
 }
 
-function harmOf({ deed: a }: Access, { deed: b }: Access): Harm {
-  if (a === Deed.Free || b === Deed.Free) return "use after free";
-  return a === Deed.Read || b === Deed.Read ? "stale read" : "lost update";
+function harmOf(sides: Pair["sides"], matters: boolean): Harm {
+  const has = (wanted: Deed): boolean => sides.some(({ deed }) => deed === wanted);
+  if (has(Deed.Free)) return "use after free";
+  if (matters) return has(Deed.Read) ? "stale read" : "lost update";
+  const isSilent = sides.some(({ deed, bits }) => deed !== Deed.Read && bits === 0);
+  return isSilent ? "repeated store" : "unused value";
 }
 
 function partyOf({ routine, site }: Access): Party {
@@ -119,92 +74,89 @@ function variableOf(address: number, sides: readonly Access[]): string {
 /** Gathers the races of one run. */
 export class RaceReports {
   readonly #report: Report;
-  readonly racedAt: Set<number>;
+  readonly #observers: Observers;
   /** Where each lock was first taken. In C that line knows the lock's name. */
   readonly lockSites: Map<number, number> = new Map();
-  /** By their keys, without the harm. */
+  /** By their lines and keys, without the harm. */
   readonly #races = new Map<string, Race>();
-  /** The race of each pair of lines that has clashed at an address, since naming it is slow. */
+  /** The race of each pair of sites that has clashed at an address, since naming it is slow. */
   readonly #seen = new Map<string, Race>();
 
-  constructor(report: Report, racedAt: Set<number>) {
-    this.racedAt = racedAt;
+  constructor(report: Report, observers: Observers) {
     this.#report = report;
+    this.#observers = observers;
   }
 
-  /** Notes a race on the byte at an address. */
-  add(address: number, earlier: Access, later: Access): void {
-    if (isMarkedRacy(earlier.site) || isMarkedRacy(later.site)) return;
-    this.racedAt.add(address);
-    const sides: Race["sides"] = [earlier, later];
-    const pair = address +
-      sides.map(({ site, routine, context, flags, deed }) =>
-        ` ${site} ${routine} ${context} ${flags} ${deed}`
-      ).join();
-    const race = this.#seen.get(pair) ?? this.#classify(address, sides);
-    this.#seen.set(pair, race);
-    if (control.tracing && race.clashes.push([earlier.index, later.index]) > MOST_CLASHES) {
-      race.clashes.shift();
+  /** Starts a run. */
+  reset(): void {
+    for (const each of [this.#observers.racedAt, this.lockSites, this.#races, this.#seen]) {
+      if (each.size > 0) each.clear();
     }
   }
 
-  #classify(address: number, sides: Race["sides"]): Race {
-    const [rule, harm, place] = [ruleFor(...sides), harmOf(...sides), variableOf(address, sides)];
+  /** Notes a race on the byte at an address. If it `matters`, the other order could give other values. */
+  add(address: number, earlier: Access, later: Access, matters: boolean): void {
+    const { sites, racedAt } = this.#observers;
+    if (sites.of(earlier.site).isRacy || sites.of(later.site).isRacy) return;
+    racedAt.add(address);
+    const sides: Pair["sides"] = [earlier, later];
+    const harm = harmOf(sides, matters);
+    const pair = address + harm +
+      sides.map(({ site, routine, context, flags, deed }) =>
+        ` ${site} ${routine} ${context} ${flags} ${deed}`
+      ).join();
+    const race = this.#seen.getOrInsertComputed(
+      pair,
+      () => this.#classify({ rule: ruleFor(...sides), harm, address, sides }),
+    );
+    if (!control.tracing || !matters) return;
+    if (race.clashes.push([earlier.index, later.index]) > MOST_CLASHES) race.clashes.shift();
+  }
+
+  #classify(pair: Pair): Race {
+    const { rule, harm, address, sides } = pair;
+    const place = variableOf(address, sides);
     // The elements of an array are one variable, and freeing a block is one fault for all its fields.
     const variable = harm === "use after free" ? "" : place.replace(/\b\d\w*|\|/g, "#");
     const key = raceKey(rule, variable, sides.map(partyOf), harm);
     const lockNames = sides.map(({ lock }) =>
       lock === 0 ? "" : placeName(lock, this.lockSites.get(lock))
     );
-    const pair = { key, harm, address, sides, lockNames };
-    const race: Race = this.#races.get(faultKey(key)) ??
-      { ...pair, rule, places: new Set(), clashes: [], isRead: false, blames: new Map() };
-    this.#races.set(faultKey(key), race);
-    if (!isAsHarmful(race, pair)) Object.assign(race, pair);
-    race.isRead ||= harm === "stale read";
+    const block = blockAt(address);
+    const focus = { step: sides[0].step, address, name: block ? nameOfPlace(block, address) : 0 };
+    const worst = { ...pair, key, lockNames, focus };
+    const lines = sides.map(({ site }) => siteOf(site)).map((at) => `${at?.line}:${at?.file}`);
+    const race = this.#races.getOrInsert(
+      faultKey(key) + lines.sort(),
+      { ...worst, variable, places: new Set(), clashes: [] },
+    );
+    if (!isAsHarmful(race, pair)) Object.assign(race, worst);
     if (race.places.size < MOST_PLACES) race.places.add(place);
-    for (const { site } of sides) {
-      const [at, earlier] = [siteOf(site), race.blames.get(site)];
-      if (at && !(earlier && isAsHarmful(earlier, pair))) {
-        race.blames.set(site, { at, particular: variable, harm });
-      }
-    }
     return race;
   }
 
-  /** Reports what has been gathered, and forgets it. */
+  /** Reports what has been gathered. */
   flush(): void {
-    if (this.lockSites.size > 0) this.lockSites.clear();
-    if (this.#races.size === 0) return;
-    const races = [...this.#races.values()];
-    for (const race of races) this.#report(describe(race, races));
-    this.#races.clear();
-    this.#seen.clear();
+    for (const race of this.#races.values()) this.#report(describe(race));
   }
 }
 
 const LIST = new Intl.ListFormat("en-GB");
 
-/** A note on the other variables that the routines of a race share in this run. */
-function alsoShared({ sides, places }: Race, races: readonly Race[]): string[] {
-  const routinesOf = (pair: Race["sides"]): string =>
-    pair.map(({ routine }) => routine).sort().join();
-  const others = races.filter((race) => routinesOf(race.sides) === routinesOf(sides))
-    .flatMap((race) => [...race.places]).filter((place) => !places.has(place));
-  const named = [...new Set(others)].slice(0, MOST_PLACES);
-  return named.length > 0 ? [`They also race on ${LIST.format(named)}.`] : [];
+function harmNotes({ harm, sides }: Pair): string[] {
+  if (harm !== "unused value") return HARM_NOTES[harm] ? [HARM_NOTES[harm]] : [];
+  const { bits } = sides.find(({ deed }) => deed === Deed.Read)!;
+  return [
+    bits === 0
+      ? "The value that is read is never used, so the order changes nothing."
+      : `The read uses only the bits 0x${
+        (bits >>> 0).toString(16)
+      }, and in no run did the write change those.`,
+  ];
 }
 
-/** Whether a race is only of two opens that set a variable up again, at one line that does not read it. */
-function isRepeatedStore({ harm, isRead, sides }: Race): boolean {
-  const [a, b] = sides.map(({ site }) => siteOf(site));
-  return harm === "lost update" && !isRead && a?.line === b?.line &&
-    sides.every((side) => side.context === Context.Open && findRoutine(side.routine)?.compiled);
-}
-
-function describe(race: Race, races: readonly Race[]): Finding {
-  const { rule, sides, clashes } = race;
-  const harm = isRepeatedStore(race) ? "repeated store" : race.harm;
+function describe(race: Race): Finding {
+  const { rule, harm, key, variable, sides, clashes, focus } = race;
   const places = [...race.places];
   const fields = LIST.format(places);
   const [first, second] = sides.toSorted((a, b) => b.context - a.context);
@@ -213,9 +165,13 @@ function describe(race: Race, races: readonly Race[]): Finding {
   const pair = first.routine === second.routine
     ? `two runs of ${actorName(first.routine)}`
     : `${actorName(first.routine)} and ${actorName(second.routine)}`;
+  const located = sides.flatMap(({ site, deed }) => {
+    const at = siteOf(site);
+    return at ? [{ at, access: ACCESSES[deed] }] : [];
+  });
   return {
     rule,
-    severity: harm === "repeated store" ? "warning" : "error",
+    severity: changesNothing(race) ? "warning" : "error",
     message: freer && user
       ? `${actorName(freer.routine)} frees what holds ${fields}, without waiting for ${
         actorName(user.routine)
@@ -223,16 +179,17 @@ function describe(race: Race, races: readonly Race[]): Finding {
       : `${pair} both touch ${fields}, and nothing orders them`,
     sites: sides.flatMap((side) => labelled(side.site, label(side, race, places[0]), side.routine))
       .map((site) => site.name ? { ...site, name: places[0] } : site),
-    notes: [
-      ...HARM_NOTES[harm] ? [HARM_NOTES[harm]] : [],
-      ...alsoShared(race, races),
-      ...explain(first, second),
-    ],
+    notes: [...harmNotes(race), ...explain(first, second)],
     help: cure(race, first),
-    key: `${faultKey(race.key)}|${harm}`,
-    blames: [...race.blames.values()],
+    key,
+    blames: located.map(({ at }) => ({ at, particular: variable, harm })),
     events: sides.map(({ index }) => index),
     harm,
+    accesses: located.map(({ at: { file, line, function: name = "" }, access }) => (
+      { file, line, function: name, access, harm }
+    )),
+    flaw: flawOf(race),
+    focus,
     clashes: clashes.length > 0 ? clashes : undefined,
   };
 }
@@ -241,79 +198,5 @@ function label(side: Access, { address, sides, lockNames }: Race, place: string)
   const { deed, routine, lock } = side;
   const what = deed === Deed.Free ? blockName(blockAt(address)!) : place;
   const holding = lock === 0 ? "" : `, holding ${lockNames[sides.indexOf(side)]}`;
-  return `${actorName(routine)} ${VERBS[deed]} ${what}${holding}`;
-}
-
-/** `outsider` is the side that is furthest from process context. */
-function explain(outsider: Access, other: Access): string[] {
-  const notes: string[] = [];
-  if (outsider.lock !== 0 && other.lock !== 0 && outsider.lock !== other.lock) {
-    notes.push("Each holds a lock, but not the same one.");
-  }
-  if (outsider.deed === Deed.Publish || other.deed === Deed.Publish) {
-    notes.push("A barrier orders one routine's stores, and keeps no other writer out.");
-  }
-  if (other.spl >= SPLSTR && other.lock === 0 && local.cpuCount > 1) {
-    const there = outsider.cpu === other.cpu
-      ? "can as well run on another"
-      : `ran on CPU ${outsider.cpu}`;
-    notes.push(
-      `splstr() masks interrupts on CPU ${other.cpu} only, and the ${
-        contextName(outsider.context)
-      } ${there}.`,
-    );
-  }
-  if (isCallback(outsider.context) && !(outsider.flags & RoutineFlag.Protected)) {
-    notes.push(`${actorName(outsider.routine)} runs outside the module's perimeter.`);
-  }
-  return notes;
-}
-
-function cure({ rule, harm, address, sides }: Race, outsider: Access): string {
-  const { name, hasQSafety, cancelWaits } = settings.platform;
-  const lock = `take one ${LOCKS[name]} in both routines`;
-  const { context } = outsider;
-  if (sides.some(({ flags }) => flags & RoutineFlag.Orphaned)) {
-    return `a callback that outlives close has no perimeter: cancel it in close and never overwrite a live id, or ${lock}`;
-  }
-  if (rule === "callout-after-close") {
-    const own = cancelWaits
-      ? "cancel it in close even if it may already have run"
-      : `make close wait until it has finished${hasQSafety ? ", or install with STR_QSAFETY" : ""}`;
-    return `if the callback is this instance's, ${own}; if it serves them all, unlist the instance under its lock first`;
-  }
-  if (harm === "use after free" && !isCallback(context)) {
-    return `first remove every pointer to it that the other routine can find, and ${lock}`;
-  }
-  if (sides[0].lock !== 0 && sides[0].lock === sides[1].lock) {
-    return "both hold the lock only as readers: take it as RW_WRITER to write";
-  }
-  if (context === Context.Interrupt || context === Context.Timer || isThread(context)) {
-    return `no perimeter keeps the ${contextName(context)} out: ${lock}`;
-  }
-  if (sides.some((side) => side.context === Context.Process)) return lock;
-  const isGlobal = blockAt(address)?.kind === BlockKind.Static;
-  const modules = sides.map(({ routine }) => ownerOf(routine));
-  const level = modules.find((module) => module !== null)?.level ?? SQLVL_NOP;
-  const isPutShared = modules.some((module) => (module?.traits ?? 0) & Trait.PutShared);
-  const outside = sides.find((side) =>
-    isCallback(side.context) && !(side.flags & RoutineFlag.Protected)
-  );
-  if (outside && name === "hpux") return `${lock}, or have the callback do no more than qenable`;
-  // A race that is left at pair level, inside the perimeter, must be between instances.
-  const spansInstances = isGlobal || (!outside && !isPutShared && level === SQLVL_QUEUEPAIR);
-  const isWideEnough = level <= (spansInstances ? SQLVL_MODULE : SQLVL_QUEUEPAIR);
-  const wider = LEVELS[name === "solaris" ? "solaris" : "others"][spansInstances ? 1 : 0];
-  if (outside) {
-    const arming = outside.context === Context.Timeout ? "qtimeout" : "qbufcall";
-    const first = hasQSafety ? "install with STR_QSAFETY" : `arm it with ${arming}`;
-    return `${first}${isWideEnough ? "" : ` and use ${wider}`}, or ${lock}`;
-  }
-  if (isPutShared && isWideEnough) {
-    return `put procedures share the perimeter: write from a qwriter callback, or ${lock}`;
-  }
-  if (isWideEnough) return `no perimeter of the module covers both: ${lock}`;
-  const scope = spansInstances ? "every instance shares this" : "the perimeter does not cover both";
-  const atomic = harm === "lost update" ? "; for a mere counter, an atomic add will do" : "";
-  return `${scope}: install with ${wider} or wider, or ${lock}${atomic}`;
+  return `${actorName(routine)} ${ACCESSES[deed]}s ${what}${holding}`;
 }

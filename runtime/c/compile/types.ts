@@ -10,7 +10,12 @@ export class TypeTable {
   addAll(debug: DebugInfo): void {
     // A structure with no tag is known by its typedef, so those go first.
     for (const tag of ["typedef", "structure_type", "union_type"]) {
-      for (const id of debug.recordsTagged(tag)) this.describe(debug, id);
+      for (const id of debug.recordsTagged(tag)) {
+        const { kind, target } = this.describe(debug, id);
+        if (tag !== "typedef" || kind !== "struct") continue;
+        const [{ typedefs }, name] = [this.structs[target!], debug.string(id, "name")!];
+        if (!typedefs.includes(name)) typedefs.push(name);
+      }
     }
   }
 
@@ -48,7 +53,7 @@ export class TypeTable {
     if (this.#indexes.has(key)) return this.#indexes.get(key);
     const fields: CStruct["fields"][number][] = [];
     const name = debug.string(id, "name") ?? debug.string(declared, "name") ?? "anonymous";
-    const index = this.structs.push({ name, size, fields }) - 1;
+    const index = this.structs.push({ name, typedefs: [], size, fields }) - 1;
     this.#indexes.set(key, index);
     for (const member of members) {
       const offset = Math.floor((debug.number(member, "offset") ?? 0) / 8);

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
-import { warnOfMisalignment } from "../../guards/access.ts";
+import { warnOfMisalignment, watchStore } from "../../guards/access.ts";
 import { explainBadPointer } from "../../guards/bad_pointers.ts";
 import { nameCompiled } from "../../guards/describe.ts";
 import { argumentWord } from "../../memory/arguments.ts";
@@ -75,6 +75,7 @@ export class KernelCode {
     const dataAddress = reserved + image.dataAlignment - 1 & -image.dataAlignment;
     this.instance = new LoadedImage(image, this.#host(dataAddress), this.#tree);
     compiledData.types = image.types;
+    compiledData.loads = image.loads;
     compiledData.globals = image.variables.map((variable) => {
       const { name, type } = variable;
       return { name, address: this.instance.addressOf(variable), size: type.size, type };
@@ -141,6 +142,7 @@ export class KernelCode {
         this.#mark(site);
         space.touch(address, size, true);
         if (address & alignment - 1) warnOfMisalignment(address, alignment, true);
+        watchStore(address, size);
       },
       atomic: (address, size, site) => {
         this.#mark(site);

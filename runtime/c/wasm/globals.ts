@@ -1,5 +1,5 @@
 import { blockAt, contentsOf } from "../../memory/heap.ts";
-import type { CStruct, CType } from "./image.ts";
+import type { Annotation, CLoad, CStruct, CType } from "./image.ts";
 
 /** A variable of the kernel's C code. */
 export interface CompiledGlobal {
@@ -10,10 +10,12 @@ export interface CompiledGlobal {
   readonly type: CType;
 }
 
-/** What the debugger can show of the C code that this thread has loaded. */
-export const compiledData: { globals: readonly CompiledGlobal[]; types: readonly CStruct[] } = {
-  globals: [],
-  types: [],
+/** What the debugger and the rules can know of the C code that this thread has loaded. */
+export const compiledData = {
+  globals: [] as readonly CompiledGlobal[],
+  types: [] as readonly CStruct[],
+  loads: [] as readonly CLoad[],
+  annotations: [] as readonly Annotation[],
 };
 
 /** The path from a type to what lies at an offset in it, such as `.stats.bytes`. Indexes are left out. */

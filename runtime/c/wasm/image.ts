@@ -138,6 +138,7 @@ export interface CType {
 /** A structure or union. Its name is its tag, or else its typedef. */
 export interface CStruct {
   readonly name: string;
+  readonly typedefs: string[];
   readonly size: number;
   readonly fields: readonly { name: string; offset: number; type: CType }[];
 }

@@ -1,0 +1,125 @@
+/**
+ * Showing what each race does. It is forced both ways, and the run goes on. A rule that then breaks is
+ * its consequence, if the two routines still interleave on the variable once that run has been shrunk.
+ *
+ * @module
+ */
+import type { Plan } from "../../cpu/machine.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
+import { withLostUpdate } from "../harm/lost_update.ts";
+import { forced, trialsOf, type Witness } from "../harm/trials.ts";
+import { blamesOf, shows } from "../judge/identity.ts";
+import { hasError } from "../judge/judge.ts";
+import { variableOf } from "../rules/races/race_key.ts";
+import { causeOf } from "../trace/causes.ts";
+import { explain, type Failure, withWorkload } from "./failure.ts";
+import type { Intake } from "./intake.ts";
+import type { Session } from "./session.ts";
+import { sharesFlaw, subjectOf } from "./triage.ts";
+
+/** The most trials of one variable, and the steps that they may take, which is the same on any host. */
+const MOST_TRIALS = 300;
+const MOST_STEPS = 250_000;
+/** One that is to be folded under a flaw gets this share of that. */
+const FOLDED_SHARE = 0.1;
+/** So many runs with one fault are traced, and so many of those shrunk, to see if it follows from a race. */
+const MOST_TRACED = 6;
+const MOST_SHRUNK = 2;
+const LOST_UPDATE_TRIALS = 12;
+
+/** Forces the races that one search has found. */
+class Prober {
+  readonly #session: Session;
+  readonly #intake: Intake;
+  readonly #signal: AbortSignal | undefined;
+  /** How often each fault has been shrunk, by its key. */
+  readonly #shrunk = new Map<string, number>();
+
+  constructor(session: Session, intake: Intake, signal?: AbortSignal) {
+    this.#session = session;
+    this.#intake = intake;
+    this.#signal = signal;
+  }
+
+  /** Whether an error of a trial could be a consequence. Those that the search found have been explained. */
+  #isSuspect(finding: Finding): boolean {
+    return !finding.harm && hasError([finding]) &&
+      (this.#shrunk.get(finding.key) ?? 0) < MOST_SHRUNK &&
+      !this.#intake.found.some(({ key }) => key === finding.key);
+  }
+
+  /** Takes a fault of a trial into the verdict, if it follows from a race. */
+  async #examine(plan: Plan, found: Finding, race: Finding): Promise<void> {
+    const { findings, trace } = await this.#session.run({ ...plan, tracing: true });
+    const fault = findings.find((each) => shows(each, { key: found.key }));
+    const own = findings.filter((each) => variableOf(each) === variableOf(race));
+    if (!fault || !trace || !causeOf(fault, own, trace)) return;
+    this.#shrunk.set(found.key, (this.#shrunk.get(found.key) ?? 0) + 1);
+    const failure = await explain(this.#session, plan, found, { key: found.key }, race);
+    if (failure.cause && await this.#intake.addEffect(failure, this.#session)) {
+      this.#shrunk.set(found.key, MOST_SHRUNK);
+    }
+  }
+
+  /** The simplest run that can be found in which an update is lost. */
+  async #loseUpdate(witness: Witness): Promise<Failure | undefined> {
+    const wanted = { key: witness.finding.key, blames: blamesOf(witness.finding) };
+    let best: Failure | undefined;
+    for (let number = 0; number < LOST_UPDATE_TRIALS; number++) {
+      const trial = { ...forced(witness, number), tracing: true };
+      const { findings, trace, choices } = await this.#session.run(trial);
+      const race = findings.find((each) => shows(each, wanted));
+      const finding = race && trace && withLostUpdate(race, trace);
+      if (!finding || choices.length >= (best?.plan!.choices!.length ?? Infinity)) continue;
+      const plan = { ...witness.plan, choices };
+      best = { finding: withWorkload(finding, this.#session.job, plan), plan, trace };
+    }
+    return best;
+  }
+
+  /** Forces the races on the variable of a failure, with a share of the usual effort. */
+  async probe(failure: Failure, witnesses: Witness[], share: number): Promise<void> {
+    const [session, intake, race] = [this.#session, this.#intake, failure.finding];
+    const own = { finding: race, plan: failure.plan! };
+    const traced = new Map<string, number>();
+    let [tries, stepsLeft] = [0, MOST_STEPS * share];
+    for (const trial of trialsOf([own, ...witnesses], session.job.generated === true)) {
+      if (intake.hasEffect(race) || this.#signal?.aborted) return;
+      if (tries >= MOST_TRIALS * share || stepsLeft <= 0) break;
+      const { findings, choices, steps } = await session.run(trial);
+      tries++;
+      stepsLeft -= steps;
+      if (!findings.some((each) => variableOf(each) === variableOf(race))) continue;
+      const { seed, input, stepLimit } = trial;
+      for (const found of findings.filter((each) => this.#isSuspect(each))) {
+        traced.set(found.key, (traced.get(found.key) ?? 0) + 1);
+        if (traced.get(found.key)! > MOST_TRACED) continue;
+        await this.#examine({ strategy: "replay", seed, input, stepLimit, choices }, found, race);
+      }
+    }
+    const lost = race.harm === "lost update" && share === 1 && await this.#loseUpdate(own);
+    const shown = lost ? await intake.add(lost, session) : failure;
+    shown.finding = { ...shown.finding, tries };
+  }
+}
+
+/** Looks for a consequence of each new race of an intake that has none. */
+export async function seekConsequences(
+  session: Session,
+  intake: Intake,
+  signal?: AbortSignal,
+): Promise<void> {
+  const prober = new Prober(session, intake, signal);
+  const races = intake.failures.filter(({ finding, plan, trace }) =>
+    finding.harm && plan && trace && hasError([finding])
+  );
+  const witnesses = Map.groupBy(intake.witnesses, ({ finding }) => subjectOf(finding));
+  // A later failure of one variable was taken because it is more harmful.
+  const worst = new Map(races.map((each) => [subjectOf(each.finding), each]));
+  const earlier: Finding[] = [];
+  for (const [subject, failure] of worst) {
+    const share = sharesFlaw(failure.finding, earlier) ? FOLDED_SHARE : 1;
+    earlier.push(failure.finding);
+    await prober.probe(failure, witnesses.get(subject) ?? [], share);
+  }
+}
