@@ -19,6 +19,7 @@ const ORDER = {
   "runtime/c": "wasm library compile kernel program",
   props:
     "job coverage observe rules sharing waivers invariants trace judge schedules workload fuzz harm mutants campaign",
+  "props/fuzz": "steps feedback corpus operators",
   cli: "io timeline core options report files check merge strdb commands",
 };
 

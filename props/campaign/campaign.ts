@@ -13,7 +13,7 @@ import type { SearchSpec, Shard, StrategyName } from "../schedules/planner.ts";
 import { BLOCK } from "../schedules/sampler.ts";
 import { scriptSources } from "../rules/unshared_state.ts";
 import { GuardMap } from "../sharing/guard_map.ts";
-import type { Fact } from "../fuzz/corpus.ts";
+import type { Fact } from "../fuzz/corpus/corpus.ts";
 import { type Counters, isLasting, keptBy, type Progress, Rounds } from "../fuzz/rounds.ts";
 import { seekConsequences } from "./consequences.ts";
 import type { FailureHandler } from "./failure.ts";

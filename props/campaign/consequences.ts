@@ -70,7 +70,7 @@ class Prober {
       const { findings, trace, choices } = await this.#session.run(trial);
       const race = findings.find((each) => shows(each, wanted));
       const finding = race && trace && withLostUpdate(race, trace);
-      if (!finding || choices.length >= (best?.plan!.choices!.length ?? Infinity)) continue;
+      if (!finding || choices.length >= (best?.plan?.choices?.length ?? Infinity)) continue;
       const plan = { ...witness.plan, choices };
       best = { finding: withWorkload(finding, this.#session.job, plan), plan, trace };
     }

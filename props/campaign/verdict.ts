@@ -13,7 +13,7 @@ import { hasError } from "../judge/judge.ts";
 import type { Mutant } from "../mutants/mutant.ts";
 import type { Shard } from "../schedules/planner.ts";
 import { unsharedState } from "../rules/unshared_state.ts";
-import type { Fact } from "../fuzz/corpus.ts";
+import type { Fact } from "../fuzz/corpus/corpus.ts";
 import { type Counters, keptBy } from "../fuzz/rounds.ts";
 import type { GuardMap } from "../sharing/guard_map.ts";
 import { Waivers } from "../waivers/waivers.ts";

@@ -5,6 +5,9 @@
  */
 import type { CImage } from "../../runtime/c/wasm/image.ts";
 
+/** The blocks and tests of the C code. */
+export type Code = Pick<CImage, "blocks" | "tests">;
+
 type Graph = Pick<CImage, "blocks">;
 
 const NEARBY_BLOCKS = 64;

@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { type Candidate, type Corpus, type Yield } from "./corpus.ts";
-import type { Operator } from "./operator.ts";
+import { type Candidate, type Corpus, type Yield } from "./corpus/corpus.ts";
+import type { Operator } from "./operators/operator.ts";
 import type { Dice } from "./steps/dice.ts";
 
 /** One source of trials: an operator's proposals, those of them that can wait, or its draws. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Budget } from "./budget.ts";
-import { Corpus } from "./corpus.ts";
+import { Corpus } from "./corpus/corpus.ts";
 import { Dice } from "./steps/dice.ts";
 
 /** How many of 1,000 runs each operator gets, if each of its runs has so many events and is a find or not. */

@@ -11,11 +11,18 @@ import { hashOf } from "../../cpu/random.ts";
 import { MEETINGS_TO_SETTLE } from "../sharing/guard_map.ts";
 import { soloWorkload } from "../workload/workload.ts";
 import { type Arm, Budget } from "./budget.ts";
-import { type Fact, idOf, type Purpose, type Trial } from "./corpus.ts";
-import { entryOf } from "./entry.ts";
+import { type Fact, idOf, type Purpose, type Trial } from "./corpus/corpus.ts";
+import { entryOf } from "./corpus/entry.ts";
 import { type Result, Watch } from "./feedback/feedback.ts";
 import { leanerScripts } from "./minimise.ts";
-import { type Context, type Drawn, FIRST, type Ideas, type Operator, triage } from "./operator.ts";
+import {
+  type Context,
+  type Drawn,
+  FIRST,
+  type Ideas,
+  type Operator,
+  triage,
+} from "./operators/operator.ts";
 import { thinned, volumeOf } from "./steps/parts.ts";
 import { flattened, loopsBack, type Steps, withoutLoop } from "./steps/scripts.ts";
 
@@ -145,8 +152,8 @@ export class Engine {
   *#keep(steps: Steps, wanted: readonly number[]): Requests<boolean> {
     const result = yield* this.#run({ trial: steps, watch: Watch.All, origin: "study" });
     if (!result.isWhole || !wanted.every((each) => result.features.has(each))) return false;
-    const evidence = result.evidence();
-    const entry = entryOf(flattened(result.workload), evidence, this.#context);
+    const [evidence, { code, corpus }] = [result.evidence(), this.#context];
+    const entry = entryOf(flattened(result.workload), evidence, code, corpus);
     this.#learn({ entry });
     for (const operator of this.#operators) {
       this.#adopt(operator, operator.propose?.(entry, evidence, this.#context));

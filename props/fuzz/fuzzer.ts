@@ -6,6 +6,7 @@
  */
 import { deriveSeed } from "../../cpu/random.ts";
 import { local } from "../../cpu/state.ts";
+import type { Code } from "../coverage/flow_graph.ts";
 import type { Run } from "../judge/judge.ts";
 import type { Checker } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
@@ -17,11 +18,11 @@ import { inputOf } from "../workload/current.ts";
 import type { CheckHarness } from "../workload/harness.ts";
 import { mapSteps, soloWorkload, type WorkloadStep } from "../workload/workload.ts";
 import { workloadState } from "../workload/workload_state.ts";
-import { Corpus, type Trial } from "./corpus.ts";
+import { Corpus, type Trial } from "./corpus/corpus.ts";
 import { Engine, type Request } from "./engine.ts";
 import { FIRST_PATH_FEATURE, takeBlocks } from "./feedback/features.ts";
 import { Feedback, type Result, Watch } from "./feedback/feedback.ts";
-import type { Code, Program } from "./operator.ts";
+import type { Program } from "./operators/operator.ts";
 import { operatorsWithout } from "./operators/mod.ts";
 import type { Briefing, Counters, Progress, Start } from "./rounds.ts";
 import { Dice } from "./steps/dice.ts";

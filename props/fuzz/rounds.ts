@@ -8,8 +8,8 @@
 import type { Coverage } from "../workload/coverage.ts";
 import { soloWorkload, type Workload } from "../workload/workload.ts";
 import { BLOCK } from "../schedules/sampler.ts";
-import type { Fact } from "./corpus.ts";
-import type { Program } from "./operator.ts";
+import type { Fact } from "./corpus/corpus.ts";
+import type { Program } from "./operators/operator.ts";
 import { flattened } from "./steps/scripts.ts";
 
 /** What a search starts from. */

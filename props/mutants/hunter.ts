@@ -9,7 +9,7 @@ import { recordedChoices } from "../../cpu/choices.ts";
 import { deriveSeed, hashOf } from "../../cpu/random.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { firstMissed, goWithout, safeguardsReached } from "../../runtime/os/safeguards.ts";
-import { Corpus, type Fact } from "../fuzz/corpus.ts";
+import { Corpus, type Fact } from "../fuzz/corpus/corpus.ts";
 import type { Fuzzer } from "../fuzz/fuzzer.ts";
 import { flattened } from "../fuzz/steps/scripts.ts";
 import { hasError, type Judge, type Outcome, type Run } from "../judge/judge.ts";

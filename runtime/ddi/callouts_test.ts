@@ -407,7 +407,7 @@ Deno.test("Solaris panics on a callout id that was never given out", async () =>
   await clean({ ...cancel(0xbaddcafe | 0), platform: "hpux" });
 });
 
-Deno.test("only a qtimeout need be cancelled before qprocsoff", async () => {
+Deno.test("a qtimeout may be cancelled after qprocsoff, but must be cancelled", async () => {
   const nothing = () => {};
   const script = (arm, cancel) => ({
     platform: "solaris",
@@ -420,5 +420,10 @@ Deno.test("only a qtimeout need be cancelled before qprocsoff", async () => {
   });
   await clean(script(() => k.timeout(nothing, 0, 9), (_q, id) => k.untimeout(id)));
   const queued = script((q) => k.qtimeout(q, nothing, 0, 9), k.quntimeout);
-  await warns("callout-after-close", /only after qprocsoff/, queued);
+  await clean(queued);
+  await breaks(
+    "callout-after-close",
+    /still pending/,
+    script((q) => k.qtimeout(q, nothing, 0, 9), nothing),
+  );
 });

@@ -157,7 +157,7 @@ Deno.test("callout-after-close: an id that was overwritten", async () => {
   });
 });
 
-Deno.test("callout-after-close: cancelling after qprocsoff, or after blocking, is a warning", async () => {
+Deno.test("callout-after-close: cancelling after blocking is a warning, and after qprocsoff is not", async () => {
   const cancelAfter = (step, platform = "solaris") => ({
     platform,
     callbacks,
@@ -167,7 +167,7 @@ Deno.test("callout-after-close: cancelling after qprocsoff, or after blocking, i
       k.quntimeout(q, id);
     },
   });
-  await warns("callout-after-close", /only after qprocsoff/, cancelAfter(k.qprocsoff));
+  await clean(cancelAfter(k.qprocsoff));
   await warns("callout-after-close", /sleeps in delay/, cancelAfter(() => k.delay(1)));
   await clean(cancelAfter(k.qwait));
   await clean(cancelAfter(k.qprocsoff, "hpux"));

@@ -179,16 +179,6 @@ function checkCancel(callout: Callout, context: Context, queued: boolean): void 
       complain("deadlock", `${message}, inside the perimeter`, { related, notes, help });
     } else warn("callout-after-close", message, { related, help });
   }
-  const instance = running.frame?.context === Context.Close ? running.frame.queue!.instance : null;
-  if (instance === null || instance.on || callout.queue?.instance !== instance) return;
-  if (!callout.queued || !(instance.module!.traits & Trait.OwnProcs)) return;
-  warn("callout-after-close", `${cancels()} only after qprocsoff()`, {
-    related,
-    notes: [
-      "The callback can run while the procedures are off. That is harmless if it leaves the queues alone.",
-    ],
-    help: "cancel before qprocsoff, and keep put and service procedures from arming it again",
-  });
 }
 
 /** For a close that sleeps inside its perimeters, where no qtimeout or qbufcall of its own can run. */

@@ -7,10 +7,10 @@
  */
 import { conflict, MEETINGS_TO_SETTLE } from "../../sharing/guard_map.ts";
 import { streamsOf, TEST_DRIVER, type WorkloadStep } from "../../workload/workload.ts";
-import type { Placed } from "../corpus.ts";
+import type { Placed } from "../corpus/corpus.ts";
 import type { Result } from "../feedback/feedback.ts";
 import type { Window } from "../feedback/spots.ts";
-import type { Context, Drawn, Ideas, Operator } from "../operator.ts";
+import type { Context, Drawn, Ideas, Operator } from "./operator.ts";
 import {
   apartFrom,
   continuing,

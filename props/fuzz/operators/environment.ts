@@ -14,9 +14,9 @@ import {
   streamsOf,
   type WorkloadStep,
 } from "../../workload/workload.ts";
-import type { Entry } from "../corpus.ts";
+import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
-import type { Context, Operator, Proposal } from "../operator.ts";
+import type { Context, Operator, Proposal } from "./operator.ts";
 import { leftOpen, POP_ALL, renumbered, type Steps, withDevices } from "../steps/scripts.ts";
 
 /** Enough messages to fill a tight queue, and then to show that nothing holds them back. */

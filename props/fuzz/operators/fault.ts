@@ -6,9 +6,9 @@
  * @module
  */
 import { linesOf } from "../../../runtime/model/site.ts";
-import type { Entry } from "../corpus.ts";
+import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
-import type { Ideas, Operator } from "../operator.ts";
+import type { Ideas, Operator } from "./operator.ts";
 import {
   lastStream,
   leftOpen,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { entryWith, proposed } from "../testing.ts";
+import { entryWith, proposed } from "./testing.ts";
 import { fault } from "./fault.ts";
 
 const [OPEN, IOCTL] = [{ do: "open", driver: "mux", push: [] }, { do: "ioctl", command: 1 }];

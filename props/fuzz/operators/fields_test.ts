@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { M_DATA, M_PROTO } from "../../../runtime/model/constants.ts";
-import { entryWith, proposed } from "../testing.ts";
+import { entryWith, proposed } from "./testing.ts";
 import { fields } from "./fields.ts";
 
 /** The steps that take the place of one, of which the code has read some fields. */

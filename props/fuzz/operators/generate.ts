@@ -4,7 +4,7 @@
  * @module
  */
 import { soloWorkload } from "../../workload/workload.ts";
-import { anyEntry, type Context, type Drawn, type Operator } from "../operator.ts";
+import { anyEntry, type Context, type Drawn, type Operator } from "./operator.ts";
 import { opening } from "../steps/protocols.ts";
 
 /** How often a script is repeated, to use up what a close keeps. It fills a table of 64 or 256. */

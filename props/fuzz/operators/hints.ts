@@ -7,11 +7,11 @@
 import type { CTest } from "../../../runtime/c/wasm/image.ts";
 import { isFiller } from "../../../runtime/memory/unset.ts";
 import { Effect, hasEffect } from "../../../runtime/model/effects.ts";
-import { calledByPointer, leadsInto } from "../../coverage/flow_graph.ts";
-import type { Corpus, Entry, Purpose } from "../corpus.ts";
+import { calledByPointer, type Code, leadsInto } from "../../coverage/flow_graph.ts";
+import type { Corpus, Entry, Purpose } from "../corpus/corpus.ts";
 import { type Comparison, depthOf, type Observations } from "../feedback/comparisons.ts";
 import type { Evidence, Result } from "../feedback/feedback.ts";
-import type { Code, Context, Drawn, Ideas, Operator, Proposal } from "../operator.ts";
+import type { Context, Drawn, Ideas, Operator, Proposal } from "./operator.ts";
 import { partsOf } from "../steps/parts.ts";
 import { flattened, type Steps } from "../steps/scripts.ts";
 import { agreements, endChanges, LARGEST_TABLE, termChanges } from "./indirect_hints.ts";

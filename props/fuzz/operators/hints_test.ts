@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { M_PROTO } from "../../../runtime/model/constants.ts";
-import { contextWith, entryWith, proposed } from "../testing.ts";
+import { contextWith, entryWith, proposed } from "./testing.ts";
 import { hints } from "./hints.ts";
 import { flips } from "./operands.ts";
 import { values } from "./values.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Workload } from "../../workload/workload.ts";
-import { anyEntry, type Context, type Drawn, type Operator } from "../operator.ts";
+import { anyEntry, type Context, type Drawn, type Operator } from "./operator.ts";
 import { apartFrom, leftOpen, MOST_STEPS, sideBySide, type Steps } from "../steps/scripts.ts";
 import { ending, mutated, sequel, teardown } from "./mutate.ts";
 

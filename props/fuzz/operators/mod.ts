@@ -1,4 +1,4 @@
-import { FIRST, type Operator, triage } from "../operator.ts";
+import { FIRST, type Operator, triage } from "./operator.ts";
 import { collide } from "./collide.ts";
 import { environment } from "./environment.ts";
 import { fault } from "./fault.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 import { streamsOf, type WorkloadStep } from "../../workload/workload.ts";
-import { anyEntry, type Context, type Drawn, type Operator } from "../operator.ts";
+import { anyEntry, type Context, type Drawn, type Operator } from "./operator.ts";
 import type { Generator } from "../steps/generator.ts";
 import { SESSIONS, write } from "../steps/protocols.ts";
 import {

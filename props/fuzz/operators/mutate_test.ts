@@ -7,7 +7,7 @@ import {
   stepsOf,
 } from "../../workload/workload.ts";
 import { withinBounds } from "../steps/parts.ts";
-import { contextWith, entryWith } from "../testing.ts";
+import { contextWith, entryWith } from "./testing.ts";
 import { collide } from "./collide.ts";
 import { interleave } from "./interleave.ts";
 import { mutate } from "./mutate.ts";

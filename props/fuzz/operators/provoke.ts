@@ -16,17 +16,10 @@ import {
   type Workload,
   type WorkloadStep,
 } from "../../workload/workload.ts";
-import { blocksBehind } from "../../coverage/flow_graph.ts";
-import type { Corpus } from "../corpus.ts";
+import { blocksBehind, type Code } from "../../coverage/flow_graph.ts";
+import type { Corpus } from "../corpus/corpus.ts";
 import type { Result } from "../feedback/feedback.ts";
-import {
-  type Code,
-  type Context,
-  type Drawn,
-  FIRST,
-  type Ideas,
-  type Operator,
-} from "../operator.ts";
+import { type Context, type Drawn, FIRST, type Ideas, type Operator } from "./operator.ts";
 import { ioctl, TRAFFIC, write } from "../steps/protocols.ts";
 import type { Steps } from "../steps/scripts.ts";
 

@@ -9,7 +9,7 @@ import { wordBytes } from "../../workload/messages.ts";
 import type { Subject, Vocabulary } from "../../workload/subjects.ts";
 import { ACCEPTANCE, COTS_SESSION, rendezvous } from "../../workload/tpi.ts";
 import type { Device, Indication, Shape, WorkloadStep } from "../../workload/workload.ts";
-import { type Context, type Drawn, FIRST, type Operator } from "../operator.ts";
+import { type Context, type Drawn, FIRST, type Operator } from "./operator.ts";
 import { mayBeCommand, UNKNOWN_COMMAND } from "../steps/parts.ts";
 import { ioctl, opening, receive, SESSIONS, TEXT, write } from "../steps/protocols.ts";
 import { apartFrom, POP_ALL, type Steps } from "../steps/scripts.ts";

@@ -6,10 +6,10 @@
  * @module
  */
 import { streamsOf, type WorkloadStep } from "../../workload/workload.ts";
-import type { Entry, Need } from "../corpus.ts";
-import { isIdleFrom } from "../entry.ts";
+import type { Entry, Need } from "../corpus/corpus.ts";
+import { isIdleFrom } from "../corpus/entry.ts";
 import type { Evidence } from "../feedback/feedback.ts";
-import type { Context, Operator, Proposal } from "../operator.ts";
+import type { Context, Operator, Proposal } from "./operator.ts";
 import { opening, receive, TRAFFIC, write } from "../steps/protocols.ts";
 import {
   apartFrom,

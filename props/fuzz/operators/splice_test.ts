@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { contextWith, entryWith, proposed } from "../testing.ts";
+import { contextWith, entryWith, proposed } from "./testing.ts";
 import { splice, writersOf } from "./splice.ts";
 
 const OPEN = { do: "open", driver: "mux", push: [] };

@@ -16,7 +16,7 @@ import {
   PROVIDERS,
   type WorkloadStep,
 } from "../../workload/workload.ts";
-import type { Context } from "../operator.ts";
+import type { Context } from "./operator.ts";
 import { bytesOf, cutTo, overwritten, resized } from "../steps/bytes.ts";
 import { LONGEST_PART, mayBeCommand, type Part, partsOf } from "../steps/parts.ts";
 import { SESSIONS } from "../steps/protocols.ts";

@@ -6,10 +6,10 @@
  * @module
  */
 import { LIVE_KINDS, streamsOf, type WorkloadStep } from "../../workload/workload.ts";
-import type { Entry } from "../corpus.ts";
-import { isIdleFrom } from "../entry.ts";
+import type { Entry } from "../corpus/corpus.ts";
+import { isIdleFrom } from "../corpus/entry.ts";
 import type { Evidence } from "../feedback/feedback.ts";
-import type { Context, Ideas, Operator, Proposal } from "../operator.ts";
+import type { Context, Ideas, Operator, Proposal } from "./operator.ts";
 import { opening } from "../steps/protocols.ts";
 import { apartFrom, isRequest, leftOpen, requestOf, type Steps, twinOf } from "../steps/scripts.ts";
 import { fieldsOf } from "./fields.ts";

@@ -8,13 +8,25 @@ import * as fc from "fast-check";
 import { M_DATA } from "../../../runtime/model/constants.ts";
 import { isTraffic } from "../../workload/messages.ts";
 import type { Subject, Vocabulary } from "../../workload/subjects.ts";
-import type { OpenStep, Workload, WorkloadStep } from "../../workload/workload.ts";
+import type {
+  IoctlStep,
+  MessageStep,
+  OpenStep,
+  Workload,
+  WorkloadStep,
+} from "../../workload/workload.ts";
 import { UNKNOWN_COMMAND } from "./parts.ts";
-import type { Corpus } from "../corpus.ts";
 import type { Dice } from "./dice.ts";
 import { POP_ALL, sideBySide, type Steps } from "./scripts.ts";
 import { trafficShapes } from "./shapes.ts";
 import { type Ingredient, ingredients, linkSteps, openSteps } from "./arbitraries.ts";
+
+/** The commands that the code has tests for, and the ioctls and messages that have reached code of their own. */
+export interface Learnt {
+  readonly commands: readonly number[];
+  readonly ioctls: readonly IoctlStep[];
+  readonly messages: readonly MessageStep[];
+}
 
 /** How the processes come by their streams, and how many they are. */
 const LAYOUTS = [
@@ -48,12 +60,12 @@ function congestion(subject: Subject, open: fc.Arbitrary<OpenStep>): fc.Arbitrar
 function informed(
   step: WorkloadStep,
   dice: Dice,
-  corpus: Corpus,
+  learnt: Learnt,
   { own }: Vocabulary,
 ): WorkloadStep {
   if (step.do === "ioctl" && step.command === UNKNOWN_COMMAND) {
     if (dice.oneIn(7)) return step;
-    const { commands, ioctls } = corpus;
+    const { commands, ioctls } = learnt;
     if (dice.below(commands.length) >= ioctls.length && commands.length > 0) {
       return { ...step, command: dice.of(commands), known: true };
     }
@@ -67,7 +79,7 @@ function informed(
   if (!("message" in step) || !isTraffic(step.message.type)) return step;
   const isData = step.message.type === M_DATA;
   if (!dice.oneIn(isData ? 4 : 2)) return step;
-  const like = corpus.messages.filter((each) =>
+  const like = learnt.messages.filter((each) =>
     each.do === step.do && (each.message.type === M_DATA) === isData
   );
   return like.length === 0 ? step : { ...dice.of(like), count: step.count };
@@ -98,8 +110,8 @@ export class Generator {
     return dice.draw(this.#open);
   }
 
-  #mix(dice: Dice, corpus: Corpus): Ingredient[] {
-    const all = this.#ingredients[corpus.ioctls.length + corpus.commands.length > 0 ? 1 : 0];
+  #mix(dice: Dice, learnt: Learnt): Ingredient[] {
+    const all = this.#ingredients[learnt.ioctls.length + learnt.commands.length > 0 ? 1 : 0];
     const chosen = all.filter(([percent]) => dice.below(100) < percent);
     return chosen.length > 0 ? chosen : all;
   }
@@ -107,13 +119,13 @@ export class Generator {
   /** Some steps for stream 0, which is open: `count` of them, or of short runs of them. */
   steps(
     dice: Dice,
-    corpus: Corpus,
+    learnt: Learnt,
     count: number,
-    mix: Ingredient[] = this.#mix(dice, corpus),
+    mix: Ingredient[] = this.#mix(dice, learnt),
   ): Steps {
     const kinds = mix.map(([, weight, steps]) => [weight, steps] as const);
     return Array.from({ length: count }, () => dice.draw(dice.weighted(...kinds))).flat()
-      .map((step) => informed(step, dice, corpus, this.#vocabulary));
+      .map((step) => informed(step, dice, learnt, this.#vocabulary));
   }
 
   /** A way for a process to be done with stream 0. */
@@ -131,8 +143,8 @@ export class Generator {
   }
 
   /** A whole workload. */
-  workload(dice: Dice, corpus: Corpus): Workload {
-    const mix = this.#mix(dice, corpus);
+  workload(dice: Dice, learnt: Learnt): Workload {
+    const mix = this.#mix(dice, learnt);
     const [sharing, count] = dice.weighted<typeof LAYOUTS[number][1]>(...LAYOUTS);
     const longest = dice.weighted([6, 3], [13, 5], [1, 20]);
     const scripts = Array.from({ length: count }, (_, index) => {
@@ -142,7 +154,7 @@ export class Generator {
       return [
         ...isCongested ? dice.draw(this.#congested) : [this.open(dice)],
         ...Array.from({ length: links }, () => dice.draw(this.#link)),
-        ...this.steps(dice, corpus, 1 + dice.below(longest), mix),
+        ...this.steps(dice, learnt, 1 + dice.below(longest), mix),
         ...this.ending(dice),
       ].map((step) => step.do === "open" ? { ...step, minor } : step);
     });

@@ -19,6 +19,7 @@ import { RaceReports } from "./race_report.ts";
 const CELLS = (REGIONS.heap.end - REGIONS.heap.start) >> 4;
 /** Freeing counts as a write, but is remembered only for this much of a block. */
 const REMEMBERED_FREE_BYTES = 4096;
+const MOST_UNLIKE = 24;
 
 // The words of an entry in a cell's list. Entry 0 stands for none.
 const NEXT = 0;
@@ -158,6 +159,7 @@ class RaceDetector implements Checker {
     let first = this.#cells[cell];
     let inherited = 0;
     let followsRead = 0;
+    let unlike = 0;
     for (let entry = first, before = 0, next; entry !== 0; entry = next) {
       next = entries[entry + NEXT];
       const overlap = entries[entry + BYTES] & bytes;
@@ -187,11 +189,11 @@ class RaceDetector implements Checker {
           covers &&= meets || deed === Deed.Free;
           if (covers) followsRead = 1;
         } else {
-          // One entry stands for all that a routine does. Sites would differ between traced runs and others.
-          const isAgain = isAligned && entries[entry + ROUTINE] === thread.routine;
+          // Entries stay apart if they differ in their bits, until there are too many.
+          const isMerged = isAligned && ++unlike > MOST_UNLIKE;
           covers &&= (ordered || deed !== Deed.Read) &&
-            (isAgain || bits === ALL_BITS || (its & ~(isAligned ? bits : 0)) === 0);
-          if (covers) inherited |= isAgain ? its : 0;
+            (isMerged || bits === ALL_BITS || (its & ~(isAligned ? bits : 0)) === 0);
+          if (covers && isMerged) inherited |= its;
           if (covers) followsRead |= entries[entry + FOLLOWS_READ];
         }
         if (covers && (entries[entry + BYTES] &= ~bytes) === 0) {

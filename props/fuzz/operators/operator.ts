@@ -3,16 +3,13 @@
  *
  * @module
  */
-import type { CImage } from "../../runtime/c/wasm/image.ts";
-import type { Vocabulary } from "../workload/subjects.ts";
-import type { Corpus, Entry, Fact, Purpose, Trial } from "./corpus.ts";
-import type { Evidence, Result } from "./feedback/feedback.ts";
-import type { Dice } from "./steps/dice.ts";
-import type { Generator } from "./steps/generator.ts";
-import type { Steps } from "./steps/scripts.ts";
-
-/** The blocks and tests of the C code. */
-export type Code = Pick<CImage, "blocks" | "tests">;
+import type { Code } from "../../coverage/flow_graph.ts";
+import type { Vocabulary } from "../../workload/subjects.ts";
+import type { Corpus, Entry, Fact, Purpose, Trial } from "../corpus/corpus.ts";
+import type { Evidence, Result } from "../feedback/feedback.ts";
+import type { Dice } from "../steps/dice.ts";
+import type { Generator } from "../steps/generator.ts";
+import type { Steps } from "../steps/scripts.ts";
 
 /** What is known of the code under test before any of it has run. */
 export interface Program {

@@ -3,14 +3,14 @@
  *
  * @module
  */
-import type { Subject } from "../workload/subjects.ts";
-import { Corpus, type Entry, type Trial } from "./corpus.ts";
-import type { Observations } from "./feedback/comparisons.ts";
-import type { Evidence } from "./feedback/feedback.ts";
+import type { Subject } from "../../workload/subjects.ts";
+import { Corpus, type Entry, type Trial } from "../corpus/corpus.ts";
+import type { Observations } from "../feedback/comparisons.ts";
+import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Ideas, Operator } from "./operator.ts";
-import { Dice } from "./steps/dice.ts";
-import { Generator } from "./steps/generator.ts";
-import type { Steps } from "./steps/scripts.ts";
+import { Dice } from "../steps/dice.ts";
+import { Generator } from "../steps/generator.ts";
+import type { Steps } from "../steps/scripts.ts";
 
 const SIZES = { hasHandler: false, canUnload: true, minpsz: 2, maxpsz: 100, hiwat: 512 };
 const SUBJECTS: Subject[] = [

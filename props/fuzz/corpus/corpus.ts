@@ -4,12 +4,12 @@
  *
  * @module
  */
-import type { Choice } from "../../cpu/choices.ts";
-import { MEETINGS_TO_SETTLE, needsMeeting, pairId } from "../sharing/guard_map.ts";
-import { isTraffic } from "../workload/messages.ts";
-import type { IoctlStep, MessageStep, Provider, Workload } from "../workload/workload.ts";
-import type { Spot, Touch, Window } from "./feedback/spots.ts";
-import { hasIndication, type Steps } from "./steps/scripts.ts";
+import type { Choice } from "../../../cpu/choices.ts";
+import { MEETINGS_TO_SETTLE, needsMeeting, pairId } from "../../sharing/guard_map.ts";
+import { isTraffic } from "../../workload/messages.ts";
+import type { IoctlStep, MessageStep, Provider, Workload } from "../../workload/workload.ts";
+import type { Spot, Touch, Window } from "../feedback/spots.ts";
+import { hasIndication, type Steps } from "../steps/scripts.ts";
 
 /** A test that stood in a script's way, and that depends on a field of the module's state. */
 export interface Need {

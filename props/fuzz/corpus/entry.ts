@@ -3,11 +3,10 @@
  *
  * @module
  */
-import { blocksBehind } from "../coverage/flow_graph.ts";
+import { blocksBehind, type Code } from "../../coverage/flow_graph.ts";
 import type { Corpus, Entry, Need, Write } from "./corpus.ts";
-import type { Evidence } from "./feedback/feedback.ts";
-import type { Context } from "./operator.ts";
-import type { Steps } from "./steps/scripts.ts";
+import type { Evidence } from "../feedback/feedback.ts";
+import type { Steps } from "../steps/scripts.ts";
 
 /** Blocks are counted only up to this many. */
 const LARGE_STRETCH = 24;
@@ -15,7 +14,7 @@ const LARGE_STRETCH = 24;
 const WORTH_A_GUESS = 3;
 
 /** The fields that may stand in the way of each block: the one that was tested, or those that a helper read. */
-function needsOf({ observations, features }: Evidence, { code, corpus }: Context): Need[] {
+function needsOf({ observations, features }: Evidence, code: Code, corpus: Corpus): Need[] {
   const isUnreached = (block: number): boolean => !features.has(block) && !corpus.owned.has(block);
   const needs = new Map<number, Need[]>();
   // The last steps are those that have got furthest.
@@ -51,15 +50,15 @@ function writesOf({ observations }: Evidence, { entries }: Corpus): Write[] {
 }
 
 /** The entry of a script. */
-export function entryOf(steps: Steps, evidence: Evidence, context: Context): Entry {
-  const { owned } = context.corpus;
+export function entryOf(steps: Steps, evidence: Evidence, code: Code, corpus: Corpus): Entry {
+  const { owned } = corpus;
   return {
     steps,
     features: [...evidence.features.keys().filter((each) => !owned.has(each))],
     touches: evidence.touches.filter(({ id }) => !owned.has(id)),
     windows: evidence.windows.filter(({ id }) => !owned.has(id)),
-    needs: needsOf(evidence, context),
-    writes: writesOf(evidence, context.corpus),
+    needs: needsOf(evidence, code, corpus),
+    writes: writesOf(evidence, corpus),
     changesState: evidence.observations.changesState,
   };
 }
