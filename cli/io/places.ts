@@ -23,3 +23,15 @@ export function stackLines({ stack = [] }: Site): string[] {
     ? lines.toSpliced(CALLS_AT_EACH_END, hidden, `... ${hidden} more calls`)
     : lines;
 }
+
+/** The same calls in one line, if there are any. A caller's file is given only if it is another. */
+export function callersLine({ file, stack = [] }: Site): string[] {
+  const calls = stack.slice(1).map((call) =>
+    `${plain(call.function)}() at ${call.file === file ? `line ${call.line}` : placeOf(call)}`
+  );
+  const hidden = calls.length - CALLS_AT_EACH_END;
+  const shown = hidden > 1 ? calls.toSpliced(CALLS_AT_EACH_END / 2, hidden, "...") : calls;
+  return calls.length === 0
+    ? []
+    : [`${plain(stack[0].function)}() called from ${shown.join(", from ")}`];
+}

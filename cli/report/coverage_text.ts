@@ -14,6 +14,8 @@ import {
   type WorkloadCoverage,
 } from "./coverage.ts";
 
+const MOST_ROUTINES = 12;
+
 const STRETCHES_SHOWN = 5;
 const WIDTH = 100;
 const LABEL_WIDTH = 13;
@@ -59,7 +61,12 @@ function workloadEntries(coverage: WorkloadCoverage): string[] {
   const ran = routines.filter(({ runs }) => runs > 0).map(({ name }) => `${name}()`);
   return [
     ...entry("opened", opened, ";"),
-    ...entry("ran", [...new Set(ran)]),
+    ...entry(
+      "ran",
+      ran.length > MOST_ROUTINES
+        ? [`${ran.length} of ${routines.length} routines`]
+        : [...new Set(ran)],
+    ),
     ...entry("never ran", routines.filter(({ runs }) => runs === 0).map(placed)),
     ...entry("going down", down),
     ...entry("going up", up),

@@ -7,7 +7,7 @@ import { changesNothing, variableOf } from "../../props/rules/races/race_key.ts"
 import { count, counted, shellWord } from "../io/terminal.ts";
 import type { ReportedFinding } from "./report.ts";
 
-const MOST_LISTED = 8;
+const MOST_LISTED = 5;
 
 /** A heading and its items, with a count in place of the last of many. */
 export function listed(

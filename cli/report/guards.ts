@@ -64,6 +64,9 @@ export function joinShared(
   return parts.some(Boolean) ? map.variables() : undefined;
 }
 
+/** Beyond this many, unsettled variables are only named. */
+const MOST_TOLD = 4;
+
 function padded(rows: readonly string[][]): string[] {
   const widths = rows[0]?.map((_, at) => Math.max(...rows.map((row) => row[at].length)));
   return rows.map((row) => row.map((cell, at) => cell.padEnd(widths[at])).join("  ").trimEnd());
@@ -131,13 +134,18 @@ export function guardsText(
   const groups = Map.groupBy(shared, ({ status }) => status);
   const counts = [...groups].map(([status, { length }]) => `${count(length)} ${status}`);
   const unsettled = groups.get("unsettled") ?? [];
+  const told = isWhole || unsettled.length <= MOST_TOLD + 1
+    ? unsettled
+    : unsettled.slice(0, MOST_TOLD);
+  const others = unsettled.slice(told.length).map(({ name }) => name);
   return [
     `Shared variables: ${counts.join(", ") || "none"}.`,
     ...isWhole && shared.length > 0 ? [...tableLines(shared), ""] : [],
     ...unsettled.length > 0
       ? ["Unsettled, since these have no guard in common and were not put side by side:"]
       : [],
-    ...padded(unsettled.map((each) => [`  ${each.name}`, unsettledText(each)])),
+    ...padded(told.map((each) => [`  ${each.name}`, unsettledText(each)])),
+    ...others.length > 0 ? [`  and ${others.join(", ")}`] : [],
     ...isWhole && shared.length > 0 && unsettled.length === 0 ? [] : [""],
   ].map((line) => `${plain(line)}\n`).join("");
 }

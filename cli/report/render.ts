@@ -6,12 +6,16 @@
 import { basename } from "node:path";
 import type { Failure } from "../../props/campaign/failure.ts";
 import type { FindingSite } from "../../runtime/model/finding.ts";
+import type { Site } from "../../runtime/model/site.ts";
 import { readUserText } from "../../runtime/model/user_file.ts";
-import { placeOf, stackLines } from "../io/places.ts";
+import { callersLine, placeOf, stackLines } from "../io/places.ts";
 import { counted, type Palette, plain, shellWord } from "../io/terminal.ts";
 import { accessLines, consequenceText, foldedLines, triesLines } from "./finding_text.ts";
 import type { ReportedFinding, ScheduleSize } from "./report.ts";
 import { scheduleTable } from "./schedule_table.ts";
+
+/** A report with more items than this is long. The replay of each error prints it in full. */
+const MOST_IN_FULL = 4;
 
 const LONGEST_EXCERPT = 160;
 
@@ -24,12 +28,12 @@ function excerpt({ file, line }: FindingSite): string | undefined {
   }
 }
 
-function siteLines(site: FindingSite, paint: Palette, isFull: boolean): string[] {
+function siteLines(site: FindingSite, paint: Palette, callers: (site: Site) => string[]): string[] {
   const source = excerpt(site);
   return [
     `  ${paint.hint(placeOf(site))}${site.label ? `: ${plain(site.label)}` : ""}`,
     ...source ? [`      ${plain(source)}`] : [],
-    ...(isFull ? stackLines(site) : []).map((line) => paint.dim(`      ${line}`)),
+    ...callers(site).map((line) => paint.dim(`      ${line}`)),
   ];
 }
 
@@ -65,25 +69,37 @@ function briefLine({ rule, message, sites: [site] }: ReportedFinding): string {
   return `${site ? `${placeOf(site)}: ` : ""}${plain(`[${rule}] ${message}`)}`;
 }
 
-function followerLines(follower: ReportedFinding, paint: Palette): string[] {
-  const replay = command("replay", follower.replay);
+/** The followers of an item. Those that are at its own line and by its own rule are only counted. */
+function followerLines({ finding, followers }: Item, paint: Palette): string[] {
+  const [site] = finding.sites;
+  const isRepeat = ({ similarTo, sites: [its] }: ReportedFinding): boolean =>
+    similarTo !== undefined && its?.file === site?.file && its?.line === site?.line;
+  const repeats = followers.filter(isRepeat).map(({ message }) => message);
   return [
-    ...entry(follower.similarTo ? "likewise" : "also leads to", briefLine(follower), paint),
-    ...replay ? [paint.dim(`      ${plain(replay)}`)] : [],
+    ...entry("likewise", repeats.join("; "), paint),
+    ...followers.filter((each) => !isRepeat(each)).flatMap((each) => {
+      const replay = command("replay", each.replay);
+      return [
+        ...entry(each.similarTo ? "likewise" : "also leads to", briefLine(each), paint),
+        ...replay ? [paint.dim(`      ${plain(replay)}`)] : [],
+      ];
+    }),
   ];
 }
 
 /**
  * One item, ending in a blank line. A race with a consequence is told by the run that shows that. One
- * that is not `isFull` has no table or callers.
+ * that is not `isFull` has no table or callers. In a report that `isLong`, a warning has only its lines.
  */
-function renderItem(
-  { finding, failure, followers }: Item,
-  isFull: boolean,
-  paint: Palette,
-): string {
-  const { rule, severity, message, sites, notes = [], help, consequence } = finding;
+function renderItem(item: Item, isFull: boolean, isLong: boolean, paint: Palette): string {
+  const { finding, failure } = item;
+  const { rule, severity, message, sites, help, consequence } = finding;
   const [shown, run] = consequence ? [consequence, failure?.consequence] : [finding, failure];
+  const isTerse = isLong && severity === "warning";
+  const callers = !isFull ? (): string[] => [] : isLong ? callersLine : stackLines;
+  // A race's first note says what it could do, which its consequence says better.
+  const own = finding.notes?.slice(consequence && finding.harm !== "use after free" ? 1 : 0) ?? [];
+  const notes = [...new Set([...consequence?.notes ?? [], ...own, ...triesLines(finding)])];
   const paragraphs = [
     [
       `${paint[severity](`${severity}[${plain(rule)}]`)}: ${paint.bold(plain(message))}`,
@@ -91,21 +107,21 @@ function renderItem(
     ],
     indented(foldedLines(finding)),
     [
-      ...sites.flatMap((site) => siteLines(site, paint, isFull)),
-      ...indented(accessLines(finding)),
+      ...sites.flatMap((site) => siteLines(site, paint, callers)),
+      ...isTerse ? [] : indented(accessLines(finding)),
     ],
     consequence?.sites.flatMap((site) =>
-      siteLines({ ...site, label: site.label ?? `the ${consequence.rule}` }, paint, false)
+      siteLines({ ...site, label: site.label ?? `the ${consequence.rule}` }, paint, () => [])
     ) ?? [],
     isFull && run?.trace ? scheduleTable(run.trace, run.finding, paint) : [],
     [
-      ...indented([...new Set([...notes, ...consequence?.notes ?? [], ...triesLines(finding)])]),
-      ...entry("help", help, paint),
+      ...indented(isTerse ? notes.slice(0, 1) : notes),
+      ...entry("help", isTerse && finding.harm ? undefined : help, paint),
       ...entry("schedule", isFull && shown.schedule ? sizeText(shown.schedule) : undefined, paint),
       ...entry("replay", command("replay", shown.replay), paint),
       ...entry("debug", isFull ? command("strdb", shown.core) : undefined, paint),
       ...entry("timeline", isFull ? shown.timeline : undefined, paint),
-      ...followers.flatMap((each) => followerLines(each, paint)),
+      ...followerLines(item, paint),
     ],
   ].filter((lines) => lines.length > 0).map((lines) => `${lines.join("\n")}\n`);
   return `${paragraphs.join(isFull ? "\n" : "")}\n`;
@@ -148,13 +164,14 @@ export function renderFindings(
     if (leader) leader.followers.push(finding);
     else items.push({ finding, failure: failures[at], followers: [] });
   }
+  const isLong = items.length > MOST_IN_FULL;
   // Once the worst is told, a race that is not shown to break a rule needs no schedule.
   const isFull = ({ severity, harm, consequence }: ReportedFinding, at: number): boolean =>
-    severity === "error" && (at === 0 || !harm || consequence !== undefined);
+    severity === "error" && (at === 0 || consequence !== undefined || (!harm && !isLong));
   const waived = findings.filter(({ waived }) => waived !== undefined);
   return [
     items.length > 1 ? indexText(items, paint) : "",
-    ...items.map((item, at) => renderItem(item, isFull(item.finding, at), paint)),
+    ...items.map((item, at) => renderItem(item, isFull(item.finding, at), isLong, paint)),
     briefly("Waived:", waived.map((each) => `${briefLine(each)} (${plain(each.waived!)})`)),
     briefly("In the baseline:", findings.filter(({ baseline }) => baseline).map(briefLine)),
   ].join("");

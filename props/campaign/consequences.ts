@@ -11,7 +11,7 @@ import { forced, trialsOf, type Witness } from "../harm/trials.ts";
 import { blamesOf, shows } from "../judge/identity.ts";
 import { hasError } from "../judge/judge.ts";
 import { variableOf } from "../rules/races/race_key.ts";
-import { causeOf } from "../trace/causes.ts";
+import { causeOf, forestalls } from "../trace/causes.ts";
 import { explain, type Failure, withWorkload } from "./failure.ts";
 import type { Intake } from "./intake.ts";
 import type { Session } from "./session.ts";
@@ -103,6 +103,21 @@ class Prober {
   }
 }
 
+/** Gives each fault that has no cause the race, if any, whose second access it has forestalled. */
+function adoptOrphans(intake: Intake, races: ReadonlyMap<string, Failure>): void {
+  for (const failure of intake.failures) {
+    const { finding, trace, cause } = failure;
+    if (cause || finding.harm || !trace || !hasError([finding])) continue;
+    for (const { finding: race } of intake.witnesses) {
+      const [order, host] = [forestalls(finding, race, trace), races.get(subjectOf(race))];
+      if (!order || !host) continue;
+      failure.cause = host;
+      failure.finding = { ...finding, notes: [order, ...finding.notes ?? []] };
+      break;
+    }
+  }
+}
+
 /** Looks for a consequence of each new race of an intake that has none. */
 export async function seekConsequences(
   session: Session,
@@ -116,6 +131,7 @@ export async function seekConsequences(
   const witnesses = Map.groupBy(intake.witnesses, ({ finding }) => subjectOf(finding));
   // A later failure of one variable was taken because it is more harmful.
   const worst = new Map(races.map((each) => [subjectOf(each.finding), each]));
+  adoptOrphans(intake, worst);
   const earlier: Finding[] = [];
   for (const [subject, failure] of worst) {
     const share = sharesFlaw(failure.finding, earlier) ? FOLDED_SHARE : 1;

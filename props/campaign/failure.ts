@@ -91,11 +91,16 @@ export async function explain(
   const finding = withWorkload(failure.finding, session.job, shrunk);
   const isOther = (each: Finding): number => +(variableOf(each) !== variableOf(suspect));
   const races = findings.toSorted((a, b) => isOther(a) - isOther(b));
-  const { race, clash } = causeOf(finding, races, failure.trace) ?? {};
+  const { race, clash, order } = causeOf(finding, races, failure.trace) ?? {};
   if (!race || !clash) return { ...failure, finding };
   return {
     ...failure,
-    finding: { ...finding, causedBy: faultKey(race.key), clashes: [clash] },
+    finding: {
+      ...finding,
+      notes: [order!, ...finding.notes ?? []],
+      causedBy: faultKey(race.key),
+      clashes: [clash],
+    },
     cause: { ...failure, finding: withWorkload(race, session.job, shrunk) },
   };
 }

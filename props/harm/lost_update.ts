@@ -1,8 +1,7 @@
-import { basename } from "node:path";
 import { KernelEvent } from "../../runtime/model/events.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import { parseSite } from "../../runtime/model/site.ts";
-import { type Moment, momentsOf } from "../trace/activations.ts";
+import { momentsOf } from "../trace/activations.ts";
+import { wording } from "../trace/causes.ts";
 import type { Trace } from "../trace/trace.ts";
 
 /**
@@ -11,10 +10,6 @@ import type { Trace } from "../trace/trace.ts";
  */
 export function withLostUpdate(race: Finding, trace: Trace): Finding | undefined {
   const moments = momentsOf(trace);
-  const wording = ({ event, by }: Moment): string => {
-    const { file = "", line } = parseSite(trace.symbols[event.site] ?? "") ?? {};
-    return `${trace.routines[by.routine].name}() at ${basename(file)}:${line}`;
-  };
   for (const events of race.clashes ?? []) {
     const [lost, last] = events.map((index) => moments.get(index));
     if (lost?.event.kind !== KernelEvent.Write || last?.event.kind !== KernelEvent.Write) continue;
@@ -23,7 +18,8 @@ export function withLostUpdate(race: Finding, trace: Trace): Finding | undefined
       each.address === address && each.index < index
     );
     if (basis?.kind !== KernelEvent.Read || basis.index > lost.event.index) continue;
-    const note = `In this run the update of ${wording(lost)} is lost: ${wording(last)} ` +
+    const note =
+      `In this run the update of ${wording(lost, trace)} is lost: ${wording(last, trace)} ` +
       "had read the value before it, and stores over it.";
     return { ...race, events, notes: race.notes!.with(0, note) };
   }

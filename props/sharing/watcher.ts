@@ -80,6 +80,8 @@ interface Visit {
   member: Member | undefined | null;
   readonly context: Context;
   readonly isNew: boolean;
+  /** It is of a workload's setup, which is over. */
+  isPast: boolean;
 }
 
 /** One copy of a variable in this run. */
@@ -334,8 +336,10 @@ export class GuardWatcher implements Checker {
       });
     }
     const { member, context } = top;
-    const visit = copy.visits.find((each) => each.known === known);
-    if (visit === undefined) return void copy.visits.push({ known, task, member, context, isNew });
+    const visit = copy.visits.find((each) => each.known === known && !each.isPast);
+    if (visit === undefined) {
+      return void copy.visits.push({ known, task, member, context, isNew, isPast: false });
+    }
     if (visit.task !== task) visit.task = -1;
     if (visit.member !== member) visit.member = null;
   }
@@ -381,18 +385,20 @@ export class GuardWatcher implements Checker {
     return known;
   }
 
-  /** Counts the meetings on each copy, and forgets its visits. */
+  /** Counts the meetings on each copy. Its visits so far are beside none that come later. */
   #concludeVisits(): void {
     for (const { place, visits } of this.#copies.values()) {
       for (let i = 0; i < visits.length; i++) {
-        for (let j = i; j < visits.length; j++) this.#meet(place, visits[i], visits[j]);
+        for (let j = i; j < visits.length; j++) {
+          if (!visits[j].isPast) this.#meet(place, visits[i], visits[j]);
+        }
       }
-      visits.length = 0;
+      for (const visit of visits) visit.isPast = true;
     }
   }
 
   #meet(place: Place, a: Visit, b: Visit): void {
-    const isApart = a.task !== b.task || a.task === -1;
+    const isApart = (a.task !== b.task || a.task === -1) && !a.isPast;
     if (isApart && !this.#told.has(place) && this.#isNews(place)) {
       this.#facts.push({ variable: place.name, is: "shared" });
     }

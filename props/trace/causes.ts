@@ -3,11 +3,13 @@
  *
  * @module
  */
+import { basename } from "node:path";
 import type { LogEvent } from "../../cpu/event.ts";
 import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import type { Finding, FindingSite } from "../../runtime/model/finding.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { parseSite } from "../../runtime/model/site.ts";
+import { routinesOf } from "../rules/races/race_key.ts";
 import { type Moment, momentsOf } from "./activations.ts";
 import type { Trace } from "./trace.ts";
 
@@ -23,10 +25,18 @@ function accessesLike({ event, by }: Moment): Logged<"Read" | "Write">[] {
   return isAccess ? by.accesses.filter(({ address }) => address === event.address) : [];
 }
 
-/** Whether one access came between two that the other one's routine made to the variable. */
-function cutsIn(first: Moment, second: Moment, until: number): boolean {
-  return accessesLike(first).some(({ index }) => index > second.event.index && index < until) ||
-    accessesLike(second).some(({ index }) => index < first.event.index);
+/** A routine's access, as in "tick() at delay.c:41". */
+export function wording({ event, by }: Moment, { routines, symbols }: Trace): string {
+  const site = parseSite(symbols[event.site] ?? "");
+  return `${routines[by.routine].name}()${site ? ` at ${basename(site.file)}:${site.line}` : ""}`;
+}
+
+/** The one of two accesses that came between two that the other one's routine made to the variable, if either did. */
+function cutterOf(first: Moment, second: Moment, until: number): Moment | undefined {
+  if (accessesLike(first).some(({ index }) => index > second.event.index && index < until)) {
+    return second;
+  }
+  return accessesLike(second).some(({ index }) => index < first.event.index) ? first : undefined;
 }
 
 /** Whether the routine at fault had only just read what the other was in the midst of changing. */
@@ -42,7 +52,7 @@ function misleads(reader: Moment, writer: Moment, fault: Moment): boolean {
 }
 
 /**
- * The race that a fault follows from, among the findings of its run, and the clash that did it. Most
+ * The race that a fault follows from, among the findings of its run, the clash that did it, and how. Most
  * races do no harm in a given run, so the two routines must really have interleaved. The run must
  * have been shrunk, or they may have done so by chance.
  */
@@ -50,22 +60,57 @@ export function causeOf(
   finding: Finding,
   findings: readonly Finding[],
   trace: Trace,
-): { race: Finding; clash: [number, number] } | undefined {
+): { race: Finding; clash: [number, number]; order: string } | undefined {
   const races = findings.filter(({ clashes, severity }) => clashes && severity === "error");
   if (finding.harm !== undefined || races.length === 0) return undefined;
   const moments = momentsOf(trace);
   const end = Math.max(...finding.events);
   const fault = moments.get(end);
-  const leadsToFault = (clash: readonly number[]): boolean => {
+  const orderOf = (clash: readonly number[]): string | undefined => {
     const [first, second] = clash.map((index) => moments.get(index));
-    if (first === undefined || second === undefined || second.event.index > end) return false;
-    if (cutsIn(first, second, end)) return true;
-    if (fault === undefined) return false;
-    const isTheFault = second.by === fault.by && second.event.step === fault.event.step;
-    return isTheFault || misleads(first, second, fault) || misleads(second, first, fault);
+    if (first === undefined || second === undefined || second.event.index > end) return undefined;
+    const cutter = cutterOf(first, second, end);
+    if (cutter) {
+      const other = wording(cutter === first ? second : first, trace);
+      return `In this run ${wording(cutter, trace)} comes between two accesses of ${other}.`;
+    }
+    const isTheFault = second.by === fault?.by && second.event.step === fault.event.step;
+    return fault && (isTheFault || misleads(first, second, fault) || misleads(second, first, fault))
+      ? `In this run ${wording(first, trace)} comes just before ${wording(second, trace)}.`
+      : undefined;
   };
-  return races.flatMap((race) => race.clashes!.map((clash) => ({ race, clash })))
-    .find(({ clash }) => leadsToFault(clash));
+  for (const race of races) {
+    for (const clash of race.clashes!) {
+      const order = orderOf(clash);
+      if (order) return { race, clash, order };
+    }
+  }
+  return undefined;
+}
+
+/**
+ * How a fault follows from a race of another run, if it does. The fault has ended its own run before
+ * the second access: it acts on one side's read, while the other side has begun on the variable and not
+ * yet stored to it.
+ */
+export function forestalls(finding: Finding, race: Finding, trace: Trace): string | undefined {
+  const moments = momentsOf(trace);
+  const fault = moments.get(Math.max(...finding.events));
+  const [reader, writer] = ["read", "write"].map((kind) =>
+    race.accesses?.find(({ access }) => access === kind)
+  );
+  if (!fault || !reader || !writer) return undefined;
+  const read = fault.by.accesses.slice(-RECENT_ACCESSES).findLast(({ site }) => {
+    const at = parseSite(trace.symbols[site] ?? "");
+    return at?.file === reader.file && at.line === reader.line;
+  });
+  const rival = read &&
+    moments.values().find(({ event, by }) =>
+      event.task !== read.task && by.to === Infinity && event.kind === KernelEvent.Read &&
+      event.address === read.address && routinesOf(race).includes(trace.routines[by.routine].name)
+    );
+  return rival && `In this run ${wording({ event: read, by: fault.by }, trace)} reads it before ` +
+      `${writer.function}() has stored to it at ${basename(writer.file)}:${writer.line}.`;
 }
 
 /** The lines that lead up to one of a finding's events, with what each does. */

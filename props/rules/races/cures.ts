@@ -141,6 +141,8 @@ export function cure({ rule, harm, address, sides }: Pair, outsider: Access): st
   }
   if (isWideEnough) return `no perimeter of the module covers both: ${lock}`;
   const scope = spansInstances ? "every instance shares this" : "the perimeter does not cover both";
-  const atomic = harm === "lost update" ? "; for a mere counter, an atomic add will do" : "";
+  const atomic = harm === "lost update" && rule === "data-race"
+    ? "; for a mere counter, an atomic add will do"
+    : "";
   return `${scope}: install with ${wider} or wider, or ${lock}${atomic}`;
 }
