@@ -89,6 +89,8 @@ export class Backlogs implements Checker {
   readonly queues: Map<number, Backlog> = new Map();
   /** The streams whose heads have been told of a hangup or an error. */
   readonly brokenStreams: Set<number> = new Set();
+  /** The last routine that ran short of something, and where. It may disable a queue, to leave a message there. */
+  #shortage: { top: Activation; site: number } | undefined;
   readonly #runState: RunState;
   /** The modules that wait to be back-enabled, by the queue and band that refused them. */
   readonly #refusals = new Map<number, Set<Module>>();
@@ -152,6 +154,10 @@ export class Backlogs implements Checker {
         const backlog = this.#of(event.queue);
         // A service procedure that disables its own queue has some other reason to stop.
         if (event.isSet && backlog === this.#servedBy(top)) return;
+        if (event.isSet && backlog && top && top === this.#shortage?.top) {
+          this.#blame(backlog, Cause.Starved, event, top);
+          return void (backlog.causeSite = this.#shortage!.site);
+        }
         return this.#blame(backlog, event.isSet ? Cause.NeverRan : Cause.Allowed, event, top);
       }
       case KernelEvent.Arm:
@@ -159,6 +165,7 @@ export class Backlogs implements Checker {
         return;
       case KernelEvent.Fault:
         if (!SHORTAGES.includes(FAULT_KINDS[event.fault])) return;
+        if (top) this.#shortage = { top, site: event.site };
         this.#moved(this.#servedBy(top));
         return this.#blame(this.#servedBy(top), Cause.Starved, event, top);
       case KernelEvent.Defer:
@@ -279,7 +286,7 @@ export class Backlogs implements Checker {
     [backlog.site, backlog.routine] = [event.site, top?.routine ?? 0];
     if (isOwnService) return;
     this.#moved(backlog);
-    backlog.isRefilled = true;
+    backlog.isRefilled = backlog.cause !== Cause.Starved || top !== this.#shortage?.top;
   }
 
   #stopOrStart(event: Logged<"Put">): void {

@@ -100,17 +100,18 @@ export function forestalls(finding: Finding, race: Finding, trace: Trace): strin
     race.accesses?.find(({ access }) => access === kind)
   );
   if (!fault || !reader || !writer) return undefined;
-  const read = fault.by.accesses.slice(-RECENT_ACCESSES).findLast(({ site }) => {
+  const reads = fault.by.accesses.slice(-RECENT_ACCESSES).filter(({ site }) => {
     const at = parseSite(trace.symbols[site] ?? "");
     return at?.file === reader.file && at.line === reader.line;
   });
-  const rival = read &&
-    moments.values().find(({ event, by }) =>
-      event.task !== read.task && by.to === Infinity && event.kind === KernelEvent.Read &&
-      event.address === read.address && routinesOf(race).includes(trace.routines[by.routine].name)
-    );
-  return rival && `In this run ${wording({ event: read, by: fault.by }, trace)} reads it before ` +
-      `${writer.function}() has stored to it at ${basename(writer.file)}:${writer.line}.`;
+  const isForestalled = moments.values().some(({ event, by }) =>
+    by.to === Infinity && event.kind === KernelEvent.Read &&
+    reads.some(({ task, address }) => task !== event.task && address === event.address) &&
+    routinesOf(race).includes(trace.routines[by.routine].name)
+  );
+  if (!isForestalled) return undefined;
+  return `In this run ${wording({ event: reads[0], by: fault.by }, trace)} reads it before ` +
+    `${writer.function}() has stored to it at ${basename(writer.file)}:${writer.line}.`;
 }
 
 /** The lines that lead up to one of a finding's events, with what each does. */
