@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { nameOf } from "../../props/campaign/folding.ts";
 import { changesNothing, variableOf } from "../../props/rules/races/race_key.ts";
 import { count, counted, shellWord } from "../io/terminal.ts";
 import type { ReportedFinding } from "./report.ts";
@@ -57,7 +58,7 @@ export function foldedLines({ folded = [] }: ReportedFinding): string[] {
   const items = folded.map((each) => {
     const places = new Set(each.sites.slice(0, 2).map(({ file, line }) => `${file}:${line}`));
     const outcome = each.consequence ? consequenceText(each.consequence) : each.harm;
-    return `${variableOf(each)}, at ${[...places].join(" and ")}: ${outcome}`;
+    return `${nameOf(each)}, at ${[...places].join(" and ")}: ${outcome}`;
   });
   // Each that is shown to do harm is listed, however many there are.
   const harmful = folded.filter(({ consequence }) => consequence).length;

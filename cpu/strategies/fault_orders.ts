@@ -19,6 +19,8 @@ const state = reserveState(unwatchedStruct("fault_orders", {
   count: i32,
   orders: array(i32, MOST_ORDERS),
   struck: i32,
+  /** The site of the first fault that a script made. */
+  scripted: i32,
 }));
 
 /** A place at which a fault could have struck. */
@@ -29,7 +31,11 @@ export interface Chance {
 
 /** Starts a run. */
 export function forgetOrders(): void {
-  state.chances = state.count = state.struck = 0;
+  state.chances =
+    state.count =
+    state.struck =
+    state.scripted =
+      0;
 }
 
 /** Asks for the nth chance from now, counting from 1, to be taken. */
@@ -61,4 +67,14 @@ export function chances(): Chance[] {
     { length: Math.min(state.chances, MOST_CHANCES) },
     (_, at) => ({ site: state.sites.get(at), step: state.steps.get(at) }),
   );
+}
+
+/** Notes that a script has a fault strike here. */
+export function noteScripted(): void {
+  state.scripted ||= local.site;
+}
+
+/** Whether the run's script has had its first fault strike at some other site than this. */
+export function isUnlikeScripted(): boolean {
+  return state.scripted !== 0 && state.scripted !== local.site;
 }

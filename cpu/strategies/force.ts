@@ -4,7 +4,7 @@ import { oneIn, randomBelow, randomOf, randomScale } from "../random.ts";
 import { control, Operation, type Task, TaskState } from "../state.ts";
 import { type Guide, reserveState, type Strategy } from "../strategy.ts";
 import { freeInterrupts } from "./aim.ts";
-import { isOrdered } from "./fault_orders.ts";
+import { isOrdered, isUnlikeScripted } from "./fault_orders.ts";
 import { highest, randomPriority, sampling } from "./sampling.ts";
 
 /** How many steps a task goes on from its access before it is held. With none it has yet to make it. */
@@ -77,9 +77,11 @@ const holding = sampling({
  */
 export const force: Strategy = {
   ...holding,
-  choose: (kind: ChoiceKind, count: number): number =>
-    kind === ChoiceKind.Fault
-      ? +(isOrdered() || (state.faultOdds > 0 && oneIn(state.faultOdds)))
-      : randomBelow(count),
+  choose(kind: ChoiceKind, count: number): number {
+    if (kind !== ChoiceKind.Fault) return randomBelow(count);
+    // What has failed once is likeliest to do harm by failing again.
+    return +(isOrdered() ||
+      (state.faultOdds > 0 && oneIn(state.faultOdds * (isUnlikeScripted() ? 8 : 1))));
+  },
   quantum: (): number => 1,
 };

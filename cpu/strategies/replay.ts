@@ -1,6 +1,7 @@
 import { ChoiceKind, nextScripted } from "../choices.ts";
 import { control, type Task } from "../state.ts";
 import type { Candidates, Strategy } from "../strategy.ts";
+import { noteScripted } from "./fault_orders.ts";
 
 const NO_VALUE = -1;
 
@@ -37,7 +38,11 @@ export const replay: Strategy = {
   },
   place: (_task: Task, _places: readonly number[], count: number): number =>
     choose(ChoiceKind.Place, count),
-  choose,
+  choose(kind: ChoiceKind, count: number): number {
+    const value = choose(kind, count);
+    if (kind === ChoiceKind.Fault && value !== 0) noteScripted();
+    return value;
+  },
   quantum(): number {
     const handOver = control.scriptedUntil || Infinity;
     return Math.max(1, Math.min(nextScripted()?.[0] ?? Infinity, handOver) - control.step);

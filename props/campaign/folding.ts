@@ -50,7 +50,8 @@ function rankOf({ finding, consequence }: Entry<{ finding: Found }>): number {
   const { severity, harm, baseline, waived } = finding;
   if (baseline || waived !== undefined) return baseline ? 60 : 50;
   if (severity === "warning") return harm ? 41 : 40;
-  if (consequence) return gravityOf(consequence.finding);
+  // What rests on a stub's answer may not be so.
+  if (consequence) return gravityOf(consequence.finding) + (consequence.finding.stubs ? 5 : 0);
   return harm ? 20 + HARMS.indexOf(harm) : 10 + gravityOf(finding);
 }
 
@@ -90,6 +91,12 @@ function flawOf({ flaw, guard, accesses = [] }: Found): string | undefined {
   return flaw ?? (guard && only && !another ? `${only}() does not hold ${guard.name}` : undefined);
 }
 
+/** What a race is on. */
+export function nameOf(race: Found): string {
+  const freer = race.accesses?.find(({ access }) => access === "free")?.function;
+  return variableOf(race) || (freer ? `what ${freer}() frees` : "what is freed");
+}
+
 /** The races, with one entry in place of those on many variables that have one flaw. */
 function foldFlaws<T extends Entry<T>>(entries: readonly T[]): T[] {
   const groups = Map.groupBy(
@@ -99,7 +106,7 @@ function foldFlaws<T extends Entry<T>>(entries: readonly T[]): T[] {
   return [...groups].flatMap(([flaw, group]) => {
     if (group.length < MANY_VARIABLES) return group;
     const folded = byRank(group);
-    const names = folded.map(({ finding }) => variableOf(finding)!);
+    const names = folded.map(({ finding }) => nameOf(finding));
     const message = `${flaw}, so ${names.length} variables race: ${phraseOf(names)}`;
     return { ...folded[0], finding: { ...folded[0].finding, message }, folded };
   });

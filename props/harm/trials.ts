@@ -8,6 +8,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { provoked } from "../fuzz/operators/provoke.ts";
+import { sideBySide } from "../fuzz/steps/scripts.ts";
 import {
   formatWorkload,
   parseWorkload,
@@ -23,7 +24,7 @@ export interface Witness {
 }
 
 /** How far before the race's first access the strategy takes over from the witness. */
-const HEAD_STARTS = [0, 0, 0, 1, 3, 12, Infinity, Infinity];
+const HEAD_STARTS = [0, 0, 0, 0, 0, 1, 3, 12, Infinity, Infinity];
 /** One chance of a fault in so many is taken. What a fault has led to often needs another to do harm. */
 const FAULT_ODDS = { withFaults: [2, 2, 4, 0], without: [0, 0, 0, 8] };
 const LONGEST_REPEATED = 40;
@@ -32,15 +33,18 @@ function isTraffic(step: WorkloadStep): boolean {
   return "message" in step || step.do === "ioctl" || step.do === "interrupt";
 }
 
-/** A workload in which each process sends its traffic once more before it ends. */
-function prolonged({ setup, processes }: Workload): Workload {
-  return {
+/** A workload in which each process sends its traffic once more before it ends; or twice, each time after a rest. */
+function prolonged({ setup = [], processes }: Workload, rests: boolean): Workload {
+  return sideBySide(
     setup,
-    processes: processes.map(({ name, steps }) => ({
-      name,
-      steps: [...steps, ...steps.filter(isTraffic).slice(-LONGEST_REPEATED)],
-    })),
-  };
+    processes.map(({ steps }, at) => {
+      // The first process may only have set the streams up.
+      const own = at === 0 && !steps.some(isTraffic) ? [...setup, ...steps] : steps;
+      const traffic = own.filter(isTraffic).slice(-LONGEST_REPEATED);
+      const rest: WorkloadStep = { do: "drain", stream: traffic.at(-1)?.stream };
+      return [...steps, ...rests && traffic.length > 0 ? [rest, ...traffic, rest] : [], ...traffic];
+    }),
+  );
 }
 
 /** A generated workload, and others that go on from it, so that damage has time to show. */
@@ -48,8 +52,15 @@ function sequelsOf(input: string): string[] {
   const workload = parseWorkload(input);
   const traffic = stepsOf(workload).filter(isTraffic).slice(-LONGEST_REPEATED)
     .map((step) => ({ ...step, stream: undefined }));
-  const sequels = [prolonged(workload), provoked(workload, [], false)];
-  return [input, ...[...sequels, provoked(sequels[0], traffic, false)].map(formatWorkload)];
+  const [again, rested] = [false, true].map((rests) => prolonged(workload, rests));
+  const sequels = [
+    again,
+    rested,
+    rested,
+    provoked(workload, [], false),
+    provoked(again, traffic, false),
+  ];
+  return [input, ...sequels.map(formatWorkload)];
 }
 
 /** A run that follows a witness up to its race, and forces that. */

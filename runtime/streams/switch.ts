@@ -149,7 +149,8 @@ function contradiction({ vendor, flags, level = 0, group }: InstallRequest): str
 
 function sharedSyncq(module: Module): Module["syncq"] {
   if (module.level === c.SQLVL_GLOBAL) return kernel.globalSyncq;
-  if (module.level === c.SQLVL_MODULE) return createSyncq(`module ${symbolText(module.name)}`);
+  const kind = module.traits & Trait.Driver ? "driver" : "module";
+  if (module.level === c.SQLVL_MODULE) return createSyncq(`${kind} ${symbolText(module.name)}`);
   if (module.level !== c.SQLVL_ELSEWHERE) return null;
   const peer = [...installed(true), ...installed(false)]
     .find((each) => each.level === c.SQLVL_ELSEWHERE && each.group === module.group);

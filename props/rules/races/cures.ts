@@ -51,7 +51,8 @@ function haveOwnPerimeters(sides: Pair["sides"]): boolean {
 
 /** The flaw in a module's design that lets a race happen, if that would let others happen too. */
 export function flawOf({ sides, harm }: Pair): string | undefined {
-  if (harm === "use after free" || sides.some(({ lock }) => lock !== 0)) return undefined;
+  if (sides.some(({ lock }) => lock !== 0)) return undefined;
+  if (harm === "use after free" && !haveOwnPerimeters(sides)) return undefined;
   const outside = sides.find(isOutside);
   const names = perimetersOf(sides);
   if (outside && names.length > 0) {
