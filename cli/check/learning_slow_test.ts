@@ -1,4 +1,4 @@
-// Steering from the command line, on one driver that has every kind of obstacle.
+// Learning from the command line, on one driver that has every kind of obstacle.
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import type { LineCoverage } from "../../props/coverage/lines.ts";
