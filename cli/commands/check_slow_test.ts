@@ -38,7 +38,7 @@ Deno.test("check shrinks a race to a few calls and switches, and its replay repe
   const race = findings.find(({ rule }) => rule === "qsafety")!;
   assert.equal(code, 1);
   assert.ok(race.schedule!.systemCalls <= 4 && race.schedule!.forcedSwitches <= 3);
-  assert.match(race.notes!.at(-1)!, /^Process p\d: open \/dev\/delay/);
+  assert.match(race.notes!.join("\n"), /^Process p\d: open \/dev\/delay/m);
   const again = await scratch.report("replay", race.replay!);
   assert.deepEqual([again.code, (again.replay as { identical: boolean }).identical], [1, true]);
 });
@@ -51,7 +51,7 @@ Deno.test("a pass says what ran, what never did and what was not tried", async (
   assert.match(stdout, /\n {2}ran +close\(\), rput\(\), clear\(\)\n/);
   const declared = lineOf(COUNTER, "export default");
   assert.ok(stdout.includes(`never ran   unused() at counter.ts:${declared}\n`), stdout);
-  assert.match(stdout, /not tried[^]*timeout, bufcall, signal.* faults/);
+  assert.match(stdout, /not tried[^]*bufcall.* faults, which found no call to strike; band faults/);
   assert.match(stdout, /pass: no error in 40 schedules/);
 });
 

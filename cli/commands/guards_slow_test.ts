@@ -92,6 +92,10 @@ Deno.test("--advise names what would need a lock at each weaker level", async ()
     "--schedules=60",
   );
   equal(advice.best.level, "queuepair");
-  deepEqual(advice.cells[0].needLocks, ["meter.may_send", "meter.timer"]);
+  // With no perimeter close can also free `wq` under the timer, if the search comes to that.
+  deepEqual(advice.cells[0].needLocks.filter((name) => name !== "meter.wq"), [
+    "meter.may_send",
+    "meter.timer",
+  ]);
   ok(advice.cells.every(({ verdict, needLocks }) => verdict === "fail" || !needLocks));
 });

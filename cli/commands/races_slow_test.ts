@@ -86,7 +86,7 @@ Deno.test("a new unguarded site of a known variable is new to a baseline", async
 
 Deno.test("in TypeScript a repeated store is a warning and a comment waives its own line, and neither hides a count", async () => {
   const source = `import * as q from "qsafe";
-const shared = q.globals("shared", { mode: q.i32, rough: q.i32, exact: q.i32 });
+const shared = q.shared("shared", { mode: q.i32, rough: q.i32, exact: q.i32 });
 function put(wq, mp) {
   shared.mode = 0;
   shared.rough++; // qsafe: allow data-race: only for a debugger

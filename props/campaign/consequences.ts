@@ -15,7 +15,7 @@ import { causeOf, forestalls } from "../trace/causes.ts";
 import { explain, type Failure, withWorkload } from "./failure.ts";
 import type { Intake } from "./intake.ts";
 import type { Session } from "./session.ts";
-import { sharesFlaw, subjectOf } from "./triage.ts";
+import { pairOf, sharesFlaw, subjectOf } from "./triage.ts";
 
 /** The most trials of one variable, and the steps that they may take, which is the same on any host. */
 const MOST_TRIALS = 300;
@@ -118,6 +118,21 @@ function adoptOrphans(intake: Intake, races: ReadonlyMap<string, Failure>): void
   }
 }
 
+/** Gives each pair of lines that has done harm a run of its own, which is as short as the race alone needs. */
+async function isolateCauses(session: Session, intake: Intake): Promise<void> {
+  const causes = new Set(intake.failures.flatMap(({ cause }) => cause ?? []));
+  for (const { finding, plan } of causes) {
+    const isAlike = (other: Finding): boolean =>
+      subjectOf(other) === subjectOf(finding) && pairOf(other) === pairOf(finding);
+    const isOwn = (each: Failure): boolean =>
+      isAlike(each.finding) && each.plan !== undefined &&
+      !intake.failures.some(({ plan, cause }) => cause && plan === each.plan);
+    if (!plan || !hasError([finding]) || intake.failures.some(isOwn)) continue;
+    const own = await explain(session, plan, finding, { key: finding.key });
+    if (own.trace && isAlike(own.finding)) await intake.add(own, session);
+  }
+}
+
 /** Looks for a consequence of each new race of an intake that has none. */
 export async function seekConsequences(
   session: Session,
@@ -138,4 +153,5 @@ export async function seekConsequences(
     earlier.push(failure.finding);
     await prober.probe(failure, witnesses.get(subject) ?? [], share);
   }
+  if (!signal?.aborted) await isolateCauses(session, intake);
 }

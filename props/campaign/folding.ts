@@ -10,7 +10,7 @@ import { hasError } from "../judge/judge.ts";
 import { changesNothing, faultKey, variableOf } from "../rules/races/race_key.ts";
 import type { SharedVariable } from "../sharing/guard_map.ts";
 import { withGuard } from "../sharing/usual_guard.ts";
-import { type Found, MANY_VARIABLES, subjectOf } from "./triage.ts";
+import { type Found, MANY_VARIABLES, pairOf, subjectOf } from "./triage.ts";
 
 /** A finding, and its place among others. */
 export interface Entry<T> {
@@ -72,7 +72,9 @@ function joinAccesses(accesses: readonly RacingAccess[]): RacingAccess[] {
 function hostOf<T extends Entry<T>>(entries: T[], echoes: Found[], cause?: T): T {
   const worth = ({ finding: { harm, tries } }: T): number =>
     2 * HARMS.indexOf(harm!) + (tries === undefined ? 1 : 0);
-  const host = cause ?? entries.toSorted((a, b) => worth(a) - worth(b))[0];
+  // The pair of lines that has done the harm is told, and by its own shortest run if it has had one.
+  const [host] = entries.filter((each) => !cause || pairOf(each.finding) === pairOf(cause.finding))
+    .sort((a, b) => worth(a) - worth(b) || +(a === cause) - +(b === cause));
   const all = [host.finding, ...entries.map(({ finding }) => finding), ...echoes];
   host.finding = {
     ...host.finding,
@@ -140,7 +142,12 @@ export function arrange<T extends Entry<T>>(
   const subjects = Map.groupBy(entries, ({ finding }) => subjectOf(finding));
   const isRace = ([, [{ finding }]]: [string, T[]]): boolean => finding.harm !== undefined;
   const faults = [...subjects].filter((each) => !isRace(each))
-    .map(([subject, group]) => hostOf(group, echoesOf.get(subject) ?? [], group.find(causeOf)));
+    .map(([subject, group]) =>
+      hostOf(group.some(causeOf) ? group.filter(causeOf) : group, [
+        ...group.map(({ finding }) => finding),
+        ...echoesOf.get(subject) ?? [],
+      ])
+    );
   const causes = new Map(faults.map((fault) => [fault, causeOf(fault)]));
   const sequels = new Map<Found, T[]>();
   const races = [...subjects].filter(isRace).map(([subject, group]) => {

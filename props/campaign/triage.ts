@@ -30,6 +30,11 @@ export function subjectOf(finding: Found): string {
   return [standingOf(finding), ...parts].join("|");
 }
 
+/** The two lines of a race. */
+export function pairOf({ sites }: Found): string {
+  return String(sites.slice(0, 2).map(({ file, line }) => `${line}:${file}`).sort());
+}
+
 /** Whether a race is to be folded with earlier ones, on other variables. */
 export function sharesFlaw({ flaw }: Found, earlier: readonly Found[]): boolean {
   const alike = earlier.filter((each) => flaw && each.flaw === flaw && each.severity === "error");

@@ -42,7 +42,7 @@ export interface Hunt extends Evidence {
 }
 
 /** These look for new code, which the plain search has done. */
-const IDLE_OPERATORS = ["seed", "generate", "hints", "values"];
+const IDLE_OPERATORS = ["sample", "seed", "generate", "hints", "values"];
 
 /** Searches mutants on one booted kernel. The engine starts from the runs that came to the safeguard. */
 export class Hunter {

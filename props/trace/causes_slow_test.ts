@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { prepareJob } from "../job/job.ts";
 import { faultKey } from "../rules/races/race_key.ts";
 import { runCampaign } from "../campaign/campaign.ts";
+import { unfolded } from "../campaign/folding.ts";
 
 async function findingsOf(file, options) {
   const files = [fileURLToPath(new URL(file, import.meta.url))];
@@ -13,7 +14,9 @@ async function findingsOf(file, options) {
     keepGoing: true,
     jobs: 1,
   });
-  return failures.map(({ finding }) => finding).filter(({ severity }) => severity === "error");
+  return unfolded(failures).map(({ finding }) => finding).filter(({ severity }) =>
+    severity === "error"
+  );
 }
 
 Deno.test("the faults that a lost update leads to come under it", async () => {

@@ -3,7 +3,7 @@ import { collide } from "./collide.ts";
 import { environment } from "./environment.ts";
 import { fault } from "./fault.ts";
 import { fields } from "./fields.ts";
-import { generate } from "./generate.ts";
+import { generate, sample } from "./generate.ts";
 import { hints } from "./hints.ts";
 import { interleave } from "./interleave.ts";
 import { mutate } from "./mutate.ts";
@@ -17,6 +17,7 @@ export const OPERATORS: readonly Operator[] = [
   triage,
   saved,
   provoke,
+  sample,
   seed,
   generate,
   hints,

@@ -7,6 +7,7 @@ import {
   alignmentIn,
   type IrFunction,
   type Operand,
+  parseAccess,
   parseOperand,
   parseSignature,
   type Signature,
@@ -160,9 +161,7 @@ export class Instrumenter {
   }
 
   #loadOrStore(opcode: string, rest: string): void {
-    const [first, second] = splitOutside(rest.replace(/^((atomic|volatile) )*/, ""), ",");
-    const stored = parseOperand(first);
-    const address = parseOperand(second).value.replace(/ (syncscope\S+ )?[a-z_]+$/, "");
+    const { stored, address } = parseAccess(rest);
     if (opcode === "store") this.#noteStruct(stored);
     if (!this.#addresses.isRegister(address)) {
       const hook = rest.startsWith("atomic ") ? "atomic" : opcode === "load" ? "read" : "write";

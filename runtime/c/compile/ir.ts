@@ -175,6 +175,13 @@ export function parseOperand(text: string): Operand {
   return { type, attributes: words.slice(0, count), value: words.slice(count).join(" ") };
 }
 
+/** Reads the operands of a load or a store: its type or value, and its address. */
+export function parseAccess(rest: string): { stored: Operand; address: string } {
+  const [first, second] = splitOutside(rest.replace(/^((atomic|volatile) )*/, ""), ",");
+  const address = parseOperand(second).value.replace(/ (syncscope\S+ )?[a-z_]+$/, "");
+  return { stored: parseOperand(first), address };
+}
+
 /** The alignment that a load, a store or a pointer argument takes for granted. */
 export function alignmentIn(text: string): number {
   return Number(/\balign (\d+)/.exec(text)?.[1] ?? 1);

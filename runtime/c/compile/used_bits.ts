@@ -7,7 +7,7 @@
 import type { CLoad } from "../wasm/image.ts";
 import { Addresses } from "./addresses.ts";
 import { type BasicBlock, basicBlocks, type Instruction } from "./blocks.ts";
-import { parseOperand, parseSignature, splitOutside } from "./ir.ts";
+import { parseAccess, parseOperand, parseSignature, splitOutside } from "./ir.ts";
 import type { Unit } from "./unit.ts";
 
 const ALL = -1n;
@@ -20,10 +20,6 @@ const PURE = /^(add|sub|mul|icmp|select|phi|getelementptr|ptrtoint|inttoptr|bitc
 interface Located extends Instruction {
   readonly block: BasicBlock;
   readonly position: number;
-}
-
-function addressOf({ rest }: Instruction): string {
-  return parseOperand(splitOutside(rest, ",")[1]).value;
 }
 
 function widthIn(text: string): bigint {
@@ -73,7 +69,9 @@ class Uses {
   #neededBy(user: Located, value: string, depth: number): bigint {
     const { opcode, rest, target } = user;
     if (opcode === "store") {
-      return this.#addresses.isRegister(addressOf(user)) ? this.#loadedAfter(user, depth) : ALL;
+      return this.#addresses.isRegister(parseAccess(user.rest).address)
+        ? this.#loadedAfter(user, depth)
+        : ALL;
     }
     if (!PURE.test(opcode) && !/^(and|x?or|shl|[al]shr|[sz]ext|trunc)$/.test(opcode)) return ALL;
     const wanted = this.#of(target!, depth);
@@ -96,7 +94,7 @@ class Uses {
 
   /** What is used of a local variable from a store to it until the next. */
   #loadedAfter(store: Located, depth: number): bigint {
-    const variable = addressOf(store);
+    const variable = parseAccess(store.rest).address;
     const type = parseOperand(splitOutside(store.rest, ",")[0]).type;
     const accesses = Map.groupBy(this.#users.get(variable)!, ({ block }) => block.label);
     const ways = [{ label: store.block.label, from: store.position + 1 }];
@@ -136,7 +134,9 @@ export function partlyUsedLoads(units: readonly Unit[]): CLoad[] {
         loads.set(key, { ...site, name, bits: bits | (loads.get(key)?.bits ?? 0) });
       };
       for (const each of uses.instructions) {
-        if (each.opcode === "load") note(each, addressOf(each), () => uses.ofLoad(each));
+        if (each.opcode === "load") {
+          note(each, parseAccess(each.rest).address, () => uses.ofLoad(each));
+        }
         if (each.opcode !== "call" || / asm /.test(each.rest)) continue;
         // A routine that is given a variable's address may read it, as far as a site can tell.
         for (const { type, value } of parseSignature(`call ${each.rest}`).operands) {
