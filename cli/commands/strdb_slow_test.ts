@@ -100,7 +100,7 @@ Deno.test("a parallel run saves a core too, where --core says, and a pass saves 
 Deno.test("C's private state and globals are shown by field name", async () => {
   using scratch = new Scratch();
   const files = ["delay.c", "echo.c"].map((name) => join(ROOT, "modules/examples/c", name));
-  const { findings: [{ core }] } = await scratch.report(
+  const { findings } = await scratch.report(
     "fuzz",
     ...files,
     "--qsafety",
@@ -108,7 +108,8 @@ Deno.test("C's private state and globals are shown by field name", async () => {
     "--seed",
     "1",
   );
-  const strdb = openFile(scratch, core);
+  // The stream is still open at this race.
+  const strdb = openFile(scratch, findings.find(({ message }) => /unit\.timer/.test(message)).core);
   const [, minor] = /Minor (\w+)/.exec(await strdb(":la delay"));
   const unit = await strdb(`:qh delay ${minor}`, "o", "n", "p");
   match(unit, /^struct unit .*\n\(known by its size\)\n[^]*^timer = \d+$/m);

@@ -10,6 +10,7 @@ import type { Site } from "../../runtime/model/site.ts";
 import { readUserText } from "../../runtime/model/user_file.ts";
 import { callersLine, placeOf, stackLines } from "../io/places.ts";
 import { counted, type Palette, plain, shellWord } from "../io/terminal.ts";
+import { describesWorkload } from "../../props/workload/describe.ts";
 import { accessLines, consequenceText, foldedLines, triesLines } from "./finding_text.ts";
 import type { ReportedFinding, ScheduleSize } from "./report.ts";
 import { scheduleTable } from "./schedule_table.ts";
@@ -97,8 +98,9 @@ function renderItem(item: Item, isFull: boolean, isLong: boolean, paint: Palette
   const [shown, run] = consequence ? [consequence, failure?.consequence] : [finding, failure];
   const isTerse = isLong && severity === "warning";
   const callers = !isFull ? (): string[] => [] : isLong ? callersLine : stackLines;
-  // A race's first note says what it could do, which its consequence says better.
-  const own = finding.notes?.slice(consequence && finding.harm !== "use after free" ? 1 : 0) ?? [];
+  // A race's first note says what it could do, which its consequence says better, with its own workload.
+  const own = finding.notes?.slice(consequence && finding.harm !== "use after free" ? 1 : 0)
+    .filter((note) => !consequence || !describesWorkload(note)) ?? [];
   const notes = [...new Set([...consequence?.notes ?? [], ...own, ...triesLines(finding)])];
   const paragraphs = [
     [
@@ -111,7 +113,7 @@ function renderItem(item: Item, isFull: boolean, isLong: boolean, paint: Palette
       ...isTerse ? [] : indented(accessLines(finding)),
     ],
     consequence?.sites.flatMap((site) =>
-      siteLines({ ...site, label: site.label ?? `the ${consequence.rule}` }, paint, () => [])
+      siteLines({ ...site, label: site.label ?? "the harm is done here" }, paint, () => [])
     ) ?? [],
     isFull && run?.trace ? scheduleTable(run.trace, run.finding, paint) : [],
     [

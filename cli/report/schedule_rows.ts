@@ -154,7 +154,7 @@ export function rowsFor(timeline: Timeline, finding: Finding): Row[] {
   const end = Math.max(-1, ...marks);
   const isHang = finding.rule === "hang" || finding.rule === "stall";
   const isLeak = finding.rule === "leak";
-  const accesses = finding.rule === "stall"
+  const accesses = finding.rule === "stall" && !finding.causedBy
     ? lastChanges(steps.slice(0, last + 1))
     : clashSteps(timeline, finding);
   const told = [...steps.keys()].filter((at) =>

@@ -10,7 +10,7 @@ import { hasError } from "../judge/judge.ts";
 import { changesNothing, faultKey, variableOf } from "../rules/races/race_key.ts";
 import type { SharedVariable } from "../sharing/guard_map.ts";
 import { withGuard } from "../sharing/usual_guard.ts";
-import { type Found, MANY_VARIABLES, pairOf, subjectOf } from "./triage.ts";
+import { type Found, MANY_VARIABLES, pairOf, standingOf, subjectOf } from "./triage.ts";
 
 /** A finding, and its place among others. */
 export interface Entry<T> {
@@ -114,13 +114,18 @@ function foldFlaws<T extends Entry<T>>(entries: readonly T[]): T[] {
   });
 }
 
-/** Whether two findings break one rule at one line, or because of one, as the uses of one freed block do. */
+/**
+ * Whether two findings break one rule at one line, or because of one, as the uses of one freed block do;
+ * or are one race, by two rules.
+ */
 function areAlike(a: Found, b: Found): boolean {
+  if (a.severity !== b.severity || standingOf(a) !== "new" || standingOf(b) !== "new") return false;
+  if (a.harm || b.harm) return a.harm === b.harm && pairOf(a) === pairOf(b) && a.rule !== b.rule;
   const [x, y] = [a.sites[0], b.sites[0]];
   const causeOf = ({ culprits }: Found): string | undefined => JSON.stringify(culprits?.[0]?.cause);
   // Without a stack, a site may be only the start of a routine.
   const isAtOneLine = x?.stack !== undefined && x.file === y?.file && x.line === y.line;
-  return a.rule === b.rule && a.severity === b.severity && !a.harm && !b.harm &&
+  return a.rule === b.rule &&
     (isAtOneLine || (causeOf(a) !== undefined && causeOf(a) === causeOf(b)));
 }
 
@@ -160,15 +165,13 @@ export function arrange<T extends Entry<T>>(
     sequels.set(host.finding, effects.filter((each) => !folded.includes(each)));
     return host;
   });
-  const rest = byRank(faults.filter((fault) => !causes.get(fault)));
-  for (const [at, { finding }] of rest.entries()) {
-    const like = rest.slice(0, at).map((each) => each.finding).find((each) =>
-      rankOf({ finding: each }) === rankOf({ finding }) && !each.baseline && !each.similarTo &&
-      areAlike(each, finding)
-    );
+  const ranked = byRank([...foldFlaws(races), ...faults.filter((fault) => !causes.get(fault))]);
+  for (const [at, { finding, consequence, folded }] of ranked.entries()) {
+    const like = ranked.slice(0, consequence || folded ? 0 : at).map((each) => each.finding)
+      .find((each) => !each.similarTo && areAlike(each, finding));
     finding.similarTo = like && reportKey(like);
   }
-  return byRank([...foldFlaws(races), ...rest]).flatMap((entry) => [
+  return ranked.flatMap((entry) => [
     entry,
     ...(entry.folded ?? [entry]).flatMap(({ finding }) => sequels.get(finding) ?? []),
   ]);

@@ -14,7 +14,8 @@ export type Found = Omit<Finding, "events">;
 /** The races on this many variables are one finding, if they have one flaw. */
 export const MANY_VARIABLES = 3;
 
-function standingOf({ baseline, waived }: Found): string {
+/** Whether a finding is new, or excused by a baseline or a waiver. */
+export function standingOf({ baseline, waived }: Found): string {
   return baseline ? "known" : waived === undefined ? "new" : "waived";
 }
 

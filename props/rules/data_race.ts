@@ -8,10 +8,9 @@ export default rule({
   explanation: [
     "Two routines touch the same memory, at least one writes, and nothing that the platform " +
     "promises orders them, as a lock, a perimeter or handing over a message would. The bad " +
-    "interleaving need not occur for the race to be found. It is only a warning if two opens set " +
-    "a variable at one line of C, and neither reads it.",
-    "To mark a race as deliberate, put `/* qsafe: racy */` on or above its line of C, or wrap " +
-    "TypeScript in `racy(() => ...)`.",
+    "interleaving need not occur for the race to be found. It is only a warning if the values show " +
+    "that the order can change nothing.",
+    "To waive a deliberate race, put `/* qsafe: allow data-race: REASON */` on or above its line.",
   ],
   example: code(
     "/* SQLVL_QUEUEPAIR covers one instance; this is shared by all */",

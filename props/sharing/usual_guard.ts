@@ -36,13 +36,15 @@ function holdersOf(sites: readonly Use[], guard: string): number {
 export function withGuard<T extends Race>(race: T, shared: readonly SharedVariable[]): T {
   const { sites, declared } = sharedBy(race, shared) ?? {};
   if (!sites || !race.accesses) return race;
-  const has = (access: RacingAccess, guard: string): boolean =>
-    sites.every((use) => !isAt(use, access) || holds(use, guard));
+  const has = (access: RacingAccess, guard: string, as?: Use["access"]): boolean =>
+    sites.every((use) => !isAt(use, access) || holds({ ...use, access: as ?? use.access }, guard));
   const [name] = declared ? [declared] : [...new Set(sites.flatMap(({ guards }) => guards))].sort()
     .filter((guard) => holdersOf(sites, guard) > 0)
     .filter((guard) => race.accesses!.some((access) => !has(access, guard)))
-    // An outer perimeter that only open and close hold alone says nothing of the race.
-    .filter((guard) => race.accesses!.some((access) => has(access, guard)) || !isPerimeter(guard))
+    // A perimeter that no side of the race holds alone says nothing of it.
+    .filter((guard) =>
+      !isPerimeter(guard) || race.accesses!.some((access) => has(access, guard, "write"))
+    )
     .sort((a, b) => holdersOf(sites, b) - holdersOf(sites, a));
   if (name === undefined) return race;
   return {

@@ -10,7 +10,7 @@ async function findingsOf(file, options) {
   const job = await prepareJob({ files, generated: true, ...options });
   const { failures } = await runCampaign(job, {
     seed: 1,
-    schedules: 200,
+    schedules: 400,
     keepGoing: true,
     jobs: 1,
   });
@@ -19,10 +19,10 @@ async function findingsOf(file, options) {
   );
 }
 
-Deno.test("the faults that a lost update leads to come under it", async () => {
+Deno.test("the faults that a race leads to come under it", async () => {
   const [race, ...effects] = await findingsOf("../../tools/testdata/verdicts/knock.ts");
-  deepEqual([race.rule, race.harm], ["data-race", "lost update"]);
-  deepEqual(race.sites.map(({ line }) => line), [6, 6, 5]);
+  equal(race.rule, "data-race");
+  deepEqual(race.accesses.map(({ line }) => line), [5, 6]);
   ok(effects.length > 0);
   for (const { causedBy } of effects) equal(causedBy, faultKey(race.key));
 });

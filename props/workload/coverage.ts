@@ -117,7 +117,7 @@ export class Tally implements Checker {
     if (module === undefined) return;
     const subject = this.#subjects.get(module)!;
     const atOnce = [...this.#opened].filter((each) => this.#queues.get(each)?.module === module);
-    subject.opens++;
+    subject.opens = Math.max(subject.opens + 1, atOnce.length);
     subject.mostAtOnce = Math.max(subject.mostAtOnce, atOnce.length);
   }
 

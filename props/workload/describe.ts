@@ -170,6 +170,11 @@ function stepText(step: WorkloadStep): string {
   }
 }
 
+/** Whether a finding's note is a line that {@linkcode describeWorkload} wrote. */
+export function describesWorkload(note: string): boolean {
+  return /^(First, for all the processes to share|Process \S+): /.test(note);
+}
+
 /** One line for the setup, and one for each process. */
 export function describeWorkload(workload: Workload): string[] {
   const { setup, processes } = workload;

@@ -8,7 +8,7 @@ import { execute, ROOT, Scratch } from "../../cli/testing.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { exampleAt, type Measure, measure, row } from "./measure.ts";
 
-const RELEASE = "58474a0";
+const RELEASE = "f29345a";
 const FILES = 5;
 const ROUTINES_IN_A_FILE = 200;
 

@@ -135,12 +135,10 @@ class Hinter {
     for (const length of [bound, bound - 1]) {
       this.suggest(`${id} long ${bound - length}`, changesTo(length, lengths));
     }
-    const step = this.#steps[lengths[0]?.index];
-    if (
-      step === undefined || !("message" in step) || step.message.data === undefined || bound < 2
-    ) return;
+    const [[index, step] = []] = changesTo(bound, lengths);
+    if (!step || !("message" in step) || step.message.data === undefined || bound < 2) return;
     const split = { ...step, message: { ...step.message, splitAt: bound - 1 } };
-    this.suggest(`${id} split`, [[lengths[0].index, split]]);
+    this.suggest(`${id} split`, [[index!, split]]);
   }
 
   /** A field that bounds a loop may claim more than its message has, and no new code would show that. */
