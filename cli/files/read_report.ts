@@ -58,6 +58,7 @@ const culprit = object({
   cause: optional(statement),
   particular: optional(string),
   harm: optional(among(HARMS)),
+  isLocked: optional(boolean),
 });
 
 /** Findings lie within one another no deeper than this: a flaw, a variable, a consequence, its like. */

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { lineOf, ROOT, Scratch } from "../../cli/testing.ts";
 import { prepareJob } from "../job/job.ts";
+import { sightingsOf } from "../mutants/witnesses.ts";
+import { Session } from "./session.ts";
 import { runCampaign } from "./campaign.ts";
 import { searchMutants, withSafeguards } from "./mutants.ts";
 
@@ -45,6 +47,20 @@ for (const name of ["meter.c", "meter.ts"]) {
     );
   });
 }
+
+Deno.test("watching the safeguards adds no step, so a replay fits the code without them", async () => {
+  const files = [join(CASES, "guards", "meter.c")];
+  const job = await prepareJob({ files, includes: [CASES], generated: true });
+  const [bare, watched] = [await runCampaign(job, OPTIONS), await plainCheck(files[0])];
+  assert.deepEqual(watched.learnt.facts, bare.learnt.facts);
+  assert.deepEqual(watched.guards.variables(), bare.guards.variables());
+  const { witnesses } = sightingsOf(watched.summaries).find(({ safeguard }) => safeguard.kind === "wakeup");
+  await using session = await Session.open(job);
+  for (const witness of witnesses) {
+    const { divergence, choices } = await session.run({ ...witness, strategy: "replay" });
+    assert.deepEqual([divergence, choices], [0, witness.choices]);
+  }
+});
 
 Deno.test("an error that the plain check missed notices no mutant, and hides none", async () => {
   using scratch = new Scratch();

@@ -29,7 +29,7 @@ function nameOf(statement: Statement | undefined): string {
 /** Lists of culprits as one, without repeats. */
 export function joinCulprits(...lists: (readonly Culprit[] | undefined)[]): Culprit[] {
   const keyed = lists.flatMap((list = []) => list).map((each): [string, Culprit] => [
-    [nameOf(each.at), nameOf(each.cause), each.particular, each.harm].join("\n"),
+    [nameOf(each.at), nameOf(each.cause), each.particular, each.harm, each.isLocked].join("\n"),
     each,
   ]);
   return [...new Map(keyed).values()];
@@ -102,7 +102,7 @@ export class Baseline {
     return this.#known.filter((known) => known.severity === "error" || severity === "warning");
   }
 
-  #hasCulprit(finding: Finding, { at, cause, particular, harm }: Culprit): boolean {
+  #hasCulprit(finding: Finding, { at, cause, particular, harm, isLocked }: Culprit): boolean {
     return this.#covering(finding).some(({ rule, culprits = [], isOfBase = false }) => {
       const isAt = (saved: Statement, now: Statement): boolean =>
         this.#located.getOrInsertComputed(
@@ -112,7 +112,7 @@ export class Baseline {
       // The rule of a race depends on who else comes to the variable.
       return culprits.some((saved) =>
         (saved.harm ? harm && isAsHarmful(saved, { harm }) : rule === finding.rule && !harm) &&
-        saved.particular === particular && isAt(saved.at, at) &&
+        saved.particular === particular && (isLocked || !saved.isLocked) && isAt(saved.at, at) &&
         (!saved.cause || !cause || isAt(saved.cause, cause))
       );
     });

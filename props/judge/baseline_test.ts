@@ -27,10 +27,10 @@ function version(text, name = "m.c") {
         blames: cause && [{ at: at(mark), cause: at(cause) }],
         ...more,
       }),
-    race(variable, a, b, harm = "lost update") {
+    race(variable, a, b, harm = "lost update", locked = []) {
       const parties = [a, b].map((routine) => ({ routine, callers: "" }));
       const key = raceKey("data-race", variable, parties, harm);
-      const blames = [a, b].map((mark) => ({ at: at(mark), particular: variable, harm }));
+      const blames = [a, b].map((mark) => ({ at: at(mark), particular: variable, harm, isLocked: locked.includes(mark) }));
       return found({ rule: "data-race", message: key, key, harm, blames });
     },
     known: (entries, ...findings) =>
@@ -138,6 +138,11 @@ Deno.test("a race is known if both its accesses are, as doing at least its harm"
     false,
     false,
   ]);
+});
+
+Deno.test("a known access that has lost its lock is new, and one that has gained a lock is not", () => {
+  const race = (...locked) => v1.race("x", "c", "d", "lost update", locked);
+  deepEqual(v1.known([saved(race("c"))], race("c"), race(), race("c", "d")), [true, false, true]);
 });
 
 Deno.test("a key with no statement excuses its routine's faults, and is called vague", () => {

@@ -24,7 +24,7 @@ export function sightingsOf(finding: Finding): string[] {
   const fault = `${finding.key}|${finding.particular}`;
   const blames = blamesOf(finding);
   // A waiver may cover one pair of lines and not another, though each line is in a waived pair.
-  if (finding.harm) return [fault + blames.map(({ at }) => lineOf(at)).sort()];
+  if (finding.harm) return [fault + blames.map(({ at, isLocked }) => lineOf(at) + isLocked).sort()];
   return blames.length === 0
     ? [fault]
     : blames.map(({ at, cause, harm }) => `${fault}|${harm}|${lineOf(at)}|${lineOf(cause)}`);
@@ -35,7 +35,7 @@ export function faultsOf(finding: Finding): string[] {
   const sides = finding.harm ? blamesOf(finding) : [];
   return sides.length === 0
     ? sightingsOf(finding)
-    : sides.map(({ at, particular, harm }) => `${particular}|${harm}|${lineOf(at)}`);
+    : sides.map(({ at, particular, harm, isLocked }) => `${particular}|${harm}|${lineOf(at)}|${isLocked}`);
 }
 
 /** Enters findings in `seen`, and returns those that are no repeats. */

@@ -68,6 +68,8 @@ export interface Blame<Place = Site> {
   /** What else must agree for it to be the same fault, such as a race's variable. */
   particular?: string;
   harm?: Harm;
+  /** In a race, this side held a lock. Without that lock it is another fault. */
+  isLocked?: boolean;
 }
 
 /** A line of code, named so that it can be found again after edits elsewhere. */

@@ -106,7 +106,10 @@ function callingLine(): Site | null | undefined {
 
 function isAwaited(subject: number): boolean {
   if (subject === 0) return false;
-  if (blockAt(subject)?.kind === BlockKind.Queues) return Queue.at(subject).q_first !== null;
+  // A read through a view would be a step, which a run with no mutants does not take.
+  if (blockAt(subject)?.kind === BlockKind.Queues) {
+    return mem.i32[subject + Queue.offsetOf("q_first") >> 2] !== 0;
+  }
   return listFrom(control.tasks).some(({ channel }) =>
     channel === subject || channel === channelOf(subject)
   );

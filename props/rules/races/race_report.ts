@@ -165,9 +165,9 @@ function describe(race: Race): Finding {
   const pair = first.routine === second.routine
     ? `two runs of ${actorName(first.routine)}`
     : `${actorName(first.routine)} and ${actorName(second.routine)}`;
-  const located = sides.flatMap(({ site, deed }) => {
+  const located = sides.flatMap(({ site, deed, lock }) => {
     const at = siteOf(site);
-    return at ? [{ at, access: ACCESSES[deed] }] : [];
+    return at ? [{ at, access: ACCESSES[deed], isLocked: lock !== 0 || undefined }] : [];
   });
   return {
     rule,
@@ -182,7 +182,7 @@ function describe(race: Race): Finding {
     notes: [...harmNotes(race), ...explain(first, second)],
     help: cure(race, first),
     key,
-    blames: located.map(({ at }) => ({ at, particular: variable, harm })),
+    blames: located.map(({ at, isLocked }) => ({ at, particular: variable, harm, isLocked })),
     events: sides.map(({ index }) => index),
     harm,
     accesses: located.map(({ at: { file, line, function: name = "" }, access }) => (
