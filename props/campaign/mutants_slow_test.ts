@@ -54,7 +54,9 @@ Deno.test("watching the safeguards adds no step, so a replay fits the code witho
   const [bare, watched] = [await runCampaign(job, OPTIONS), await plainCheck(files[0])];
   assert.deepEqual(watched.learnt.facts, bare.learnt.facts);
   assert.deepEqual(watched.guards.variables(), bare.guards.variables());
-  const { witnesses } = sightingsOf(watched.summaries).find(({ safeguard }) => safeguard.kind === "wakeup");
+  const { witnesses } = sightingsOf(watched.summaries).find(({ safeguard }) =>
+    safeguard.kind === "wakeup"
+  );
   await using session = await Session.open(job);
   for (const witness of witnesses) {
     const { divergence, choices } = await session.run({ ...witness, strategy: "replay" });

@@ -30,7 +30,12 @@ function version(text, name = "m.c") {
     race(variable, a, b, harm = "lost update", locked = []) {
       const parties = [a, b].map((routine) => ({ routine, callers: "" }));
       const key = raceKey("data-race", variable, parties, harm);
-      const blames = [a, b].map((mark) => ({ at: at(mark), particular: variable, harm, isLocked: locked.includes(mark) }));
+      const blames = [a, b].map((mark) => ({
+        at: at(mark),
+        particular: variable,
+        harm,
+        isLocked: locked.includes(mark),
+      }));
       return found({ rule: "data-race", message: key, key, harm, blames });
     },
     known: (entries, ...findings) =>

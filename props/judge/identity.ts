@@ -35,7 +35,9 @@ export function faultsOf(finding: Finding): string[] {
   const sides = finding.harm ? blamesOf(finding) : [];
   return sides.length === 0
     ? sightingsOf(finding)
-    : sides.map(({ at, particular, harm, isLocked }) => `${particular}|${harm}|${lineOf(at)}|${isLocked}`);
+    : sides.map(({ at, particular, harm, isLocked }) =>
+      `${particular}|${harm}|${lineOf(at)}|${isLocked}`
+    );
 }
 
 /** Enters findings in `seen`, and returns those that are no repeats. */
