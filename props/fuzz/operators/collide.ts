@@ -106,11 +106,14 @@ function ambush(window: Placed<Window>, context: Context): Scene {
     return meeting(window, dice.of(dice.of(rivals)), context);
   }
   let [setup, held] = split(window, context);
+  let trigger: Steps = [];
   if (window.isDeferred && !dice.oneIn(3)) {
     // A close is not the last while another process has the stream, so the first only lets go of it.
     setup = leftOpen([...setup, ...held]);
     while (setup.length > 1 && isWait(setup.at(-1))) setup.pop();
     held = [{ do: "close", stream: lastStream(setup) }];
+    // The rival sets the work going, since a task that is held during the setup keeps that from ending.
+    if (setup.at(-1)?.do !== "open") trigger = setup.splice(Math.max(1, setup.length - 1));
   } else if (held[0].do !== "push" && streamsOf(setup).length < 2 && dice.oneIn(2)) {
     // The stream that goes may have done all that the held one does, and so share what that uses.
     const twin = twinOf(setup, dice.oneIn(2) ? leftOpen([...setup, ...held]) : setup);
@@ -123,13 +126,10 @@ function ambush(window: Placed<Window>, context: Context): Scene {
   const stream = dice.of(idle.length > 0 && !dice.oneIn(4) ? idle : streamsOf(setup));
   const way = teardown(context, setup, stream);
   const isOfUse = held[0].do !== "push" && !(way[0].do === "close" && isBusy(stream));
-  if (isOfUse && !dice.oneIn(6)) return [setup, held, way];
+  if (isOfUse && !dice.oneIn(6)) return [setup, held, [...trigger, ...way]];
   const request = continuing(stream, dice.of(entries).steps.slice(-1));
-  return [
-    setup,
-    held,
-    request.length > 0 && dice.oneIn(2) ? request : sequel(context, setup, stream),
-  ];
+  const rival = request.length > 0 && dice.oneIn(2) ? request : sequel(context, setup, stream);
+  return [setup, held, [...trigger, ...rival]];
 }
 
 /** Takes the pair or window that has had the fewest tries. */

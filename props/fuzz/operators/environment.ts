@@ -93,12 +93,11 @@ export const environment: Operator = {
   share: 2,
   propose(entry: Entry, evidence: Evidence, { vocabulary: { own } }: Context): Proposal[] {
     const steps = leftOpen(entry.steps);
-    const [before, last] = [steps.slice(0, -1), steps.at(-1)];
-    if (last === undefined) return [];
-    // The answer may have come only as a later step waited.
-    const asked = steps.slice(0, evidence.answeredAfter).findLastIndex((step) =>
-      !WAITS.includes(step.do)
-    );
+    // A step may have had its effect, or its answer, only as a later one waited.
+    const [at, asked] = [steps, steps.slice(0, evidence.answeredAfter)]
+      .map((some) => some.findLastIndex((step) => !WAITS.includes(step.do)));
+    if (at < 0) return [];
+    const [before, last] = [steps.slice(0, at), steps[at]];
     const trials = [
       ..."message" in last ? messageStresses(before, last) : [],
       ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
