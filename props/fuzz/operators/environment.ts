@@ -97,7 +97,8 @@ export const environment: Operator = {
     const [at, asked] = [steps, steps.slice(0, evidence.answeredAfter)]
       .map((some) => some.findLastIndex((step) => !WAITS.includes(step.do)));
     if (at < 0) return [];
-    const [before, last] = [steps.slice(0, at), steps[at]];
+    // Those waits come first, to clear whatever stood in its way.
+    const [before, last] = [steps.toSpliced(at, 1), steps[at]];
     const trials = [
       ..."message" in last ? messageStresses(before, last) : [],
       ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
