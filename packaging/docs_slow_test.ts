@@ -61,7 +61,9 @@ function commandsOf({ language, body }) {
     ) => [line, output]);
   }
   if (language !== "sh" || /^(parallel|job=)/m.test(body)) return [];
-  return body.split("\n").map((line) => line.replace(/^npx -y deno@\S+ task qsafe/, "qsafe"))
+  return body.split("\n").map((line) =>
+    line.replace(/^npx -y deno@\S+ task (qsafe .*)/, "$1 --out first")
+  )
     .filter((line) => line.startsWith("qsafe ")).map((
       line,
     ) => [line.replace(/^qsafe (check|fuzz)/, "$& --schedules 30 --jobs 1"), ""]);

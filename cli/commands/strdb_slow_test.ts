@@ -4,7 +4,11 @@ import { decodeCore } from "../core/core_file.ts";
 import { field, open, piped } from "../strdb/testing.ts";
 import { example, lineOf, ROOT, Scratch } from "../testing.ts";
 
-const RACE = example("sp_race.ts");
+// One letter at a time keeps the list whole, so the only race is on a count and its run goes on to the close.
+const RACE = example("sp_race.ts").replace('["ab", "cd"]', '["a", "b"]')
+  .replace("  struct,", "  struct,\n  i32,").replace("{ rq:", "{ pending: i32, rq:")
+  .replace("  const mp = unit.head;", "  unit.pending--;\n$&")
+  .replace("timeout(tick, unit, 1);", "$&\n      unit.pending++;");
 const BUSY = join(ROOT, "cli/strdb/testdata/busy.ts");
 
 function openFile(scratch, name) {
@@ -38,10 +42,9 @@ Deno.test("a race saves a core and a replay that strdb opens", async (test) => {
     match(states[3], /not yet allocated/);
     match(states[5], /FREED/);
     match(stdout, /This is the first step/);
-    match(
-      stdout,
-      new RegExp(`^> +${failing} .* sp\\.ts:(${sites.map(({ line }) => line).join("|")})$`, "m"),
-    );
+    const place = `.* sp\\.ts:(${sites.slice(0, 2).map(({ line }) => line).join("|")})$`;
+    match(stdout, new RegExp(`^> +${failing} (.*\\n>)?${place}`, "m"));
+    match(stdout, new RegExp(`^step ${failing} \\(fails\\)${place}`, "m"));
     equal(
       await openFile(scratch, "end.core")(":la"),
       `${"stack empty".padEnd(59)}S:0\n\nNo stream is open\n\n`,

@@ -49,7 +49,8 @@ class Replayed implements Target, Schedule {
 
   status(): string {
     const { number, deeds } = this.#steps[this.#position];
-    const deed = deeds.find(({ place }) => place) ?? deeds.at(0);
+    // A step that switches CPUs begins with the task that is overtaken.
+    const deed = deeds.find(({ place, cpu }) => place && cpu === deeds.at(-1)!.cpu) ?? deeds.at(0);
     const mark = number === this.#failsAt ? this.#finding ? " (fails)" : " (no longer fails)" : "";
     const what = deed ? `, CPU ${deed.cpu}, ${deed.routine}: ${deed.action}  ${deed.place}` : "";
     return `step ${number}${mark}${what}`.trimEnd();

@@ -90,6 +90,8 @@ export class Tally implements Checker {
   readonly #nexts = new Map<number, number>();
   /** The read queues that have been given to an open routine, as a lower half's never are. */
   readonly #opened = new Set<number>();
+  /** The opens of each module in this run. */
+  readonly #opens = new Map<number, number>();
 
   constructor(expected: Expected) {
     this.#expected = expected;
@@ -109,7 +111,7 @@ export class Tally implements Checker {
   }
 
   begin(): void {
-    for (const each of [this.#queues, this.#nexts, this.#opened]) each.clear();
+    for (const each of [this.#queues, this.#nexts, this.#opened, this.#opens]) each.clear();
   }
 
   #close(rq: number): void {
@@ -117,7 +119,10 @@ export class Tally implements Checker {
     if (module === undefined) return;
     const subject = this.#subjects.get(module)!;
     const atOnce = [...this.#opened].filter((each) => this.#queues.get(each)?.module === module);
-    subject.opens = Math.max(subject.opens + 1, atOnce.length);
+    // A run may end before the others are closed.
+    const before = this.#opens.get(module) ?? 0;
+    this.#opens.set(module, Math.max(before + 1, atOnce.length));
+    subject.opens += this.#opens.get(module)! - before;
     subject.mostAtOnce = Math.max(subject.mostAtOnce, atOnce.length);
   }
 

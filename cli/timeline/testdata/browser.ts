@@ -110,6 +110,7 @@ export class Browser implements AsyncDisposable {
     const { result, exceptionDetails } = await this.send("Runtime.evaluate", {
       expression,
       returnByValue: true,
+      awaitPromise: true,
     });
     if (exceptionDetails) throw new Error(`${expression}: ${result.description}`);
     return result.value;
@@ -138,6 +139,8 @@ export class Browser implements AsyncDisposable {
 
   /** Clicks the middle of the first element that a selector matches. */
   async click(selector: string): Promise<void> {
+    // A scroll redraws the list only at the next frame.
+    await this.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))");
     const node = `document.querySelector(${JSON.stringify(selector)})`;
     const box = await this.evaluate(`${node}.getBoundingClientRect().toJSON()`);
     const at = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
