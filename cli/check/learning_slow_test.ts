@@ -1,5 +1,6 @@
 // Learning from the command line, on one driver that has every kind of obstacle.
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { join } from "node:path";
 import type { LineCoverage } from "../../props/coverage/lines.ts";
 import { lineOf, ROOT, Scratch } from "../testing.ts";
@@ -38,6 +39,16 @@ Deno.test("check learns its way through a maze", async (t) => {
   await t.step("a corpus starts a short search where the long one ended", async () => {
     assert.deepEqual(missedGoals(await check("--schedules=200", "--corpus=kept")), []);
     assert.ok(missedGoals(await check("--schedules=100", "--blind")).length >= GOALS.length - 1);
+  });
+
+  await t.step("so does a corpus of release 0.1.0, with or without its version", async () => {
+    const saved = Deno.readTextFileSync(join(ROOT, "cli/testdata/released_maze.corpus.jsonl"));
+    for (const [at, line] of saved.trim().split("\n").entries()) {
+      const text = at % 2 === 0 ? line : line.replace('"version":1,', "");
+      const hash = createHash("sha256").update(text).digest("hex");
+      scratch.write(`old/${hash.slice(0, 16)}.workload.json`, text);
+    }
+    assert.deepEqual(missedGoals(await check("--schedules=200", "--corpus=old")), []);
   });
 
   await t.step("a damaged corpus is refused by the name of its file", async () => {

@@ -208,18 +208,19 @@ function areSteps(steps: WorkloadStep[]): boolean {
 /** Reads a workload's text. */
 export function parseWorkload(text: string): Workload {
   /** `inherited` is another way to write a setup of one step. */
-  let parsed: Workload & { version: number; inherited?: OpenStep } | undefined;
+  let parsed: Workload & { version?: number; inherited?: OpenStep } | undefined;
   try {
     parsed = JSON.parse(text);
   } catch {
     // It is refused below.
   }
-  if (parsed !== undefined && parsed?.version > VERSION) {
-    throw new InputError(`The workload is of version ${parsed.version}, which needs a later qsafe`);
+  const { version = 1 } = parsed ?? {};
+  if (version > VERSION) {
+    throw new InputError(`The workload is of version ${version}, which needs a later qsafe`);
   }
   const setup = parsed?.inherited ? [parsed.inherited] : parsed?.setup;
-  const isSound = parsed?.version === VERSION && areSteps(setup ?? []) &&
-    Array.isArray(parsed.processes) &&
+  const isSound = version === VERSION && areSteps(setup ?? []) &&
+    Array.isArray(parsed?.processes) &&
     parsed.processes.every((each) => typeof each?.name === "string" && areSteps(each.steps));
   if (!isSound) throw new InputError("The saved workload is damaged");
   return { setup, processes: parsed!.processes };
