@@ -24,7 +24,7 @@ import {
   triage,
 } from "./operators/operator.ts";
 import { thinned, volumeOf } from "./steps/parts.ts";
-import { flattened, loopsBack, type Steps, withoutLoop } from "./steps/scripts.ts";
+import { flattened, loopsBack, sideBySide, type Steps, withoutLoop } from "./steps/scripts.ts";
 
 /** A run that the engine asks for. `origin` is the operator or the stage that it counts under. */
 export interface Request {
@@ -220,11 +220,15 @@ export class Engine {
       this.#defer(flattened(result.workload).map(withoutLoop), result.unseen[0]);
       this.#learn({ racy: result.workload });
     }
-    // A fault has hidden what the rest of a barrage would have done.
-    if (
-      learns && !result.isWhole && result.lastStep >= lean! && result.lastStep + 1 < trial.length
-    ) {
-      this.#adopt(arm.operator, [{ trials: [trial.toSpliced(result.lastStep, 1)], lean }]);
+    if (learns && !result.isWhole && result.lastStep < trial.length) {
+      const { lastStep: at, unseen } = result;
+      // A fault has hidden what the rest of a barrage would have done.
+      if (at >= lean! && at + 1 < trial.length) {
+        this.#adopt(arm.operator, [{ trials: [trial.toSpliced(at, 1)], lean }]);
+      }
+      // The script cannot be kept, but its new code may go another way beside a second process.
+      const racy = sideBySide(trial.slice(0, at), [[trial[at]], [trial[at]]]);
+      if (unseen.length > 0) this.#learn({ racy });
     }
     this.#budget.charge(arm, result.events, isFind);
   }
