@@ -49,8 +49,11 @@ export function overtaken(steps: Steps, at: number, meanwhile: Steps): Steps {
 
 /** Floods of a message; and, if it comes up, a hangup straight behind it. */
 function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
-  const flood = flooded(before, { ...last, count: FLOOD_COUNT }, "stall");
-  if (last.do === "write" || last.message.type === M_HANGUP) return [flood];
+  // What a module makes of a message is mostly in band 0, so a flood in another may never be refused.
+  const floods = [...new Set([last.message.band || undefined, undefined])].map((band) =>
+    flooded(before, { ...last, message: { ...last.message, band }, count: FLOOD_COUNT }, "stall")
+  );
+  if (last.do === "write" || last.message.type === M_HANGUP) return floods;
   const hangup: WorkloadStep = {
     do: "receive",
     message: { type: M_HANGUP },
@@ -58,7 +61,11 @@ function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps
     stream: last.stream,
   };
   // On the driver's queue the hangup would overtake the message.
-  return [flood, [...withDevices(before, { direct: true }), { ...last, batched: true }, hangup]];
+  return [...floods, [
+    ...withDevices(before, { direct: true }),
+    { ...last, batched: true },
+    hangup,
+  ]];
 }
 
 /** The same data again: in several blocks, shared, and empty. */

@@ -28,14 +28,19 @@ function anyWorkload({ dice, generators, corpus }: Context): Drawn {
   return { trial: { workload: dice.of(generators).workload(dice, corpus), schedule: "drawn" } };
 }
 
-/** Most faults need little learning, so a search starts with a few of these. */
+/**
+ * Most faults need little learning, so a search starts with a few of these. Then it opens each module
+ * and driver plainly, or all that it learns would be built on whatever odd stream a sample had.
+ */
 export const sample: Operator = {
   name: "sample",
   share: FIRST / 1000,
-  draw: (context: Context): Drawn | undefined =>
-    context.corpus.tries("sample") < FIRST_SAMPLES
-      ? { ...anyWorkload(context), aim: "sample" }
-      : undefined,
+  draw(context: Context): Drawn | undefined {
+    const done = context.corpus.tries("sample");
+    if (done < FIRST_SAMPLES) return { ...anyWorkload(context), aim: "sample" };
+    const subject = context.vocabulary.subjects.at(done - FIRST_SAMPLES);
+    return subject && { trial: opening(subject), aim: "sample", lean: 1 };
+  },
 };
 
 /** It always has something to run. */
