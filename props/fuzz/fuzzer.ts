@@ -5,7 +5,7 @@
  * @module
  */
 import { deriveSeed } from "../../cpu/random.ts";
-import { local } from "../../cpu/state.ts";
+import { ANY_CPU, local } from "../../cpu/state.ts";
 import type { Code } from "../coverage/flow_graph.ts";
 import type { Run } from "../judge/judge.ts";
 import type { Checker } from "../observe/checker.ts";
@@ -127,6 +127,8 @@ export class Fuzzer {
   /** The plan of a request, unless a strategy is to draw it. Only `mixed` lets a task be held. */
   #planOf({ trial, watch }: Request, spec: SearchSpec, index: number): Run | undefined {
     const schedule = "schedule" in trial ? trial.schedule : "sequential";
+    // The rival of a lone process is whatever work it has deferred.
+    const rivalCpu = "workload" in trial && trial.workload.processes.length > 1 ? 1 : ANY_CPU;
     const how: Pick<Run, "strategy" | "choices" | "guide"> | false = schedule === "sequential"
       ? { strategy: schedule, guide: { listVisits: watch === Watch.All } }
       : typeof schedule === "object" && "choices" in schedule
@@ -134,7 +136,7 @@ export class Fuzzer {
       : schedule !== "drawn" && spec.strategy === "mixed" &&
         (schedule === "window" || local.cpuCount === 1
           ? { strategy: "window" }
-          : { strategy: "hold", guide: { hold: { place: schedule.hold, rivalCpu: 1 } } });
+          : { strategy: "hold", guide: { hold: { place: schedule.hold, rivalCpu } } });
     if (!how) return undefined;
     const [seed, input] = [deriveSeed(spec.seed, index), this.#inputOf(trial)];
     return { ...how, seed, input, stepLimit: spec.stepLimit, ignoresRaces: !(watch & Watch.Races) };

@@ -93,15 +93,29 @@ function meeting(held: Placed, other: Placed, context: Context): Scene {
   return [setup, own, rival];
 }
 
+/** A teardown that begins just after a step which may defer some work. That work is then its only rival. */
+function forestalled(window: Placed, deferring: Steps, context: Context): Scene {
+  const all = split(window, context).flat();
+  const open = leftOpen(all);
+  const request = continuing(lastStream(all), [context.dice.of(deferring)]);
+  return [[], all.toSpliced(open.length, 0, ...request), []];
+}
+
 /** A window beside a step that conflicts with what came just before it, or else a close, a pop, an unlink or a request. */
 function ambush(window: Placed<Window>, context: Context): Scene {
-  const { dice, corpus: { touches, entries } } = context;
+  const { dice, corpus: { touches, entries, windows } } = context;
+  const isTeardown = window.step >= leftOpen(window.steps).length && !window.isDeferred;
+  if (isTeardown && dice.oneIn(3)) {
+    const deferring = [...windows.values()].flatMap(({ steps, isDeferred }) =>
+      isDeferred ? leftOpen(steps).filter((step) => step.do !== "open" && !isWait(step)) : []
+    );
+    if (deferring.length > 0) return forestalled(window, deferring, context);
+  }
   const rivals = window.after.map((last) =>
     touches.filter(({ variable, use, steps, step }) =>
       variable === last.variable && conflict(last.use, use) && steps[step]?.do !== "open"
     )
   ).filter(({ length }) => length > 0);
-  const isTeardown = window.step >= leftOpen(window.steps).length && !window.isDeferred;
   if (rivals.length > 0 && dice.oneIn(3) !== isTeardown) {
     return meeting(window, dice.of(dice.of(rivals)), context);
   }
@@ -155,7 +169,7 @@ export const collide: Operator = {
     const window = corpus.windows.get(aim);
     const [spot, other] = window ? [window] : dice.some(corpus.unsettled.get(aim)!, 2);
     const [setup, held, rival] = window ? ambush(window, context) : meeting(spot, other, context);
-    const workload = sideBySide(setup, [held, rival]);
+    const workload = sideBySide(setup, rival.length > 0 ? [held, rival] : [held]);
     return { aim, trial: { workload, schedule: { hold: spot.place } } };
   },
 };

@@ -1,5 +1,5 @@
 /**
- * The same script in harder conditions: against a driver that stalls, answers late or hangs up.
+ * The same script in harder conditions: against a driver that stalls, answers late or hangs up, or with no privilege.
  * These often reach no new code, since the fault is that the code for them is missing.
  *
  * @module
@@ -109,6 +109,7 @@ export const environment: Operator = {
     const trials = [
       ..."message" in last ? messageStresses(before, last) : [],
       ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
+      ...last.do === "open" ? [[{ do: "setuid" } as const, ...steps]] : [],
       ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
     ];
     return [{ trials, lean: before.length }];
