@@ -100,12 +100,15 @@ export const environment: Operator = {
   share: 2,
   propose(entry: Entry, evidence: Evidence, { vocabulary: { own } }: Context): Proposal[] {
     const steps = leftOpen(entry.steps);
-    // A step may have had its effect, or its answer, only as a later one waited.
-    const [at, asked] = [steps, steps.slice(0, evidence.answeredAfter)]
-      .map((some) => some.findLastIndex((step) => !WAITS.includes(step.do)));
-    if (at < 0) return [];
-    // Those waits come first, to clear whatever stood in its way.
-    const [before, last] = [steps.toSpliced(at, 1), steps[at]];
+    // A message may have had its effect, or a request its answer, only as a later step waited.
+    const isWait = (step?: WorkloadStep): boolean => WAITS.includes(step?.do!);
+    const at = isWait(steps.at(-1))
+      ? steps.findLastIndex((step) => "message" in step)
+      : steps.length - 1;
+    const asked = steps.slice(0, evidence.answeredAfter).findLastIndex((step) => !isWait(step));
+    // The other steps come first, to clear whatever stood in its way.
+    const [before, last] = [steps.toSpliced(at, 1), steps.at(at)];
+    if (last === undefined) return [];
     const trials = [
       ..."message" in last ? messageStresses(before, last) : [],
       ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
