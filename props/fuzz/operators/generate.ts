@@ -28,19 +28,14 @@ function anyWorkload({ dice, generators, corpus }: Context): Drawn {
   return { trial: { workload: dice.of(generators).workload(dice, corpus), schedule: "drawn" } };
 }
 
-/**
- * Most faults need little learning, so a search starts with a few of these. Then it opens each module
- * and driver plainly, or all that it learns would be built on whatever odd stream a sample had.
- */
+/** Most faults need little learning, so a search starts with a few of these. */
 export const sample: Operator = {
   name: "sample",
-  share: FIRST / 1000,
-  draw(context: Context): Drawn | undefined {
-    const done = context.corpus.tries("sample");
-    if (done < FIRST_SAMPLES) return { ...anyWorkload(context), aim: "sample" };
-    const subject = context.vocabulary.subjects.at(done - FIRST_SAMPLES);
-    return subject && { trial: opening(subject), aim: "sample", lean: 1 };
-  },
+  share: FIRST / 10,
+  draw: (context: Context): Drawn | undefined =>
+    context.corpus.tries("sample") < FIRST_SAMPLES
+      ? { ...anyWorkload(context), aim: "sample" }
+      : undefined,
 };
 
 /** It always has something to run. */

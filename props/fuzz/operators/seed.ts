@@ -52,6 +52,7 @@ function seedsFor(
     above(write(TEXT)),
     ...below({}, receive(TEXT)),
     ...general.slice(1),
+    above(...apartFrom(above(), above(write(TEXT))), write(TEXT)),
     above(write(REQUEST)),
     above(...[...DOWN_CONTROLS, ...STOPS].map(write)),
     ...below({}, ...[...UP_CONTROLS, ...UP_FLUSHES, ...FAILURES].map((each) => receive(each))),
@@ -83,10 +84,10 @@ function seedsFor(
 
 const seeds = new WeakMap<readonly number[], Steps[]>();
 
-/** Runs each seed once. */
+/** Runs each seed once, and early: what first reaches some code is built on, and should be plain. */
 export const seed: Operator = {
   name: "seed",
-  share: 5,
+  share: FIRST / 1000,
   draw({ vocabulary, constants, corpus }: Context): Drawn | undefined {
     const steps = seeds.getOrInsertComputed(
       constants,
