@@ -117,7 +117,7 @@ Deno.test("check refuses to pass a write put procedure that never ran, though an
 
 Deno.test("check() applies TypeScript invariants to C, and assertSafe throws a failure", async () => {
   const files = [example("c/gate.c"), pathToFileURL(example("check/gate_checks.ts"))];
-  const report = await check(files, { seed: 1, schedules: 100 });
+  const report = await check(files, { seed: 1, schedules: 300 });
   assertSafe(report);
   assert.ok(report.coverage!.steady! > 0);
 
