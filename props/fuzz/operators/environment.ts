@@ -78,6 +78,12 @@ function oddShapes(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
   return [[...before, ...odd]];
 }
 
+/** The same message before the last ioctl too, so that a setting changes while the module is at work. */
+function resettings(before: Steps, last: WorkloadStep): Steps[] {
+  const at = before.findLastIndex((step) => step.do === "ioctl" && step.stream === last.stream);
+  return at < 0 ? [] : [[...before.toSpliced(at, 0, last), last]];
+}
+
 /** Every other way in which the driver could answer what a script has asked it. */
 function answerStresses(steps: Steps): Steps[] {
   const [at, last] = [steps.length - 1, steps.at(-1)!];
@@ -110,7 +116,7 @@ export const environment: Operator = {
     const [before, last] = [steps.toSpliced(at, 1), steps.at(at)];
     if (last === undefined) return [];
     const trials = [
-      ..."message" in last ? messageStresses(before, last) : [],
+      ..."message" in last ? [...messageStresses(before, last), ...resettings(before, last)] : [],
       ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
       ...last.do === "open" ? [[{ do: "setuid" } as const, ...steps]] : [],
       ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
