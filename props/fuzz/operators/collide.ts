@@ -6,7 +6,14 @@
  * @module
  */
 import { conflict, MEETINGS_TO_SETTLE } from "../../sharing/guard_map.ts";
-import { streamsOf, TEST_DRIVER, type WorkloadStep } from "../../workload/workload.ts";
+import {
+  stepsOf,
+  streamsOf,
+  TEST_DRIVER,
+  withStep,
+  type Workload,
+  type WorkloadStep,
+} from "../../workload/workload.ts";
 import type { Placed } from "../corpus/corpus.ts";
 import type { Result } from "../feedback/feedback.ts";
 import type { Window } from "../feedback/spots.ts";
@@ -22,10 +29,12 @@ import {
   type Steps,
   twinOf,
 } from "../steps/scripts.ts";
+import { partsOf } from "../steps/parts.ts";
 import { sequel, teardown } from "./mutate.ts";
 
 /** A pair or a window that has had this many tries gets only one more in each so many schedules. */
 const [PAIR_TRIES, WINDOW_TRIES, RETRY_AFTER] = [10, 24, 1000];
+const FIRST_WORDS = [0, 4, 8];
 
 /** What is done first, and what the process that is to be held and its rival then do. */
 type Scene = [setup: Steps, held: Steps, rival: Steps];
@@ -64,6 +73,10 @@ function split({ steps, step }: Placed, context: Context): [Steps, Steps] {
 /** The end of a guest's script beside that of its host's, and mostly on the host's streams. */
 function joined([setup, own]: [Steps, Steps], guest: [Steps, Steps], { dice }: Context): Scene {
   const open = streamsOf([...setup, ...own]);
+  // An open at a live minor joins the host's object if the guest makes none of its own.
+  if ("minorAge" in guest[1][0] && !dice.oneIn(4)) {
+    return [setup, own, apartFrom([...setup, ...own], guest[1])];
+  }
   // A close is not the last while another process has the stream.
   const closes = open.length === 1 && [...own, ...guest[1]].some((step) => step.do === "close");
   if (setup.length === 0 || guest[1][0].do === "open" || dice.oneIn(5) !== closes) {
@@ -146,14 +159,28 @@ function ambush(window: Placed<Window>, context: Context): Scene {
   return [setup, held, [...trigger, ...rival]];
 }
 
+/** A workload with another value in one word of a request. A race that stores zero over zero would pass for harmless. */
+function revalued(workload: Workload, { vocabulary }: Context): Workload[] {
+  return stepsOf(workload).flatMap((step, index) => {
+    const part = partsOf(step, vocabulary).find(({ isTrusted }) => !isTrusted);
+    if (!part || index < (workload.setup?.length ?? 0)) return [];
+    return FIRST_WORDS.filter((at) => part.bytes[at] === 0)
+      .map((at) => withStep(workload, index, part.with(part.bytes.with(at, 1))));
+  });
+}
+
 /** Takes the pair or window that has had the fewest tries. */
 export const collide: Operator = {
   name: "collide",
   share: 3,
-  review({ meetings, hasHeld }: Result, { aim }: Drawn): Ideas {
+  *review({ meetings, hasHeld }: Result, { aim, trial }: Drawn, context: Context): Ideas {
     // Any other two that have met may have been ordered by luck.
     const meeting = hasHeld && meetings.find(({ pair }) => pair === aim);
-    return meeting ? [{ met: Array(meeting.hasRaced ? MEETINGS_TO_SETTLE : 1).fill(aim) }] : [];
+    if (!meeting) return;
+    yield { met: Array(meeting.hasRaced ? MEETINGS_TO_SETTLE : 1).fill(aim) };
+    if (!meeting.hasRaced || !("workload" in trial)) return;
+    const trials = revalued(trial.workload, context).map((workload) => ({ ...trial, workload }));
+    yield { aim: `revalue ${aim}`, trials };
   },
   draw(context: Context): Drawn | undefined {
     const { corpus, dice, before, firstEntry } = context;

@@ -3,11 +3,12 @@
  * -DPEEK reads `level` without it, and -DPOKE writes it so. -DREADABLE says that it may be read so.
  * -DALONE sets `spare` without the lock that a note gives it, where nothing else can be touching it.
  * -DSAME has both sides store one value in `seen`, and -DDIFFERENT has each store its own.
+ * -DTOLD stores an ioctl's argument in `told`, which changes nothing for as long as that is zero.
  */
 #include "solaris_module.h"
 #include <sys/note.h>
 
-struct gauge { kmutex_t lock; int level, spare, seen; };
+struct gauge { kmutex_t lock; int level, spare, seen, told; };
 
 _NOTE(MUTEX_PROTECTS_DATA(gauge::lock, gauge::{level spare}))
 #ifdef READABLE
@@ -46,6 +47,11 @@ static int gauge_wput(queue_t *q, mblk_t *mp)
 #if defined(SAME) || defined(DIFFERENT)
 	g->seen = 1;
 #endif
+#ifdef TOLD
+	if (DB_TYPE(mp) == M_IOCTL && ((struct iocblk *)mp->b_rptr)->ioc_cmd == 0x6701 &&
+	    miocpullup(mp, sizeof (int)) == 0 && *(unsigned *)mp->b_cont->b_rptr < 100)
+		g->told = *(int *)mp->b_cont->b_rptr;
+#endif
 #ifdef ALONE
 	g->spare++;
 #endif
@@ -64,6 +70,10 @@ static int gauge_rput(queue_t *q, mblk_t *mp)
 	g->seen = 1;
 #elif defined(DIFFERENT)
 	g->seen = 2;
+#endif
+#ifdef TOLD
+	if (g->told == DB_TYPE(mp))
+		cmn_err(CE_NOTE, "gauge: that type has come");
 #endif
 #ifdef PEEK
 	if (g->level == 0)
