@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { M_DATA, M_HANGUP } from "../../../runtime/model/constants.ts";
+import { M_DATA, M_HANGUP, M_PCPROTO } from "../../../runtime/model/constants.ts";
 import { isTraffic } from "../../workload/messages.ts";
 import {
   type Device,
@@ -18,6 +18,7 @@ import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "./operator.ts";
 import { leftOpen, POP_ALL, renumbered, type Steps, withDevices } from "../steps/scripts.ts";
+import { FLOODS } from "../steps/shapes.ts";
 
 /** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
 export const FLOOD_COUNT = 14;
@@ -84,6 +85,19 @@ function resettings(before: Steps, last: WorkloadStep): Steps[] {
   return at < 0 ? [] : [[...before.toSpliced(at, 0, last), last]];
 }
 
+/** If a call has failed: a failure on an urgent message too, which cannot wait, while the way stays blocked. */
+function urgencies(steps: Steps, at: number, last: MessageStep & WorkloadStep): Steps[] {
+  if (!steps.some((step) => step.do === "fail")) return [];
+  const { message } = FLOODS.find(({ message }) => message.type === M_PCPROTO)!;
+  const before = steps.slice(0, at).filter((step) => step.do !== "fail");
+  const flood = { ...last, message: { type: M_DATA, data: 200 }, count: FLOOD_COUNT };
+  return [flooded(before, flood, "stall", [
+    { do: "fail", nth: 1 },
+    { ...last, message, count: 1 },
+    { do: "sleep", ticks: 5, stream: last.stream },
+  ])];
+}
+
 /** Every other way in which the driver could answer what a script has asked it. */
 function answerStresses(steps: Steps): Steps[] {
   const [at, last] = [steps.length - 1, steps.at(-1)!];
@@ -117,7 +131,9 @@ export const environment: Operator = {
     if (last === undefined) return [];
     const trials = [
       ..."message" in last ? [...messageStresses(before, last), ...resettings(before, last)] : [],
-      ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
+      ..."message" in last && !own.onlyMine
+        ? [...oddShapes(before, last), ...urgencies(steps, at, last)]
+        : [],
       ...last.do === "open" ? [[{ do: "setuid" } as const, ...steps]] : [],
       ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
     ];

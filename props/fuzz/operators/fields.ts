@@ -54,17 +54,19 @@ const edges: Variation = (_, part, reads) =>
     ])
   );
 
-/** The part empty; and ended, or its first block ended, one byte too soon for each line that reads it. */
+/** The part empty. */
+const empty: Variation = (step, part) => [[
+  "empty",
+  step.do === "ioctl" ? { ...step, data: undefined, transparent: undefined } : part.with([]),
+]];
+
+/** The part ended, or its first block ended, one byte too soon for each line that reads it. */
 const shortfalls: Variation = (step, part, reads) => {
   const ends = new Map(
     reads.map(({ site, offset, size }) => [linesOf(site) ?? offset, offset + size - 1]),
   );
   const used = part.bytes.findLastIndex(Boolean) + 1;
-  const empty = step.do === "ioctl"
-    ? { ...step, data: undefined, transparent: undefined }
-    : part.with([]);
   return [
-    ["empty", empty],
     ...[used, used + 1].filter((length) => used > 0 && length < part.bytes.length)
       .map((length): Variant => [`cut to ${length}`, part.with(cutTo(part.bytes, length))]),
     ...[...ends].filter(([, end]) => end > 0).flatMap(([place, end]): Variant[] => {
@@ -129,8 +131,9 @@ const terminators: Variation = (step, part) => {
   return [[`ends with ${first}`, part.with([...part.bytes, first])]];
 };
 
-/** Those that look for a missing test, and those that may open the way to more code. */
+/** Those that look for a missing test; and those that go first, since most may open the way to more code. */
 const [EXTREMES, ADVANCES] = [[edges, shortfalls, repeats], [
+  empty,
   forms,
   offsets,
   pointers,
