@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { basename } from "node:path";
 import { nameOf } from "../../props/campaign/folding.ts";
 import { changesNothing, variableOf } from "../../props/rules/races/race_key.ts";
 import { count, counted, shellWord } from "../io/terminal.ts";
@@ -22,25 +23,29 @@ export function listed(
 }
 
 /** The guard of a race's variable, and the lines that lack it; or all the lines, if its sites are not. */
-export function accessLines(finding: ReportedFinding): string[] {
+export function accessLines(finding: ReportedFinding, isBrief: boolean = false): string[] {
   const { accesses = [], guard, sites } = finding;
   const racing = accesses.filter((each) => changesNothing(finding) || !changesNothing(each));
   const lacking = racing.filter(({ isGuarded }) => !isGuarded);
   const items = lacking.map((each) =>
     `${each.file}:${each.line}: the ${each.access} in ${each.function}()`
   );
+  const under = (heading: string): string[] =>
+    isBrief && items.length > 1
+      ? [`${heading} ${lacking.map(({ file, line }) => `${basename(file)}:${line}`).join(", ")}`]
+      : listed(heading, items);
   if (guard === undefined) {
     const isTold = racing.every(({ file, line }) =>
       sites.some((site) => site.file === file && site.line === line)
     );
     const subject = variableOf(finding) ? `on ${variableOf(finding)}` : "in this way";
-    return isTold ? [] : listed(`These ${items.length} accesses race ${subject}:`, items);
+    return isTold ? [] : under(`These ${items.length} accesses race ${subject}:`);
   }
   const { name, holders, isDeclared } = guard;
   const lock = isDeclared ? `${name}, as a note says that they must` : name;
   const these = items.length === 1 ? "this one does" : `these ${items.length} do`;
   const hold = `${counted(holders, "access")} ${holders === 1 ? "holds" : "hold"}`;
-  return listed(`${hold} ${lock}, and ${these} not:`, items);
+  return under(`${hold} ${lock}, and ${these} not:`);
 }
 
 /** What came of forcing a race, if that was no fault. */

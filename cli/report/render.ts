@@ -90,7 +90,8 @@ function followerLines({ finding, followers }: Item, paint: Palette): string[] {
 
 /**
  * One item, ending in a blank line. A race with a consequence is told by the run that shows that. One
- * that is not `isFull` has no table or callers. In a report that `isLong`, a warning has only its lines.
+ * that is not `isFull` has no table or callers. In a report that `isLong` it has no workload either,
+ * which its replay prints, and a warning has only its lines.
  */
 function renderItem(item: Item, isFull: boolean, isLong: boolean, paint: Palette): string {
   const { finding, failure } = item;
@@ -101,7 +102,9 @@ function renderItem(item: Item, isFull: boolean, isLong: boolean, paint: Palette
   // A race's first note says what it could do, which its consequence says better, with its own workload.
   const own = finding.notes?.slice(consequence && finding.harm !== "use after free" ? 1 : 0)
     .filter((note) => !consequence || !describesWorkload(note)) ?? [];
-  const notes = [...new Set([...consequence?.notes ?? [], ...own, ...triesLines(finding)])];
+  const isBrief = isLong && !isFull;
+  const notes = [...new Set([...consequence?.notes ?? [], ...own, ...triesLines(finding)])]
+    .filter((note) => !(isBrief && shown.replay && describesWorkload(note)));
   const paragraphs = [
     [
       `${paint[severity](`${severity}[${plain(rule)}]`)}: ${paint.bold(plain(message))}`,
@@ -110,7 +113,7 @@ function renderItem(item: Item, isFull: boolean, isLong: boolean, paint: Palette
     indented(foldedLines(finding)),
     [
       ...sites.flatMap((site) => siteLines(site, paint, callers)),
-      ...isTerse ? [] : indented(accessLines(finding)),
+      ...isTerse ? [] : indented(accessLines(finding, isBrief)),
     ],
     consequence?.sites.flatMap((site) =>
       siteLines({ ...site, label: site.label ?? "the harm is done here" }, paint, () => [])
@@ -170,10 +173,15 @@ export function renderFindings(
   // Once the worst is told, a race that is not shown to break a rule needs no schedule.
   const isFull = ({ severity, harm, consequence }: ReportedFinding, at: number): boolean =>
     severity === "error" && (at === 0 || consequence !== undefined || (!harm && !isLong));
+  const errors = items.filter(({ finding }) => finding.severity === "error");
+  const told = errors.length > MOST_IN_FULL ? errors : items;
   const waived = findings.filter(({ waived }) => waived !== undefined);
   return [
     items.length > 1 ? indexText(items, paint) : "",
-    ...items.map((item, at) => renderItem(item, isFull(item.finding, at), isLong, paint)),
+    ...told.map((item, at) => renderItem(item, isFull(item.finding, at), isLong, paint)),
+    told.length < items.length
+      ? "With so many errors, only --json tells more of the warnings.\n\n"
+      : "",
     briefly("Waived:", waived.map((each) => `${briefLine(each)} (${plain(each.waived!)})`)),
     briefly("In the baseline:", findings.filter(({ baseline }) => baseline).map(briefLine)),
   ].join("");

@@ -49,7 +49,8 @@ Deno.test("a word that was read is tried as a pointer only if the ioctl is trans
 });
 
 Deno.test("a known command is tried in its other form", () => {
-  const otherForm = (transparent) => variants(ioctl({ known: true, transparent }))[0].transparent;
+  const otherForm = (transparent) =>
+    variants(ioctl({ known: true, transparent })).find(({ data }) => data).transparent;
   assert.deepEqual([otherForm(undefined), otherForm(true)], [true, undefined]);
 });
 

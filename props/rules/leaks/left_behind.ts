@@ -40,7 +40,8 @@ function leftByUnloading(extension: Extension): Finding[] {
     return {
       rule: "leak",
       severity: "warning",
-      message: `${isMessage ? "a message" : "memory"} from ${routineName(routine)} ` +
+      message:
+        `${isMessage ? "a message" : "memory"} ${routine ? `from ${routineName(routine)} ` : ""}` +
         "is still allocated when its module has been unloaded",
       sites: labelled(site, "allocated here", routine),
       notes: [
