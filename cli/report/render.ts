@@ -172,7 +172,7 @@ export function renderFindings(
   const isLong = items.length > MOST_IN_FULL;
   // Once the worst is told, a race that is not shown to break a rule needs no schedule.
   const isFull = ({ severity, harm, consequence }: ReportedFinding, at: number): boolean =>
-    severity === "error" && (at === 0 || consequence !== undefined || (!harm && !isLong));
+    severity === "error" && (at === 0 || (!isLong && (consequence !== undefined || !harm)));
   const errors = items.filter(({ finding }) => finding.severity === "error");
   const told = errors.length > MOST_IN_FULL ? errors : items;
   const waived = findings.filter(({ waived }) => waived !== undefined);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { NO_COLOUR } from "../io/terminal.ts";
 import { renderFindings } from "./render.ts";
 
+const PAINT = new Proxy({}, { get: () => (text) => text });
 const WORKLOAD = "Process p1: open /dev/qtest; exit.";
 
 function report(errors) {
@@ -15,7 +15,7 @@ function report(errors) {
     replay: `leak-${line}.replay.json`,
   });
   const all = Array.from({ length: errors }, (_, at) => finding("error", at + 1));
-  return renderFindings([...all, finding("warning", 99)], NO_COLOUR);
+  return renderFindings([...all, finding("warning", 99)], PAINT);
 }
 
 Deno.test("a short report has each workload, and tells its warnings", () => {

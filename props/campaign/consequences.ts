@@ -32,7 +32,7 @@ class Prober {
   readonly #session: Session;
   readonly #intake: Intake;
   readonly #signal: AbortSignal | undefined;
-  /** How often each fault has been shrunk, by its key. */
+  /** How often each fault has been shrunk, by its key. One that follows from a race may follow from another. */
   readonly #shrunk = new Map<string, number>();
 
   constructor(session: Session, intake: Intake, signal?: AbortSignal) {
@@ -41,11 +41,13 @@ class Prober {
     this.#signal = signal;
   }
 
-  /** Whether an error of a trial could be a consequence. Those that the search found have been explained. */
+  /** Whether an error of a trial could be a consequence. One that the search found with no race is not. */
   #isSuspect(finding: Finding): boolean {
+    const { found, failures } = this.#intake;
+    const isAlike = ({ key }: Finding): boolean => key === finding.key;
     return !finding.harm && hasError([finding]) &&
       (this.#shrunk.get(finding.key) ?? 0) < MOST_SHRUNK &&
-      !this.#intake.found.some(({ key }) => key === finding.key);
+      (!found.some(isAlike) || failures.some((each) => each.cause && isAlike(each.finding)));
   }
 
   /** Takes a fault of a trial into the verdict, if it follows from a race. */
@@ -56,9 +58,8 @@ class Prober {
     if (!fault || !trace || !causeOf(fault, own, trace)) return;
     this.#shrunk.set(found.key, (this.#shrunk.get(found.key) ?? 0) + 1);
     const failure = await explain(this.#session, plan, found, { key: found.key }, race);
-    if (failure.cause && await this.#intake.addEffect(failure, this.#session)) {
-      this.#shrunk.set(found.key, MOST_SHRUNK);
-    }
+    if (!failure.cause || this.#intake.hasEffect(failure.cause.finding, found.key)) return;
+    await this.#intake.addEffect(failure, this.#session);
   }
 
   /** The simplest run that can be found in which an update is lost. */
@@ -82,6 +83,7 @@ class Prober {
     const [session, intake, race] = [this.#session, this.#intake, failure.finding];
     const own = { finding: race, plan: failure.plan! };
     const traced = new Map<string, number>();
+    for (const { finding, cause } of intake.failures) if (cause) this.#shrunk.delete(finding.key);
     let [tries, stepsLeft] = [0, MOST_STEPS * share];
     for (const trial of trialsOf([own, ...witnesses], session.job.generated === true)) {
       if (intake.hasEffect(race) || this.#signal?.aborted) return;

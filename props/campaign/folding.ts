@@ -4,6 +4,8 @@
  *
  * @module
  */
+import { ChoiceKind } from "../../cpu/choices.ts";
+import type { Plan } from "../../cpu/machine.ts";
 import { HARMS, type RacingAccess, type RuleName } from "../../runtime/model/finding.ts";
 import { joinCulprits, reportKey } from "../judge/baseline.ts";
 import { hasError } from "../judge/judge.ts";
@@ -15,6 +17,7 @@ import { type Found, MANY_VARIABLES, pairOf, standingOf, subjectOf } from "./tri
 /** A finding, and its place among others. */
 export interface Entry<T> {
   finding: Found;
+  plan?: Plan;
   /** The race that it follows from, as the same run shows that. */
   cause?: T;
   /** The worst fault that follows from it. */
@@ -56,7 +59,10 @@ function rankOf({ finding, consequence }: Entry<{ finding: Found }>): number {
 }
 
 function byRank<T extends Entry<T>>(entries: Iterable<T>): T[] {
-  return [...entries].sort((a, b) => rankOf(a) - rankOf(b));
+  // Of two like consequences, the one that needs fewer injected faults is the likelier.
+  const oddsOf = ({ consequence }: T): number =>
+    consequence?.plan?.choices?.filter(([, kind]) => kind === ChoiceKind.Fault).length ?? 0;
+  return [...entries].sort((a, b) => rankOf(a) - rankOf(b) || oddsOf(a) - oddsOf(b));
 }
 
 /** Each line once, with the worst that it does. */
@@ -146,13 +152,12 @@ export function arrange<T extends Entry<T>>(
   const echoesOf = Map.groupBy(echoes, subjectOf);
   const subjects = Map.groupBy(entries, ({ finding }) => subjectOf(finding));
   const isRace = ([, [{ finding }]]: [string, T[]]): boolean => finding.harm !== undefined;
-  const faults = [...subjects].filter((each) => !isRace(each))
-    .map(([subject, group]) =>
-      hostOf(group.some(causeOf) ? group.filter(causeOf) : group, [
-        ...group.map(({ finding }) => finding),
-        ...echoesOf.get(subject) ?? [],
-      ])
-    );
+  const faults = [...subjects].filter((each) => !isRace(each)).flatMap(([subject, group]) => {
+    const all = [...group.map(({ finding }) => finding), ...echoesOf.get(subject) ?? []];
+    // One fault may be the consequence of races on several variables.
+    const byRace = Map.groupBy(group.filter(causeOf), (each) => subjectOf(causeOf(each)!.finding));
+    return [...byRace.size > 0 ? byRace.values() : [group]].map((some) => hostOf(some, all));
+  });
   const causes = new Map(faults.map((fault) => [fault, causeOf(fault)]));
   const sequels = new Map<Found, T[]>();
   const races = [...subjects].filter(isRace).map(([subject, group]) => {

@@ -122,10 +122,11 @@ export class Intake implements Disposable {
     return true;
   }
 
-  /** Whether a new error is known to follow from the races on a variable. */
-  hasEffect(race: Finding): boolean {
+  /** Whether a new error, or the one with a key, is known to follow from the races on a variable. */
+  hasEffect(race: Finding, key?: string): boolean {
     return this.failures.some(({ finding, cause }) =>
-      cause && hasError([finding]) && subjectOf(cause.finding) === subjectOf(race)
+      cause && hasError([finding]) && (key ?? finding.key) === finding.key &&
+      subjectOf(cause.finding) === subjectOf(race)
     );
   }
 

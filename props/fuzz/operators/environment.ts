@@ -85,14 +85,15 @@ function resettings(before: Steps, last: WorkloadStep): Steps[] {
   return at < 0 ? [] : [[...before.toSpliced(at, 0, last), last]];
 }
 
-/** If a call has failed: a failure on an urgent message too, which cannot wait, while the way stays blocked. */
+/** An urgent message, which cannot wait, while the way stays blocked. If a call has failed, one fails on that too. */
 function urgencies(steps: Steps, at: number, last: MessageStep & WorkloadStep): Steps[] {
-  if (!steps.some((step) => step.do === "fail")) return [];
+  const fails = steps.some((step) => step.do === "fail");
+  if (!fails && last.message.type !== M_DATA) return [];
   const { message } = FLOODS.find(({ message }) => message.type === M_PCPROTO)!;
   const before = steps.slice(0, at).filter((step) => step.do !== "fail");
   const flood = { ...last, message: { type: M_DATA, data: 200 }, count: FLOOD_COUNT };
   return [flooded(before, flood, "stall", [
-    { do: "fail", nth: 1 },
+    ...fails ? [{ do: "fail", nth: 1 } as const] : [],
     { ...last, message, count: 1 },
     { do: "sleep", ticks: 5, stream: last.stream },
   ])];

@@ -11,7 +11,7 @@ import { type CredentialHold, credentialHolds } from "../../../runtime/c/kernel/
 import { allBlocks, type Block, BlockKind, contentsOf } from "../../../runtime/memory/heap.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
 import { kernel } from "../../../runtime/model/kernel_structs.ts";
-import { routineName } from "../../../runtime/model/routine.ts";
+import { findRoutine, routineName } from "../../../runtime/model/routine.ts";
 import { canUnload, Extension, hasRoutine, LoadState } from "../../../runtime/streams/extension.ts";
 import { installed } from "../../../runtime/streams/switch.ts";
 import { type Checker, labelled, type Report, routineKey } from "../../observe/checker.ts";
@@ -41,7 +41,9 @@ function leftByUnloading(extension: Extension): Finding[] {
       rule: "leak",
       severity: "warning",
       message:
-        `${isMessage ? "a message" : "memory"} ${routine ? `from ${routineName(routine)} ` : ""}` +
+        `${isMessage ? "a message" : "memory"} ${
+          findRoutine(routine) ? `from ${routineName(routine)} ` : ""
+        }` +
         "is still allocated when its module has been unloaded",
       sites: labelled(site, "allocated here", routine),
       notes: [
