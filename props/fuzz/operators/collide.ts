@@ -34,6 +34,8 @@ import { sequel, teardown } from "./mutate.ts";
 
 /** A pair or a window that has had this many tries gets only one more in each so many schedules. */
 const [PAIR_TRIES, WINDOW_TRIES, RETRY_AFTER] = [10, 24, 1000];
+/** A module with few windows shares this many tries among them. */
+const FEWEST_AMBUSHES = 240;
 const FIRST_WORDS = [0, 4, 8];
 
 /** What is done first, and what the process that is to be held and its rival then do. */
@@ -188,7 +190,10 @@ export const collide: Operator = {
     const open = (ids: number[], most: number): number[] =>
       ids.filter((id) => firstEntry > 0 || corpus.tries(id) < most + before / RETRY_AFTER);
     const pairs = open([...corpus.unsettled.keys()], PAIR_TRIES);
-    const windows = open([...corpus.windows.keys()], WINDOW_TRIES);
+    const windows = open(
+      [...corpus.windows.keys()],
+      Math.max(WINDOW_TRIES, FEWEST_AMBUSHES / corpus.windows.size),
+    );
     const aims = windows.length === 0 || (pairs.length > 0 && dice.oneIn(2)) ? pairs : windows;
     const fewest = aims.reduce((least, id) => Math.min(least, corpus.tries(id)), Infinity);
     const aim = dice.of(aims.filter((id) => corpus.tries(id) === fewest));
