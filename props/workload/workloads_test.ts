@@ -149,7 +149,7 @@ Deno.test("a module meets empty, chained, shared, banded and large data, both wa
       if (mp.b_band > 0) seen.add(`${way} banded`);
       q.putnext(queue, mp);
     });
-  await (await bootRig([module({ read: noting("up"), write: noting("down") })])).search(300);
+  await (await bootRig([module({ read: noting("up"), write: noting("down") })])).search(500);
   assert.equal(seen.size, 10, [...seen].join());
 });
 
