@@ -56,6 +56,11 @@ class Prober {
     const fault = findings.find((each) => shows(each, { key: found.key }));
     const own = findings.filter((each) => variableOf(each) === variableOf(race));
     if (!fault || !trace || !causeOf(fault, own, trace)) return;
+    // A race that is known to lead to this fault is the likelier cause, if this run has it too.
+    const known = this.#intake.failures.flatMap(({ finding, cause }) =>
+      cause && finding.key === found.key ? [variableOf(cause.finding)] : []
+    );
+    if (findings.some((each) => each.harm && known.includes(variableOf(each)))) return;
     this.#shrunk.set(found.key, (this.#shrunk.get(found.key) ?? 0) + 1);
     const failure = await explain(this.#session, plan, found, { key: found.key }, race);
     if (!failure.cause || this.#intake.hasEffect(failure.cause.finding, found.key)) return;
