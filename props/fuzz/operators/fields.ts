@@ -99,7 +99,7 @@ const forms: Variation = (step, part, reads) => {
   }];
   return reads.length > 0
     ? [other]
-    : [other, ["long", part.with(resized(part.bytes, LARGE_STRUCTURE))]];
+    : [other, ["long", { ...step, transparent: undefined, data: resized(data, LARGE_STRUCTURE) }]];
 };
 
 /** If a request's first word is read as data, a field of 0 that was read just before may be an offset. */
