@@ -59,9 +59,10 @@ function rankOf({ finding, consequence }: Entry<{ finding: Found }>): number {
 }
 
 function byRank<T extends Entry<T>>(entries: Iterable<T>): T[] {
-  // Of two like consequences, the one that needs fewer injected faults is the likelier.
-  const oddsOf = ({ consequence }: T): number =>
-    consequence?.plan?.choices?.filter(([, kind]) => kind === ChoiceKind.Fault).length ?? 0;
+  // Of two races that do like harm, the one whose runs need fewer injected faults is the likelier.
+  const oddsOf = ({ plan, consequence }: T): number =>
+    (consequence ? [plan, consequence.plan] : []).flatMap((each) => each?.choices ?? [])
+      .filter(([, kind]) => kind === ChoiceKind.Fault).length;
   return [...entries].sort((a, b) => rankOf(a) - rankOf(b) || oddsOf(a) - oddsOf(b));
 }
 
