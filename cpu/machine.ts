@@ -40,6 +40,8 @@ export interface Plan {
   guide?: Guide;
   /** Text for the kernel on every CPU, such as a generated workload. */
   input?: string;
+  /** For the kernel too: what some of its inputs are throughout, whatever else says. */
+  answers?: Readonly<Record<string, readonly number[]>>;
   /** Record source lines. */
   tracing?: boolean;
   /** The trace of a long run keeps the part that leads up to this event, not the end. */

@@ -14,8 +14,10 @@ import { forgetOrders } from "../cpu/strategies/fault_orders.ts";
 import { STRATEGIES } from "../cpu/strategies/mod.ts";
 import { resetAccesses } from "./guards/access.ts";
 import { bootHead } from "./head/stream.ts";
+import { prompt } from "./memory/answers.ts";
 import { BlockKind, create } from "./memory/heap.ts";
-import { allocateStatics } from "./memory/statics.ts";
+import { allocateStatics, staticsEnd } from "./memory/statics.ts";
+import { type Answers } from "./model/answers.ts";
 import { refuseInput, resetComplaints } from "./model/complaint.ts";
 import { kernelThrew, userThrew } from "./model/crossing.ts";
 import { EEXIST } from "./model/errno.ts";
@@ -64,9 +66,16 @@ export interface KernelConfig {
 const PATIENCE = 10_000;
 const BOOT_PID = 0xffff;
 
+interface Snapshot {
+  roots: Int32Array;
+  heap: Int32Array;
+}
+
 let config: KernelConfig;
 let lastProcesses: { input: string; processSet: ProcessSet } | undefined;
-let snapshot: { roots: Int32Array; heap: Int32Array };
+/** The memory as boot left it, and as the first boot found it. */
+let snapshot: Snapshot;
+let pristine: Snapshot | undefined;
 
 function currentProcesses(): ProcessSet {
   const input = runInput();
@@ -138,7 +147,7 @@ export function joinKernel(
 /** Tells this thread what the kernel runs. Every CPU must have loaded the same before boot. */
 export function configureKernel(loaded: KernelConfig): void {
   config = loaded;
-  lastProcesses = undefined;
+  lastProcesses = pristine = undefined;
   settings.platform = PLATFORMS[settings.options.platform ?? loaded.platform ?? "aix"];
 }
 
@@ -157,12 +166,29 @@ async function installAll(): Promise<void> {
   endRun(Ending.Quiet);
 }
 
-function words(start: number, end: number): Int32Array {
-  return mem.i32.slice(start >> 2, end >> 2);
+function takeSnapshot(heapTop: number): Snapshot {
+  const words = (start: number, end: number): Int32Array => mem.i32.slice(start >> 2, end >> 2);
+  return {
+    roots: words(kernel.addr, kernel.addr + Kernel.size),
+    heap: words(REGIONS.heap.start, heapTop),
+  };
 }
 
-/** Boots the kernel, on the leader. What went wrong, if anything did, is in the log's notes. */
-export async function boot(output: OutputMode = OutputMode.Drop): Promise<void> {
+function restore({ roots, heap }: Snapshot): void {
+  mem.i32.set(roots, kernel.addr >> 2);
+  mem.i32.set(heap, REGIONS.heap.start >> 2);
+  for (let index = 0; index < local.cpuCount; index++) holds[index].count = 0;
+}
+
+/**
+ * Boots the kernel, on the leader, afresh if it has been booted before. What went wrong, if anything
+ * did, is in the log's notes.
+ */
+export async function boot(
+  output: OutputMode = OutputMode.Drop,
+  answers: Answers = {},
+): Promise<void> {
+  restore(pristine ??= takeSnapshot(staticsEnd()));
   control.outputMode = output;
   await runMachine({ strategy: "replay", seed: 0, tracing: true }, () => {
     control.patience = PATIENCE;
@@ -176,26 +202,23 @@ export async function boot(output: OutputMode = OutputMode.Drop): Promise<void> 
     kernel.credentials = create(Credentials, BlockKind.ReadOnly).addr;
     createSystemTaskq();
     bootHead();
+    prompt(answers);
     spawn(BOOT_PID, "boot", 0);
   });
   kernel.bootTop = kernel.heapTop;
   kernel.processes = null;
-  snapshot = {
-    roots: words(kernel.addr, kernel.addr + Kernel.size),
-    heap: words(REGIONS.heap.start, kernel.heapTop),
-  };
+  snapshot = takeSnapshot(kernel.heapTop);
 }
 
 /** Runs the kernel once, on the leader, from the state that boot left. */
 export async function runKernel(plan: Plan, output: OutputMode): Promise<void> {
-  mem.i32.set(snapshot.roots, kernel.addr >> 2);
-  mem.i32.set(snapshot.heap, REGIONS.heap.start >> 2);
-  for (let index = 0; index < local.cpuCount; index++) holds[index].count = 0;
+  restore(snapshot);
   safeguardsReached().fill(0);
   forgetOrders();
   control.outputMode = output;
   await runMachine(plan, () => {
     control.patience = PATIENCE;
+    prompt(plan.answers ?? {}, true);
     restartCallouts();
     startProcesses(currentProcesses());
   });

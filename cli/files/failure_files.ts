@@ -31,7 +31,7 @@ export class FailureFiles {
 
   /** Takes the core of an error, which can be done only while its machine is open. */
   readonly keep: FailureHandler = async (failure, session) => {
-    if (!hasError([failure.finding]) || session === undefined) return;
+    if (!(hasError([failure.finding]) || failure.finding.assumed) || session === undefined) return;
     // A machine that was lost before it had booted has no layouts to read it by.
     const core = session.inventory && encodeCore(await coreOfFailure(failure, session));
     this.#kept.set(failure, { job: session.job, core });

@@ -11,6 +11,7 @@ import { HARMS, type KnownFinding, type RuleName } from "../../runtime/model/fin
 import { InputError } from "../../runtime/model/input_error.ts";
 import {
   among,
+  anyWord,
   boolean,
   list,
   object,
@@ -76,6 +77,7 @@ const common = {
   harm: optional(among(HARMS)),
   similarTo: optional(string),
   stubs: optional(list(string)),
+  assumed: optional(list(object({ source: string, value: anyWord }))),
   causedBy: optional(string),
   baseline: optional(boolean),
   byOldKey: optional(boolean),
@@ -118,6 +120,7 @@ const names = list(
     stubbed: boolean,
     reached: boolean,
     exceeded: optional(boolean),
+    definedIn: optional(string),
   }),
 );
 

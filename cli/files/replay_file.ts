@@ -20,11 +20,13 @@ import { FAULT_KINDS } from "../../runtime/model/settings.ts";
 import { readUserText } from "../../runtime/model/user_file.ts";
 import {
   among,
+  anyWord,
   boolean,
   list,
   object,
   optional,
   readJson,
+  record,
   type Shape,
   string,
   whole,
@@ -75,6 +77,7 @@ const version1 = object({
     fileFlags: optional(list(object({ file: location, ...FLAGS }))),
     stubs: optional(list(string)),
     stubMissing: optional(boolean),
+    answers: optional(record(list(anyWord))),
     drivers: optional(list(string)),
     cpus: whole(1, MAX_CPUS),
     generated: optional(boolean),
@@ -182,7 +185,13 @@ export function parseReplay(json: unknown, path: string): Replay {
     return {
       ...rest,
       isForeign: savedBy !== manifest.version,
-      job: { ...job, ...pathsIn(job), files: job.files.map(found), fileFlags } as JobOptions,
+      job: {
+        ...job,
+        answers: job.answers ?? {},
+        ...pathsIn(job),
+        files: job.files.map(found),
+        fileFlags,
+      } as JobOptions,
       plan: { ...plan, strategy: "replay" },
     };
   } catch (error) {

@@ -38,6 +38,15 @@ export function whole(least: number, most: number): Shape<number> {
   };
 }
 
+/** A number of 32 bits, signed or not. */
+export const anyWord: Shape<number> = whole(-(2 ** 31), 2 ** 32 - 1);
+
+/** An object with any keys. */
+export function record<T>(shape: Shape<T>): Shape<Record<string, T>> {
+  return (value, path) =>
+    object(Object.fromEntries(Object.keys(value ?? {}).map((key) => [key, shape])))(value, path);
+}
+
 /** One of some values. */
 export function among<const T>(values: readonly T[]): Shape<T> {
   return (value, path) => {

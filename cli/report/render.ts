@@ -70,6 +70,14 @@ function briefLine({ rule, message, sites: [site] }: ReportedFinding): string {
   return `${site ? `${placeOf(site)}: ` : ""}${plain(`[${rule}] ${message}`)}`;
 }
 
+function assumedLines(finding: ReportedFinding): string[] {
+  const replay = command("replay", finding.replay);
+  return [
+    briefLine(finding),
+    ...indented([`    ${finding.notes![0]}`, ...replay ? [`    ${replay}`] : []]),
+  ];
+}
+
 /** The followers of an item. Those that are at its own line and by its own rule are only counted. */
 function followerLines({ finding, followers }: Item, paint: Palette): string[] {
   const [site] = finding.sites;
@@ -160,7 +168,7 @@ export function renderFindings(
 ): string {
   const items: Item[] = [];
   for (const [at, finding] of findings.entries()) {
-    if (finding.baseline || finding.waived !== undefined) continue;
+    if (finding.baseline || finding.waived !== undefined || finding.assumed) continue;
     const leader = items.find((each) =>
       (each.finding.folded ?? [each.finding])
         .some(({ key }) => key === (finding.similarTo ?? finding.causedBy)) &&
@@ -175,6 +183,9 @@ export function renderFindings(
     severity === "error" && (at === 0 || (!isLong && (consequence !== undefined || !harm)));
   const errors = items.filter(({ finding }) => finding.severity === "error");
   const told = errors.length > MOST_IN_FULL ? errors : items;
+  const assumed = findings.filter((each) =>
+    each.assumed && !each.baseline && each.waived === undefined
+  );
   const waived = findings.filter(({ waived }) => waived !== undefined);
   return [
     items.length > 1 ? indexText(items, paint) : "",
@@ -182,6 +193,10 @@ export function renderFindings(
     told.length < items.length
       ? "With so many errors, only --json tells more of the warnings.\n\n"
       : "",
+    briefly(
+      "These failures rest on a made-up value, and are no errors:",
+      assumed.flatMap(assumedLines),
+    ),
     briefly("Waived:", waived.map((each) => `${briefLine(each)} (${plain(each.waived!)})`)),
     briefly("In the baseline:", findings.filter(({ baseline }) => baseline).map(briefLine)),
   ].join("");

@@ -40,7 +40,7 @@ export interface ScheduleSize {
 /** One finding in a report. */
 export interface ReportedFinding
   extends
-    Omit<Finding, "events" | "clashes" | "blames" | "particular" | "tag" | "focus">,
+    Omit<Finding, "events" | "clashes" | "blames" | "particular" | "tag" | "focus" | "isMadeUp">,
     SavedFiles {
   schedule?: ScheduleSize;
   /** The worst fault that follows from a race. */
@@ -96,8 +96,16 @@ export function reportedFinding(
   failure: Failure,
   filesOf: (failure: Failure) => SavedFiles = () => ({}),
 ): ReportedFinding {
-  const { events: _e, clashes: _c, blames: _b, particular: _p, tag: _t, focus: _f, ...finding } =
-    failure.finding;
+  const {
+    events: _e,
+    clashes: _c,
+    blames: _b,
+    particular: _p,
+    tag: _t,
+    focus: _f,
+    isMadeUp: _m,
+    ...finding
+  } = failure.finding;
   const folded = failure.folded?.map((each) => reportedFinding(each, filesOf));
   if (folded) return { ...folded[0], message: finding.message, notes: finding.notes, folded };
   return {

@@ -11,6 +11,7 @@ import { typeName } from "../../runtime/guards/describe.ts";
 import { errnoName } from "../../runtime/head/sys_error.ts";
 import { BlockKind } from "../../runtime/memory/heap.ts";
 import { Cancelled, KernelEvent, type Logged, Queueing } from "../../runtime/model/events.ts";
+import { isCallout } from "../../runtime/model/frame.ts";
 import { Context } from "../../runtime/model/kernel_structs.ts";
 import { FAULT_KINDS, type FaultKind } from "../../runtime/model/settings.ts";
 import { parseSite, type Site } from "../../runtime/model/site.ts";
@@ -235,8 +236,7 @@ export class Narrator {
   #enter(event: Logged<"Enter">): void {
     const { name = "?", stock = false, owner } = this.#trace.routines[event.routine] ?? {};
     const { context } = event;
-    const isCallout = context >= Context.Timeout && context !== Context.Writer;
-    const armedAt = isCallout ? this.#armed.get(event.subject)?.at : undefined;
+    const armedAt = isCallout(context) ? this.#armed.get(event.subject)?.at : undefined;
     const stack = this.#stacks.get(event.task) ?? [];
     stack.push({ name, context, stock, builtIn: stock && owner === "", armedAt });
     this.#stacks.set(event.task, stack);

@@ -176,6 +176,9 @@ async function searchRange(
   async function report({ session, hit, ...batch }: Batch): Promise<void> {
     verdict.schedules += batch.ran;
     verdict.capped += batch.capped;
+    for (const key of batch.endings ?? []) {
+      verdict.endings.set(key, (verdict.endings.get(key) ?? 0) + 1);
+    }
     if (batch.progress) keep!(batch.progress);
     if (batch.gaps) verdict.gaps = [...batch.gaps];
     guards?.add(batch.sharing ?? []);

@@ -4,6 +4,7 @@
  * @module
  */
 import { errnoName } from "../../runtime/head/sys_error.ts";
+import type { Finding } from "../../runtime/model/finding.ts";
 import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { Coverage } from "../workload/coverage.ts";
 
@@ -44,6 +45,21 @@ function neverWritten({ subjects }: Subjects): string[] {
 /** The reasons that come of modules which the workloads of `check` never got into. */
 export function whyUnreached(coverage: Subjects | undefined): string[] {
   return coverage ? [...neverOpened(coverage), ...neverWritten(coverage)] : [];
+}
+
+/** The reason, if most of the runs that were given made-up answers ended in a failure that those had caused. */
+export function whyAssumed(
+  failures: readonly { finding: Finding }[],
+  endings: ReadonlyMap<string, number>,
+): string[] {
+  const keys = new Set(failures.flatMap(({ finding }) => finding.assumed ? finding.key : []));
+  const sum = (counts: Iterable<number>): number => [...counts].reduce((a, b) => a + b, 0);
+  const ended = sum([...keys].map((key) => endings.get(key) ?? 0));
+  if (Deno.env.get("DBG")) console.error(ended, sum(endings.values()));
+  if (2 * ended <= sum(endings.values())) return [];
+  return [
+    "most schedules that used a made-up value ended in a failure that it caused; give the file that defines it, or --stub NAME=VALUE",
+  ];
 }
 
 /** Each reason why a search says too little to be a pass. There is none if it was finished. */

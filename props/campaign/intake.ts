@@ -18,6 +18,7 @@ import { sharedBy } from "../sharing/usual_guard.ts";
 import { withOrigins } from "../trace/causes.ts";
 import { checkDeclaredLocks } from "../waivers/declared_locks.ts";
 import type { Waivers } from "../waivers/waivers.ts";
+import { weighed } from "./assumptions.ts";
 import { Base } from "./base.ts";
 import { explain, type Failure, type FailureHandler, retrace } from "./failure.ts";
 import { arrange, phraseOf } from "./folding.ts";
@@ -178,7 +179,13 @@ export class Intake implements Disposable {
       const shown = identified(failure.finding, this.#source).culprits;
       const culprits = finding.baseline ? finding.culprits : joinCulprits(finding.culprits, shown);
       const whole = { ...failure.finding, tag: finding.tag, culprits };
-      await this.add({ ...failure, finding: whole }, session);
+      const kept = await weighed(session, { ...failure, finding: whole });
+      if (kept.finding.assumed) this.#echoes.splice(this.#echoes.indexOf(finding), 1);
+      // Each statement that fails under an assumption has the same cure.
+      if (
+        kept.finding.assumed && earlier.some(({ key, assumed }) => assumed && key === found.key)
+      ) continue;
+      await this.add(kept, session);
       // The shrunk workload may have left some of its statements out.
       if (shrinks) await this.#judge(whole, plan, BASE_SCHEDULES.last);
     }

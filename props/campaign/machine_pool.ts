@@ -8,6 +8,7 @@ import { sightingsOf } from "../judge/identity.ts";
 import { hasError } from "../judge/judge.ts";
 import type { SearchSpec } from "../schedules/planner.ts";
 import type { Rounds } from "../fuzz/rounds.ts";
+import { mayRestOnAnswer } from "./assumptions.ts";
 import type { SearchResult } from "./search.ts";
 import { MachineLost, Session } from "./session.ts";
 import type { Range, WorkQueue } from "./work_queue.ts";
@@ -131,7 +132,8 @@ export class MachinePool implements AsyncDisposable {
       member.known.push(...findings.flatMap(sightingsOf));
       if (batch.lost) this.#members.splice(this.#members.indexOf(member), 1);
       // The last batch may be empty, and must be settled all the same.
-      if (batch.lost || batch.gaps || (hasError(findings) && !keepGoing)) {
+      const isSure = hasError(findings.filter((each) => !each.isMadeUp || !mayRestOnAnswer(each)));
+      if (batch.lost || batch.gaps || (isSure && !keepGoing)) {
         return work.endAt(Math.max(reached, from + 1));
       }
       // A run that cannot be replayed must be looked at before the next overwrites it.

@@ -5,6 +5,7 @@
  */
 import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
+import { Ending } from "../../cpu/state.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { unseen } from "../judge/identity.ts";
 import type { Judge } from "../judge/judge.ts";
@@ -44,6 +45,8 @@ export interface SearchResult {
   ran: number;
   /** How many of those were cut off, at the step limit or where a stub fell short. */
   capped: number;
+  /** For each that was given made-up answers, and not steered by what earlier runs did with them: the key of the error that ended it, or "". */
+  endings?: string[];
   /** The last of them, if it had new findings. */
   hit?: Hit;
   /** Present once an exhaustive search has nothing left to run: why it is not complete, if it is not. */
@@ -105,6 +108,10 @@ export class Searcher {
       if (planner.learn(outcome) && this.#next++ >= request.from) {
         result.ran++;
         if (outcome.exceededStub || (isCutOff(outcome.ending) && !planner.gaveUp)) result.capped++;
+        if (outcome.isMadeUp && !this.#fuzzer?.isSteered) {
+          const last = outcome.ending === Ending.Fault ? outcome.findings.at(-1) : undefined;
+          (result.endings ??= []).push(last?.key ?? "");
+        }
         const findings = unseen(outcome.findings, known);
         if (findings.length > 0) {
           const { seed, input, stepLimit, guide: { hold } = {} } = plan;

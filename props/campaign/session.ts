@@ -16,7 +16,7 @@ import type { Job } from "../job/job.ts";
 import type { Outcome, RecordedOutcome } from "../judge/judge.ts";
 import { postMortem } from "../judge/post_mortem.ts";
 import type { Grounds, Hunt } from "../mutants/hunter.ts";
-import type { CpuApi } from "./cpu_worker.ts";
+import type { CpuApi, Exploration } from "./cpu_worker.ts";
 import { withEndlessLoop } from "./endless_loop.ts";
 import type { SearchRequest, SearchResult } from "./search.ts";
 
@@ -45,7 +45,8 @@ function revive(error: unknown): unknown {
 
 /** A machine that has loaded a job and booted. Dispose of it, or the process will not exit. */
 export class Session implements Disposable {
-  readonly job: Job;
+  /** With the answers that it booted with. */
+  job: Job;
   readonly #cluster: Cluster<CpuApi>;
   readonly #leader: Remote<CpuApi>;
   inventory!: Inventory;
@@ -93,8 +94,11 @@ export class Session implements Disposable {
       throw error instanceof WorkerDied ? new InputError(error.message) : revive(error);
     });
     for (const follower of cpus.slice(1)) follower.follow();
-    ({ outcome: this.booted, inventory: this.inventory, missing: this.missingAtBoot } = await this
-      .#call(this.#leader.boot()));
+    const { outcome, inventory, missing, answers } = await this.#call(
+      this.#leader.boot(this.job.answers),
+    );
+    [this.booted, this.inventory, this.missingAtBoot] = [outcome, inventory, missing];
+    this.job = { ...this.job, answers };
   }
 
   async #call<T>(call: Promise<T>): Promise<T> {
@@ -134,6 +138,11 @@ export class Session implements Disposable {
   /** Runs and judges one schedule. */
   run(plan: Plan, output?: OutputMode): Promise<RecordedOutcome> {
     return this.#call(this.#leader.run(plan, output));
+  }
+
+  /** Runs one schedule, to see where its answers lead. */
+  explore(plan: Plan): Promise<Exploration> {
+    return this.#call(this.#leader.explore(plan));
   }
 
   /** Searches a range of schedules. */

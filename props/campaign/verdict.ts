@@ -18,7 +18,7 @@ import { type Counters, keptBy } from "../fuzz/rounds.ts";
 import type { GuardMap } from "../sharing/guard_map.ts";
 import { Waivers } from "../waivers/waivers.ts";
 import type { Failure, FailureHandler } from "./failure.ts";
-import { type Extent, whyIncomplete } from "./incomplete.ts";
+import { type Extent, whyAssumed, whyIncomplete } from "./incomplete.ts";
 import { Intake } from "./intake.ts";
 import { MachineLost, Session } from "./session.ts";
 
@@ -54,6 +54,8 @@ export interface Verdict extends Extent {
   unusedWaivers?: Waiver[];
   /** Every finding of the search as its run gave it, whether or not it is reported. */
   found: Finding[];
+  /** Of its runs that were given made-up answers, how many each finding ended, by its key, and how many none did. */
+  endings: Map<string, number>;
   /** What the runs of a search have shown of the variables. */
   guards?: GuardMap;
   /** If its workloads were generated: what it learnt of the code, and how it spent its runs. */
@@ -81,7 +83,8 @@ export function unfinished(verdict: Verdict): string[] {
   if (verdict.isSingleRun) return whyIncomplete({ ...verdict, capped: 0 });
   // An error may end a search before it opens anything, and without the log no open is counted.
   const countsOpens = !failed(verdict) && verdict.job.checks !== false;
-  return whyIncomplete(verdict, countsOpens ? coverageOf(verdict.summaries) : undefined);
+  const coverage = countsOpens ? coverageOf(verdict.summaries) : undefined;
+  return [...whyIncomplete(verdict, coverage), ...whyAssumed(verdict.failures, verdict.endings)];
 }
 
 /**
@@ -106,6 +109,7 @@ export async function reachVerdict(
     complete: false,
     failures: intake.failures,
     found: intake.found,
+    endings: new Map(),
     summaries: [],
   };
   if (job.build?.wasStopped) return { ...verdict, interrupted: true };

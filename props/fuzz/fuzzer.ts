@@ -22,6 +22,7 @@ import { Corpus, type Trial } from "./corpus/corpus.ts";
 import { Engine, type Request } from "./engine.ts";
 import { FIRST_PATH_FEATURE, takeBlocks } from "./feedback/features.ts";
 import { Feedback, type Result, Watch } from "./feedback/feedback.ts";
+import { generate, sample } from "./operators/generate.ts";
 import type { Program } from "./operators/operator.ts";
 import { operatorsWithout } from "./operators/mod.ts";
 import type { Briefing, Counters, Progress, Start } from "./rounds.ts";
@@ -61,6 +62,11 @@ export class Fuzzer {
   /** The checkers that must follow every run. */
   get checkers(): Checker[] {
     return [...this.#feedback.checkers, this.#tally];
+  }
+
+  /** Whether the last run was built on an earlier one, which is kept only if it did not fail. */
+  get isSteered(): boolean {
+    return this.origin !== generate.name && this.origin !== sample.name;
   }
 
   /** Begins a search. The entries of a `corpus` only lend their steps to it. */

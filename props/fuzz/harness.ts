@@ -5,10 +5,14 @@
  */
 import { local } from "../../cpu/state.ts";
 import type { Exports } from "../../runtime/ts/load.ts";
+import { inputOf } from "../workload/current.ts";
 import { checkHarness } from "../workload/harness.ts";
 import type { Job } from "../job/job.ts";
 import type { Harness } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
+import { describeSubject, subjectModules } from "../workload/subjects.ts";
+import { soloWorkload } from "../workload/workload.ts";
+import { workloadState } from "../workload/workload_state.ts";
 import { logComparisons } from "./feedback/comparisons.ts";
 import type { Fuzzer } from "./fuzzer.ts";
 
@@ -16,6 +20,8 @@ import type { Fuzzer } from "./fuzzer.ts";
 export interface FuzzedHarness extends Harness {
   /** The leader can have it once the checkers have been made. */
   fuzzer?(): Fuzzer;
+  /** For each module and driver, a workload that opens it, and whether the last run of that did. */
+  openings?(): { input: string; hasOpened(): boolean }[];
 }
 
 /** Makes the harness on one CPU's thread, once the user's files have loaded. */
@@ -23,12 +29,20 @@ export async function fuzzedHarness(job: Job, exports: Exports): Promise<FuzzedH
   const harness = checkHarness(job, exports);
   logComparisons();
   if (local.index !== 0) return harness;
-  const { Fuzzer } = await import("./fuzzer.ts");
+  const [{ Fuzzer }, { opening }] = await Promise.all([
+    import("./fuzzer.ts"),
+    import("./steps/protocols.ts"),
+  ]);
   let fuzzer: Fuzzer;
   return {
     ...harness,
     checkers: (_, observers): Checker[] =>
       (fuzzer = new Fuzzer(harness, observers, job.build?.kernel)).checkers,
     fuzzer: (): Fuzzer => fuzzer,
+    openings: () =>
+      subjectModules().map(describeSubject).map((subject) => ({
+        input: inputOf(soloWorkload(opening(subject))),
+        hasOpened: (): boolean => workloadState.hasOpened,
+      })),
   };
 }

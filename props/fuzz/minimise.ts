@@ -67,6 +67,11 @@ function* simplerOpens(step: OpenStep): Generator<OpenStep> {
 }
 
 function* simplerSteps(step: WorkloadStep): Generator<WorkloadStep> {
+  const answers = Object.entries(step.answers ?? {});
+  yield* without(step, "answers");
+  for (const fewer of answers.length > 1 ? shorter(answers) : []) {
+    yield { ...step, answers: Object.fromEntries(fewer) };
+  }
   if (step.do === "open") yield* simplerOpens(step);
   if (step.do === "link") yield* without(step, ...DEVICE_SETTINGS, "driver", "push");
   if ("count" in step) yield* fewer(step.count).map((count) => ({ ...step, count }));

@@ -8,6 +8,7 @@ import { MAX_CPUS } from "../../cpu/state.ts";
 import type { BuildListener } from "../../runtime/c/build.ts";
 import { type CFlags, type FileFlags, resolveFlags } from "../../runtime/c/compile/flags.ts";
 import type { CBuild } from "../../runtime/c/wasm/image.ts";
+import type { Answers } from "../../runtime/model/answers.ts";
 import type { KnownFinding, Waiver } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { KernelOptions } from "../../runtime/model/settings.ts";
@@ -38,6 +39,8 @@ export interface JobOptions extends KernelOptions, CFlags {
   base?: string;
   /** The lines of the user's suppressions files. */
   suppressions?: readonly Waiver[];
+  /** What the world outside answers from boot on. Without it, answers that get the code going are sought. */
+  answers?: Answers;
   /** The run's statistics are gathered. */
   stats?: boolean;
 }

@@ -25,9 +25,11 @@ export function sightingsOf(finding: Finding): string[] {
   const blames = blamesOf(finding);
   // A waiver may cover one pair of lines and not another, though each line is in a waived pair.
   if (finding.harm) return [fault + blames.map(({ at, isLocked }) => lineOf(at) + isLocked).sort()];
+  // One that has been put down to a made-up answer may yet show without any.
+  const kind = finding.isMadeUp ? `${fault}|made up` : fault;
   return blames.length === 0
-    ? [fault]
-    : blames.map(({ at, cause, harm }) => `${fault}|${harm}|${lineOf(at)}|${lineOf(cause)}`);
+    ? [kind]
+    : blames.map(({ at, cause, harm }) => `${kind}|${harm}|${lineOf(at)}|${lineOf(cause)}`);
 }
 
 /** Like {@linkcode sightingsOf}, but an access that races is one fault whoever it meets. */

@@ -9,10 +9,12 @@ import { setLogReader } from "../../cpu/event_log.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { control, type Ending } from "../../cpu/state.ts";
 import { boot, runKernel } from "../../runtime/boot.ts";
+import type { Answers, Asked } from "../../runtime/model/answers.ts";
 import { isAllowed } from "../../runtime/model/complaint.ts";
 import type { Finding, Note } from "../../runtime/model/finding.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { InternalError } from "../../runtime/model/internal_error.ts";
+import { kernel } from "../../runtime/model/kernel_structs.ts";
 import { missingNames, type MissingUse } from "../../runtime/model/missing.ts";
 import { OutputMode } from "../../runtime/os/output.ts";
 import type { Checker, Report } from "../observe/checker.ts";
@@ -39,6 +41,8 @@ export interface Outcome {
   ticks: number;
   /** It ended where a stub could not stand in. */
   exceededStub: boolean;
+  /** It was given made-up answers. */
+  isMadeUp: boolean;
   /** How often the baton moved. */
   switches: number;
   /** The step of the first scripted choice that could not be made, or 0. */
@@ -91,6 +95,10 @@ export class Judge {
   /** Those of all runs, each with whether its stub has fallen short. */
   readonly #everReached = new Map<string, boolean>();
 
+  #questionsAtBoot = 0;
+  /** The answers that the last run was given, if it was traced. */
+  asked: Asked[] = [];
+
   /** Takes a finding of the current run. */
   readonly report: Report = (finding) => {
     this.#findings.push(...unseen([finding], this.#seen));
@@ -120,6 +128,7 @@ export class Judge {
       if ("finding" in note) this.report(note.finding);
       else if ("output" in note) this.#printed[note.stream] += note.output;
       else if ("reached" in note) this.#reach(note.reached, note.exceeded);
+      else if ("asked" in note) this.asked.push(note.asked);
       else if ("inputError" in note) this.#trouble ??= new InputError(note.inputError);
       else this.#trouble ??= new InternalError(note.internalError);
     }
@@ -133,6 +142,7 @@ export class Judge {
 
   #begin({ tracing, traceUntil }: Pick<Plan, "tracing" | "traceUntil">): void {
     this.#findings = [];
+    if (this.asked.length > 0) this.asked = [];
     if (this.#seen.size > 0) this.#seen.clear();
     this.#reached = this.#reachedAtBoot;
     this.#printed.stdout = this.#printed.stderr = "";
@@ -143,10 +153,12 @@ export class Judge {
 
   #conclude(): Outcome {
     if (this.#trouble) throw this.#trouble;
+    const isMadeUp = kernel.questions > this.#questionsAtBoot;
     return {
       ending: control.ending,
+      isMadeUp,
       findings: this.#findings.sort((a, b) => a.events.at(-1)! - b.events.at(-1)!)
-        .map((finding) => withStubs(finding, this.#reached)),
+        .map((finding) => withStubs(isMadeUp ? { ...finding, isMadeUp } : finding, this.#reached)),
       steps: control.step,
       ticks: control.now,
       exceededStub: this.#exceededStub,
@@ -159,9 +171,11 @@ export class Judge {
   }
 
   /** Boots the kernel. No run may follow if the outcome has an error. */
-  async boot(): Promise<Outcome> {
+  async boot(answers?: Answers): Promise<Outcome> {
+    [this.#isBooting, this.#reachedAtBoot] = [true, []];
     this.#begin({ tracing: true });
-    await boot(OutputMode.Capture);
+    await boot(OutputMode.Capture, answers);
+    this.#questionsAtBoot = kernel.questions;
     this.#isBooting = false;
     this.#reachedAtBoot = this.#reached;
     return this.#conclude();

@@ -13,7 +13,7 @@ import {
   type Logged,
   RoutineFlag,
 } from "../../runtime/model/events.ts";
-import { isThread } from "../../runtime/model/frame.ts";
+import { isCallout, isThread } from "../../runtime/model/frame.ts";
 import { Context, Module, Trait } from "../../runtime/model/kernel_structs.ts";
 import { Queue } from "../../runtime/model/structs.ts";
 import { callouts } from "../../runtime/os/callout.ts";
@@ -89,10 +89,6 @@ function sideOf(member: Member, queue: number): string {
 export function queueTitle(member: Member, queue: number): string {
   const half = member.isHead && member.module !== null ? "lower " : "";
   return `${moduleName(member.module)}'s ${half}${sideOf(member, queue)} queue`;
-}
-
-function isCallout(context: Context): boolean {
-  return context > Context.Service && context !== Context.Writer;
 }
 
 /** The state of a run. It must be given each event before the checkers that consult it. */

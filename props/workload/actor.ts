@@ -4,6 +4,8 @@
  * @module
  */
 import { orderFault } from "../../cpu/strategies/fault_orders.ts";
+import { servers } from "../../runtime/c/kernel/callers.ts";
+import { prompt } from "../../runtime/memory/answers.ts";
 import * as c from "../../runtime/model/constants.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { findFile } from "../../runtime/head/files.ts";
@@ -119,6 +121,7 @@ export class Actor {
       const count = "count" in step && step.do !== "receive" ? step.count : 1;
       workloadState.step = index;
       stepWatcher.begins?.(index, this.#serial);
+      if (step.answers) steer(() => prompt(step.answers!));
       for (let done = 0; done < count && !workloadState.abandoned; done++) {
         if (this.fds[step.stream ?? 0] === undefined && needsStream(step)) break;
         workloadState.beats++;
@@ -180,6 +183,11 @@ export class Actor {
         return sys.sleepTicks(step.ticks);
       case "interrupt":
         return this.#interrupt(step.driver);
+      case "call":
+        return inKernel(async () => {
+          await servers.get(step.what)?.(step.command ?? 0);
+          await yieldCpu();
+        });
       case "exhaust":
         return this.#exhaust(step.driver, step.minors);
       case "link":
@@ -291,7 +299,10 @@ export class Actor {
       offer("queue", membersOf(fd).find(({ module }) => module === driver)?.rq.addr ?? 0);
     });
     const prepare = this.#checks?.declaration.prepare;
-    if (!await this.#build(fd, step, index) || prepare === undefined) return;
+    const refusals = this.refusals.length;
+    const wasBare = await this.#build(fd, step, index);
+    if (this.refusals.length === refusals) workloadState.hasOpened = true;
+    if (!wasBare || prepare === undefined) return;
     await prepare(this.#sys, fd);
     workloadState.prepared++;
   }

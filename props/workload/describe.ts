@@ -3,7 +3,9 @@
  *
  * @module
  */
+import type { OutsideCall } from "../../runtime/c/kernel/callers.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
+import { answersText } from "../../runtime/model/answers.ts";
 import { FLUSHR, FLUSHW } from "../../runtime/model/constants.ts";
 import {
   type Borrowing,
@@ -40,6 +42,14 @@ const LIVE_VALUES: Record<LiveKind, string> = {
   queue: "an open stream's queue",
   link: "a link's id",
   reply: "a word of the last reply",
+};
+const CALLS: Record<OutsideCall, string> = {
+  output: "the network stack sends a packet",
+  ioctl: "the network stack makes the ioctl",
+  watchdog: "the interface's watchdog is due",
+  kstat: "the kstats are read",
+  callback: "the stubs call back",
+  interrupt: "the device interrupts",
 };
 const MOST_BYTES_SHOWN = 12;
 
@@ -139,6 +149,8 @@ function stepText(step: WorkloadStep): string {
       return `sleep ${step.ticks} tick${step.ticks === 1 ? "" : "s"}`;
     case "interrupt":
       return `${step.driver} interrupts`;
+    case "call":
+      return joined(CALLS[step.what], step.command !== undefined && commandName(step.command));
     case "exhaust":
       return step.minors.includes(null)
         ? `up to ${step.minors.length} more clone opens of ${step.driver}, then their closes`
@@ -182,7 +194,11 @@ export function describeWorkload(workload: Workload): string[] {
   const texts = (steps: readonly WorkloadStep[]): string[] =>
     steps.map((step) => {
       const isOnStream = hasSeveral && (step.do === "open" || needsStream(step));
-      return joined(isOnStream && `[stream ${step.stream ?? 0}]`, stepText(step));
+      return joined(
+        isOnStream && `[stream ${step.stream ?? 0}]`,
+        stepText(step),
+        step.answers && `(from here ${answersText(step.answers)})`,
+      );
     });
   return [
     ...setup?.length ? [`First, for all the processes to share: ${texts(setup).join("; ")}.`] : [],

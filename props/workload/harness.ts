@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { servers } from "../../runtime/c/kernel/callers.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { findRoutine, type RoutineInfo, routineTable } from "../../runtime/model/routine.ts";
 import type { Exports } from "../../runtime/ts/load.ts";
@@ -33,7 +34,7 @@ function vocabularyFor(checks: Checks | undefined): Vocabulary {
   }
   const taken = subjects.find(({ name }) => name === TEST_DRIVER || name === UPPER_MODULE);
   if (taken) throw new InputError(`qsafe check needs the name ${taken.name} for its own use`);
-  return { subjects, own: checks?.declaration ?? {} };
+  return { subjects, own: checks?.declaration ?? {}, calls: [...servers.keys()] };
 }
 
 function callbacksOf(job: Job, { definitions }: Exports): RoutineInfo[] {

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import type { OutsideCall } from "../../runtime/c/kernel/callers.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
 import { type Module, Trait } from "../../runtime/model/kernel_structs.ts";
 import { canUnload } from "../../runtime/streams/extension.ts";
@@ -28,6 +29,8 @@ export interface Subject {
 export interface Vocabulary {
   subjects: readonly Subject[];
   own: ChecksDeclaration;
+  /** The calls that the code may get from outside. */
+  calls?: readonly OutsideCall[];
 }
 
 /** Whether a module is the user's. */

@@ -8,6 +8,7 @@
  */
 import { halt } from "../../cpu/halt.ts";
 import { Ending } from "../../cpu/state.ts";
+import { servers } from "../../runtime/c/kernel/callers.ts";
 import { waitsForNumber } from "../../runtime/c/kernel/vmem.ts";
 import { FLUSHALL, HZ } from "../../runtime/model/constants.ts";
 import { type Instance, Phase, type Process } from "../../runtime/model/kernel_structs.ts";
@@ -70,6 +71,7 @@ async function watch(): Promise<void> {
     const moved = workloadState.beats !== beats ||
       (relieve(instances()) && reliefs++ < MOST_RELIEFS) ||
       breakLoops();
+    if (!moved) await servers.get("interrupt")?.(0);
     rounds = moved ? 0 : rounds + 1;
     for (const each of others()) if (isOverdue(each, rounds)) postSignal(each, SIGALRM);
   }

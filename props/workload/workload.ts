@@ -4,6 +4,8 @@
  *
  * @module
  */
+import type { OutsideCall } from "../../runtime/c/kernel/callers.ts";
+import type { Answers } from "../../runtime/model/answers.ts";
 import { M_STOP, M_STOPI } from "../../runtime/model/constants.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 
@@ -154,6 +156,8 @@ export type WorkloadStep =
   & {
     /** Which of the process's streams it does it to. By default, number 0. */
     stream?: number;
+    /** What the world outside answers from this step on. */
+    answers?: Answers;
   }
   & (
     | OpenStep
@@ -169,6 +173,8 @@ export type WorkloadStep =
     | { do: "sleep"; ticks: number }
     /** Raises the interrupt of the user's driver. */
     | { do: "interrupt"; driver: string }
+    /** Has the world outside call what the code has registered with it, whether or not a stream is open. */
+    | { do: "call"; what: OutsideCall; command?: number }
     /** Opens these minors, where null is a clone open, keeping all open until the last has been tried. */
     | { do: "exhaust"; driver: string; minors: (number | null)[] }
     /** The nth call from now that can fail, counting from 1, does. */
@@ -257,7 +263,7 @@ export function withStep(workload: Workload, index: number, ...steps: WorkloadSt
 
 /** Whether a step does nothing unless its stream is open. */
 export function needsStream(step: WorkloadStep): boolean {
-  return !["open", "unload", "setuid", "fail", "litter"].includes(step.do);
+  return !["open", "unload", "setuid", "fail", "litter", "call"].includes(step.do);
 }
 
 /** The streams that some steps use. A process with none to take holds stream 0. */

@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { excuseAssertion } from "../guards/bad_pointers.ts";
 import { fault } from "../model/complaint.ts";
 import { CE_CONT, CE_PANIC, CE_WARN } from "../model/constants.ts";
 import { Effect } from "../model/effects.ts";
@@ -20,7 +19,6 @@ export const panic: (message: string) => never = utility(
 );
 
 const failAssertion = utility("ASSERT", (text: string): never => {
-  excuseAssertion();
   fault("assertion", `${who()} fails an assertion${text && `: ${text}`}`);
 }, { effects: Effect.Complains });
 

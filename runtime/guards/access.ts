@@ -178,6 +178,7 @@ export function inspect(address: number, size: number, isWrite: boolean): void {
       break;
     default:
       if (block.isStub) touchStub(block, address, size, isWrite);
+      canRace = !block.isDevice;
   }
   if (isWrite) overwrite(address, size);
   weighAccess(address, size);

@@ -1,50 +1,30 @@
 /**
- * Bad pointers and failed assertions that have a better explanation than the plain one.
+ * Bad pointers that have a better explanation than the plain one.
  *
  * @module
  */
-import { mem, REGIONS } from "../../cpu/memory.ts";
-import { local } from "../../cpu/state.ts";
+import { REGIONS } from "../../cpu/memory.ts";
 import { symbolText } from "../../cpu/symbols.ts";
-import { type Block, blockAt, BlockKind } from "../memory/heap.ts";
+import { type Block, blockAt } from "../memory/heap.ts";
 import { checkBorrowed } from "../memory/loans.ts";
 import { checkNotMissing } from "../memory/missing_variables.ts";
+import { isBlank, LARGEST_SCALAR, settleBytes } from "../memory/stub_memory.ts";
 import { ORIGIN_NAMES, originOfPointer } from "../memory/unset.ts";
 import { fault } from "../model/complaint.ts";
 import { type Frame, running, who } from "../model/frame.ts";
 import { exceedStub, useStub } from "../model/missing.ts";
-import { siteOf } from "../model/site.ts";
 
-interface StubRead {
-  frame: Frame | null;
-  stub: string;
-  site: number;
-}
+/** The last routine to copy made-up memory whole, which gives it zeros where it may expect pointers. */
+let misled: { frame: Frame | null; stub: string } | undefined;
 
-/** The last read of a stub's memory, and the last to give a zero that may be taken for a pointer. */
-let lastRead: StubRead | undefined;
-let misled: StubRead | undefined;
-
-/** Notes an access to memory that a stub made up. */
+/** Notes an access to made-up memory. */
 export function touchStub(block: Block, address: number, size: number, isWrite: boolean): void {
   const stub = symbolText(block.name);
   useStub(stub);
-  if (isWrite) return;
-  lastRead = { frame: running.frame, stub, site: local.site };
-  // A stubbed variable of one word is no pointer, or it would lead to memory.
-  const mayHoldPointers = block.kind !== BlockKind.Static || block.size > size;
-  if (mayHoldPointers && size === 4 && mem.i32[address >> 2] === 0) misled = lastRead;
-}
-
-/**
- * Comes before a failed assertion is reported. It ends the run if the assertion read a stub's memory,
- * or its routine may have taken a NULL from there.
- */
-export function excuseAssertion(): void {
-  if (misled?.frame === running.frame) exceedStub(misled.stub);
-  if (lastRead?.frame !== running.frame) return;
-  const [read, here] = [siteOf(lastRead.site), siteOf(local.site)];
-  if (read && read.line === here?.line && read.file === here.file) exceedStub(lastRead.stub);
+  if (isWrite) settleBytes(block, address, size);
+  else if (size > LARGEST_SCALAR && isBlank(block, address, size)) {
+    misled = { frame: running.frame, stub };
+  }
 }
 
 /**

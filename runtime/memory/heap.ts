@@ -13,6 +13,7 @@ import {
   type Layout,
   layouts,
   pointer,
+  u16,
   u8,
   unwatchedStruct,
   type View,
@@ -64,15 +65,17 @@ export const Block = unwatchedStruct("block", {
   lastRoutine: i32,
   lastSite: i32,
   /** One more than the index of its layout, or 0. */
-  layout: i32,
+  layout: u16,
+  /** One more than the index of the C structure that it is known to hold, or 0. */
+  struct: u16,
   /** A symbol that names it, or 0. */
   name: i32,
   /** The next block in quarantine or on a free list. */
   next: address,
-  /** One more than the index of the C structure that it is known to hold, or 0. */
-  struct: i32,
   /** A stub made it up, and `name` is the stub's. */
   isStub: bool,
+  /** It stands for the registers of a device. */
+  isDevice: bool,
   /** A stub was given a pointer to it, which the real routine might have kept. */
   givenToStub: bool,
   /** The bytes at its end that the stream head added to a short control part, until one is written. */

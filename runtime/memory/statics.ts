@@ -29,6 +29,11 @@ export function reserveStatic(size: number, name: string, layout?: Layout<View>)
   return contents;
 }
 
+/** Where the reserved memory ends. */
+export function staticsEnd(): number {
+  return top;
+}
+
 /** Turns the reservations into the first blocks of an empty heap, leaving their contents alone. */
 export function allocateStatics(): void {
   for (const { size, name, layout } of reserved) {

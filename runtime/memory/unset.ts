@@ -107,9 +107,11 @@ function equalsShadow(address: number): boolean {
   return FOLLOWERS[mem.u8[address]] >= 0 && mem.u8[address] === mem.u8[address + TO_SHADOW];
 }
 
-/** Sets to zero the unset bytes that start at an address, as far as `end`. */
-export function clearUnset(address: number, end: number): void {
-  for (let at = address; at < end && equalsShadow(at); at++) mem.u8[at] = 0;
+/** Sets to zero the unset bytes that start at an address, as far as `end`. Tells if there were any. */
+export function clearUnset(address: number, end: number): boolean {
+  let at = address;
+  while (at < end && equalsShadow(at)) mem.u8[at++] = 0;
+  return at > address;
 }
 
 /** Some bytes that nothing has set. */

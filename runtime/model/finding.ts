@@ -1,3 +1,4 @@
+import type { Asked, Assumption } from "./answers.ts";
 import type { Call, Site } from "./site.ts";
 
 /** The name of a rule, as its file in props/rules/ gives it. */
@@ -136,6 +137,10 @@ export interface Finding {
   similarTo?: string;
   /** The stubs that its run used. */
   stubs?: string[];
+  /** Its run was given made-up answers. */
+  isMadeUp?: boolean;
+  /** The answers that it needs, and without which it goes away. That makes it a warning. */
+  assumed?: Assumption[];
   /** The key of the finding that it follows from. */
   causedBy?: string;
   /** The reason why the user has waived it, which makes it a warning; and where that is given. */
@@ -178,6 +183,8 @@ export type Note =
   | { output: string; stream: "stdout" | "stderr" }
   /** The run has come to a name that nothing defines, or to its stub. */
   | { reached: string; exceeded?: boolean }
+  /** In a traced run: something outside has given the code a value. */
+  | { asked: Asked }
   /** The user's input cannot be run. */
   | { inputError: string }
   /** A fault in qsafe. */

@@ -74,6 +74,7 @@ const CONTEXT_NAMES: Record<Context, string> = {
   [Context.Thread]: "kernel thread",
   [Context.Task]: "task queue function",
   [Context.Timer]: "timer handler",
+  [Context.Outside]: "routine that is called from outside",
 };
 
 /** A context in words, such as "put procedure". */
@@ -83,7 +84,12 @@ export function contextName(context: Context): string {
 
 /** Whether a context belongs to a user's process. */
 export function hasProcess(context: Context): boolean {
-  return context <= Context.Close;
+  return context <= Context.Close || context === Context.Outside;
+}
+
+/** Whether a context is that of a callout, which the kernel calls some time after it is asked to. */
+export function isCallout(context: Context): boolean {
+  return context >= Context.Timeout && context !== Context.Writer && context !== Context.Outside;
 }
 
 /** Whether a context is that of a kernel thread, or of a task queue's. */

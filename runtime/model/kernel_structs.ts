@@ -68,6 +68,8 @@ export enum Context {
   Task,
   /** The handler of one of AIX's timer request blocks or watchdogs. */
   Timer,
+  /** A routine that a process calls with no stream: an interface's ioctl, or a kstat's update. */
+  Outside,
 }
 
 /** A perimeter: a readers-writer lock that is never waited for on a CPU. */
@@ -234,6 +236,7 @@ const calloutFields = {
   owner: address,
   /** A word of the module's that is cleared as the function starts, or 0. */
   counter: address,
+  third: address,
 };
 /** A function that the kernel owes a call: a timeout, bufcall, interrupt, thread or the like. */
 export interface Callout extends View, Values<typeof calloutFields> {}
@@ -386,6 +389,13 @@ export const Kernel = unwatchedStruct("kernel", {
   /** Fresh memory holds this word, in place of a filler that tells that it is unset. */
   isLittered: bool,
   litter: i32,
+
+  // The world outside.
+  /** The answers that have been set, newest first, and how many questions there have been. */
+  prompts: address,
+  questions: i32,
+  /** The table of what it may call. */
+  clients: address,
 });
 
 /** The roots of all kernel state. */
@@ -449,8 +459,6 @@ export const Process: Layout<Process> = unwatchedStruct("proc", processFields);
 export const Thread = unwatchedStruct("kthread", {
   ...processFields,
   callout: pointer(Callout),
-  /** The third argument of its routine. */
-  third: address,
   /** A copy of its creator's data, which goes when the thread does. */
   copy: address,
   taskq: pointer(Taskq),

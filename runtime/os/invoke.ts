@@ -150,7 +150,7 @@ export function runFrame(frame: Frame, first: unknown, second: unknown, spl: num
   let result: unknown;
   leaveKernel();
   try {
-    result = frame.routine.call(first, second);
+    result = frame.routine.call(first, second, frame.callout?.third || undefined);
   } catch (error) {
     userThrew(error);
   }

@@ -130,7 +130,7 @@ export async function runThread(thread: Thread): Promise<void> {
   const frame = pushFrame(context, 0, findRoutine(callout.routine)!, null, NO_CLAIMS, id, callout);
   if (taskq?.width === 1) emit.Observe({ key: taskq.addr });
   const argument = argumentValue(borrowed(callout.argument), callout.argumentLayout);
-  await runSleepingFrame(frame, [argument, callout.second || undefined, thread.third]);
+  await runSleepingFrame(frame, [argument, callout.second || undefined, callout.third]);
   if (thread.copy !== 0) release(thread.copy);
   emit.Publish({ key: taskq?.addr ?? thread.handle });
   popFrame(frame);

@@ -9,7 +9,7 @@ import { allBlocks, BlockKind, contentsOf, release } from "../memory/heap.ts";
 import { complain, warn } from "../model/complaint.ts";
 import { EBUSY, ENOENT, ENXIO } from "../model/errno.ts";
 import { emit, RoutineFlag } from "../model/events.ts";
-import { CalloutState, Context, type Module, Trait } from "../model/kernel_structs.ts";
+import { CalloutState, Context, kernel, type Module, Trait } from "../model/kernel_structs.ts";
 import { findRoutine, type Routine, routineName } from "../model/routine.ts";
 import { DataBlock } from "../model/structs.ts";
 import { callouts } from "../os/callout.ts";
@@ -29,10 +29,14 @@ interface Debt {
   readonly isRunning: boolean;
 }
 
-/** Runs an install or unload routine in the calling process, and returns its result. */
-export async function configure(routine: Routine, args: readonly number[]): Promise<unknown> {
+/** Runs an install or unload routine, or the like, in the calling process, and returns its result. */
+export async function configure(
+  routine: Routine,
+  args: readonly number[],
+  context: Context = Context.Config,
+): Promise<unknown> {
   const frame = pushFrame(
-    Context.Config,
+    context,
     RoutineFlag.Called | RoutineFlag.Awaited,
     routine,
     null,
@@ -61,6 +65,7 @@ export async function unload(module: Module): Promise<number> {
     uninstall(moduleName(member), (member.traits & Trait.Driver) !== 0);
   }
   extension.state = LoadState.Unloaded;
+  if (last.compiled) kernel.clients = 0;
   await checkNothingOutlives(extension, last);
   return 0;
 }

@@ -15,6 +15,7 @@ import {
 import { append } from "../../../cpu/event_log.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
+import { intern, symbolText } from "../../../cpu/symbols.ts";
 import { compiledData, type CompiledGlobal } from "../../../runtime/c/wasm/globals.ts";
 import { isComparing, probes } from "../../../runtime/c/wasm/probes.ts";
 import {
@@ -43,6 +44,8 @@ const PROBES = {
   Bytes: [241, { left: word, right: word, length: word, during: word }],
   /** The next word of each. */
   Words: [242, { left: word, right: word }],
+  /** Something outside gives the code a value. Its source is a symbol. */
+  Answer: [243, { source: word, value: word, isFlag: word, during: word }],
 } as const;
 const Probe = declareEvents(PROBES);
 const probe = emittersOf(PROBES, (kind, a, b, c, d) => {
@@ -53,6 +56,7 @@ const probe = emittersOf(PROBES, (kind, a, b, c, d) => {
 const LONGEST_STRING = 64;
 const RECENT_READS = 10;
 const RECENT_FIELDS = 3;
+const RECENT_ANSWERS = 5;
 const LONGEST_COPY = 128;
 /** An array or a larger variable is a table, whose fields are known by their names. */
 const SMALL_VARIABLE = 64;
@@ -75,6 +79,16 @@ export interface DirectRead extends Read {
   isData: boolean;
 }
 
+/** A value that came from outside the code. */
+export interface Answer {
+  source: string;
+  value: number;
+  isFlag: boolean;
+  step: number;
+  /** What its source had answered before in that step. */
+  earlier: readonly number[];
+}
+
 /** One comparison of two numbers. */
 export interface Comparison {
   test: number;
@@ -89,6 +103,9 @@ export interface Comparison {
   field?: string;
   /** The last few different fields that the step has read, the newest first. */
   fields: readonly string[];
+  /** That step's latest answers, one for each source and the newest first, and how many are fresh. */
+  answers: readonly Answer[];
+  freshAnswers: number;
   /** The last read was of a message's type. */
   isOfHeader: boolean;
 }
@@ -115,6 +132,8 @@ export interface Observations {
   changesState: boolean;
   /** Every read of a message's bytes. */
   reads: DirectRead[];
+  /** The latest answers of the last step to have any. */
+  answers: readonly Answer[];
 }
 
 /** How far a step got: a rough logarithm of the number of different tests that it met. */
@@ -132,6 +151,8 @@ function wordAt(address: number): number {
 export function logComparisons(): void {
   probes.compare = (test, left, right) =>
     probe.Numbers({ test, left, right, during: workloadState.step });
+  probes.answer = (source, value, isFlag) =>
+    probe.Answer({ source: intern(source), value, isFlag: +isFlag, during: workloadState.step });
   probes.compareBytes = (left, right, size) => {
     if (size > LONGEST_STRING || !isComparing()) return;
     probe.Bytes({ left, right, length: size, during: workloadState.step });
@@ -167,6 +188,7 @@ class Study {
     writes: new Map(),
     changesState: false,
     reads: [],
+    answers: [],
   };
   /** The step of the latest comparison. */
   step: number = 0;
@@ -175,6 +197,9 @@ class Study {
   #field: string | undefined;
   #fields: string[] = [];
   #isOfHeader = false;
+  #freshAnswers = 0;
+  /** What each source has answered in each step. */
+  readonly #given = new Map<string, number[]>();
   /** Where each byte that the module has written may have come from: the reads that came just before its write. */
   readonly #copies = new Map<number, Read[]>();
 
@@ -219,6 +244,18 @@ class Study {
     }
   }
 
+  answer(source: string, value: number, isFlag: boolean, step: number): void {
+    const earlier = this.#given.get(`${step} ${source}`) ?? [];
+    if (earlier.length < RECENT_ANSWERS) this.#given.set(`${step} ${source}`, [...earlier, value]);
+    const others = this.seen.answers.filter((each) => each.step === step && each.source !== source);
+    this.seen.answers = [{ source, value, isFlag, step, earlier }, ...others].slice(
+      0,
+      RECENT_ANSWERS,
+    );
+    this.#freshAnswers++;
+    this.#field = undefined;
+  }
+
   compare(test: number, left: number, right: number, step: number): void {
     if (step !== this.step) {
       this.step = step;
@@ -234,8 +271,11 @@ class Study {
       fresh: this.#fresh,
       field: this.#field,
       fields: this.#fields,
+      answers: this.seen.answers[0]?.step === step ? this.seen.answers : [],
+      freshAnswers: this.#freshAnswers,
       isOfHeader: this.#isOfHeader,
     });
+    this.#freshAnswers = 0;
     [this.#fresh, this.#field, this.#isOfHeader] = [0, undefined, false];
   }
 }
@@ -244,7 +284,7 @@ class Study {
 export class ComparisonLog implements Checker {
   readonly events: readonly number[] = [
     ...[KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Read, KernelEvent.Write],
-    ...[KernelEvent.Allocate, Probe.Numbers, Probe.Bytes, Probe.Words],
+    ...[KernelEvent.Allocate, Probe.Numbers, Probe.Bytes, Probe.Words, Probe.Answer],
   ];
   isOn: boolean = false;
   readonly #records = new Int32Array(MOST_RECORDS * EVENT_WORDS);
@@ -314,6 +354,8 @@ export class ComparisonLog implements Checker {
         study.read(event.address, event.size, site, this.#fieldAt(event.address, site));
       } else if (kind === Probe.Numbers) {
         study.compare(event.test, event.left, event.right, event.during);
+      } else if (kind === Probe.Answer) {
+        study.answer(symbolText(event.source), event.value, event.isFlag !== 0, event.during);
       } else if (kind === Probe.Bytes) {
         study.seen.strings.push(this.#stringsOf(event, study.seen.comparisons.length));
       } else if (kind === KernelEvent.Write) {

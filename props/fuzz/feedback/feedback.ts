@@ -61,6 +61,8 @@ export interface Result {
   /** It ran to its end. If not, this is the index of the step that had begun last. */
   isWhole: boolean;
   lastStep: number;
+  /** It was given made-up answers. */
+  isMadeUp: boolean;
   /** The warnings of what may be held on purpose, and what some input has released. */
   doubts: Finding[];
   released: string[];
@@ -148,7 +150,7 @@ export class Feedback {
 
   /** Takes the run that has just ended. `isNamed` tells the commands that the code knows. */
   end(
-    { ending, findings }: Outcome,
+    { ending, findings, isMadeUp }: Outcome,
     watcher: GuardWatcher,
     isNamed: (command: number) => boolean,
   ): Result {
@@ -171,6 +173,7 @@ export class Feedback {
       events: eventCount(),
       isWhole: ending === Ending.Quiet,
       lastStep,
+      isMadeUp,
       doubts: findings.filter(({ held }) => held !== undefined),
       released: [...this.#observers.released],
       choices: recordedChoices,

@@ -96,7 +96,7 @@ export class Windows implements Checker {
     this.found.getOrInsert(feature, {
       feature,
       step,
-      isDeferred: outermost.context >= Context.Service,
+      isDeferred: outermost.context >= Context.Service && outermost.context !== Context.Outside,
     });
     this.#open = undefined;
   }

@@ -15,7 +15,15 @@ import type { Context, Drawn, Ideas, Operator, Proposal } from "./operator.ts";
 import { partsOf } from "../steps/parts.ts";
 import { flattened, type Steps } from "../steps/scripts.ts";
 import { agreements, endChanges, LARGEST_TABLE, termChanges } from "./indirect_hints.ts";
-import { type Change, changesTo, flips, type Input, type Source, sourcesOf } from "./operands.ts";
+import {
+  answerSources,
+  type Change,
+  changesTo,
+  flips,
+  type Input,
+  type Source,
+  sourcesOf,
+} from "./operands.ts";
 import { constantHints, nameHints } from "./text_hints.ts";
 
 /** What a script's comparisons suggest. */
@@ -222,6 +230,12 @@ class Hinter {
     const test = this.#code.tests[id];
     if (isFiller(left) || isFiller(right)) {
       return this.#tryLitter(id, isFiller(left) ? right : left);
+    }
+    if (test.isPointer && this.#inputs[comparison.step]) {
+      const flags = comparison.answers.filter(({ isFlag }) => isFlag).slice(0, 2);
+      const sources = answerSources(this.#inputs[comparison.step], flags, left);
+      const target = beyond ?? this.targetOf(comparison);
+      if (target !== undefined) this.suggest(`${id} points`, changesTo(0, sources), { target });
     }
     if (test.isPointer || comparison.isOfHeader) return;
     const isConstant = test.isConstant || test.cases !== undefined;

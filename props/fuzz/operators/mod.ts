@@ -7,6 +7,7 @@ import { generate, sample } from "./generate.ts";
 import { hints } from "./hints.ts";
 import { interleave } from "./interleave.ts";
 import { mutate } from "./mutate.ts";
+import { outside } from "./outside.ts";
 import { provoke } from "./provoke.ts";
 import { saved, seed } from "./seed.ts";
 import { splice } from "./splice.ts";
@@ -26,6 +27,7 @@ export const OPERATORS: readonly Operator[] = [
   splice,
   environment,
   fault,
+  outside,
   mutate,
   collide,
   interleave,

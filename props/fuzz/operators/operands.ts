@@ -10,7 +10,7 @@ import { IocBlk } from "../../../runtime/model/structs.ts";
 import type { Device, WorkloadStep } from "../../workload/workload.ts";
 import { LONGEST_PART, mayBeCommand, type Part } from "../steps/parts.ts";
 import { bytesOf, overwritten, resized } from "../steps/bytes.ts";
-import type { Comparison, Read } from "../feedback/comparisons.ts";
+import type { Answer, Comparison, Read } from "../feedback/comparisons.ts";
 
 /** A step, with its index and the parts that may be changed. */
 export interface Input {
@@ -25,7 +25,7 @@ export type Change = [index: number, step: WorkloadStep | undefined];
 /** A place in a step that an operand may have come from. */
 export interface Source {
   readonly index: number;
-  readonly kind: "command" | "length" | "value";
+  readonly kind: "command" | "length" | "value" | "answer";
   readonly isTrusted?: boolean;
   /** The step with another value in that place, unless the value cannot go there. */
   with(value: number): WorkloadStep | undefined;
@@ -116,7 +116,7 @@ function sourcesAnywhere({ index, parts }: Input, value: number): Source[] {
 }
 
 function commandSources({ index, step }: Input, value: number): Source[] {
-  if (step.do !== "ioctl") return [];
+  if (!("command" in step) || step.command === undefined) return [];
   const { command } = step;
   const shift = [0, 8, 16].find((bits) => command >> bits === value && (bits === 0 || value > 32));
   const isRebased = value > LARGEST_BASE && Math.abs(command - value) < LARGEST_BASE;
@@ -126,6 +126,7 @@ function commandSources({ index, step }: Input, value: number): Source[] {
     kind: "command",
     with(wanted: number): WorkloadStep | undefined {
       const changed = command + (wanted - value << (shift ?? 0)) | 0;
+      if (step.do === "call") return { ...step, command: changed };
       return mayBeCommand(changed) ? { ...step, command: changed, known: true } : undefined;
     },
   }];
@@ -207,8 +208,51 @@ export function termsOf(input: Input, { reads }: Comparison, value: number): Sou
   );
 }
 
+/** A step in which a source gives another value, after those that it gave before. */
+export function answering(
+  step: WorkloadStep,
+  { source, earlier }: Answer,
+  value: number,
+): WorkloadStep {
+  return { ...step, answers: { ...step.answers, [source]: [...earlier, value] } };
+}
+
+/** Those of some answers that may have decided an operand: by being it, by holding its bits, or by a yes or no. */
+export function answerSources(
+  { index, step }: Input,
+  answers: readonly Answer[],
+  value: number,
+): Source[] {
+  return answers.filter((each) => each.isFlag || (each.value & value) === value).flatMap((answer) =>
+    // A source that has changed its answer may as well have given the new one from the start.
+    [{ ...answer, earlier: [] }, ...answer.earlier.length > 0 ? [answer] : []].map((
+      each,
+    ): Source => ({
+      index,
+      kind: "answer",
+      with: (wanted) =>
+        answering(step, each, each.isFlag ? +!each.value : each.value ^ value | wanted),
+    }))
+  );
+}
+
 /** Where an operand of a comparison may have come from, the likeliest first. */
 export function sourcesOf(
+  inputs: readonly Input[],
+  comparison: Comparison,
+  value: number,
+  isConstant: boolean,
+): Source[] {
+  const { step, answers, freshAnswers, field } = comparison;
+  const own = sourcesInSteps(inputs, comparison, value, isConstant);
+  if (answers.length === 0 || !inputs[step]) return own;
+  const fresh = answerSources(inputs[step], answers.slice(0, freshAnswers), value);
+  const isStored = field !== undefined && value <= 1;
+  const older = isStored || comparison.fresh > 0 ? [] : answers.slice(freshAnswers);
+  return [...fresh, ...own, ...answerSources(inputs[step], older, value)];
+}
+
+function sourcesInSteps(
   inputs: readonly Input[],
   comparison: Comparison,
   value: number,

@@ -38,7 +38,7 @@ const LONGEST_TEXT = 250_000;
 
 function mightRelease(step: WorkloadStep): boolean {
   if ("message" in step) return !HINDRANCES.includes(step.message.type);
-  return step.do === "ioctl" || step.do === "interrupt" || step.do === "link";
+  return ["ioctl", "interrupt", "call", "link"].includes(step.do);
 }
 
 /** Each input that has reached code of its own, each command that has not yet, and the plain ones. */

@@ -11,7 +11,15 @@ import { ACCEPTANCE, COTS_SESSION, rendezvous } from "../../workload/tpi.ts";
 import type { Device, Indication, Shape, WorkloadStep } from "../../workload/workload.ts";
 import { type Context, type Drawn, FIRST, type Operator } from "./operator.ts";
 import { mayBeCommand, UNKNOWN_COMMAND } from "../steps/parts.ts";
-import { ioctl, opening, receive, SESSIONS, TEXT, write } from "../steps/protocols.ts";
+import {
+  ioctl,
+  opening,
+  outsideSteps,
+  receive,
+  SESSIONS,
+  TEXT,
+  write,
+} from "../steps/protocols.ts";
 import { apartFrom, POP_ALL, type Steps } from "../steps/scripts.ts";
 import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "../steps/shapes.ts";
 
@@ -43,6 +51,7 @@ function seedsFor(
     above({ do: "flush", how: c.FLUSHRW }),
     ...isDriver ? [above({ do: "interrupt", driver: name })] : [],
     ...isDriver ? [above().map((open) => ({ ...open, minor: 0 }))] : [],
+    ...outsideSteps(vocabulary).map((call) => above(call)),
     ...canUnload ? [[unload], above({ do: "close" }, unload)] : [],
   ];
   if (own.onlyMine) return general;

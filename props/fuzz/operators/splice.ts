@@ -32,7 +32,7 @@ const FEWEST_TRIES = 3;
 /** How many earlier states a new request is tried in, and how many requests a new state is tried with. */
 const [MOST_STATES, MOST_CHANGES, MOST_REQUESTS] = [4, 8, 40];
 
-const REQUESTS = ["ioctl", "write", "receive", "link", "flush", "interrupt"];
+const REQUESTS = ["ioctl", "write", "receive", "link", "flush", "interrupt", "call"];
 const PLAIN = [...TRAFFIC, ...TRAFFIC, ...DOWN_CONTROLS.map(write), ...UP_CONTROLS.map(receive)];
 
 /** The ways to put a writer before the step that needs it: on that step's stream, on all its script's, and on others. */

@@ -55,6 +55,7 @@ export function proposed(
 ): Trial[] {
   return trialsIn(operator.propose!(entry, {
     observations: {
+      answers: [],
       comparisons: [],
       strings: [],
       writes: new Map(),

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { outsideSteps } from "./protocols.ts";
 import * as fc from "fast-check";
 import * as c from "../../../runtime/model/constants.ts";
 import type { Subject, Vocabulary } from "../../workload/subjects.ts";
@@ -212,5 +213,6 @@ export function ingredients(
       ? [[10, 3, step("exhaust", { driver: fc.constant(name), minors: MINORS })] as Ingredient]
       : [],
     ...isDriver ? [interrupts] : [],
+    ...outsideSteps(vocabulary).map((call): Ingredient => [40, 4, fc.constant(call)]),
   ];
 }

@@ -6,7 +6,7 @@
 import { M_DATA } from "../../../runtime/model/constants.ts";
 import { DLPI_SESSION } from "../../workload/dlpi.ts";
 import { wordBytes } from "../../workload/messages.ts";
-import type { Subject } from "../../workload/subjects.ts";
+import type { Subject, Vocabulary } from "../../workload/subjects.ts";
 import { CLTS_SESSION, COTS_SESSION } from "../../workload/tpi.ts";
 import {
   type Device,
@@ -43,6 +43,15 @@ export const TRAFFIC: Steps = [write(TEXT), receive(TEXT)];
 /** The step that sends a command, with room for any argument. */
 export function ioctl(command: number): WorkloadStep {
   return { do: "ioctl", command, data: ARGUMENT, known: command !== UNKNOWN_COMMAND || undefined };
+}
+
+/** A step for each call that the code may get from outside. */
+export function outsideSteps({ calls = [] }: Vocabulary): Steps {
+  return calls.map((what) => ({
+    do: "call",
+    what,
+    ...what === "ioctl" && { command: UNKNOWN_COMMAND },
+  }));
 }
 
 /** The plainest way to reach a module or driver. With `device`, a multiplexor gets a stream below it too. */

@@ -66,6 +66,7 @@ export function hasIndication(steps: Steps): boolean {
 /** What a step asks for, as far as its first word tells. */
 export function requestOf(step: WorkloadStep): string {
   const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
+  if (step.do === "call") return `${step.what} ${step.command} ${JSON.stringify(step.answers)}`;
   return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
 }
 

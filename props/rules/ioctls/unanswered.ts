@@ -12,7 +12,7 @@
 import { eventCount } from "../../../cpu/event_log.ts";
 import { Ending } from "../../../cpu/state.ts";
 import { moduleName, typeName } from "../../../runtime/guards/describe.ts";
-import { BlockKind } from "../../../runtime/memory/heap.ts";
+import { BlockKind, headerOf } from "../../../runtime/memory/heap.ts";
 import { M_IOCACK, M_IOCNAK, M_IOCTL } from "../../../runtime/model/constants.ts";
 import { EINTR, ETIME } from "../../../runtime/model/errno.ts";
 import { KernelEvent, type Logged, Queueing } from "../../../runtime/model/events.ts";
@@ -245,6 +245,7 @@ export function ioctlUnanswered(
     const states = pieces.map(({ state }) => state);
     // A request that is still on a queue is held up by flow control, on purpose, or by a stall.
     if (states.includes("queued")) return;
+    if (pieces.some(({ message }) => headerOf(message).givenToStub)) return;
     // On another stream, such as one linked below, the module owes it through any of its instances.
     const isDebtor = debtors.has(holder.stream === stream ? holder : module);
     if (!holder.user || holder.closing || !isDebtor) return;

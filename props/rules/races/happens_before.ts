@@ -20,7 +20,7 @@ import {
   Queueing,
   RoutineFlag,
 } from "../../../runtime/model/events.ts";
-import { isCallback } from "../../../runtime/model/frame.ts";
+import { isCallback, isCallout } from "../../../runtime/model/frame.ts";
 import { Context } from "../../../runtime/model/kernel_structs.ts";
 import { Clocks, MAX_SLOTS } from "./clocks.ts";
 
@@ -230,7 +230,7 @@ export class HappensBefore {
     this.#thread = thread;
     if (caller !== undefined && flags & RoutineFlag.Called) this.#share(caller, thread.clock);
     if (context === Context.Service) this.#observe(thread, event.queue);
-    else if (context >= Context.Timeout && context !== Context.Writer) {
+    else if (isCallout(context)) {
       this.#observe(thread, calloutKey(subject), true);
     }
     if (spl > 0) this.#crossLevels(thread, 0, spl);

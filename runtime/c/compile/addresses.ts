@@ -90,6 +90,20 @@ export class Addresses {
     return /^\[\d+ x i8\]$/.test(step?.type ?? "");
   }
 
+  /** If an address is that of a variable or member which is a number or a pointer: its type. */
+  scalarAt(address: string): string | undefined {
+    const { preamble, variables } = this.#unit.ir;
+    const step = this.#step(address);
+    let type = /^alloca ([^,]*), align/.exec(this.definition(address))?.[1];
+    if (step && structOf(step)) {
+      const body = preamble.find((line) => line.startsWith(`${step.type} = `))?.match(/\{(.*)\}/);
+      type = splitOutside(body?.[1] ?? "", ",")[Number(step.indexes[1].value)];
+    } else if (address.startsWith("@")) {
+      type = / global (\S+) /.exec(variables.get(address.slice(1))?.line ?? "")?.[1];
+    }
+    return /^(ptr|i(8|16|32|64))$/.test(type ?? "") ? type : undefined;
+  }
+
   /** Whether an address is in a local variable. */
   isInFrame(address: string): boolean {
     return this.#isLocal(this.#root(address));

@@ -47,6 +47,13 @@ export class DebugInfo {
     };
   }
 
+  /** The types of a function's parameters. */
+  parameterTypes(id: number | undefined): number[] {
+    const list = this.#records.get(this.number(this.number(id, "type"), "types") ?? -1) ?? "";
+    // That of its result comes first, as "null" if it is void.
+    return [...list.matchAll(/, !(\d+)/g)].map((match) => Number(match[1]));
+  }
+
   /** The size of a type, or 0 if it is unknown. */
   sizeBytes(type: number | undefined): number {
     return (this.number(this.underlying(type), "size") ?? 0) / 8;

@@ -122,9 +122,12 @@ export class ImageWriter {
     const symbol = this.#symbol({ unit, item });
     for (const site of sites.slice(1)) this.#sites.push(site);
     const parameters = item.signature.operands.map(({ type }) => type);
+    const { debug } = unit;
+    const pointees = debug.parameterTypes(item.debugId)
+      .map((type) => debug.tag(debug.number(debug.underlying(type), "baseType")));
     this.#written.set(item, {
       unit,
-      function: { ...symbol, parameters, siteCount: sites.length },
+      function: { ...symbol, parameters, pointees, siteCount: sites.length },
       fileBlock: start.blocks,
       firstBlock: start.blocks + before,
       blocks: flow?.blocks.slice(before) ?? [],
@@ -222,7 +225,8 @@ export class ImageWriter {
 function declaredType(line: string): Pick<CExternal, "isPointer" | "words" | "bytes"> {
   if (line.startsWith("declare ")) {
     const { result, operands, isVariadic } = parseSignature(line);
-    return { isPointer: result === "ptr", words: isVariadic ? undefined : argumentWords(operands) };
+    const words = isVariadic ? undefined : argumentWords(operands);
+    return { isPointer: result === "ptr", words, ...result === "void" && { bytes: 0 } };
   }
   const [, type, bits] = / (?:global|constant) (ptr|i(\d+))\b/.exec(line) ?? [];
   return {

@@ -1,7 +1,7 @@
 import { type CSite, LOCAL_GUARD_BYTES } from "../wasm/image.ts";
 import { Addresses } from "./addresses.ts";
 import { type BasicBlock, basicBlocks, type Instruction, isJump, lineOf } from "./blocks.ts";
-import { byValueType, FunctionWriter, sizeOf } from "./convention.ts";
+import { argumentWords, byValueType, FunctionWriter, sizeOf } from "./convention.ts";
 import { type FileFlow, FlowProbes } from "./flow.ts";
 import {
   alignmentIn,
@@ -14,7 +14,7 @@ import {
   sourceName,
   splitOutside,
 } from "./ir.ts";
-import { SiteTable, type Unit } from "./unit.ts";
+import { type CallDetails, SiteTable, type Unit } from "./unit.ts";
 
 /** The routine that stands in for assembly code, which cannot be run. */
 export const ASSEMBLY = "__asm__";
@@ -164,7 +164,13 @@ export class Instrumenter {
     const { stored, address } = parseAccess(rest);
     if (opcode === "store") this.#noteStruct(stored);
     if (!this.#addresses.isRegister(address)) {
-      const hook = rest.startsWith("atomic ") ? "atomic" : opcode === "load" ? "read" : "write";
+      const hook = rest.startsWith("atomic ")
+        ? "atomic"
+        : opcode === "store"
+        ? "write"
+        : stored.type === "ptr"
+        ? "follow"
+        : "read";
       const alignment = this.#addresses.isInByteArray(address) ? WORD_BYTES : alignmentIn(rest);
       this.#access(hook, { address, size: sizeOf(stored.type), alignment, isScalar: true });
     } else if (opcode === "store" && stored.type === "ptr" && this.#probes) {
@@ -224,7 +230,14 @@ export class Instrumenter {
   #callSite({ callee, operands }: Signature): string {
     const subject = operands.find(({ type }) => type === "ptr");
     const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
-    return this.#siteNumber(name, sourceName(callee.slice(1)));
+    const words = operands.map((_, at) => argumentWords(operands.slice(0, at + 1)) - 1);
+    const outputs = operands.flatMap(({ value }, at) => {
+      const type = this.#addresses.scalarAt(value);
+      if (type === undefined) return [];
+      return { argument: at + 1, word: words[at], size: +sizeOf(type), isPointer: type === "ptr" };
+    });
+    const functions = words.filter((_, at) => operands[at].type === "ptr");
+    return this.#siteNumber(name, { callee: sourceName(callee.slice(1)), outputs, functions });
   }
 
   #intrinsic({ callee, operands: [first, second, third] }: Signature): boolean {
@@ -294,10 +307,10 @@ export class Instrumenter {
     this.#writer.add(`call void @qs.${name}(i32 ${this.#siteNumber()})`);
   }
 
-  #siteNumber(name?: string, callee?: string): string {
+  #siteNumber(name?: string, call?: CallDetails): string {
     if (!this.#sites) return "%qs.site";
     return this.#writer.compute(
-      `add i32 %qs.sites, ${this.#sites.number(this.#site!, name, callee)}`,
+      `add i32 %qs.sites, ${this.#sites.number(this.#site!, name, call)}`,
     );
   }
 }

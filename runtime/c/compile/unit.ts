@@ -46,6 +46,9 @@ export class Unit {
   }
 }
 
+/** What a site says of a call that leaves its file. */
+export type CallDetails = Pick<CSite, "callee" | "outputs" | "functions">;
+
 /** Numbers the sites of one function. The first is its definition. */
 export class SiteTable {
   readonly sites: CSite[];
@@ -58,15 +61,15 @@ export class SiteTable {
   }
 
   /** The number of a site, the same for equal sites. */
-  number({ file, line }: CSite, name?: string, callee?: string): number {
-    const key = `${line}:${name ?? ""}:${callee ?? ""}:${file}`;
+  number({ file, line }: CSite, name?: string, call?: CallDetails): number {
+    const key = `${line}:${name ?? ""}:${call?.callee ?? ""}:${file}`;
     if (!this.#numbers.has(key)) {
       const site = {
         file,
         line,
         function: this.#function,
         ...name && { name },
-        ...callee && { callee },
+        ...call,
       };
       this.#numbers.set(key, this.sites.push(site) - 1);
     }

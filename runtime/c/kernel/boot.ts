@@ -27,6 +27,8 @@ const CFG_OP_CONFIGURE = 1;
 const CFG_OP_UNCONFIGURE = 4;
 const DDI_ATTACH = 0;
 const DDI_DETACH = 0;
+/** DDI_PROBE_FAILURE and DDI_PROBE_PARTIAL. */
+const NO_DEVICE = [6, 10];
 /** The major that the first AIX driver is configured with. */
 const FIRST_MAJOR = 150;
 
@@ -41,6 +43,7 @@ export async function installImage(code: KernelCode, drivers: readonly string[])
     throw new InputError(`${files}: found no main(), no install entry point and no streamtab`);
   }
   code.instance.relocate();
+  code.installer.attachments.length = code.installer.callbacks.length = 0;
   const earlier = [...installed(true), ...installed(false)];
   const devInit = code.variable("dev_init") >> 2;
   mem.i32[devInit] = END_OF_DEV_INIT;
@@ -103,9 +106,15 @@ async function runEntry(code: KernelCode, entry: CEntryPoint, args: number[]): P
 }
 
 /** Attaches the Solaris drivers. Returns, for each, the call that detaches it, if there is one. */
-async function attachDrivers({ installer }: KernelCode): Promise<(ConfigCall | undefined)[]> {
+async function attachDrivers(
+  { installer, instance }: KernelCode,
+): Promise<(ConfigCall | undefined)[]> {
   const undoing: (ConfigCall | undefined)[] = [];
-  for (const { name, attach, detach, node } of installer.attachments.splice(0)) {
+  for (const { name, probe, attach, detach, node } of installer.attachments.splice(0)) {
+    const prober = instance.functions.has(probe) ? routineAt(probe, "probe") : undefined;
+    if (prober && NO_DEVICE.includes(await configure(prober, [node]) as number)) {
+      throw new InputError(`${where(prober)}: ${prober.name}() finds no device for ${name}`);
+    }
     const routine = routineAt(attach, `the attach routine of ${name}`);
     if (await configure(routine, [node, DDI_ATTACH]) !== 0) {
       throw new InputError(`${where(routine)}: ${routine.name}() fails to attach ${name}`);

@@ -1,26 +1,34 @@
 import { basename } from "node:path";
 import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
+import { symbolText } from "../../../cpu/symbols.ts";
 import { warnOfMisalignment, watchStore } from "../../guards/access.ts";
 import { explainBadPointer } from "../../guards/bad_pointers.ts";
 import { nameCompiled } from "../../guards/describe.ts";
 import { argumentWord } from "../../memory/arguments.ts";
+import { blockAt } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
-import { enterKernel } from "../../model/crossing.ts";
+import { LARGEST_SCALAR } from "../../memory/stub_memory.ts";
+import { enterKernel, leaveKernel } from "../../model/crossing.ts";
 import { running } from "../../model/frame.ts";
+import { missingNames } from "../../model/missing.ts";
 import { findRoutine, FIRST_SCRIPT_ROUTINE, registerCompiled } from "../../model/routine.ts";
 import type { Routine } from "../wasm/address_space.ts";
 import { CallTree } from "../wasm/call_tree.ts";
-import { Externals } from "../wasm/externals.ts";
+import { Externals, stub } from "../wasm/externals.ts";
 import { compiledData, compiledName } from "../wasm/globals.ts";
-import { type CImage, type CSymbol, FIRST_EXTERNAL } from "../wasm/image.ts";
+import { type CFunction, type CImage, type CSymbol, FIRST_EXTERNAL } from "../wasm/image.ts";
 import { type Host, LoadedImage, type Stack } from "../wasm/loaded_image.ts";
 import { refuse, stop } from "../wasm/stop.ts";
 import { atomically } from "./atomics.ts";
+import { Callbacks } from "./callbacks.ts";
+import { servers } from "./callers.ts";
 import { enterUArea } from "./credentials.ts";
 import { Installer } from "./install.ts";
 import { KernelMemory } from "./kernel_memory.ts";
 import { kernelLibrary, VARIABLE_NAMES } from "./library.ts";
+import { MadeUp } from "./made_up.ts";
+import { Questions } from "./questions.ts";
 import { VARIABLES } from "./services.ts";
 import { bind } from "./streams.ts";
 import { KernelStubs } from "./stubs.ts";
@@ -37,6 +45,7 @@ export class KernelCode {
   readonly installer: Installer;
   readonly stubs: KernelStubs;
   readonly #space = new KernelMemory();
+  readonly #madeUp: MadeUp;
   readonly #tree: CallTree;
   readonly #watcher: KernelWatcher;
   /** This CPU's share of the stack region holds its variables, its gates, and then its stacks. */
@@ -58,7 +67,14 @@ export class KernelCode {
     this.#tree = new CallTree(image);
     this.#watcher = new KernelWatcher(image, this.#tree, gates, () => this.instance);
     this.installer = new Installer(this.#space);
-    this.stubs = new KernelStubs(image);
+    const questions = new Questions(image, () => this.#tree.site(this.#site));
+    this.#madeUp = new MadeUp(image, this.#space, questions);
+    const outside = { space: this.#space, questions, madeUp: this.#madeUp };
+    const functionAt = (pointer: number): CFunction | undefined =>
+      this.instance.functions.get(pointer);
+    const callbacks = new Callbacks(outside, functionAt);
+    this.stubs = new KernelStubs(outside, callbacks);
+    servers.clear();
     this.externals = new Externals(
       image,
       kernelLibrary({
@@ -66,10 +82,18 @@ export class KernelCode {
         installer: this.installer,
         variable: (name) => this.variable(name),
         callBack: (pointer, ...words) => this.#callBack(pointer, words),
+        outside,
+        uses: {
+          functionAt,
+          routine: (name) => image.externalRoutines.some((each) => each.name === name),
+        },
       }),
       (name) => VARIABLE_NAMES.includes(name) ? this.variable(name) : undefined,
       this.stubs,
     );
+    if (missingNames().some(({ stubbed }) => stubbed) && image.callbacks.length > 0) {
+      callbacks.serve();
+    }
     const name = `the variables of ${image.files.map((file) => basename(file)).join(", ")}`;
     const reserved = reserveStatic(image.dataBytes + image.dataAlignment, name);
     const dataAddress = reserved + image.dataAlignment - 1 & -image.dataAlignment;
@@ -116,6 +140,19 @@ export class KernelCode {
     const space = this.#space;
     const variables = this.#variables;
     const getters = Object.values(VARIABLES);
+    const load = (isPointer: boolean): Host["read"] => (address, size, site, alignment) => {
+      this.#mark(site);
+      const index = (address - variables >>> 0) / VARIABLE_BYTES;
+      if (index < getters.length) {
+        mem.i32[(address & -VARIABLE_BYTES) >> 2] = getters[Math.floor(index)]();
+      } else space.touch(address, size, false);
+      if (address & alignment - 1) warnOfMisalignment(address, alignment, false);
+      const block = blockAt(address);
+      if (!block?.isStub || size > LARGEST_SCALAR) return;
+      enterKernel();
+      this.#madeUp.supply(block, address, size, isPointer);
+      leaveKernel();
+    };
     return {
       memory: mem.wasm,
       space,
@@ -126,18 +163,12 @@ export class KernelCode {
         // A kernel routine that serves as a callback has no line but the one that handed it over.
         const { frame } = running;
         if (frame?.routine.id === pointer) local.site = frame.givenAt || local.site;
-        return externals.routine(pointer) ?? otherRoutine(pointer);
+        return externals.routine(pointer) ?? this.#madeUpRoutine(pointer) ?? otherRoutine(pointer);
       },
       watcher: this.#watcher.hooks,
       mark: (site) => this.#mark(site),
-      read: (address, size, site, alignment) => {
-        this.#mark(site);
-        const index = (address - variables >>> 0) / VARIABLE_BYTES;
-        if (index < getters.length) {
-          mem.i32[(address & -VARIABLE_BYTES) >> 2] = getters[Math.floor(index)]();
-        } else space.touch(address, size, false);
-        if (address & alignment - 1) warnOfMisalignment(address, alignment, false);
-      },
+      read: load(false),
+      follow: load(true),
       write: (address, size, site, alignment) => {
         this.#mark(site);
         space.touch(address, size, true);
@@ -154,6 +185,13 @@ export class KernelCode {
     };
   }
 
+  /** A function pointer that was made up leads to a stub. */
+  #madeUpRoutine(pointer: number): Routine | undefined {
+    const block = blockAt(pointer);
+    if (!block?.isStub) return undefined;
+    return stub({ name: symbolText(block.name), site: 0, isPointer: false }, undefined, this.stubs);
+  }
+
   #mark(site: number): void {
     this.#site = site;
     local.site = this.#tree.symbol(site);
@@ -168,9 +206,9 @@ export class KernelCode {
       owner: basename(place.file),
       site: place,
       compiled: true,
-      call: (first, second) => {
+      call: (first, second, third) => {
         this.#mark(site);
-        return instance.call(id, site, argumentWord(first), argumentWord(second));
+        return instance.call(id, site, argumentWord(first), argumentWord(second), third);
       },
       callSleeping: (...args) => this.#callSleeping(id, site, args.map(argumentWord)),
     });

@@ -22,10 +22,11 @@ const INST_FLAGS = INST_STR_TAB + StreamTab.size;
 const INST_SYNC_LEVEL = INST_FLAGS + 4;
 const INST_SYNC_INFO = INST_SYNC_LEVEL + 4;
 
-/** A Solaris driver that is installed, with its dev_info and its attach and detach routines. */
+/** A Solaris driver that is installed, with its dev_info and its probe, attach and detach routines. */
 export interface Attachment {
   readonly name: string;
   readonly node: number;
+  readonly probe: number;
   readonly attach: number;
   readonly detach: number;
 }

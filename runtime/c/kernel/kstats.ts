@@ -1,17 +1,25 @@
 /**
  * Solaris's kernel statistics. A reader may call a kstat's ks_update at any time from kstat_install
  * to kstat_delete. It is called at both ends of that time, where the state that it needs is most
- * likely to be missing. Statistics are commonly read with no lock, so its races are not reported.
+ * likely to be missing, and whenever a workload asks. Statistics are commonly read with no lock, so
+ * its races are not reported.
  *
  * @module
  */
+import { address, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
+import { utility } from "../../ddi/utility.ts";
 import { findHold } from "../../guards/context_rules.ts";
+import { BlockKind, create } from "../../memory/heap.ts";
 import { KM_NOSLEEP } from "../../model/constants.ts";
+import { emit } from "../../model/events.ts";
 import { hasProcess, running } from "../../model/frame.ts";
+import { findRoutine } from "../../model/routine.ts";
 import { Lock } from "../../model/structs.ts";
 import type { Library } from "../wasm/address_space.ts";
 import { stop } from "../wasm/stop.ts";
+import { callInProcess, Client, clientsOf, delist, enlist, forEach, servers } from "./callers.ts";
 import type { Caller } from "./library.ts";
+import { enterMutex } from "./locks.ts";
 import * as ddi from "../../ddi/mod.ts";
 
 // The offsets in a kstat_t, which is laid out as in a 32-bit Solaris kernel.
@@ -35,13 +43,30 @@ const RECORD_BYTES = [1, 48, 20, 80, 80];
 /** The offset of the value in a kstat_named_t. */
 const NAMED_VALUE = 32;
 
+/** What the readers of a kstat go through. It outlasts the kstat, since one may be waiting for it. */
+const Gate = unwatchedStruct("kstat_gate", { lock: Lock, kstat: address });
+
+const openGate = utility("kstat_install", (kstat: number): void => {
+  const gate = Object.assign(create(Gate, BlockKind.Static), { kstat });
+  enlist(gate.addr, Client.Kstat);
+  emit.Publish({ key: gate.addr });
+});
+
+const closeGate = utility("kstat_delete", (kstat: number): ViewOf<typeof Gate> | undefined => {
+  const gate = clientsOf(Client.Kstat).map((each) => Gate.at(each)).find((each) =>
+    each.kstat === kstat
+  );
+  if (gate) delist(gate.addr);
+  return gate;
+});
+
 /** The routines of <sys/kstat.h>. */
-export function kstatRoutines({ space, callBack }: Caller): Library {
+export function kstatRoutines({ space, callBack, uses }: Caller): Library {
   const setString = (to: number, from: number): void =>
     space.storeString(to, space.string(from, KSTAT_STRLEN - 1));
   const flagsOf = (kstat: number): Uint8Array => space.writing(kstat + KS_FLAGS, 1);
 
-  function create(...words: number[]): number {
+  function createKstat(...words: number[]): number {
     const [module, instance, name, kstatClass, type, count, flags] = words;
     if (!(type in RECORD_BYTES)) return 0;
     const bytes = count * RECORD_BYTES[type];
@@ -68,9 +93,31 @@ export function kstatRoutines({ space, callBack }: Caller): Library {
     if (lock !== 0) ddi.mutex_exit(Lock.at(lock));
   }
 
+  /** A reader that comes while traffic runs. It holds the gate for which kstat_delete waits. */
+  async function visit(gate: number): Promise<void> {
+    const { lock, kstat } = Gate.at(gate);
+    const update = findRoutine(space.peek(kstat + KS_UPDATE, 4));
+    if (update === undefined) return;
+    async function callSleeping(): Promise<void> {
+      await enterMutex(lock.addr);
+      if (clientsOf(Client.Kstat).includes(gate)) {
+        const own = space.peek(kstat + KS_LOCK, 4);
+        if (own !== 0) await enterMutex(own);
+        running.frame!.racy++;
+        await update!.callSleeping!(kstat, KSTAT_READ);
+        running.frame!.racy--;
+        if (own !== 0) ddi.mutex_exit(Lock.at(own));
+      }
+      ddi.mutex_exit(lock);
+    }
+    emit.Observe({ key: gate });
+    await callInProcess({ ...update, callSleeping }, []);
+  }
+
+  if (uses.routine("kstat_install")) servers.set("kstat", forEach(Client.Kstat, visit));
   return {
-    kstat_create: create,
-    kstat_create_zone: create,
+    kstat_create: createKstat,
+    kstat_create_zone: createKstat,
     kstat_set_string: setString,
     kstat_named_init(named, name, type): void {
       setString(named, name);
@@ -84,6 +131,7 @@ export function kstatRoutines({ space, callBack }: Caller): Library {
       flagsOf(kstat)[0] &= ~KSTAT_FLAG_INVALID;
       // A real reader would wait for the caller's locks. kstat_delete, though, waits for the reader.
       if (findHold(() => true) === undefined) read(kstat);
+      if (space.peek(kstat + KS_UPDATE, 4) !== 0) openGate(kstat);
     },
     kstat_delete(kstat): void {
       if (kstat === 0) return;
@@ -96,6 +144,8 @@ export function kstatRoutines({ space, callBack }: Caller): Library {
         );
       }
       if (isInstalled) read(kstat);
+      const gate = space.peek(kstat + KS_UPDATE, 4) === 0 ? undefined : closeGate(kstat);
+      if (gate) [ddi.mutex_enter, ddi.mutex_exit].forEach((call) => call(gate.lock));
       ddi.kmem_free(kstat);
     },
   };

@@ -3,25 +3,33 @@
  *
  * @module
  */
+import { enterKernel, leaveKernel } from "../../model/crossing.ts";
 import { running } from "../../model/frame.ts";
+import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
 import { formatRoutines } from "../library/format.ts";
 import { stringRoutines } from "../library/strings.ts";
 import { type AddressSpace, findIn, type Library, type Routine } from "../wasm/address_space.ts";
+import type { CFunction } from "../wasm/image.ts";
 import { probes } from "../wasm/probes.ts";
 import { allocatorRoutines, type CallBack } from "./allocators.ts";
 import { atomicRoutines } from "./atomics.ts";
 import { clockRoutines } from "./clock.ts";
 import { checkPrivilege, credentialRoutines } from "./credentials.ts";
+import { deviceRoutines } from "./devices.ts";
 import { hashRoutines } from "./hashes.ts";
 import type { Installer } from "./install.ts";
 import { interruptRoutines } from "./interrupts.ts";
 import { kstatRoutines } from "./kstats.ts";
 import { listRoutines } from "./lists.ts";
 import { lockRoutines } from "./locks.ts";
+import type { MadeUp } from "./made_up.ts";
 import { messageHelpers } from "./message_helpers.ts";
 import { modctlRoutines } from "./modctl.ts";
+import { networkRoutines } from "./network.ts";
 import { dlpiRoutines, tpiRoutines } from "./primitives.ts";
+import { propertyRoutines } from "./properties.ts";
+import type { Questions } from "./questions.ts";
 import { serializerRoutines } from "./serializers.ts";
 import { serviceRoutines, VARIABLES } from "./services.ts";
 import { driverOf, solarisRoutines } from "./solaris.ts";
@@ -38,6 +46,19 @@ export interface Caller {
   /** The address of a kernel variable. */
   variable(name: string): number;
   readonly callBack: CallBack;
+  readonly outside: Outside;
+  /** What the code has: a call of one of the kernel's routines, and a function at a pointer. */
+  readonly uses: {
+    routine(name: string): boolean;
+    functionAt(pointer: number): CFunction | undefined;
+  };
+}
+
+/** What makes up the answers of the world outside. */
+export interface Outside {
+  readonly space: AddressSpace;
+  readonly questions: Questions;
+  readonly madeUp: MadeUp;
 }
 
 /** The kernel's variables. Those of `VARIABLES`, which are worked out at each read, come first. */
@@ -81,9 +102,18 @@ function underOwnNames(library: Library): Library {
 
 /** Makes the kernel's routines for one image, and returns the way to find one by its C name. */
 export function kernelLibrary(caller: Caller): (name: string) => Routine | undefined {
-  const { space, installer, callBack } = caller;
+  const { space, installer, callBack, outside } = caller;
   const library: Library = {
-    ...stringRoutines(space, (...bytes) => probes.compareBytes?.(...bytes)),
+    ...stringRoutines(space, {
+      before(first, second, limit): void {
+        if (kernel.questions === 0) return;
+        enterKernel();
+        outside.madeUp.supplyText(first, second, limit);
+        outside.madeUp.supplyText(second, first, limit);
+        leaveKernel();
+      },
+      after: (...bytes) => probes.compareBytes?.(...bytes),
+    }),
     ...formatRoutines(space, () => settings.platform.name === "solaris"),
     ...streamsRoutines(space),
     ...underOwnNames(lockRoutines(space)),
@@ -106,6 +136,9 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...installer.routines(),
     ...modctlRoutines(caller),
     ...solarisRoutines(caller),
+    ...underOwnNames(propertyRoutines(caller)),
+    ...underOwnNames(deviceRoutines(caller)),
+    ...networkRoutines(caller),
     ...tru64Routines(caller),
   };
   return (name) =>

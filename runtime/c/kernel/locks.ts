@@ -63,13 +63,15 @@ function sleepingLock(name: string, kind: LockKind, checkContext?: () => void): 
   );
 }
 
+/** mutex_enter. */
+export const enterMutex: Routine = sleepingLock("mutex_enter", LockKind.Mutex);
 const enterAsReader = sleepingLock("rw_enter", LockKind.Reader);
 const enterAsWriter = sleepingLock("rw_enter", LockKind.Writer);
 
 const isWriter = (lock: Lock): boolean => lock.holder === currentTask();
 
 const LOCK_UTILITIES: Library = {
-  mutex_enter: sleepingLock("mutex_enter", LockKind.Mutex),
+  mutex_enter: enterMutex,
   rw_enter: (lock, how) => (how === c.RW_READER ? enterAsReader : enterAsWriter)(lock),
   lock_read: sleepingLock("lock_read", LockKind.Reader, checkMayBlock),
   lock_write: sleepingLock("lock_write", LockKind.Writer, checkMayBlock),

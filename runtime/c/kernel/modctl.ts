@@ -16,6 +16,7 @@ const LINK_INFO = 4;
 const LINK_SWITCH = 8;
 const F_STR = 12;
 const F_FLAG = 16;
+const DEVO_PROBE = 16;
 const DEVO_ATTACH = 20;
 const DEVO_DETACH = 24;
 const DEVO_CB_OPS = 32;
@@ -68,8 +69,12 @@ function installLink(link: number, caller: Caller): number {
   else installer.requests++;
   if (!isDriver) return 0;
   const operations = space.load(link + LINK_SWITCH);
-  const [attach, detach] = [DEVO_ATTACH, DEVO_DETACH].map((at) => space.load(operations + at));
-  if (attach !== 0) installer.attachments.push({ name, attach, detach, node: createNode(name) });
+  const [probe, attach, detach] = [DEVO_PROBE, DEVO_ATTACH, DEVO_DETACH].map((at) =>
+    space.load(operations + at)
+  );
+  if (attach !== 0) {
+    installer.attachments.push({ name, probe, attach, detach, node: createNode(name) });
+  }
   return 0;
 }
 

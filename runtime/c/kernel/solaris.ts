@@ -11,18 +11,15 @@ import { checkNotInHandler } from "../../guards/context_rules.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { allocate, blockAt, BlockKind, create } from "../../memory/heap.ts";
 import { fault } from "../../model/complaint.ts";
-import { KM_SLEEP } from "../../model/constants.ts";
 import { ENXIO } from "../../model/errno.ts";
 import { running, who } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { Queue } from "../../model/structs.ts";
 import { addMinorNode, type MinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
-import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import type { Library, Routine } from "../wasm/address_space.ts";
 import { viewAt } from "./kernel_memory.ts";
 import type { Caller } from "./library.ts";
-import { TTY_MODES } from "./terminals.ts";
-import * as ddi from "../../ddi/mod.ts";
 import * as tables from "./tables.ts";
 
 const DevInfo = unwatchedStruct("dev_info", {
@@ -37,7 +34,6 @@ const DevInfo = unwatchedStruct("dev_info", {
 type DevInfo = ViewOf<typeof DevInfo>;
 
 const DDI_FAILURE = -1;
-const DDI_PROP_NOT_FOUND = 1;
 const CLONE_DEV = 1;
 
 function newNode(name: string): number {
@@ -75,14 +71,19 @@ export const driverOf: (node: number) => string = onNode(
   "ddi_add_intr",
   (node) => symbolText(node.name),
 );
-const property = onNode(
+/** The integer that a driver has given one of its properties. */
+export const property: (node: number, name: string) => number | undefined = onNode(
   "ddi_prop_get_int",
   (node, name: string) => tables.lookUp(node.properties, intern(name)),
 );
-const setProperty = onNode("ddi_prop_update_int", (node, name: string, value: number): void => {
-  tables.remove(node.properties, intern(name));
-  tables.insert(node.properties, intern(name), value);
-});
+/** Gives a node an integer property. */
+export const setProperty: (node: number, name: string, value: number) => void = onNode(
+  "ddi_prop_update_int",
+  (node, name: string, value: number): void => {
+    tables.remove(node.properties, intern(name));
+    tables.insert(node.properties, intern(name), value);
+  },
+);
 const createMinorNode = onNode(
   "ddi_create_minor_node",
   (node, name: string, details: Partial<MinorNode>): void => {
@@ -137,7 +138,6 @@ export function solarisRoutines({ space, variable }: Caller): Library {
   }
   return {
     ...NODE_ROUTINES,
-    ...propertyRoutines(space),
     nochpoll: () => ENXIO,
     ddi_no_info: () => DDI_FAILURE,
     ddi_quiesce_not_needed: () => 0,
@@ -156,38 +156,5 @@ export function solarisRoutines({ space, variable }: Caller): Library {
     // The build turns a use of q->q_stream into this, which gives the address to read it from.
     __qsafe_stream_of: (q) => (vnodeOf(q), variable("q_stream")),
     strq2vp: vnodeOf,
-  };
-}
-
-/** A node has the integer properties that its driver sets, and "ttymodes". No .conf file is read. */
-function propertyRoutines(space: AddressSpace): Library {
-  const lookUp = (node: number, name: number): number | undefined =>
-    property(node, space.text(name));
-  const getInteger: Routine = (_dev, node, _flags, name, otherwise) =>
-    lookUp(node, name) ?? otherwise;
-  const getBytes: Routine = (_dev, _node, _flags, name, result, length) => {
-    if (space.text(name) !== "ttymodes") return DDI_PROP_NOT_FOUND;
-    const modes = ddi.kmem_alloc(TTY_MODES.length, KM_SLEEP);
-    space.writing(modes, TTY_MODES.length).set(TTY_MODES);
-    space.store(result, modes);
-    space.store(length, TTY_MODES.length);
-    return 0;
-  };
-  const notFound: Routine = () => DDI_PROP_NOT_FOUND;
-  return {
-    ddi_getprop: getInteger,
-    ddi_prop_get_int: getInteger,
-    ddi_prop_exists: (_dev, node, _flags, name) => lookUp(node, name) !== undefined,
-    ddi_prop_update_int: (_dev, node, name, value) => setProperty(node, space.text(name), value),
-    ddi_getlongprop: getBytes,
-    ddi_prop_lookup_byte_array: getBytes,
-    ddi_prop_op: notFound,
-    ddi_getproplen: notFound,
-    ddi_getlongprop_buf: notFound,
-    ddi_prop_lookup_string: notFound,
-    ddi_prop_lookup_string_array: notFound,
-    ddi_prop_lookup_int_array: notFound,
-    ddi_prop_lookup_int64_array: notFound,
-    ddi_prop_free: (memory) => ddi.kmem_free(memory),
   };
 }

@@ -2,57 +2,82 @@ import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { isOnStack } from "../../guards/validate.ts";
 import { blockAt, BlockKind, contentsOf, headerOf } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
-import { allocateForStub } from "../../memory/stub_memory.ts";
+import { makeUp, settleBytes } from "../../memory/stub_memory.ts";
 import { clearUnset } from "../../memory/unset.ts";
 import { running } from "../../model/frame.ts";
 import { exceedStub } from "../../model/missing.ts";
 import type { StandIns } from "../wasm/externals.ts";
-import { type CExternal, type CImage, FIRST_EXTERNAL } from "../wasm/image.ts";
+import { type CExternal, FIRST_EXTERNAL } from "../wasm/image.ts";
+import type { Callbacks } from "./callbacks.ts";
+import type { Outside } from "./library.ts";
 
-/** The bounds on how much memory a stub gives, when nothing says how much is wanted. */
-const FEWEST_BYTES = 1024;
-const MOST_BYTES = 16 * 1024;
-
-/** Stubs for kernel code. Nothing is known of what the real routines do, so they assume the best. */
+/** Stubs for kernel code. What they give is asked for, and for the rest they assume the best. */
 export class KernelStubs implements StandIns {
-  /** Room for any structure that the image knows. */
-  readonly #bytes: number;
-  readonly #variables: { external: CExternal; address: number; value: bigint | undefined }[] = [];
+  readonly #outside: Outside;
+  readonly #callbacks: Callbacks;
+  readonly #variables: { name: string; address: number; value: bigint | undefined }[] = [];
 
-  constructor({ types }: CImage) {
-    const largest = types.reduce((most, { size }) => Math.max(most, size), FEWEST_BYTES);
-    this.#bytes = Math.min(largest, MOST_BYTES);
+  constructor(outside: Outside, callbacks: Callbacks) {
+    [this.#outside, this.#callbacks] = [outside, callbacks];
   }
 
-  call({ name }: CExternal, words: readonly number[], wantsMemory: boolean): number {
-    // Where the kernel itself calls the stub with a message, nothing else would pass that on.
-    const isProcedure = running.frame?.routine.name === name;
-    if (isProcedure && blockAt(words[1])?.kind === BlockKind.Message) exceedStub(name);
-    // The real routine may keep or free what it is given, and may fill in a variable.
+  /** The real routine may keep or free what it is given, and may fill in a variable. */
+  #take(name: string, words: readonly number[]): void {
+    const { madeUp, questions, space } = this.#outside;
     for (const word of words) {
       const block = blockAt(word);
       if (block) block.givenToStub = true;
-      if (block && word >= contentsOf(block)) clearUnset(word, contentsOf(block) + block.size);
-      else if (isOnStack(word)) clearUnset(word, REGIONS.stacks.end);
+      const end = block ? contentsOf(block) + block.size : isOnStack(word) ? REGIONS.stacks.end : 0;
+      if (word >= (block ? contentsOf(block) : 0) && clearUnset(word, end)) {
+        madeUp.lendText(`the text from ${name}()`, word);
+      }
     }
-    // An argument that is too low for the address of data or of a kernel routine may be a size.
-    const sizes = words.filter((word) => word < FIRST_EXTERNAL);
-    return wantsMemory ? allocateForStub(name, Math.max(this.#bytes, ...sizes)) : 0;
+    for (const { word, argument, size, isPointer } of questions.site().outputs ?? []) {
+      const [address, block] = [words[word], blockAt(words[word])];
+      const isOwn = block
+        ? block.kind === BlockKind.Static || block.kind === BlockKind.Memory
+        : false;
+      if (!(isOnStack(address) || (isOwn && !block!.freed))) continue;
+      if (isPointer && space.peek(address, size) !== 0) continue;
+      madeUp.fill(`argument ${argument} of ${name}()`, address, size, isPointer);
+      if (block?.isStub) settleBytes(block, address, size);
+    }
   }
 
-  variable(external: CExternal, value: bigint | undefined): number {
-    const address = reserveStatic(external.bytes ?? this.#bytes, external.name);
-    this.#variables.push({ external, address, value });
+  call(external: CExternal, words: readonly number[], isOpen: boolean): number {
+    const { name, isPointer, bytes } = external;
+    const { madeUp, questions } = this.#outside;
+    // Where the kernel itself calls the stub with a message, nothing else would pass that on.
+    const isProcedure = running.frame?.routine.name === name;
+    if (isProcedure && blockAt(words[1])?.kind === BlockKind.Message) exceedStub(name);
+    this.#take(name, words);
+    // An argument that is too low for the address of data or of a kernel routine may be a size.
+    const size = Math.max(madeUp.bytes, ...words.filter((word) => word < FIRST_EXTERNAL));
+    const source = `${name}()`;
+    const result = !isOpen || bytes === 0
+      ? 0
+      : isPointer
+      ? madeUp.pointer(source, true, size)
+      : questions.ask({ source, fallback: 0 });
+    this.#callbacks.hear(name, words, result);
+    return result;
+  }
+
+  variable({ name, bytes = this.#outside.madeUp.bytes }: CExternal, value?: bigint): number {
+    const address = reserveStatic(2 * bytes, name);
+    this.#variables.push({ name, address, value });
     return address;
   }
 
-  /** Gives the variables their values, at boot. */
+  /** Makes the variables, at boot. */
   install(): void {
-    for (const { external: { name, isPointer }, address, value } of this.#variables) {
-      headerOf(address).isStub = true;
-      const initial = value ?? BigInt(isPointer ? allocateForStub(name, this.#bytes) : 0);
-      const bytes = new Uint8Array(BigInt64Array.of(initial).buffer);
-      mem.u8.set(bytes.subarray(0, headerOf(address).size), address);
+    for (const { name, address, value } of this.#variables) {
+      makeUp(address, name);
+      if (value === undefined) continue;
+      const block = headerOf(address);
+      const bytes = new Uint8Array(BigInt64Array.of(value).buffer);
+      mem.u8.set(bytes.subarray(0, block.size), address);
+      settleBytes(block, address, block.size);
     }
   }
 }

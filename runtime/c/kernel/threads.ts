@@ -46,7 +46,7 @@ const begin = utility(
   (handle: number, func: number, [first, second = 0, third = 0]: number[], copy: number): void => {
     const thread = startThread(checkCallback(func), first, handle);
     thread.callout!.second = second;
-    thread.third = third;
+    thread.callout!.third = third;
     thread.copy = copy;
   },
 );

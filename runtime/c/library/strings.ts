@@ -18,14 +18,14 @@ const CLASSES: Record<string, RegExp> = {
   isxdigit: /[0-9A-Fa-f]/,
 };
 
-/**
- * The routines on bytes, strings and characters that the kernel and programs share. `onCompare` hears
- * of the bytes that each comparison looks at.
- */
-export function stringRoutines(
-  space: AddressSpace,
-  onCompare?: (first: number, second: number, size: number) => void,
-): Library {
+/** Who hears of each comparison of bytes: before it with their limit, and after it with their count. */
+export type ComparisonHooks = Record<
+  "before" | "after",
+  (first: number, second: number, size: number) => void
+>;
+
+/** The routines on bytes, strings and characters that the kernel and programs share. */
+export function stringRoutines(space: AddressSpace, hooks?: ComparisonHooks): Library {
   const { u8 } = space;
   const text = (address: number): string => latin1(space.string(address));
   const found = (address: number, index: number): number => index < 0 ? 0 : address + index;
@@ -40,12 +40,13 @@ export function stringRoutines(
   }
   function memcmp(a: number, b: number, size: number): number {
     const [first, second] = [space.reading(a, size), space.reading(b, size)];
-    onCompare?.(a, b, size);
+    hooks?.after(a, b, size);
     return compare(first, second);
   }
   function strncmp(a: number, b: number, size: number, fold?: typeof lower): number {
+    hooks?.before(a, b, size);
     const [first, second] = [space.string(a, size >>> 0), space.string(b, size >>> 0)];
-    onCompare?.(a, b, Math.min(Math.max(first.length, second.length) + 1, size >>> 0));
+    hooks?.after(a, b, Math.min(Math.max(first.length, second.length) + 1, size >>> 0));
     return fold ? compare(first.map(fold), second.map(fold)) : compare(first, second);
   }
   function append(to: number, from: number, limit: number): number {

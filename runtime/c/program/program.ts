@@ -47,8 +47,8 @@ export class CProgram implements ProgramContext {
       return variable && memory.variable(variable);
     }, {
       // A small argument may be the size that is wanted.
-      call: (_external, words, wantsMemory) =>
-        wantsMemory
+      call: ({ isPointer }, words, isOpen) =>
+        isPointer && isOpen
           ? memory.allocate(Math.max(STUB_BYTES, ...words.filter((word) => word < 1 << 16)))
           : 0,
     });
@@ -135,6 +135,7 @@ export class CProgram implements ProgramContext {
       routine: (pointer) => externals.routine(pointer),
       mark: (site) => this.#mark(site),
       read: check(false),
+      follow: check(false),
       write: check(true),
       atomic: check(true),
       loop: (site) => {

@@ -47,6 +47,16 @@ export abstract class AddressSpace {
     this.data.setInt32(address, value, true);
   }
 
+  /** The number in some bytes, cut to 32 bits. It is no access. */
+  peek(address: number, size: number): number {
+    return this.u8.subarray(address, address + size).reduceRight((sum, byte) => sum << 8 | byte, 0);
+  }
+
+  /** Puts a number in some bytes. It is no access. */
+  poke(address: number, size: number, value: number): void {
+    for (let at = 0; at < size; at++) this.u8[address + at] = value >> Math.min(8 * at, 31);
+  }
+
   /** The bytes of a string before its NUL, in place, or the first `limit` of them. */
   string(address: number, limit: number = Infinity): Uint8Array {
     let length = 0;

@@ -8,8 +8,8 @@ import { type CExternal, type CImage, FIRST_EXTERNAL } from "./image.ts";
 
 /** How the host of an image stands in for names. A value is what the user gave, if anything. */
 export interface StandIns {
-  /** A stub is called with these arguments. Returns fresh zeroed memory if that is wanted. */
-  call(external: CExternal, words: readonly number[], wantsMemory: boolean): number;
+  /** A stub is called with these arguments. Returns its result, if that `isOpen`. */
+  call(external: CExternal, words: readonly number[], isOpen: boolean): number;
   /** Makes a variable, and returns its address. */
   variable?(external: CExternal, value: bigint | undefined): number;
 }
@@ -104,14 +104,14 @@ function stopAt(name: string): never {
   reachMissing(name);
 }
 
-function stub(external: CExternal, value: bigint | undefined, standIns: StandIns): Routine {
+/** The routine that stands in for an external one. */
+export function stub(external: CExternal, value: bigint | undefined, standIns: StandIns): Routine {
   return (...words) => {
     enterKernel();
     useStub(external.name);
-    const wantsMemory = external.isPointer && value === undefined;
-    const memory = standIns.call(external, words.slice(0, external.words), wantsMemory);
+    const result = standIns.call(external, words.slice(0, external.words), value === undefined);
     leaveKernel();
     // A 64-bit result suits every declared type.
-    return value ?? BigInt(memory);
+    return value ?? BigInt(result);
   };
 }

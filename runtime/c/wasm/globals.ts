@@ -1,5 +1,5 @@
 import { blockAt, contentsOf } from "../../memory/heap.ts";
-import type { Annotation, CLoad, CStruct, CType } from "./image.ts";
+import type { Annotation, CField, CLoad, CStruct, CType } from "./image.ts";
 
 /** A variable of the kernel's C code. */
 export interface CompiledGlobal {
@@ -26,6 +26,19 @@ function memberPath(type: CType, offset: number): string {
   // Such a name is private to a type of the system's, as in a mutex.
   if (field === undefined || field.name.startsWith("_")) return "";
   return (field.name && `.${field.name}`) + memberPath(field.type, offset - field.offset);
+}
+
+/** The first member of a structure, at any depth, that has one of some names. */
+export function memberOf(struct: string, names: readonly string[]): CField | undefined {
+  const within = ({ fields }: CStruct): CField[] =>
+    fields.flatMap((field) => {
+      if (names.includes(field.name)) return field;
+      const inner = field.type.kind === "struct"
+        ? within(compiledData.types[field.type.target!])
+        : [];
+      return inner.map((each) => ({ ...each, offset: field.offset + each.offset }));
+    });
+  return compiledData.types.filter(({ name }) => name === struct).flatMap(within)[0];
 }
 
 /** What C calls the bytes at an address, in a global variable or an allocation of a known type. */

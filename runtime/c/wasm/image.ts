@@ -39,6 +39,17 @@ export interface CSite {
   readonly function?: string;
   /** The routine outside the image that it calls. `name` is then that of the first pointer given. */
   readonly callee?: string;
+  /** The words of that call's arguments that are the addresses of variables, and those that may be functions. */
+  readonly outputs?: readonly COutput[];
+  readonly functions?: readonly number[];
+}
+
+/** An argument, counted from 1, that is the address of a number or a pointer. */
+export interface COutput {
+  readonly argument: number;
+  readonly word: number;
+  readonly size: number;
+  readonly isPointer: boolean;
 }
 
 /** A line that reads a variable, and the bits that it uses. A wide value's halves share 32. */
@@ -70,6 +81,8 @@ export interface CSymbol {
 export interface CFunction extends CSymbol {
   /** The compiler's type of each parameter, such as `i32` or `ptr`. */
   readonly parameters: readonly string[];
+  /** The tag of the structure that each points to, if it does. */
+  readonly pointees: readonly (string | undefined)[];
   /** How many sites are its own, from `site` on. Code from qsafe's headers takes its caller's. */
   readonly siteCount: number;
 }
@@ -140,7 +153,14 @@ export interface CStruct {
   readonly name: string;
   readonly typedefs: string[];
   readonly size: number;
-  readonly fields: readonly { name: string; offset: number; type: CType }[];
+  readonly fields: readonly CField[];
+}
+
+/** A member of a structure or union. */
+export interface CField {
+  readonly name: string;
+  readonly offset: number;
+  readonly type: CType;
 }
 
 /** How one module or driver is installed, or how a program starts. */
@@ -166,7 +186,7 @@ export interface CExternal {
   readonly isPointer: boolean;
   /** How many words of arguments a routine takes, if its declaration says. */
   readonly words?: number;
-  /** The size of a variable, if its declaration says. */
+  /** The size of a variable, if its declaration says; 0 for a routine that returns nothing. */
   readonly bytes?: number;
 }
 

@@ -49,6 +49,8 @@ export interface Host {
   routine(pointer: number): Routine | undefined;
   mark(site: number): void;
   readonly read: AccessHook;
+  /** For the load of a pointer. */
+  readonly follow: AccessHook;
   readonly write: AccessHook;
   readonly atomic: AccessHook;
   readonly watcher?: Watcher;
@@ -246,6 +248,7 @@ export class LoadedImage {
       "qs.mark": host.mark,
       "qs.loop": host.loop,
       "qs.read": host.read,
+      "qs.follow": host.follow,
       "qs.write": host.write,
       "qs.atomic": host.atomic,
       "qs.gap": watcher?.gap ?? ignore,

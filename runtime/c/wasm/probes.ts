@@ -12,12 +12,14 @@ const BLOCKS = COMPARING + 16;
 
 let blockCount = 0;
 
-/** Who hears of comparisons on this thread. Neither call is a step or a scheduling point. */
+/** Who hears of comparisons on this thread. No call is a step or a scheduling point. */
 export const probes: {
   /** A test of the image is made. Operands are cut to 32 bits; `right` is 0 for a switch. */
   compare?(test: number, left: number, right: number): void;
   /** The bytes at two addresses are compared, as by bcmp or strcmp. */
   compareBytes?(first: number, second: number, size: number): void;
+  /** Something outside the code has given it a value, which may be only a yes or a no. */
+  answer?(source: string, value: number, isFlag: boolean): void;
 } = {};
 
 /** Makes room for the blocks of the kernel's image, and returns the address of the first. */

@@ -1,6 +1,5 @@
 /*
- * An interface as a BSD network stack sees it. There is no stack here: it takes each packet that it
- * is given and frees it, and it never calls an interface's routines.
+ * An interface as a BSD network stack sees it. The stack here frees each packet that it is given.
  */
 #pragma once
 #include <net/if.h>
@@ -86,6 +85,8 @@ static inline struct mbuf *__qsafe_if_remove(struct ifqueue *queue)
 #define IF_ENQUEUE_NOLOCK IF_ENQUEUE
 #define IF_PREPEND_NOLOCK IF_PREPEND
 #define IF_DEQUEUE_NOLOCK IF_DEQUEUE
+
+extern int if_attach(), if_detach(), if_down(), if_up();
 
 static inline void ether_input(struct ifnet *ifp, void *header, struct mbuf *m) { m_freem(m); }
 #ifdef _AIX

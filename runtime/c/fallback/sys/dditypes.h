@@ -1,4 +1,4 @@
-/* The types of the Solaris DDI for devices, which a module may name though no device is simulated. */
+/* The part of the Solaris DDI that is for devices. */
 #pragma once
 #include <sys/types.h>
 
@@ -90,3 +90,18 @@ typedef struct {
 #define DDI_DMA_SYNC_FORDEV 0
 #define DDI_DMA_SYNC_FORCPU 1
 #define DDI_DMA_SYNC_FORKERNEL 2
+
+struct dev_info;
+
+#define DDI_DEV_NO_AUTOINCR 0
+#define DDI_DEV_AUTOINCR 1
+
+#define __QSAFE_ACCESSORS(bits) \
+	extern uint##bits##_t ddi_get##bits(ddi_acc_handle_t, uint##bits##_t *); \
+	extern void ddi_put##bits(ddi_acc_handle_t, uint##bits##_t *, uint##bits##_t); \
+	extern uint##bits##_t pci_config_get##bits(ddi_acc_handle_t, off_t); \
+	extern void pci_config_put##bits(ddi_acc_handle_t, off_t, uint##bits##_t);
+__QSAFE_ACCESSORS(8) __QSAFE_ACCESSORS(16) __QSAFE_ACCESSORS(32) __QSAFE_ACCESSORS(64)
+
+extern int ddi_regs_map_setup(struct dev_info *, uint_t, caddr_t *, long long, long long, ddi_device_acc_attr_t *, ddi_acc_handle_t *);
+extern void ddi_regs_map_free(ddi_acc_handle_t *);
