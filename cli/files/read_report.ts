@@ -77,7 +77,7 @@ const common = {
   harm: optional(among(HARMS)),
   similarTo: optional(string),
   stubs: optional(list(string)),
-  assumed: optional(list(object({ source: string, value: anyWord }))),
+  assumed: optional(object({ source: string, value: anyWord })),
   causedBy: optional(string),
   baseline: optional(boolean),
   byOldKey: optional(boolean),

@@ -195,7 +195,10 @@ export function renderFindings(
       : "",
     briefly(
       "These failures rest on a made-up value, and are no errors:",
-      assumed.flatMap(assumedLines),
+      [
+        ...assumed.slice(0, MOST_IN_FULL).flatMap(assumedLines),
+        ...assumed.slice(MOST_IN_FULL).map(briefLine),
+      ],
     ),
     briefly("Waived:", waived.map((each) => `${briefLine(each)} (${plain(each.waived!)})`)),
     briefly("In the baseline:", findings.filter(({ baseline }) => baseline).map(briefLine)),

@@ -144,7 +144,10 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     shard: verdict.shard,
     platform: inventory?.platform,
     files: verdict.job.files.map(shortPath),
-    missing: verdict.missing?.map(shortened),
+    missing: verdict.missing?.map((each) => ({
+      ...shortened(each),
+      definedIn: each.definedIn && shortPath(each.definedIn),
+    })),
     findings: failures.map((failure) => reportedFinding(failure, filesOf)),
     unusedWaivers: verdict.unusedWaivers?.map(({ file, line, reason }) =>
       shortened({ file, line, reason })

@@ -30,8 +30,15 @@ export function missingText(missing: readonly MissingUse[] = []): string {
     .map((each) => [each.name, `${each.file}:${each.line}`, FATES[fateOf(each)]].map(plain));
   const widths = rows[0].map((_, at) => Math.max(...rows.map((row) => row[at].length)));
   const lines = rows.map((row) => row.map((cell, at) => cell.padEnd(widths[at])).join("  "));
+  const definers = Map.groupBy(
+    missing.filter(({ definedIn }) => definedIn),
+    ({ definedIn }) => definedIn,
+  );
+  const hints = [...definers].map(([file, names]) =>
+    plain(`help: add ${file}, which defines ${names.map(({ name }) => name).join(", ")}`)
+  );
   return `Neither qsafe nor the files given define these names:\n${
-    lines.map((line) => `  ${line.trimEnd()}\n`).join("")
+    [...lines, ...hints].map((line) => `  ${line.trimEnd()}\n`).join("")
   }\n`;
 }
 

@@ -5,9 +5,11 @@
  */
 import { ChoiceKind } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
+import { Ending } from "../../cpu/state.ts";
 import { answersText, type Asked, type Assumption } from "../../runtime/model/answers.ts";
 import type { Finding, RuleName } from "../../runtime/model/finding.ts";
 import { shows } from "../judge/identity.ts";
+import type { Exploration } from "./cpu_worker.ts";
 import type { Failure } from "./failure.ts";
 import type { Session } from "./session.ts";
 
@@ -23,32 +25,30 @@ export function mayRestOnAnswer({ rule, harm }: Finding): boolean {
   return harm === undefined && !BINDING_RULES.includes(rule);
 }
 
-/** The functions of a finding's first line, the innermost first. */
-function callersOf({ sites: [site] }: Finding): string[] {
-  return [site?.function, ...site?.stack?.map((call) => call.function) ?? []]
-    .filter((name) => name !== undefined);
+/** Whether a run with another answer has done as much as the one that failed, and so is a fair test. */
+function isAsLong(other: Exploration, failed: Exploration): boolean {
+  return other.opens >= failed.opens && other.refusal === failed.refusal &&
+    (other.ending !== Ending.Fault || other.steps > failed.steps);
 }
 
 /**
- * Whether a finding goes away with another answer. Nearly any fault does if the open is made to fail, so
- * the run must still come to the function that failed. A chosen answer has led to that function, so then
- * it need only come to the routine that the kernel called.
+ * Whether a finding goes away with another answer. Nearly any fault does if a call on the way to it is
+ * made to fail, so in place of a usual answer the other must still lead to the function that failed.
  */
 async function needs(
   session: Session,
   plan: Plan,
   finding: Finding,
+  failed: Exploration,
   asked: Asked,
 ): Promise<boolean> {
-  const { source, others, isChosen, isCall } = asked;
-  const goal = isCall ? undefined : callersOf(finding).at(isChosen ? -1 : 0);
-  for (const value of others.slice(0, MOST_VALUES)) {
-    const { findings, functions } = await session.explore({
-      ...plan,
-      answers: { [source]: [value] },
-    });
-    const hasGone = !findings.some((each) => shows(each, { key: finding.key }));
-    if (hasGone && (goal === undefined || functions.includes(goal))) return true;
+  const goal = asked.isUsual ? finding.sites[0]?.function : undefined;
+  for (const value of asked.others.slice(0, MOST_VALUES)) {
+    const other = await session.explore({ ...plan, answers: { [asked.source]: [value] } });
+    const hasGone = !other.findings.some((each) => shows(each, { key: finding.key }));
+    if (hasGone && isAsLong(other, failed) && (!goal || other.functions.includes(goal))) {
+      return true;
+    }
   }
   return false;
 }
@@ -60,31 +60,55 @@ async function needsSchedule(session: Session, plan: Plan, { key }: Finding): Pr
   return !findings.some((each) => shows(each, { key }));
 }
 
-/** A failure as it is, or as a warning with the answers that it needs, if it goes away with others. */
+function assuming(finding: Finding, assumed: Assumption): Finding {
+  const values = answersText({ [assumed.source]: [assumed.value] });
+  const note = `It assumes that ${values}, and goes away with another value.`;
+  return { ...finding, severity: "warning", assumed, notes: [note, ...finding.notes ?? []] };
+}
+
+function isInDoubt(finding: Finding): boolean {
+  return finding.isMadeUp === true && finding.severity === "error" && mayRestOnAnswer(finding);
+}
+
+/** A failure as it is, or as a warning with the answer that it needs, if it goes away with another. */
 export async function weighed(session: Session | undefined, failure: Failure): Promise<Failure> {
-  const { finding, plan, cause } = failure;
-  const isInDoubt = finding.isMadeUp && finding.severity === "error" && !cause &&
-    mayRestOnAnswer(finding);
-  if (!session || !plan || !isInDoubt || await needsSchedule(session, plan, finding)) {
+  const { finding, plan } = failure;
+  if (!session || !plan || !isInDoubt(finding) || await needsSchedule(session, plan, finding)) {
     return failure;
   }
-  const { asked } = await session.explore({ ...plan, tracing: true });
-  const assumed: Assumption[] = [];
-  const latest = new Map(asked.toReversed().map((each) => [each.source, each]));
-  const likeliest = [...latest.values()].sort((a, b) => +b.isChosen - +a.isChosen);
-  for (const each of likeliest.slice(0, MOST_SOURCES)) {
-    if (await needs(session, plan, finding, each)) {
-      assumed.push({ source: each.source, value: each.value });
-    }
-  }
-  if (assumed.length === 0) return failure;
-  const values = answersText(
-    Object.fromEntries(assumed.map(({ source, value }) => [source, [value]])),
+  const failed = await session.explore({ ...plan, tracing: true });
+  const latest = Map.groupBy(failed.asked.toReversed(), ({ source }) => source);
+  const likeliest = [...latest.values()].map(([each]) => each).sort((a, b) =>
+    +a.isUsual - +b.isUsual
   );
-  const note =
-    `It assumes that ${values}, and goes away with another value. If the real one can be that, it is a fault.`;
-  return {
-    ...failure,
-    finding: { ...finding, severity: "warning", assumed, notes: [note, ...finding.notes ?? []] },
-  };
+  for (const asked of likeliest.slice(0, MOST_SOURCES)) {
+    if (!await needs(session, plan, finding, failed, asked)) continue;
+    const { source, value } = asked;
+    return {
+      ...failure,
+      cause: undefined,
+      finding: assuming({ ...finding, causedBy: undefined }, { source, value }),
+    };
+  }
+  return failure;
+}
+
+/** Those of some findings that rest on an assumption and are of a finding's rule and line. */
+export function assumedAlike(
+  { rule, sites: [site] }: Finding,
+  others: readonly Finding[],
+): Finding[] {
+  return others.filter((each) =>
+    each.assumed && each.rule === rule && each.sites[0]?.line === site?.line &&
+    each.sites[0]?.file === site?.file
+  );
+}
+
+/**
+ * A finding, with the assumption of another at its line. One that needs a schedule cannot be tried with
+ * other answers, since those would upset that.
+ */
+export function inheriting(finding: Finding, others: readonly Finding[]): Finding {
+  const [like] = isInDoubt(finding) ? assumedAlike(finding, others) : [];
+  return like ? assuming(finding, like.assumed!) : finding;
 }

@@ -33,8 +33,10 @@ export interface Booted {
 }
 
 /** What a run found, the functions that it entered, and if it was traced the answers that it was given. */
-export interface Exploration {
-  findings: Finding[];
+export interface Exploration extends Pick<Outcome, "findings" | "ending" | "steps"> {
+  /** How many of a workload's opens succeeded, and the errno of the last that did not. */
+  opens: number;
+  refusal: number;
   functions: string[];
   asked: Asked[];
 }
@@ -81,11 +83,14 @@ const api = {
     judge.runRecorded(plan, output),
   async explore(plan: Plan): Promise<Exploration> {
     const earlier = takeBlocks();
-    const { findings } = await judge.run(plan);
+    const { findings, ending, steps } = await judge.run(plan);
     const blocks = takeBlocks();
     for (const block of earlier) blocksRun()[block] = 1;
     return {
       findings,
+      ending,
+      steps,
+      ...loaded.opens?.() ?? { opens: 0, refusal: 0 },
       asked: judge.asked,
       functions: [...new Set(blocks.map((each) => image!.blocks[each].function))],
     };

@@ -35,22 +35,18 @@ async function attempt(judge: Judge, loaded: LoadedJob, answers: Answers): Promi
   let progress = 0;
   try {
     const booted = await judge.boot(answers).finally(() => asked.push(...judge.asked));
-    if (fallsShort(booted)) {
-      throw new InputError(
-        "boot fails" + booted.ending + JSON.stringify([booted.findings, judge.missing()]),
-      );
-    }
+    if (fallsShort(booted)) return { answers, progress, asked, blocks: takeBlocks() };
     const openings = hasError(booted.findings) ? [] : loaded.openings?.() ?? [];
     progress++;
-    for (const { input, hasOpened } of openings) {
+    for (const input of openings) {
       const outcome = await judge.run({ strategy: "sequential", seed: 0, input, tracing: true });
-      if (!fallsShort(outcome) && (hasOpened() || hasError(outcome.findings))) progress++;
-      else asked.push(...judge.asked);
+      if (!fallsShort(outcome) && (loaded.opens!().opens > 0 || hasError(outcome.findings))) {
+        progress++;
+      } else asked.push(...judge.asked);
     }
     if (progress > openings.length) progress = Infinity;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    if (Deno.env.get("DBG")) console.error(error.message, judge.findings?.[0]?.message);
   }
   return { answers, progress, asked, blocks: takeBlocks() };
 }
@@ -62,11 +58,6 @@ export async function firstAnswers(loaded: LoadedJob): Promise<Answers> {
   let best: Attempt | undefined;
   for (let left = MOST_ATTEMPTS; left > 0 && waiting.length > 0; left--) {
     const next = await attempt(judge, loaded, waiting.pop()!);
-    if (Deno.env.get("DBG")) {
-      console.error(
-        JSON.stringify([next.answers, next.progress, next.blocks.length, next.asked.slice(-2)]),
-      );
-    }
     if (next.progress === Infinity) return next.answers;
     if (next.progress > (best?.progress ?? -1)) best = next;
     const known = seen.size;

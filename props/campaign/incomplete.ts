@@ -55,7 +55,6 @@ export function whyAssumed(
   const keys = new Set(failures.flatMap(({ finding }) => finding.assumed ? finding.key : []));
   const sum = (counts: Iterable<number>): number => [...counts].reduce((a, b) => a + b, 0);
   const ended = sum([...keys].map((key) => endings.get(key) ?? 0));
-  if (Deno.env.get("DBG")) console.error(ended, sum(endings.values()));
   if (2 * ended <= sum(endings.values())) return [];
   return [
     "most schedules that used a made-up value ended in a failure that it caused; give the file that defines it, or --stub NAME=VALUE",

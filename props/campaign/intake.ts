@@ -18,7 +18,7 @@ import { sharedBy } from "../sharing/usual_guard.ts";
 import { withOrigins } from "../trace/causes.ts";
 import { checkDeclaredLocks } from "../waivers/declared_locks.ts";
 import type { Waivers } from "../waivers/waivers.ts";
-import { weighed } from "./assumptions.ts";
+import { assumedAlike, inheriting, weighed } from "./assumptions.ts";
 import { Base } from "./base.ts";
 import { explain, type Failure, type FailureHandler, retrace } from "./failure.ts";
 import { arrange, phraseOf } from "./folding.ts";
@@ -116,6 +116,9 @@ export class Intake implements Disposable {
 
   /** Adds a fault that forcing a race has led to, unless either is known or waived. Returns whether it did. */
   async addEffect(failure: Failure, session: Session): Promise<boolean> {
+    const isAssumed =
+      assumedAlike(failure.finding, this.failures.map(({ finding }) => finding)).length > 0;
+    if (isAssumed || (await weighed(session, failure)).finding.assumed) return false;
     for (const { finding, plan } of [failure, failure.cause!]) {
       if (!hasError([await this.#judge(finding, plan, BASE_SCHEDULES.first)])) return false;
     }
@@ -145,6 +148,12 @@ export class Intake implements Disposable {
     return { key, particular, blames: this.mayExcuse ? blames : blames.map(({ at }) => ({ at })) };
   }
 
+  /** Notes that a finding has turned out to rest on an assumption, which those at its line then share. */
+  #assume(found: Finding, assumed: Finding): void {
+    this.#echoes.splice(this.#echoes.indexOf(found), 1);
+    for (const each of this.failures) each.finding = inheriting(each.finding, [assumed]);
+  }
+
   /** Takes the findings of one run of a search. */
   async take(findings: readonly Finding[], taking: Taking): Promise<void> {
     const { session, plan, keepGoing, shrink } = taking;
@@ -172,6 +181,10 @@ export class Intake implements Disposable {
       }
       const wanted = this.#wanted(found);
       const earlier = this.failures.map((each) => each.finding);
+      if (inheriting(finding, earlier).assumed) {
+        this.#assume(finding, inheriting(finding, earlier));
+        continue;
+      }
       const shrinks = hasError([finding]) && !sharesFlaw(finding, earlier);
       const failure = shrinks
         ? await explain(session, plan, found, wanted)
@@ -180,11 +193,7 @@ export class Intake implements Disposable {
       const culprits = finding.baseline ? finding.culprits : joinCulprits(finding.culprits, shown);
       const whole = { ...failure.finding, tag: finding.tag, culprits };
       const kept = await weighed(session, { ...failure, finding: whole });
-      if (kept.finding.assumed) this.#echoes.splice(this.#echoes.indexOf(finding), 1);
-      // Each statement that fails under an assumption has the same cure.
-      if (
-        kept.finding.assumed && earlier.some(({ key, assumed }) => assumed && key === found.key)
-      ) continue;
+      if (kept.finding.assumed) this.#assume(finding, kept.finding);
       await this.add(kept, session);
       // The shrunk workload may have left some of its statements out.
       if (shrinks) await this.#judge(whole, plan, BASE_SCHEDULES.last);

@@ -5,6 +5,7 @@
  */
 import type { Finding, Waiver } from "../../runtime/model/finding.ts";
 import { joinMissing, type MissingUse } from "../../runtime/model/missing.ts";
+import { withDefinitions } from "../job/definitions.ts";
 import { coverageOf } from "../workload/merge_coverage.ts";
 import type { Workload } from "../workload/workload.ts";
 import type { Inventory } from "../job/inventory.ts";
@@ -133,6 +134,7 @@ export async function reachVerdict(
     ...first?.missingAtBoot ?? [],
     ...verdict.summaries.flatMap(({ missing }) => missing as MissingUse[] | undefined ?? []),
   ]);
+  verdict.missing &&= withDefinitions(verdict.missing, job);
   if (verdict.guards) await intake.review(verdict.guards);
   verdict.failures = intake.arranged(verdict.guards);
   if (intake.hasSeenAll && verdict.guards) verdict.unusedWaivers = waivers.unused();

@@ -20,8 +20,10 @@ import type { Fuzzer } from "./fuzzer.ts";
 export interface FuzzedHarness extends Harness {
   /** The leader can have it once the checkers have been made. */
   fuzzer?(): Fuzzer;
-  /** For each module and driver, a workload that opens it, and whether the last run of that did. */
-  openings?(): { input: string; hasOpened(): boolean }[];
+  /** For each module and driver, the input of a run that opens it. */
+  openings?(): string[];
+  /** How many opens of the last run succeeded, and the errno of the last that did not. */
+  opens?(): { opens: number; refusal: number };
 }
 
 /** Makes the harness on one CPU's thread, once the user's files have loaded. */
@@ -40,9 +42,7 @@ export async function fuzzedHarness(job: Job, exports: Exports): Promise<FuzzedH
       (fuzzer = new Fuzzer(harness, observers, job.build?.kernel)).checkers,
     fuzzer: (): Fuzzer => fuzzer,
     openings: () =>
-      subjectModules().map(describeSubject).map((subject) => ({
-        input: inputOf(soloWorkload(opening(subject))),
-        hasOpened: (): boolean => workloadState.hasOpened,
-      })),
+      subjectModules().map((each) => inputOf(soloWorkload(opening(describeSubject(each))))),
+    opens: () => ({ opens: workloadState.opens, refusal: workloadState.refusal }),
   };
 }

@@ -301,7 +301,7 @@ export class Actor {
     const prepare = this.#checks?.declaration.prepare;
     const refusals = this.refusals.length;
     const wasBare = await this.#build(fd, step, index);
-    if (this.refusals.length === refusals) workloadState.hasOpened = true;
+    if (this.refusals.length === refusals) workloadState.opens++;
     if (!wasBare || prepare === undefined) return;
     await prepare(this.#sys, fd);
     workloadState.prepared++;

@@ -29,8 +29,8 @@ const WorkloadState = unwatchedStruct("check_board", {
   accepted: i32,
   /** Nobody is left to end a wait, so no process may begin one. */
   abandoned: bool,
-  /** Some open has succeeded, with all its pushes. */
-  hasOpened: bool,
+  /** How many opens have succeeded, with all their pushes. */
+  opens: u8,
   /** The setup is over, and has left these descriptors, by stream: 0 if it is not open. */
   isSetUp: bool,
   inherited: array(i32, MAX_STREAMS),

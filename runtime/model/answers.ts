@@ -18,10 +18,8 @@ export interface Assumption {
 export interface Asked extends Assumption {
   /** The other values that are worth a try. */
   others: number[];
-  /** It was set, by a workload or for boot, in place of the one that qsafe gives unasked. */
-  isChosen: boolean;
-  /** It had the code called, so no other answer can be expected to lead to that code. */
-  isCall?: boolean;
+  /** It is what the real one would nearly always answer: a call succeeds, or a property is not set. */
+  isUsual: boolean;
 }
 
 function valueText(value: number): string {

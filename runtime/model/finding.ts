@@ -139,8 +139,8 @@ export interface Finding {
   stubs?: string[];
   /** Its run was given made-up answers. */
   isMadeUp?: boolean;
-  /** The answers that it needs, and without which it goes away. That makes it a warning. */
-  assumed?: Assumption[];
+  /** The answer that it needs, and without which it goes away. That makes it a warning. */
+  assumed?: Assumption;
   /** The key of the finding that it follows from. */
   causedBy?: string;
   /** The reason why the user has waived it, which makes it a warning; and where that is given. */

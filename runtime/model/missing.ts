@@ -22,6 +22,8 @@ export interface MissingUse extends MissingName {
   reached: boolean;
   /** A run needed more of it than its stub gives. */
   exceeded?: boolean;
+  /** A C file under the -I folders that seems to define it. */
+  definedIn?: string;
 }
 
 const declared = new Map<string, MissingName>();

@@ -19,8 +19,9 @@ import {
 import { blockName, placeName, queueName } from "../guards/describe.ts";
 import { noteWait } from "../guards/waiting.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
-import { blockAt } from "../memory/heap.ts";
+import { blockAt, BlockKind } from "../memory/heap.ts";
 import { isAllowed, warn } from "../model/complaint.ts";
+import { HZ } from "../model/constants.ts";
 import { emit, LockKind } from "../model/events.ts";
 import { canSleep, isThread, running, who } from "../model/frame.ts";
 import { Context, kernel, Trait } from "../model/kernel_structs.ts";
@@ -170,12 +171,16 @@ async function waitOffCpu(channel: number, request: Sleep): Promise<Wake> {
 
 /** Sleeps. The result is a promise if the caller can give its CPU back. */
 export function sleep(request: Sleep): Wake | Promise<Wake> {
+  // Whatever owns a variable that has a stub will in time signal it.
+  const block = request.ticks === undefined ? blockAt(request.event ?? 0) : null;
+  const isOwed = block?.isStub && block.kind === BlockKind.Static;
+  if (isOwed) request = { ...request, ticks: HZ };
   const restore = request.isForLock ? undefined : standDown(request);
   const channel = request.channel ?? (request.event === undefined ? 0 : channelOf(request.event));
   const finish = (outcome: Wake): Wake => {
     if (channel !== 0 && outcome === Wake.Woken) emit.Observe({ key: channel });
     restore?.();
-    return outcome;
+    return isOwed && outcome === Wake.Expired ? Wake.Woken : outcome;
   };
   currentTask().since = control.step;
   return canSleep(running.frame!.context)

@@ -79,7 +79,7 @@ export class Callbacks {
     const callback = Callback.at(client);
     const routine = findRoutine(callback.routine)!;
     const source = `${symbolText(callback.stub)}() calls ${routine.name}()`;
-    if (!this.#outside.questions.whether(source, true, true)) return;
+    if (!this.#outside.questions.whether(source, true, false)) return;
     const [first, second, third] = [0, 1, 2].map((at) => callback.arguments.get(at));
     const thread = startThread(routine, first, createHandle());
     Object.assign(thread.callout!, { second, third, internal: true });

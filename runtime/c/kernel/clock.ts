@@ -7,11 +7,13 @@ import { control } from "../../../cpu/state.ts";
 import { utility } from "../../ddi/utility.ts";
 import { HZ } from "../../model/constants.ts";
 import { Effect } from "../../model/effects.ts";
+import { running } from "../../model/frame.ts";
 import { Context } from "../../model/kernel_structs.ts";
 import { callouts } from "../../os/callout.ts";
 import { readClock } from "../../os/time.ts";
 import { cancel } from "../../os/timeout.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import { servers } from "./callers.ts";
 import { withEffects } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
 
@@ -53,6 +55,10 @@ function startTrb(address: number): void {
   ddi.tstart(trb, trb.func, Math.min(Math.max(left, 0), MOST_TICKS));
 }
 
+const waitForDevice = utility("drv_usecwait", (): void => {
+  if (running.frame!.context !== Context.Interrupt) servers.get("interrupt")!(0);
+});
+
 /** The routines of <sys/time.h>, <sys/timer.h> and <sys/watchdog.h>. */
 export function clockRoutines(space: AddressSpace): Library {
   const timeOfDay = (unitsPerTick: number): Routine => (result) => {
@@ -73,8 +79,8 @@ export function clockRoutines(space: AddressSpace): Library {
     gethrestime: timeOfDay(NANOSECONDS_PER_TICK),
     curtime: timeOfDay(NANOSECONDS_PER_TICK),
     drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
-    // A busy wait takes no virtual time, but other CPUs may run during it.
-    drv_usecwait: () => void elapsed(),
+    // A busy wait takes no virtual time, but other CPUs may run during it, and a device may interrupt.
+    drv_usecwait: () => void (servers.has("interrupt") ? waitForDevice : elapsed)(),
     ...withEffects(Effect.Cancels, {
       __qsafe_untimeout_call: untimeoutCall,
     }),

@@ -11,6 +11,7 @@ import { reserveStatic } from "../../memory/statics.ts";
 import { LARGEST_SCALAR } from "../../memory/stub_memory.ts";
 import { enterKernel, leaveKernel } from "../../model/crossing.ts";
 import { running } from "../../model/frame.ts";
+import { kernel } from "../../model/kernel_structs.ts";
 import { missingNames } from "../../model/missing.ts";
 import { findRoutine, FIRST_SCRIPT_ROUTINE, registerCompiled } from "../../model/routine.ts";
 import type { Routine } from "../wasm/address_space.ts";
@@ -122,6 +123,7 @@ export class KernelCode {
     this.instance.reset();
     this.#freeStacks = this.#stacks.slice(1);
     this.#watcher.reset();
+    enterUArea(this.variable("u"), this.variable("proc"), kernel.credentials, 0);
   }
 
   #callBack(pointer: number, words: number[]): number {

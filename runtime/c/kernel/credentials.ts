@@ -128,17 +128,24 @@ const dropHold = utility("crfree", (credentials: number): void => {
 });
 
 /** Fills in this CPU's `struct proc` for the calling process, and returns it. */
-function fillProc(proc: number): number {
-  const credentials = callerCredentials();
-  mem.i32.set([callerPid(), credentials, credentials], proc >> 2);
+function fillProc(
+  proc: number,
+  credentials: number = callerCredentials(),
+  pid: number = callerPid(),
+): number {
+  mem.i32.set([pid, credentials, credentials], proc >> 2);
   return proc;
 }
 
-/** Fills in this CPU's u-area as a process enters an open, close or install routine. */
-export function enterUArea(u: number, proc: number): void {
-  const credentials = callerCredentials();
+/** Fills in this CPU's u-area as a run begins, and as a process enters an open, close or install routine. */
+export function enterUArea(
+  u: number,
+  proc: number,
+  credentials: number = callerCredentials(),
+  pid: number = callerPid(),
+): void {
   const ids = mem.i32.subarray(credentials >> 2, (credentials >> 2) + 4);
-  mem.i32.set([0, ...ids, fillProc(proc), credentials, 0], u >> 2);
+  mem.i32.set([0, ...ids, fillProc(proc, credentials, pid), credentials, 0], u >> 2);
 }
 
 /** 0 for the superuser, who has every privilege, and EPERM for anyone else, who has none. */

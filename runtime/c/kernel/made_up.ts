@@ -47,8 +47,8 @@ export class MadeUp {
 
   /** NULL, or fresh made-up memory, as a source answers. */
   pointer(source: string, isLikely: boolean = true, size: number = this.bytes): number {
-    const isThere = this.#questions.whether(source, isLikely && !this.#kernels.has(source));
-    return isThere ? allocateForStub(source, size) : 0;
+    const isUsual = isLikely && !this.#kernels.has(source);
+    return this.#questions.whether(source, isUsual, isUsual) ? allocateForStub(source, size) : 0;
   }
 
   /** What a register of a device reads as, if it holds a value. */

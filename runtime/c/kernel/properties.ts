@@ -26,7 +26,7 @@ export function propertyRoutines({ space, outside: { questions, madeUp } }: Call
   const exists = (source: string): boolean =>
     inKernel(() => +questions.whether(`${source} exists`, false)) !== 0;
   const ask = (source: string, fallback: number): number =>
-    inKernel(() => questions.ask({ source, fallback }));
+    inKernel(() => questions.ask({ source, fallback, isUsual: true }));
   const contents = (source: string): number =>
     inKernel(() => allocateForStub(source, madeUp.bytes));
 

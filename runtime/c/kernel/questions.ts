@@ -18,8 +18,9 @@ export interface Question {
   fallback: number;
   /** The answer is yes or no: a pointer is not NULL, a property exists, a routine is called back. */
   isFlag?: boolean;
-  isCall?: boolean;
-  /** One run of a routine gets the same answer so many times, and then others, so that its loops end. */
+  /** The fallback is no arbitrary value, but what the real source nearly always gives. */
+  isUsual?: boolean;
+  /** One run of a routine gets the same answer so many times, and then each other as often, so that its loops end. */
   patience?: number;
 }
 
@@ -51,15 +52,17 @@ export class Questions {
 
   /** Gets an answer. */
   ask(question: Question): number {
-    const { source, fallback, isFlag = false, isCall, patience = USUAL_PATIENCE } = question;
+    const { source, fallback, isFlag = false, isUsual = false, patience = USUAL_PATIENCE } =
+      question;
     const set = nextAnswer(source);
     let value = set?.value ?? fallback;
     const othersThan = (one: number): number[] =>
       this.#candidates(question).filter((each) => each !== one);
-    if (set?.isRepeat !== false && !isCall) {
+    if (set?.isRepeat !== false && (!isFlag || isUsual)) {
       const repeats = this.#repeats.getOrInsertComputed(running.frame!, () => new Map());
-      const excess = repeats.set(source, (repeats.get(source) ?? 0) + 1).get(source)! - patience;
-      if (excess > 0) value = othersThan(value)[(excess - 1) % othersThan(value).length];
+      const turn = Math.floor((repeats.get(source) ?? 0) / patience);
+      repeats.set(source, (repeats.get(source) ?? 0) + 1);
+      if (turn > 0) value = othersThan(value)[(turn - 1) % othersThan(value).length];
     }
     kernel.questions++;
     if (isComparing()) probes.answer?.(source, value, isFlag);
@@ -67,14 +70,13 @@ export class Questions {
       const others = [...new Set([fallback, ...othersThan(value)])].filter((each) =>
         each !== value
       );
-      const isChosen = set !== undefined && value !== fallback;
-      tell({ asked: { source, value, others, isChosen, isCall } });
+      tell({ asked: { source, value, others, isUsual: isUsual && value === fallback } });
     }
     return value;
   }
 
   /** Gets a yes or a no. */
-  whether(source: string, fallback: boolean, isCall?: boolean): boolean {
-    return this.ask({ source, fallback: +fallback, isFlag: true, isCall }) !== 0;
+  whether(source: string, fallback: boolean, isUsual: boolean = true): boolean {
+    return this.ask({ source, fallback: +fallback, isFlag: true, isUsual }) !== 0;
   }
 }

@@ -58,7 +58,7 @@ export class KernelStubs implements StandIns {
       ? 0
       : isPointer
       ? madeUp.pointer(source, true, size)
-      : questions.ask({ source, fallback: 0 });
+      : questions.ask({ source, fallback: 0, isUsual: true });
     this.#callbacks.hear(name, words, result);
     return result;
   }
