@@ -19,6 +19,7 @@ const BINDING_RULES: readonly RuleName[] = [
   ...["illegal-sleep", "wrong-context", "lock-interrupt", "lock-across-put"] as const,
 ];
 const [MOST_SOURCES, MOST_VALUES] = [24, 9];
+const RECENT_STEPS = 40;
 
 /** Whether a finding is of a kind that a wrong answer could cause in correct code. */
 export function mayRestOnAnswer({ rule, harm }: Finding): boolean {
@@ -71,17 +72,20 @@ function isInDoubt(finding: Finding): boolean {
 }
 
 /** A failure as it is, or as a warning with the answer that it needs, if it goes away with another. */
-export async function weighed(session: Session | undefined, failure: Failure): Promise<Failure> {
+export async function weighed(session: Session, failure: Failure): Promise<Failure> {
   const { finding, plan } = failure;
-  if (!session || !plan || !isInDoubt(finding) || await needsSchedule(session, plan, finding)) {
-    return failure;
-  }
+  if (!plan || !isInDoubt(finding)) return failure;
+  // Any other answer would upset the schedule, unless the routine that fails has only just been given it.
+  const isRacy = await needsSchedule(session, plan, finding);
+  if (isRacy && (finding.rule !== "assertion" || failure.cause)) return failure;
   const failed = await session.explore({ ...plan, tracing: true });
   const latest = Map.groupBy(failed.asked.toReversed(), ({ source }) => source);
   const likeliest = [...latest.values()].map(([each]) => each).sort((a, b) =>
     +a.isUsual - +b.isUsual
   );
-  for (const asked of likeliest.slice(0, MOST_SOURCES)) {
+  const isOwn = ({ isUsual, step }: Asked): boolean =>
+    !isUsual && step >= failed.steps - RECENT_STEPS;
+  for (const asked of likeliest.filter((each) => !isRacy || isOwn(each)).slice(0, MOST_SOURCES)) {
     if (!await needs(session, plan, finding, failed, asked)) continue;
     const { source, value } = asked;
     return {

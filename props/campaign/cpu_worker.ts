@@ -9,7 +9,6 @@ import { configureKernel, joinKernel } from "../../runtime/boot.ts";
 import type { CImage } from "../../runtime/c/wasm/image.ts";
 import { blocksRun } from "../../runtime/c/wasm/probes.ts";
 import type { Answers, Asked } from "../../runtime/model/answers.ts";
-import type { Finding } from "../../runtime/model/finding.ts";
 import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import { listSafeguards } from "../../runtime/os/safeguards.ts";

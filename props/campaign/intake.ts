@@ -154,6 +154,13 @@ export class Intake implements Disposable {
     for (const each of this.failures) each.finding = inheriting(each.finding, [assumed]);
   }
 
+  /** Adds the failure that shows a finding, as a warning if it rests on a made-up answer. */
+  async weigh(found: Finding, failure: Failure, session: Session): Promise<void> {
+    const kept = await weighed(session, failure);
+    if (kept.finding.assumed) this.#assume(found, kept.finding);
+    await this.add(kept, session);
+  }
+
   /** Takes the findings of one run of a search. */
   async take(findings: readonly Finding[], taking: Taking): Promise<void> {
     const { session, plan, keepGoing, shrink } = taking;
@@ -192,9 +199,7 @@ export class Intake implements Disposable {
       const shown = identified(failure.finding, this.#source).culprits;
       const culprits = finding.baseline ? finding.culprits : joinCulprits(finding.culprits, shown);
       const whole = { ...failure.finding, tag: finding.tag, culprits };
-      const kept = await weighed(session, { ...failure, finding: whole });
-      if (kept.finding.assumed) this.#assume(finding, kept.finding);
-      await this.add(kept, session);
+      await this.weigh(finding, { ...failure, finding: whole }, session);
       // The shrunk workload may have left some of its statements out.
       if (shrinks) await this.#judge(whole, plan, BASE_SCHEDULES.last);
     }

@@ -10,7 +10,6 @@ import type { OutputMode } from "../../runtime/os/output.ts";
 import { type Job, withLines } from "../job/job.ts";
 import { blamesOf, shows } from "../judge/identity.ts";
 import type { RecordedOutcome } from "../judge/judge.ts";
-import { weighed } from "./assumptions.ts";
 import { type FailureHandler, retrace } from "./failure.ts";
 import type { Session } from "./session.ts";
 import { worthReporting } from "./triage.ts";
@@ -77,11 +76,10 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
       const reported = worthReporting(intake.hear(findings), verdict.failures, options.keepGoing);
       for (const finding of reported) {
         if (job.parallel) await intake.add({ finding, trace }, session);
-        else if (trace) {
-          await intake.add(await weighed(session, { finding, plan: again, trace }), session);
-        } else {
+        else if (trace) await intake.weigh(finding, { finding, plan: again, trace }, session);
+        else {
           const cut = await cutAfter(session, again, outcome.steps, finding);
-          await intake.add(await weighed(session, await retrace(session, cut, finding)), session);
+          await intake.weigh(finding, await retrace(session, cut, finding), session);
         }
       }
     },

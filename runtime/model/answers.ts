@@ -20,6 +20,8 @@ export interface Asked extends Assumption {
   others: number[];
   /** It is what the real one would nearly always answer: a call succeeds, or a property is not set. */
   isUsual: boolean;
+  /** The step of the machine at which it was first given. */
+  step: number;
 }
 
 function valueText(value: number): string {

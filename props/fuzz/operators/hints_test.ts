@@ -21,6 +21,7 @@ function tried(operator, step, test, operands, successors = [1, 2]) {
     reads: [],
     fresh: operands.reads?.length ?? 0,
     fields: [],
+    answers: [],
     ...operands,
   };
   return proposed(operator, entryWith([step]), { comparisons: [comparison] }, context);
@@ -79,4 +80,16 @@ Deno.test("the field behind a failed lookup is offered live values, and one behi
     all.every(({ at }) => at === 4) && all.some(({ of, age }) => of === "queue" && age === 1),
   );
   assert.deepEqual(borrowed({ kind: "order" }), []);
+});
+
+Deno.test("an answer from outside that was tested is tried with the bits that turn the test", () => {
+  const answers = [{ source: "status", value: 1, isFlag: false, step: 0, earlier: [] }];
+  const operands = { left: 1, right: 0, answers, freshAnswers: 1 };
+  const [[step]] = tried(
+    hints,
+    { do: "call", what: "interrupt" },
+    { isConstant: true, mask: 4 },
+    operands,
+  );
+  assert.deepEqual(step.answers, { status: [5] });
 });

@@ -1,11 +1,11 @@
 /**
- * The world outside the code. It calls in each new state, and after the stream has closed. And where an
+ * The world outside the code. It calls in each new state, and as and after the stream closes. And where an
  * answer that it gave has ended a run, it gives another.
  *
  * @module
  */
 import type { WorkloadStep } from "../../workload/workload.ts";
-import type { Entry } from "../corpus/corpus.ts";
+import type { Entry, Trial } from "../corpus/corpus.ts";
 import type { Evidence, Result } from "../feedback/feedback.ts";
 import { outsideSteps } from "../steps/protocols.ts";
 import {
@@ -14,6 +14,7 @@ import {
   leftOpen,
   POP_ALL,
   renumbered,
+  sideBySide,
   type Steps,
 } from "../steps/scripts.ts";
 import { answering } from "./operands.ts";
@@ -22,8 +23,18 @@ import type { Context, Drawn, Ideas, Operator } from "./operator.ts";
 /** So many of the last answers of a run that failed are changed, each in so many scripts. */
 const [LAST_ANSWERS, MOST_RESCUES] = [3, 4];
 
+function closing(steps: Steps): Steps {
+  return renumbered([...POP_ALL, { do: "close" }], () => lastStream(steps));
+}
+
 function closed(steps: Steps, call: WorkloadStep): Steps {
-  return [...steps, ...renumbered([...POP_ALL, { do: "close" }], () => lastStream(steps)), call];
+  return [...steps, ...closing(steps), call];
+}
+
+/** Some runs in which a call comes as the stream is being closed. */
+function duringClose(steps: Steps, call: WorkloadStep): Trial[] {
+  const workload = sideBySide(steps, [closing(steps), [call, call]]);
+  return (["window", "drawn"] as const).map((schedule) => ({ workload, schedule }));
 }
 
 /** Calls from outside, and other answers. */
@@ -34,6 +45,7 @@ export const outside: Operator = {
     const steps = leftOpen(entry.steps);
     const last = steps.at(-1);
     if (last?.do === "call") {
+      yield { trials: duringClose(steps.slice(0, -1), last) };
       yield { trials: [closed(steps.slice(0, -1), last), closed(steps, last)], lean: steps.length };
     }
     if (!entry.writes.some(({ isFirst }) => isFirst)) return;
@@ -48,6 +60,10 @@ export const outside: Operator = {
       [...steps, ...calls.values()],
       ...outsideSteps(vocabulary).map((call) => closed(steps, call)),
     ];
+    yield {
+      trials: outsideSteps(vocabulary).flatMap((call) => duringClose(steps, call)),
+      canWait: true,
+    };
     yield { trials, lean: steps.length, canWait: true };
   },
   *review(result: Result, { trial, target, keep, lean }: Drawn): Ideas {

@@ -6,7 +6,7 @@
  */
 import { mem } from "../../../cpu/memory.ts";
 import { symbolText } from "../../../cpu/symbols.ts";
-import { type Block, blockAt, contentsOf } from "../../memory/heap.ts";
+import { type Block, blockAt, BlockKind, contentsOf } from "../../memory/heap.ts";
 import { allocateForStub, isBlank, settleBytes } from "../../memory/stub_memory.ts";
 import { type Frame, running } from "../../model/frame.ts";
 import { Message, Queue } from "../../model/structs.ts";
@@ -84,7 +84,13 @@ export class MadeUp {
     const [owner, { name = "" }] = [symbolText(block.name), this.#questions.site()];
     const source = name.includes(".") ? name : size === block.size ? owner : `${owner}+${offset}`;
     // A list ends after one link.
-    this.fill(source, address, size, isPointer, source !== owner);
+    this.fill(
+      source,
+      address,
+      size,
+      isPointer,
+      source !== owner || block.kind === BlockKind.Static,
+    );
   }
 
   /** Notes a buffer of the running routine's, of zeros, that a source may have filled with text. */

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { mix } from "../../../cpu/random.ts";
 import { control } from "../../../cpu/state.ts";
 import { nextAnswer } from "../../memory/answers.ts";
 import { isNewInRun, tell } from "../../model/complaint.ts";
@@ -20,7 +21,7 @@ export interface Question {
   isFlag?: boolean;
   /** The fallback is no arbitrary value, but what the real source nearly always gives. */
   isUsual?: boolean;
-  /** One run of a routine gets the same answer so many times, and then each other as often, so that its loops end. */
+  /** One run of a routine gets the same answer so many times, and then each of many others as often, so that its loops end. */
   patience?: number;
 }
 
@@ -62,7 +63,9 @@ export class Questions {
       const repeats = this.#repeats.getOrInsertComputed(running.frame!, () => new Map());
       const turn = Math.floor((repeats.get(source) ?? 0) / patience);
       repeats.set(source, (repeats.get(source) ?? 0) + 1);
-      if (turn > 0) value = othersThan(value)[(turn - 1) % othersThan(value).length];
+      if (turn > 0) {
+        value = isFlag ? turn & 1 ^ value : othersThan(value)[turn - 1] ?? mix(turn, value);
+      }
     }
     kernel.questions++;
     if (isComparing()) probes.answer?.(source, value, isFlag);
@@ -70,7 +73,15 @@ export class Questions {
       const others = [...new Set([fallback, ...othersThan(value)])].filter((each) =>
         each !== value
       );
-      tell({ asked: { source, value, others, isUsual: isUsual && value === fallback } });
+      tell({
+        asked: {
+          source,
+          value,
+          others,
+          isUsual: isUsual && value === fallback,
+          step: control.step,
+        },
+      });
     }
     return value;
   }

@@ -25,12 +25,12 @@ Deno.test("what a stub gives, or is given, is never leaked or out of bounds", as
   assert.deepEqual(resultOf(await send("m", { schedules: 3 })), ["Quiet"]);
 });
 
-Deno.test("a stub clears an unset variable whose address it is given", async () => {
-  assert.deepEqual(resultOf(await send("o")), ["Quiet"]);
+Deno.test("a stub fills in a variable whose address it is given, and its pointers lead to more memory", async () => {
+  for (const byte of "on") assert.deepEqual(resultOf(await send(byte)), ["Quiet"]);
 });
 
 Deno.test("a run that needs more than a stub gives ends with no finding", async () => {
-  for (const byte of "nabv") assert.deepEqual(resultOf(await send(byte)), ["Fault"]);
+  assert.deepEqual(resultOf(await send("b")), ["Fault"]);
 });
 
 Deno.test("a stub cannot stand in for a routine that the kernel gives a message", async () => {

@@ -34,14 +34,10 @@ static int wput(queue_t *q, mblk_t *mp)
 		break;
 	case 'o':
 		acme_ask(&board);
-		ASSERT(board == NULL);
+		ASSERT(board->number == 0);
 		break;
 	case 'n':
 		acme_find(1)->next->number = 1;
-		break;
-	case 'a':
-		board = acme_find(1)->next;
-		ASSERT(board != NULL);
 		break;
 	case 'b':
 		qreply(q, acme_message());
