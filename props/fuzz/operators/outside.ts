@@ -34,7 +34,7 @@ function closed(steps: Steps, call: WorkloadStep): Steps {
 /** Some runs in which a call comes as the stream is being closed. */
 function duringClose(steps: Steps, call: WorkloadStep): Trial[] {
   const workload = sideBySide(steps, [closing(steps), [call, call]]);
-  return (["window", "drawn"] as const).map((schedule) => ({ workload, schedule }));
+  return (["sequential", "window", "drawn"] as const).map((schedule) => ({ workload, schedule }));
 }
 
 /** Calls from outside, and other answers. */
@@ -48,7 +48,7 @@ export const outside: Operator = {
       yield { trials: duringClose(steps.slice(0, -1), last) };
       yield { trials: [closed(steps.slice(0, -1), last), closed(steps, last)], lean: steps.length };
     }
-    if (!entry.writes.some(({ isFirst }) => isFirst)) return;
+    if (last?.do !== "open" && !entry.writes.some(({ isFirst }) => isFirst)) return;
     const learnt = corpus.entries.map((each) => each.steps.at(-1)!).filter((step) =>
       step.do === "call"
     );
