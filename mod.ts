@@ -4,6 +4,7 @@
  * @module
  */
 export { address, array, bool, i16, i32, i8, pointer, struct, u16, u32, u8 } from "./cpu/layout.ts";
+export { long, size_t as size } from "./cpu/layout.ts";
 export type { ArrayView, FieldType, Layout, View, ViewOf } from "./cpu/layout.ts";
 export { assertSafe, check, fuzz } from "./cli/check/api.ts";
 export type { SearchOptions, SearchReport, Source } from "./cli/check/api.ts";

@@ -7,6 +7,7 @@
  */
 import type { Field, FieldType } from "./layout.ts";
 import { mem, REGIONS } from "./memory.ts";
+import * as words from "./words.ts";
 
 /** Sees each access to a watched structure just before it happens, while `on` is set. */
 export const watch = {
@@ -50,7 +51,7 @@ export function compileViews(
     const pages = new Array(${(REGIONS.heap.end >>> shift >>> 10) + 1}).fill(undefined);
     const displaced = new Map();
     function miss(a) {
-      if (a & ${align - 1}) watch.misaligned(a, ${JSON.stringify(name)});
+      if (a & ${Math.min(align, 4) - 1}) watch.misaligned(a, ${JSON.stringify(name)});
       if (!(a >= 0 && a < ${REGIONS.heap.end})) return new View(a | 0);
       const slot = a >>> ${shift};
       const page = pages[slot >>> 10] ??= new Array(1024).fill(undefined);
@@ -94,7 +95,36 @@ function compileArray(type: FieldType, name: string, watched: boolean): object {
 
 function compile(body: string, links: unknown[]): object {
   const names = links.map((_, index) => `link${index}`);
-  return new Function("mem", "watch", ...names, `"use strict"; ${body}`)(mem, watch, ...links);
+  const helpers = `const { ${Object.keys(words)} } = words;`;
+  const make = new Function("mem", "watch", "words", ...names, `"use strict"; ${helpers} ${body}`);
+  return make(mem, watch, words, ...links);
+}
+
+/** The expression that reads a number or an address at `a`, and the statement that stores one there. */
+function cellSource(
+  { kind, size, isBigEndian }: FieldType,
+): { read: string; write(value: string): string } {
+  const isAddress = kind === "address" || kind === "pointer";
+  if (size === 8 && isAddress) {
+    return { read: "loadPointer(mem.i32, a)", write: (v) => `storePointer(mem.i32, a, ${v});` };
+  }
+  if (size === 8) {
+    const [upper, lower] = [words.UPPER_AT, words.LOWER_AT].map((at) => `mem.i32[a + ${at} >> 2]`);
+    const allOnes = kind === "u64" ? "n === 0xffffffff ? -1 : " : "";
+    return {
+      read: `${kind === "u64" ? "un" : ""}signedOf(inOrder(${upper}), inOrder(${lower}))`,
+      write: (v) =>
+        `const n = Math.trunc(${v});
+        ${upper} = inOrder(${allOnes}Math.floor(n / 2 ** 32)); ${lower} = inOrder(n);`,
+    };
+  }
+  const cell = `mem.${isAddress ? "i32" : kind}[a >> ${size >> 1}]`;
+  if (!isBigEndian || size === 1) return { read: cell, write: (v) => `${cell} = ${v};` };
+  const fit = kind === "u32" ? ">>> 0" : kind === "i16" ? "<< 16 >> 16" : "";
+  return {
+    read: `swap${8 * size}(${cell}) ${fit}`,
+    write: (v) => `${cell} = swap${8 * size}(${v});`,
+  };
 }
 
 /** The statements that load from, and store `v` at, address `a`. */
@@ -114,9 +144,9 @@ function accessorSource(
     watched
       ? `if (watch.on) { watch.access(a, ${type.size}, ${isWrite}); ${isWrite ? check : ""} }`
       : "";
-  const plain = (value: string, cell: string, stored: string): { load: string; store: string } => ({
+  const plain = (value: string, write: string): { load: string; store: string } => ({
     load: `${seen(false)} return ${value};`,
-    store: `${seen(true)} ${cell} = ${stored};`,
+    store: `${seen(true)} ${write}`,
   });
   const whole = `throw new TypeError("Cannot assign a whole ${type.kind}: assign its parts");`;
   // A field keeps the last view that it gave, since most pointers seldom change.
@@ -132,21 +162,22 @@ function accessorSource(
       return { load: remembered("a", made), store: whole, declaration };
     }
     case "bool":
-      return plain("mem.u8[a] !== 0", "mem.u8[a]", "v ? 1 : 0");
+      return plain("mem.u8[a] !== 0", "mem.u8[a] = v ? 1 : 0;");
     case "pointer": {
       const target = link({ layout: null, resolve: type.target });
       const view = `(${target}.layout ??= ${target}.resolve()).at(p)`;
+      const { read, write } = cellSource(type);
       return {
-        load: `${seen(false)} const p = mem.i32[a >> 2]; if (p === 0) return null; ${
+        load: `${seen(false)} const p = ${read}; if (p === 0) return null; ${
           remembered("p", view)
         }`,
         declaration,
-        store: `${seen(true)} mem.i32[a >> 2] = v == null ? 0 : v.addr;`,
+        store: `${seen(true)} ${write("v == null ? 0 : v.addr")}`,
       };
     }
     default: {
-      const cell = `mem.${type.kind === "address" ? "i32" : type.kind}[a >> ${type.size >> 1}]`;
-      return plain(cell, cell, "v");
+      const { read, write } = cellSource(type);
+      return plain(read, write("v"));
     }
   }
 }

@@ -1,10 +1,12 @@
 /**
- * Structures in shared memory. A layout is declared once, with 32-bit C alignment, and gives typed
- * accessors as well as the offsets that headers and debuggers need.
+ * Structures in shared memory. A layout is declared once, and gives typed accessors, the members of
+ * its C declaration and the offsets that debuggers need. What modules see is laid out as the simulated
+ * machine's C compiler would. What only the kernel sees is 32-bit and little-endian on every machine.
  *
  * @module
  */
 import { compileViews } from "./accessors.ts";
+import { arch } from "./arch.ts";
 
 export { watch } from "./accessors.ts";
 
@@ -13,13 +15,19 @@ export interface View {
   readonly addr: number;
 }
 
-type ScalarKind = "i8" | "u8" | "i16" | "u16" | "i32" | "u32";
+type ScalarKind = "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "i64" | "u64";
 
 /** The type of a field, whose values in TypeScript are `T`. */
 export interface FieldType<T = unknown> {
   readonly kind: ScalarKind | "bool" | "address" | "pointer" | "array" | "struct";
   readonly size: number;
   readonly align: number;
+  /** Its most significant byte comes first. */
+  readonly isBigEndian?: boolean;
+  /** How C declares it, if its kind does not say: a type, or a declaration with `$` for its name. */
+  readonly inC?: string;
+  /** It is the kernel's own, and C sees only padding. */
+  readonly isHidden?: boolean;
   /** What a pointer points at. */
   readonly target?: () => Layout;
   /** What an array holds. */
@@ -62,7 +70,7 @@ export type Values<F> = { -readonly [K in keyof F]: F[K] extends FieldType<infer
 export type ViewOf<L> = L extends Layout<infer T> ? T : never;
 
 function scalar<T = number>(kind: FieldType["kind"], size: number): FieldType<T> {
-  return { kind, size, align: size };
+  return { kind, size, align: Math.min(size, arch.alignment), isBigEndian: arch.isBigEndian };
 }
 
 /** A signed byte. */
@@ -77,17 +85,53 @@ export const u16: FieldType<number> = scalar("u16", 2);
 export const i32: FieldType<number> = scalar("i32", 4);
 /** An unsigned 32-bit integer. */
 export const u32: FieldType<number> = scalar("u32", 4);
+/** A signed 64-bit integer. It is exact up to 2^53. */
+export const i64: FieldType<number> = scalar("i64", 8);
+/** C's `long`: 32 or 64 bits, as the machine has it. */
+export const long: FieldType<number> = inC("long", arch.wordBytes === 8 ? i64 : i32);
+/** C's `size_t` or `unsigned long`. All ones is 0xffffffff on every machine. */
+export const size_t: FieldType<number> = inC(
+  "size_t",
+  arch.wordBytes === 8 ? scalar("u64", 8) : u32,
+);
 /** A flag held in one byte. */
 export const bool: FieldType<boolean> = scalar("bool", 1);
 /** A pointer of no particular type, as a number. */
-export const address: FieldType<number> = scalar("address", 4);
+export const address: FieldType<number> = scalar("address", arch.wordBytes);
+
+/** A type that C declares in some other way than the usual one for its kind. */
+export function inC<T>(declaration: string, type: FieldType<T>): FieldType<T> {
+  return { ...type, inC: declaration };
+}
+
+/** A type as the kernel has it for its own use. */
+function plain(type: FieldType): FieldType {
+  if (type.element) return array(plain(type.element), type.size / type.element.size);
+  if (type.kind === "struct") return type;
+  const isPointer = type.kind === "address" || type.kind === "pointer";
+  return { ...type, isBigEndian: false, ...isPointer && { size: 4, align: 4 } };
+}
+
+function mapFields<F extends Record<string, FieldType>>(
+  fields: F,
+  change: (type: FieldType) => FieldType,
+): F {
+  return Object.fromEntries(
+    Object.entries(fields).map(([name, type]) => [name, change(type)]),
+  ) as F;
+}
+
+/** Fields that are the kernel's own, in a structure that modules see. */
+export function hidden<F extends Record<string, FieldType>>(fields: F): F {
+  return mapFields(fields, (type) => ({ ...plain(type), isHidden: true }));
+}
 
 /** A pointer to a structure, or null. Pass a function if the layout is declared further down. */
 export function pointer<T>(
   target: Layout<T> | (() => Layout<T>),
 ): FieldType<T | null> {
   const resolve = typeof target === "function" ? target : (): Layout<T> => target;
-  return { kind: "pointer", size: 4, align: 4, target: resolve as unknown as () => Layout };
+  return { ...scalar("pointer", arch.wordBytes), target: resolve as unknown as () => Layout };
 }
 
 /** A fixed-length array, read and written with `get` and `set`. */
@@ -114,7 +158,7 @@ export function unwatchedStruct<F extends Record<string, FieldType>>(
   name: string,
   fields: F,
 ): Layout<View & Values<F>> {
-  return declare(name, fields, false);
+  return declare(name, mapFields(fields, plain), false);
 }
 
 function declare<T extends View>(

@@ -4,6 +4,7 @@
  * @module
  */
 import {
+  address,
   bcanput,
   copyb,
   DB_TYPE,
@@ -31,6 +32,9 @@ import {
 /** One 32-bit integer in a message. */
 export const Int = struct("int", { value: i32 });
 
+/** The argument of a transparent ioctl, or a `cp_private`: a number or an address, as wide as a long. */
+export const Argument = struct("argument", { value: address });
+
 /** The command of an M_IOCTL or an M_IOCDATA. */
 export function commandOf(mp: Message): number {
   return IocBlk.at(mp.b_rptr).ioc_cmd;
@@ -38,9 +42,10 @@ export function commandOf(mp: Message): number {
 
 /** The integer of an ioctl: the data of an I_STR, or the argument of a transparent one. */
 export function integerOf(ioctl: Message): number | null {
-  const isTransparent = IocBlk.at(ioctl.b_rptr).ioc_count === TRANSPARENT;
-  if (!isTransparent && miocpullup(ioctl, Int.size) !== 0) return null;
-  return Int.at(ioctl.b_cont!.b_rptr).value;
+  if (IocBlk.at(ioctl.b_rptr).ioc_count === TRANSPARENT) {
+    return Argument.at(ioctl.b_cont!.b_rptr).value;
+  }
+  return miocpullup(ioctl, Int.size) === 0 ? Int.at(ioctl.b_cont!.b_rptr).value : null;
 }
 
 /** Moves messages from one queue to another for as long as that has room in their band. */

@@ -40,7 +40,7 @@ import {
   u8,
   type ViewOf,
 } from "qsafe";
-import { commandOf, Int } from "./common.ts";
+import { Argument, commandOf } from "./common.ts";
 
 const NAME_SIZE = FMNAMESZ + 1;
 const MOST_NAMES = 64;
@@ -118,7 +118,7 @@ function begin(q: Queue, mp: Message): void {
   if (command === SAD_SAP && credentials?.cr_uid !== 0) return miocnak(q, mp, 0, EPERM);
   if (count === TRANSPARENT) {
     if (command === SAD_VML) mcopyin(mp, FOR_LIST, StrList.size);
-    else mcopyin(mp, Int.at(mp.b_cont!.b_rptr).value, StrApush.size);
+    else mcopyin(mp, Argument.at(mp.b_cont!.b_rptr).value, StrApush.size);
     return qreply(q, mp);
   }
   const error = miocpullup(mp, command === SAD_VML ? Math.max(count, NAME_SIZE) : StrApush.size);
@@ -130,7 +130,7 @@ function resume(q: Queue, mp: Message): void {
   const response = CopyResp.at(mp.b_rptr);
   if (response.cp_rval !== 0) return freemsg(mp);
   if (mp.b_cont === null) return miocack(q, mp);
-  const saved = Int.at(response.addr + CopyResp.offsetOf("cp_private")).value;
+  const saved = Argument.at(response.addr + CopyResp.offsetOf("cp_private")).value;
   if (response.cp_cmd !== SAD_VML || saved === FOR_NAMES) return serve(q, mp, saved);
   const { sl_nmods: count, sl_modlist: names } = StrList.at(mp.b_cont.b_rptr);
   if (count < 1 || count > MOST_NAMES) return miocnak(q, mp, 0, EINVAL);

@@ -139,6 +139,7 @@ const report = object({
   complete: boolean,
   capped: optional(count),
   platform: optional(string),
+  arch: optional(string),
   files: optional(list(string)),
   missing: optional(missing),
   gaps: optional(list(string)),

@@ -5,6 +5,7 @@
  */
 import { createHash } from "node:crypto";
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { ARCH_NAMES } from "../../cpu/arch.ts";
 import { type Choice, MAX_CHOICES } from "../../cpu/choices.ts";
 import { MAX_STEPS, type Plan } from "../../cpu/machine.ts";
 import { MAX_CPUS } from "../../cpu/state.ts";
@@ -68,6 +69,7 @@ const FLAGS = {
   undefines: optional(list(string)),
   includes: optional(list(location)),
   forceIncludes: optional(list(header)),
+  dialect: optional(list(string)),
 };
 
 const version1 = object({
@@ -80,6 +82,7 @@ const version1 = object({
     answers: optional(record(list(anyWord))),
     drivers: optional(list(string)),
     cpus: whole(1, MAX_CPUS),
+    arch: optional(among(ARCH_NAMES)),
     generated: optional(boolean),
     platform: optional(among(Object.keys(PLATFORMS) as PlatformName[])),
     sync: optional(whole(SQLVL_GLOBAL, SQLVL_NOP)),
@@ -173,7 +176,7 @@ export function parseReplay(json: unknown, path: string): Replay {
       throw new InputError("plan.choices is out of order");
     }
     const found = (each: Location): string => find(each, dirname(path));
-    const pathsIn = (flags: Pick<typeof job, keyof CFlags>): CFlags => ({
+    const pathsIn = (flags: Pick<typeof job, "includes" | "forceIncludes">): CFlags => ({
       includes: flags.includes?.map(found),
       forceIncludes: flags.forceIncludes?.map((each) =>
         typeof each === "string" ? each : found(each)
@@ -188,6 +191,7 @@ export function parseReplay(json: unknown, path: string): Replay {
       job: {
         ...job,
         answers: job.answers ?? {},
+        arch: job.arch ?? "i386",
         ...pathsIn(job),
         files: job.files.map(found),
         fileFlags,

@@ -116,6 +116,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
       reports.every((report) => (report.shard ?? report).complete),
     capped: sum(({ capped }) => capped),
     platform: reports.find(({ platform }) => platform)?.platform,
+    arch: reports.find(({ arch }) => arch)?.arch,
     gaps: gaps.length > 0 ? gaps : undefined,
     interrupted: reports.some(({ interrupted }) => interrupted) || undefined,
     files: reports[0].files,

@@ -33,7 +33,32 @@ const LONG_FLAGS: Readonly<Record<string, string>> = {
   "--include": "-include",
 };
 
-const ASKS_FOR_64_BITS = /^(-(m|q|maix|mlp)64|-xarch=(v9\w*|\w+64)|\+DD64|\+DA2\.0W)$/;
+/** The flags that choose the machine or change C's types, each with the words of a dialect that it stands for. */
+const DIALECTS: [flags: RegExp, words: string][] = [
+  [/^(-(m|maix|mlp)64|-q64|\+DD64|-xarch=(generic|native)64)$/, "64"],
+  [/^(-(m|maix|milp)32|-q32|\+DD32)$/, "32"],
+  [/^-xarch=v9\w*$/, "sparc 64"],
+  [/^-xarch=v[78]\w*$/, "sparc 32"],
+  [/^(-xarch=sparc\w*|-mcpu=(v[789]|ultrasparc\w*))$/, "sparc"],
+  [/^-xarch=amd64\w*$/, "x86 64"],
+  [/^-xarch=(386|pentium\w*)$/, "x86 32"],
+  [/^\+DA2\.0W$/, "hppa 64"],
+  [/^(-f(no-un)?signed-char|-qchars?=signed|-xchar=s(igned)?|-signed)$/, "signed-char"],
+  [
+    /^(-f(un|no-)signed-char|-qchars?=unsigned|-xchar=u(nsigned)?|-unsigned|\+uc)$/,
+    "unsigned-char",
+  ],
+  [/^(-fshort-enums|-qenum=small)$/, "short-enums"],
+  [/^(-fno-short-enums|-qenum=(int|4))$/, "int-enums"],
+  [/^-fshort-wchar$/, "short-wchar"],
+  [/^(-fpack-struct|-qalign=packed|-Zp|-nomember_alignment)$/, "pack=1"],
+  [/^(?:-fpack-struct=|-Zp)(1|2|4|8|16)$/, "pack=$1"],
+  [/^-qalign=(power|full)$/, "pack=0"],
+];
+
+/** The other flags that would change what the code means. */
+const REFUSED =
+  /^(-mx32|-m16|-m(big|little)-endian|-EB|-mms-bitfields|-malign-(double|natural)|-funsigned-bitfields|-fno-signed-bitfields|-fpack-struct=.*|-fsso-struct.*|-fshort-double|-q(align|enum|chars?)=.*|-xchar_byte_order=.*|-xchar=.*|-x?taso\w*|-Zp\d+)$/;
 
 /** Flags that mean nothing here, and whose value is the next argument. */
 const IGNORED_WITH_VALUE =
@@ -101,7 +126,8 @@ export function asLongOptions(
       const flag = Object.keys(MEANINGS)
         .find((each) => arg.startsWith(each) && !/^(-I-|-include-pch)$/.test(arg));
       const [name] = arg.slice(1).split("=");
-      if (isPassedOn && !flag) continue;
+      const dialect = DIALECTS.find(([flags]) => flags.test(arg));
+      if (isPassedOn && !flag && !dialect) continue;
       if (arg === "--") result.push(arg, ...pending.splice(0));
       else if (arg.startsWith("--") && takesValue(arg.slice(2))) {
         result.push(arg, ...pending.splice(0, 1));
@@ -112,8 +138,13 @@ export function asLongOptions(
         if (!value || value.startsWith("--")) throw new InputError(`${flag} needs a value`);
         if (flag === "-U") result = result.filter((each) => macroIn(each) !== value);
         result.push(`--${MEANINGS[flag]}=${value}`);
-      } else if (ASKS_FOR_64_BITS.test(arg)) result.push("--m64");
-      // "-faults" is a slip for "--faults", and must not pass for one of gcc's -f flags.
+      } else if (dialect) {
+        result.push(...arg.replace(...dialect).split(" ").map((word) => `--dialect=${word}`));
+      } else if (REFUSED.test(arg)) {
+        throw new InputError(
+          `${arg} changes what the code means, in a way that qsafe cannot follow`,
+        );
+      } // "-faults" is a slip for "--faults", and must not pass for one of gcc's -f flags.
       else if (arg[0] === "-" && takesValue(name) !== undefined) {
         throw new InputError(`Unknown option -${name}. Did you mean --${name}?`);
       } else if (IGNORED_WITH_VALUE.test(arg) || IGNORED.test(arg)) {

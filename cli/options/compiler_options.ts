@@ -20,25 +20,25 @@ export const COMPILER_OPTIONS = {
   include: repeated("DIR", "Adds a folder of C headers", text, "I"),
   "system-include": repeated("DIR", "Or -isystem: adds a folder after those of -I", text),
   "force-include": repeated("FILE", "Or -include: reads a header before each C file", text),
-  m64: flag("Or -m64: ignored, like other compiler flags. @FILE holds more arguments"),
+  m64: flag("Or -m64, -q64, +DD64: the platform's 64-bit machine. @FILE holds more arguments"),
+  dialect: repeated(
+    "WORD",
+    "What -m32, -funsigned-char, -fshort-enums and their like stand for",
+    text,
+  ),
   "compiler-warnings": flag("Shows clang's warnings"),
 };
 
 type CompilerValues = ValuesOf<typeof COMPILER_OPTIONS>;
 
-let hasNotedWidth = false;
-
 /** The flags that the options give. */
 export function flagsOf(values: CompilerValues): CFlags {
-  if (values.m64 && !hasNotedWidth) {
-    note("note: -m64 and its like are ignored: long and pointers have 32 bits in every layout");
-    hasNotedWidth = true;
-  }
   return {
     defines: values.define,
     undefines: values.undefine,
     includes: [...values.include ?? [], ...values["system-include"] ?? []],
     forceIncludes: values["force-include"],
+    dialect: [...values.dialect ?? [], ...values.m64 ? ["64"] : []],
   };
 }
 

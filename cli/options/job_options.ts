@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { ARCH_NAMES } from "../../cpu/arch.ts";
 import { MAX_STEPS } from "../../cpu/machine.ts";
 import { MAX_CPUS } from "../../cpu/state.ts";
 import { type Job, prepareJob } from "../../props/job/job.ts";
@@ -62,6 +63,11 @@ export const JOB_OPTIONS = {
       sunos: "solaris",
       osf1: "tru64",
     }),
+  ),
+  arch: single(
+    "NAME",
+    `${ARCH_NAMES.join(", ")} (default: from the flags and the platform)`,
+    word(ARCH_NAMES),
   ),
   sync: single(
     "LEVEL",
@@ -123,6 +129,7 @@ export async function jobOf(
     files,
     cpus,
     platform,
+    arch: values.arch,
     sync,
     qsafety,
     faults,

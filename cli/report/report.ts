@@ -65,6 +65,8 @@ export interface Report extends Extent {
   /** Present in the report of one part of a search. */
   shard?: ShardStamp;
   platform?: string;
+  /** The machine that was simulated. */
+  arch?: string;
   /** The source files that were given. */
   files?: string[];
   findings: ReportedFinding[];
@@ -143,6 +145,7 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     interrupted: verdict.interrupted,
     shard: verdict.shard,
     platform: inventory?.platform,
+    arch: verdict.job.arch,
     files: verdict.job.files.map(shortPath),
     missing: verdict.missing?.map((each) => ({
       ...shortened(each),

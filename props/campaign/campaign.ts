@@ -88,6 +88,7 @@ function campaignHash(job: Job, spec: SearchSpec, total: number): string {
     [cpus, platform, sync, qsafety, faults, allow?.toSorted(), drivers, generated],
     [job.build?.digest, job.stubs?.toSorted(), job.stubMissing],
     [spec.strategy, spec.preemptions, spec.stepLimit, spec.without, total],
+    ...job.arch === "i386" ? [] : [job.arch],
     ...job.kernelCalls ? ["mutants"] : [],
   ]));
   for (const file of job.files) hash.update(Deno.readFileSync(file));

@@ -4,6 +4,7 @@
  * @module
  */
 import type { Remote } from "comlink";
+import { workerName } from "../../cpu/arch.ts";
 import { Cluster, MachineStuck, MachineSwollen, WorkerDied } from "../../cpu/cluster.ts";
 import type { MachineOptions, Plan } from "../../cpu/machine.ts";
 import { Ending } from "../../cpu/state.ts";
@@ -58,7 +59,11 @@ export class Session implements Disposable {
     this.job = job;
     this.#cluster = new Cluster(
       job.cpus,
-      (name) => new Worker(new URL("./cpu_worker.ts", import.meta.url), { type: "module", name }),
+      (name) =>
+        new Worker(new URL("./cpu_worker.ts", import.meta.url), {
+          type: "module",
+          name: workerName(name, job.arch),
+        }),
     );
     this.#leader = this.#cluster.cpus[0];
   }

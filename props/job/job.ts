@@ -4,8 +4,10 @@
  * @module
  */
 import { resolve } from "node:path";
+import type { ArchName } from "../../cpu/arch.ts";
 import { MAX_CPUS } from "../../cpu/state.ts";
 import type { BuildListener } from "../../runtime/c/build.ts";
+import { chooseArch } from "../../runtime/c/compile/arch_choice.ts";
 import { type CFlags, type FileFlags, resolveFlags } from "../../runtime/c/compile/flags.ts";
 import type { CBuild } from "../../runtime/c/wasm/image.ts";
 import type { Answers } from "../../runtime/model/answers.ts";
@@ -20,6 +22,8 @@ export interface JobOptions extends KernelOptions, CFlags {
   /** TypeScript and C files. */
   files: readonly string[];
   cpus?: number;
+  /** The machine. By default the flags and the platform choose it. */
+  arch?: ArchName;
   parallel?: boolean;
   /** False turns the event log off. */
   checks?: boolean;
@@ -48,6 +52,7 @@ export interface JobOptions extends KernelOptions, CFlags {
 /** A job that is ready to load. Its paths are absolute. */
 export interface Job extends JobOptions {
   cpus: number;
+  arch: ArchName;
   build?: CBuild;
   /** The calls that its code makes to the kernel, if its mutants are to be searched. */
   kernelCalls?: readonly KernelCall[];
@@ -90,13 +95,20 @@ export async function prepareJob(options: JobOptions, listener: BuildListener = 
     ...options,
     ...flags,
     cpus,
+    arch: chooseArch([flags], platform ?? "solaris", options).name,
     files: [...new Set(options.files.map((file) => resolve(file)))],
   };
   const sources = options.files.filter((file) => C_SOURCE.test(file));
   if (sources.length === 0) return job;
   const { buildC } = await import("../../runtime/c/build.ts");
-  return {
-    ...job,
-    build: await buildC(sources, { ...flags, fileFlags, platform, stubMissing, ...listener }),
-  };
+  const wish = { arch: options.arch, isNative: sources.length === options.files.length };
+  const build = await buildC(sources, {
+    ...flags,
+    fileFlags,
+    platform,
+    stubMissing,
+    ...wish,
+    ...listener,
+  });
+  return { ...job, build, arch: build.arch };
 }

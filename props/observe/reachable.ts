@@ -3,9 +3,10 @@
  *
  * @module
  */
-import { mem } from "../../cpu/memory.ts";
+import { mem, REGIONS } from "../../cpu/memory.ts";
 import { control, Ending, type Task } from "../../cpu/state.ts";
 import { liveTasks } from "../../cpu/task.ts";
+import { inOrder } from "../../cpu/words.ts";
 import {
   allBlocks,
   type Block,
@@ -35,7 +36,9 @@ function sweep(roots: Block[], unreached: Set<Block>): void {
     const end = first + (block.size >> 2);
     const heapTop = kernel.heapTop;
     for (let word = first; word < end; word++) {
-      const pointer = mem.i32[word];
+      // The kernel's own pointers are in the host's byte order, and a module's in the machine's.
+      const own = mem.i32[word];
+      const pointer = own >= REGIONS.heap.start && own < heapTop ? own : inOrder(own);
       const target = pointer > 0 && pointer < heapTop ? blockAt(pointer) : null;
       if (target && pointer >= contentsOf(target) && unreached.delete(target)) roots.push(target);
     }

@@ -47,7 +47,14 @@ export async function bootRig(
   values: (Definition | Checks)[],
   options: KernelOptions = {},
 ): Promise<Rig> {
-  const job = { files: [], cpus: 1, generated: true, faults: ["alloc" as const], ...options };
+  const job = {
+    files: [],
+    cpus: 1,
+    generated: true,
+    arch: "i386" as const,
+    faults: ["alloc" as const],
+    ...options,
+  };
   joinKernel(createMemory(), 0, { cpus: 1, parallel: false, logging: true, maySpin: false }, job);
   const definitions = values.filter((value) => value instanceof Definition);
   const loaded = await fuzzedHarness(job, { definitions, values });

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { resolve } from "node:path";
 import { InputError } from "../model/input_error.ts";
+import type { ArchWish } from "./compile/arch_choice.ts";
 import { cacheFolder, digestOf, readCache, writeCache } from "./compile/cache.ts";
 import type { Compiled } from "./compile/compile.ts";
 import { type CFlags, combineFlags, type FileFlags, resolveFlags } from "./compile/flags.ts";
@@ -23,7 +24,7 @@ export interface BuildListener {
 }
 
 /** The flags of a C build. */
-export interface CBuildOptions extends CFlags, BuildListener {
+export interface CBuildOptions extends CFlags, BuildListener, ArchWish {
   /** Flags for single files. The build's own are added to them. */
   readonly fileFlags?: readonly FileFlags[];
   /** A header that is not found is taken as empty. */
@@ -45,8 +46,8 @@ export async function buildC(
   options: CBuildOptions = {},
 ): Promise<CBuild> {
   const { platform, onNote, signal, wantsWarnings = false, stubMissing = false } = options;
-  const { cache = cacheFolder() } = options;
-  const settings = { platform, wantsWarnings, stubsHeaders: stubMissing };
+  const { arch, isNative, cache = cacheFolder() } = options;
+  const settings = { platform, arch, isNative, wantsWarnings, stubsHeaders: stubMissing };
   const common = resolveFlags(options);
   const reader = new SourceReader();
   const inputs = files.map((file) => {
@@ -80,7 +81,7 @@ export async function buildC(
   }
   const digest = sourceDigest(plain(), common.defines);
   if (!compiled || signal?.aborted) {
-    return { programs: [], digest, cached: false, wasStopped: true };
+    return { arch: arch ?? "i386", programs: [], digest, cached: false, wasStopped: true };
   }
   const { notes, ...images } = compiled;
   for (const note of notes) onNote?.(note);
@@ -122,5 +123,7 @@ function toolchain(): Uint8Array[] {
   const folder = new URL("./compile/", import.meta.url);
   return [...Deno.readDirSync(folder)].map(({ name }) => name)
     .filter((name) => !name.includes("_test.")).sort()
-    .map((name) => Deno.readFileSync(new URL(name, folder)));
+    .concat("../../../cpu/arch.ts", "../../../cpu/words.ts", "../../../cpu/memory.ts").map((name) =>
+      Deno.readFileSync(new URL(name, folder))
+    );
 }

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { address, struct } from "../../cpu/layout.ts";
+import { address, i32, struct } from "../../cpu/layout.ts";
 import { checkUserContext } from "../guards/context_rules.ts";
 import { type Argument, argumentWord } from "../memory/arguments.ts";
 import { declareEffects, Effect } from "../model/effects.ts";
@@ -12,6 +12,7 @@ import { EFAULT, EINVAL, ENOMEM, ENOSR } from "../model/errno.ts";
 import { tables } from "../model/head_structs.ts";
 import { kernel } from "../model/kernel_structs.ts";
 import { CopyReq, Credentials, IOC_NATIVE, IocBlk, Message, type Queue } from "../model/structs.ts";
+import { IOCTL_ROOM } from "../streams/message.ts";
 import { bcopy, bzero, MBLKL, poke } from "./bytes.ts";
 import { allocb, freemsg, msgdsize, msgpullup } from "./messages.ts";
 import { OTHERQ } from "./queues.ts";
@@ -22,6 +23,7 @@ import * as c from "../model/constants.ts";
 for (const name of ["miocack", "miocnak", "merror"]) declareEffects(name, Effect.Sends);
 
 const Word = struct("word", { value: address });
+const Primitive = struct("primitive", { value: i32 });
 
 /** Makes a NULL message a fault at its first use, as it would be in C. */
 function used(mp: Message | null): Message {
@@ -118,7 +120,7 @@ const freshIoctlId = utility("mkiocb", (): number => ++tables().serial);
 
 /** Makes an M_IOCTL of the module's own, with a fresh id. Returns null if memory is short. */
 export function mkiocb(command: number): Message | null {
-  const mp = allocb(IocBlk.size);
+  const mp = allocb(IOCTL_ROOM);
   if (mp === null) return null;
   retype(mp, c.M_IOCTL, IocBlk.size);
   bzero(mp.b_rptr, IocBlk.size);
@@ -152,7 +154,7 @@ export function mexchange(
   }
   mp.b_rptr = mp.b_datap.db_base;
   retype(mp, type, size);
-  if (primitive >= 0) Word.at(mp.b_rptr).value = primitive;
+  if (primitive >= 0) Primitive.at(mp.b_rptr).value = primitive;
   return mp;
 }
 

@@ -6,6 +6,7 @@
 import type { Layout, View } from "../../cpu/layout.ts";
 import { fillWords, mem } from "../../cpu/memory.ts";
 import { makeReady } from "../../cpu/task.ts";
+import { storePointer, WORD_BYTES } from "../../cpu/words.ts";
 import { checkQueue, checkRange } from "../guards/validate.ts";
 import { argumentValue, argumentWord } from "../memory/arguments.ts";
 import { allocate, BlockKind, headerOf, layoutNumber, poolHasRoom } from "../memory/heap.ts";
@@ -32,7 +33,7 @@ function firstOn(list: number): Instance | undefined {
 
 /** Keeps the module's own list variable pointing at the first instance's data. */
 function updateHead(list: number): void {
-  mem.i32[list >> 2] = firstOn(list)?.miData ?? 0;
+  storePointer(mem.i32, list, firstOn(list)?.miData ?? 0);
 }
 
 /**
@@ -54,7 +55,7 @@ export const mi_open_comm = utility(
     const { instance } = q;
     const head = argumentWord(list);
     if (head === 0 || (sflag !== MODOPEN && !device)) return ENXIO;
-    checkRange(head, 4, "keeps the list of mi_open_comm()");
+    checkRange(head, WORD_BYTES, "keeps the list of mi_open_comm()");
     if (instance.miList !== 0) return 0;
     const size = typeof what === "number" ? what : what.size;
     if (!poolHasRoom(size) || !mayAllocate()) return EAGAIN;

@@ -3,12 +3,22 @@
  *
  * @module
  */
-import { address, array, i32, type Layout, struct, type ViewOf } from "../../cpu/layout.ts";
+import {
+  address,
+  array,
+  i32,
+  inC,
+  type Layout,
+  long,
+  struct,
+  type ViewOf,
+} from "../../cpu/layout.ts";
 import { inspect } from "../guards/access.ts";
 import { checkMaySleep } from "../guards/context_rules.ts";
 import { checkCallback } from "../guards/validate.ts";
 import { argumentWord } from "../memory/arguments.ts";
 import { BlockKind, create } from "../memory/heap.ts";
+import { callback, spare } from "../model/c_types.ts";
 import { complain, fault, warn } from "../model/complaint.ts";
 import { HZ, INTMAX, INTTIMER } from "../model/constants.ts";
 import { Effect } from "../model/effects.ts";
@@ -24,36 +34,36 @@ import { type Callback, declared, utility } from "./utility.ts";
 
 /** A timer request block. */
 export const Trb = struct("trb", {
-  flags: i32,
+  flags: inC("unsigned long", long),
   /** For C: the interval and then the value, each in seconds and nanoseconds; and the handler. */
-  timeout: array(i32, 4),
-  func: address,
+  timeout: inC("struct itimerstruc_t", array(long, 4)),
+  func: callback,
   /** Free for the module. */
-  func_data: address,
+  func_data: inC("union { unsigned long data; int sdata; caddr_t addr; } t_union;", address),
   /** The level that the handler runs at. */
   ipri: i32,
-  spare: array(i32, 5),
+  spare: spare(5),
   /** The kernel's own link. */
-  prev: address,
+  prev: inC("struct trb *kprev;", address),
 });
 export type Trb = ViewOf<typeof Trb>;
 
 /** A watchdog. */
 export const Watchdog = struct("watchdog", {
-  next: address,
-  prev: address,
+  next: inC("struct watchdog *", address),
+  prev: inC("struct watchdog *", address),
   /** For C: the handler. */
-  func: address,
+  func: callback,
   /** Above 0 while it is started. */
-  count: i32,
+  count: inC("unsigned long", long),
   /** The seconds from w_start to the call. */
-  restart: i32,
+  restart: inC("unsigned long", long),
 });
 export type Watchdog = ViewOf<typeof Watchdog>;
 
 /** Each use counts as a read of the kernel's link, so one that can meet the freeing of the memory is a race. */
 function checkTimer(timer: Trb | Watchdog, layout: Layout): void {
-  inspect(argumentWord(timer) + layout.offsetOf("prev"), 4, false);
+  inspect(argumentWord(timer) + layout.offsetOf("prev"), address.size, false);
   if (layout.is(timer)) return;
   fault(
     "bad-pointer",

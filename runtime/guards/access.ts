@@ -7,6 +7,7 @@ import { watch } from "../../cpu/layout.ts";
 import { hex } from "../../cpu/memory.ts";
 import { point } from "../../cpu/scheduler.ts";
 import { local, Operation } from "../../cpu/state.ts";
+import { WORD_BYTES } from "../../cpu/words.ts";
 import {
   type Block,
   blockAt,
@@ -266,9 +267,9 @@ function inspectQueue(block: Block, pairOffset: number, size: number, isWrite: b
   if (q.instance.phase === Phase.Closed) usedAfterFree(block, deed(q.addr + offset, isWrite));
   checkForeignQueue(q);
   const end = offset + size;
-  if (offset === Q_PTR && size === 4) return true;
+  if (offset === Q_PTR && size === WORD_BYTES) return true;
   if (offset === Q_FLAG && size <= 4 && holdsQueueLock()) return false;
-  if (isWrite && offset === Q_NEXT && size === 4 && mayWeldByHand(q)) {
+  if (isWrite && offset === Q_NEXT && size === WORD_BYTES && mayWeldByHand(q)) {
     q.q_flag |= QWELDED;
     warn("queue-misuse", `${who()} ${deed(q.addr + offset, true)}, which belongs to the kernel`, {
       notes: [

@@ -5,6 +5,7 @@
  */
 import { REGIONS } from "../../cpu/memory.ts";
 import { symbolText } from "../../cpu/symbols.ts";
+import { lowerOf, WORD_BYTES } from "../../cpu/words.ts";
 import { type Block, blockAt } from "../memory/heap.ts";
 import { checkBorrowed } from "../memory/loans.ts";
 import { checkNotMissing } from "../memory/missing_variables.ts";
@@ -29,8 +30,8 @@ export function touchStub(block: Block, address: number, size: number, isWrite: 
 
 /**
  * Comes before a bad pointer is reported. It ends the run with no finding if the pointer is that of a
- * missing variable or is a stub's doing, and with a finding of its own if the pointer was never set
- * or leads to a frame that has returned.
+ * missing variable or is a stub's doing, and with a finding of its own if the pointer was never set,
+ * has been cut short, or leads to a frame that has returned.
  */
 export function explainBadPointer(address: number, verb: string): void {
   checkNotMissing(address);
@@ -41,6 +42,17 @@ export function explainBadPointer(address: number, verb: string): void {
     exceedStub(misled.stub);
   }
   checkBorrowed(address, verb);
+  if (WORD_BYTES === 8 && lowerOf(address) !== address) {
+    fault("bad-pointer", `${who()} uses a pointer that has been cut to 32 bits`, {
+      notes: [
+        "Its lower half is a kernel address, but its upper half is not. That comes of keeping it in " +
+        "an int, of calling the routine that returns it with no prototype, or of adding an " +
+        "unsigned int that stands for a negative number.",
+      ],
+      help: "use uintptr_t, and declare each routine: --compiler-warnings names the lines",
+      key: `${who()} ${verb} through the wild pointer #`,
+    });
+  }
   const origin = originOfPointer(address);
   if (origin === undefined) return;
   fault("bad-pointer", `${who()} uses a pointer that was never set`, {

@@ -6,6 +6,7 @@
  */
 import { hex, REGIONS } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
+import { WORD_BYTES } from "../../cpu/words.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "../memory/heap.ts";
 import { complain, type Details, fault, warn } from "../model/complaint.ts";
 import { LockKind, RoutineFlag } from "../model/events.ts";
@@ -71,9 +72,11 @@ function aboutNull(): Details {
 
 /**
  * Every real allocb rounds a size up, so a write that ends within that slack breaks only the manual's
- * letter. It is warned of, and the buffer grows to cover it.
+ * letter. It is warned of, and the buffer grows to cover it. A long in the room of an int is not let
+ * off: the message carries only half of it.
  */
-function fitsSlack(block: Block, end: number, verb: string): boolean {
+function fitsSlack(block: Block, start: number, end: number, verb: string): boolean {
+  if (end - start === WORD_BYTES && WORD_BYTES === 8 && end - block.size === 4) return false;
   const size = Math.ceil(block.size / BUFFER_GRAIN) * BUFFER_GRAIN;
   if (verb !== "writes" || block.kind !== BlockKind.Data || block.freed || end > size) return false;
   const data = DataBlock.at(contentsOf(block));
@@ -105,7 +108,9 @@ export function checkRange(address: number, size: number, verb: string): Block {
     });
   }
   const offset = address - contentsOf(block);
-  if (offset < 0 || (offset + size > block.size && !fitsSlack(block, offset + size, verb))) {
+  if (
+    offset < 0 || (offset + size > block.size && !fitsSlack(block, offset, offset + size, verb))
+  ) {
     explainBadPointer(address, verb);
     fault("bad-pointer", `${who()} ${verb} ${size} byte${size === 1 ? "" : "s"} out of bounds`, {
       notes: offset < 0 ? [] : [`That is past the end of ${blockName(block)}.`],

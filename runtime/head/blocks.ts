@@ -4,31 +4,20 @@
  *
  * @module
  */
-import { mem } from "../../cpu/memory.ts";
+import { bytesOfInteger, WORD_BYTES } from "../../cpu/words.ts";
 import { M_DATA } from "../model/constants.ts";
 import type { Stream } from "../model/head_structs.ts";
 import type { Message } from "../model/structs.ts";
-import { allocb, blockOf, bytesIn, copyb, freeb, freemsg } from "../streams/message.ts";
+import { blockOf, bytesIn, copyb, freeb, freemsg } from "../streams/message.ts";
 
 /** Bytes to send. Text goes as UTF-8. */
 export type Bytes = Uint8Array | string;
 
 const encoder = new TextEncoder();
 
-/** A zeroed block of a type, `size` bytes long. */
-export function zeroBlock(type: number, size: number): Message | null {
-  const bp = allocb(size);
-  if (bp === null) return null;
-  bp.b_datap.db_type = type;
-  bp.b_wptr += size;
-  return bp;
-}
-
-/** A block that holds one 32-bit word. */
+/** A block that holds one long. */
 export function wordBlock(type: number, word: number): Message | null {
-  const bp = zeroBlock(type, 4);
-  if (bp !== null) mem.i32[bp.b_rptr >> 2] = word;
-  return bp;
+  return blockOf(type, bytesOfInteger(word, WORD_BYTES));
 }
 
 /** Joins two parts, of which each may have failed. It makes all of the message or nothing. */

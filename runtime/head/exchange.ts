@@ -5,15 +5,16 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
+import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../cpu/words.ts";
 import { EFAULT, EINTR, EINVAL, ENOSR, ETIME } from "../model/errno.ts";
 import { emit } from "../model/events.ts";
 import { type Stream, tables } from "../model/head_structs.ts";
 import { CopyReq, CopyResp, IOC_NATIVE, IocBlk, type Message } from "../model/structs.ts";
-import { credentialsOf, currentProcess, Wake } from "../os/process.ts";
-import { blockOf, freemsg } from "../streams/message.ts";
+import { callerModel, credentialsOf, currentProcess, Wake } from "../os/process.ts";
+import { blockOf, freemsg, IOCTL_ROOM } from "../streams/message.ts";
 import { blocksOf } from "../streams/message_edit.ts";
 import { putnext } from "../streams/put.ts";
-import { gather, joined, unshared, zeroBlock } from "./blocks.ts";
+import { gather, joined, unshared } from "./blocks.ts";
 import { checkConnected } from "./health.ts";
 import { sendDown, writeQueue } from "./stream.ts";
 import { fail } from "./sys_error.ts";
@@ -58,7 +59,12 @@ function isCopyRequest(mp: Message): boolean {
 }
 
 /** Turns a copy request into the M_IOCDATA that answers it. Null, and freed, if memory is short. */
-function copyResponse(request: Message, errno: number, data: Message | null): Message | null {
+function copyResponse(
+  request: Message,
+  model: number,
+  errno: number,
+  data: Message | null,
+): Message | null {
   const mp = unshared(request);
   if (mp === null) {
     freemsg(data);
@@ -70,7 +76,7 @@ function copyResponse(request: Message, errno: number, data: Message | null): Me
   mp.b_wptr = mp.b_rptr + CopyResp.size;
   const response = CopyResp.at(mp.b_rptr);
   response.cp_rval = errno;
-  response.cp_flag = IOC_NATIVE;
+  response.cp_flag = model;
   return mp;
 }
 
@@ -89,7 +95,7 @@ export function receiveAnswer(stream: Stream, mp: Message): void {
 /** Frees an answer that nobody waits for. A copy request is failed, so that its sender can tidy up. */
 function discardAnswer(stream: Stream, mp: Message): void {
   if (!isCopyRequest(mp)) return freemsg(mp);
-  const failure = copyResponse(mp, EFAULT, null);
+  const failure = copyResponse(mp, IOC_NATIVE, EFAULT, null);
   if (failure !== null) putnext(writeQueue(stream), failure);
 }
 
@@ -118,14 +124,14 @@ async function awaitUntil(
 }
 
 function composeRequest(id: number, { command, body, memory }: Request): Message | null {
-  const first = zeroBlock(c.M_IOCTL, IocBlk.size);
+  const first = blockOf(c.M_IOCTL, new Uint8Array(IocBlk.size), 0, IOCTL_ROOM - IocBlk.size);
   const mp = body.length === 0 ? first : joined(first, blockOf(c.M_DATA, body));
   if (mp === null) return null;
   const ioc = IocBlk.at(mp.b_rptr);
   ioc.ioc_cmd = command;
   ioc.ioc_cr = credentialsOf(currentProcess());
   ioc.ioc_id = id;
-  ioc.ioc_flag = IOC_NATIVE;
+  ioc.ioc_flag = callerModel();
   ioc.ioc_count = memory ? c.TRANSPARENT : body.length;
   return mp;
 }
@@ -142,7 +148,7 @@ function serveCopy(stream: Stream, mp: Message, memory: UserMemory | undefined):
     data = blockOf(c.M_DATA, window);
     if (data === null) errno = ENOSR;
   }
-  const response = copyResponse(mp, errno, data);
+  const response = copyResponse(mp, callerModel(), errno, data);
   if (response === null) return ENOSR;
   sendDown(stream, response);
   return errno;
@@ -198,6 +204,8 @@ export async function transparent(
   word: number,
   memory: UserMemory,
 ): Promise<number> {
-  const body = new Uint8Array(Int32Array.of(word).buffer);
+  // The argument of a 32-bit caller comes as a whole word too, with zeros above it.
+  const bits = currentProcess().is32Bit ? word >>> 0 : pointerFor(word);
+  const body = bytesOfInteger(bits, WORD_BYTES);
   return (await exchange(stream, { command, body, memory, ticks: NEVER })).value;
 }

@@ -5,6 +5,7 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
+import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../cpu/words.ts";
 import { moduleName } from "../guards/describe.ts";
 import { hasRoomFor } from "../memory/heap.ts";
 import { EAGAIN, EFAULT, EINVAL, ENODATA, ENOSR } from "../model/errno.ts";
@@ -93,11 +94,13 @@ async function insertToken({ process, file, stream }: Call, request: FdInsert): 
   const { data = null, flags = 0, offset } = request;
   const control = (bytesOf(request.control) ?? fail(EFAULT)).slice();
   const other = findFile(process, request.fd)?.stream ?? fail(EINVAL);
-  if (!(offset >= 0 && offset % 4 === 0 && offset + 4 <= control.length)) fail(EINVAL);
+  // TPI's ACCEPTOR_id has 32 bits on any Solaris. The other systems store a whole pointer.
+  const size = settings.platform.name === "solaris" ? 4 : WORD_BYTES;
+  if (!(offset >= 0 && offset % 4 === 0 && offset + size <= control.length)) fail(EINVAL);
   checkConnected(other);
   checkConnected(stream);
   const { rq } = members(other).at(-1) ?? other.head;
-  new DataView(control.buffer).setInt32(offset, rq.addr, true);
+  control.set(bytesOfInteger(pointerFor(rq.addr), size), offset);
   await putmsg(file, control, data === null ? null : bytesOf(data) ?? fail(EFAULT), flags);
   return 0;
 }

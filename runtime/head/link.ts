@@ -4,11 +4,13 @@
  * @module
  */
 import { NEVER } from "../../cpu/state.ts";
+import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../cpu/words.ts";
 import { create, hasRoomFor, release } from "../memory/heap.ts";
 import { EAGAIN, EBADF, EINVAL } from "../model/errno.ts";
 import { type File, Link, listFrom, type Stream, tables, without } from "../model/head_structs.ts";
 import type { Module, Process } from "../model/kernel_structs.ts";
 import { I_LINK, I_PLINK, I_PUNLINK, I_UNLINK, MUXID_ALL } from "../model/stropts.ts";
+import { LinkBlk } from "../model/structs.ts";
 import { checkMuxMember } from "../streams/switch.ts";
 import { DEFAULT_IOCTL_TICKS, exchange } from "./exchange.ts";
 import { findFile, isStandard, releaseFile } from "./files.ts";
@@ -45,11 +47,17 @@ async function ask(
   isClosing: boolean,
 ): Promise<number> {
   const top = link.upper === null ? 0 : members(upper).at(-1)!.rq.q_other.addr;
-  const linkblk = Int32Array.of(top, writeQueue(link.file.stream).addr, link.id);
+  const body = new Uint8Array(LinkBlk.size);
+  for (
+    const [field, q] of [["l_qtop", top], ["l_qbot", writeQueue(link.file.stream).addr]] as const
+  ) {
+    body.set(bytesOfInteger(pointerFor(q), WORD_BYTES), LinkBlk.offsetOf(field));
+  }
+  body.set(bytesOfInteger(link.id, 4), LinkBlk.offsetOf("l_index"));
   try {
     await exchange(upper, {
       command,
-      body: new Uint8Array(linkblk.buffer),
+      body,
       ticks: isClosing ? NEVER : DEFAULT_IOCTL_TICKS,
       steadfast: true,
       awaitsMemory: isClosing,

@@ -4,6 +4,7 @@
  * @module
  */
 import { mem } from "../../cpu/memory.ts";
+import { loadPointer } from "../../cpu/words.ts";
 import { create, release } from "../memory/heap.ts";
 import { FREAD, FWRITE, M_PASSFP, QFULL } from "../model/constants.ts";
 import { EAGAIN, EBADF, EBADMSG, EINVAL, ENXIO, EOVERFLOW } from "../model/errno.ts";
@@ -89,7 +90,7 @@ export function sendFile(process: Process, stream: Stream, fd: number): number {
 }
 
 function carries(mp: Message, { id }: PassedFile): boolean {
-  return mp.b_datap.db_type === M_PASSFP && mem.i32[mp.b_rptr >> 2] === id;
+  return mp.b_datap.db_type === M_PASSFP && loadPointer(mem.i32, mp.b_rptr) === id;
 }
 
 /** Takes a file off a stream's list. The caller gets its reference. */

@@ -22,6 +22,7 @@ import {
 import { fillWords, mem, REGIONS } from "../../cpu/memory.ts";
 import { control, local } from "../../cpu/state.ts";
 import { wakeChannel } from "../../cpu/task.ts";
+import { inOrder, loadPointer } from "../../cpu/words.ts";
 import { fault } from "../model/complaint.ts";
 import { emit } from "../model/events.ts";
 import { running } from "../model/frame.ts";
@@ -238,7 +239,7 @@ export function release(contents: number): void {
 
 /** Notes that the running routine is about to cut off what follows a block of a message. */
 export function noteCut(message: number): void {
-  const rest = blockAt(mem.i32[message + B_CONT >> 2]);
+  const rest = blockAt(loadPointer(mem.i32, message + B_CONT));
   if (rest?.kind !== BlockKind.Message || rest.freed) return;
   rest.lastRoutine = running.frame?.routine.id ?? 0;
   rest.lastSite = local.site;
@@ -262,7 +263,7 @@ export enum Dropped {
 export function dropPointers(address: number, size: number, how: Dropped): void {
   if (!control.tracing || local.parallel) return;
   for (let at = address + 3 & ~3; at + 4 <= address + size; at += 4) {
-    const block = blockAt(mem.i32[at >> 2]);
+    const block = blockAt(inOrder(mem.i32[at >> 2]));
     if (block === null || block.freed) continue;
     if (block.kind !== BlockKind.Message && block.kind !== BlockKind.Memory) continue;
     emit.Drop({ block: contentsOf(block), how });

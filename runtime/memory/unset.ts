@@ -7,6 +7,7 @@
  * @module
  */
 import { fillWords, mem, REGIONS } from "../../cpu/memory.ts";
+import { inOrder } from "../../cpu/words.ts";
 import { kernel } from "../model/kernel_structs.ts";
 
 /** Where unset bytes are from. */
@@ -25,11 +26,12 @@ export const ORIGIN_NAMES: Record<Origin, string> = {
 
 /** The filler for each origin. None is a good address or a likely number, and no byte is used twice. */
 const FILLERS = [0xbad5e7c9, 0xbbd6e9cb, 0xbcd7ebcd];
+const STORED = FILLERS.map(inOrder);
 
 /** For each byte of a filler: its origin, and the byte that follows it. */
 const ORIGINS = new Uint8Array(256);
 const FOLLOWERS = new Int16Array(256).fill(-1);
-for (const [origin, filler] of FILLERS.entries()) {
+for (const [origin, filler] of STORED.entries()) {
   for (let shift = 0; shift < 32; shift += 8) {
     ORIGINS[filler >>> shift & 0xff] = origin;
     FOLLOWERS[filler >>> shift & 0xff] = filler >>> (shift + 8) % 32 & 0xff;
@@ -49,7 +51,8 @@ function hasShadow(address: number): boolean {
 }
 
 /** Whether a word is a filler, or four bytes from a run of them. */
-export function isFiller(word: number): boolean {
+export function isFiller(value: number): boolean {
+  const word = inOrder(value);
   return [0, 8, 16].every((shift) =>
     FOLLOWERS[word >> shift & 0xff] === (word >> shift + 8 & 0xff)
   );
@@ -64,8 +67,8 @@ export function originOfPointer(address: number): Origin | undefined {
 /** Fills fresh memory, which starts at a whole word, and notes that nothing has set it. */
 export function leaveUnset(address: number, size: number, origin: Origin): void {
   const { isLittered } = kernel;
-  fillWords(address, size, isLittered ? kernel.litter : FILLERS[origin]);
-  if (hasShadow(address)) fillWords(address + TO_SHADOW, size, isLittered ? 0 : FILLERS[origin]);
+  fillWords(address, size, isLittered ? inOrder(kernel.litter) : STORED[origin]);
+  if (hasShadow(address)) fillWords(address + TO_SHADOW, size, isLittered ? 0 : STORED[origin]);
 }
 
 /** Has fresh memory hold a word for the rest of the run, as if from its last use. None is then known to be unset. */

@@ -431,6 +431,8 @@ const processFields = {
   /** The idle time at which SIGALRM is due, or NEVER. */
   alarmAt: i32,
   credentials: address,
+  /** It is a 32-bit program, whatever the kernel is. */
+  is32Bit: bool,
   /** A signal would end its present sleep. */
   interruptible: bool,
   /** The symbol of the system call that it is in, or 0. */

@@ -4,7 +4,8 @@
  *
  * @module
  */
-import { mem } from "../../cpu/memory.ts";
+import { fillWords } from "../../cpu/memory.ts";
+import { WORD_BYTES } from "../../cpu/words.ts";
 import { currentTask, setLevel } from "../../cpu/processor.ts";
 import { spin } from "../../cpu/scheduler.ts";
 import { local, NEVER, Operation, type Task, TaskState } from "../../cpu/state.ts";
@@ -206,7 +207,7 @@ export function runCallback(callout: Callout, claims: readonly number[], flags: 
   const frame = pushFrame(context, flags | flagsOf(callout), routine, queue, claims, id, callout);
   const turn = turnOf(callout);
   if (turn !== 0) emit.Observe({ key: turn });
-  if (callout.counter !== 0) mem.i32[callout.counter >> 2] = 0;
+  if (callout.counter !== 0) fillWords(callout.counter, WORD_BYTES, 0);
   const masks = callout.protected && !callout.queued && isCallback(context);
   if (context === Context.Free) emit.Observe({ key: callout.amount, isLast: true });
   const emulated = needsSplLock(callout);

@@ -18,7 +18,7 @@ import { running } from "../model/frame.ts";
 import { kernel, Process, TaskKind } from "../model/kernel_structs.ts";
 import { faultStrikes } from "../model/settings.ts";
 import { SIGALRM } from "../model/stropts.ts";
-import { Credentials } from "../model/structs.ts";
+import { Credentials, IOC_ILP32, IOC_NATIVE } from "../model/structs.ts";
 
 /** How a sleep ended. */
 export enum Wake {
@@ -204,4 +204,9 @@ export function postSignal(process: Process, signal: number): void {
 export async function settle(): Promise<void> {
   await sleepOn(QUIET, "the kernel to fall quiet");
   emit.Settle({});
+}
+
+/** The data model of the running process, as `ioc_flag` gives it. */
+export function callerModel(): number {
+  return currentProcess().is32Bit ? IOC_ILP32 : IOC_NATIVE;
 }

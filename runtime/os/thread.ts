@@ -11,6 +11,7 @@ import { currentTask } from "../../cpu/processor.ts";
 import { control, local, NEVER, type Task } from "../../cpu/state.ts";
 import { intern } from "../../cpu/symbols.ts";
 import { liveTasks, makeReady } from "../../cpu/task.ts";
+import { storePointer, WORD_BYTES } from "../../cpu/words.ts";
 import { type Argument, argumentValue } from "../memory/arguments.ts";
 import { allocate, BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { borrowed } from "../memory/loans.ts";
@@ -34,7 +35,7 @@ import { admitTasks } from "./taskq.ts";
 import { processOf } from "./wakeup.ts";
 
 /** More than any vendor's thread structure needs. */
-const HANDLE_BYTES = 1024;
+const HANDLE_BYTES = 256 * WORD_BYTES;
 
 /** Every thread and task that has not ended, oldest first. */
 export function threads(): Thread[] {
@@ -77,7 +78,7 @@ export function taskOf(handle: number): Task | undefined {
  */
 export function createHandle(): number {
   const handle = allocate(HANDLE_BYTES, BlockKind.Static);
-  fillWords(handle, HANDLE_BYTES, handle);
+  for (let at = 0; at < HANDLE_BYTES; at += WORD_BYTES) storePointer(mem.i32, handle + at, handle);
   headerOf(handle).name = intern("a thread's structure");
   return handle;
 }

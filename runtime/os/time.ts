@@ -5,13 +5,14 @@
  * @module
  */
 import { control } from "../../cpu/state.ts";
+import { WORD_BYTES } from "../../cpu/words.ts";
 import { running } from "../model/frame.ts";
 import { kernel, Trait } from "../model/kernel_structs.ts";
 import { chooseAmong, isInjected, logFault, settings } from "../model/settings.ts";
 
 /**
  * Where the clock may start: at 0 in half the schedules, or else just short of where a signed count
- * turns negative, or an unsigned one comes back to 0.
+ * turns negative, or an unsigned one comes back to 0. A 64-bit count does neither, but outgrows an int.
  */
 const STARTS = [
   0,
@@ -24,8 +25,8 @@ const STARTS = [
   2 ** 31 - 2,
   2 ** 31 - 5,
   2 ** 31 - 20,
-  2 ** 32 - 2,
-  2 ** 32 - 200,
+  (WORD_BYTES === 8 ? 2 ** 31 : 2 ** 32) - 2,
+  (WORD_BYTES === 8 ? 2 ** 31 : 2 ** 32) - 200,
 ];
 
 /** The ticks since the system started, which never wrap. */

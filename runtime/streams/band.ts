@@ -4,6 +4,7 @@
  * @module
  */
 import { fillWords, mem } from "../../cpu/memory.ts";
+import { storePointer } from "../../cpu/words.ts";
 import { allocate, BlockKind, headerOf, layoutNumber, release } from "../memory/heap.ts";
 import { QB_FULL, QB_WANTW, QFULL, QWANTW } from "../model/constants.ts";
 import { emit } from "../model/events.ts";
@@ -43,8 +44,8 @@ export function ensureBand(q: Queue, number: number): Band {
   // The rest are copies of the first, written as words: a view of each would cost more than its use.
   const [start, words] = [first.addr >> 2, Band.size >> 2];
   for (let at = start + words; at < start + count * words; at += words) {
-    for (let word = 1; word < words; word++) mem.i32[at + word] = mem.i32[start + word];
-    mem.i32[at - words] = at << 2;
+    for (let word = 0; word < words; word++) mem.i32[at + word] = mem.i32[start + word];
+    storePointer(mem.i32, at - words << 2, at << 2);
   }
   const last = bandAfter(first, count - 1);
   last.qb_next = null;

@@ -17,13 +17,16 @@ import { markCopied } from "../memory/unset.ts";
 import { M_DATA, M_DELAY, M_PCPROTO, M_PROTO, QPCTL } from "../model/constants.ts";
 import { running } from "../model/frame.ts";
 import type { Module } from "../model/kernel_structs.ts";
-import { DataBlock, Message } from "../model/structs.ts";
+import { CopyReq, CopyResp, DataBlock, IocBlk, Message } from "../model/structs.ts";
 import { callFreeRoutine } from "./free_routine.ts";
 
 const MOST_REFERENCES = 255;
 
 /** The `db_cpid` of a block that no process sent. */
 export const NO_PROCESS = -1;
+
+/** The room in the first block of an ioctl, which is each of these in turn. */
+export const IOCTL_ROOM: number = Math.max(IocBlk.size, CopyReq.size, CopyResp.size);
 
 function newBlock(data: DataBlock): Message {
   const at = allocate(Message.size, BlockKind.Message);

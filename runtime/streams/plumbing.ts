@@ -4,7 +4,6 @@
  * @module
  */
 import { layouts } from "../../cpu/layout.ts";
-import { mem } from "../../cpu/memory.ts";
 import { moduleName } from "../guards/describe.ts";
 import { BlockKind, create, headerOf, release } from "../memory/heap.ts";
 import { complain } from "../model/complaint.ts";
@@ -75,7 +74,8 @@ async function callOpen(
   let error: number;
   if (routine.compiled && module!.traits & Trait.OldOpen) {
     running.userError = 0;
-    const result = await runSleepingFrame(frame, [queue, mem.i32[dev.addr >> 2], flag, sflag]);
+    const number = device.major << 16 | device.minor & 0xffff;
+    const result = await runSleepingFrame(frame, [queue, number, flag, sflag]);
     error = result === OPENFAIL ? running.userError || ENXIO : 0;
     if (error === 0 && sflag === CLONEOPEN) dev.minor = Number(result);
   } else {

@@ -5,6 +5,7 @@
  */
 import { mem } from "../../cpu/memory.ts";
 import { local } from "../../cpu/state.ts";
+import { loadPointer } from "../../cpu/words.ts";
 import { type Argument, argumentLayout, argumentWord } from "../memory/arguments.ts";
 import { type Block, blockAt } from "../memory/heap.ts";
 import { emit, RoutineFlag } from "../model/events.ts";
@@ -40,7 +41,7 @@ function privateOf(mp: Message): Block | null {
   const type = mp.b_datap.db_type;
   const isCopy = type === c.M_COPYIN || type === c.M_COPYOUT || type === c.M_IOCDATA;
   if (!isCopy || mp.b_rptr % 4 !== 0 || mp.b_rptr + CopyReq.size > mp.b_datap.db_lim) return null;
-  return blockAt(mem.i32[mp.b_rptr + CopyReq.offsetOf("cq_private") >> 2]);
+  return blockAt(loadPointer(mem.i32, mp.b_rptr + CopyReq.offsetOf("cq_private")));
 }
 
 /** Notes that a module's state leaves it in a copy request, or comes back to it at `q`. */

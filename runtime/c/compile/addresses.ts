@@ -61,7 +61,9 @@ export class Addresses {
   }
 
   /** If an address is in an element of an array variable, local or global: which element. */
-  element(address: string): { array: string; index: string; length: number } | undefined {
+  element(
+    address: string,
+  ): { array: string; index: string; type: string; length: number } | undefined {
     const step = this.#step(address);
     if (!step) return undefined;
     const { type, base, indexes } = step;
@@ -74,10 +76,10 @@ export class Addresses {
       declared?.includes(`${word} ${type}`)
     );
     const length = Number(/^\[(\d+) x /.exec(type)?.[1]);
-    if (!isWhole || base.startsWith("@.str") || !length || indexes[1]?.type !== "i32") {
+    if (!isWhole || base.startsWith("@.str") || !length || indexes.length < 2) {
       return undefined;
     }
-    return { array: base, index: indexes[1].value, length };
+    return { array: base, index: indexes[1].value, type: indexes[1].type, length };
   }
 
   /**

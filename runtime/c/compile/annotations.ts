@@ -5,7 +5,8 @@
  */
 import { Buffer } from "node:buffer";
 import { InputError } from "../../model/input_error.ts";
-import type { Annotation, CPlatform } from "../wasm/image.ts";
+import type { Annotation } from "../wasm/image.ts";
+import type { Target } from "./clang.ts";
 import { survey } from "./front_end.ts";
 import { CC1, runTool } from "./llvm.ts";
 import type { Input } from "./sources.ts";
@@ -39,13 +40,13 @@ async function commentsIn(path: string, text: string): Promise<Annotation[]> {
 /** The annotations of some files and their headers, each once. */
 export async function annotationsOf(
   inputs: readonly Input[],
-  platform: CPlatform,
+  target: Target,
 ): Promise<Annotation[]> {
   const found: Annotation[] = [];
   const texts = new Map<string, string>();
   for (const input of inputs) {
     // The build has already made this survey.
-    found.push(...(await survey(input, "qsafe", { platform, isProgram: false })).notes);
+    found.push(...(await survey(input, "qsafe", target)).notes);
     const { files, userFiles } = input.source("qsafe");
     for (const path of userFiles) texts.set(path, files.get(path)!);
   }

@@ -2,12 +2,16 @@
  * From C to WebAssembly. clang compiles each file to LLVM IR, without optimization. That text is then
  * rewritten: a call goes before each access, every function gets one signature, and names are resolved
  * across files. Unlike clang's thread sanitizer pass, this leaves no access out and gives each a name.
+ * It is lowered from the simulated machine to WebAssembly, and
  * clang and wasm-ld then make one module, which every CPU runs on the kernel's shared memory.
  *
  * @module
  */
+import type { ArchName } from "../../../cpu/arch.ts";
 import type { Annotation, CImage, CPlatform } from "../wasm/image.ts";
 import { annotationsOf } from "./annotations.ts";
+import { type ArchWish, chooseArch } from "./arch_choice.ts";
+import type { Target } from "./clang.ts";
 import { findEntryPoints, platformOf } from "./entry_points.ts";
 import type { Preferences } from "./front_end.ts";
 import { link } from "./link.ts";
@@ -18,13 +22,14 @@ import { Symbols } from "./symbols.ts";
 import { Translator } from "./translator.ts";
 
 /** What the compiler needs beside the sources. */
-export interface CompileOptions extends Preferences {
+export interface CompileOptions extends Preferences, ArchWish {
   readonly platform: CPlatform | undefined;
 }
 
 /** The images of a build. */
 export interface Compiled {
   readonly platform?: CPlatform;
+  readonly arch: ArchName;
   readonly kernel?: CImage;
   readonly programs: readonly CImage[];
   readonly annotations: readonly Annotation[];
@@ -42,9 +47,16 @@ export async function compile(
 ): Promise<Compiled> {
   announce("preprocessing");
   const named = platformNamed(inputs);
-  let macrosFor = options.platform ?? named ?? await platformInstalledOn(inputs) ?? "aix";
+  const targetFor = (platform: CPlatform): Target => ({
+    platform,
+    arch: chooseArch(inputs.map(({ flags }) => flags), platform, options),
+    isProgram: false,
+  });
+  let macrosFor = options.platform ?? named ?? await platformInstalledOn(inputs, targetFor) ??
+    "aix";
   for (let isFirstTry = true;; isFirstTry = false) {
-    const { units, notes } = await new Translator(inputs, macrosFor, options)
+    const target = targetFor(macrosFor);
+    const { units, notes } = await new Translator(inputs, target, options)
       .translate();
     const symbols = new Symbols(units.filter((unit) => !unit.hasMain));
     const entries = findEntryPoints(symbols);
@@ -54,17 +66,18 @@ export async function compile(
       continue;
     }
     announce("generating code");
-    const kernel = symbols.units.length > 0 ? await link(symbols, entries) : undefined;
+    const kernel = symbols.units.length > 0 ? await link(symbols, entries, target.arch) : undefined;
     const programs: CImage[] = [];
     for (const unit of units.filter((unit) => unit.hasMain)) {
       const item = unit.main!;
-      programs.push(await link(new Symbols([unit]), [{ unit, item, kind: "main" }]));
+      programs.push(await link(new Symbols([unit]), [{ unit, item, kind: "main" }], target.arch));
     }
     return {
       platform: platform ?? (kernel && named),
+      arch: target.arch.name,
       kernel,
       programs,
-      annotations: await annotationsOf(inputs, macrosFor),
+      annotations: await annotationsOf(inputs, target),
       notes: [...new Set(notes)],
     };
   }

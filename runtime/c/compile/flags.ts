@@ -17,7 +17,13 @@ export interface CFlags {
   readonly includes?: readonly string[];
   /** -include: headers that are read first, each a file or a name to search for. */
   readonly forceIncludes?: readonly string[];
+  /** What other flags say of the machine and of C's types, as in {@linkcode DIALECT}. The last counts. */
+  readonly dialect?: readonly string[];
 }
+
+/** A word size, a family of processors, the sign of `char`, the size of an enum, or packing. */
+export const DIALECT =
+  /^(32|64|x86|sparc|power|hppa|(un)?signed-char|(short|int)-enums|short-wchar|pack=(0|1|2|4|8|16))$/;
 
 /** Flags for one file only. */
 export interface FileFlags extends CFlags {
@@ -31,7 +37,7 @@ export function macroName(define: string): string {
 
 /** Both sets of flags. Where they disagree, the later wins. */
 export function combineFlags(earlier: CFlags, later: CFlags): Required<CFlags> {
-  const { defines = [], undefines = [], includes = [], forceIncludes = [] } = later;
+  const { defines = [], undefines = [], includes = [], forceIncludes = [], dialect = [] } = later;
   const replaced = new Set([...undefines, ...defines.map(macroName)]);
   return {
     defines: [
@@ -41,12 +47,13 @@ export function combineFlags(earlier: CFlags, later: CFlags): Required<CFlags> {
     undefines: [...earlier.undefines ?? [], ...undefines],
     includes: [...includes, ...earlier.includes ?? []],
     forceIncludes: [...earlier.forceIncludes ?? [], ...forceIncludes],
+    dialect: [...earlier.dialect ?? [], ...dialect],
   };
 }
 
 /** Checks flags, and makes their paths, which start from `folder`, absolute. */
 export function resolveFlags(flags: CFlags, folder: string = "."): Required<CFlags> {
-  const { defines = [], undefines = [], includes = [], forceIncludes = [] } = flags;
+  const { defines = [], undefines = [], includes = [], forceIncludes = [], dialect = [] } = flags;
   for (const define of defines) {
     if (!/^[A-Za-z_$][\w$]*(\(.*\))?(=|$)/.test(define)) {
       throw new InputError(`-D ${define}: a macro is given as NAME or NAME=VALUE`);
@@ -55,9 +62,14 @@ export function resolveFlags(flags: CFlags, folder: string = "."): Required<CFla
   for (const name of undefines) {
     if (!/^[A-Za-z_$][\w$]*$/.test(name)) throw new InputError(`-U ${name}: give a macro's name`);
   }
+  const odd = dialect.find((word) => !DIALECT.test(word));
+  if (odd !== undefined) {
+    throw new InputError(`--dialect ${odd}: see the manual for the words that it takes`);
+  }
   return {
     defines,
     undefines,
+    dialect,
     includes: includes.map((each) => resolve(folder, each)),
     forceIncludes: forceIncludes.map((each) =>
       existsSync(resolve(folder, each)) ? resolve(folder, each) : each

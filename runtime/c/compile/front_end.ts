@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, posix } from "node:path";
 import { InputError } from "../../model/input_error.ts";
+import { typeFlags } from "./arch_choice.ts";
 import { runClang, type Target } from "./clang.ts";
 import { abridged, displayPath, errorsIn, readable, type Remark } from "./diagnostics.ts";
 import type { Files } from "./edits.ts";
@@ -7,7 +8,7 @@ import { macroName } from "./flags.ts";
 import { preprocess, type Preprocessed } from "./preprocess.ts";
 import type { HeaderChoice, Input, Source } from "./sources.ts";
 import { BUILT_IN, toolPath } from "./tool_paths.ts";
-import { VendorHeaders } from "./vendor_headers.ts";
+import type { VendorHeaders } from "./vendor_headers.ts";
 import { Workarounds } from "./workarounds.ts";
 
 /** What the user asks of the front end. */
@@ -151,13 +152,14 @@ async function missingHeaders(
   });
 }
 
-function inputArguments(source: Source, { platform }: Target, isVendors: boolean): string[] {
+function inputArguments(source: Source, { platform, arch }: Target, isVendors: boolean): string[] {
   const { defines, undefines, includes, forceIncludes } = source.flags;
   const headers = forceIncludes.map((header) => isAbsolute(header) ? toolPath(header) : header);
-  const predefined = isVendors ? VendorHeaders.macros(source, platform) : [];
+  const predefined = isVendors && platform === "solaris" ? ["sun"] : [];
   return [
     // So that __FILE__, and with it the cache, does not depend on how the file was named.
     `-fmacro-prefix-map=${toolPath(dirname(source.path))}/=`,
+    ...typeFlags(source.flags, arch),
     ...includes.flatMap((folder) => ["-I", toolPath(folder)]),
     ...predefined.map((macro) => `-D${macro}`),
     ...undefines.map((macro) => `-U${macro}`),

@@ -12,8 +12,8 @@
 import * as constants from "../../model/constants.ts";
 import * as errno from "../../model/errno.ts";
 import * as stropts from "../../model/stropts.ts";
-import { Condition, Credentials, DataBlock, Lock, Message, Queue } from "../../model/structs.ts";
 import { MORE_ERRNOS } from "../library/errors.ts";
+import { withMembers } from "./members.ts";
 import { STANDARD_ALIASES } from "./standard_aliases.ts";
 
 /** Other names that the systems have for a header, or part of it. A file of that name wins. */
@@ -113,11 +113,11 @@ function readFolder(folder: string): [string, string][] {
     .flatMap(({ name, isDirectory }): [string, string][] => {
       if (isDirectory) return readFolder(`${folder}${name}/`);
       const text = Deno.readTextFileSync(new URL(`../${folder}${name}`, import.meta.url));
-      return [[folder + name, text.replaceAll("\r\n", "\n")]];
+      return [[folder + name, withMembers(text.replaceAll("\r\n", "\n"))]];
     });
 }
 
-/** The kernel's constants and sizes, in small headers so that programs see few names. */
+/** The kernel's constants, in small headers so that programs see few names. */
 function generated(): [string, string][] {
   const groups: Record<string, (name: string) => boolean> = {
     open_flags: (name) => name.startsWith("O_"),
@@ -132,12 +132,7 @@ function generated(): [string, string][] {
     Object.entries(KERNEL_VALUES),
     ([name]) => Object.keys(groups).find((group) => groups[group](name))!,
   );
-  const sizes = [Condition, Credentials, DataBlock, Lock, Message, Queue]
-    .flatMap(({ name, size, fields }): [string, unknown][] => [
-      [`__QSAFE_SIZEOF_${name}`, size],
-      [`__QSAFE_SPARE_${name}`, fields.find((field) => field.name === "spare")?.type.size],
-    ]);
-  return Object.entries({ ...grouped, errno: Object.entries({ ...MORE_ERRNOS, ...errno }), sizes })
+  return Object.entries({ ...grouped, errno: Object.entries({ ...MORE_ERRNOS, ...errno }) })
     .map(([group, values]) => [
       `include/qsafe/${group}.h`,
       `#pragma once\n#pragma qsafe shared\n${values!.map(definition).join("")}#pragma qsafe end\n`,
@@ -146,7 +141,7 @@ function generated(): [string, string][] {
 
 function definition([name, value]: [string, unknown]): string {
   if (typeof value !== "number") return "";
-  const line = `#define ${name} ${literal(value)}\n`;
+  const line = `#define ${name} ${name === "TRANSPARENT" ? "(~0UL)" : literal(value)}\n`;
   const [, condition] = FEATURES.find(([names]) => names.test(name)) ?? [];
   return condition ? `#if ${condition}\n${line}#endif\n` : line;
 }

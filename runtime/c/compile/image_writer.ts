@@ -1,3 +1,4 @@
+import type { Arch } from "../../../cpu/arch.ts";
 import {
   type CBlock,
   type CExternal,
@@ -11,26 +12,24 @@ import {
   GUARD_BYTES,
 } from "../wasm/image.ts";
 import { argumentWords } from "./convention.ts";
+import type { DataLayout } from "./data_layout.ts";
 import type { FoundEntry } from "./entry_points.ts";
 import type { FileBlock, FileFlow } from "./flow.ts";
-import {
-  ADDED_ROUTINES,
-  ASSEMBLY,
-  type FileContext,
-  Instrumenter,
-  WORD_BYTES,
-} from "./instrument.ts";
+import { flatten } from "./initializers.ts";
+import { ADDED_ROUTINES, ASSEMBLY, type FileContext, Instrumenter } from "./instrument.ts";
 import {
   alignmentIn,
   debugIdOf,
   globalsIn,
   type IrFunction,
+  type IrVariable,
   parseSignature,
   replaceGlobals,
   sourceName,
   splitOutside,
   withoutMetadata,
 } from "./ir.ts";
+import { Lowering } from "./lowering.ts";
 import { support } from "./support.ts";
 import type { Definition, Symbols } from "./symbols.ts";
 import { TypeTable } from "./types.ts";
@@ -58,8 +57,11 @@ export class ImageWriter {
   readonly #routines = new Map<string, CExternal & { address: number }>();
   readonly #variables = new Map<string, CExternal>();
 
-  constructor(symbols: Symbols) {
-    this.#symbols = symbols;
+  readonly #pointers: CImage["pointers"][number][] = [];
+  readonly #alignment: number;
+
+  constructor(symbols: Symbols, { alignment }: Arch) {
+    [this.#symbols, this.#alignment] = [symbols, alignment];
   }
 
   /** The IR of the next file, instrumented and renamed. */
@@ -67,9 +69,18 @@ export class ImageWriter {
     const [functions, blocks, tests] = [this.#written.size, this.#blockCount, this.#tests.length];
     const number = this.#fileStarts.push({ functions, blocks, tests }) - 1;
     const flow: FileFlow = { blocks: [], tests: [] };
+    const isCFunction = (name: string): boolean =>
+      "body" in (this.#symbols.resolve(unit, name)?.item ?? {});
+    const { layout, ir, hasMain } = unit;
+    const lowering = new Lowering(
+      layout,
+      (name) => !hasMain && !isCFunction(name) && !ir.declaredFunctions.has(name),
+    );
     const file: FileContext = {
       unit,
-      isCFunction: (name) => "body" in (this.#symbols.resolve(unit, name)?.item ?? {}),
+      lowering,
+      alignment: this.#alignment,
+      isCFunction,
       flow: unit.hasMain ? undefined : flow,
     };
     const declarations = new Set<string>();
@@ -77,11 +88,17 @@ export class ImageWriter {
     const rename = (name: string): string =>
       names.get(name) ?? names.set(name, this.#rename(unit, name, declarations)).get(name)!;
     const lines = this.#definitions(unit)
-      .flatMap(({ item }) => "body" in item ? this.#write(file, item) : variableLine(item.line))
+      .flatMap(({ item }) =>
+        "body" in item ? this.#write(file, item) : this.#variableLine(unit, item)
+      )
       .map((line) => replaceGlobals(line, rename));
     this.#blockCount += flow.blocks.length;
     for (const test of flow.tests) this.#tests.push({ ...test, block: blocks + test.block });
-    return [...unit.ir.preamble, ...declarations, ...lines, support(number)].join("\n");
+    const types = [...layout.named].map(([name, body]) =>
+      `${name} = type ${layout.inMemory(body)}`
+    );
+    const added = support(number, lowering);
+    return [...types, ...declarations, ...lines, added, ...lowering.helpers.values()].join("\n");
   }
 
   /** All of the image but its code, once every file is rewritten. */
@@ -102,6 +119,7 @@ export class ImageWriter {
         return { ...this.#symbol({ unit, item }), name, type: types.describe(unit.debug, type) };
       }),
       types: types.structs,
+      pointers: this.#pointers,
       loads: partlyUsedLoads(units),
       blocks: written.flatMap((each) => each.blocks.map((block) => this.#block(each, block))),
       tests: this.#tests,
@@ -111,6 +129,26 @@ export class ImageWriter {
       externalVariables: [...this.#variables.values()],
       sites: this.#sites,
     };
+  }
+
+  /** Makes a variable an ordinary exported one, as names are unique by now, and leaves a gap after it. */
+  #variableLine(unit: Unit, item: IrVariable): string {
+    const [, name, kind, rest] = /^(@"[^"]*"|\S+) = .*?\b(global|constant|alias) (.*)/.exec(
+      withoutMetadata(item.line),
+    )!;
+    if (kind === "alias") return `${name} = protected alias ${rest}`;
+    const [value, ...options] = splitOutside(rest, ",");
+    const { constant, offsets } = flatten(
+      value,
+      name.startsWith("@.str") ? 0 : GUARD_BYTES,
+      unit.layout,
+    );
+    if (offsets.length > 0) {
+      this.#pointers.push({ symbol: this.#symbols.symbol({ unit, item }), offsets });
+    }
+    return `${name} = protected ${kind} ${constant}, align ${
+      Math.max(alignmentIn(options.join()), this.#alignment)
+    }`;
   }
 
   #write(file: FileContext, item: IrFunction): string[] {
@@ -204,7 +242,7 @@ export class ImageWriter {
     return {
       name: sourceName(name),
       site: this.#site(unit, debugIdOf(use ?? "")),
-      ...declaredType(declarations.get(name) ?? ""),
+      ...declaredType(declarations.get(name) ?? "", unit.layout),
     };
   }
 
@@ -222,31 +260,18 @@ export class ImageWriter {
 }
 
 /** What the line that declares a routine or a variable says of its type. */
-function declaredType(line: string): Pick<CExternal, "isPointer" | "words" | "bytes"> {
+function declaredType(
+  line: string,
+  layout: DataLayout,
+): Pick<CExternal, "isPointer" | "words" | "bytes"> {
   if (line.startsWith("declare ")) {
     const { result, operands, isVariadic } = parseSignature(line);
-    const words = isVariadic ? undefined : argumentWords(operands);
+    const words = isVariadic ? undefined : argumentWords(operands, layout);
     return { isPointer: result === "ptr", words, ...result === "void" && { bytes: 0 } };
   }
-  const [, type, bits] = / (?:global|constant) (ptr|i(\d+))\b/.exec(line) ?? [];
+  const [, type] = / (?:global|constant) (ptr|i\d+)\b/.exec(line) ?? [];
   return {
     isPointer: type === "ptr",
-    bytes: type === undefined ? undefined : Number(bits ?? 32) / 8,
+    bytes: type === undefined ? undefined : layout.of(type).size,
   };
-}
-
-/**
- * Makes a variable an ordinary exported one, as names are unique by now and linkage is settled,
- * and leaves a gap after it.
- */
-function variableLine(line: string): string {
-  const [, name, kind, rest] = /^(@"[^"]*"|\S+) = .*?\b(global|constant|alias) (.*)/
-    .exec(withoutMetadata(line))!;
-  if (kind === "alias") return `${name} = protected alias ${rest}`;
-  const [value, ...options] = splitOutside(rest, ",");
-  const [type] = splitOutside(value, " ");
-  const gap = `[${name.startsWith("@.str") ? 0 : GUARD_BYTES} x i8]`;
-  const padded = `<{ ${type}, ${gap} }> <{ ${value}, ${gap} zeroinitializer }>`;
-  const alignment = Math.max(alignmentIn(options.join()), WORD_BYTES);
-  return `${name} = protected ${kind} ${padded}, align ${alignment}`;
 }

@@ -1,7 +1,8 @@
 import { type CSite, LOCAL_GUARD_BYTES } from "../wasm/image.ts";
 import { Addresses } from "./addresses.ts";
 import { type BasicBlock, basicBlocks, type Instruction, isJump, lineOf } from "./blocks.ts";
-import { argumentWords, byValueType, FunctionWriter, sizeOf } from "./convention.ts";
+import { argumentWords, byValueType, FunctionWriter } from "./convention.ts";
+import { bitsOf } from "./data_layout.ts";
 import { type FileFlow, FlowProbes } from "./flow.ts";
 import {
   alignmentIn,
@@ -14,6 +15,7 @@ import {
   sourceName,
   splitOutside,
 } from "./ir.ts";
+import type { Lowering } from "./lowering.ts";
 import { type CallDetails, SiteTable, type Unit } from "./unit.ts";
 
 /** The routine that stands in for assembly code, which cannot be run. */
@@ -25,15 +27,12 @@ const BARRIER = "membar_sync";
 /** The routines that rewritten code may call though the source never named them. */
 export const ADDED_ROUTINES: readonly string[] = [ASSEMBLY, STREAM_OF, DIRECT_CALL, BARRIER];
 
-/**
- * No access needs more alignment than this, and no variable has less, since code casts its arrays
- * of bytes to structures.
- */
-export const WORD_BYTES = 4;
-
 /** What the rewriting of a function needs to know of its file. */
 export interface FileContext {
   readonly unit: Unit;
+  readonly lowering: Lowering;
+  /** No access needs more alignment than this, and no variable has less, since code casts its arrays of bytes to structures. */
+  readonly alignment: number;
   isCFunction(name: string): boolean;
   /** Where its blocks and tests go. A program has none. */
   readonly flow: FileFlow | undefined;
@@ -75,7 +74,7 @@ export class Instrumenter {
   constructor(file: FileContext, irFunction: IrFunction) {
     this.#file = file;
     this.#blocks = basicBlocks(irFunction);
-    this.#writer = new FunctionWriter(irFunction.signature);
+    this.#writer = new FunctionWriter(irFunction.signature, file.lowering);
     this.#addresses = new Addresses(file.unit, this.#blocks);
     this.#site = file.unit.site(irFunction.debugId);
     const name = file.unit.debug.string(irFunction.debugId, "name") ?? sourceName(irFunction.name);
@@ -148,7 +147,7 @@ export class Instrumenter {
     else if (opcode === "atomicrmw" || opcode === "cmpxchg") {
       const [{ value: address }, { type }] = splitOutside(rest.slice(rest.indexOf("ptr ")), ",")
         .map(parseOperand);
-      this.#access("atomic", { address, size: sizeOf(type), alignment: 1, isScalar: true });
+      this.#access("atomic", { address, size: this.#sizeOf(type), alignment: 1, isScalar: true });
     } else if (/^([su](div|rem)|unreachable)$/.test(opcode)) this.#hook("mark");
     this.#writer.add(lineOf(instruction));
   }
@@ -171,8 +170,10 @@ export class Instrumenter {
         : stored.type === "ptr"
         ? "follow"
         : "read";
-      const alignment = this.#addresses.isInByteArray(address) ? WORD_BYTES : alignmentIn(rest);
-      this.#access(hook, { address, size: sizeOf(stored.type), alignment, isScalar: true });
+      const alignment = this.#addresses.isInByteArray(address)
+        ? this.#file.alignment
+        : alignmentIn(rest);
+      this.#access(hook, { address, size: this.#sizeOf(stored.type), alignment, isScalar: true });
     } else if (opcode === "store" && stored.type === "ptr" && this.#probes) {
       // What a parameter's variable held before its first store is of no interest.
       if (address === `${stored.value}.addr`) return;
@@ -185,11 +186,12 @@ export class Instrumenter {
     const count = others.filter((each) => !each.startsWith("align "));
     const save = (): string => this.#writer.compute("call ptr @llvm.stacksave.p0()");
     const top = count.length > 0 ? save() : undefined;
-    const alignment = Math.max(alignmentIn(rest), WORD_BYTES);
+    const alignment = Math.max(alignmentIn(rest), this.#file.alignment);
     const hasGap = this.#file.flow && top === undefined && !this.#addresses.isRegister(target);
-    const padded = hasGap ? `<{ ${type}, [${LOCAL_GUARD_BYTES} x i8] }>` : type;
+    const own = this.#file.unit.layout.inMemory(type);
+    const padded = hasGap ? `<{ ${own}, [${LOCAL_GUARD_BYTES} x i8] }>` : own;
     this.#writer.add(`${target} = alloca ${[padded, ...count]}, align ${alignment}`);
-    if (hasGap) this.#writer.add(`call void @qs.gap(ptr ${target}, i32 ${sizeOf(type)})`);
+    if (hasGap) this.#writer.add(`call void @qs.gap(ptr ${target}, i32 ${this.#sizeOf(type)})`);
     // A function that falls off its end returns 0, as `main` must, whatever the stack held.
     if (target === "%retval") this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);
     if (top === undefined) return;
@@ -205,14 +207,14 @@ export class Instrumenter {
     }
     const call = parseSignature(instruction);
     if (call.callee.startsWith("@llvm.")) return this.#intrinsic(call);
-    if (call.callee === "@__qsafe_last_parameter") {
-      this.#writer.locateLastParameter(target!);
+    if (call.callee === "@__qsafe_rest") {
+      this.#writer.locateRest(target!, Number(call.operands[0].value));
       return true;
     }
     const isDirect = call.callee.startsWith("@") && this.#file.isCFunction(call.callee.slice(1));
     for (const operand of call.operands) {
       const struct = byValueType(operand);
-      if (struct) this.#bulkAccess("read", operand, sizeOf(struct));
+      if (struct) this.#bulkAccess("read", operand, this.#sizeOf(struct));
       else this.#noteStruct(operand);
     }
     if (call.operands.length > 0) this.#checkProcedureCall(call);
@@ -230,30 +232,35 @@ export class Instrumenter {
   #callSite({ callee, operands }: Signature): string {
     const subject = operands.find(({ type }) => type === "ptr");
     const name = subject && this.#addresses.name(subject.value, false)?.replace(/^\*/, "");
-    const words = operands.map((_, at) => argumentWords(operands.slice(0, at + 1)) - 1);
+    const words = operands.map((_, at) =>
+      argumentWords(operands.slice(0, at + 1), this.#file.unit.layout) - 1
+    );
     const outputs = operands.flatMap(({ value }, at) => {
       const type = this.#addresses.scalarAt(value);
       if (type === undefined) return [];
-      return { argument: at + 1, word: words[at], size: +sizeOf(type), isPointer: type === "ptr" };
+      return {
+        argument: at + 1,
+        word: words[at],
+        size: +this.#sizeOf(type),
+        isPointer: type === "ptr",
+      };
     });
     const functions = words.filter((_, at) => operands[at].type === "ptr");
     return this.#siteNumber(name, { callee: sourceName(callee.slice(1)), outputs, functions });
   }
 
   #intrinsic({ callee, operands: [first, second, third] }: Signature): boolean {
-    if (callee.startsWith("@llvm.va_start")) {
-      this.#writer.startVariadic(first.value);
-      return true;
-    }
+    if (callee.endsWith("trap")) this.#hook("mark");
+    if (!callee.startsWith("@llvm.mem")) return false;
+    const size = this.#writer.nearest(third.type, third.value);
     const copies = /^@llvm\.mem(cpy|move)/.test(callee);
-    if (copies) this.#bulkAccess("read", second, third.value);
-    if (callee.startsWith("@llvm.mem")) this.#bulkAccess("write", first, third.value);
+    if (copies) this.#bulkAccess("read", second, size);
+    this.#bulkAccess("write", first, size);
     if (copies) {
       this.#writer.add(
-        `call void @qs.copy(ptr ${first.value}, ptr ${second.value}, i32 ${third.value})`,
+        `call void @qs.copy(ptr ${first.value}, ptr ${second.value}, i32 ${size})`,
       );
     }
-    if (callee.endsWith("trap")) this.#hook("mark");
     return false;
   }
 
@@ -276,7 +283,11 @@ export class Instrumenter {
     if (this.#addresses.isPrivate(address) && !setsFrame) return;
     const site = this.#siteNumber(this.#addresses.name(address, isScalar));
     // A byte of a structure is said to be as aligned as its place there, but needs no alignment.
-    const needed = Math.min(alignment, WORD_BYTES, Number(size) & -Number(size) || WORD_BYTES);
+    const needed = Math.min(
+      alignment,
+      this.#file.alignment,
+      Number(size) & -Number(size) || this.#file.alignment,
+    );
     this.#writer.add(
       `call void @qs.${hook}(ptr ${address}, i32 ${size}, i32 ${site}, i32 ${needed})`,
     );
@@ -298,8 +309,16 @@ export class Instrumenter {
     const element = this.#addresses.element(address);
     if (!element || Number(element.index) < element.length && element.index[0] !== "-") return;
     const site = this.#siteNumber(this.#addresses.name(element.array, false));
+    const index = this.#writer.nearest(element.type, element.index);
     this.#writer.add(
-      `call void @qs.index(i32 ${element.index}, i32 ${element.length}, i32 ${site})`,
+      `call void @qs.index(i32 ${index}, i32 ${element.length}, i32 ${site})`,
+    );
+  }
+
+  /** The bytes that a load or store of a type touches. */
+  #sizeOf(type: string): string {
+    return String(
+      type[0] === "i" ? Math.ceil(bitsOf(type)! / 8) : this.#file.unit.layout.of(type).size,
     );
   }
 

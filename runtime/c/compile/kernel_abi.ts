@@ -3,6 +3,7 @@
  *
  * @module
  */
+import type { Arch } from "../../../cpu/arch.ts";
 import { InternalError } from "../../model/internal_error.ts";
 import type { CPlatform } from "../wasm/image.ts";
 import { runClang } from "./clang.ts";
@@ -64,7 +65,7 @@ export function numberIn(body: string): number | undefined {
 }
 
 /** Asks clang what qsafe's headers hold for a platform's kernel. */
-export async function readKernelAbi(platform: CPlatform): Promise<KernelAbi> {
+export async function readKernelAbi(platform: CPlatform, arch: Arch): Promise<KernelAbi> {
   const headers = [...builtInHeaders()].map(([path, text]) => [BUILT_IN + path, text] as const);
   const names = headers.flatMap(([path]) => headerName(path) ?? []).filter((name) =>
     !name.startsWith("h/")
@@ -74,7 +75,7 @@ export async function readKernelAbi(platform: CPlatform): Promise<KernelAbi> {
     const result = await runClang(
       [...args, "-w", "/all"],
       new Map([...headers, ["/all", all]]),
-      { platform, isProgram: false },
+      { platform, arch, isProgram: false },
     );
     if (!result.ok) {
       throw new InternalError(`qsafe's headers do not compile:\n${result.diagnostics}`);

@@ -1,3 +1,4 @@
+import type { Arch } from "../../../cpu/arch.ts";
 import { InputError } from "../../model/input_error.ts";
 import type { CImage } from "../wasm/image.ts";
 import type { FoundEntry } from "./entry_points.ts";
@@ -11,8 +12,12 @@ const LINKER = [
 ];
 
 /** Instruments compiled files and links them into one image. */
-export async function link(symbols: Symbols, entries: readonly FoundEntry[]): Promise<CImage> {
-  const writer = new ImageWriter(symbols);
+export async function link(
+  symbols: Symbols,
+  entries: readonly FoundEntry[],
+  arch: Arch,
+): Promise<CImage> {
+  const writer = new ImageWriter(symbols, arch);
   const objects: ToolFiles = {};
   for (const [index, unit] of symbols.units.entries()) {
     const name = `${index}.ll`;

@@ -4,6 +4,7 @@
  * @module
  */
 import type { CPlatform } from "../wasm/image.ts";
+import type { Target } from "./clang.ts";
 import { macroName } from "./flags.ts";
 import type { Input } from "./sources.ts";
 import { survey } from "./front_end.ts";
@@ -25,10 +26,11 @@ export function platformNamed(inputs: readonly Input[]): CPlatform | undefined {
 /** The first platform under whose macros the code has that platform's way of installing itself. */
 export async function platformInstalledOn(
   inputs: readonly Input[],
+  targetFor: (platform: CPlatform) => Target,
 ): Promise<CPlatform | undefined> {
   for (const [platform, , installer] of SIGNS) {
     for (const input of inputs) {
-      if (installer.test((await survey(input, "qsafe", { platform, isProgram: false })).code)) {
+      if (installer.test((await survey(input, "qsafe", targetFor(platform))).code)) {
         return platform;
       }
     }

@@ -6,6 +6,7 @@
  * @module
  */
 import { FIRST_EXTERNAL, Gate, MAY_SLEEP } from "../wasm/image.ts";
+import type { Lowering } from "./lowering.ts";
 
 /** A caller that passes too few arguments leaves zeros for the rest, up to this size. */
 export const MIN_ARGUMENT_BYTES = 64;
@@ -29,7 +30,7 @@ declare void @qs.index(i32, i32, i32)
 declare void @qs.struct(ptr, i32)
 declare void @qs.compare(ptr, i32, i32)
 declare void @qs.drop(ptr, i32)
-declare i32 @qs.host(ptr, ptr, i32)
+declare i32 @qs.host(ptr, ptr, i32, i32)
 declare i32 @qs.pending()
 declare i32 @qs.wait()
 declare void @qs.resume(i32)
@@ -37,7 +38,7 @@ declare void @qs.resume(i32)
 
 /** The routine behind every call that is not to a known C function. */
 const CALL = `
-define internal i32 @qs.call(ptr %routine, ptr %arguments, i32 %site) #0 {
+define internal i32 @qs.call(ptr %routine, ptr %arguments, i32 %site, i32 %pointers) #0 {
 entry:
   %number = ptrtoint ptr %routine to i32
   %slot = sub i32 %number, 1
@@ -48,7 +49,7 @@ table:
   %direct = call i32 %routine(ptr %arguments, i32 %site)
   ret i32 %direct
 host:
-  %result = call i32 @qs.host(ptr %routine, ptr %arguments, i32 %site)
+  %result = call i32 @qs.host(ptr %routine, ptr %arguments, i32 %site, i32 %pointers)
   %maySleep = icmp eq i32 %result, ${MAY_SLEEP}
   br i1 %maySleep, label %ask, label %done
 ask:
@@ -86,7 +87,7 @@ done:
 }
 
 /** What is added to the file with this number. The host gives the addresses that it imports. */
-export function support(file: number): string {
+export function support(file: number, lowering: Lowering): string {
   return `${HOOKS}${CALL}
 @qs.gates = external global i8
 @qs.functions.${file} = external global i8
@@ -118,28 +119,31 @@ ${
 define internal void @qs.overwrite(ptr %variable, i32 %site) #0 {
 ${gated(Gate.Tracing, "call void @qs.drop(ptr %variable, i32 %site)")}
 }
-${file === 0 ? INVOKE : ""}
+${file === 0 ? invoke(lowering) : ""}
 attributes #0 = { noinline nounwind optnone "target-features"="+atomics,+bulk-memory,+mutable-globals,+sign-ext" }
 `;
 }
 
-function storeEntryWord(index: number): string {
-  return `%slot${index} = getelementptr i32, ptr %arguments, i32 ${index}
-  store i32 %word${index}, ptr %slot${index}`;
-}
-
-/** The host's way in. */
-const INVOKE = `
+/** The host's way in. It passes each word as a pointer, which is right for a small integer too. */
+function invoke(lowering: Lowering): string {
+  for (const index of ENTRY_WORDS) {
+    const slot = lowering.rawValue(
+      `getelementptr i8, ptr %arguments, i32 ${index * lowering.layout.pointerBytes}`,
+    );
+    lowering.add(`store ptr %word${index}, ptr ${slot}`);
+  }
+  return `
 define protected i32 @qs.invoke(ptr %routine, i32 %site, ${
-  ENTRY_WORDS.map((index) => `i32 %word${index}`)
-}) #0 {
+    ENTRY_WORDS.map((index) => `ptr %word${index}`)
+  }) #0 {
 entry:
   %arguments = alloca [${MIN_ARGUMENT_BYTES} x i8], align 16
   %stack = call ptr @llvm.stacksave.p0()
   call void @qs.grow(ptr %stack, ptr %stack, i32 %site)
   ${CLEAR_ARGUMENTS}
-  ${ENTRY_WORDS.map(storeEntryWord).join("\n")}
-  %result = call i32 @qs.call(ptr %routine, ptr %arguments, i32 %site)
+  ${lowering.take().join("\n")}
+  %result = call i32 @qs.call(ptr %routine, ptr %arguments, i32 %site, i32 0)
   ret i32 %result
 }
 `;
+}

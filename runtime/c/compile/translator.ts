@@ -1,3 +1,4 @@
+import type { Arch } from "../../../cpu/arch.ts";
 import { InputError } from "../../model/input_error.ts";
 import type { CPlatform } from "../wasm/image.ts";
 import type { Target } from "./clang.ts";
@@ -21,12 +22,13 @@ export interface Translated {
 export class Translator {
   readonly #inputs: readonly Input[];
   readonly #platform: CPlatform;
+  readonly #arch: Arch;
   readonly #preferences: Preferences;
   readonly #vendors = new Map<string, VendorHeaders>();
 
-  constructor(inputs: readonly Input[], platform: CPlatform, preferences: Preferences) {
+  constructor(inputs: readonly Input[], { platform, arch }: Target, preferences: Preferences) {
     this.#inputs = inputs;
-    this.#platform = platform;
+    [this.#platform, this.#arch] = [platform, arch];
     this.#preferences = preferences;
   }
 
@@ -94,7 +96,11 @@ export class Translator {
           : otherwise(error, this.#translateAs(input, "both", true))
       );
     // A `main` that _KERNEL leaves out is a self-test.
-    const { code } = await survey(input, "qsafe", { platform: this.#platform, isProgram: false });
+    const { code } = await survey(input, "qsafe", {
+      platform: this.#platform,
+      arch: this.#arch,
+      isProgram: false,
+    });
     if (!/\bmain\b/.test(code)) return await asKernel();
     // The name may yet be only declared, or be that of a variable.
     const isProgram = ({ units }: Translated): boolean => units[0].hasMain;
@@ -110,12 +116,12 @@ export class Translator {
   }
 
   async #translateAs(input: Input, choice: HeaderChoice, isProgram: boolean): Promise<Translated> {
-    const target: Target = { platform: this.#platform, isProgram };
+    const target: Target = { platform: this.#platform, arch: this.#arch, isProgram };
     if (input.source(choice).hasComputedInclude) await survey(input, choice, target);
     const source = input.source(choice);
     const key = JSON.stringify([choice, isProgram, source.flags]);
     if (choice !== "qsafe" && !this.#vendors.has(key)) {
-      this.#vendors.set(key, new VendorHeaders(await readKernelAbi(this.#platform)));
+      this.#vendors.set(key, new VendorHeaders(await readKernelAbi(this.#platform, this.#arch)));
     }
     const options = {
       ...this.#preferences,

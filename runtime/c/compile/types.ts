@@ -32,7 +32,7 @@ export class TypeTable {
     }
     const target = this.#struct(debug, declared);
     if (target !== undefined) return { kind: "struct", size, target };
-    if (size === 1 || size === 2 || size === 4) {
+    if ([1, 2, 4, 8].includes(size)) {
       return { kind: `${debug.isSigned(id) ? "i" : "u"}${8 * size}` as CType["kind"], size };
     }
     return { kind: "array", size, element: { kind: "u32", size: 4 } };

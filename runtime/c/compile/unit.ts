@@ -1,4 +1,5 @@
 import type { CSite } from "../wasm/image.ts";
+import { DataLayout } from "./data_layout.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { type IrFunction, type IrModule, parseIr } from "./ir.ts";
 import type { Source } from "./sources.ts";
@@ -9,6 +10,7 @@ export class Unit {
   readonly source: Source;
   readonly ir: IrModule;
   readonly debug: DebugInfo;
+  readonly layout: DataLayout;
   readonly #sites = new Map<number | undefined, CSite | undefined>();
   readonly #paths = new Map<string, string>();
 
@@ -16,11 +18,12 @@ export class Unit {
     this.source = source;
     this.ir = parseIr(irText);
     this.debug = new DebugInfo(this.ir.metadata);
+    this.layout = new DataLayout(this.ir.preamble);
   }
 
-  /** The file's `main`, which the compiler renames if it has parameters. */
+  /** The file's `main`. */
   get main(): IrFunction | undefined {
-    return this.ir.functions.get("main") ?? this.ir.functions.get("__main_argc_argv");
+    return this.ir.functions.get("main");
   }
 
   /** Whether the file is a program. */

@@ -6,26 +6,15 @@
  */
 import { posix } from "node:path";
 import { InputError } from "../../model/input_error.ts";
-import type { CPlatform } from "../wasm/image.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { namedTypes } from "./declared_types.ts";
 import { applyEdits, type Files } from "./edits.ts";
-import { macroName } from "./flags.ts";
 import { parseIr } from "./ir.ts";
 import { type KernelAbi, preludeFor } from "./kernel_abi.ts";
 import type { Source } from "./sources.ts";
 import { realPath } from "./tool_paths.ts";
 import { findMismatches } from "./vendor_layouts.ts";
 import { adaptMacros, redefine } from "./vendor_macros.ts";
-
-/** A vendor's headers insist on a processor. Solaris's is the one with this machine's byte order. */
-const PROCESSOR_MACROS: Record<CPlatform, string[]> = {
-  aix: ["_POWER", "_IBMR2"],
-  hpux: ["__hppa", "__hp9000s800"],
-  solaris: ["__i386", "__i386__", "sun"],
-  tru64: ["__alpha"],
-};
-const PROCESSOR = /^_*(i386|amd64|x86_64|sparc\w*|ia64|hppa|alpha|POWER)_*$/;
 
 const PROBE = "__qsafe_probe_";
 
@@ -40,12 +29,6 @@ export class VendorHeaders {
 
   constructor(abi: KernelAbi) {
     this.abi = abi;
-  }
-
-  /** The macros that the vendor's compiler would predefine, unless the flags name a processor. */
-  static macros({ flags }: Source, platform: CPlatform): string[] {
-    const isChosen = flags.defines.some((define) => PROCESSOR.test(macroName(define)));
-    return isChosen ? [] : PROCESSOR_MACROS[platform];
   }
 
   /** Whether no file has been compiled yet, so that the first try is sure to need another. */

@@ -176,12 +176,14 @@ function memberDeclarations(
     );
     return moved < 0 ? all : all.toSpliced(Math.max(moved, 1), 0, ORDER_GUARD);
   }
+  // No member may need more alignment than the spare room has.
+  const grain = shared.fields.some(({ type, size }) => type.endsWith("*") && size === 8) ? 8 : 4;
   let room = spare.size;
   const placed: number[] = [];
   const refused: string[] = [];
   for (const member of extras) {
     const { name, size, type } = fieldOf(debug, member);
-    const needed = 4 * Math.ceil(size / 4) +
+    const needed = grain * Math.ceil(size / grain) +
       (/^(struct|union) \w+$|\[/.test(type) ? GROWTH_BYTES : 0);
     if (needed <= room) {
       placed.push(member);
@@ -193,8 +195,7 @@ function memberDeclarations(
     }
   }
   const inSpare = placed.map((member) => `${declare(member)};`).join(" ");
-  const union = `union { char __spare[${spare.size}]; struct { ${inSpare} }; };`;
-  // No member may need more alignment than the spare room has.
-  const packed = `_Pragma("pack(push, 4)") ${union} _Pragma("pack(pop)")`;
+  const union = `union { void *__spare[${spare.size / grain}]; struct { ${inSpare} }; };`;
+  const packed = `_Pragma("pack(push, ${grain})") ${union} _Pragma("pack(pop)")`;
   return [...kernels.with(shared.fields.indexOf(spare), packed), ...refused];
 }

@@ -6,7 +6,7 @@
 #define INFTIM (-1)
 
 typedef unsigned long nfds_t;
-typedef struct pollfd { int fd; short events; short revents; } pollfd_t;
+typedef struct pollfd { QSAFE_MEMBERS(pollfd) } pollfd_t;
 
 #ifndef _KERNEL
 extern int poll(struct pollfd *, nfds_t, int);

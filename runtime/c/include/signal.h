@@ -24,7 +24,7 @@ typedef int sig_atomic_t;
 typedef unsigned int sigset_t;
 
 #ifndef _KERNEL
-struct sigaction { void (*sa_handler)(int); sigset_t sa_mask; int sa_flags; };
+struct sigaction { QSAFE_MEMBERS(sigaction) };
 
 extern void (*signal(int, void (*)(int)))(int);
 extern void (*sigset(int, void (*)(int)))(int);

@@ -1,6 +1,7 @@
 /* Integers of exact sizes. */
 #pragma once
 #include <limits.h>
+#include <stddef.h>
 
 typedef signed char int8_t;
 typedef short int16_t;
@@ -10,8 +11,8 @@ typedef unsigned char uint8_t;
 typedef unsigned short uint16_t;
 typedef unsigned int uint32_t;
 typedef unsigned long long uint64_t;
-typedef int intptr_t;
-typedef unsigned int uintptr_t;
+typedef ptrdiff_t intptr_t;
+typedef size_t uintptr_t;
 typedef long long intmax_t;
 typedef unsigned long long uintmax_t;
 
@@ -27,9 +28,9 @@ typedef unsigned long long uintmax_t;
 #define INT64_MIN LLONG_MIN
 #define INT64_MAX LLONG_MAX
 #define UINT64_MAX ULLONG_MAX
-#define INTPTR_MAX INT_MAX
-#define UINTPTR_MAX UINT_MAX
-#define SIZE_MAX UINT_MAX
+#define INTPTR_MAX LONG_MAX
+#define UINTPTR_MAX ULONG_MAX
+#define SIZE_MAX ULONG_MAX
 #define INT32_C(value) value
 #define UINT32_C(value) value##U
 #define INT64_C(value) value##LL
@@ -41,5 +42,5 @@ typedef unsigned long long uintmax_t;
 #define PRId64 "lld"
 #define PRIu64 "llu"
 #define PRIx64 "llx"
-#define PRIuPTR "u"
-#define PRIxPTR "x"
+#define PRIuPTR "lu"
+#define PRIxPTR "lx"

@@ -10,14 +10,14 @@
 #define _I_GETPEERCRED (STR | 0x35)
 #define INFTIM (-1)
 
-struct strbuf { int maxlen; int len; char *buf; };
-struct strioctl { int ic_cmd; int ic_timout; int ic_len; char *ic_dp; };
-struct strpeek { struct strbuf ctlbuf; struct strbuf databuf; t_uscalar_t flags; };
-struct strfdinsert { struct strbuf ctlbuf; struct strbuf databuf; t_uscalar_t flags; int fildes; int offset; };
-struct strrecvfd { int fd; uid_t uid; gid_t gid; char fill[8]; };
+struct strbuf { QSAFE_MEMBERS(strbuf) };
+struct strioctl { QSAFE_MEMBERS(strioctl) };
+struct strpeek { QSAFE_MEMBERS(strpeek) };
+struct strfdinsert { QSAFE_MEMBERS(strfdinsert) };
+struct strrecvfd { QSAFE_MEMBERS(strrecvfd) };
 struct str_mlist { char l_name[FMNAMESZ + 1]; };
-struct str_list { int sl_nmods; struct str_mlist *sl_modlist; };
-struct bandinfo { unsigned char bi_pri; int bi_flag; };
+struct str_list { QSAFE_MEMBERS(str_list) };
+struct bandinfo { QSAFE_MEMBERS(bandinfo) };
 
 #ifndef _KERNEL
 extern int ioctl(int, int, ...);

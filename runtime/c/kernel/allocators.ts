@@ -118,13 +118,13 @@ export function allocatorRoutines(space: AddressSpace, callBack: CallBack): Libr
 
     ddi_soft_state_init(handle, size): number {
       if (handle === 0 || size === 0) return EINVAL;
-      space.store(handle, softState.init(size));
+      space.storePointer(handle, softState.init(size));
       return 0;
     },
     ddi_soft_state_fini(handle): void {
-      const set = space.load(handle);
+      const set = space.loadPointer(handle);
       if (set !== 0) { for (const state of softState.fini(set)) ddi.kmem_free(state); }
-      space.store(handle, 0);
+      space.storePointer(handle, 0);
     },
     ddi_soft_state_zalloc(set, item): number {
       if (set === 0) return DDI_FAILURE;

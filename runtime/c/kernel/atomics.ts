@@ -8,6 +8,7 @@
 import { watch } from "../../../cpu/layout.ts";
 import { point } from "../../../cpu/scheduler.ts";
 import { Operation } from "../../../cpu/state.ts";
+import { bytesOfInteger, integerIn, WORD_BYTES } from "../../../cpu/words.ts";
 import { membar_consumer, membar_producer, membar_sync } from "../../ddi/barriers.ts";
 import { inspect } from "../../guards/access.ts";
 import { isOnStack } from "../../guards/validate.ts";
@@ -34,9 +35,9 @@ const SIZES: Record<string, number> = {
   ushort: 2,
   int: 4,
   uint: 4,
-  long: 4,
-  ulong: 4,
-  ptr: 4,
+  long: WORD_BYTES,
+  ulong: WORD_BYTES,
+  ptr: WORD_BYTES,
 };
 
 /** Each platform's names for the barriers. */
@@ -79,21 +80,13 @@ export function atomically<T>(address: number, size: number, learns: boolean, bo
 
 /** Solaris's atomic_ family, AIX's fetch_and_ routines, and the barriers. */
 export function atomicRoutines(space: AddressSpace): Library {
-  function load(address: number, size: number): bigint {
-    let value = 0n;
-    for (let index = size - 1; index >= 0; index--) {
-      value = value << 8n | BigInt(space.u8[address + index]);
-    }
-    return value;
-  }
-  function store(address: number, size: number, value: bigint): void {
-    for (let index = 0; index < size; index++) {
-      space.u8[address + index] = Number(value >> BigInt(8 * index) & 0xffn);
-    }
-  }
+  const load = (address: number, size: number): bigint =>
+    integerIn(space.u8.subarray(address, address + size));
+  const store = (address: number, size: number, value: number | bigint): void =>
+    space.u8.set(bytesOfInteger(value, size), address);
   function operation(size: number, update: Update, returns?: "old" | "new"): Routine {
     const operand = (list: ArgumentList): bigint =>
-      BigInt.asUintN(8 * size, size === 8 ? list.wide() : BigInt(list.int()));
+      BigInt.asUintN(8 * size, size === 8 ? list.wide() : list.long());
     return variadic(space, (list) => {
       const address = list.int();
       return atomically(address, size, returns !== undefined, () => {
@@ -111,8 +104,8 @@ export function atomicRoutines(space: AddressSpace): Library {
     compare_and_swap(address, expected, value): boolean {
       const wanted = space.load(expected);
       const old = atomically(address, 4, true, () => {
-        const found = space.data.getInt32(address, true);
-        if (found === wanted) space.data.setInt32(address, value, true);
+        const found = Number(load(address, 4)) | 0;
+        if (found === wanted) store(address, 4, value);
         return found;
       });
       if (old !== wanted) space.store(expected, old);

@@ -6,6 +6,7 @@
 import { relative } from "node:path";
 import { mem } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
+import { loadPointer, storePointer } from "../../../cpu/words.ts";
 import { STR_NEW_OPEN } from "../../model/constants.ts";
 import { InputError } from "../../model/input_error.ts";
 import { registerFunction, type Routine } from "../../model/routine.ts";
@@ -45,8 +46,8 @@ export async function installImage(code: KernelCode, drivers: readonly string[])
   code.instance.relocate();
   code.installer.attachments.length = code.installer.callbacks.length = 0;
   const earlier = [...installed(true), ...installed(false)];
-  const devInit = code.variable("dev_init") >> 2;
-  mem.i32[devInit] = END_OF_DEV_INIT;
+  const devInit = code.variable("dev_init");
+  storePointer(mem.i32, devInit, END_OF_DEV_INIT);
   const bare: string[] = [];
   /** For each thing that is loaded, the call that unloads it, if there is one. */
   const undoing: (ConfigCall | undefined)[] = [];
@@ -59,9 +60,8 @@ export async function installImage(code: KernelCode, drivers: readonly string[])
     const routine = next?.kind === "unload" ? code.instance.addressOf(next) : 0;
     undoing.push(routine === 0 ? undefined : { routine, args: unloading });
   }
-  if (mem.i32[devInit] !== END_OF_DEV_INIT) {
-    await configure(routineAt(mem.i32[devInit], "dev_init"), []);
-  }
+  const initialize = loadPointer(mem.i32, devInit);
+  if (initialize !== END_OF_DEV_INIT) await configure(routineAt(initialize, "dev_init"), []);
   undoing.push(...await attachDrivers(code));
 
   const unknown = drivers.find((name) => bare.length > 0 && !bare.includes(name));
@@ -139,7 +139,7 @@ async function installBare(
     const name = installer.nameIn(tab) || entry.name;
     const open = instance.functions.get(StreamTab.at(tab).st_rdinit!.qi_qopen);
     // SVR3 passes the device number itself, and SVR4 a pointer to it.
-    const flags = open?.parameters[1] === "i32" ? 0 : STR_NEW_OPEN;
+    const flags = /^i\d/.test(open?.parameters[1] ?? "") ? 0 : STR_NEW_OPEN;
     const vendor = settings.platform.name === "hpux" ? "hpux" : "aix";
     installer.install({ name, isDriver: drivers.includes(name), vendor, flags }, tab);
     return name;

@@ -4,6 +4,7 @@
  * @module
  */
 import { control } from "../../../cpu/state.ts";
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { utility } from "../../ddi/utility.ts";
 import { HZ } from "../../model/constants.ts";
 import { Effect } from "../../model/effects.ts";
@@ -12,7 +13,8 @@ import { Context } from "../../model/kernel_structs.ts";
 import { callouts } from "../../os/callout.ts";
 import { readClock } from "../../os/time.ts";
 import { cancel } from "../../os/timeout.ts";
-import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
+import { TimeSpec, TimeVal, TimeVal32 } from "../library/kernel_structs.ts";
+import type { Library, Routine } from "../wasm/address_space.ts";
 import { servers } from "./callers.ts";
 import { withEffects } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -26,6 +28,11 @@ const MOST_TICKS = 2 ** 30;
 
 const elapsed = utility("lbolt", (): number => control.now);
 const longClock = utility("lbolt", readClock);
+
+/** The count of ticks as a `clock_t`, which wraps only if it has 32 bits. */
+export function ticks(): number {
+  return WORD_BYTES === 8 ? longClock() : ddi.lbolt();
+}
 
 /** The time of day, in seconds. */
 export function seconds(): number {
@@ -50,8 +57,8 @@ function untimeoutCall(func: number, argument: number): number {
 
 function startTrb(address: number): void {
   const trb = ddi.Trb.at(address);
-  const ticks = trb.timeout.get(2) * HZ + Math.ceil(trb.timeout.get(3) / NANOSECONDS_PER_TICK);
-  const left = trb.flags & T_ABSOLUTE ? ticks - elapsed() : ticks;
+  const due = trb.timeout.get(2) * HZ + Math.ceil(trb.timeout.get(3) / NANOSECONDS_PER_TICK);
+  const left = trb.flags & T_ABSOLUTE ? due - elapsed() : due;
   ddi.tstart(trb, trb.func, Math.min(Math.max(left, 0), MOST_TICKS));
 }
 
@@ -60,25 +67,30 @@ const waitForDevice = utility("drv_usecwait", (): void => {
 });
 
 /** The routines of <sys/time.h>, <sys/timer.h> and <sys/watchdog.h>. */
-export function clockRoutines(space: AddressSpace): Library {
-  const timeOfDay = (unitsPerTick: number): Routine => (result) => {
+export function clockRoutines(): Library {
+  const inMicroseconds = (layout: typeof TimeVal): Routine => (result) => {
     const now = elapsed();
-    space.store(result, Math.floor(now / HZ));
-    space.store(result + 4, now % HZ * unitsPerTick);
+    const time = { tv_sec: Math.floor(now / HZ), tv_usec: now % HZ * MICROSECONDS_PER_TICK };
+    Object.assign(layout.at(result), time);
+  };
+  const inNanoseconds: Routine = (result) => {
+    const now = elapsed();
+    const time = { tv_sec: Math.floor(now / HZ), tv_nsec: now % HZ * NANOSECONDS_PER_TICK };
+    Object.assign(TimeSpec.at(result), time);
   };
   const { Trb, Watchdog } = ddi;
   return {
-    ddi_get_lbolt: () => ddi.lbolt(),
+    ddi_get_lbolt: ticks,
     ddi_get_lbolt64: () => BigInt(longClock()),
     ddi_get_time: seconds,
     gethrestime_sec: seconds,
     gethrtime: () => BigInt(elapsed()) * BigInt(NANOSECONDS_PER_TICK),
-    uniqtime: timeOfDay(MICROSECONDS_PER_TICK),
-    uniqtime32: timeOfDay(MICROSECONDS_PER_TICK),
-    microtime: timeOfDay(MICROSECONDS_PER_TICK),
-    gethrestime: timeOfDay(NANOSECONDS_PER_TICK),
-    curtime: timeOfDay(NANOSECONDS_PER_TICK),
-    drv_hztousec: (ticks) => ticks * MICROSECONDS_PER_TICK,
+    uniqtime: inMicroseconds(TimeVal),
+    uniqtime32: inMicroseconds(TimeVal32),
+    microtime: inMicroseconds(TimeVal),
+    gethrestime: inNanoseconds,
+    curtime: inNanoseconds,
+    drv_hztousec: (count) => count * MICROSECONDS_PER_TICK,
     // A busy wait takes no virtual time, but other CPUs may run during it, and a device may interrupt.
     drv_usecwait: () => void (servers.has("interrupt") ? waitForDevice : elapsed)(),
     ...withEffects(Effect.Cancels, {

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { mem, REGIONS } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
 import { symbolText } from "../../../cpu/symbols.ts";
+import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../../cpu/words.ts";
 import { warnOfMisalignment, watchStore } from "../../guards/access.ts";
 import { explainBadPointer } from "../../guards/bad_pointers.ts";
 import { nameCompiled } from "../../guards/describe.ts";
@@ -14,6 +15,7 @@ import { running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { missingNames } from "../../model/missing.ts";
 import { findRoutine, FIRST_SCRIPT_ROUTINE, registerCompiled } from "../../model/routine.ts";
+import { User } from "../library/kernel_structs.ts";
 import type { Routine } from "../wasm/address_space.ts";
 import { CallTree } from "../wasm/call_tree.ts";
 import { Externals, stub } from "../wasm/externals.ts";
@@ -26,7 +28,7 @@ import { Callbacks } from "./callbacks.ts";
 import { servers } from "./callers.ts";
 import { enterUArea } from "./credentials.ts";
 import { Installer } from "./install.ts";
-import { KernelMemory } from "./kernel_memory.ts";
+import { KernelMemory, unseen } from "./kernel_memory.ts";
 import { kernelLibrary, VARIABLE_NAMES } from "./library.ts";
 import { MadeUp } from "./made_up.ts";
 import { Questions } from "./questions.ts";
@@ -145,9 +147,8 @@ export class KernelCode {
     const load = (isPointer: boolean): Host["read"] => (address, size, site, alignment) => {
       this.#mark(site);
       const index = (address - variables >>> 0) / VARIABLE_BYTES;
-      if (index < getters.length) {
-        mem.i32[(address & -VARIABLE_BYTES) >> 2] = getters[Math.floor(index)]();
-      } else space.touch(address, size, false);
+      if (index >= getters.length) space.touch(address, size, false);
+      else if (Number.isInteger(index)) refresh(address, size, getters[index]());
       if (address & alignment - 1) warnOfMisalignment(address, alignment, false);
       const block = blockAt(address);
       if (!block?.isStub || size > LARGEST_SCALAR) return;
@@ -224,13 +225,19 @@ export class KernelCode {
     this.#mark(site);
     try {
       const result = await this.instance.callAsync(stack, pointer, site, words);
-      running.userError = mem.i32[this.variable("u") >> 2];
+      running.userError = unseen(() => User.at(this.variable("u")).u_error);
       return result;
     } finally {
       // A call that its run left behind may end in a later one, which has all the stacks already.
       if (this.#freeStacks === free) free.push(stack);
     }
   }
+}
+
+/** Puts the value of a kernel variable where C is about to read it, at whatever width that is. */
+function refresh(address: number, size: number, value: number | { addr: number }): void {
+  const bits = typeof value === "number" ? value : pointerFor(value.addr);
+  mem.u8.set(bytesOfInteger(bits, size > 8 ? WORD_BYTES : size), address);
 }
 
 /** C can reach a TypeScript routine only through a neighbour's qinit, as a put or service procedure. */

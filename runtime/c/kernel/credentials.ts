@@ -27,7 +27,9 @@ import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
 import { Credentials, DataBlock } from "../../model/structs.ts";
 import { currentProcess } from "../../os/process.ts";
+import { Proc, User } from "../library/kernel_structs.ts";
 import type { Library, Routine } from "../wasm/address_space.ts";
+import { unseen } from "./kernel_memory.ts";
 import type { Caller } from "./library.ts";
 import { withEffects } from "./streams.ts";
 
@@ -133,7 +135,9 @@ function fillProc(
   credentials: number = callerCredentials(),
   pid: number = callerPid(),
 ): number {
-  mem.i32.set([pid, credentials, credentials], proc >> 2);
+  unseen(() =>
+    Object.assign(Proc.at(proc), { p_pid: pid, p_rcred: credentials, p_cred: credentials })
+  );
   return proc;
 }
 
@@ -141,11 +145,19 @@ function fillProc(
 export function enterUArea(
   u: number,
   proc: number,
-  credentials: number = callerCredentials(),
+  owner: number = callerCredentials(),
   pid: number = callerPid(),
 ): void {
-  const ids = mem.i32.subarray(credentials >> 2, (credentials >> 2) + 4);
-  mem.i32.set([0, ...ids, fillProc(proc, credentials, pid), credentials, 0], u >> 2);
+  unseen(() => {
+    const [area, credentials] = [User.at(u), Credentials.at(owner)];
+    area.u_error = area.u_acflag = 0;
+    area.u_uid = credentials.cr_uid;
+    area.u_gid = credentials.cr_gid;
+    area.u_ruid = credentials.cr_ruid;
+    area.u_rgid = credentials.cr_rgid;
+    area.u_procp = fillProc(proc, owner, pid);
+    area.u_cred = owner;
+  });
 }
 
 /** 0 for the superuser, who has every privilege, and EPERM for anyone else, who has none. */

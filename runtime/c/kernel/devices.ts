@@ -5,6 +5,7 @@
  * @module
  */
 import { address, i32, unwatchedStruct } from "../../../cpu/layout.ts";
+import { bytesOfInteger } from "../../../cpu/words.ts";
 import { utility } from "../../ddi/utility.ts";
 import { blockAt, BlockKind, contentsOf, create, headerOf } from "../../memory/heap.ts";
 import { allocateForStub } from "../../memory/stub_memory.ts";
@@ -124,7 +125,7 @@ export function deviceRoutines({ space, outside: { madeUp }, uses }: Caller): Li
       for (const name of names.split(" ")) library[name] = routine;
     }
   }
-  const unmap: Routine = (handle) => space.store(handle, 0);
+  const unmap: Routine = (handle) => space.storePointer(handle, 0);
   Object.assign(
     library,
     {
@@ -132,13 +133,14 @@ export function deviceRoutines({ space, outside: { madeUp }, uses }: Caller): Li
         const [, , result] = [list.int(), list.int(), list.int()];
         const [, size] = [list.wide(), list.wide()];
         const [, handle, window] = [list.int(), list.int(), map(Number(size))];
-        space.store(result, window);
-        space.store(handle, newHandle(window));
+        space.storePointer(result, window);
+        space.storePointer(handle, newHandle(window));
       }),
       ddi_regs_map_free: unmap,
-      ddi_map_regs: (_node, _number, result, _offset, size) => space.store(result, map(size)),
+      ddi_map_regs: (_node, _number, result, _offset, size) =>
+        space.storePointer(result, map(size)),
       ddi_unmap_regs: () => 0,
-      pci_config_setup: (_node, handle) => space.store(handle, newHandle()),
+      pci_config_setup: (_node, handle) => space.storePointer(handle, newHandle()),
       pci_config_teardown: unmap,
       // AIX, HP-UX and Tru64.
       io_att: () => map(0),
@@ -160,10 +162,12 @@ function dmaRoutines(space: Caller["space"]): Library {
   return {
     ddi_dma_alloc_handle(_node, _attributes, callback, _argument, result): number {
       const handle = ddi.kmem_zalloc(Access.size, flagOf(callback));
-      space.store(result, handle);
+      space.storePointer(result, handle);
       return handle === 0 ? DDI_FAILURE : 0;
     },
-    ddi_dma_free_handle: (handle) => (ddi.kmem_free(space.load(handle)), space.store(handle, 0)),
+    ddi_dma_free_handle: (
+      handle,
+    ) => (ddi.kmem_free(space.loadPointer(handle)), space.storePointer(handle, 0)),
     ddi_dma_mem_alloc: variadic(space, (list) => {
       const [, size, , , callback, , result, length, handle] = Array.from(
         { length: 9 },
@@ -171,18 +175,19 @@ function dmaRoutines(space: Caller["space"]): Library {
       );
       const memory = ddi.kmem_zalloc(size, flagOf(callback));
       if (memory === 0) return DDI_FAILURE;
-      space.store(result, memory);
-      space.store(length, size);
-      space.store(handle, newHandle(memory, size));
+      space.storePointer(result, memory);
+      space.storeLong(length, size);
+      space.storePointer(handle, newHandle(memory, size));
     }),
     ddi_dma_mem_free(handle): void {
-      ddi.kmem_free(Access.at(space.load(handle)).memory);
-      space.store(handle, 0);
+      ddi.kmem_free(Access.at(space.loadPointer(handle)).memory);
+      space.storePointer(handle, 0);
     },
     ddi_dma_addr_bind_handle: variadic(space, (list) => {
       const [, , memory, size, , , , cookie, count] = Array.from({ length: 9 }, () => list.int());
       // A device sees memory at the kernel's own addresses, in one piece.
-      [memory, 0, size, 0].forEach((word, at) => space.store(cookie + 4 * at, word));
+      space.writing(cookie, 8).set(bytesOfInteger(memory, 8));
+      space.storeLong(cookie + 8, size);
       space.store(count, 1);
     }),
     ddi_dma_unbind_handle: () => 0,

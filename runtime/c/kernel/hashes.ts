@@ -101,7 +101,7 @@ export function hashRoutines({ space, callBack }: Caller): Library {
     );
   const find = (handle: number, key: number, to: number, found: number = 0): number =>
     withEntry(handle, RW_READER, key, ([, value]) => {
-      space.store(to, value);
+      space.storePointer(to, value);
       if (found !== 0) callBack(found, key, value);
     });
   const clear = (handle: number): void =>
@@ -116,7 +116,7 @@ export function hashRoutines({ space, callBack }: Caller): Library {
   function reserve(handle: number, to: number, flag?: number): number {
     const isGranted = kernelSide.reserve(Hash.at(handle), flag);
     // Any word but 0 will do for a reservation.
-    space.store(to, isGranted ? handle : 0);
+    space.storePointer(to, isGranted ? handle : 0);
     return isGranted ? 0 : MH_ERR_NOMEM;
   }
 
@@ -143,7 +143,7 @@ export function hashRoutines({ space, callBack }: Caller): Library {
     mod_hash_insert_reserve: insert,
     mod_hash_reserve: (handle, to) => reserve(handle, to),
     mod_hash_reserve_nosleep: (handle, to) => reserve(handle, to, KM_NOSLEEP),
-    mod_hash_cancel: (_handle, reservation) => space.store(reservation, 0),
+    mod_hash_cancel: (_handle, reservation) => space.storePointer(reservation, 0),
     mod_hash_find: (handle, key, to) => find(handle, key, to),
     mod_hash_find_cb: find,
     mod_hash_remove: (handle, key, to) =>
@@ -151,7 +151,7 @@ export function hashRoutines({ space, callBack }: Caller): Library {
         handle,
         RW_WRITER,
         key,
-        (entry, hash) => (space.store(to, entry[1]), drop(hash, entry, true)),
+        (entry, hash) => (space.storePointer(to, entry[1]), drop(hash, entry, true)),
       ),
     mod_hash_destroy: (handle, key) =>
       withEntry(handle, RW_WRITER, key, (entry, hash) => drop(hash, entry)),

@@ -11,16 +11,9 @@ import { settings } from "../../model/settings.ts";
 import { type QInit, StreamTab } from "../../model/structs.ts";
 import type { ConfigCall } from "../../streams/extension.ts";
 import type { InstallRequest } from "../../streams/switch.ts";
+import { StrConf, StreamsInfo } from "../library/kernel_structs.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { refuse, stop } from "../wasm/stop.ts";
-
-// The words of a strconf_t, and the offsets in a streams_info_t.
-const STRCONF_WORDS = 6;
-const INST_MAJOR = 4;
-const INST_STR_TAB = 8;
-const INST_FLAGS = INST_STR_TAB + StreamTab.size;
-const INST_SYNC_LEVEL = INST_FLAGS + 4;
-const INST_SYNC_INFO = INST_SYNC_LEVEL + 4;
 
 /** A Solaris driver that is installed, with its dev_info and its probe, attach and detach routines. */
 export interface Attachment {
@@ -86,8 +79,8 @@ export class Installer {
       // AIX passes a small command first, and HP-UX a pointer.
       str_install: (first, conf) => first >>> 16 === 0 ? this.#aix(first, conf) : this.#hpux(first),
       str_uninstall: (info) => {
-        const isDriver = (this.#space.load(info + INST_FLAGS) & c.STR_IS_DEVICE) !== 0;
-        return uninstallStreamtab(this.#text(this.#space.load(info)), isDriver);
+        const { inst_flags: flags, name } = StreamsInfo.at(info);
+        return uninstallStreamtab(this.#text(name), (flags & c.STR_IS_DEVICE) !== 0);
       },
       install_driver: addToSwitch,
       uninstall_driver: (info) => this.#space.touch(info, 4, false),
@@ -99,10 +92,8 @@ export class Installer {
   }
 
   #aix(command: number, conf: number): number {
-    const [name, tab, flags, major, level, group] = Array.from(
-      { length: STRCONF_WORDS },
-      (_, index) => this.#space.load(conf + 4 * index),
-    );
+    const { sc_name: name, sc_str: tab, sc_flags: flags, sc_major: major } = StrConf.at(conf);
+    const { sc_sqlevel: level, sc_sqinfo: group } = StrConf.at(conf);
     const isDriver = command === c.STR_LOAD_DEV || command === c.STR_UNLOAD_DEV;
     if (command === c.STR_UNLOAD_DEV || command === c.STR_UNLOAD_MOD) {
       return uninstallStreamtab(this.#text(name), isDriver);
@@ -119,23 +110,23 @@ export class Installer {
     }, tab);
   }
 
-  #hpux(info: number): number {
-    const space = this.#space;
-    const flags = space.load(info + INST_FLAGS);
+  #hpux(address: number): number {
+    const info = StreamsInfo.at(address);
+    const flags = info.inst_flags;
     if (!(flags & (c.STR_IS_DEVICE | c.STR_IS_MODULE))) {
       const help = "set STR_IS_DEVICE or STR_IS_MODULE in inst_flags";
       stop("bad-config", "installs something that is neither a driver nor a module", help);
     }
     const installAs = (kind: number): number =>
       flags & kind && this.install({
-        name: this.#text(space.load(info)),
+        name: this.#text(info.name),
         isDriver: kind === c.STR_IS_DEVICE,
         vendor: "hpux",
         flags,
-        level: space.load(info + INST_SYNC_LEVEL),
-        major: space.load(info + INST_MAJOR),
-        group: space.text(info + INST_SYNC_INFO, c.FMNAMESZ),
-      }, info + INST_STR_TAB);
+        level: info.inst_sync_level,
+        major: info.inst_major,
+        group: this.#space.text(info.inst_sync_info.addr, c.FMNAMESZ),
+      }, info.inst_str_tab.addr);
     return installAs(c.STR_IS_DEVICE) || installAs(c.STR_IS_MODULE);
   }
 

@@ -14,6 +14,7 @@ import { addHandler, postInterrupt, removeHandlers } from "../../os/interrupt.ts
 import { moduleFor } from "../../os/owner.ts";
 import { findRegistration, type Handler } from "../../os/registration.ts";
 import { findModule } from "../../streams/switch.ts";
+import { Intr } from "../library/kernel_structs.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
 import * as ddi from "../../ddi/mod.ts";
 
@@ -50,6 +51,9 @@ function solarisRoutines(space: AddressSpace, driverOf: DriverOf): Library {
   function give(result: number, value: number): void {
     if (result !== 0) space.store(result, value);
   }
+  function giveCookie(result: number, level: number): void {
+    if (result !== 0) space.storePointer(result, level);
+  }
   const disable: Routine = (handle) => {
     const { node, number } = Vector.at(handle);
     ddi.removeInterrupt(driverOf(node), number);
@@ -58,16 +62,16 @@ function solarisRoutines(space: AddressSpace, driverOf: DriverOf): Library {
   return {
     ddi_intr_hilevel: () => 0,
     ddi_dev_nintrs: (_node, result) => give(result, VECTORS),
-    ddi_get_iblock_cookie: (_node, _number, cookie) => give(cookie, SPLSTR),
+    ddi_get_iblock_cookie: (_node, _number, cookie) => giveCookie(cookie, SPLSTR),
     ddi_add_intr(node, number, cookie, _device, handler, argument): void {
-      give(cookie, SPLSTR);
+      giveCookie(cookie, SPLSTR);
       ddi.addInterrupt(SPLSTR, handler, argument, driverOf(node), number);
     },
     ddi_remove_intr: (node, number) => ddi.removeInterrupt(driverOf(node), number),
-    ddi_get_soft_iblock_cookie: (_node, _preference, cookie) => give(cookie, INTTIMER),
+    ddi_get_soft_iblock_cookie: (_node, _preference, cookie) => giveCookie(cookie, INTTIMER),
     ddi_add_softintr(_node, _preference, id, cookie, _device, handler, argument): void {
-      give(cookie, INTTIMER);
-      space.store(id, ddi.addSoftInterrupt(INTTIMER, handler, argument));
+      giveCookie(cookie, INTTIMER);
+      space.storePointer(id, ddi.addSoftInterrupt(INTTIMER, handler, argument));
     },
     ddi_remove_softintr: removeSoft,
     ddi_trigger_softintr: (id) => void ddi.triggerSoftInterrupt(id),
@@ -82,7 +86,7 @@ function solarisRoutines(space: AddressSpace, driverOf: DriverOf): Library {
       for (let index = 0; index < count; index++) {
         const vector = ddi.kmem_zalloc(Vector, KM_SLEEP);
         Object.assign(vector, { node, number: first + index });
-        space.store(handles + 4 * index, vector.addr);
+        space.storePointer(handles + address.size * index, vector.addr);
       }
       give(actual, count);
     },
@@ -96,7 +100,7 @@ function solarisRoutines(space: AddressSpace, driverOf: DriverOf): Library {
     ddi_intr_disable: disable,
     ddi_intr_remove_handler: disable,
     ddi_intr_add_softint: (_node, id, _priority, handler, argument) =>
-      space.store(id, ddi.addSoftInterrupt(INTTIMER, handler, argument)),
+      space.storePointer(id, ddi.addSoftInterrupt(INTTIMER, handler, argument)),
     ddi_intr_get_softint_pri: (_id, result) => give(result, INTTIMER),
     ddi_intr_trigger_softint: (id, second) =>
       ddi.triggerSoftInterrupt(id, second) ? 0 : DDI_EPENDING,
@@ -104,16 +108,10 @@ function solarisRoutines(space: AddressSpace, driverOf: DriverOf): Library {
   };
 }
 
-/** The start of AIX's struct intr, whose address is both the handler's argument and its number. */
-const Intr = struct("intr", {
-  next: address,
-  handler: address,
-  type: i32,
-  line: i32,
-  priority: i32,
-});
-
-/** Makes a routine of something that the kernel does with the handler that a struct intr describes. */
+/**
+ * Makes a routine of something that the kernel does with the handler that a struct intr describes.
+ * The structure's address is both the handler's argument and its number.
+ */
 function onIntr(name: string, body: (intr: number, handler: Handler) => unknown): Routine {
   const call = utility(name, (argument: number, func: number, level: number): void => {
     body(argument, { routine: checkCallback(func), argument, level });

@@ -1,4 +1,4 @@
-import type { Layout, View } from "../../../cpu/layout.ts";
+import { type Layout, type View, watch } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { access } from "../../guards/access.ts";
 import { checkNotMissing } from "../../memory/missing_variables.ts";
@@ -29,6 +29,15 @@ export class KernelMemory extends AddressSpace {
 /** The structure that a C pointer leads to. NULL stays null, for the utility to report. */
 export function viewAt<T extends View>(layout: Layout<T>, address: number): T {
   return (address === 0 ? null : layout.at(address)) as T;
+}
+
+/** Touches structures as the kernel does, with no checker hearing of it. */
+export function unseen<T>(body: () => T): T {
+  const wasOn = watch.on;
+  watch.on = false;
+  const result = body();
+  watch.on = wasOn;
+  return result;
 }
 
 /** Goes on with a result that comes at once in a service procedure, and as a promise in open. */

@@ -3,11 +3,13 @@
  *
  * @module
  */
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { enterKernel, leaveKernel } from "../../model/crossing.ts";
 import { running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
 import { formatRoutines } from "../library/format.ts";
+import { Proc, StData, User, VNode } from "../library/kernel_structs.ts";
 import { stringRoutines } from "../library/strings.ts";
 import { type AddressSpace, findIn, type Library, type Routine } from "../wasm/address_space.ts";
 import type { CFunction } from "../wasm/image.ts";
@@ -70,13 +72,15 @@ export const VARIABLE_NAMES: readonly string[] = [
   // These hold what is stored in them.
   ...["dev_init", "configuration"],
   // The routines fill these in. Each has room for the fields that a vendor's header adds.
-  ...["u", "q_stream", "vnode"].flatMap((name) => withSpare(name, 512)),
-  ...withSpare("proc", 2048),
+  ...withRoom("u", User.size),
+  ...withRoom("q_stream", WORD_BYTES + StData.size),
+  ...withRoom("vnode", VNode.size),
+  ...withRoom("proc", Proc.size),
 ];
 
 /** A variable has 32 bytes for each time that it is listed. */
-function withSpare(name: string, bytes: number): string[] {
-  return Array(1 + bytes / 32).fill(name);
+function withRoom(name: string, bytes: number): string[] {
+  return Array(Math.ceil(bytes / 32)).fill(name);
 }
 
 /** Routines that are known by how their names begin. No probe of DTrace's is ever enabled. */
@@ -117,9 +121,9 @@ export function kernelLibrary(caller: Caller): (name: string) => Routine | undef
     ...formatRoutines(space, () => settings.platform.name === "solaris"),
     ...streamsRoutines(space),
     ...underOwnNames(lockRoutines(space)),
-    ...underOwnNames(threadRoutines(space)),
+    ...underOwnNames(threadRoutines()),
     ...underOwnNames(interruptRoutines(space, driverOf)),
-    ...underOwnNames(clockRoutines(space)),
+    ...underOwnNames(clockRoutines()),
     ...underOwnNames(atomicRoutines(space)),
     ...messageHelpers(space),
     ...listRoutines(space),

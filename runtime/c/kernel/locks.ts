@@ -15,8 +15,9 @@ import { acquire, checkLock, releaseLock, tryAcquire } from "../../os/lock.ts";
 import { Wake } from "../../os/process.ts";
 import { sleepForLock } from "../../os/sleep.ts";
 import { identify } from "../../os/thread.ts";
+import { Semaphore } from "../library/kernel_structs.ts";
 import type { AddressSpace, Library, Result, Routine } from "../wasm/address_space.ts";
-import { andThen, viewAt } from "./kernel_memory.ts";
+import { andThen, unseen, viewAt } from "./kernel_memory.ts";
 import { bind, withEffects } from "./streams.ts";
 import * as c from "../../model/constants.ts";
 import * as ddi from "../../ddi/mod.ts";
@@ -174,12 +175,10 @@ function solarisRoutines(space: AddressSpace): Library {
     call(Condition.at(condition));
   };
 
-  // A semaphore is a mutex, a condition and a count.
-  const changed = (semaphore: number): Condition => Condition.at(semaphore + Lock.size);
-  const countOf = (semaphore: number): number => semaphore + Lock.size + Condition.size;
+  const changed = (semaphore: number): Condition => Semaphore.at(semaphore).__changed;
   function add(semaphore: number, amount: number): boolean {
-    const count = space.load(countOf(semaphore)) + amount;
-    if (count >= 0) space.store(countOf(semaphore), count);
+    const count = Semaphore.at(semaphore).__count + amount;
+    if (count >= 0) Semaphore.at(semaphore).__count = count;
     return count >= 0;
   }
   function take(semaphore: number, wait?: typeof ddi.cv_wait_sig): boolean | Promise<boolean> {
@@ -210,13 +209,13 @@ function solarisRoutines(space: AddressSpace): Library {
     delay_sig: (ticks) => ddi.delay_sig(ticks),
     sema_init(semaphore, count): void {
       ddi.mutex_init(lockAt(semaphore));
-      space.store(countOf(semaphore), count);
+      Semaphore.at(semaphore).__count = count;
     },
     sema_destroy: (semaphore) => ddi.mutex_destroy(lockAt(semaphore)),
     sema_p: (semaphore) =>
       take(semaphore, (condition, lock) => andThen(ddi.cv_wait(condition, lock), () => 1)),
     sema_p_sig: (semaphore) => andThen(take(semaphore, ddi.cv_wait_sig), (isTaken) => !isTaken),
-    sema_held: (semaphore) => space.i32[countOf(semaphore) >> 2] <= 0,
+    sema_held: (semaphore) => unseen(() => Semaphore.at(semaphore).__count) <= 0,
     sema_tryp: (semaphore) => take(semaphore),
     ...withEffects(Effect.Wakes, {
       sema_v(semaphore): void {

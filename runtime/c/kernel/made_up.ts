@@ -6,6 +6,7 @@
  */
 import { mem } from "../../../cpu/memory.ts";
 import { symbolText } from "../../../cpu/symbols.ts";
+import { pointerFor } from "../../../cpu/words.ts";
 import { type Block, blockAt, BlockKind, contentsOf } from "../../memory/heap.ts";
 import { allocateForStub, isBlank, settleBytes } from "../../memory/stub_memory.ts";
 import { type Frame, running } from "../../model/frame.ts";
@@ -67,7 +68,7 @@ export class MadeUp {
   ): void {
     const fallback = this.#space.peek(address, size);
     const value = isPointer
-      ? this.pointer(source, isLikely)
+      ? pointerFor(this.pointer(source, isLikely))
       : this.#questions.ask({ source, fallback });
     this.#space.poke(address, size, value);
   }

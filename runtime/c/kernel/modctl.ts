@@ -3,25 +3,14 @@
  *
  * @module
  */
+import type { ViewOf } from "../../../cpu/layout.ts";
 import { uninstallStreamtab } from "../../ddi/installing.ts";
 import { FMNAMESZ } from "../../model/constants.ts";
 import { EINVAL } from "../../model/errno.ts";
+import { DevOps, FModSw, ModlDrv, ModLinkage, ModlStrMod } from "../library/kernel_structs.ts";
 import type { Library, Routine } from "../wasm/address_space.ts";
 import type { Caller } from "./library.ts";
 import { createNode } from "./solaris.ts";
-
-const MODMAXLINK = 10;
-// The offsets that matter in a modlstrmod or modldrv, an fmodsw, a dev_ops and a cb_ops.
-const LINK_INFO = 4;
-const LINK_SWITCH = 8;
-const F_STR = 12;
-const F_FLAG = 16;
-const DEVO_PROBE = 16;
-const DEVO_ATTACH = 20;
-const DEVO_DETACH = 24;
-const DEVO_CB_OPS = 32;
-const CB_STR = 52;
-const CB_FLAG = 56;
 
 /** What a link of a modlinkage is for. A plain driver, a system call and the like have no streamtab. */
 interface Link {
@@ -32,33 +21,28 @@ interface Link {
 }
 
 function readLink(link: number, { space, installer, variable }: Caller): Link | undefined {
-  const kind = space.load(link);
+  const kind = ModlStrMod.at(link).strmod_modops;
   if (kind === 0) return undefined;
-  const isModule = kind === variable("mod_strmodops");
-  if (!isModule && kind !== variable("mod_driverops")) {
-    return { name: "", isDriver: false, tab: 0, flags: 0 };
-  }
-  const entry = space.load(link + LINK_SWITCH);
-  if (isModule) {
-    const [tab, flags] = [space.load(entry + F_STR), space.load(entry + F_FLAG)];
+  if (kind === variable("mod_strmodops")) {
+    const { f_name, f_str: tab, f_flag: flags } = ModlStrMod.at(link).strmod_fmodsw ?? FModSw.at(0);
     const ownName = installer.nameIn(tab);
-    return { name: space.text(entry, FMNAMESZ + 1) || ownName, isDriver: false, tab, flags };
+    return { name: space.text(f_name.addr, FMNAMESZ + 1) || ownName, isDriver: false, tab, flags };
   }
-  const operations = space.load(entry + DEVO_CB_OPS);
-  const tab = operations && space.load(operations + CB_STR);
-  if (tab === 0) {
-    return { name: space.text(space.load(link + LINK_INFO)), isDriver: true, tab, flags: 0 };
-  }
-  return {
-    name: installer.nameIn(tab),
-    isDriver: true,
-    tab,
-    flags: space.load(operations + CB_FLAG),
-  };
+  if (kind !== variable("mod_driverops")) return { name: "", isDriver: false, tab: 0, flags: 0 };
+  const operations = operationsOf(link).devo_cb_ops;
+  const tab = operations?.cb_str ?? 0;
+  return tab === 0
+    ? { name: space.text(ModlDrv.at(link).drv_linkinfo), isDriver: true, tab, flags: 0 }
+    : { name: installer.nameIn(tab), isDriver: true, tab, flags: operations!.cb_flag };
+}
+
+/** A driver's dev_ops. A NULL one is a fault at its first use. */
+function operationsOf(link: number): ViewOf<typeof DevOps> {
+  return ModlDrv.at(link).drv_dev_ops ?? DevOps.at(0);
 }
 
 function installLink(link: number, caller: Caller): number {
-  const { space, installer } = caller;
+  const { installer } = caller;
   const found = readLink(link, caller);
   if (found === undefined) return EINVAL;
   const { name, isDriver, tab, flags } = found;
@@ -68,10 +52,7 @@ function installLink(link: number, caller: Caller): number {
   } else if (isDriver) installer.installPlain();
   else installer.requests++;
   if (!isDriver) return 0;
-  const operations = space.load(link + LINK_SWITCH);
-  const [probe, attach, detach] = [DEVO_PROBE, DEVO_ATTACH, DEVO_DETACH].map((at) =>
-    space.load(operations + at)
-  );
+  const { devo_probe: probe, devo_attach: attach, devo_detach: detach } = operationsOf(link);
   if (attach !== 0) {
     installer.attachments.push({ name, probe, attach, detach, node: createNode(name) });
   }
@@ -89,8 +70,9 @@ export function modctlRoutines(caller: Caller): Library {
   /** Serves each link of a modlinkage in turn, until one gives an errno. */
   const forLinks = (serve: typeof installLink): Routine => (linkage) => {
     let error = 0;
-    for (let index = 0; index < MODMAXLINK && error === 0; index++) {
-      const link = caller.space.load(linkage + 4 + 4 * index);
+    const links = ModLinkage.at(linkage).ml_linkage;
+    for (let index = 0; index < links.length && error === 0; index++) {
+      const link = links.get(index);
       if (link === 0) break;
       error = serve(link, caller);
     }

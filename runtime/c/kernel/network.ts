@@ -5,6 +5,7 @@
  * @module
  */
 import { makeReady } from "../../../cpu/task.ts";
+import { pointerFor } from "../../../cpu/words.ts";
 import { utility } from "../../ddi/utility.ts";
 import { blockAt, headerOf } from "../../memory/heap.ts";
 import { allocateForStub, settleBytes } from "../../memory/stub_memory.ts";
@@ -45,7 +46,7 @@ export function networkRoutines({ space, outside: { madeUp }, uses }: Caller): L
     const [address, { size }, block] = [at + field.offset, field.type, blockAt(at)];
     if (value === undefined) return space.peek(address, size);
     if (block?.isStub) settleBytes(block, address, size);
-    space.poke(address, size, value);
+    space.poke(address, size, /address|pointer/.test(field.type.kind) ? pointerFor(value) : value);
     return value;
   }
   function setUp(ifp: number, isUp: boolean): void {

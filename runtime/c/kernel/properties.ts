@@ -39,11 +39,11 @@ export function propertyRoutines({ space, outside: { questions, madeUp } }: Call
     if (space.text(name) === "ttymodes") {
       const modes = ddi.kmem_alloc(TTY_MODES.length, KM_SLEEP);
       space.writing(modes, TTY_MODES.length).set(TTY_MODES);
-      space.store(result, modes);
+      space.storePointer(result, modes);
       return space.store(count, TTY_MODES.length);
     }
     if (!exists(source)) return DDI_PROP_NOT_FOUND;
-    if (result !== 0) space.store(result, contents(source));
+    if (result !== 0) space.storePointer(result, contents(source));
     if (size !== 0) {
       space.store(count, ask(`the length of ${source}`, Math.floor(USUAL_BYTES / size)));
     }

@@ -3,8 +3,10 @@
  *
  * @module
  */
+import type { View } from "../../../cpu/layout.ts";
 import { deriveSeed } from "../../../cpu/random.ts";
 import { control, local } from "../../../cpu/state.ts";
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkUserContext } from "../../guards/context_rules.ts";
 import { Effect } from "../../model/effects.ts";
@@ -12,8 +14,11 @@ import { EINVAL, ENXIO, ERANGE } from "../../model/errno.ts";
 import { hasProcess, running } from "../../model/frame.ts";
 import { kernel } from "../../model/kernel_structs.ts";
 import { settings } from "../../model/settings.ts";
+import { Credentials, IOC_ILP32, IOC_NATIVE } from "../../model/structs.ts";
 import { decodeText } from "../../model/user_file.ts";
+import { callerModel } from "../../os/process.ts";
 import { format } from "../library/format.ts";
+import { IoVec, Uio } from "../library/kernel_structs.ts";
 import { qsort, stringToLong } from "../library/strings.ts";
 import {
   type AddressSpace,
@@ -23,7 +28,7 @@ import {
   variadic,
 } from "../wasm/address_space.ts";
 import type { CallBack } from "./allocators.ts";
-import { seconds } from "./clock.ts";
+import { seconds, ticks } from "./clock.ts";
 import { callerCredentials, callerPid } from "./credentials.ts";
 import { withEffects } from "./streams.ts";
 import { THREAD_VARIABLES } from "./threads.ts";
@@ -33,7 +38,7 @@ import * as ddi from "../../ddi/mod.ts";
 const MICROSECONDS_PER_TICK = 1e6 / c.HZ;
 const CE_IGNORE = 4;
 const FKIOCTL = 1 << 31;
-const DATAMODEL_ILP32 = 0x100000;
+const DATAMODEL_MASK = 0x0ff00000;
 const UIO_READ = 0;
 /** The parameters of drv_getparm that have a value here, as <sys/ddi.h> numbers them. */
 const LBOLT = 4;
@@ -51,6 +56,12 @@ export function serviceRoutines(space: AddressSpace, callBack: CallBack): Librar
     const bytes = space.writing(buffer, size);
     bytes.forEach((_, index) => bytes[index] = deriveSeed(control.step, index));
   }
+  /** Counts from 1 to the highest bit of what is picked from a long. */
+  const highestBit = (pick: (value: bigint) => bigint): Routine =>
+    variadic(space, (list) => {
+      const value = BigInt.asUintN(8 * WORD_BYTES, pick(list.long()));
+      return value === 0n ? 0 : value.toString(2).length;
+    });
   return {
     ...consoleRoutines(space),
     ...copyRoutines(space),
@@ -64,9 +75,9 @@ export function serviceRoutines(space: AddressSpace, callBack: CallBack): Librar
     makedev: (major, minor) => major << 16 | minor & 0xffff,
     min: (a, b) => Math.min(a, b),
     max: (a, b) => Math.max(a, b),
-    highbit: (value) => 32 - Math.clz32(value),
-    ddi_fls: (value) => 32 - Math.clz32(value),
-    ddi_ffs: (value) => 32 - Math.clz32(value & -value),
+    highbit: highestBit((value) => value),
+    ddi_fls: highestBit((value) => value),
+    ddi_ffs: highestBit((value) => value & -value),
     ddi_strtol: toLong(space, true),
     ddi_strtoul: toLong(space, false),
     qsort: (base, count, size, compare) =>
@@ -84,18 +95,17 @@ export function serviceRoutines(space: AddressSpace, callBack: CallBack): Librar
     expdev: (dev) => (dev & 0xff00) << 8 | dev & 0xff,
     ddi_can_receive_sig: () => hasProcess(running.frame!.context),
     servicing_interrupt: () => local.cpu.top!.level > 0,
-    // Only the data model of the kernel itself exists.
-    ddi_model_convert_from: () => 0,
-    get_udatamodel: () => DATAMODEL_ILP32,
+    ddi_model_convert_from: (flags) =>
+      (flags & DATAMODEL_MASK) === IOC_ILP32 && IOC_NATIVE !== IOC_ILP32 ? IOC_ILP32 : 0,
+    get_udatamodel: () => hasProcess(running.frame!.context) ? callerModel() : IOC_NATIVE,
     drv_getparm(parameter, result): number {
-      const values: Record<number, () => number> = {
-        [LBOLT]: ddi.lbolt,
-        [TIME]: seconds,
-        [PPID]: callerPid,
-        [UCRED]: callerCredentials,
-      };
-      if (parameter in values) space.store(result, values[parameter]());
-      return parameter in values ? 0 : -1;
+      if (parameter === LBOLT) space.storeLong(result, ticks());
+      else if (parameter === TIME) space.storeLong(result, seconds());
+      else if (parameter === UCRED) space.storePointer(result, callerCredentials());
+      else if (parameter !== PPID) return -1;
+      else if (settings.platform.name === "solaris") space.store(result, callerPid());
+      else space.storeLong(result, callerPid());
+      return 0;
     },
     // It counts terminal traffic for sar, which nobody runs here.
     drv_setparm: () => 0,
@@ -106,7 +116,7 @@ function toLong(space: AddressSpace, isSigned: boolean): Routine {
   return (string, end, base, result) => {
     const { value, length, overflows } = stringToLong(space, [string, end, base], isSigned);
     if (length === 0 || overflows) return overflows ? ERANGE : EINVAL;
-    space.store(result, value);
+    space.storeLong(result, value);
     return 0;
   };
 }
@@ -157,20 +167,21 @@ function copyRoutines(space: AddressSpace): Library {
   return {
     ddi_copyin: kernelOr(ddi.copyin),
     ddi_copyout: kernelOr(ddi.copyout),
-    uiomove(buffer, size, direction, uio): number {
-      const [vectors, count, offset, remaining] = [uio, uio + 4, uio + 8, uio + 20];
-      const add = (at: number, amount: number): void => space.store(at, space.load(at) + amount);
-      while (size > 0 && space.load(remaining) > 0 && space.load(count) > 0) {
-        const vector = space.load(vectors);
-        const [base, part] = [space.load(vector), Math.min(size, space.load(vector + 4))];
+    uiomove(buffer, size, direction, address): number {
+      const uio = Uio.at(address);
+      while (size > 0 && uio.uio_resid > 0 && uio.uio_iovcnt > 0) {
+        const vector = IoVec.at(uio.uio_iov);
+        const [base, part] = [vector.iov_base, Math.min(size, vector.iov_len)];
         if (direction === UIO_READ) ddi.bcopy(buffer, base, part);
         else ddi.bcopy(base, buffer, part);
-        for (const at of [vector, offset]) add(at, part);
-        for (const at of [vector + 4, remaining]) add(at, -part);
+        vector.iov_base += part;
+        uio.uio_offset += part;
+        vector.iov_len -= part;
+        uio.uio_resid -= part;
         [buffer, size] = [buffer + part, size - part];
-        if (space.load(vector + 4) > 0) continue;
-        add(vectors, 8);
-        add(count, -1);
+        if (vector.iov_len > 0) continue;
+        uio.uio_iov += IoVec.size;
+        uio.uio_iovcnt--;
       }
       return 0;
     },
@@ -178,19 +189,19 @@ function copyRoutines(space: AddressSpace): Library {
 }
 
 /** The kernel's variables that C may name, each with its value at the time of a read. */
-export const VARIABLES: Readonly<Record<string, () => number>> = {
+export const VARIABLES: Readonly<Record<string, () => number | View>> = {
   ...THREAD_VARIABLES,
   hz: () => c.HZ,
   msec_per_tick: () => MICROSECONDS_PER_TICK / 1000,
   tick_per_msec: () => Math.floor(c.HZ / 1000),
   usec_per_tick: () => MICROSECONDS_PER_TICK,
   nsec_per_tick: () => 1000 * MICROSECONDS_PER_TICK,
-  lbolt: () => ddi.lbolt(),
-  lbolt64: () => ddi.lbolt(),
-  ticks_since_boot: () => ddi.lbolt(),
+  lbolt: ticks,
+  lbolt64: ticks,
+  ticks_since_boot: ticks,
   time: () => Math.floor(control.now / c.HZ),
   ncpus: () => local.cpuCount,
-  kcred: () => kernel.credentials,
+  kcred: () => Credentials.at(kernel.credentials),
   strmsgsz: () => settings.platform.strmsgsz,
   strctlsz: () => settings.platform.strctlsz,
   nstrpush: () => settings.platform.pushLimit,

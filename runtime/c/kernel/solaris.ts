@@ -6,6 +6,7 @@
 import { address, i32, unwatchedStruct, type ViewOf } from "../../../cpu/layout.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { intern, symbolText } from "../../../cpu/symbols.ts";
+import { storePointer, WORD_BYTES } from "../../../cpu/words.ts";
 import { utility } from "../../ddi/utility.ts";
 import { checkNotInHandler } from "../../guards/context_rules.ts";
 import { checkQueue } from "../../guards/validate.ts";
@@ -17,8 +18,9 @@ import { kernel } from "../../model/kernel_structs.ts";
 import { Queue } from "../../model/structs.ts";
 import { addMinorNode, type MinorNode, removeMinorNodes } from "../../streams/minor_nodes.ts";
 import { findModule } from "../../streams/switch.ts";
+import { StData, VNode } from "../library/kernel_structs.ts";
 import type { Library, Routine } from "../wasm/address_space.ts";
-import { viewAt } from "./kernel_memory.ts";
+import { unseen, viewAt } from "./kernel_memory.ts";
 import type { Caller } from "./library.ts";
 import * as tables from "./tables.ts";
 
@@ -101,10 +103,10 @@ const qassociate = utility("qassociate", (q: Queue, instance: number): number =>
   checkNotInHandler();
   return instance === 0 || instance === -1 ? 0 : -1;
 });
-const deviceOf = utility("q_stream", (q: Queue): number => {
+const deviceOf = utility("q_stream", (q: Queue): { major: number; minor: number } => {
   checkQueue(q);
   const { driver, minor } = q.instance.stream;
-  return (driver?.major ?? 0) << 16 | minor;
+  return { major: driver?.major ?? 0, minor };
 });
 
 const NODE_ROUTINES: Library = Object.fromEntries(
@@ -131,9 +133,13 @@ export function solarisRoutines({ space, variable }: Caller): Library {
   /** Fills in this CPU's own stdata and vnode for the stream of a queue, and returns the vnode. */
   function vnodeOf(q: number): number {
     const [field, vnode] = [variable("q_stream"), variable("vnode")];
-    const stream = field + 4;
-    space.i32.set([deviceOf(viewAt(Queue, q)), stream], vnode >> 2);
-    space.i32.set([stream, vnode], field >> 2);
+    const [stream, device] = [field + WORD_BYTES, deviceOf(viewAt(Queue, q))];
+    storePointer(mem.i32, field, stream);
+    unseen(() => {
+      Object.assign(VNode.at(vnode).v_rdev, device);
+      VNode.at(vnode).v_stream = stream;
+      StData.at(stream).sd_vnode = vnode;
+    });
     return vnode;
   }
   return {

@@ -7,8 +7,10 @@ import type { Layout, View } from "../../../cpu/layout.ts";
 import { declared, utility } from "../../ddi/utility.ts";
 import { checkQueue } from "../../guards/validate.ts";
 import { complain } from "../../model/complaint.ts";
+import { QFIRST, QFLAG, QLAST } from "../../model/constants.ts";
 import { running, who } from "../../model/frame.ts";
 import type { AnyFunction } from "../../model/routine.ts";
+import { settings } from "../../model/settings.ts";
 import { Condition, Device, FreeRoutine, Lock, Message, Queue } from "../../model/structs.ts";
 import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
 import { viewAt } from "./kernel_memory.ts";
@@ -110,8 +112,11 @@ export function streamsRoutines(space: AddressSpace): Library {
     ...library,
     strqget(q, what, band, result): number {
       const { error, value } = ddi.strqget(viewAt(Queue, q), what, band);
-      if (error === 0) space.store(result, value);
-      return error;
+      if (error !== 0) return error;
+      if (what === QFIRST || what === QLAST) space.storePointer(result, value);
+      else if (what === QFLAG && settings.platform.name === "solaris") space.store(result, value);
+      else space.storeLong(result, value);
+      return 0;
     },
     __qsafe_direct_call: bind("q", checkDirectCall),
     streams_timeout: library.timeout,

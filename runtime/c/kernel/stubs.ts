@@ -1,4 +1,5 @@
 import { mem, REGIONS } from "../../../cpu/memory.ts";
+import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../../cpu/words.ts";
 import { isOnStack } from "../../guards/validate.ts";
 import { blockAt, BlockKind, contentsOf, headerOf } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
@@ -75,8 +76,8 @@ export class KernelStubs implements StandIns {
       makeUp(address, name);
       if (value === undefined) continue;
       const block = headerOf(address);
-      const bytes = new Uint8Array(BigInt64Array.of(value).buffer);
-      mem.u8.set(bytes.subarray(0, block.size), address);
+      // A variable of no known size is taken to start with a long.
+      mem.u8.set(bytesOfInteger(value, block.size > 8 ? WORD_BYTES : block.size), address);
       settleBytes(block, address, block.size);
     }
   }

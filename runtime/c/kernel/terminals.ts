@@ -3,31 +3,20 @@
  *
  * @module
  */
+import { bytesOfInteger } from "../../../cpu/words.ts";
 import * as c from "../../model/constants.ts";
-import { IocBlk, Message, Queue } from "../../model/structs.ts";
+import { IocBlk, type Message, Queue } from "../../model/structs.ts";
+import { Termio, Termios, TtyCommon, WinSize } from "../library/kernel_structs.ts";
 import type { AddressSpace, Library } from "../wasm/address_space.ts";
 import { bind } from "./streams.ts";
 import * as ddi from "../../ddi/mod.ts";
 
-// The offsets in a tty_common_t.
-const T_FLAGS = 0;
-const T_READQ = 4;
-const T_WRITEQ = 8;
-const T_IFLAG = 12;
-const T_CFLAG = 16;
-const T_STOPC = 20;
-const T_STARTC = 21;
-const T_SIZE = 22;
-const T_IOCPENDING = 32;
 const TS_XCLUDE = 0x1;
 const TS_SOFTCAR = 0x2;
 
-// The sizes of a termios, a termio and a winsize, and the offsets of two characters in a termios.
-const TERMIOS_BYTES = 36;
-const TERMIO_BYTES = 18;
-const WINSIZE_BYTES = 8;
-const START_CHARACTER = 24;
-const STOP_CHARACTER = 25;
+// The places of two characters in a termios.
+const VSTART = 8;
+const VSTOP = 9;
 const IMAXBEL = 0x2000;
 const BELL = 7;
 const SIGWINCH = 20;
@@ -51,7 +40,7 @@ const TIOCSTI = 0x7417;
  * bits, canonical input with echo and signals, and the usual control characters.
  */
 export const TTY_MODES: Uint8Array = new Uint8Array([
-  ...new Uint8Array(Int32Array.of(0x2502, 0x1805, 0xbd, 0x8a3b).buffer),
+  ...[0x2502, 0x1805, 0xbd, 0x8a3b].flatMap((flags) => [...bytesOfInteger(flags, 4)]),
   ...[3, 28, 127, 21, 4, 0, 0, 0, 17, 19, 26, 25, 18, 15, 23, 22, 0, 0, 0, 0],
 ]);
 
@@ -59,7 +48,7 @@ export const TTY_MODES: Uint8Array = new Uint8Array([
 interface Command {
   readonly size: number;
   readonly gives?: true;
-  serve(tty: number, data: number, q: Queue): void;
+  serve(tty: TtyCommon, data: number, q: Queue): void;
 }
 
 function sendCharacter(space: AddressSpace, character: number, send: (mp: Message) => void): void {
@@ -74,25 +63,29 @@ function flushInput(rq: Queue): void {
   ddi.putnextctl1(rq, c.M_FLUSH, c.FLUSHR);
 }
 
-function setFlag(space: AddressSpace, tty: number, flag: number, isOn: boolean): void {
-  space.store(tty + T_FLAGS, space.load(tty + T_FLAGS) & ~flag | (isOn ? flag : 0));
+function setFlag(tty: TtyCommon, flag: number, isOn: boolean): void {
+  tty.t_flags = tty.t_flags & ~flag | (isOn ? flag : 0);
 }
 
 function commands(space: AddressSpace): Record<number, Command> {
   const copy = ddi.bcopy;
   const setTermios: Command = {
-    size: TERMIOS_BYTES,
+    size: Termios.size,
     serve(tty, data): void {
-      copy(data, tty + T_IFLAG, 4);
-      copy(data + 8, tty + T_CFLAG, 4);
-      copy(data + START_CHARACTER, tty + T_STARTC, 1);
-      copy(data + STOP_CHARACTER, tty + T_STOPC, 1);
+      const modes = Termios.at(data);
+      tty.t_iflag = modes.c_iflag;
+      tty.t_cflag = modes.c_cflag;
+      tty.t_startc = modes.c_cc.get(VSTART);
+      tty.t_stopc = modes.c_cc.get(VSTOP);
     },
   };
   // A termio has only the low half of each set of flags.
   const setTermio: Command = {
-    size: TERMIO_BYTES,
-    serve: (tty, data) => (copy(data, tty + T_IFLAG, 2), copy(data + 4, tty + T_CFLAG, 2)),
+    size: Termio.size,
+    serve(tty, data): void {
+      tty.t_iflag = tty.t_iflag & ~0xffff | Termio.at(data).c_iflag;
+      tty.t_cflag = tty.t_cflag & ~0xffff | Termio.at(data).c_cflag;
+    },
   };
   const giver = (size: number, serve: Command["serve"]): Command => ({ size, gives: true, serve });
   return {
@@ -101,32 +94,32 @@ function commands(space: AddressSpace): Record<number, Command> {
       [TCSETS + form, setTermios],
       [TCSETA + form, setTermio],
     ])),
-    [TCGETS]: giver(TERMIOS_BYTES, (tty, data) => copy(tty + T_CFLAG, data + 8, 4)),
-    [TCGETA]: giver(TERMIO_BYTES, (tty, data) => copy(tty + T_CFLAG, data + 4, 2)),
-    [TIOCGWINSZ]: giver(WINSIZE_BYTES, (tty, data) => copy(tty + T_SIZE, data, WINSIZE_BYTES)),
+    [TCGETS]: giver(Termios.size, (tty, data) => Termios.at(data).c_cflag = tty.t_cflag),
+    [TCGETA]: giver(Termio.size, (tty, data) => Termio.at(data).c_cflag = tty.t_cflag),
+    [TIOCGWINSZ]: giver(WinSize.size, (tty, data) => copy(tty.t_size.addr, data, WinSize.size)),
     [TIOCGSOFTCAR]: giver(
       4,
-      (tty, data) => space.store(data, space.load(tty + T_FLAGS) & TS_SOFTCAR ? 1 : 0),
+      (tty, data) => space.store(data, tty.t_flags & TS_SOFTCAR ? 1 : 0),
     ),
     [TIOCSWINSZ]: {
-      size: WINSIZE_BYTES,
+      size: WinSize.size,
       serve(tty, data, q): void {
-        const [old, fresh] = [tty + T_SIZE, data].map((at) => space.reading(at, WINSIZE_BYTES));
+        const [old, fresh] = [tty.t_size.addr, data].map((at) => space.reading(at, WinSize.size));
         if (old.join() === fresh.join()) return;
-        copy(data, tty + T_SIZE, WINSIZE_BYTES);
+        copy(data, tty.t_size.addr, WinSize.size);
         ddi.putnextctl1(ddi.RD(q), c.M_PCSIG, SIGWINCH);
       },
     },
     [TIOCSSOFTCAR]: {
       size: 4,
-      serve: (tty, data) => setFlag(space, tty, TS_SOFTCAR, space.load(data) !== 0),
+      serve: (tty, data) => setFlag(tty, TS_SOFTCAR, space.load(data) !== 0),
     },
-    [TIOCEXCL]: { size: 0, serve: (tty) => setFlag(space, tty, TS_XCLUDE, true) },
-    [TIOCNXCL]: { size: 0, serve: (tty) => setFlag(space, tty, TS_XCLUDE, false) },
+    [TIOCEXCL]: { size: 0, serve: (tty) => setFlag(tty, TS_XCLUDE, true) },
+    [TIOCNXCL]: { size: 0, serve: (tty) => setFlag(tty, TS_XCLUDE, false) },
     [TIOCSTI]: {
       size: 1,
       serve(tty, data): void {
-        const rq = Queue.at(space.load(tty + T_READQ));
+        const rq = tty.t_readq ?? Queue.at(0);
         if (!ddi.canputnext(rq)) return;
         sendCharacter(space, space.reading(data, 1)[0], (mp) => ddi.putnext(rq, mp));
       },
@@ -137,14 +130,14 @@ function commands(space: AddressSpace): Record<number, Command> {
 /** The routines of <sys/tty.h>. The real ones have a lock of their own, so they race with nothing. */
 export function terminalRoutines(space: AddressSpace): Library {
   const known = commands(space);
-  function keepPending(tty: number, mp: Message | null): void {
-    const old = space.load(tty + T_IOCPENDING);
-    space.store(tty + T_IOCPENDING, mp?.addr ?? 0);
-    if (old !== 0) ddi.freemsg(Message.at(old));
+  function keepPending(tty: TtyCommon, mp: Message | null): void {
+    const old = tty.t_iocpending;
+    tty.t_iocpending = mp;
+    if (old !== null) ddi.freemsg(old);
   }
 
   /** Sets `*error` to -1 for an ioctl that it leaves. Returns the bytes to wait for, if memory is short. */
-  function ioctl(tty: number, q: Queue, mp: Message, error: number): number {
+  function ioctl(tty: TtyCommon, q: Queue, mp: Message, error: number): number {
     const ioc = IocBlk.at(mp.b_rptr);
     space.store(error, -1);
     if (ioc.ioc_count === c.TRANSPARENT) return 0;
@@ -171,17 +164,19 @@ export function terminalRoutines(space: AddressSpace): Library {
   return {
     ttycommon_ioctl: bind(
       "wqmw",
-      (...args: Parameters<typeof ioctl>) => ddi.racy(() => ioctl(...args)),
+      (tty: number, q: Queue, mp: Message, error: number) =>
+        ddi.racy(() => ioctl(TtyCommon.at(tty), q, mp, error)),
     ),
-    ttycommon_close: (tty) =>
+    ttycommon_close: (address) =>
       ddi.racy(() => {
-        setFlag(space, tty, TS_XCLUDE, false);
-        for (const queue of [T_READQ, T_WRITEQ]) space.store(tty + queue, 0);
+        const tty = TtyCommon.at(address);
+        setFlag(tty, TS_XCLUDE, false);
+        tty.t_readq = tty.t_writeq = null;
         keepPending(tty, null);
       }),
     ttycommon_qfull: bind("wq", (tty: number, rq: Queue): void => {
       const wq = ddi.WR(rq);
-      if (!(ddi.racy(() => space.load(tty + T_IFLAG)) & IMAXBEL)) flushInput(rq);
+      if (!(ddi.racy(() => TtyCommon.at(tty).t_iflag) & IMAXBEL)) flushInput(rq);
       else if (ddi.canput(wq)) sendCharacter(space, BELL, (mp) => ddi.putq(wq, mp));
     }),
   };

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import type { View } from "../../../cpu/layout.ts";
 import { sleepingUtility, utility } from "../../ddi/utility.ts";
 import { checkHasProcess, checkMaySleep } from "../../guards/context_rules.ts";
 import { checkCallback } from "../../guards/validate.ts";
@@ -18,20 +19,19 @@ import { currentProcess, postSignal, Wake } from "../../os/process.ts";
 import type { Sleep } from "../../os/sleep.ts";
 import { createHandle, startThread, taskOf, threads } from "../../os/thread.ts";
 import { channelOf, processOf, wakeup } from "../../os/wakeup.ts";
-import type { AddressSpace, Library, Routine } from "../wasm/address_space.ts";
-import { andThen, viewAt } from "./kernel_memory.ts";
+import { MachThread } from "../library/kernel_structs.ts";
+import type { Library, Routine } from "../wasm/address_space.ts";
+import { andThen, unseen, viewAt } from "./kernel_memory.ts";
 import * as ddi from "../../ddi/mod.ts";
 
 const DDI_FAILURE = -1;
 /** The flags with which a signal ends AIX's et_wait, and what it then returns. */
 const EVENT_SIGNALS = 0x3;
 const EVENT_SIG = 1;
-/** Where Tru64's struct thread has its wait_result. */
-const WAIT_RESULT = 8;
 
 /** The kernel's variables that go with threads. Of a task or a process, only the address matters. */
-export const THREAD_VARIABLES: Readonly<Record<string, () => number>> = {
-  system_taskq: () => kernel.systemTaskq!.addr,
+export const THREAD_VARIABLES: Readonly<Record<string, () => number | View>> = {
+  system_taskq: () => kernel.systemTaskq!,
   minclsyspri: () => 60,
   maxclsyspri: () => 99,
   p0: () => 0,
@@ -78,6 +78,7 @@ function solarisRoutines(): Library {
     zthread_create: (_stack, _size, func, data, length) => start(newHandle(), func, [data, length]),
     thread_exit: ddi.thread_exit,
     zthread_exit: ddi.thread_exit,
+    // A 32-bit machine passes the id as two words, which are alike.
     thread_join: (id) => ddi.thread_join(id),
     taskq_create: (_name, width, _priority, _least, _most, flags) => ddi.taskq_create(width, flags),
     taskq_create_instance: (_name, _instance, width, _priority, _least, _most, flags) =>
@@ -162,10 +163,11 @@ function aixRoutines(): Library {
   };
 }
 
-function tru64Routines(space: AddressSpace): Library {
+function tru64Routines(): Library {
   const block: Routine = () =>
     andThen(ddi.thread_block(), (result) => {
-      space.i32[(ddi.curthread() + WAIT_RESULT) >> 2] = result;
+      const thread = MachThread.at(ddi.curthread());
+      unseen(() => thread.wait_result = result);
     });
   const spawn: Routine = (_task, func) => start(newHandle(), func, [0, 0]);
   const declare: Routine = (event, interruptible) => ddi.assert_wait(event, interruptible);
@@ -193,13 +195,13 @@ function tru64Routines(space: AddressSpace): Library {
 }
 
 /** The routines of <sys/thread.h> and <sys/taskq.h>. */
-export function threadRoutines(space: AddressSpace): Library {
+export function threadRoutines(): Library {
   const solaris = solarisRoutines();
   const isAix = (): boolean => settings.platform.name === "aix";
   return {
     ...solaris,
     ...aixRoutines(),
-    ...tru64Routines(space),
+    ...tru64Routines(),
     // On AIX these two take no arguments: one only makes an id, and the other ends its caller.
     thread_create: (...words) => isAix() ? newHandle() : solaris.zthread_create(...words),
     thread_terminate: (id) => isAix() ? ddi.thread_exit() : ddi.thread_terminate(id),

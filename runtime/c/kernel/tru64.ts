@@ -8,16 +8,10 @@ import { utility } from "../../ddi/utility.ts";
 import * as c from "../../model/constants.ts";
 import { EINVAL } from "../../model/errno.ts";
 import { findModule } from "../../streams/switch.ts";
+import { StreamAdm } from "../library/kernel_structs.ts";
 import type { Library } from "../wasm/address_space.ts";
 import { stop } from "../wasm/stop.ts";
 import type { Caller } from "./library.ts";
-
-// The offsets in a struct streamadm.
-const SA_FLAGS = 4;
-const SA_NAME = 8;
-const SA_TTYS = SA_NAME + c.FMNAMESZ + 4 & -4;
-const SA_SYNC_LEVEL = SA_TTYS + 4;
-const SA_SYNC_INFO = SA_SYNC_LEVEL + 4;
 
 const NODEV = -1;
 const SUBSYSTEM_DYNAMICALLY_CONFIGURED = 1;
@@ -27,20 +21,20 @@ const majorOf = utility("strmod_add", (name: string): number => findModule(name,
 /** The routines of <sys/streamadm.h> and <sys/sysconfig.h>. */
 export function tru64Routines({ space, installer }: Caller): Library {
   function read(adm: number): { name: string; flags: number; isDriver: boolean } {
-    const flags = space.load(adm + SA_FLAGS);
+    const flags = StreamAdm.at(adm).sa_flags;
     if (!(flags & (c.STR_IS_DEVICE | c.STR_IS_MODULE))) {
       const help = "set STR_IS_DEVICE or STR_IS_MODULE in sa_flags";
       stop("bad-config", "names something that is neither a driver nor a module", help);
     }
-    const name = space.text(adm + SA_NAME, c.FMNAMESZ + 1);
+    const name = space.text(StreamAdm.at(adm).sa_name.addr, c.FMNAMESZ + 1);
     return { name, flags, isDriver: (flags & c.STR_IS_DEVICE) !== 0 };
   }
 
   return {
     strmod_add(dev, tab, adm): number {
       const { name, flags, isDriver } = read(adm);
-      const level = space.load(adm + SA_SYNC_LEVEL);
-      const group = level === c.SQLVL_ELSEWHERE ? space.load(adm + SA_SYNC_INFO) : 0;
+      const level = StreamAdm.at(adm).sa_sync_level;
+      const group = level === c.SQLVL_ELSEWHERE ? StreamAdm.at(adm).sa_sync_info : 0;
       const error = installer.install({
         name,
         isDriver,

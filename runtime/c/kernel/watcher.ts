@@ -1,5 +1,6 @@
 import { mem } from "../../../cpu/memory.ts";
 import { control, local } from "../../../cpu/state.ts";
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { blockAt, BlockKind, contentsOf, Dropped, dropPointers } from "../../memory/heap.ts";
 import { endLoans } from "../../memory/loans.ts";
 import { leaveUnset, markCopied, markGap, Origin } from "../../memory/unset.ts";
@@ -43,7 +44,7 @@ export class KernelWatcher {
       },
       drop(address, site): void {
         local.site = tree.symbol(site);
-        dropPointers(address, 4, Dropped.Overwritten);
+        dropPointers(address, WORD_BYTES, Dropped.Overwritten);
       },
     };
   }

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { type AddressSpace, ArgumentList, type Library, variadic } from "../wasm/address_space.ts";
 
 const CONVERSION = /%([-+ #0']*)(\*|\d+)?(?:\.(\*|\d*))?(hh|h|ll|l|L|q|j|z|t)?([^])/g;
@@ -85,10 +86,17 @@ function convert(
   return { body: latin1(space.string(string, precision < 0 ? Infinity : precision)) };
 }
 
+/** The size of the integer that a conversion of printf or scanf is for. */
+export function integerBytes(length: string, kind: string): number {
+  if (/ll|L|q|j/.test(length)) return 8;
+  if (kind === "p" || /[lzt]/.test(length)) return WORD_BYTES;
+  return length === "hh" ? 1 : length === "h" ? 2 : 4;
+}
+
 function integer(list: ArgumentList, { flags, precision, length, kind }: Conversion): Field {
-  const size = /ll|L|q|j/.test(length) ? 64 : length === "hh" ? 8 : length === "h" ? 16 : 32;
+  const size = 8 * integerBytes(length, kind);
   const isSigned = kind === "d" || kind === "i";
-  const raw = size === 64 ? list.wide() : BigInt(list.int());
+  const raw = size === 64 ? list.wide() : list.long();
   const value = isSigned ? BigInt.asIntN(size, raw) : BigInt.asUintN(size, raw);
   let body = precision === 0 && value === 0n
     ? ""

@@ -1,5 +1,14 @@
+import { arch } from "../../../cpu/arch.ts";
+import {
+  bytesOfInteger,
+  inOrder,
+  integerIn,
+  swap16,
+  swap32,
+  WORD_BYTES,
+} from "../../../cpu/words.ts";
 import { declareEffects, Effect } from "../../model/effects.ts";
-import type { AddressSpace, Library } from "../wasm/address_space.ts";
+import { type AddressSpace, type Library, variadic } from "../wasm/address_space.ts";
 import { latin1 } from "./format.ts";
 
 const CLASSES: Record<string, RegExp> = {
@@ -68,6 +77,10 @@ export function stringRoutines(space: AddressSpace, hooks?: ComparisonHooks): Li
   const strrchr = (address: number, character: number): number =>
     found(address, `${text(address)}\0`.lastIndexOf(String.fromCharCode(character & 0xff)));
 
+  const forWire16 = (value: number): number => arch.isBigEndian ? value & 0xffff : swap16(value);
+  const forWire32 = (value: number): number => swap32(inOrder(value)) >>> 0;
+  const forWire64 = variadic(space, (list) => integerIn(bytesOfInteger(list.wide(), 8, true)));
+
   declareEffects("bzero", Effect.HasSubject);
   const library: Library = {
     memcpy: memmove,
@@ -118,17 +131,19 @@ export function stringRoutines(space: AddressSpace, hooks?: ComparisonHooks): Li
     atoi: (address) => Number(BigInt.asIntN(32, parseInteger(text(address), 10).value)),
     abs: (value) => Math.abs(value),
     ffs: (value) => 32 - Math.clz32(value & -value),
-    htons: swap16,
-    ntohs: swap16,
-    htonl: swap32,
-    ntohl: swap32,
-    htonll: swap64,
-    ntohll: swap64,
+    atol: (address) => BigInt.asIntN(64, parseInteger(text(address), 10).value),
+    labs: variadic(space, (list) => ((value) => value < 0 ? -value : value)(list.long())),
+    htons: forWire16,
+    ntohs: forWire16,
+    htonl: forWire32,
+    ntohl: forWire32,
+    htonll: forWire64,
+    ntohll: forWire64,
   };
   for (const [name, pattern] of Object.entries(CLASSES)) {
     library[name] = (code) => code >= 0 && code < 256 && pattern.test(String.fromCharCode(code));
   }
-  return { ...library, atol: library.atoi, labs: library.abs };
+  return library;
 }
 
 /** Reads an integer as strtol does. `length` is 0 if the text does not start with one. */
@@ -152,13 +167,14 @@ export function stringToLong(
   space: AddressSpace,
   [string, end, base]: number[],
   isSigned: boolean,
-): { value: number; length: number; overflows: boolean } {
+): { value: bigint; length: number; overflows: boolean } {
   const { value, length } = parseInteger(latin1(space.string(string)), base);
-  if (end !== 0) space.store(end, string + length);
-  const [low, high] = isSigned ? [-(2 ** 31), 2 ** 31 - 1] : [1 - 2 ** 32, 2 ** 32 - 1];
+  if (end !== 0) space.storePointer(end, string + length);
+  const range = 1n << BigInt(8 * WORD_BYTES);
+  const [low, high] = isSigned ? [-range / 2n, range / 2n - 1n] : [1n - range, range - 1n];
   const overflows = value < low || value > high;
   const limit = isSigned && value < 0 ? low : high;
-  return { value: (overflows ? limit : Number(value)) | 0, length, overflows };
+  return { value: overflows ? limit : value, length, overflows };
 }
 
 /** Sorts in place. Every comparison is of elements where they first stood. */
@@ -183,16 +199,4 @@ function compare(a: Uint8Array, b: Uint8Array): number {
 
 function lower(character: number): number {
   return character >= 0x41 && character <= 0x5a ? character + 0x20 : character;
-}
-
-function swap16(value: number): number {
-  return (value & 0xff) << 8 | value >> 8 & 0xff;
-}
-
-function swap64(low: number, high: number): bigint {
-  return BigInt(swap32(low)) << 32n | BigInt(swap32(high) >>> 0);
-}
-
-function swap32(value: number): number {
-  return swap16(value) << 16 | swap16(value >> 16);
 }

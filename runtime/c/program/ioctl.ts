@@ -2,7 +2,15 @@ import { type Sys, SysError } from "../../head/mod.ts";
 import { FMNAMESZ } from "../../model/constants.ts";
 import { EINVAL } from "../../model/errno.ts";
 import { settings } from "../../model/settings.ts";
-import { STRBUF_BYTES, type UserData } from "./user_data.ts";
+import {
+  BandInfo,
+  StrFdInsert,
+  StrIoctl,
+  StrList,
+  StrPeek,
+  StrRecvFd,
+} from "../library/user_structs.ts";
+import type { UserData } from "./user_data.ts";
 import * as s from "../../model/stropts.ts";
 
 const NAME_BYTES = FMNAMESZ + 1;
@@ -18,8 +26,6 @@ export async function ioctl(
   command: number,
   word: number,
 ): Promise<number> {
-  const second = word + STRBUF_BYTES;
-  const afterStrbufs = word + 2 * STRBUF_BYTES;
   switch (command) {
     case s.I_PUSH:
     case s.I_FIND:
@@ -45,28 +51,27 @@ export async function ioctl(
     case s.I_SETCLTIME:
       return await sys.ioctl(fd, command, user.words(word, 1)[0]);
     case s.I_FLUSHBAND: {
-      const [band, sides] = user.words(word, 2);
-      return await sys.ioctl(fd, command, { band: band & 0xff, sides });
+      const { bi_pri: band, bi_flag: sides } = user.read(BandInfo, word);
+      return await sys.ioctl(fd, command, { band, sides });
     }
-    case s.I_RECVFD: {
-      user.words(word, 3);
-      const received = await sys.ioctl(fd, command);
-      user.storeWords(word, received.fd, received.uid, received.gid);
+    case s.I_RECVFD:
+      user.read(StrRecvFd, word);
+      user.write(StrRecvFd, word, await sys.ioctl(fd, command));
       return 0;
-    }
     case s.I_PEEK: {
-      const [flags] = user.words(afterStrbufs, 1);
+      const { flags } = user.read(StrPeek, word);
+      const second = word + StrPeek.offsetOf("databuf");
       const message = await sys.ioctl(fd, command, { ...user.limits(word, second), flags });
       if (message === null) return 0;
       user.storeMessage(word, second, message);
-      user.storeWords(afterStrbufs, message.flags);
+      user.write(StrPeek, word, { flags: message.flags });
       return 1;
     }
     case s.I_FDINSERT: {
-      const [flags, other, offset] = user.words(afterStrbufs, 3);
+      const { flags, fildes, offset } = user.read(StrFdInsert, word);
       const control = user.partToSend(word) ?? new Uint8Array();
-      const data = user.partToSend(second);
-      return await sys.ioctl(fd, command, { control, data, flags, fd: other, offset });
+      const data = user.partToSend(word + StrFdInsert.offsetOf("databuf"));
+      return await sys.ioctl(fd, command, { control, data, flags, fd: fildes, offset });
     }
     case s.I_STR:
       return await exchange(sys, user, fd, word);
@@ -76,15 +81,16 @@ export async function ioctl(
 }
 
 async function list(sys: Sys, user: UserData, fd: number, strList: number): Promise<number> {
-  const [most, entries] = user.words(strList, 2);
+  const { sl_nmods: most, sl_modlist: entries } = user.read(StrList, strList);
   const names = await sys.ioctl(fd, s.I_LIST, most);
   names.forEach((name, index) => user.storeText(entries + NAME_BYTES * index, name, NAME_BYTES));
-  user.storeWords(strList, names.length);
+  user.write(StrList, strList, { sl_nmods: names.length });
   return 0;
 }
 
 async function exchange(sys: Sys, user: UserData, fd: number, strioctl: number): Promise<number> {
-  const [command, timeout, length, buffer] = user.words(strioctl, 4);
+  const request = user.read(StrIoctl, strioctl);
+  const { ic_cmd: command, ic_timout: timeout, ic_len: length, ic_dp: buffer } = request;
   if (length < 0 || length > (settings.platform.strmsgsz || Infinity)) throw new SysError(EINVAL);
   const answer = await sys.ioctl(fd, s.I_STR, {
     command,
@@ -92,6 +98,6 @@ async function exchange(sys: Sys, user: UserData, fd: number, strioctl: number):
     data: user.bytes(buffer, length),
   });
   user.bytes(buffer, answer.data.length).set(answer.data);
-  user.storeWords(strioctl + 8, answer.data.length);
+  user.write(StrIoctl, strioctl, { ic_len: answer.data.length });
   return answer.value;
 }

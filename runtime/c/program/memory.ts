@@ -1,12 +1,16 @@
 import { hex } from "../../../cpu/memory.ts";
+import { POINTERS, WORD_BYTES } from "../../../cpu/words.ts";
 import { AddressSpace } from "../wasm/address_space.ts";
 import type { CImage } from "../wasm/image.ts";
 import type { Stack } from "../wasm/loaded_image.ts";
 import { stop } from "../wasm/stop.ts";
 
 const PAGE_BYTES = 1 << 16;
-/** Nothing lies below this, so that a field of a NULL structure is a bad address too. */
-const FIRST_ADDRESS = PAGE_BYTES;
+/**
+ * Nothing lies below this, so that a field of a NULL structure is a bad address too. On a 64-bit
+ * machine it is past the addresses that have an upper half, which a program's have not.
+ */
+const FIRST_ADDRESS = WORD_BYTES === 8 ? POINTERS.end : PAGE_BYTES;
 const STACK_BYTES = 8 << 20;
 const HEAP_BYTES = 64 << 20;
 const GRAIN = 16;
@@ -49,7 +53,7 @@ export class ProgramMemory extends AddressSpace {
 
   override touch(address: number, size: number, isWrite: boolean): void {
     if (this.isMapped(address, size)) return;
-    const isNull = address >= 0 && address < FIRST_ADDRESS;
+    const isNull = address >= 0 && address < PAGE_BYTES;
     const through = isNull ? "a NULL pointer" : `the wild pointer ${hex(address)}`;
     stop("bad-pointer", `${isWrite ? "writes" : "reads"} through ${through}`);
   }
@@ -58,15 +62,16 @@ export class ProgramMemory extends AddressSpace {
   variable(name: typeof VARIABLES[number]): number {
     return name === "errno" && this.ownErrno
       ? this.ownErrno
-      : FIRST_ADDRESS + 4 * VARIABLES.indexOf(name);
+      : FIRST_ADDRESS + WORD_BYTES * VARIABLES.indexOf(name);
   }
 
   /** Puts everything back as it was at the first call, which comes once the program is loaded. */
   reset(): void {
     this.#initialData ??= this.u8.slice(this.dataAddress, this.#dataEnd);
     this.u8.set(this.#initialData, this.dataAddress);
-    this.i32.set([0, 0, 1, 1, 0], FIRST_ADDRESS >> 2);
+    this.u8.fill(0, FIRST_ADDRESS, FIRST_ADDRESS + WORD_BYTES * VARIABLES.length);
     this.#heapTop = this.#heapStart;
+    for (const name of ["optind", "opterr"] as const) this.store(this.variable(name), 1);
     this.#blocks.clear();
     this.#freeBlocks.clear();
   }

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { local } from "../../../cpu/state.ts";
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import type { Sys } from "../../head/mod.ts";
 import { fault } from "../../model/complaint.ts";
 import { enterKernel } from "../../model/crossing.ts";
@@ -74,9 +75,9 @@ export class CProgram implements ProgramContext {
       randomSeed: 1,
       nextToken: 0,
     };
-    const argv = memory.allocate(8);
-    memory.store(argv, memory.allocateString(basename(file, ".c")));
-    let exit = await this.#until(this.#instance.addressOf(main), 1, argv, argv + 4);
+    const argv = memory.allocate(2 * WORD_BYTES);
+    memory.storePointer(argv, memory.allocateString(basename(file, ".c")));
+    let exit = await this.#until(this.#instance.addressOf(main), 1, argv, argv + WORD_BYTES);
     const site = this.#site;
     for (let handler; exit.runsHandlers && (handler = this.state.exitHandlers.pop());) {
       this.#instance.reset();

@@ -3,10 +3,11 @@
  *
  * @module
  */
+import { bytesOfInteger, integerIn } from "../../../cpu/words.ts";
 import { utility } from "../../ddi/utility.ts";
 import { output } from "../../os/output.ts";
 import { describeError } from "../library/errors.ts";
-import { format, latin1 } from "../library/format.ts";
+import { format, integerBytes, latin1 } from "../library/format.ts";
 import { parseInteger } from "../library/strings.ts";
 import {
   type AddressSpace,
@@ -68,7 +69,6 @@ export function stdioRoutines(memory: ProgramMemory): Library {
 
 const DIRECTIVE = /%(\*?)(\d*)(hh|h|ll|l|)(\[\^?\]?[^\]]*\]|[^%])|\s+|%%|[^]/g;
 const BASES: Record<string, number> = { d: 10, u: 10, i: 0, o: 8, x: 16, X: 16, p: 16 };
-const INTEGER_BYTES: Record<string, number> = { hh: 1, h: 2, ll: 8 };
 
 function scan(space: AddressSpace, string: number, pattern: number, list: ArgumentList): number {
   const input = latin1(space.string(string));
@@ -113,11 +113,13 @@ function assign(
   size: string,
 ): void {
   const bytes = Uint8Array.from(text, (character) => character.charCodeAt(0));
-  const put = ({ buffer }: { buffer: ArrayBuffer }, count: number = buffer.byteLength): void =>
-    space.writing(target, count).set(new Uint8Array(buffer, 0, count));
+  const put = (value: Uint8Array): void => space.writing(target, value.length).set(value);
   if (kind in BASES) {
-    put(BigInt64Array.of(parseInteger(text, BASES[kind]).value), INTEGER_BYTES[size] ?? 4);
+    put(bytesOfInteger(parseInteger(text, BASES[kind]).value, integerBytes(size, kind)));
   } else if (kind === "c") put(bytes);
   else if (kind === "s" || kind[0] === "[") space.storeString(target, bytes);
-  else put((size === "l" ? Float64Array : Float32Array).of(Number(text)));
+  else {
+    const bits = new Uint8Array((size === "l" ? Float64Array : Float32Array).of(+text).buffer);
+    put(bytesOfInteger(integerIn(bits, false), bits.length));
+  }
 }

@@ -58,8 +58,8 @@ export function stdlibRoutines(context: ProgramContext): Library {
       return found;
     },
     strtok_r(string, separators, saved): number {
-      const [found, next] = token(string || memory.load(saved), separators);
-      memory.store(saved, next);
+      const [found, next] = token(string || memory.loadPointer(saved), separators);
+      memory.storePointer(saved, next);
       return found;
     },
     strtol: toLong(true),

@@ -1,10 +1,13 @@
 import { control, local } from "../../../cpu/state.ts";
+import { bytesOfInteger, WORD_BYTES } from "../../../cpu/words.ts";
 import { MAX_FILES } from "../../head/files.ts";
 import { type Sys, SysError } from "../../head/mod.ts";
 import { HZ } from "../../model/constants.ts";
 import { EINTR, EINVAL } from "../../model/errno.ts";
 import { SIGALRM } from "../../model/stropts.ts";
 import { errorName } from "../library/errors.ts";
+import { IoVec, TimeSpec, TimeVal } from "../library/kernel_structs.ts";
+import { PollFd, SigAction } from "../library/user_structs.ts";
 import type { Library, Result } from "../wasm/address_space.ts";
 import { stop } from "../wasm/stop.ts";
 import type { ProgramContext } from "./context.ts";
@@ -16,7 +19,6 @@ type SystemCalls = Record<string, SystemCall>;
 
 const SIG_DFL = 0;
 const SIG_IGN = -2;
-const POLLFD_BYTES = 8;
 const NANOSECONDS_PER_TICK = 1e9 / HZ;
 
 /** The system calls. Each returns -1 and sets errno when it fails. */
@@ -47,8 +49,11 @@ export function systemCalls(context: ProgramContext, onCall: () => void): Librar
 function fileCalls(user: UserData): SystemCalls {
   function buffers(vectors: number, count: number): Uint8Array[] {
     if (count <= 0) throw new SysError(EINVAL);
-    const words = user.words(vectors, 2 * count);
-    return Array.from({ length: count }, (_, i) => user.bytes(words[2 * i], words[2 * i + 1]));
+    user.bytes(vectors, count * IoVec.size);
+    return Array.from({ length: count }, (_, index) => {
+      const { iov_base, iov_len } = user.read(IoVec, vectors + index * IoVec.size);
+      return user.bytes(iov_base, iov_len);
+    });
   }
   return {
     open: (sys, path, flags) => sys.open(user.text(path), flags),
@@ -74,15 +79,10 @@ function fileCalls(user: UserData): SystemCalls {
     },
     async poll(sys, array, count, milliseconds): Promise<number> {
       if (count >>> 0 > MAX_FILES) throw new SysError(EINVAL);
-      const words = user.words(array, 2 * count);
-      const fds = Array.from(
-        { length: count },
-        (_, index) => ({ fd: words[2 * index], events: words[2 * index + 1] & 0xffff, revents: 0 }),
-      );
+      const places = Array.from({ length: count }, (_, index) => array + index * PollFd.size);
+      const fds = places.map((at) => ({ ...user.read(PollFd, at), revents: 0 }));
       const ready = await sys.poll(fds, milliseconds);
-      for (const [index, { events, revents }] of fds.entries()) {
-        user.storeWords(array + POLLFD_BYTES * index + 4, revents << 16 | events);
-      }
+      fds.forEach(({ revents }, index) => user.write(PollFd, places[index], { revents }));
       return ready;
     },
   };
@@ -126,19 +126,22 @@ function clockCalls(user: UserData): SystemCalls {
     sleep: (sys, seconds) => sys.sleep(seconds >>> 0),
     usleep: (sys, microseconds) => nap(sys, 1000 * (microseconds >>> 0)),
     nanosleep(sys, length): Promise<void> {
-      const [seconds, nanoseconds] = user.words(length, 2);
-      return nap(sys, 1e9 * seconds + nanoseconds);
+      const { tv_sec, tv_nsec } = user.read(TimeSpec, length);
+      return nap(sys, 1e9 * tv_sec + tv_nsec);
     },
     async time(sys, result): Promise<number> {
       const [seconds] = await now(sys);
-      if (result !== 0) user.storeWords(result, seconds);
+      if (result !== 0) user.bytes(result, WORD_BYTES).set(bytesOfInteger(seconds, WORD_BYTES));
       return seconds;
     },
     async gettimeofday(sys, result): Promise<void> {
       const [seconds, nanoseconds] = await now(sys);
-      user.storeWords(result, seconds, nanoseconds / 1000);
+      user.write(TimeVal, result, { tv_sec: seconds, tv_usec: nanoseconds / 1000 });
     },
-    clock_gettime: async (sys, _clock, result) => user.storeWords(result, ...await now(sys)),
+    async clock_gettime(sys, _clock, result): Promise<void> {
+      const [tv_sec, tv_nsec] = await now(sys);
+      user.write(TimeSpec, result, { tv_sec, tv_nsec });
+    },
     async gethrtime(sys): Promise<bigint> {
       const [seconds, nanoseconds] = await now(sys);
       return BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds);
@@ -163,8 +166,9 @@ function processCalls(context: ProgramContext, user: UserData): SystemCalls {
     sigset: signal,
     async sigaction(sys, number, action, previous): Promise<void> {
       const old = context.state.signalHandlers.get(number) ?? SIG_DFL;
-      if (action !== 0) await signal(sys, number, user.words(action, 1)[0]);
-      if (previous !== 0) user.storeWords(previous, old, 0, 0);
+      if (action !== 0) await signal(sys, number, user.read(SigAction, action).sa_handler);
+      if (previous === 0) return;
+      user.write(SigAction, previous, { sa_handler: old, sa_mask: 0, sa_flags: 0 });
     },
     sigemptyset: (_, set) => user.storeWords(set, 0),
     async alarm(sys, seconds): Promise<number> {

@@ -4,12 +4,19 @@
  *
  * @module
  */
+import type { FieldType, Layout } from "../../../cpu/layout.ts";
+import { bytesOfInteger, integerIn } from "../../../cpu/words.ts";
 import { type PartLimits, type Received, SysError, type UserMemory } from "../../head/mod.ts";
 import { EFAULT } from "../../model/errno.ts";
+import { StrBuf } from "../library/user_structs.ts";
 import type { ProgramMemory } from "./memory.ts";
 
-/** The size of a `struct strbuf`, whose words are maxlen, len and buf. */
-export const STRBUF_BYTES = 12;
+/** The fields of a structure that are numbers. */
+type Numbers<T> = { [K in keyof T as T[K] extends number ? K : never]: number };
+
+function isScalar({ kind }: FieldType): boolean {
+  return kind !== "struct" && kind !== "array";
+}
 
 /** A program's memory, as the kernel reaches it. */
 export class UserData implements UserMemory {
@@ -31,7 +38,7 @@ export class UserData implements UserMemory {
     return bytes;
   }
 
-  /** Consecutive ints or pointers. */
+  /** Consecutive ints. */
   words(address: number, count: number): number[] {
     this.bytes(address, 4 * count);
     return Array.from({ length: count }, (_, index) => this.#memory.load(address + 4 * index));
@@ -41,6 +48,26 @@ export class UserData implements UserMemory {
   storeWords(address: number, ...words: number[]): void {
     this.bytes(address, 4 * words.length);
     words.forEach((word, index) => this.#memory.store(address + 4 * index, word));
+  }
+
+  /** The numbers and pointers in a structure. */
+  read<T>(layout: Layout<T>, address: number): Numbers<T> {
+    const bytes = this.bytes(address, layout.size);
+    const values = layout.fields.filter(({ type }) => isScalar(type)).map((field) => {
+      const { name, offset, type: { kind, size } } = field;
+      const value = integerIn(bytes.subarray(offset, offset + size));
+      return [name, Number(kind[0] === "u" ? value : BigInt.asIntN(8 * size, value))];
+    });
+    return Object.fromEntries(values);
+  }
+
+  /** Sets some of those. */
+  write<T>(layout: Layout<T>, address: number, values: Partial<Numbers<T>>): void {
+    const bytes = this.bytes(address, layout.size);
+    for (const { name, offset, type } of layout.fields) {
+      const value = (values as Record<string, number | undefined>)[name];
+      if (value !== undefined) bytes.set(bytesOfInteger(value, type.size), offset);
+    }
   }
 
   /** A string. */
@@ -58,16 +85,17 @@ export class UserData implements UserMemory {
   /** The part of a message that a strbuf holds, if any. */
   partToSend(strbuf: number): Uint8Array | null {
     if (strbuf === 0) return null;
-    const [, length, buffer] = this.words(strbuf, 3);
-    return length < 0 ? null : this.bytes(buffer, length);
+    const { len, buf } = this.read(StrBuf, strbuf);
+    return len < 0 ? null : this.bytes(buf, len);
   }
 
   /** How much of a message two strbufs have room for. */
   limits(control: number, data: number): PartLimits {
     const room = (strbuf: number): number => {
-      const [most, , buffer] = strbuf === 0 ? [-1] : this.words(strbuf, 3);
-      if (most > 0) this.bytes(buffer, 1);
-      return most;
+      if (strbuf === 0) return -1;
+      const { maxlen, buf } = this.read(StrBuf, strbuf);
+      if (maxlen > 0) this.bytes(buf, 1);
+      return maxlen;
     };
     return { control: room(control), data: room(data) };
   }
@@ -76,8 +104,8 @@ export class UserData implements UserMemory {
   storeMessage(control: number, data: number, message: Received): void {
     for (const [strbuf, part] of [[control, message.control], [data, message.data]] as const) {
       if (strbuf === 0) continue;
-      if (part !== null) this.bytes(this.words(strbuf, 3)[2], part.length).set(part);
-      this.storeWords(strbuf + 4, part?.length ?? -1);
+      if (part !== null) this.bytes(this.read(StrBuf, strbuf).buf, part.length).set(part);
+      this.write(StrBuf, strbuf, { len: part?.length ?? -1 });
     }
   }
 }

@@ -1,4 +1,22 @@
+import { arch } from "../../../cpu/arch.ts";
+import {
+  addressOf,
+  bytesOfInteger,
+  LOWER_AT,
+  pointerFor,
+  UPPER_AT,
+  UPPER_HALF,
+  WORD_BYTES,
+} from "../../../cpu/words.ts";
 import { decodeText } from "../../model/user_file.ts";
+
+const IS_LITTLE = !arch.isBigEndian;
+
+/** The number that a routine gets for a 64-bit integer: an address if it is one, or the nearest int. */
+export function numberOf(upper: number, lower: number): number {
+  if (upper === 0 || upper === lower >> 31 || upper === UPPER_HALF) return lower;
+  return upper < 0 ? -(2 ** 31) : 2 ** 31 - 1;
+}
 
 /** The memory that some C code runs in, as the routines that serve that code see it. */
 export abstract class AddressSpace {
@@ -35,26 +53,45 @@ export abstract class AddressSpace {
     this.u8.copyWithin(to, from, from + size);
   }
 
-  /** Reads an int or a pointer. */
+  /** Reads an int. */
   load(address: number): number {
     this.touch(address, 4, false);
-    return this.data.getInt32(address, true);
+    return this.data.getInt32(address, IS_LITTLE);
   }
 
-  /** Writes an int or a pointer. */
+  /** Writes an int. */
   store(address: number, value: number): void {
     this.touch(address, 4, true);
-    this.data.setInt32(address, value, true);
+    this.data.setInt32(address, value, IS_LITTLE);
+  }
+
+  /** Reads a pointer. */
+  loadPointer(address: number): number {
+    if (WORD_BYTES === 4) return this.load(address);
+    this.touch(address, WORD_BYTES, false);
+    const half = (at: number): number => this.data.getInt32(address + at, IS_LITTLE);
+    return addressOf(half(UPPER_AT), half(LOWER_AT));
+  }
+
+  /** Writes a pointer. */
+  storePointer(address: number, value: number): void {
+    this.storeLong(address, pointerFor(value));
+  }
+
+  /** Writes a long. */
+  storeLong(address: number, value: number | bigint): void {
+    this.writing(address, WORD_BYTES).set(bytesOfInteger(value, WORD_BYTES));
   }
 
   /** The number in some bytes, cut to 32 bits. It is no access. */
   peek(address: number, size: number): number {
-    return this.u8.subarray(address, address + size).reduceRight((sum, byte) => sum << 8 | byte, 0);
+    const bytes = this.u8.subarray(address, address + size);
+    return (IS_LITTLE ? bytes.toReversed() : bytes).reduce((sum, byte) => sum << 8 | byte, 0);
   }
 
   /** Puts a number in some bytes. It is no access. */
-  poke(address: number, size: number, value: number): void {
-    for (let at = 0; at < size; at++) this.u8[address + at] = value >> Math.min(8 * at, 31);
+  poke(address: number, size: number, value: number | bigint): void {
+    this.u8.set(bytesOfInteger(value, size), address);
   }
 
   /** The bytes of a string before its NUL, in place, or the first `limit` of them. */
@@ -88,23 +125,34 @@ export class ArgumentList {
     this.#address = address;
   }
 
-  /** The next int, long or pointer. */
+  /** The next int or pointer; or a long, if it is small. */
   int(): number {
-    return this.#space.data.getInt32(this.#advance(4), true);
+    const { data } = this.#space;
+    const at = this.#advance(WORD_BYTES);
+    if (WORD_BYTES === 4) return data.getInt32(at, IS_LITTLE);
+    return numberOf(
+      data.getInt32(at + UPPER_AT, IS_LITTLE),
+      data.getInt32(at + LOWER_AT, IS_LITTLE),
+    );
+  }
+
+  /** The next long, whole. */
+  long(): bigint {
+    return WORD_BYTES === 8 ? this.wide() : BigInt(this.int());
   }
 
   /** The next long long. */
   wide(): bigint {
-    return this.#space.data.getBigInt64(this.#advance(8), true);
+    return this.#space.data.getBigInt64(this.#advance(8), IS_LITTLE);
   }
 
   /** The next double. */
   double(): number {
-    return this.#space.data.getFloat64(this.#advance(8), true);
+    return this.#space.data.getFloat64(this.#advance(8), IS_LITTLE);
   }
 
   #advance(size: number): number {
-    this.#address = ((this.#address + size - 1) & -size) + size;
+    this.#address += size;
     return this.#address - size;
   }
 }
@@ -120,8 +168,8 @@ export type Result =
   | void;
 
 /**
- * A routine that C can call. It gets the first eight words of the arguments, unless it is
- * {@linkcode variadic}.
+ * A routine that C can call. It gets its first eight arguments as 32-bit numbers, unless it is
+ * {@linkcode variadic}, as one that takes a long long must be.
  */
 export type Routine = ((...words: number[]) => Result | Promise<Result>) & { takesList?: true };
 

@@ -111,7 +111,6 @@ export function stub(external: CExternal, value: bigint | undefined, standIns: S
     useStub(external.name);
     const result = standIns.call(external, words.slice(0, external.words), value === undefined);
     leaveKernel();
-    // A 64-bit result suits every declared type.
-    return value ?? BigInt(result);
+    return value ?? result;
   };
 }

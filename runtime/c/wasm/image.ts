@@ -2,11 +2,13 @@
  * What the C build hands to every CPU: plain data that survives a structured clone.
  *
  * Compiled code follows one calling convention, modelled on a native stack. Every function takes
- * the address of its arguments and the site of the call, and returns 32 bits. A 64-bit result
- * also overwrites the arguments. So a call works whatever prototype the caller believed in.
+ * the address of its arguments and the site of the call, and returns 64 bits. Anything larger
+ * overwrites the arguments. So a call works whatever prototype the caller believed in.
  *
  * @module
  */
+
+import type { ArchName } from "../../../cpu/arch.ts";
 
 /** The platforms whose entry points C code can have. */
 export type CPlatform = "aix" | "hpux" | "solaris" | "tru64";
@@ -16,6 +18,9 @@ export const FIRST_EXTERNAL = 0x80000;
 
 /** What a host routine returns when its real result may have to be waited for. */
 export const MAY_SLEEP = 0x5ee9ca11;
+
+/** A call to the host has a bit for each of its first arguments that is a pointer, and this for its result. */
+export const GIVES_POINTER = 1 << 8;
 
 /** The gap after each global variable, which no correct code touches. */
 export const GUARD_BYTES = 128;
@@ -129,7 +134,7 @@ export interface CVariable extends CSymbol {
   readonly type: CType;
 }
 
-/** A C type, as far as the debugger can show it. A 64-bit value is an array of two words. */
+/** A C type, as far as the debugger can show it. */
 export interface CType {
   readonly kind:
     | "i8"
@@ -138,6 +143,8 @@ export interface CType {
     | "u16"
     | "i32"
     | "u32"
+    | "i64"
+    | "u64"
     | "address"
     | "pointer"
     | "array"
@@ -203,6 +210,8 @@ export interface CImage {
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
   readonly types: readonly CStruct[];
+  /** Where its variables hold addresses, which the linker leaves as 32-bit little-endian words. */
+  readonly pointers: readonly { symbol: string; offsets: readonly number[] }[];
   /** The loads that use less than all of their value. */
   readonly loads: readonly CLoad[];
   /** A program has no blocks or tests. */
@@ -220,6 +229,8 @@ export interface CImage {
 export interface CBuild {
   /** The platform that the entry points belong to, or else that a -D names for kernel code. */
   readonly platform?: CPlatform;
+  /** The machine that it is compiled for. */
+  readonly arch: ArchName;
   /** The files without a `main`, linked together. */
   readonly kernel?: CImage;
   /** One image for each file with a `main`, in the order given. */

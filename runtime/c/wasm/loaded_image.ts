@@ -1,7 +1,19 @@
+import { arch } from "../../../cpu/arch.ts";
+import {
+  addressOf,
+  bytesOfInteger,
+  inOrder,
+  LOWER_AT,
+  lowerOf,
+  pointerFor,
+  UPPER_AT,
+  upperOf,
+  WORD_BYTES,
+} from "../../../cpu/words.ts";
 import { InputError } from "../../model/input_error.ts";
-import type { AddressSpace, Result, Routine } from "./address_space.ts";
+import { type AddressSpace, numberOf, type Result, type Routine } from "./address_space.ts";
 import { CallTree } from "./call_tree.ts";
-import { type CFunction, type CImage, type CSymbol, MAY_SLEEP } from "./image.ts";
+import { type CFunction, type CImage, type CSymbol, GIVES_POINTER, MAY_SLEEP } from "./image.ts";
 
 /** A range of memory that C frames grow down through. */
 export interface Stack {
@@ -147,10 +159,18 @@ export class LoadedImage {
   /** Fills in the pointers in initialized variables. Once for each memory is enough. */
   relocate(): void {
     (this.#exports.__wasm_apply_data_relocs as (() => void) | undefined)?.();
+    if (WORD_BYTES === 4 && !arch.isBigEndian) return;
+    const { data, u8 } = this.#host.space;
+    for (const { symbol, offsets } of this.image.pointers) {
+      const start = this.addressOf({ symbol });
+      for (const at of offsets) {
+        u8.set(bytesOfInteger(pointerFor(data.getInt32(start + at, true)), WORD_BYTES), start + at);
+      }
+    }
   }
 
   /** The address of a variable, or the pointer to a function. */
-  addressOf({ symbol }: CSymbol): number {
+  addressOf({ symbol }: Pick<CSymbol, "symbol">): number {
     const exported = this.#exports[symbol];
     if (exported instanceof WebAssembly.Global) return this.#host.dataAddress + exported.value;
     return [...this.functions].find(([, each]) => each.symbol === symbol)![0];
@@ -272,8 +292,8 @@ export class LoadedImage {
         const { name = "an array" } = this.tree.site(site);
         host.trap("bad-pointer", `uses index ${index} of ${name}, which has ${length} elements`);
       },
-      "qs.host": (pointer: number, list: number, site: number): number =>
-        this.#serve(pointer, list, site),
+      "qs.host": (pointer: number, list: number, site: number, pointers: number): number =>
+        this.#serve(pointer, list, site, pointers),
       "qs.pending": (): number => {
         if (this.#pending === null) return 0;
         const sleeper = this.#activation!;
@@ -298,7 +318,7 @@ export class LoadedImage {
   }
 
   /** Runs a routine of the host's for C. */
-  #serve(pointer: number, list: number, site: number): number {
+  #serve(pointer: number, list: number, site: number, pointers: number): number {
     const host = this.#host;
     host.mark(site);
     const routine = host.routine(pointer);
@@ -307,29 +327,39 @@ export class LoadedImage {
       return host.trap("bad-pointer", `calls through a pointer that is ${where}`);
     }
     const { i32 } = host.space;
-    const at = list >> 2;
     const result = routine.takesList ? routine(list) : routine(
-      i32[at],
-      i32[at + 1],
-      i32[at + 2],
-      i32[at + 3],
-      i32[at + 4],
-      i32[at + 5],
-      i32[at + 6],
-      i32[at + 7],
+      argument(i32, list, 0, pointers),
+      argument(i32, list, 1, pointers),
+      argument(i32, list, 2, pointers),
+      argument(i32, list, 3, pointers),
+      argument(i32, list, 4, pointers),
+      argument(i32, list, 5, pointers),
+      argument(i32, list, 6, pointers),
+      argument(i32, list, 7, pointers),
     );
-    if (!(result instanceof Promise)) return this.#word(result, list);
+    if (!(result instanceof Promise)) return this.#give(result, list, pointers);
     if (this.#activation === null) host.cannotWait();
-    this.#pending = result.then((late) => this.#word(late, list));
+    this.#pending = result.then((late) => this.#give(late, list, pointers));
     return MAY_SLEEP;
   }
 
-  #word(result: Result, list: number): number {
-    if (typeof result === "number") return result;
-    if (typeof result === "object") return result === null ? 0 : result.addr;
-    if (typeof result !== "bigint") return result ? 1 : 0;
-    this.#host.space.data.setBigInt64(list, result, true);
-    return Number(BigInt.asIntN(32, result));
+  /** Returns the lower half of a result, and leaves the upper half where the arguments were. */
+  #give(result: Result, list: number, pointers: number): number {
+    const { i32 } = this.#host.space;
+    if (typeof result === "bigint") {
+      i32[list >> 2] = Number(BigInt.asIntN(32, result >> 32n));
+      return Number(BigInt.asIntN(32, result));
+    }
+    const value = typeof result === "number"
+      ? result
+      : typeof result === "object" && result !== null
+      ? result.addr
+      : result
+      ? 1
+      : 0;
+    const isWidened = WORD_BYTES === 8 && (pointers & GIVES_POINTER) !== 0;
+    i32[list >> 2] = isWidened ? upperOf(value | 0) : Math.floor(value / 2 ** 32);
+    return isWidened ? lowerOf(value | 0) : value;
   }
 
   #switchTo(stack: Stack, pointer: number): void {
@@ -352,6 +382,15 @@ export class LoadedImage {
     }
     return this.#host.trap("bad-pointer", `traps: ${message}`);
   }
+}
+
+/** One of the arguments at `list`, as a routine of the host's takes it. */
+function argument(words: Int32Array, list: number, index: number, pointers: number): number {
+  const at = list + index * WORD_BYTES;
+  if (WORD_BYTES === 4) return inOrder(words[at >> 2]);
+  const upper = inOrder(words[at + UPPER_AT >> 2]);
+  const lower = inOrder(words[at + LOWER_AT >> 2]);
+  return pointers >> index & 1 ? addressOf(upper, lower) : numberOf(upper, lower);
 }
 
 function global(value: number): WebAssembly.Global {

@@ -2,7 +2,7 @@
 #pragma once
 #include <kern/lock.h>
 
-typedef struct thread { int __private[2]; int wait_result; } *thread_t;
+typedef struct thread { QSAFE_MEMBERS(thread) } *thread_t;
 typedef struct task *task_t;
 
 #define THREAD_NULL ((thread_t)0)

@@ -5,7 +5,7 @@
 #define LITTLE_ENDIAN 1234
 #define BIG_ENDIAN 4321
 #define PDP_ENDIAN 3412
-#define BYTE_ORDER LITTLE_ENDIAN
+#define BYTE_ORDER __BYTE_ORDER__
 
 #define NTOHS(place) ((place) = ntohs(place))
 #define HTONS(place) ((place) = htons(place))

@@ -3,7 +3,11 @@
 #include <netinet/in.h>
 
 struct ip {
+#ifdef __BIG_ENDIAN__
+	union { struct { uint8_t ip_v : 4, ip_hl : 4; } __attribute__((packed)); uint8_t ip_vhl; };
+#else
 	union { struct { uint8_t ip_hl : 4, ip_v : 4; }; uint8_t ip_vhl; };
+#endif
 	uint8_t ip_tos;
 	uint16_t ip_len, ip_id, ip_off;
 	uint8_t ip_ttl, ip_p;

@@ -7,7 +7,11 @@ typedef uint32_t tcp_seq;
 struct tcphdr {
 	uint16_t th_sport, th_dport;
 	tcp_seq th_seq, th_ack;
+#ifdef __BIG_ENDIAN__
+	union { struct { uint8_t th_off : 4, th_x2 : 4; } __attribute__((packed)); uint8_t th_xoff; };
+#else
 	union { struct { uint8_t th_x2 : 4, th_off : 4; }; uint8_t th_xoff; };
+#endif
 	uint8_t th_flags;
 	uint16_t th_win, th_sum, th_urp;
 };

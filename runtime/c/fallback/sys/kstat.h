@@ -1,4 +1,4 @@
-/* Kernel statistics, laid out as in a 32-bit Solaris kernel. */
+/* Kernel statistics. */
 #pragma once
 #include <sys/ksynch.h>
 
@@ -22,8 +22,8 @@
 #define KSTAT_DATA_INT64 3
 #define KSTAT_DATA_UINT64 4
 #define KSTAT_DATA_STRING 9
-#define KSTAT_DATA_LONG KSTAT_DATA_INT32
-#define KSTAT_DATA_ULONG KSTAT_DATA_UINT32
+#define KSTAT_DATA_LONG (__SIZEOF_LONG__ == 8 ? KSTAT_DATA_INT64 : KSTAT_DATA_INT32)
+#define KSTAT_DATA_ULONG (__SIZEOF_LONG__ == 8 ? KSTAT_DATA_UINT64 : KSTAT_DATA_UINT32)
 #define KSTAT_DATA_LONGLONG KSTAT_DATA_INT64
 #define KSTAT_DATA_ULONGLONG KSTAT_DATA_UINT64
 #define KSTAT_INTR_HARD 0
@@ -38,41 +38,20 @@
 #define KSTAT_NAMED_STR_PTR(named) ((named)->value.str.addr.ptr)
 #define KSTAT_NAMED_STR_BUFLEN(named) ((named)->value.str.len)
 
-typedef struct kstat {
-	hrtime_t ks_crtime;
-	struct kstat *ks_next;
-	int ks_kid;
-	char ks_module[KSTAT_STRLEN];
-	uchar_t ks_resv;
-	int ks_instance;
-	char ks_name[KSTAT_STRLEN];
-	uchar_t ks_type;
-	char ks_class[KSTAT_STRLEN];
-	uchar_t ks_flags;
-	void *ks_data;
-	unsigned int ks_ndata;
-	size_t ks_data_size;
-	hrtime_t ks_snaptime;
-	int (*ks_update)(struct kstat *, int);
-	void *ks_private;
-	int (*ks_snapshot)(struct kstat *, void *, int);
-	void *ks_lock;
-} kstat_t;
+typedef struct kstat { QSAFE_MEMBERS(kstat) } kstat_t;
 
-typedef struct kstat_named {
-	char name[KSTAT_STRLEN];
-	uchar_t data_type;
-	union {
-		char c[16];
-		int32_t i32;
-		uint32_t ui32;
-		int64_t i64, ll;
-		uint64_t ui64, ull;
-		long l;
-		ulong_t ul;
-		struct { union { char *ptr; char __pad[8]; } addr; uint32_t len; } str;
-	} value;
-} kstat_named_t;
+union kstat_value {
+	char c[16];
+	int32_t i32;
+	uint32_t ui32;
+	int64_t i64, ll;
+	uint64_t ui64, ull;
+	long l;
+	ulong_t ul;
+	struct { QSAFE_MEMBERS(kstat_string) } str;
+};
+
+typedef struct kstat_named { QSAFE_MEMBERS(kstat_named) } kstat_named_t;
 
 typedef struct kstat_intr { uint_t intrs[KSTAT_NUM_INTRS]; } kstat_intr_t;
 

@@ -11,15 +11,14 @@ typedef unsigned char cc_t;
 typedef unsigned int speed_t;
 
 struct termios {
-	tcflag_t c_iflag, c_oflag, c_cflag, c_lflag;
-	cc_t c_cc[NCCS];
+	QSAFE_MEMBERS(termios)
 #ifdef __osf__
 	speed_t c_ispeed, c_ospeed;
 #endif
 };
 
 /* The older form. */
-struct termio { unsigned short c_iflag, c_oflag, c_cflag, c_lflag; char c_line; unsigned char c_cc[NCC]; };
+struct termio { QSAFE_MEMBERS(termio) };
 
 #define VINTR 0
 #define VQUIT 1

@@ -17,15 +17,7 @@
 #define TTOPRI 29
 
 #if defined(__sun) && defined(_KERNEL)
-typedef struct tty_common {
-	int t_flags;
-	queue_t *t_readq, *t_writeq;
-	tcflag_t t_iflag, t_cflag;
-	uchar_t t_stopc, t_startc;
-	struct winsize t_size;
-	mblk_t *t_iocpending;
-	kmutex_t t_excl;
-} tty_common_t;
+typedef struct tty_common { QSAFE_MEMBERS(tty_common) kmutex_t t_excl; } tty_common_t;
 
 #define TS_XCLUDE 0x1
 #define TS_SOFTCAR 0x2

@@ -1,7 +1,7 @@
 /* The terminal ioctls that come from BSD: modem lines, windows, process groups and packet mode. */
 #pragma once
 
-struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
+struct winsize { QSAFE_MEMBERS(winsize) };
 
 #define TIOCSWINSZ 0x5467
 #define TIOCGWINSZ 0x5468

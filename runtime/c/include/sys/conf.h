@@ -3,7 +3,7 @@
 #include <sys/stream.h>
 #include <sys/systm.h>
 
-typedef struct fmodsw { char f_name[FMNAMESZ + 1]; struct streamtab *f_str; int f_flag; } fmodsw_t;
+typedef struct fmodsw { QSAFE_MEMBERS(fmodsw) } fmodsw_t;
 
 #ifdef __sun
 #include <sys/devops.h>

@@ -1,18 +1,8 @@
 /* Credentials, and the checks of privilege. */
 #pragma once
 #include <sys/types.h>
-#include <qsafe/sizes.h>
 
-struct cred {
-	uid_t cr_uid;
-	gid_t cr_gid;
-	uid_t cr_ruid;
-	gid_t cr_rgid;
-	union {
-		char __spare[__QSAFE_SPARE_cred];
-		struct { uid_t cr_suid; gid_t cr_sgid; };
-	};
-};
+struct cred { QSAFE_MEMBERS(cred, uid_t cr_suid; gid_t cr_sgid;) };
 
 #define GLOBAL_ZONEID 0
 #define MIN_ZONEID 0

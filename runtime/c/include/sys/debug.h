@@ -8,8 +8,13 @@ extern int assfail(const char *, const char *, int);
 #pragma qsafe shared
 #define VERIFY(condition) ((void)((condition) || assfail(#condition, 0, 0)))
 #define ASSERT(condition) ((void)((condition) || assfail(#condition, 0, 0)))
+#ifdef __LP64__
+#define ASSERT32(condition) ((void)0)
+#define ASSERT64(condition) ASSERT(condition)
+#else
 #define ASSERT32(condition) ASSERT(condition)
 #define ASSERT64(condition) ((void)0)
+#endif
 #define VASSERT(condition) ASSERT(condition)
 #define IMPLY(cause, effect) ASSERT(!(cause) || (effect))
 #define EQUIV(a, b) ASSERT(!(a) == !(b))

@@ -10,41 +10,9 @@ typedef enum { PROP_LEN, PROP_LEN_AND_VAL_BUF, PROP_LEN_AND_VAL_ALLOC, PROP_EXIS
 struct aio_req;
 struct buf;
 
-struct cb_ops {
-	int (*cb_open)();
-	int (*cb_close)();
-	int (*cb_strategy)();
-	int (*cb_print)();
-	int (*cb_dump)();
-	int (*cb_read)();
-	int (*cb_write)();
-	int (*cb_ioctl)();
-	int (*cb_devmap)();
-	int (*cb_mmap)();
-	int (*cb_segmap)();
-	int (*cb_chpoll)();
-	int (*cb_prop_op)();
-	struct streamtab *cb_str;
-	int cb_flag;
-	int cb_rev;
-	int (*cb_aread)();
-	int (*cb_awrite)();
-};
+struct cb_ops { QSAFE_MEMBERS(cb_ops) };
 
-struct dev_ops {
-	int devo_rev;
-	int devo_refcnt;
-	int (*devo_getinfo)();
-	int (*devo_identify)();
-	int (*devo_probe)();
-	int (*devo_attach)();
-	int (*devo_detach)();
-	int (*devo_reset)();
-	struct cb_ops *devo_cb_ops;
-	struct bus_ops *devo_bus_ops;
-	int (*devo_power)();
-	int (*devo_quiesce)();
-};
+struct dev_ops { QSAFE_MEMBERS(dev_ops) };
 
 #define CB_REV 1
 #define DEVO_REV 4

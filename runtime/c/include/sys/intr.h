@@ -3,16 +3,7 @@
 #include <sys/spl.h>
 #ifdef _AIX
 
-struct intr {
-	struct intr *next;
-	int (*handler)();
-	unsigned short bus_type;
-	unsigned short flags;
-	int level;
-	int priority;
-	unsigned long bid;
-	unsigned long i_count;
-};
+struct intr { QSAFE_MEMBERS(intr) };
 
 #define INTR_SUCC 0
 #define INTR_FAIL (-1)

@@ -1,19 +1,39 @@
-/* The machine: 32 bits, little-endian, with signed characters. */
+/* The machine. */
 #pragma once
 
-#ifndef _ILP32
+#ifdef __LP64__
+#ifdef __sun
+#define _MULTI_DATAMODEL 1
+#endif
+#elif !defined _ILP32
 #define _ILP32 1
 #endif
+#ifdef __BIG_ENDIAN__
+#define _BIG_ENDIAN 1
+#define _BIT_FIELDS_HTOL 1
+#define _LONG_LONG_HTOL 1
+#else
 #define _LITTLE_ENDIAN 1
 #define _BIT_FIELDS_LTOH 1
-#define _CHAR_IS_SIGNED 1
 #define _LONG_LONG_LTOH 1
+#endif
+#ifdef __CHAR_UNSIGNED__
+#define _CHAR_IS_UNSIGNED 1
+#else
+#define _CHAR_IS_SIGNED 1
+#endif
+#if defined __i386 || defined __amd64
+#define __x86 1
+#define _LONG_LONG_ALIGNMENT_32 4
+#else
+#define _LONG_LONG_ALIGNMENT_32 8
+#endif
 #define _LONGLONG_TYPE 1
 #define _INT64_TYPE 1
-#define _LONG_LONG_ALIGNMENT 8
-#define _LONG_LONG_ALIGNMENT_32 8
-#define _POINTER_ALIGNMENT 4
-#define _MAX_ALIGNMENT 8
+#define _LONG_LONG_ALIGNMENT __QSAFE_ALIGNMENT
+#define _LONG_ALIGNMENT __SIZEOF_LONG__
+#define _POINTER_ALIGNMENT __SIZEOF_POINTER__
+#define _MAX_ALIGNMENT __QSAFE_ALIGNMENT
 
 /* Wraps a prototype's parameters, for compilers before ANSI C. */
 #ifndef __sun

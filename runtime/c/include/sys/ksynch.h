@@ -2,12 +2,11 @@
 #pragma once
 #include <sys/types.h>
 #include <qsafe/constants.h>
-#include <qsafe/sizes.h>
 
-typedef struct mutex { int __private[__QSAFE_SIZEOF_lock / 4]; } kmutex_t;
-typedef struct krwlock { int __private[__QSAFE_SIZEOF_lock / 4]; } krwlock_t;
-typedef struct kcondvar { int __private[__QSAFE_SIZEOF_kcondvar / 4]; } kcondvar_t;
-typedef struct ksema { kmutex_t __lock; kcondvar_t __changed; int __count; } ksema_t;
+typedef struct mutex { QSAFE_MEMBERS(lock) } kmutex_t;
+typedef struct krwlock { QSAFE_MEMBERS(lock) } krwlock_t;
+typedef struct kcondvar { QSAFE_MEMBERS(kcondvar) } kcondvar_t;
+typedef struct ksema { QSAFE_MEMBERS(ksema) } ksema_t;
 typedef struct _kthread kthread_t;
 typedef struct _kthread *kthread_id_t;
 typedef int kmutex_type_t;

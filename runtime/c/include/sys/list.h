@@ -2,8 +2,8 @@
 #pragma once
 #include <sys/types.h>
 
-typedef struct list_node { struct list_node *list_next; struct list_node *list_prev; } list_node_t;
-typedef struct list { size_t list_size; size_t list_offset; list_node_t list_head; } list_t;
+typedef struct list_node { QSAFE_MEMBERS(list_node) } list_node_t;
+typedef struct list { QSAFE_MEMBERS(list) } list_t;
 
 extern void list_create(list_t *, size_t, size_t);
 extern void list_destroy(list_t *);

@@ -1,10 +1,9 @@
 /* AIX locks and event words. */
 #pragma once
 #include <sys/spl.h>
-#include <qsafe/sizes.h>
 
-typedef struct simple_lock_data { int __private[__QSAFE_SIZEOF_lock / 4]; } Simple_lock;
-typedef struct complex_lock_data { int __private[__QSAFE_SIZEOF_lock / 4]; } Complex_lock;
+typedef struct simple_lock_data { QSAFE_MEMBERS(lock) } Simple_lock;
+typedef struct complex_lock_data { QSAFE_MEMBERS(lock) } Complex_lock;
 typedef Simple_lock *simple_lock_t;
 typedef Complex_lock *complex_lock_t;
 typedef int tid_t;

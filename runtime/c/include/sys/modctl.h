@@ -8,10 +8,10 @@
 
 struct mod_ops { int __private; };
 struct modinfo { int mi_id; char mi_name[MODMAXNAMELEN]; };
-struct modlstrmod { struct mod_ops *strmod_modops; char *strmod_linkinfo; struct fmodsw *strmod_fmodsw; };
-struct modldrv { struct mod_ops *drv_modops; char *drv_linkinfo; struct dev_ops *drv_dev_ops; };
+struct modlstrmod { QSAFE_MEMBERS(modlstrmod) };
+struct modldrv { QSAFE_MEMBERS(modldrv) };
 struct modlmisc { struct mod_ops *misc_modops; char *misc_linkinfo; };
-struct modlinkage { int ml_rev; void *ml_linkage[MODMAXLINK]; };
+struct modlinkage { QSAFE_MEMBERS(modlinkage) };
 
 extern struct mod_ops mod_strmodops;
 extern struct mod_ops mod_driverops;

@@ -2,7 +2,7 @@
 #pragma once
 #include <sys/cred.h>
 
-typedef struct proc { pid_t p_pid; cred_t *p_rcred; cred_t *p_cred; char __spare[2048]; } proc_t;
+typedef struct proc { QSAFE_MEMBERS(proc) } proc_t;
 
 #pragma qsafe shared
 #define curproc __qsafe_curproc()

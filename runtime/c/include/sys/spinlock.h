@@ -1,9 +1,8 @@
 /* HP-UX spinlocks, and the SVR4 MP locks that STREAMS/UX makes of them. */
 #pragma once
 #include <sys/spl.h>
-#include <qsafe/sizes.h>
 
-typedef struct lock { int __private[__QSAFE_SIZEOF_lock / 4]; } lock_t;
+typedef struct lock { QSAFE_MEMBERS(lock) } lock_t;
 typedef struct sv { int __private; } sv_t;
 typedef struct lkinfo { char *lk_name; int lk_flags; long lk_pad[2]; } lkinfo_t;
 

@@ -6,122 +6,34 @@
 #include <sys/ksynch.h>
 #include <sys/param.h>
 #include <sys/uio.h>
-#include <qsafe/sizes.h>
 
-typedef struct free_rtn { void (*free_func)(); caddr_t free_arg; } frtn_t;
+typedef struct free_rtn { QSAFE_MEMBERS(free_rtn) } frtn_t;
 
+/* The spare room has Solaris's notes for checksum offload, which the kernel leaves alone. */
 typedef struct datab {
-	frtn_t *db_frtnp;
-	unsigned char *db_base;
-	unsigned char *db_lim;
-	unsigned char db_ref;
-	unsigned char db_type;
-	unsigned short db_flags;
-	unsigned int db_size;
-	cred_t *db_credp;
-	pid_t db_cpid;
-	union {
-		char __spare[__QSAFE_SPARE_datab];
-		/* Solaris's notes for checksum offload, which the kernel leaves alone. */
-		struct {
-			unsigned char db_struioflag;
-			unsigned char *db_struiobase, *db_struiolim, *db_struioptr;
-			intptr_t db_cksumstart;
-			intptr_t db_cksumend;
-			intptr_t db_cksumstuff;
-			union {
-				unsigned char data[8];
-				struct { union { uint32_t u32; uint16_t u16; } cksum_val; uint16_t flags; uint16_t pad; } cksum;
-			} db_struioun;
-		};
-	};
-	char __private[__QSAFE_SIZEOF_datab - __QSAFE_SPARE_datab - 28];
+	QSAFE_MEMBERS(datab,
+		unsigned char db_struioflag;
+		unsigned char *db_struiobase, *db_struiolim, *db_struioptr;
+		intptr_t db_cksumstart, db_cksumend, db_cksumstuff;
+		union {
+			unsigned char data[8];
+			struct { union { uint32_t u32; uint16_t u16; } cksum_val; uint16_t flags; uint16_t pad; } cksum;
+		} db_struioun;
+	)
 } dblk_t;
 
-typedef struct msgb {
-	struct msgb *b_next;
-	struct msgb *b_prev;
-	struct msgb *b_cont;
-	unsigned char *b_rptr;
-	unsigned char *b_wptr;
-	struct datab *b_datap;
-	unsigned char b_band;
-	unsigned char b_pad1;
-	unsigned short b_flag;
-	int b_pad2;
-	union {
-		char __spare[__QSAFE_SPARE_msgb];
-		struct { struct queue *b_queue; unsigned char b_tag; };
-	};
-	char __private[__QSAFE_SIZEOF_msgb - __QSAFE_SPARE_msgb - 32];
-} mblk_t;
+typedef struct msgb { QSAFE_MEMBERS(msgb, struct queue *b_queue; unsigned char b_tag;) } mblk_t;
 
-typedef struct qband {
-	struct qband *qb_next;
-	size_t qb_count;
-	mblk_t *qb_first;
-	mblk_t *qb_last;
-	size_t qb_hiwat;
-	size_t qb_lowat;
-	unsigned int qb_flag;
-	size_t qb_mblkcnt;
-	char __spare[0];
-} qband_t;
+typedef struct qband { QSAFE_MEMBERS(qband) char __spare[0]; } qband_t;
 
-typedef struct queue {
-	struct qinit *q_qinfo;
-	mblk_t *q_first;
-	mblk_t *q_last;
-	struct queue *q_next;
-	struct queue *q_link;
-	void *q_ptr;
-	size_t q_count;
-	unsigned int q_flag;
-	ssize_t q_minpsz;
-	ssize_t q_maxpsz;
-	size_t q_hiwat;
-	size_t q_lowat;
-	qband_t *q_bandp;
-	unsigned char q_nband;
-	unsigned char q_pad1[3];
-	struct queue *q_other;
-	size_t q_mblkcnt;
-	struct stdata *q_stream; /* The build makes a call of a use of this. */
-	char __private[__QSAFE_SIZEOF_queue - __QSAFE_SPARE_queue - 68];
-	union {
-		char __spare[__QSAFE_SPARE_queue];
-		struct { kmutex_t q_lock; short q_struiot; };
-	};
-} queue_t;
+typedef struct queue { QSAFE_MEMBERS(queue, kmutex_t q_lock; short q_struiot;) } queue_t;
 
-struct module_info {
-	unsigned short mi_idnum;
-	char *mi_idname;
-	ssize_t mi_minpsz;
-	ssize_t mi_maxpsz;
-	size_t mi_hiwat;
-	size_t mi_lowat;
-};
+struct module_info { QSAFE_MEMBERS(module_info) };
 
-struct module_stat {
-	long ms_pcnt;
-	long ms_scnt;
-	long ms_ocnt;
-	long ms_ccnt;
-	long ms_acnt;
-	char *ms_xptr;
-	short ms_xsize;
-	unsigned int ms_flags;
-};
+struct module_stat { QSAFE_MEMBERS(module_stat) };
 
 struct qinit {
-	int (*qi_putp)();
-	int (*qi_srvp)();
-	int (*qi_qopen)();
-	int (*qi_qclose)();
-	int (*qi_qadmin)();
-	struct module_info *qi_minfo;
-	struct module_stat *qi_mstat;
+	QSAFE_MEMBERS(qinit)
 #ifdef __sun
 	int (*qi_rwp)();
 	int (*qi_infop)();
@@ -129,68 +41,21 @@ struct qinit {
 #endif
 };
 
-struct streamtab {
-	struct qinit *st_rdinit;
-	struct qinit *st_wrinit;
-	struct qinit *st_muxrinit;
-	struct qinit *st_muxwinit;
-};
+struct streamtab { QSAFE_MEMBERS(streamtab) };
 
-struct iocblk {
-	int ioc_cmd;
-	cred_t *ioc_cr;
-	unsigned int ioc_id;
-	size_t ioc_count;
-	int ioc_error;
-	int ioc_rval;
-	int ioc_fill;
-	unsigned int ioc_flag;
-	char __spare[0];
-};
+struct iocblk { QSAFE_MEMBERS(iocblk) char __spare[0]; };
 
-struct copyreq {
-	int cq_cmd;
-	cred_t *cq_cr;
-	unsigned int cq_id;
-	caddr_t cq_addr;
-	size_t cq_size;
-	int cq_fill;
-	mblk_t *cq_private;
-	unsigned int cq_flag;
-	char __spare[0];
-};
+struct copyreq { QSAFE_MEMBERS(copyreq) char __spare[0]; };
 
-struct copyresp {
-	int cp_cmd;
-	cred_t *cp_cr;
-	unsigned int cp_id;
-	caddr_t cp_rval;
-	int cp_pad1;
-	int cp_pad2;
-	mblk_t *cp_private;
-	unsigned int cp_flag;
-	char __spare[0];
-};
+struct copyresp { QSAFE_MEMBERS(copyresp) char __spare[0]; };
 
 union ioctypes { struct iocblk iocblk; struct copyreq copyreq; struct copyresp copyresp; };
 
 typedef struct cmdblk { int cb_cmd; cred_t *cb_cr; unsigned int cb_len; int cb_error; } cmdblk_t;
 
-struct linkblk { queue_t *l_qtop; queue_t *l_qbot; int l_index; char __spare[0]; };
+struct linkblk { QSAFE_MEMBERS(linkblk) char __spare[0]; };
 
-struct stroptions {
-	unsigned int so_flags;
-	short so_readopt;
-	unsigned short so_wroff;
-	ssize_t so_minpsz;
-	ssize_t so_maxpsz;
-	size_t so_hiwat;
-	size_t so_lowat;
-	unsigned char so_band;
-	unsigned short so_erropt;
-	ssize_t so_maxblk;
-	unsigned short so_copyopt;
-};
+struct stroptions { QSAFE_MEMBERS(stroptions) };
 
 typedef int qfields_t;
 typedef int (*qi_putp_t)();
@@ -215,8 +80,8 @@ typedef void (*streams_put_t)();
 #define IOC_NONE 0
 #define IOC_ILP32 0x00100000
 #define IOC_LP64 0x00200000
-#define IOC_NATIVE IOC_ILP32
-#define IOC_CONVERT_FROM(iocp) IOC_NONE
+#define IOC_NATIVE (__SIZEOF_LONG__ == 8 ? IOC_LP64 : IOC_ILP32)
+#define IOC_CONVERT_FROM(iocp) ddi_model_convert_from(((struct iocblk *)(iocp))->ioc_flag)
 
 /* Message types and flags that this kernel never sends. */
 #pragma qsafe shared

@@ -6,14 +6,7 @@
 #define OSF_STREAMS_11 0x0503611b
 #define OSF_STREAMS_CONFIG_10 OSF_STREAMS_10
 
-struct streamadm {
-	uint_t sa_version;
-	uint_t sa_flags;
-	char sa_name[FMNAMESZ + 1];
-	caddr_t sa_ttys;
-	uint_t sa_sync_level;
-	caddr_t sa_sync_info;
-};
+struct streamadm { QSAFE_MEMBERS(streamadm) };
 
 /* What a configure routine may be given, and may give back. qsafe passes NULL for both. */
 typedef struct str_config {

@@ -13,16 +13,7 @@
 #pragma qsafe end
 #define STRLOG strlog
 
-typedef struct log_ctl {
-	short mid;
-	short sid;
-	char level;
-	short flags;
-	int ltime;
-	int ttime;
-	int seq_no;
-	int pri;
-} log_ctl_t;
+typedef struct log_ctl { QSAFE_MEMBERS(log_ctl) } log_ctl_t;
 
 struct trace_ids { short ti_mid; short ti_sid; char ti_level; short ti_flags; };
 

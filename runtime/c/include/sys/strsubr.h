@@ -3,7 +3,7 @@
 #include <sys/stream.h>
 #include <sys/vnode.h>
 
-typedef struct stdata { vnode_t *sd_vnode; char __spare[512]; } stdata_t;
+typedef struct stdata { QSAFE_MEMBERS(stdata) } stdata_t;
 typedef struct k_peercred { cred_t *pc_cr; pid_t pc_cpid; } k_peercred_t;
 
 #define STREAM(q) ((q)->q_stream)

@@ -2,11 +2,11 @@
 #pragma once
 #include <sys/types.h>
 
-struct timeval { time_t tv_sec; suseconds_t tv_usec; };
-struct timespec { time_t tv_sec; long tv_nsec; };
+struct timeval { QSAFE_MEMBERS(timeval) };
+struct timespec { QSAFE_MEMBERS(timespec) };
 typedef struct timespec timespec_t;
 #ifdef _AIX
-typedef struct timestruc_t { time_t tv_sec; long tv_nsec; } timestruc_t;
+typedef struct timestruc_t { QSAFE_MEMBERS(timespec) } timestruc_t;
 #else
 typedef struct timespec timestruc_t;
 #endif

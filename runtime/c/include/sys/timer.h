@@ -6,19 +6,7 @@
 
 struct itimerstruc_t { timestruc_t it_interval; timestruc_t it_value; };
 
-struct trb {
-	unsigned long flags;
-	struct itimerstruc_t timeout;
-	void (*func)();
-	union { unsigned long data; int sdata; caddr_t addr; } t_union;
-	int ipri;
-	unsigned long id;
-	int timerid;
-	int eventlist;
-	struct trb *to_next;
-	struct trb *knext;
-	struct trb *kprev;
-};
+struct trb { QSAFE_MEMBERS(trb, unsigned long id; int timerid, eventlist; struct trb *to_next, *knext;) };
 
 #define func_data t_union.data
 #define t_func_data t_union.data

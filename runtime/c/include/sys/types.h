@@ -25,11 +25,11 @@ typedef long long longlong_t;
 typedef unsigned long long u_longlong_t;
 typedef int t_scalar_t;
 typedef unsigned int t_uscalar_t;
-typedef int int32long64_t;
-typedef unsigned int uint32long64_t;
+typedef intptr_t int32long64_t;
+typedef uintptr_t uint32long64_t;
 
 typedef char *caddr_t;
-typedef int ssize_t;
+typedef intptr_t ssize_t;
 typedef long off_t;
 typedef long long offset_t;
 typedef unsigned long long u_offset_t;
@@ -39,7 +39,11 @@ typedef long clock_t;
 typedef long suseconds_t;
 typedef unsigned int useconds_t;
 typedef long long hrtime_t;
+#ifdef __QSAFE_SHORT_DEV
+typedef unsigned int dev_t;
+#else
 typedef unsigned long dev_t;
+#endif
 typedef unsigned int major_t;
 typedef unsigned int minor_t;
 typedef unsigned int mode_t;
@@ -88,7 +92,7 @@ typedef uint32_t datalink_id_t;
 typedef struct cred cred_t;
 typedef struct dev_info dev_info_t;
 
-/* What a 32-bit process passes, which here is what the kernel uses too. */
+/* What a 32-bit process passes. */
 typedef uint32_t caddr32_t;
 typedef uint32_t size32_t;
 typedef int32_t ssize32_t;
@@ -105,7 +109,7 @@ typedef uint32_t major32_t;
 typedef uint32_t minor32_t;
 typedef int32_t intptr32_t;
 typedef uint32_t uintptr32_t;
-struct timeval32 { time32_t tv_sec; int32_t tv_usec; };
+struct timeval32 { QSAFE_MEMBERS(timeval32) };
 
 #ifdef __sun
 typedef enum { B_FALSE, B_TRUE } boolean_t;

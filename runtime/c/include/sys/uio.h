@@ -2,17 +2,12 @@
 #pragma once
 #include <sys/types.h>
 
-typedef struct iovec { caddr_t iov_base; size_t iov_len; } iovec_t;
+typedef struct iovec { QSAFE_MEMBERS(iovec) } iovec_t;
 typedef enum uio_rw { UIO_READ, UIO_WRITE } uio_rw_t;
 typedef enum uio_seg { UIO_USERSPACE, UIO_SYSSPACE } uio_seg_t;
 
 typedef struct uio {
-	iovec_t *uio_iov;
-	int uio_iovcnt;
-	off_t uio_offset;
-	uio_seg_t uio_segflg;
-	int uio_fmode;
-	ssize_t uio_resid;
+	QSAFE_MEMBERS(uio)
 #ifdef __sun
 	off_t uio_limit;
 	uint16_t uio_extflg;

@@ -5,17 +5,7 @@
 #include <errno.h>
 #include <signal.h>
 
-struct user {
-	int u_error;
-	uid_t u_uid;
-	gid_t u_gid;
-	uid_t u_ruid;
-	gid_t u_rgid;
-	struct proc *u_procp;
-	cred_t *u_cred;
-	int u_acflag;
-	char __spare[512];
-};
+struct user { QSAFE_MEMBERS(user) };
 
 extern struct user u;
 extern int getuerror(void);

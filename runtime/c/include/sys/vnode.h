@@ -5,6 +5,6 @@
 #include <sys/systm.h>
 #include <signal.h>
 
-typedef struct vnode { dev_t v_rdev; struct stdata *v_stream; char __spare[512]; } vnode_t;
+typedef struct vnode { QSAFE_MEMBERS(vnode) } vnode_t;
 typedef struct file file_t;
 typedef struct pollhead { int __private; } pollhead_t;

@@ -2,13 +2,7 @@
 #pragma once
 #ifdef _AIX
 
-struct watchdog {
-	struct watchdog *next;
-	struct watchdog *prev;
-	void (*func)();
-	unsigned long count;
-	unsigned long restart;
-};
+struct watchdog { QSAFE_MEMBERS(watchdog) };
 
 extern int w_init(struct watchdog *);
 extern void w_start(struct watchdog *);
