@@ -8,7 +8,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import { type Region, REGIONS } from "../../cpu/memory.ts";
 import { control } from "../../cpu/state.ts";
 import type { Inventory } from "../../props/job/inventory.ts";
-import type { Job } from "../../props/job/job.ts";
+import type { Job, JobOptions } from "../../props/job/job.ts";
 import type { Failure } from "../../props/campaign/failure.ts";
 import type { Session } from "../../props/campaign/session.ts";
 import type { Trace } from "../../props/trace/trace.ts";
@@ -26,7 +26,7 @@ import project from "../../deno.json" with { type: "json" };
 export interface Machine {
   readonly memory: { readonly buffer: ArrayBufferLike };
   readonly inventory: Inventory;
-  readonly job: Pick<Job, "cpus" | "build">;
+  readonly job: Pick<JobOptions, "arch"> & Pick<Job, "cpus" | "build">;
 }
 
 const GRAIN = 16;
@@ -59,7 +59,7 @@ export function captureCore(
     grain: GRAIN,
     moduleKind: BlockKind.Memory,
   };
-  const dictionary = dictionaryOf(inventory, job.build?.kernel?.sites ?? [], heap);
+  const dictionary = dictionaryOf(inventory, job.build?.kernel?.sites ?? [], heap, job.arch);
   const live = new Image(dictionary, [{ start: 0, bytes: all }]);
   const copy = ({ start, end }: Region, used: number = Infinity): Segment => (
     { start, bytes: all.slice(start, Math.min(end, start + Math.max(used, 0))) }

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import type { ArchName } from "../../cpu/arch.ts";
 import type { LayoutShape, VariableShape } from "../../props/job/inventory.ts";
 
 /** A stretch of memory. */
@@ -60,6 +61,8 @@ export interface Vocabulary {
 
 /** What says how to read a core's memory. */
 export interface Dictionary {
+  /** A core of version 1 names none, and is of `i386`. */
+  arch?: ArchName;
   layouts: LayoutShape[];
   routines: { id: number; name: string }[];
   /** The globals of compiled code. */

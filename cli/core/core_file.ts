@@ -4,7 +4,8 @@
  *     "QSAFCORE", version, length of the body, SHA-256 of the body, body
  *
  * The body is compressed with zlib. It holds the length of the manifest, the manifest as JSON, and
- * then for each segment its address, its length and its bytes.
+ * then for each segment its address, its length and its bytes. Version 2 may have 64-bit and big-endian
+ * fields, and the stacks of C; the rest is as in version 1.
  *
  * @module
  */
@@ -16,7 +17,7 @@ import type { Core, Segment } from "./core.ts";
 import { manifestShape } from "./manifest_shape.ts";
 
 /** The newest version of the format. Every older one stays readable. */
-export const CORE_VERSION = 1;
+export const CORE_VERSION = 2;
 
 const MAGIC = Buffer.from("QSAFCORE");
 const VERSION_AT = 8;

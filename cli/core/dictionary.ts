@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { type Arch, ARCHES, type ArchName } from "../../cpu/arch.ts";
 import type { Inventory, LayoutShape, TypeShape } from "../../props/job/inventory.ts";
 import type { CSite } from "../../runtime/c/wasm/image.ts";
 import type { Dictionary, Vocabulary } from "./core.ts";
@@ -18,14 +19,17 @@ function vocabulary(field: string, isFlags: boolean, names: RegExp): Vocabulary 
 }
 
 /** The structures of HP's strdb that no part of this kernel keeps, for memory that a module does. */
-function spareLayouts(layouts: readonly LayoutShape[]): LayoutShape[] {
+function spareLayouts(
+  layouts: readonly LayoutShape[],
+  { wordBytes: size, isBigEndian }: Arch,
+): LayoutShape[] {
   const pointer = (name: string): TypeShape => (
-    { kind: "pointer", size: 4, target: layouts.findIndex((each) => each.name === name) }
+    { kind: "pointer", size, isBigEndian, target: layouts.findIndex((each) => each.name === name) }
   );
   const union = (name: string, types: Record<string, TypeShape>): LayoutShape => (
     {
       name,
-      size: 4,
+      size,
       fields: Object.entries(types).map(([name, type]) => ({ name, offset: 0, type })),
     }
   );
@@ -38,12 +42,19 @@ function spareLayouts(layouts: readonly LayoutShape[]): LayoutShape[] {
   const list: TypeShape = { kind: "array", size: MOST_PUSHED * name.size, element: name };
   return [
     union("a__datab", { freep: pointer("datab"), frtnp: pointer("free_rtn") }),
-    union("ioc_pad", { count: { kind: "u32", size: 4 }, address: { kind: "address", size: 4 } }),
+    union("ioc_pad", {
+      count: { kind: "u32", size: 4, isBigEndian },
+      address: { kind: "address", size, isBigEndian },
+    }),
     {
       name: "strapush",
       size: 4 * numbers.length + list.size,
       fields: [...numbers, "sap_list"].map((name, index) => (
-        { name, offset: 4 * index, type: index < numbers.length ? { kind: "i32", size: 4 } : list }
+        {
+          name,
+          offset: 4 * index,
+          type: index < numbers.length ? { kind: "i32", size: 4, isBigEndian } : list,
+        }
       )),
     },
   ];
@@ -54,11 +65,13 @@ export function dictionaryOf(
   { layouts, routines, variables }: Inventory,
   sites: readonly CSite[],
   heap: Dictionary["heap"],
+  arch: ArchName = "i386",
 ): Dictionary {
-  const spare = spareLayouts(layouts).filter(({ name }) =>
+  const spare = spareLayouts(layouts, ARCHES[arch]).filter(({ name }) =>
     !layouts.some((each) => each.name === name)
   );
   return {
+    arch,
     layouts: [...layouts, ...spare],
     routines: routines.map(({ id, name }) => ({ id, name })),
     variables,

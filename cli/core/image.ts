@@ -4,6 +4,8 @@
  *
  * @module
  */
+import { type Arch, ARCHES } from "../../cpu/arch.ts";
+import { integerIn, UPPER_HALF } from "../../cpu/words.ts";
 import type { LayoutShape, TypeShape } from "../../props/job/inventory.ts";
 import type { Dictionary, Segment } from "./core.ts";
 
@@ -42,14 +44,28 @@ export class Image {
     return segment.bytes.subarray(offset, offset + Math.max(length, 0));
   }
 
-  /** A scalar, or 0 if the core does not hold it. Addresses are unsigned. */
-  number(address: number, { kind, size }: Pick<TypeShape, "kind" | "size">): number {
-    const width = Math.min(size, 4);
-    const bytes = this.bytes(address, width);
-    if (bytes.length < width) return 0;
-    const value = bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
-    const unused = 32 - 8 * width;
-    return /^i\d/.test(kind) ? value << unused >> unused : value;
+  /** The machine that the core is of. */
+  get arch(): Arch {
+    return ARCHES[this.dictionary.arch ?? "i386"];
+  }
+
+  /** A scalar, whole, or 0 if the core does not hold it. A pointer to the kernel's memory gives its address. */
+  integer(
+    address: number,
+    { kind, size, isBigEndian = false }: Omit<TypeShape, "element">,
+  ): bigint {
+    const bytes = this.bytes(address, Math.min(size, 8));
+    if (bytes.length < Math.min(size, 8)) return 0n;
+    const value = integerIn(bytes, isBigEndian);
+    if (/^i\d/.test(kind)) return BigInt.asIntN(8 * bytes.length, value);
+    return /address|pointer/.test(kind) && value >> 32n === BigInt(UPPER_HALF)
+      ? BigInt.asUintN(32, value)
+      : value;
+  }
+
+  /** The same, as nearly as a number can hold it. */
+  number(address: number, type: Omit<TypeShape, "element">): number {
+    return Number(this.integer(address, type));
   }
 
   /** An unsigned 32-bit word. */

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { ARCH_NAMES } from "../../cpu/arch.ts";
 import type { TypeShape } from "../../props/job/inventory.ts";
 import {
   among,
@@ -23,6 +24,8 @@ const KINDS = [
   "u16",
   "i32",
   "u32",
+  "i64",
+  "u64",
   "bool",
   "address",
   "pointer",
@@ -36,6 +39,7 @@ const signed = whole(-(2 ** 31), 2 ** 32 - 1);
 const type: Shape<TypeShape> = object({
   kind: among(KINDS),
   size: unsigned,
+  isBigEndian: optional(boolean),
   target: optional(signed),
   element: optional((value, path) => type(value, path)),
 });
@@ -48,6 +52,7 @@ const links = list(object({ driver: string, major: signed, minor: signed }));
 export const manifestShape: Shape<Manifest> = object({
   release: string,
   platform: string,
+  arch: optional(among(ARCH_NAMES)),
   cpus: unsigned,
   findings: list(string),
   layouts: list(object({

@@ -32,6 +32,7 @@ import {
   verdictOf,
   VERDICTS,
 } from "../report/report.ts";
+import { simulatedShape } from "../report/simulated.ts";
 
 const KIND = "a qsafe report";
 
@@ -140,6 +141,7 @@ const report = object({
   capped: optional(count),
   platform: optional(string),
   arch: optional(string),
+  simulated: optional(simulatedShape),
   files: optional(list(string)),
   missing: optional(missing),
   gaps: optional(list(string)),

@@ -117,6 +117,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
     capped: sum(({ capped }) => capped),
     platform: reports.find(({ platform }) => platform)?.platform,
     arch: reports.find(({ arch }) => arch)?.arch,
+    simulated: reports.find(({ simulated }) => simulated)?.simulated,
     gaps: gaps.length > 0 ? gaps : undefined,
     interrupted: reports.some(({ interrupted }) => interrupted) || undefined,
     files: reports[0].files,

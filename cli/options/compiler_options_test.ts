@@ -1,6 +1,8 @@
 import { deepStrictEqual, throws } from "node:assert/strict";
 import { join } from "node:path";
+import { ARCHES } from "../../cpu/arch.ts";
 import { writeFiles } from "../../props/c_testing.ts";
+import { chooseArch, typeFlags } from "../../runtime/c/compile/arch_choice.ts";
 import { Scratch } from "../testing.ts";
 import { splitWords } from "./cc_arguments.ts";
 import { COMPILER_OPTIONS, flagsOf, readCompileCommands } from "./compiler_options.ts";
@@ -16,6 +18,7 @@ Deno.test("readArguments() takes the flags that change the source's meaning, in 
     undefines: ["A", "B"],
     includes: ["first", "last"],
     forceIncludes: ["x.h"],
+    dialect: [],
   });
 });
 
@@ -29,9 +32,40 @@ Deno.test("readArguments() ignores the other flags of each vendor's compiler", (
       "-std0 -g3 -G 4 -Olimit 2000 -tune host -no_misalign -compress",
     ]
   ) deepStrictEqual(read(`${flags} m.c`), { values: {}, operands: ["m.c"] });
-  for (const flag of ["-m64", "-q64", "+DD64", "-xarch=v9"]) {
-    deepStrictEqual(read(flag).values, { m64: true });
-  }
+});
+
+Deno.test("flags choose the machine and C's types, or are refused", () => {
+  const flags = (line) => flagsOf(read(line).values);
+  const machine = (line, platform, wish = { isNative: true }) =>
+    chooseArch([flags(line)], platform, wish).name;
+  const lines = [
+    ["-O", "aix"],
+    ["-q64", "aix"],
+    ["+DD64", "hpux"],
+    ["-D__ia64", "hpux"],
+    ["-O", "tru64"],
+    ["-xarch=v9", "solaris"],
+    ["-D__sparc", "solaris"],
+  ];
+  deepStrictEqual(lines.map((each) => machine(...each)), [
+    "power",
+    "power64",
+    "hppa64",
+    "ia64",
+    "alpha",
+    "sparcv9",
+    "sparc",
+  ]);
+  deepStrictEqual([machine("-O", "aix", {}), machine("-m64 -m32", "solaris")], ["i386", "i386"]);
+  throws(
+    () => machine("-m64", "aix", { arch: "power" }),
+    /No machine fits both a flag for 64 bits and --arch power/,
+  );
+  deepStrictEqual(typeFlags(flags("-qchars=signed -fshort-enums -Zp2"), ARCHES.power), [
+    "-fshort-enums",
+    "-fpack-struct=2",
+  ]);
+  throws(() => read("-qalign=twobyte"), /changes what the code means/);
 });
 
 Deno.test("readArguments() mistakes neither a slip nor an option's value for a compiler's flag", () => {
@@ -67,8 +101,16 @@ Deno.test("readCompileCommands() gives each file its flags, with paths from its 
       undefines: [],
       includes: [join(folder, "h")],
       forceIncludes: [join(folder, "src/pre.h")],
+      dialect: [],
     },
-    { file: b, defines: [], undefines: ["X"], includes: [], forceIncludes: ["sys/types.h"] },
+    {
+      file: b,
+      defines: [],
+      undefines: ["X"],
+      includes: [],
+      forceIncludes: ["sys/types.h"],
+      dialect: [],
+    },
   ]);
   throws(() => readCompileCommands(db, ["c.c"]), /has no command for c.c/);
 });

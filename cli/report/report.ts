@@ -16,6 +16,7 @@ import type { Finding, Waiver } from "../../runtime/model/finding.ts";
 import { byLine } from "../../runtime/os/safeguards.ts";
 import { shortPath } from "../io/terminal.ts";
 import { type ReportedCoverage, reportedCoverage } from "./coverage.ts";
+import { type Simulated, simulatedOf } from "./simulated.ts";
 
 /** The version of the report's format. */
 export const REPORT_VERSION = 1;
@@ -67,6 +68,7 @@ export interface Report extends Extent {
   platform?: string;
   /** The machine that was simulated. */
   arch?: string;
+  simulated?: Simulated;
   /** The source files that were given. */
   files?: string[];
   findings: ReportedFinding[];
@@ -146,6 +148,7 @@ export function reportOf(verdict: Verdict, filesOf: (failure: Failure) => SavedF
     shard: verdict.shard,
     platform: inventory?.platform,
     arch: verdict.job.arch,
+    simulated: simulatedOf(verdict),
     files: verdict.job.files.map(shortPath),
     missing: verdict.missing?.map((each) => ({
       ...shortened(each),

@@ -6,6 +6,7 @@
 import type { MissingUse } from "../../runtime/model/missing.ts";
 import { count, counted, type Palette, plain } from "../io/terminal.ts";
 import type { Report } from "./report.ts";
+import { simulatedText } from "./simulated.ts";
 
 const MOST_WAIVERS = 5;
 
@@ -88,6 +89,7 @@ export function verdictText(
   const colour = { pass: paint.good, fail: paint.error, incomplete: paint.warning }[verdict];
   const error = known > 0 ? "new error" : "error";
   return [
+    simulatedText(report),
     ...[...baselineNotes(report), ...waiverNotes(report)].map((note) => `note: ${plain(note)}\n`),
     ...[...gaps, ...incomplete].map((gap) => `note: the search is not complete: ${plain(gap)}\n`),
     `${colour(verdict)}: ${errors > 0 ? counted(errors, error) : `no ${error}`}`,

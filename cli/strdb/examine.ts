@@ -62,5 +62,5 @@ export function dumpOf(reading: Reading, operands: string[], order: Order): stri
     throw new Refusal(`Cannot read ${hex(address)}: that is not memory in use`);
   }
   const end = bytes.length < length ? [`Memory in use ends at ${hex(address + bytes.length)}`] : [];
-  return [...hexDump(address, bytes, order), ...end];
+  return [...hexDump(address, bytes, order, reading.image.arch.isBigEndian), ...end];
 }

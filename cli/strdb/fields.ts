@@ -82,7 +82,10 @@ function valueOf(image: Image, { path, address, type }: Leaf): string {
   if (path === "mi_idname") return glossed(image.string(value, LONGEST_STRING));
   if (type.kind === "bool") return String(value !== 0);
   const isAddress = type.kind === "address" || type.kind === "pointer";
-  return isAddress || IN_HEX.test(path) ? hex(value) : String(value);
+  const whole = image.integer(address, type);
+  return isAddress || IN_HEX.test(path)
+    ? `0x${BigInt.asUintN(8 * type.size, whole).toString(16)}`
+    : String(whole);
 }
 
 /** The line of a scalar, and under it the name of each flag that is set. */

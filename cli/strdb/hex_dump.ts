@@ -1,5 +1,5 @@
 /**
- * Hex dumps. On HP's big-endian machine a word's value and its bytes in order read alike; here they
+ * Hex dumps. On a big-endian machine a word's value and its bytes in order read alike. On the others they
  * differ, so a dump shows one or the other. The text column is always in address order.
  *
  * @module
@@ -23,10 +23,17 @@ function chunks(bytes: readonly number[], size: number): number[][] {
 }
 
 /** The lines of a dump of the bytes at an address. */
-export function hexDump(address: number, bytes: Uint8Array, order: Order): string[] {
+export function hexDump(
+  address: number,
+  bytes: Uint8Array,
+  order: Order,
+  isBigEndian: boolean = false,
+): string[] {
   return chunks([...bytes], ROW_BYTES).map((row, index) => {
     const groups = chunks(row, WORD_BYTES).map((group) =>
-      (order === "words" ? group.toReversed() : group).map((byte) => padded(byte, 2)).join("")
+      (order === "words" && !isBigEndian ? group.toReversed() : group).map((byte) =>
+        padded(byte, 2)
+      ).join("")
     );
     const text = row.map((byte) => byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : ".");
     const start = padded(address + index * ROW_BYTES, 8);

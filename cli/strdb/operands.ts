@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { UPPER_HALF } from "../../cpu/words.ts";
 import { Refusal } from "./screen.ts";
 
 const HIGHEST = 0xffffffff;
@@ -33,7 +34,9 @@ export function numberOf(text: string, what: string): number {
 /** An address, which is hexadecimal with or without 0x. */
 export function addressOf(text: string): number {
   const digits = /^(?:0x)?([\da-f]+)$/i.exec(text)?.[1];
-  if (digits !== undefined && parseInt(digits, 16) <= HIGHEST) return parseInt(digits, 16);
+  const value = parseInt(digits ?? "", 16);
+  // A dump shows a 64-bit pointer with its upper half.
+  if (value <= HIGHEST || Math.floor(value / 2 ** 32) === UPPER_HALF) return value % 2 ** 32;
   throw new Refusal(`"${text}" is neither a 32-bit hexadecimal address nor a global`);
 }
 

@@ -189,7 +189,7 @@ function dataView({ image }: Reading, subject: Subject): View {
     name: MESSAGE_DATA,
     title,
     note,
-    body: hexDump(start, bytes, order),
+    body: hexDump(start, bytes, order, image.arch.isBigEndian),
     order,
     exits: [],
   };
@@ -228,7 +228,7 @@ function stateView(reading: Reading, subject: Subject): View {
     ? `, the size of ${candidates.join(" and of ")}`
     : " of no known layout";
   const note = noted(image, address, `${counted(bytes.length, "byte")}${what}`);
-  const body = hexDump(address, bytes, order);
+  const body = hexDump(address, bytes, order, image.arch.isBigEndian);
   return { subject, name: "memory", title: `memory ${hex(address)}`, note, body, order, exits: [] };
 }
 

@@ -85,7 +85,7 @@ function* simplerSteps(step: WorkloadStep): Generator<WorkloadStep> {
     }
   }
   if (step.do === "ioctl") {
-    yield* without(step, "interrupted", "twin", "borrow", "transparent", "data");
+    yield* without(step, "interrupted", "twin", "ilp32", "borrow", "transparent", "data");
   }
 }
 

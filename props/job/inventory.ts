@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { arch } from "../../cpu/arch.ts";
 import { type FieldType, type Layout, layouts } from "../../cpu/layout.ts";
 import { compiledData } from "../../runtime/c/wasm/globals.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
@@ -17,6 +18,7 @@ import { installed } from "../../runtime/streams/switch.ts";
 export interface TypeShape {
   kind: FieldType["kind"];
   size: number;
+  isBigEndian?: boolean;
   target?: number;
   element?: TypeShape;
 }
@@ -64,6 +66,7 @@ function shapeOf(type: FieldType): TypeShape {
   return {
     kind: type.kind,
     size: type.size,
+    isBigEndian: type.isBigEndian || undefined,
     target: target && layouts.indexOf(target),
     element: type.element && shapeOf(type.element),
   };
@@ -74,6 +77,7 @@ function renumbered({ kind, size, target, element }: TypeShape): TypeShape {
   return {
     kind,
     size,
+    isBigEndian: arch.isBigEndian || undefined,
     target: target === undefined ? undefined : layouts.length + target,
     element: element && renumbered(element),
   };

@@ -6,6 +6,7 @@
 import { eventCount } from "../../cpu/event_log.ts";
 import { mem } from "../../cpu/memory.ts";
 import { control, type Ending } from "../../cpu/state.ts";
+import { inOrder } from "../../cpu/words.ts";
 import { blockName, moduleName, typeName } from "../../runtime/guards/describe.ts";
 import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory/heap.ts";
 import { M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
@@ -85,7 +86,7 @@ function kindOf(block: Block, holder: Holder | undefined): string | undefined {
   if (holder === undefined) return undefined;
   const { b_datap: { db_type, db_base }, b_wptr } = Message.at(contentsOf(block));
   const hasPrimitive = (db_type === M_PROTO || db_type === M_PCPROTO) && b_wptr >= db_base + 4;
-  const primitive = hasPrimitive ? mem.i32[db_base >> 2] >>> 0 : Infinity;
+  const primitive = hasPrimitive ? inOrder(mem.i32[db_base >> 2]) >>> 0 : Infinity;
   return typeName(db_type) + (primitive < PRIMITIVES ? ` ${primitive}` : "");
 }
 

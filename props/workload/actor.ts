@@ -106,6 +106,7 @@ export class Actor {
   /** The descriptors on which it has given up waiting for an ioctl. */
   readonly #unanswered = new Set<number>();
   #serial: number;
+  #is32Bit = false;
 
   constructor(sys: Sys, checks: Checks | undefined) {
     this.#sys = sys;
@@ -385,6 +386,9 @@ export class Actor {
     const { command, borrow } = step;
     const argument = (borrow?.of && liveValue(borrow)) ?? step.argument ?? 0;
     const data = step.data && withLiveValue(step.data, borrow);
+    if (step.ilp32 || this.#is32Bit) {
+      steer(() => this.#is32Bit = currentProcess().is32Bit = step.ilp32 === true);
+    }
     if (step.guessed) steer(() => emit.Guess({ command }));
     if (step.interrupted) steer(() => postSignal(currentProcess(), s.SIGALRM));
     if (!step.transparent) {

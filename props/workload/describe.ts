@@ -138,6 +138,7 @@ function stepText(step: WorkloadStep): string {
           ? bytesText(step.data)
           : step.transparent && `with argument ${step.argument ?? 0}`,
         borrowText(step.borrow),
+        step.ilp32 && "(from a 32-bit process)",
         step.twin && "(and the same from the module above)",
         step.interrupted && "(interrupted)",
       );

@@ -4,6 +4,7 @@
  * @module
  */
 import { ENXIO } from "../../runtime/model/errno.ts";
+import { halves, networkShort, quarters } from "./messages.ts";
 import { type Endpoint, primitive, type Protocol, State, urgent } from "./protocol.ts";
 import type { Indication, Shape } from "./workload.ts";
 
@@ -37,10 +38,10 @@ const [DL_PROMISC_PHYS, DL_CURR_PHYS_ADDR] = [1, 2];
 const SAP = 0x800;
 const MTU = 1500;
 /** Each address is six bytes and then the SAP. */
-const LOCAL = [0x0000_0002, SAP << 16 | 0x0100];
-const PEER = [0x0000_0002, SAP << 16 | 0x0200];
-const GROUP = [0x005e_0001, SAP << 16 | 0x0100];
-const BROADCAST = [-1, 0xffff];
+const LOCAL = [quarters(2, 0, 0, 0), halves(networkShort(1), SAP)];
+const PEER = [quarters(2, 0, 0, 0), halves(networkShort(2), SAP)];
+const GROUP = [quarters(1, 0, 0x5e, 0), halves(networkShort(1), SAP)];
+const BROADCAST = [-1, halves(0xffff, 0)];
 
 /** The words of each request, without any address. */
 const REQUEST_WORDS: Partial<Record<Dl, number>> = {
@@ -123,7 +124,7 @@ export const dlpi: Protocol = {
 export const DLPI_SESSION: readonly Shape[] = [
   urgent(Dl.InfoReq),
   primitive(Dl.AttachReq, 0),
-  primitive(Dl.BindReq, SAP, 0, DL_CLDLS, 0),
+  primitive(Dl.BindReq, SAP, 0, halves(DL_CLDLS, 0), 0),
   primitive(Dl.PhysAddrReq, DL_CURR_PHYS_ADDR),
   primitive(Dl.SetPhysAddrReq, 6, 12, ...LOCAL),
   primitive(Dl.EnabmultiReq, 6, 12, ...GROUP),

@@ -5,8 +5,9 @@
  * @module
  */
 import { array, i32, unwatchedStruct } from "../../cpu/layout.ts";
+import { bytesOfInteger, pointerFor } from "../../cpu/words.ts";
 import { reserveStatic } from "../../runtime/memory/statics.ts";
-import { wordBytes, wordsIn } from "./messages.ts";
+import { wordsIn } from "./messages.ts";
 import { type Borrowing, LIVE_KINDS, type LiveKind } from "./workload.ts";
 
 /** How many of the latest values of each kind are kept. */
@@ -46,7 +47,8 @@ export function withLiveValue(request: readonly number[], borrow?: Borrowing): U
   const bytes = Uint8Array.from(request);
   const word = borrow && borrow.at < bytes.length ? liveValue(borrow) : undefined;
   if (word !== undefined) {
-    bytes.set(wordBytes([word], Math.min(4, bytes.length - borrow!.at)), borrow!.at);
+    const { at, isWide } = borrow!;
+    bytes.set(bytesOfInteger(pointerFor(word), isWide ? 8 : 4).subarray(0, bytes.length - at), at);
   }
   return bytes;
 }

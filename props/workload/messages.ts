@@ -3,6 +3,8 @@
  *
  * @module
  */
+import { arch } from "../../cpu/arch.ts";
+import { inOrder, swap16 } from "../../cpu/words.ts";
 import { M_DATA, M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
 import type { Message } from "../../runtime/model/structs.ts";
 import { blockOf, dupb, freemsg, replicate } from "../../runtime/streams/message.ts";
@@ -15,14 +17,32 @@ export const TEXT: Uint8Array = new TextEncoder().encode(
 /** Real allocators round a buffer up, and modules turn a request into its reply in place. */
 const CONTROL_ROOM = 64;
 
-/** The bytes of some words, padded or cut to a size. */
+/** The bytes of some 32-bit words, in the machine's order, padded or cut to a size. */
 export function wordBytes(words: readonly number[], size: number = 4 * words.length): number[] {
-  return Array.from({ length: size }, (_, at) => (words[at >> 2] ?? 0) >> 8 * (at & 3) & 0xff);
+  return Array.from(
+    { length: size },
+    (_, at) => inOrder(words[at >> 2] ?? 0) >> 8 * (at & 3) & 0xff,
+  );
+}
+
+/** The word that is stored as two 16-bit numbers. */
+export function halves(first: number, second: number): number {
+  return arch.isBigEndian ? first << 16 | second : second << 16 | first;
+}
+
+/** The word that is stored as four bytes. */
+export function quarters(...bytes: number[]): number {
+  return wordsIn(Uint8Array.from(bytes))[0];
+}
+
+/** The number that a 16-bit field has if it holds another in network order. */
+export function networkShort(value: number): number {
+  return arch.isBigEndian ? value : swap16(value);
 }
 
 /** The whole words in some bytes. */
 export function wordsIn(bytes: Uint8Array): number[] {
-  return [...new Int32Array(bytes.slice(0, bytes.length & ~3).buffer)];
+  return [...new Int32Array(bytes.slice(0, bytes.length & ~3).buffer)].map(inOrder);
 }
 
 /** The data part of a shape. `serial` makes one message's text differ from the next one's. */

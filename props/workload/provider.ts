@@ -6,6 +6,7 @@
  * @module
  */
 import { bool, i32, unwatchedStruct, type ViewOf } from "../../cpu/layout.ts";
+import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../cpu/words.ts";
 import { headerOf } from "../../runtime/memory/heap.ts";
 import { allocateForStub } from "../../runtime/memory/stub_memory.ts";
 import { EINVAL } from "../../runtime/model/errno.ts";
@@ -16,7 +17,7 @@ import { blockOf, bytesIn, freeb, freemsg } from "../../runtime/streams/message.
 import { blocksOf } from "../../runtime/streams/message_edit.ts";
 import { currentSteps } from "./current.ts";
 import { dlpi } from "./dlpi.ts";
-import { buildMessage, wordBytes, wordsIn } from "./messages.ts";
+import { buildMessage, wordsIn } from "./messages.ts";
 import type { Protocol } from "./protocol.ts";
 import { isSubject } from "./subjects.ts";
 import { terminalControl, terminalReply } from "./terminal.ts";
@@ -175,7 +176,8 @@ export function answerControl(
     return true;
   }
   if (!isOpening || reply === undefined) return false;
-  const data = reply.data ?? wordBytes([allocateForStub(TEST_DRIVER, REPLY_ROOM)], 4);
+  const data = reply.data ??
+    [...bytesOfInteger(pointerFor(allocateForStub(TEST_DRIVER, REPLY_ROOM)), WORD_BYTES)];
   query.ioc_count = data.length;
   return attach(mp, data);
 }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { wordBytes } from "./messages.ts";
+import { halves, wordBytes } from "./messages.ts";
 
 const [TCGETA, TCGETS, TIOCGWINSZ] = [0x5401, 0x540d, 0x5468];
 const [MC_DO_CANON, MC_CANONQUERY] = [1, 2];
@@ -12,9 +12,9 @@ const CFLAG = 0xbd;
 
 /** The termio, termios and winsize structures. A driver fills in only the hardware's modes. */
 const RESULTS: Record<number, number[]> = {
-  [TCGETA]: wordBytes([0, CFLAG], 18),
+  [TCGETA]: wordBytes([0, halves(CFLAG, 0)], 18),
   [TCGETS]: wordBytes([0, 0, CFLAG], 36),
-  [TIOCGWINSZ]: wordBytes([80 << 16 | 24], 8),
+  [TIOCGWINSZ]: wordBytes([halves(24, 80)], 8),
 };
 
 /** The data with which a terminal acknowledges an ioctl, unless it refuses it. */

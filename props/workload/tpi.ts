@@ -5,6 +5,7 @@
  */
 import { EIO } from "../../runtime/model/errno.ts";
 import { settings } from "../../runtime/model/settings.ts";
+import { halves, networkShort, quarters } from "./messages.ts";
 import { type Endpoint, primitive, type Protocol, State, urgent } from "./protocol.ts";
 import type { Indication, Shape } from "./workload.ts";
 
@@ -46,8 +47,8 @@ const [T_NEGOTIATE, T_SUCCESS, TC1_INFO] = [0x4, 0x20, 0x1];
 const CURRENT_STATES = [0, 0, 3, 7, 9, 10, 11];
 
 /** Each address is a sockaddr_in. */
-const LOCAL = [0x0104_0002, 0x0100_007f, 0, 0];
-const PEER = [0x0204_0002, 0x0200_007f, 0, 0];
+const LOCAL = [halves(2, networkShort(1025)), quarters(127, 0, 0, 1), 0, 0];
+const PEER = [halves(2, networkShort(1026)), quarters(127, 0, 0, 2), 0, 0];
 /** The number of the one call that can be waiting. */
 const SEQUENCE = 1;
 

@@ -103,6 +103,8 @@ export type LiveKind = typeof LIVE_KINDS[number];
 export interface Borrowing {
   /** Its offset in an ioctl's data, or in a control part. With no data, it is the ioctl's argument. */
   at: number;
+  /** It has 64 bits. */
+  isWide?: boolean;
   /** By default, a result. */
   of?: LiveKind;
   /** How many of its kind have come since the one that is wanted. */
@@ -126,6 +128,8 @@ export interface IoctlStep {
   known?: boolean;
   /** The command is no number that the code under test names, so one such is as good as another. */
   guessed?: boolean;
+  /** On a 64-bit machine, a 32-bit process makes it. */
+  ilp32?: boolean;
   /** The test driver acknowledges it, where it would refuse. */
   acknowledged?: boolean;
 }

@@ -6,6 +6,7 @@
  */
 import { mem, REGIONS } from "../../cpu/memory.ts";
 import { control, local } from "../../cpu/state.ts";
+import { loadPointer } from "../../cpu/words.ts";
 import { findHold } from "../guards/context_rules.ts";
 import { blockAt, BlockKind } from "../memory/heap.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
@@ -108,7 +109,7 @@ function isAwaited(subject: number): boolean {
   if (subject === 0) return false;
   // A read through a view would be a step, which a run with no mutants does not take.
   if (blockAt(subject)?.kind === BlockKind.Queues) {
-    return mem.i32[subject + Queue.offsetOf("q_first") >> 2] !== 0;
+    return loadPointer(mem.i32, subject + Queue.offsetOf("q_first")) !== 0;
   }
   return listFrom(control.tasks).some(({ channel }) =>
     channel === subject || channel === channelOf(subject)

@@ -16,6 +16,7 @@ import { append } from "../../../cpu/event_log.ts";
 import { mem } from "../../../cpu/memory.ts";
 import { local } from "../../../cpu/state.ts";
 import { intern, symbolText } from "../../../cpu/symbols.ts";
+import { inOrder } from "../../../cpu/words.ts";
 import { compiledData, type CompiledGlobal } from "../../../runtime/c/wasm/globals.ts";
 import { isComparing, probes } from "../../../runtime/c/wasm/probes.ts";
 import {
@@ -330,7 +331,7 @@ export class ComparisonLog implements Checker {
       const wordOf = (_: unknown, n: number): number =>
         next.load(this.#records, index + n + 1)[side];
       const words = Array.from({ length: size + 3 >> 2 }, wordOf);
-      return { bytes: wordBytes(words, size), offset: offsetInMessage(event[side]) };
+      return { bytes: wordBytes(words.map(inOrder), size), offset: offsetInMessage(event[side]) };
     });
     return { step, after, sides };
   }

@@ -1,9 +1,10 @@
 /**
- * The same script in harder conditions: against a driver that stalls, answers late or hangs up, or with no privilege.
+ * The same script in harder conditions: against a driver that stalls, answers late or hangs up, with no privilege, or from a 32-bit process.
  * These often reach no new code, since the fault is that the code for them is missing.
  *
  * @module
  */
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { M_DATA, M_HANGUP, M_PCPROTO } from "../../../runtime/model/constants.ts";
 import { isTraffic } from "../../workload/messages.ts";
 import {
@@ -138,6 +139,13 @@ export const environment: Operator = {
       ...last.do === "open" ? [[{ do: "setuid" } as const, ...steps]] : [],
       ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
     ];
-    return [{ trials, lean: before.length }];
+    const narrowed = WORD_BYTES === 8 && last.do === "ioctl" && !last.ilp32
+      ? [steps.with(at, { ...last, ilp32: true })]
+      : [];
+    return [{ trials, lean: before.length }, {
+      trials: narrowed,
+      lean: steps.length,
+      isNear: true,
+    }];
   },
 };

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { WORD_BYTES } from "../../../cpu/words.ts";
 import { FIRST_ADDRESS } from "../../../runtime/head/user_memory.ts";
 import { linesOf } from "../../../runtime/model/site.ts";
 import { TEXT } from "../../workload/messages.ts";
@@ -31,7 +32,7 @@ const [BEHIND_HEADER, MARKS] = [40, [0x31, 0x42, 0x53, 0x64, 0x75, 0x26, 0x17, 0
 /** The first fields that some reads took in. A structure that was copied whole is taken as words. */
 export function fieldsOf(reads: readonly Read[]): Read[] {
   const fields = reads.flatMap(({ offset, size }) =>
-    size === 1 || size === 2 ? [{ offset, size }] : Array.from(
+    size === 1 || size === 2 || size === WORD_BYTES ? [{ offset, size }] : Array.from(
       { length: Math.min(MOST_FIELDS, size >> 2) },
       (_, word) => ({ offset: offset + 4 * word, size: 4 }),
     )
@@ -40,7 +41,7 @@ export function fieldsOf(reads: readonly Read[]): Read[] {
 }
 
 function isZeroWord({ bytes }: Part, { offset, size }: Read): boolean {
-  return size === 4 && !bytes.slice(offset, offset + 4).some(Boolean);
+  return size >= 4 && !bytes.slice(offset, offset + size).some(Boolean);
 }
 
 /** Each field as -1, and as the largest number. */
@@ -48,7 +49,7 @@ const edges: Variation = (_, part, reads) =>
   fieldsOf(reads).filter(({ offset }) => offset > 0 || !part.isControl).flatMap((
     { offset, size },
   ) =>
-    (size === 4 ? [-1, 2 ** 31 - 1] : [-1]).map((value): Variant => [
+    (size >= 4 ? [-1, 2 ** 31 - 1] : [-1]).map((value): Variant => [
       `@${offset} is ${value}`,
       part.with(overwritten(part.bytes, offset, bytesOf(value, size))),
     ])
@@ -118,9 +119,9 @@ const pointers: Variation = (step, part, reads) =>
   fieldsOf(step.do === "ioctl" && step.transparent ? reads : []).filter((read) =>
     isZeroWord(part, read)
   )
-    .map(({ offset }) => [
+    .map(({ offset, size }) => [
       `${part.bytes} @${offset} points`,
-      part.with(overwritten(part.bytes, offset, bytesOf(FIRST_ADDRESS, 4))),
+      part.with(overwritten(part.bytes, offset, bytesOf(FIRST_ADDRESS, size))),
     ]);
 
 /** A byte that has been learnt at the start of some text may be what ends a frame or a line. */

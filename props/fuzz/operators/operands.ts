@@ -4,6 +4,8 @@
  *
  * @module
  */
+import { arch } from "../../../cpu/arch.ts";
+import { integerIn, WORD_BYTES } from "../../../cpu/words.ts";
 import type { CTest } from "../../../runtime/c/wasm/image.ts";
 import { TRANSPARENT } from "../../../runtime/model/constants.ts";
 import { IocBlk } from "../../../runtime/model/structs.ts";
@@ -57,7 +59,7 @@ export function changesTo(value: number, sources: readonly Source[]): Change[] {
 }
 
 function fits(value: number, width: number): boolean {
-  return width === 4 || (value >= -(1 << 8 * width - 1) && value < 1 << 8 * width);
+  return width >= 4 || (value >= -(1 << 8 * width - 1) && value < 1 << 8 * width);
 }
 
 /** The sources, in either byte order, for a value that a part holds at an offset in one of some widths. */
@@ -69,7 +71,7 @@ function sourcesAt(
   value: number,
 ): Source[] {
   return widths.filter((width) => fits(value, width)).flatMap((width) =>
-    (width === 1 ? [false] : [false, true])
+    (width === 1 ? [false] : [arch.isBigEndian, !arch.isBigEndian])
       .filter((order) =>
         bytesOf(value, width, order).every((byte, n) => part.bytes[at + n] === byte)
       )
@@ -89,7 +91,9 @@ function sourcesAt(
 function sourcesRead({ index, parts }: Input, { offset, size }: Read, value: number): Source[] {
   return parts.flatMap((part) => {
     // A number may be put together from single bytes.
-    if (size <= 4) return sourcesAt(index, part, offset, size === 1 ? [1, 2, 4] : [size], value);
+    if (size <= WORD_BYTES) {
+      return sourcesAt(index, part, offset, size === 1 ? [1, 2, 4] : [size], value);
+    }
     const span = Math.min(size, COPIED_BYTES);
     return [4, 2].flatMap((width) =>
       Array.from(
@@ -186,11 +190,13 @@ function assembled(reads: readonly Read[]): Read[] {
 
 /** The numbers that an operand may have been worked out from, such as a length less a header's size. */
 export function termsOf(input: Input, { reads }: Comparison, value: number): Source[] {
-  const fields = new Map(reads.filter(({ size }) => size <= 4).map((read) => [read.offset, read]));
+  const fields = new Map(
+    reads.filter(({ size }) => size <= WORD_BYTES).map((read) => [read.offset, read]),
+  );
   const terms = [...fields.values()].flatMap(({ offset, size }) =>
     input.parts.filter(({ bytes }) => offset + size <= bytes.length).flatMap((part) => {
-      const own = part.bytes.slice(offset, offset + size).reduceRight((sum, byte) =>
-        sum << 8 | byte
+      const own = Number(
+        BigInt.asIntN(32, integerIn(Uint8Array.from(part.bytes.slice(offset, offset + size)))),
       );
       // A field that is too small to hold the operand is not what it was taken from.
       return own < value || own > LONGEST_PART

@@ -65,7 +65,12 @@ function tweakBytes(context: Context, bytes: readonly number[], isText: boolean)
   return dice.weighted<() => number[]>(
     [
       5,
-      () => overwritten(bytes, at, bytesOf(someValue(context), width, isText && dice.oneIn(2))),
+      () =>
+        overwritten(
+          bytes,
+          at,
+          bytesOf(someValue(context), width, isText && dice.oneIn(2) || undefined),
+        ),
     ],
     [2, () => overwritten(bytes, at, random(width))],
     [2, () => overwritten(bytes, at, [bytes[at] ^ 1 << dice.below(8)])],

@@ -34,10 +34,15 @@ function borrowings(
     const target = blocks[block].successors.find((each) => !owned.has(each));
     const isLookup = kind === "equal" && (isPointer || !isConstant);
     if (step !== before.length || target === undefined || !isLookup) return [];
-    return fieldsOf(reads.slice(0, Math.min(fresh, 1))).filter(({ size }) => size === 4).map(
-      ({ offset: at }) => {
+    return fieldsOf(reads.slice(0, Math.min(fresh, 1))).filter(({ size }) => size >= 4).map(
+      ({ offset: at, size }) => {
         const kinds = LIVE_KINDS.map((of) =>
-          AGES.map((age) => ({ ...last, borrow: { at, of, age } }) as WorkloadStep)
+          AGES.map((age) =>
+            ({
+              ...last,
+              borrow: { at, of, age, ...size === 8 && { isWide: true } },
+            }) as WorkloadStep
+          )
         );
         const trials = (isIdle ? [kinds.flat()] : kinds).map((tries) => [...start, ...tries]);
         return {

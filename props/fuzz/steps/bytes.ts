@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { arch } from "../../../cpu/arch.ts";
 
 const LONGEST_HEADER = 32;
 
@@ -11,9 +12,13 @@ export function resized(bytes: readonly number[], length: number): number[] {
   return Array.from({ length }, (_, at) => bytes[at] ?? 0);
 }
 
-/** The bytes of a number. */
-export function bytesOf(value: number, width: number, isBigEndian: boolean = false): number[] {
-  const bytes = Array.from({ length: width }, (_, at) => value >> 8 * at & 0xff);
+/** The bytes of a number, by default in the machine's order. */
+export function bytesOf(
+  value: number,
+  width: number,
+  isBigEndian: boolean = arch.isBigEndian,
+): number[] {
+  const bytes = Array.from({ length: width }, (_, at) => value >> Math.min(8 * at, 31) & 0xff);
   return isBigEndian ? bytes.reverse() : bytes;
 }
 

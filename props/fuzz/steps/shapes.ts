@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { bytesOfInteger, WORD_BYTES } from "../../../cpu/words.ts";
 import * as fc from "fast-check";
 import * as c from "../../../runtime/model/constants.ts";
 import { EIO, EPROTO } from "../../../runtime/model/errno.ts";
@@ -110,17 +111,23 @@ const EITHER_WAY: Shape[] = [
 ];
 
 function setOptions(hiwat: number, lowat: number): Shape {
-  const fields = [SO_HIWAT | SO_LOWAT];
-  fields[StrOptions.offsetOf("so_hiwat") >> 2] = hiwat;
-  fields[StrOptions.offsetOf("so_lowat") >> 2] = lowat;
-  return { type: c.M_SETOPTS, control: wordBytes(fields, StrOptions.size) };
+  const control = new Uint8Array(StrOptions.size);
+  const values: Record<string, number> = {
+    so_flags: SO_HIWAT | SO_LOWAT,
+    so_hiwat: hiwat,
+    so_lowat: lowat,
+  };
+  for (const { name, offset, type } of StrOptions.fields) {
+    control.set(bytesOfInteger(values[name] ?? 0, type.size), offset);
+  }
+  return { type: c.M_SETOPTS, control: [...control] };
 }
 
 /** The other messages that go down a stream. */
 export const DOWN_CONTROLS: readonly Shape[] = [
   ...EITHER_WAY,
   { type: c.M_DELAY, control: wordBytes([1], 4) },
-  { type: c.M_READ, control: wordBytes([16], 4) },
+  { type: c.M_READ, control: [...bytesOfInteger(16, WORD_BYTES)] },
 ];
 
 /** Stopping and starting output and input. */
@@ -184,5 +191,11 @@ export function ioctlSteps(own: ChecksDeclaration["ioctls"] = []): fc.Arbitrary<
     given(each.data).map((data) => ({ do: "ioctl", ...each, data, known: true }))
   );
   const any = mine.length > 0 ? fc.oneof(unknown, fc.oneof(...mine)) : unknown;
-  return fc.tuple(any, sometimes(4, true)).map(([step, interrupted]) => ({ ...step, interrupted }));
+  const steps = fc.tuple(any, sometimes(4, true)).map(([step, interrupted]) => ({
+    ...step,
+    interrupted,
+  }));
+  return WORD_BYTES === 4
+    ? steps
+    : fc.tuple(steps, sometimes(4, true)).map(([step, ilp32]) => ({ ...step, ilp32 }));
 }

@@ -7,6 +7,7 @@
 import { eventCount } from "../../../cpu/event_log.ts";
 import { mem } from "../../../cpu/memory.ts";
 import type { Ending } from "../../../cpu/state.ts";
+import { inOrder } from "../../../cpu/words.ts";
 import { type CredentialHold, credentialHolds } from "../../../runtime/c/kernel/credentials.ts";
 import { allBlocks, type Block, BlockKind, contentsOf } from "../../../runtime/memory/heap.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
@@ -65,7 +66,7 @@ function countPointers(credentials: number): number {
     .reduce((count, block) => {
       const first = contentsOf(block) >> 2;
       const words = mem.i32.subarray(first, first + (block.size >> 2));
-      return count + words.filter((word) => word === credentials).length;
+      return count + words.filter((word) => inOrder(word) === credentials).length;
     }, 0);
 }
 

@@ -12,6 +12,12 @@ extern int getuerror(void);
 extern void setuerror(int);
 extern int suser();
 
+#if defined _AIX && defined __64BIT__
+/* Whether the calling process has 64 bits. */
+extern unsigned int get_udatamodel(void);
+#define IS64U (get_udatamodel() == 0x00200000)
+#endif
+
 #ifdef __osf__
 #include <kern/thread.h>
 #endif
