@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import * as fc from "fast-check";
 import { runTool } from "../runtime/c/compile/llvm.ts";
-import { Scratch } from "./testing.ts";
+import { ROOT, Scratch } from "./testing.ts";
 
 /** The vendors' own triples. HP's and DEC's machines take one with the same data model. */
 const TRIPLES = {
@@ -135,3 +136,22 @@ for (const [arch, triple] of Object.entries(TRIPLES)) {
     assert.deepEqual(stdout.trim().split("\n"), expected);
   });
 }
+
+Deno.test("padding that only a 64-bit machine has is seen to leave in a message", async () => {
+  using scratch = new Scratch();
+  const cases = join(ROOT, "tools/testdata");
+  const args = [
+    "check",
+    join(cases, "machines/narrow.c"),
+    "-I",
+    cases,
+    "-DPADDING",
+    "--schedules",
+    "200",
+    "--seed",
+    "1",
+  ];
+  const rules = async (flag) =>
+    (await scratch.report(...args, flag)).findings.map(({ rule }) => rule);
+  assert.deepEqual([await rules("-m32"), await rules("-m64")], [[], ["uninitialised"]]);
+});
