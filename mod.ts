@@ -10,6 +10,8 @@ export { assertSafe, check, fuzz } from "./cli/check/api.ts";
 export type { SearchOptions, SearchReport, Source } from "./cli/check/api.ts";
 export { checks } from "./props/workload/checks.ts";
 export type * from "./props/workload/checks.ts";
+export { cStruct, cValue } from "./runtime/c/wasm/names.ts";
+export type { Member, Members } from "./runtime/c/wasm/names.ts";
 export * from "./runtime/model/constants.ts";
 export * from "./runtime/ddi/mod.ts";
 export { driver, module, shared } from "./runtime/ts/definition.ts";

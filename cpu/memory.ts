@@ -52,6 +52,8 @@ export const REGIONS = {
   unset: region(112 * MIB),
   /** Which of the user's locks, cancels and the like a run has come to, and which it goes without. */
   safeguards: region(1 * MIB),
+  /** Which statements of TypeScript have run. */
+  marks: region(1 * MIB),
 } as const;
 
 /** The size of the memory in WebAssembly pages. It never grows. */

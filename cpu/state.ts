@@ -123,6 +123,8 @@ const taskFields = {
   reason: i32,
   /** It spins where a real kernel would put it to sleep. */
   isBlocked: bool,
+  /** In a traced run, where its innermost frame of compiled code ends. */
+  frame: address,
 };
 /** Anything that a CPU can run: a process, a service procedure, a timer or an interrupt. */
 export interface Task extends View, Values<typeof taskFields> {}

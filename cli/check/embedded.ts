@@ -12,7 +12,7 @@ import { InputError } from "../../runtime/model/input_error.ts";
 import { FailureFiles } from "../files/failure_files.ts";
 import { readBaseline } from "../files/read_report.ts";
 import { unwrittenText } from "../io/atomic_write.ts";
-import type { Palette } from "../io/terminal.ts";
+import { NO_COLOUR } from "../io/terminal.ts";
 import { readCompileCommands } from "../options/compiler_options.ts";
 import { seedOf } from "../options/job_options.ts";
 import { word } from "../options/option.ts";
@@ -21,15 +21,6 @@ import { reportOf } from "../report/report.ts";
 import { missingText } from "../report/summary.ts";
 import type { SearchOptions, SearchReport, Source } from "./api.ts";
 import { DEFAULT_FAULTS } from "./faults.ts";
-
-const NO_COLOUR: Palette = {
-  error: String,
-  warning: String,
-  good: String,
-  bold: String,
-  dim: String,
-  hint: String,
-};
 
 function pathOf(source: Source): string {
   if (typeof source !== "string" && !(source instanceof URL)) {

@@ -133,7 +133,7 @@ Deno.test("replay tells a generated workload, and takes another value for a stub
     "check",
     "gate.c",
     ...include,
-    "--stub=divisor",
+    "--stub=divisor=0",
     "--seed=1",
   );
   match(findings[0].message, /divides by zero/);

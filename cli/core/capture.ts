@@ -16,6 +16,7 @@ import { BlockKind } from "../../runtime/memory/heap.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { kernel } from "../../runtime/model/kernel_structs.ts";
 import { placeOf, stackLines } from "../io/places.ts";
+import { backtracesOf } from "./backtraces.ts";
 import type { Core, Segment } from "./core.ts";
 import { dictionaryOf } from "./dictionary.ts";
 import { Image } from "./image.ts";
@@ -66,7 +67,9 @@ export function captureCore(
   );
   const heapBytes = live.at("kernel", kernel.addr)!.number("heapTop") - heap.start;
   const taskSlots = live.at("control", control.addr)!.number("taskSlots");
+  const [backtraces, frames] = backtracesOf(live, job.build?.kernel, job.cpus);
   const segments = [
+    ...frames,
     copy(REGIONS.control),
     copy(REGIONS.roots),
     copy(REGIONS.tasks, taskSlots * live.layout("task")!.size),
@@ -80,6 +83,7 @@ export function captureCore(
     platform: inventory.platform,
     cpus: job.cpus,
     findings: findings.flatMap(describe),
+    backtraces,
     ...dictionary,
     ...surveyOf(new Image(dictionary, segments), job.cpus),
   };

@@ -88,6 +88,21 @@ export interface Survey {
   tables: Table[];
 }
 
+/** A call of a C function, and the line that it has come to. */
+export interface CallFrame {
+  function: string;
+  file: string;
+  line: number;
+  locals: (VariableShape & { isArgument?: boolean })[];
+}
+
+/** A task's calls, the innermost first. One that sleeps has no CPU. */
+export interface Backtrace {
+  cpu?: number;
+  task: string;
+  frames: CallFrame[];
+}
+
 /** All of a core but its memory. */
 export interface Manifest extends Dictionary, Survey {
   /** The release that wrote it. */
@@ -96,6 +111,7 @@ export interface Manifest extends Dictionary, Survey {
   cpus: number;
   /** What had been found, as lines for people. */
   findings: string[];
+  backtraces?: Backtrace[];
 }
 
 /** A core. */

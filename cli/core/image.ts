@@ -52,12 +52,13 @@ export class Image {
   /** A scalar, whole, or 0 if the core does not hold it. A pointer to the kernel's memory gives its address. */
   integer(
     address: number,
-    { kind, size, isBigEndian = false }: Omit<TypeShape, "element">,
+    { kind, size, isBigEndian = false, bits }: Omit<TypeShape, "element">,
   ): bigint {
     const bytes = this.bytes(address, Math.min(size, 8));
     if (bytes.length < Math.min(size, 8)) return 0n;
-    const value = integerIn(bytes, isBigEndian);
-    if (/^i\d/.test(kind)) return BigInt.asIntN(8 * bytes.length, value);
+    const { shift = 0, width = 8 * bytes.length } = bits ?? {};
+    const value = BigInt.asUintN(width, integerIn(bytes, isBigEndian) >> BigInt(shift));
+    if (/^i\d/.test(kind)) return BigInt.asIntN(width, value);
     return /address|pointer/.test(kind) && value >> 32n === BigInt(UPPER_HALF)
       ? BigInt.asUintN(32, value)
       : value;

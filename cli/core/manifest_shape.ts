@@ -42,7 +42,10 @@ const type: Shape<TypeShape> = object({
   isBigEndian: optional(boolean),
   target: optional(signed),
   element: optional((value, path) => type(value, path)),
+  pointee: optional((value, path) => type(value, path)),
+  bits: optional(object({ shift: whole(0, 64), width: whole(0, 64) })),
 });
+const variable = { name: string, address: unsigned, size: unsigned, type };
 
 const pair = object({ name: string, rq: unsigned, wq: unsigned });
 
@@ -55,14 +58,27 @@ export const manifestShape: Shape<Manifest> = object({
   arch: optional(among(ARCH_NAMES)),
   cpus: unsigned,
   findings: list(string),
+  backtraces: optional(list(object({
+    cpu: optional(unsigned),
+    task: string,
+    frames: list(
+      object({
+        function: string,
+        file: string,
+        line: unsigned,
+        locals: list(object({ ...variable, isArgument: optional(boolean) })),
+      }),
+    ),
+  }))),
   layouts: list(object({
     name: string,
     size: unsigned,
     fields: list(object({ name: string, offset: unsigned, type })),
     compiled: optional(boolean),
+    typedefs: optional(list(string)),
   })),
   routines: list(object({ id: signed, name: string })),
-  variables: list(object({ name: string, address: unsigned, size: unsigned, type })),
+  variables: list(object(variable)),
   accessed: optional(list(string)),
   vocabularies: list(object({
     field: string,

@@ -61,3 +61,13 @@ export function shortPath(path: string): string {
 export function shellWord(path: string): string {
   return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", `'\\''`)}'`;
 }
+
+/** The palette that leaves text as it is. */
+export const NO_COLOUR: Palette = {
+  error: String,
+  warning: String,
+  good: String,
+  bold: String,
+  dim: String,
+  hint: String,
+};

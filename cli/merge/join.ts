@@ -46,12 +46,17 @@ function checkAgreement(first: Part, part: Part): void {
     differ(`one is of ${a.shard.count} shards, and the other of ${b.shard.count}`);
   }
   if (a.seed !== b.seed) differ(`their seeds are ${a.seed} and ${b.seed}`);
+  // A shard that was stopped during the build does not know its machine.
+  if (a.arch !== b.arch && a.arch && b.arch && a.schedules > 0 && b.schedules > 0) {
+    differ(`one is of ${a.arch}, and the other of ${b.arch}`);
+  }
   if (a.shard.campaign !== b.shard.campaign) differ("their files or options differ");
 }
 
 /** Puts parts in order, and returns the numbers of the shards that are not among them. */
 function sortShards(parts: Part[]): number[] {
-  for (const part of parts) checkAgreement(parts[0], part);
+  const first = parts.find(({ report }) => report.schedules > 0) ?? parts[0];
+  for (const part of parts) checkAgreement(first, part);
   const count = parts[0].report.shard?.count;
   if (count === undefined) return [];
   const paths = new Map<number, string>();
@@ -116,7 +121,7 @@ export function joinReports(given: readonly Part[]): JoinedReport {
       reports.every((report) => (report.shard ?? report).complete),
     capped: sum(({ capped }) => capped),
     platform: reports.find(({ platform }) => platform)?.platform,
-    arch: reports.find(({ arch }) => arch)?.arch,
+    arch: (reports.find(({ schedules }) => schedules > 0) ?? reports[0]).arch,
     simulated: reports.find(({ simulated }) => simulated)?.simulated,
     gaps: gaps.length > 0 ? gaps : undefined,
     interrupted: reports.some(({ interrupted }) => interrupted) || undefined,

@@ -62,6 +62,12 @@ Deno.test("joinReports refuses parts of different searches, and a shard given tw
   ) assert.throws(() => joinReports([part(1), other]), cause);
 });
 
+Deno.test("joinReports refuses shards of two machines, unless one never ran", () => {
+  const power = part(2, { arch: "power" });
+  assert.throws(() => joinReports([part(1, { arch: "i386" }), power]), /of i386, and the other/);
+  assert.equal(joinReports([part(1, { arch: "i386", schedules: 0 }), power]).arch, "power");
+});
+
 Deno.test("joinReports asks of all the shards together whether a module was reached", () => {
   const shard = (index, opens, writePuts) => {
     const none = {

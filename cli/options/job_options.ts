@@ -117,14 +117,16 @@ export type JobValues = ValuesOf<typeof JOB_OPTIONS>;
 /** The job that a command line asks for. */
 export async function jobOf(
   files: string[],
-  values: JobValues & { json?: boolean; sarif?: string; junit?: string },
+  values: JobValues & { json?: boolean; sarif?: string; junit?: string; html?: string },
   generated: boolean = false,
 ): Promise<Job> {
   if (values["no-checks"] && !values.parallel) throw new InputError("--no-checks needs --parallel");
   const { cpus, platform, sync, qsafety, faults, allow, parallel } = values;
   const database = values["compile-commands"];
   // A signal must wait for clang's run to end, which is worth it only if a program awaits a report.
-  using interruption = values.json || values.sarif || values.junit ? new Interruption() : undefined;
+  using interruption = values.json || values.sarif || values.junit || values.html
+    ? new Interruption()
+    : undefined;
   return await prepareJob({
     files,
     cpus,

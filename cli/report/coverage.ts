@@ -1,21 +1,29 @@
 /**
- * The `coverage` of a report: which lines of C ran, and for `check` what its workloads did.
+ * The `coverage` of a report: which lines ran, and for `check` what its workloads did.
  *
  * @module
  */
+import { markedLines } from "../../props/job/marked_scripts.ts";
 import type { Coverage } from "../../props/workload/coverage.ts";
 import { coverageOf, mergeCoverage } from "../../props/workload/merge_coverage.ts";
-import type { Job } from "../../props/job/job.ts";
+import { type Job, namesOf } from "../../props/job/job.ts";
 import type { Verdict } from "../../props/campaign/verdict.ts";
-import { joinLines, type LineCoverage, lineCoverage } from "../../props/coverage/lines.ts";
+import {
+  countLines,
+  joinLines,
+  type LineCoverage,
+  lineCoverage,
+} from "../../props/coverage/lines.ts";
 import { FAULT_KINDS } from "../../runtime/model/settings.ts";
 import type { Site } from "../../runtime/model/site.ts";
-import { list, object, optional, type Shape, string, whole } from "../io/json_shape.ts";
+import { anyWord, list, object, optional, type Shape, string, whole } from "../io/json_shape.ts";
 import { counted, shortPath } from "../io/terminal.ts";
 
 /** What generated workloads did, and what they left untried. */
 export interface WorkloadCoverage extends Coverage {
   notTried: string[];
+  /** Those of the ioctls that have a name in the C. */
+  commands?: { name: string; value: number }[];
 }
 
 /** Each half is there whole, or not at all. */
@@ -26,7 +34,7 @@ export function hasWorkloads(coverage: ReportedCoverage | undefined): coverage i
   return coverage?.subjects !== undefined;
 }
 
-/** Whether some coverage is of C. */
+/** Whether some coverage has lines. */
 export function hasLines(coverage: ReportedCoverage | undefined): coverage is LineCoverage {
   return coverage?.files !== undefined;
 }
@@ -55,7 +63,18 @@ function notTried(coverage: Coverage, job: Job): string[] {
   ];
 }
 
-function linesOf({ job, summaries }: Verdict): LineCoverage | undefined {
+function scriptLinesOf(
+  { job: { marked = [] }, marks, schedules }: Verdict,
+): LineCoverage | undefined {
+  if (marked.length === 0 || schedules === 0) return undefined;
+  const scripts = marked.map((each) => ({ ...each, file: shortPath(each.file) }));
+  return {
+    ...countLines(markedLines(scripts, marks, true), markedLines(scripts, marks, false)),
+    stretches: [],
+  };
+}
+
+function compiledLinesOf({ job, summaries }: Verdict): LineCoverage | undefined {
   const image = job.build?.kernel;
   const parts = summaries.flatMap(({ blocks }) => blocks ? [[...blocks as Iterable<number>]] : []);
   if (image === undefined || parts.length === 0) return undefined;
@@ -70,9 +89,17 @@ export function reportedCoverage(verdict: Verdict): ReportedCoverage | undefined
   const { job, summaries } = verdict;
   // Without the event log there is nothing to count from.
   const coverage = job.checks === false ? undefined : coverageOf(summaries);
-  const lines = linesOf(verdict);
+  const parts = [compiledLinesOf(verdict), scriptLinesOf(verdict)].filter((each) =>
+    each !== undefined
+  );
+  const lines = parts.length > 1 ? joinLines(parts) : parts.at(0);
+  const names = namesOf(job);
+  const commands = coverage?.ioctls.flatMap((value) => {
+    const name = names.command(value);
+    return name ? { name, value } : [];
+  });
   return (coverage ?? lines) &&
-    { ...coverage && { ...coverage, notTried: notTried(coverage, job) }, ...lines };
+    { ...coverage && { ...coverage, notTried: notTried(coverage, job), commands }, ...lines };
 }
 
 /** Joins the coverage of several reports. */
@@ -87,6 +114,11 @@ export function joinCoverage(
     ...workloads.length > 0 && {
       ...(workloads as Coverage[]).reduce(mergeCoverage),
       notTried: workloads[0].notTried.filter(isNeverTried),
+      commands: [
+        ...new Map(
+          workloads.flatMap(({ commands = [] }) => commands).map((each) => [each.value, each]),
+        ).values(),
+      ],
     },
     ...lines.length > 0 && joinLines(lines),
   };
@@ -111,6 +143,7 @@ const workloadShape = object({
   observed: optional(count),
   steady: optional(count),
   notTried: names,
+  commands: optional(list(object({ name: string, value: anyWord }))),
 });
 
 const lineShape = object({

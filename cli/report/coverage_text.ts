@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { SCRIPT } from "../../props/job/scripts.ts";
 import type { CoveredRoutine } from "../../props/workload/coverage.ts";
 import { commandName } from "../../props/workload/describe.ts";
 import type { LineCoverage, Stretch } from "../../props/coverage/lines.ts";
@@ -16,6 +17,7 @@ import {
 
 const MOST_ROUTINES = 12;
 
+const MOST_LINES = 20;
 const STRETCHES_SHOWN = 5;
 const WIDTH = 100;
 const LABEL_WIDTH = 13;
@@ -44,17 +46,25 @@ function stretchText({ file, line, function: name, lines, guard }: Stretch): str
   return `${counted(lines, "line")} from ${file}:${line} in ${name}(), ${why}`;
 }
 
-function lineEntries({ lines: { ran, total }, stretches }: LineCoverage): string[] {
+function lineEntries({ lines: { ran, total }, stretches, files }: LineCoverage): string[] {
   const share = Math.floor(100 * ran / Math.max(total, 1));
   return [
     ...entry("lines", [`${count(ran)} of ${count(total)} (${share}%)`]),
     ...stretches.slice(0, STRETCHES_SHOWN)
       .flatMap((each, index) => entry(index === 0 ? "not run" : "", [stretchText(each)])),
+    ...files.filter(({ file }) => SCRIPT.test(file)).flatMap(({ file, missed }) =>
+      entry(
+        "not run",
+        missed.slice(0, MOST_LINES).map((line, at) =>
+          at === 0 ? `${file}:${line}` : at === MOST_LINES - 1 ? "..." : String(line)
+        ),
+      )
+    ),
   ];
 }
 
 function workloadEntries(coverage: WorkloadCoverage): string[] {
-  const { subjects, routines, down, up, ioctls, notTried } = coverage;
+  const { subjects, routines, down, up, ioctls, notTried, commands } = coverage;
   const opened = subjects.filter(({ opens }) => opens > 0).map(({ name, opens, mostAtOnce }) =>
     `${name} ${counted(opens, "time")}, up to ${count(mostAtOnce)} at once`
   );
@@ -70,7 +80,12 @@ function workloadEntries(coverage: WorkloadCoverage): string[] {
     ...entry("never ran", routines.filter(({ runs }) => runs === 0).map(placed)),
     ...entry("going down", down),
     ...entry("going up", up),
-    ...entry("ioctls", ioctls.toSorted((a, b) => a - b).map(commandName)),
+    ...entry(
+      "ioctls",
+      ioctls.toSorted((a, b) => a - b).map((each) =>
+        commands?.find(({ value }) => value === each)?.name ?? commandName(each)
+      ),
+    ),
     ...entry("not tried", notTried, ";"),
   ];
 }

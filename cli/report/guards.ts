@@ -88,7 +88,7 @@ function unsettledText({ sites, unsettled = [] }: SharedVariable): string {
 }
 
 /** What guards a variable, or else what guards the most of its sites. */
-function guardText({ status, guards, sites }: SharedVariable): string {
+export function guardText({ status, guards, sites }: SharedVariable): string {
   if (status === "read-only") return "";
   if (guards.length > 0) return guards.join(", ");
   const holders = (guard: string): number => sites.filter((use) => holds(use, guard)).length;
@@ -98,7 +98,8 @@ function guardText({ status, guards, sites }: SharedVariable): string {
     : `(${holders(usual)} of ${sites.length} sites hold ${shortNames([usual])})`;
 }
 
-function siteRow(use: Use): string[] {
+/** A use's kind, place, caller and guards. */
+export function siteRow(use: Use): string[] {
   const { file, line, access, context, guards, asReader, spl, waived } = use;
   const held = [
     ...guards.map((guard) => guard + (asReader?.includes(guard) ? " as a reader" : "")),

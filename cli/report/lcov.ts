@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { ReportedCoverage } from "./coverage.ts";
 
-/** The lines of C that ran, as a trace file for genhtml. Each line has a count of 1 or 0. */
+/** The lines that ran, as a trace file for genhtml. Each line has a count of 1 or 0. */
 export function formatLcov({ coverage }: { coverage?: ReportedCoverage }): string {
   return (coverage?.files ?? []).flatMap(({ file, ran, missed }) => [
     "TN:",

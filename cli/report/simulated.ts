@@ -5,7 +5,7 @@
  */
 import { ARCH_NAMES, type ArchName, archText } from "../../cpu/arch.ts";
 import type { Verdict } from "../../props/campaign/verdict.ts";
-import { scriptsOf } from "../../props/job/job.ts";
+import { scriptsOf } from "../../props/job/scripts.ts";
 import { Trait } from "../../runtime/model/kernel_structs.ts";
 import { boolean, list, object, type Shape, string, whole } from "../io/json_shape.ts";
 import { counted, plain } from "../io/terminal.ts";

@@ -19,16 +19,22 @@ const FATES = [
   "stubbed, but not reached",
 ];
 
+/** What became of a name, as an index into those. */
 function fateOf({ reached, stubbed, exceeded }: MissingUse): number {
   if (!reached) return stubbed ? 4 : 3;
   return !stubbed ? 0 : exceeded ? 1 : 2;
+}
+
+/** The same in words. */
+export function fateText(use: MissingUse): string {
+  return FATES[fateOf(use)];
 }
 
 /** The names that nothing defines, each with a line that uses it. */
 export function missingText(missing: readonly MissingUse[] = []): string {
   if (missing.length === 0) return "";
   const rows = missing.toSorted((a, b) => fateOf(a) - fateOf(b))
-    .map((each) => [each.name, `${each.file}:${each.line}`, FATES[fateOf(each)]].map(plain));
+    .map((each) => [each.name, `${each.file}:${each.line}`, fateText(each)].map(plain));
   const widths = rows[0].map((_, at) => Math.max(...rows.map((row) => row[at].length)));
   const lines = rows.map((row) => row.map((cell, at) => cell.padEnd(widths[at])).join("  "));
   const definers = Map.groupBy(

@@ -9,10 +9,12 @@ import { Image } from "../core/image.ts";
 import { writeAtomically } from "../io/atomic_write.ts";
 import { didYouMean } from "../options/suggest.ts";
 import { dumpOf, KNOWN_STRUCTURES, otherStructures, subjectOf } from "./examine.ts";
+import { evaluate } from "./expression.ts";
 import { PRIMARY_HELP, SUBSYSTEM_HELP } from "./help.ts";
 import type { Order } from "./hex_dump.ts";
 import { Log } from "./log.ts";
 import { expect, numberOf, wordsOf, writing } from "./operands.ts";
+import { backtraceLines, shown } from "./print.ts";
 import { inert, listing, Refusal, remark, type Screen, textOf, titled } from "./screen.ts";
 import { ViewStack } from "./stack.ts";
 import { MESSAGE_DATA } from "./structures.ts";
@@ -56,7 +58,10 @@ export class Debugger {
     [":m", () => this.#stack.mark()],
     [":n", ([count = "1"]) => this.#step((schedule) => schedule.move(numberOf(count, "a count")))],
     [":o", () => this.#switchOrder()],
-    [":p", ([count = "1"]) => this.#step((schedule) => schedule.move(-numberOf(count, "a count")))],
+    [":p", (operands) => this.#printOrGoBack(operands.join(" ") || "1")],
+    [":bt", () => listing(backtraceLines(this.#read()))],
+    [":break", (operands) => this.#step((schedule) => schedule.breakAt(...lineOf(operands)))],
+    [":watch", (operands) => this.#watch(operands.join(" "))],
     [":q", () => void (this.mode = "finished")],
     [
       ":s",
@@ -216,6 +221,31 @@ export class Debugger {
     this.#stack.update(viewOf(this.#read(), { ...top.subject, order: other(top.order) }));
   }
 
+  #printOrGoBack(text: string): Outcome | Promise<Outcome> {
+    if (!/^-?\d\w*$/.test(text)) {
+      return listing(shown(this.#read(), evaluate(this.#read(), text), text));
+    }
+    return this.#step((schedule) => schedule.move(-numberOf(text, "a count")));
+  }
+
+  async #watch(operand: string): Promise<Screen> {
+    const [, way, text] = /^([<>]?)\s*(.*)/.exec(operand)!;
+    const [schedule, value] = [this.#schedule(), evaluate(this.#read(), text)];
+    if (
+      !("address" in value) ||
+      this.#read().image.bytes(value.address, value.type.size).length < value.type.size
+    ) {
+      throw new Refusal("Only something in memory can be watched");
+    }
+    const happened = await schedule.watch(
+      value.address,
+      value.type.size,
+      way ? way === ">" ? 1 : -1 : undefined,
+    );
+    this.#reread();
+    return listing([...happened, "", ...shown(this.#read(), value, text)]);
+  }
+
   #logScreen(): Screen {
     if (!this.#log.isOpen) throw new Refusal("No log is open; :l 'name' o opens one");
     this.#log.add(`${textOf(this.#showing ?? this.current())}\n`);
@@ -271,4 +301,10 @@ function stepOf(operands: string[]): number | "fail" {
   const [where] = operands;
   if (where === "fail") return where;
   return where === "start" ? 0 : where === "end" ? Infinity : numberOf(where, "a step");
+}
+
+function lineOf(operands: string[]): [file: string, line: number] {
+  const [, file, line] = /^(.+):(\d+)$/.exec(operands.join(" ")) ?? [];
+  if (file === undefined) throw new Refusal("Usage: :break 'file':'line'");
+  return [file, Number(line)];
 }

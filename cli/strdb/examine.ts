@@ -5,6 +5,7 @@
  */
 import { hex } from "../../cpu/memory.ts";
 import { didYouMean } from "../options/suggest.ts";
+import { evaluate, isPointer, numberIn } from "./expression.ts";
 import { globalsOf } from "./globals.ts";
 import { hexDump, type Order } from "./hex_dump.ts";
 import { addressOf, expect, numberOf } from "./operands.ts";
@@ -32,19 +33,33 @@ function locate({ image }: Reading, text: string): number {
   return globalsOf(image).find(({ name }) => name === text)?.start ?? addressOf(text);
 }
 
+/** Where a structure is: at an address, in a variable, or where a pointer leads. */
+function structureAt(reading: Reading, text: string): number {
+  const isNamed = [
+    ...globalsOf(reading.image),
+    ...reading.manifest.backtraces?.flatMap(({ frames }) => frames).flatMap(({ locals }) =>
+      locals
+    ) ?? [],
+  ]
+    .some(({ name }) => name === text);
+  if (!isNamed && /^\w+$/.test(text)) return addressOf(text);
+  const value = evaluate(reading, text);
+  return "address" in value && !isPointer(value.type) ? value.address : numberIn(reading, value);
+}
+
 /** What the operands of `:x` ask for. */
 export function subjectOf(reading: Reading, operands: string[]): Subject {
   expect(operands, ":x 'name' 'addr', or :x ?", 1, 2);
   const [name, place] = operands;
   if (place === undefined) {
     if (STRUCTURES.has(name)) throw new Refusal(`Usage: :x ${name} 'addr'`);
-    return { structure: PRIVATE_STATE, address: locate(reading, name) };
+    return { structure: PRIVATE_STATE, address: structureAt(reading, name) };
   }
   // Of namesakes the last is the user's own, but HP's names always mean the kernel's.
   const structure = STRUCTURES.has(name)
     ? name
     : reading.manifest.layouts.findLastIndex((each) => each.name === name);
-  if (structure !== -1) return { structure, address: locate(reading, place) };
+  if (structure !== -1) return { structure, address: structureAt(reading, place) };
   const hint = didYouMean(name, [...STRUCTURES.keys(), ...otherStructures(reading)]);
   throw new Refusal(`Unknown structure "${name}".${hint || " :x ? lists them."}`);
 }

@@ -38,7 +38,7 @@ export function leavesOf(image: Image, whole: Leaf): Leaf[] {
       for (const { name, offset, type: inner } of image.target(type)?.fields ?? []) {
         if (SPARE.test(`${image.target(type)!.name}.${name}`)) continue;
         visit(
-          { path: path ? `${path}.${name}` : name, address: address + offset, type: inner },
+          { path: [path, name].filter(Boolean).join("."), address: address + offset, type: inner },
           depth + 1,
         );
       }
@@ -72,7 +72,8 @@ export function wordFor(image: Image, field: string, value: number): string | un
     .find((word) => word.value === value)?.name;
 }
 
-function valueOf(image: Image, { path, address, type }: Leaf): string {
+/** A scalar, as its type and its name say that it is best read. */
+export function valueOf(image: Image, { path, address, type }: Leaf): string {
   if (type.element) return JSON.stringify(image.string(address, type.size));
   const value = image.number(address, type);
   const glossed = (gloss?: string): string => gloss ? `${hex(value)} (${gloss})` : hex(value);
@@ -80,6 +81,12 @@ function valueOf(image: Image, { path, address, type }: Leaf): string {
   if (ROUTINE.test(path)) return glossed(value === 0 ? "" : image.routine(value));
   if (path === "db_type") return glossed(wordFor(image, path, value));
   if (path === "mi_idname") return glossed(image.string(value, LONGEST_STRING));
+  if (
+    type.pointee?.size === 1 && /^[ -~]+$/.test(image.string(value, LONGEST_STRING)) &&
+    type.pointee.kind === "i8"
+  ) {
+    return glossed(JSON.stringify(image.string(value, LONGEST_STRING)));
+  }
   if (type.kind === "bool") return String(value !== 0);
   const isAddress = type.kind === "address" || type.kind === "pointer";
   const whole = image.integer(address, type);

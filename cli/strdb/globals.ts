@@ -1,5 +1,5 @@
 import type { Image } from "../core/image.ts";
-import type { Place } from "../core/places.ts";
+import { type Place, typeOf } from "../core/places.ts";
 
 /** The modules' global variables: those of C, and the named blocks at the bottom of the heap. */
 export function globalsOf(image: Image): Place[] {
@@ -12,7 +12,7 @@ export function globalsOf(image: Image): Place[] {
     if (block === undefined) continue;
     const { name, start, size, layout } = block;
     if (name === "") break;
-    if (layout) globals.push({ name, start, size });
+    if (layout) globals.push({ name, start, size, type: typeOf(image, layout) });
     at = start + Math.floor((size - 1) / heap.grain) * heap.grain;
   }
   return globals;

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { basename } from "node:path";
 import type { Plan } from "../../cpu/machine.ts";
 import { prepareJob } from "../../props/job/job.ts";
 import { hasError } from "../../props/judge/judge.ts";
@@ -69,6 +70,48 @@ class Replayed implements Target, Schedule {
     return this.#stopAt(Math.max(this.#steps.findLastIndex(({ number }) => number <= wanted), 0));
   }
 
+  async #bytesAt(position: number, address: number, size: number): Promise<string> {
+    const stepLimit = Math.min(this.#plan.stepLimit ?? Infinity, this.#steps[position].number + 1);
+    await this.#session.run({ ...this.#plan, stepLimit });
+    return new Uint8Array(this.#session.memory.buffer, address, size).join();
+  }
+
+  async watch(address: number, size: number, direction?: 1 | -1): Promise<string[]> {
+    const here = this.#position;
+    for (const way of direction ? [direction] : [1, -1]) {
+      // Going back, the present step is passed over if it is the one that made the change.
+      const start = way > 0 ? here : here - 1;
+      const known = this.#steps[start] && await this.#bytesAt(start, address, size);
+      for (let at = start + way; this.#steps[at]; at += way) {
+        if (await this.#bytesAt(at, address, size) !== known) {
+          return await this.#stopAt(way > 0 ? at : at + 1);
+        }
+      }
+    }
+    throw new Refusal(
+      `No ${direction === 1 ? "later" : direction ? "earlier" : "other"} step changes it`,
+    );
+  }
+
+  async breakAt(file: string, line: number): Promise<string[]> {
+    const linesOf = ({ deeds }: Step): number[] =>
+      deeds.flatMap(({ sites }) => sites).filter((site) => basename(site.file) === basename(file))
+        .map((site) => site.line);
+    const hits = [...this.#steps.keys()].filter((at) => linesOf(this.#steps[at]).includes(line));
+    if (hits.length > 0) {
+      const table = await this.#stopAt(hits.find((at) => at > this.#position) ?? hits[0], true);
+      return [...table, "", "Memory and calls are as they were just before this step."];
+    }
+    const [nearest] = this.#steps.flatMap(linesOf).sort((a, b) =>
+      Math.abs(a - line) - Math.abs(b - line)
+    );
+    throw new Refusal(
+      nearest
+        ? `No step is at ${file}:${line}; the nearest is at line ${nearest}`
+        : `No step is in ${file}`,
+    );
+  }
+
   list(): string[] {
     return this.#table(BEFORE, AFTER);
   }
@@ -99,8 +142,8 @@ class Replayed implements Target, Schedule {
     ];
   }
 
-  async #stopAt(position: number): Promise<string[]> {
-    await rewind(this.#session, this.#plan, this.#steps[position].number);
+  async #stopAt(position: number, isBefore: boolean = false): Promise<string[]> {
+    await rewind(this.#session, this.#plan, this.#steps[position].number - Number(isBefore));
     this.#position = position;
     this.#core = captureCore(this.#session, this.#finding ? [this.#finding] : []);
     return this.#table(BEFORE / 2, 0);

@@ -5,6 +5,7 @@
  */
 import { basename } from "node:path";
 import type { Trace } from "../../props/trace/trace.ts";
+import type { Site } from "../../runtime/model/site.ts";
 import { stepAtEvent } from "../core/capture.ts";
 import { stackLines } from "../io/places.ts";
 import { activationName } from "../timeline/actions.ts";
@@ -18,6 +19,8 @@ export interface Deed {
   place: string;
   /** The calls that led there. */
   calls: string[];
+  /** Its line, and those of the calls. */
+  sites: readonly Site[];
 }
 
 /** A step in which something happened. */
@@ -34,7 +37,14 @@ export function stepsOf(trace: Trace, always: number): Step[] {
     const place = site ? `${basename(site.file)}:${site.line}` : "";
     const calls = site ? stackLines(site) : [];
     if (!steps.has(number)) steps.set(number, []);
-    steps.get(number)!.push({ cpu, routine: activationName(by), action: text, place, calls });
+    steps.get(number)!.push({
+      cpu,
+      routine: activationName(by),
+      action: text,
+      place,
+      calls,
+      sites: site ? [site, ...site.stack ?? []] : [],
+    });
   }
   return [...steps].map(([number, deeds]) => ({ number, deeds })).sort((a, b) =>
     a.number - b.number

@@ -11,6 +11,10 @@ export interface Schedule {
   move(steps: number): Promise<string[]>;
   /** Like `move`, to the last step at or before a numbered one, or to where the failure shows. */
   goTo(step: number | "fail"): Promise<string[]>;
+  /** Like `move`, to the nearest step in a direction that changes some bytes. With none, forward comes first. */
+  watch(address: number, size: number, direction?: 1 | -1): Promise<string[]>;
+  /** Like `move`, to just before the next step at a line, or else the first. */
+  breakAt(file: string, line: number): Promise<string[]>;
   /** The steps around the present one. */
   list(): string[];
 }

@@ -145,7 +145,7 @@ function plainView(
       key,
       field: leaf.path,
       finds,
-      to: { structure, address: image.word(leaf.address) },
+      to: { structure, address: image.number(leaf.address, leaf.type) },
     });
     return [`${line.padEnd(35)} '${key}' (${finds})`];
   });

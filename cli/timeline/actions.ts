@@ -92,10 +92,6 @@ export function activationName({ name, context }: Activation): string {
   return name + (TAGS[context] ?? "");
 }
 
-function messageName({ type, band }: Logged<"Put" | "Enqueue" | "Dequeue">): string {
-  return typeName(type) + (band > 0 ? ` in band ${band}` : "");
-}
-
 function blockName({ blockKind, size }: Logged<"Allocate" | "Free">): string {
   return BLOCKS[blockKind as BlockKind] ?? `${size} bytes`;
 }
@@ -113,6 +109,8 @@ export class Narrator {
   readonly #spinning = new Set<number>();
   /** What each task's cancel waits for. */
   readonly #awaited = new Map<number, string>();
+  /** The command that each message had when it was last sent as part of an ioctl. */
+  readonly #commands = new Map<number, number>();
   #tick = 0;
 
   constructor(trace: Trace) {
@@ -122,6 +120,12 @@ export class Narrator {
   /** The innermost routine of a task. */
   current(task: number): Activation {
     return this.#stacks.get(task)?.at(-1) ?? KERNEL;
+  }
+
+  #messageName({ message, type, band }: Logged<"Put" | "Enqueue" | "Dequeue">): string {
+    const isIoctl = /^M_(IOC|COPY)/.test(typeName(type));
+    const command = isIoctl && this.#trace.commands?.[this.#commands.get(message)!];
+    return typeName(type) + (command ? ` ${command}` : "") + (band > 0 ? ` in band ${band}` : "");
   }
 
   /** Takes the next event. */
@@ -178,14 +182,16 @@ export class Narrator {
       }
       case KernelEvent.CancelDone:
         return void this.#spinning.delete(task);
+      case KernelEvent.IoctlSent:
+        return void this.#commands.set(event.message, event.command);
       case KernelEvent.Put:
-        this.#argument(task, messageName(event));
-        return say("kernel", `${messageName(event)} to ${names[event.queue]}`);
+        this.#argument(task, this.#messageName(event));
+        return say("kernel", `${this.#messageName(event)} to ${names[event.queue]}`);
       case KernelEvent.Enqueue:
       case KernelEvent.Dequeue: {
-        this.#argument(task, event.how === Queueing.Flush ? undefined : messageName(event));
+        this.#argument(task, event.how === Queueing.Flush ? undefined : this.#messageName(event));
         const way = kind === KernelEvent.Enqueue ? "joins" : "leaves";
-        return say("kernel", `${messageName(event)} ${way} ${names[event.queue]}`);
+        return say("kernel", `${this.#messageName(event)} ${way} ${names[event.queue]}`);
       }
       case KernelEvent.Full:
         return say(

@@ -50,7 +50,7 @@ function earlierFile(base: string, file: string): string | undefined {
 }
 
 /** The same job, on the files of the base. */
-function earlierJob({ build: _build, ...job }: Job, base: string): JobOptions {
+function earlierJob({ build: _build, marked: _marked, ...job }: Job, base: string): JobOptions {
   const earlier = new Map(job.files.map((file) => [file, earlierFile(base, file)]));
   // A header that the build makes is only in the working folder, so that is searched last.
   const flagsOf = ({ includes = [], forceIncludes = [] }: CFlags, last: string[]): CFlags => ({

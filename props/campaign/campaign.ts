@@ -5,13 +5,13 @@
  */
 import { createHash } from "node:crypto";
 import { InputError } from "../../runtime/model/input_error.ts";
+import { scriptSources } from "../job/scripts.ts";
 import { mergeCoverage } from "../workload/merge_coverage.ts";
 import type { Coverage } from "../workload/coverage.ts";
 import type { Workload } from "../workload/workload.ts";
 import { type Job, withLines } from "../job/job.ts";
 import type { SearchSpec, Shard, StrategyName } from "../schedules/planner.ts";
 import { BLOCK } from "../schedules/sampler.ts";
-import { scriptSources } from "../rules/unshared_state.ts";
 import { GuardMap } from "../sharing/guard_map.ts";
 import type { Fact } from "../fuzz/corpus/corpus.ts";
 import { type Counters, isLasting, keptBy, type Progress, Rounds } from "../fuzz/rounds.ts";
@@ -81,14 +81,13 @@ function specOf(job: Job, options: CampaignOptions): SearchSpec {
   return { seed, strategy, stepLimit, preemptions, shard, without };
 }
 
-/** A hash of all but the seed that the shards of one search must agree on. */
+/** A hash of all but the seed and the machine that the shards of one search must agree on. */
 function campaignHash(job: Job, spec: SearchSpec, total: number): string {
   const { cpus, platform, sync, qsafety, faults, allow, drivers, generated } = job;
   const hash = createHash("sha256").update(JSON.stringify([
     [cpus, platform, sync, qsafety, faults, allow?.toSorted(), drivers, generated],
     [job.build?.digest, job.stubs?.toSorted(), job.stubMissing],
     [spec.strategy, spec.preemptions, spec.stepLimit, spec.without, total],
-    ...job.arch === "i386" ? [] : [job.arch],
     ...job.kernelCalls ? ["mutants"] : [],
   ]));
   for (const file of job.files) hash.update(Deno.readFileSync(file));
@@ -180,6 +179,7 @@ async function searchRange(
     for (const key of batch.endings ?? []) {
       verdict.endings.set(key, (verdict.endings.get(key) ?? 0) + 1);
     }
+    for (const mark of batch.marks ?? []) verdict.marks.add(mark);
     if (batch.progress) keep!(batch.progress);
     if (batch.gaps) verdict.gaps = [...batch.gaps];
     guards?.add(batch.sharing ?? []);

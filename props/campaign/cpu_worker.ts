@@ -12,9 +12,10 @@ import type { Answers, Asked } from "../../runtime/model/answers.ts";
 import type { MissingUse } from "../../runtime/model/missing.ts";
 import type { OutputMode } from "../../runtime/os/output.ts";
 import { listSafeguards } from "../../runtime/os/safeguards.ts";
+import { takeMarks } from "../../runtime/ts/marked.ts";
 import { takeBlocks } from "../fuzz/feedback/features.ts";
 import { type Inventory, takeInventory } from "../job/inventory.ts";
-import { scriptsOf } from "../job/job.ts";
+import { scriptsOf } from "../job/scripts.ts";
 import { Judge, type Outcome, type RecordedOutcome } from "../judge/judge.ts";
 import type { Grounds, Hunt, Hunter } from "../mutants/hunter.ts";
 import { Witnesses } from "../mutants/witnesses.ts";
@@ -29,6 +30,8 @@ export interface Booted {
   inventory: Inventory;
   missing: MissingUse[];
   answers?: Answers;
+  /** The marks in TypeScript that loading and boot have set. */
+  marks: number[];
 }
 
 /** What a run found, the functions that it entered, and if it was traced the answers that it was given. */
@@ -76,7 +79,13 @@ const api = {
     let witnesses: Witnesses | undefined;
     if (seeksWitnesses) judge.add(() => [witnesses = new Witnesses()]);
     searcher = new Searcher(judge, loaded, witnesses);
-    return { outcome, inventory: takeInventory(), missing: judge.missing(), answers };
+    return {
+      outcome,
+      inventory: takeInventory(),
+      missing: judge.missing(),
+      answers,
+      marks: takeMarks(),
+    };
   },
   run: (plan: Plan, output?: OutputMode): Promise<RecordedOutcome> =>
     judge.runRecorded(plan, output),
@@ -102,6 +111,7 @@ const api = {
   hunt: (hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> =>
     hunter.round(hunt, to, isWhole),
   summary: (): Record<string, unknown> => judge.summary(),
+  takeMarks,
 };
 
 /** What a CPU's Worker offers. */

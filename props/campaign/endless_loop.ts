@@ -7,7 +7,8 @@ import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { loadText, REGIONS } from "../../cpu/memory.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import { type Job, scriptsOf } from "../job/job.ts";
+import type { Job } from "../job/job.ts";
+import { scriptsOf } from "../job/scripts.ts";
 import type { Outcome } from "../judge/judge.ts";
 
 /** A job whose Workers may have to mark the loops of its files. */

@@ -7,7 +7,7 @@ import type { Plan } from "../../cpu/machine.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
 import { describeWorkload } from "../workload/describe.ts";
 import { parseWorkload } from "../workload/workload.ts";
-import type { Job } from "../job/job.ts";
+import { type Job, namesOf } from "../job/job.ts";
 import { blamesOf, shows, type Wanted } from "../judge/identity.ts";
 import { faultKey, variableOf } from "../rules/races/race_key.ts";
 import { causeOf } from "../trace/causes.ts";
@@ -71,7 +71,10 @@ export async function retrace(
 /** A finding, with notes on what the processes of its run did if those were generated. */
 export function withWorkload(finding: Finding, job: Job, { input }: Plan): Finding {
   if (!job.generated || !input) return finding;
-  return { ...finding, notes: [...finding.notes ?? [], ...describeWorkload(parseWorkload(input))] };
+  return {
+    ...finding,
+    notes: [...finding.notes ?? [], ...describeWorkload(parseWorkload(input), namesOf(job))],
+  };
 }
 
 /**

@@ -5,8 +5,9 @@
  * @module
  */
 import type { Plan } from "../../cpu/machine.ts";
+import type { Names } from "../../runtime/c/wasm/names.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import type { Job } from "../job/job.ts";
+import { type Job, namesOf } from "../job/job.ts";
 import type { Witness } from "../harm/trials.ts";
 import { Baseline, identified, joinCulprits } from "../judge/baseline.ts";
 import { blamesOf, unseen, type Wanted } from "../judge/identity.ts";
@@ -18,6 +19,7 @@ import { sharedBy } from "../sharing/usual_guard.ts";
 import { withOrigins } from "../trace/causes.ts";
 import { checkDeclaredLocks } from "../waivers/declared_locks.ts";
 import type { Waivers } from "../waivers/waivers.ts";
+import { withCommandNames } from "../workload/describe.ts";
 import { assumedAlike, inheriting, weighed } from "./assumptions.ts";
 import { Base } from "./base.ts";
 import { explain, type Failure, type FailureHandler, retrace } from "./failure.ts";
@@ -51,6 +53,7 @@ export class Intake implements Disposable {
   readonly mayExcuse: boolean;
   readonly #source: Statements;
   readonly #waivers: Waivers;
+  readonly #names: Names;
   readonly #baseline: Baseline;
   readonly #base: Base | undefined;
   readonly #onFailure: FailureHandler | undefined;
@@ -61,7 +64,7 @@ export class Intake implements Disposable {
 
   constructor(job: Job, waivers: Waivers, onFailure?: FailureHandler) {
     this.mayExcuse = job.baseline !== undefined || job.base !== undefined || !waivers.isEmpty;
-    this.#waivers = waivers;
+    [this.#waivers, this.#names] = [waivers, namesOf(job)];
     this.#source = new Statements(job);
     this.#baseline = new Baseline(this.#source, job.baseline);
     this.#onFailure = onFailure;
@@ -103,7 +106,13 @@ export class Intake implements Disposable {
   /** Adds a failure as it stands, and returns it as it is kept. `session` is its machine. */
   async add({ cause, ...rest }: Failure, session?: Session): Promise<Failure> {
     const { plan, trace } = rest;
-    const finding = await this.#judge(rest.finding, plan, BASE_SCHEDULES.last);
+    const judged = await this.#judge(rest.finding, plan, BASE_SCHEDULES.last);
+    const named = (text: string): string => withCommandNames(text, this.#names);
+    const finding = {
+      ...judged,
+      message: named(judged.message),
+      ...judged.notes && { notes: judged.notes.map(named) },
+    };
     const failure = {
       ...rest,
       finding: trace ? withOrigins(finding, trace) : finding,

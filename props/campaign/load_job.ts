@@ -5,16 +5,20 @@
  */
 import { STOCK } from "../../modules/mod.ts";
 import type { KernelConfig } from "../../runtime/boot.ts";
+import { loadedNames } from "../../runtime/c/wasm/names.ts";
 import { blocksRun } from "../../runtime/c/wasm/probes.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import type { PlatformName } from "../../runtime/model/platform.ts";
 import { loadScripts } from "../../runtime/ts/load.ts";
+import { withMarkedScripts } from "../../runtime/ts/marked.ts";
 import type { ProcessSet } from "../../runtime/ts/scenario.ts";
-import { type Job, scriptsOf } from "../job/job.ts";
+import { type Job, namesOf } from "../job/job.ts";
+import { scriptsOf } from "../job/scripts.ts";
 import type { Harness } from "../judge/harness.ts";
 import type { Checker } from "../observe/checker.ts";
 import type { FuzzedHarness } from "../fuzz/harness.ts";
 import { statsChecker } from "../trace/stats.ts";
+import { createTestDriver } from "../workload/test_driver.ts";
 
 /** A program, with what the leader needs to search it. */
 export type LoadedJob = KernelConfig & FuzzedHarness;
@@ -42,7 +46,7 @@ function scenarioHarness(job: Job, processSet: ProcessSet): Harness {
     );
   }
   return {
-    stock: [],
+    stock: [createTestDriver(true)],
     processesFor: (): ProcessSet => processSet,
     checkers: (): Checker[] => [blockCounter(), ...job.stats ? [statsChecker()] : []],
   };
@@ -50,7 +54,8 @@ function scenarioHarness(job: Job, processSet: ProcessSet): Harness {
 
 /** Imports the job's TypeScript and instantiates its C. Every thread must do it alike. */
 export async function loadJob(job: Job): Promise<LoadedJob> {
-  const exports = await loadScripts(scriptsOf(job));
+  loadedNames.current = namesOf(job);
+  const exports = await withMarkedScripts(job.marked ?? [], () => loadScripts(scriptsOf(job)));
   const { definitions, scenario } = exports;
   const compiled = job.build &&
     (await import("../../runtime/c/load.ts")).loadCompiled(job.build, job.drivers ?? []);

@@ -5,13 +5,13 @@
  * @module
  */
 import type { Job } from "../job/job.ts";
+import { scriptSources } from "../job/scripts.ts";
 import { faultsOf } from "../judge/identity.ts";
 import { hasError } from "../judge/judge.ts";
 import type { Grounds, Hunt } from "../mutants/hunter.ts";
 import type { Mutant } from "../mutants/mutant.ts";
 import { type Sighting, sightingsOf } from "../mutants/witnesses.ts";
 import { BLOCK } from "../schedules/sampler.ts";
-import { scriptSources } from "../rules/unshared_state.ts";
 import type { GuardMap } from "../sharing/guard_map.ts";
 import { type CampaignOptions, DEFAULT_STEP_LIMIT, runCampaign } from "./campaign.ts";
 import { jobsFor } from "./machine_pool.ts";

@@ -7,6 +7,7 @@ import { recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { Ending } from "../../cpu/state.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
+import { takeMarks } from "../../runtime/ts/marked.ts";
 import { unseen } from "../judge/identity.ts";
 import type { Judge } from "../judge/judge.ts";
 import type { Witnesses } from "../mutants/witnesses.ts";
@@ -53,6 +54,8 @@ export interface SearchResult {
   gaps?: readonly string[];
   /** Present if the request had a briefing. */
   progress?: Progress;
+  /** The marks in TypeScript that its runs have set. */
+  marks?: number[];
   /** What this machine has newly seen of the variables. */
   sharing?: Fact[];
 }
@@ -100,6 +103,7 @@ export class Searcher {
     const deadline = performance.now() + request.forMs;
     // Which machine shrinks a finding is a matter of chance, so those runs must teach nothing.
     this.watcher.isOn = true;
+    takeMarks();
     while (this.#next < request.to && planner.gaps === undefined) {
       const plan = planner.plan(this.#next);
       const outcome = await this.#judge.run(plan);
@@ -129,6 +133,7 @@ export class Searcher {
     this.watcher.isOn = false;
     result.sharing = this.watcher.takeFacts();
     result.gaps = planner.gaps;
+    result.marks = takeMarks();
     result.progress = this.#fuzzer?.takeProgress();
     return result;
   }

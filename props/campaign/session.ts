@@ -54,6 +54,7 @@ export class Session implements Disposable {
   /** How boot went. If it has an error, nothing can be run. */
   booted!: Outcome;
   missingAtBoot!: MissingUse[];
+  marksAtBoot!: number[];
 
   private constructor(job: Job) {
     this.job = job;
@@ -99,11 +100,11 @@ export class Session implements Disposable {
       throw error instanceof WorkerDied ? new InputError(error.message) : revive(error);
     });
     for (const follower of cpus.slice(1)) follower.follow();
-    const { outcome, inventory, missing, answers } = await this.#call(
+    const { outcome, inventory, missing, answers, marks } = await this.#call(
       this.#leader.boot(this.job.answers),
     );
     [this.booted, this.inventory, this.missingAtBoot] = [outcome, inventory, missing];
-    this.job = { ...this.job, answers };
+    [this.job, this.marksAtBoot] = [{ ...this.job, answers }, marks];
   }
 
   async #call<T>(call: Promise<T>): Promise<T> {
@@ -163,6 +164,11 @@ export class Session implements Disposable {
   /** Goes on with the search of one mutant, up to schedule `to`. `isWhole` puts its safeguard back. */
   hunt(hunt: Hunt, to: number, isWhole: boolean): Promise<Hunt> {
     return this.#call(this.#leader.hunt(hunt, to, isWhole));
+  }
+
+  /** The marks in TypeScript that have been set since boot, or since the last search. */
+  takeMarks(): Promise<number[]> {
+    return this.#leader.takeMarks();
   }
 
   /** What the checkers have gathered over all runs. */

@@ -66,6 +66,7 @@ export function runOnce(job: Job, plan: Plan, options: SingleRunOptions = {}): P
         ? 1
         : 0;
       verdict.summaries.push(await session.summary());
+      verdict.marks = verdict.marks.union(new Set(await session.takeMarks()));
       await options.onOutcome?.(outcome, session);
       const { findings, choices, trace } = outcome;
       // The debugger can stop a run short of its plan's limit, and a repeat must stop there too.

@@ -57,6 +57,8 @@ export interface Verdict extends Extent {
   found: Finding[];
   /** Of its runs that were given made-up answers, how many each finding ended, by its key, and how many none did. */
   endings: Map<string, number>;
+  /** The marks in TypeScript that have been set. */
+  marks: Set<number>;
   /** What the runs of a search have shown of the variables. */
   guards?: GuardMap;
   /** If its workloads were generated: what it learnt of the code, and how it spent its runs. */
@@ -111,6 +113,7 @@ export async function reachVerdict(
     failures: intake.failures,
     found: intake.found,
     endings: new Map(),
+    marks: new Set(),
     summaries: [],
   };
   if (job.build?.wasStopped) return { ...verdict, interrupted: true };
@@ -119,7 +122,7 @@ export async function reachVerdict(
   try {
     if (!intake.hasError) {
       using session = first = await Session.open(job);
-      verdict.inventory = session.inventory;
+      [verdict.inventory, verdict.marks] = [session.inventory, new Set(session.marksAtBoot)];
       for (const finding of session.booted.findings) await intake.add({ finding }, session);
       if (session.isHalted) verdict.wasHalted = hasError(session.booted.findings);
       else if (!intake.hasError) await work(session, verdict, intake);

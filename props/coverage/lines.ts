@@ -41,7 +41,10 @@ function keyOf({ file, line }: Site): string {
 }
 
 /** Counts lines. One that is in both lists has run. */
-function counted(ran: readonly Site[], others: readonly Site[]): Omit<LineCoverage, "stretches"> {
+export function countLines(
+  ran: readonly Site[],
+  others: readonly Site[],
+): Omit<LineCoverage, "stretches"> {
   const [hits, rest] = [ran, others].map((sites) => Map.groupBy(sites, ({ file }) => file));
   const numbers = (sites: Site[] = []): Set<number> =>
     new Set(sites.map(({ line }) => line).sort((a, b) => a - b));
@@ -98,7 +101,7 @@ export function lineCoverage(code: Code, blocks: Iterable<number>): LineCoverage
   const linesOf = (hasRun: boolean): Site[] =>
     code.blocks.filter((_, block) => ran.has(block) === hasRun)
       .flatMap(({ lines }) => lines.map((index) => code.sites[index]));
-  return { ...counted(linesOf(true), linesOf(false)), stretches: stretchesOf(code, ran) };
+  return { ...countLines(linesOf(true), linesOf(false)), stretches: stretchesOf(code, ran) };
 }
 
 /** Joins the coverage of searches of the same code. A stretch stays if none of them entered it. */
@@ -112,7 +115,7 @@ export function joinLines(parts: readonly LineCoverage[]): LineCoverage {
   // Of two accounts of one stretch the smaller is kept, since the rest of the other has run.
   const stretches = [...new Map(largestFirst.map((each) => [keyOf(each), each])).values()];
   return {
-    ...counted(all("ran"), all("missed")),
+    ...countLines(all("ran"), all("missed")),
     stretches: stretches.sort((a, b) => b.lines - a.lines).slice(0, MOST_STRETCHES),
   };
 }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { arch } from "../../cpu/arch.ts";
+import { type Arch, arch } from "../../cpu/arch.ts";
 import { type FieldType, type Layout, layouts } from "../../cpu/layout.ts";
 import { compiledData } from "../../runtime/c/wasm/globals.ts";
 import { moduleName } from "../../runtime/guards/describe.ts";
@@ -21,6 +21,8 @@ export interface TypeShape {
   isBigEndian?: boolean;
   target?: number;
   element?: TypeShape;
+  pointee?: TypeShape;
+  bits?: { shift: number; width: number };
 }
 
 /** A layout. A heap block's `layout` is one more than its index. */
@@ -30,6 +32,7 @@ export interface LayoutShape {
   fields: { name: string; offset: number; type: TypeShape }[];
   /** It was declared in C, so no heap block names it. */
   compiled?: boolean;
+  typedefs?: string[];
 }
 
 /** A global variable of C code. */
@@ -72,14 +75,19 @@ function shapeOf(type: FieldType): TypeShape {
   };
 }
 
-/** A type of C code, whose structures follow all other layouts. */
-function renumbered({ kind, size, target, element }: TypeShape): TypeShape {
+/** A type of C code, whose structures follow all other layouts, from `first` on. */
+export function renumbered(
+  type: TypeShape,
+  first: number = layouts.length,
+  machine: Arch = arch,
+): TypeShape {
+  const { target, element, pointee } = type;
   return {
-    kind,
-    size,
-    isBigEndian: arch.isBigEndian || undefined,
-    target: target === undefined ? undefined : layouts.length + target,
-    element: element && renumbered(element),
+    ...type,
+    isBigEndian: machine.isBigEndian || undefined,
+    target: target === undefined ? undefined : first + target,
+    element: element && renumbered(element, first, machine),
+    pointee: pointee && renumbered(pointee, first, machine),
   };
 }
 
@@ -102,8 +110,9 @@ export function takeInventory(): Inventory {
         size,
         fields: fields.map(({ name, offset, type }) => ({ name, offset, type: shapeOf(type) })),
       })),
-      ...compiledData.types.map(({ name, size, fields }) => ({
+      ...compiledData.types.map(({ name, typedefs, size, fields }) => ({
         name,
+        typedefs,
         size,
         fields: fields.map((field) => ({ ...field, type: renumbered(field.type) })),
         compiled: true,

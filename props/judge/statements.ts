@@ -9,7 +9,7 @@ import type { Statement } from "../../runtime/model/finding.ts";
 import type { Site } from "../../runtime/model/site.ts";
 import { readUserText } from "../../runtime/model/user_file.ts";
 import type { Job } from "../job/job.ts";
-import { scriptSources } from "../rules/unshared_state.ts";
+import { scriptSources } from "../job/scripts.ts";
 
 /** How many lines of code on each side of a statement tell it from others with its text. */
 const REACH = 8;

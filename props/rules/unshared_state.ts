@@ -4,38 +4,11 @@
  *
  * @module
  */
-import { dirname, resolve, sep } from "node:path";
 import type { Finding } from "../../runtime/model/finding.ts";
-import { readUserText } from "../../runtime/model/user_file.ts";
-import { type JobOptions, scriptsOf } from "../job/job.ts";
+import type { JobOptions } from "../job/job.ts";
+import { scriptSources } from "../job/scripts.ts";
 import { code, rule } from "./rule.ts";
 import { mayKeepState } from "./unshared/signs.ts";
-
-const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+\.m?[jt]s)["']/g;
-const ROOT = resolve(import.meta.dirname!, "../..");
-const OWN_CODE = ["mod.ts", `runtime${sep}`, `cpu${sep}`, `props${sep}`]
-  .map((each) => ROOT + sep + each);
-
-function gather(file: string, sources: Map<string, string>): void {
-  if (sources.has(file)) return;
-  try {
-    sources.set(file, readUserText(file));
-  } catch {
-    // Loading the file says what is wrong with it.
-    return;
-  }
-  for (const [, path] of sources.get(file)!.matchAll(RELATIVE_IMPORT)) {
-    const imported = resolve(dirname(file), path);
-    if (!OWN_CODE.some((own) => imported.startsWith(own))) gather(imported, sources);
-  }
-}
-
-/** The text of a job's TypeScript, and of the user's files that it imports, by their paths. */
-export function scriptSources(job: JobOptions): Map<string, string> {
-  const sources = new Map<string, string>();
-  for (const file of scriptsOf(job)) gather(resolve(file), sources);
-  return sources;
-}
 
 /** Finds `unshared-state` in a job's TypeScript, and in the user's files that it imports. */
 export async function unsharedState(job: JobOptions): Promise<Finding[]> {

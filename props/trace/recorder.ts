@@ -7,6 +7,7 @@ import { createHash } from "node:crypto";
 import { EVENT_WORDS, FIELDS_WORD, LogEvent, SITE_WORD } from "../../cpu/event.ts";
 import { local } from "../../cpu/state.ts";
 import { symbolText } from "../../cpu/symbols.ts";
+import { loadedNames } from "../../runtime/c/wasm/names.ts";
 import { moduleName, placeName } from "../../runtime/guards/describe.ts";
 import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import { Module, Syncq, Trait } from "../../runtime/model/kernel_structs.ts";
@@ -17,7 +18,7 @@ import { processes } from "../../runtime/os/process.ts";
 import { installed } from "../../runtime/streams/switch.ts";
 import { FIRST_PROCESS_ROUTINE } from "../../runtime/ts/scenario.ts";
 import { CarriedRecords } from "./carry.ts";
-import type { Trace, TracedRoutine } from "./trace.ts";
+import { eventsOf, type Trace, type TracedRoutine } from "./trace.ts";
 
 const KEPT_EVENTS = 300_000;
 
@@ -120,8 +121,18 @@ export class TraceRecorder {
       routines: this.#routines,
       names: this.#names,
       marks: this.#marks,
+      commands: commandsIn({ records, first }),
     };
   }
+}
+
+function commandsIn(log: Pick<Trace, "records" | "first">): Trace["commands"] {
+  const commands = new Set(
+    eventsOf(log).flatMap((event) => event.kind === KernelEvent.IoctlSent ? event.command : []),
+  );
+  return Object.fromEntries(
+    commands.values().map((command) => [command, loadedNames.current.command(command)]),
+  );
 }
 
 /** Whether a record's first field is a symbol. */

@@ -29,12 +29,14 @@ export interface Trace {
   routines: Record<number, TracedRoutine>;
   /** The names of the variables, locks, queues and perimeters at the addresses in the records. */
   names: Record<number, string>;
+  /** The names of the ioctls' commands that have one. */
+  commands?: Record<number, string | undefined>;
   /** The water marks of each queue when it was last seen. */
   marks: Record<number, { hiwat: number; lowat: number }>;
 }
 
 /** The events of a trace, in order. Each is an object of its own. */
-export function eventsOf({ records, first }: Trace): Logged[] {
+export function eventsOf({ records, first }: Pick<Trace, "records" | "first">): Logged[] {
   return Array.from(
     { length: records.length / EVENT_WORDS },
     (_, position) => new LogEvent().load(records, position, first) as Logged,

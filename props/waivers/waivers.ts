@@ -6,8 +6,8 @@
 import type { CImage } from "../../runtime/c/wasm/image.ts";
 import type { Finding, Waiver } from "../../runtime/model/finding.ts";
 import type { Job } from "../job/job.ts";
+import { scriptSources } from "../job/scripts.ts";
 import { routinesOf, variableOf } from "../rules/races/race_key.ts";
-import { scriptSources } from "../rules/unshared_state.ts";
 import { aliasesOf, type LockNote, readNotes } from "./notes.ts";
 import { waiverIn } from "./waiver.ts";
 

@@ -4,9 +4,10 @@
  * @module
  */
 import type { OutsideCall } from "../../runtime/c/kernel/callers.ts";
+import type { Names } from "../../runtime/c/wasm/names.ts";
 import { typeName } from "../../runtime/guards/describe.ts";
 import { answersText } from "../../runtime/model/answers.ts";
-import { FLUSHR, FLUSHW } from "../../runtime/model/constants.ts";
+import { FLUSHR, FLUSHW, M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
 import {
   type Borrowing,
   type Device,
@@ -53,9 +54,17 @@ const CALLS: Record<OutsideCall, string> = {
 };
 const MOST_BYTES_SHOWN = 12;
 
-/** An ioctl command as C writes it. */
-export function commandName(command: number): string {
-  return `0x${(command >>> 0).toString(16)}`;
+/** An ioctl command as the C names it, or else in hexadecimal. */
+export function commandName(command: number, names?: Names): string {
+  return names?.command(command) ?? `0x${(command >>> 0).toString(16)}`;
+}
+
+/** A text in which the commands that rules give in hexadecimal have their names. */
+export function withCommandNames(text: string, names: Names): string {
+  return text.replace(
+    /(?<=\b(?:command|ioctl) )0x[\da-f]+\b/g,
+    (digits) => commandName(Number(digits), names),
+  );
 }
 
 function bytesText(bytes: readonly number[]): string {
@@ -69,11 +78,13 @@ function joined(...parts: (string | false | 0 | undefined)[]): string {
   return parts.filter(Boolean).join(" ");
 }
 
-function shapeText(shape: Shape): string {
+function shapeText(shape: Shape, names?: Names): string {
   const { type, band, control, data, mark, solid, blocks, splitAt, shared } = shape;
+  const primitive = (type === M_PROTO || type === M_PCPROTO) && control &&
+    names?.primitive(control);
   return joined(
-    typeName(type),
-    control && bytesText(control),
+    primitive ? type === M_PCPROTO && "high-priority" : typeName(type),
+    primitive || control && bytesText(control),
     typeof data === "object" && `with data ${bytesText(data)}`,
     typeof data === "number" && `${control ? "with" : "of"} ${data} byte${data === 1 ? "" : "s"}`,
     mark !== undefined && `(${solid ? "all" : "first and last"} 0x${mark.toString(16)})`,
@@ -104,7 +115,7 @@ function deviceText(device: Device): string {
   return traits.length === 0 ? "" : `(${traits.join(", ")})`;
 }
 
-function stepText(step: WorkloadStep): string {
+function stepText(step: WorkloadStep, names?: Names): string {
   const times = "count" in step && step.count > 1 ? `${step.count} x` : "";
   switch (step.do) {
     case "open":
@@ -115,13 +126,13 @@ function stepText(step: WorkloadStep): string {
         deviceText(step),
       ) + step.push.map((name) => `; push ${name}`).join("");
     case "write":
-      return joined("send", times, shapeText(step.message), borrowText(step.borrow));
+      return joined("send", times, shapeText(step.message, names), borrowText(step.borrow));
     case "receive":
       return joined(
         step.batched ? "the next interrupt is to send up" : "an interrupt sends up",
         times,
         step.indication && `an indication (${step.indication}) with any`,
-        shapeText(step.message),
+        shapeText(step.message, names),
       );
     case "read":
       return joined(times, step.size === undefined ? "getmsg" : `read ${step.size}`);
@@ -133,7 +144,7 @@ function stepText(step: WorkloadStep): string {
     case "ioctl":
       return joined(
         step.transparent ? "transparent ioctl" : "I_STR",
-        commandName(step.command),
+        commandName(step.command, names),
         step.data
           ? bytesText(step.data)
           : step.transparent && `with argument ${step.argument ?? 0}`,
@@ -151,7 +162,10 @@ function stepText(step: WorkloadStep): string {
     case "interrupt":
       return `${step.driver} interrupts`;
     case "call":
-      return joined(CALLS[step.what], step.command !== undefined && commandName(step.command));
+      return joined(
+        CALLS[step.what],
+        step.command !== undefined && commandName(step.command, names),
+      );
     case "exhaust":
       return step.minors.includes(null)
         ? `up to ${step.minors.length} more clone opens of ${step.driver}, then their closes`
@@ -189,7 +203,7 @@ export function describesWorkload(note: string): boolean {
 }
 
 /** One line for the setup, and one for each process. */
-export function describeWorkload(workload: Workload): string[] {
+export function describeWorkload(workload: Workload, names?: Names): string[] {
   const { setup, processes } = workload;
   const hasSeveral = streamsOf(stepsOf(workload)).length > 1;
   const texts = (steps: readonly WorkloadStep[]): string[] =>
@@ -197,7 +211,7 @@ export function describeWorkload(workload: Workload): string[] {
       const isOnStream = hasSeveral && (step.do === "open" || needsStream(step));
       return joined(
         isOnStream && `[stream ${step.stream ?? 0}]`,
-        stepText(step),
+        stepText(step, names),
         step.answers && `(from here ${answersText(step.answers)})`,
       );
     });

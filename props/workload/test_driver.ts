@@ -21,13 +21,13 @@ import { raiseInterrupt } from "../../runtime/os/interrupt.ts";
 import { enable } from "../../runtime/os/service.ts";
 import { bcanput } from "../../runtime/streams/flow.ts";
 import { instances } from "../../runtime/streams/instance.ts";
-import { bytesIn, freemsg, handOver, pcmsg } from "../../runtime/streams/message.ts";
+import { blockOf, bytesIn, freemsg, handOver, pcmsg } from "../../runtime/streams/message.ts";
 import { put, putnext } from "../../runtime/streams/put.ts";
 import { flushband, flushq, getq, putbq, putq } from "../../runtime/streams/queue.ts";
 import { type Definition, driver } from "../../runtime/ts/definition.ts";
 import { currentSteps } from "./current.ts";
 import { Place, record } from "./journal.ts";
-import { isTraffic, withTwin } from "./messages.ts";
+import { isTraffic, TEXT, withTwin, wordsIn } from "./messages.ts";
 import {
   answerControl,
   answerIoctl,
@@ -44,17 +44,21 @@ import {
   DEVICE_MODES,
   type DeviceMode,
   type Indication,
+  INDICATIONS,
+  PROVIDERS,
   TEST_DRIVER,
 } from "./workload.ts";
 import { workloadState } from "./workload_state.ts";
 import * as c from "../../runtime/model/constants.ts";
+import * as s from "../../runtime/model/stropts.ts";
 
 const Unit = unwatchedStruct("qtest", {
   /** An index into DEVICE_MODES. */
   mode: i32,
   direct: bool,
-  /** One more than the index of the step that has its other settings, or 0. */
+  /** One more than the index of the step that has its other settings; or what a scenario gave QTEST_SET. */
   step: i32,
+  isScenarios: bool,
   provider: ProviderState,
   /** How many messages it has returned, and how many requests it has answered. */
   echoes: i32,
@@ -74,11 +78,17 @@ const LATE_TICKS = 3;
 /** The lowest level, so that any masking that a module does is enough. */
 const INTERRUPT_LEVEL = c.INTOFFL3;
 
+const PROVIDER_BITS = 0xf;
+
+/** A scenario's processes have no other way to steer it than through the stream. */
+let isInScenario = false;
+
 function unitOf({ state }: Instance): Unit {
   return Unit.at(state);
 }
 
-function settingsOf({ step }: Unit): Device {
+function settingsOf({ step, isScenarios }: Unit): Device {
+  if (isScenarios) return deviceFor(step);
   return currentSteps()[step - 1] as Device | undefined ?? {};
 }
 
@@ -188,7 +198,7 @@ function sendUp(rq: Queue, mp: Message): void {
 /** Whether a message looks like a protocol's request, which no driver would return as it is. */
 function isRequest(mp: Message): boolean {
   if (mp.b_datap.db_type === c.M_DATA) return false;
-  return mp.b_cont === null || bytesIn(mp).subarray(2, 4).every((byte) => byte === 0);
+  return mp.b_cont === null || (wordsIn(bytesIn(mp))[0] ?? 0) >>> 16 === 0;
 }
 
 /** Takes a data message for good. Returns false if it must wait. */
@@ -228,6 +238,33 @@ function isPushing({ instance }: Queue): boolean {
   );
 }
 
+/** The settings that QTEST_SET's argument stands for. */
+function deviceFor(flags: number): Device {
+  const [ready, failing, late] = [s.QTEST_READY, s.QTEST_FAILING, s.QTEST_LATE].map((flag) =>
+    (flags & flag) !== 0
+  );
+  return { provider: PROVIDERS[flags & PROVIDER_BITS], ready, failing, late };
+}
+
+/** Does what a scenario's ioctl asks. Returns false if it is none of those, or cannot be done. */
+function obey(device: Instance, mp: Message): boolean {
+  const [request, unit] = [IocBlk.at(mp.b_rptr), unitOf(device)];
+  const [word] = mp.b_cont ? wordsIn(bytesIn(mp.b_cont)) : [];
+  if (request.ioc_count !== 4) return false;
+  if (request.ioc_cmd === s.QTEST_SET && deviceFor(word).provider) {
+    [unit.step, unit.isScenarios] = [word, true];
+    setMode(device, word & s.QTEST_LOOP ? "loop" : "sink");
+    startProvider(unit.provider, deviceFor(word));
+  } else {
+    const what = request.ioc_cmd === s.QTEST_INDICATE ? INDICATIONS[word] : undefined;
+    const indication = what && indicate(unit.provider, what, blockOf(c.M_DATA, TEXT));
+    if (!indication) return false;
+    answer(device, indication);
+  }
+  [mp.b_datap.db_type, request.ioc_count] = [c.M_IOCACK, 0];
+  return true;
+}
+
 function writePut(wq: Queue, mp: Message): void {
   const type = mp.b_datap.db_type;
   if (isTraffic(type)) {
@@ -235,7 +272,7 @@ function writePut(wq: Queue, mp: Message): void {
     const mayGoAtOnce = unitOf(wq.instance).direct && wq.q_first === null && !wq.inService;
     if (!mayGoAtOnce || !transmit(wq, mp)) putq(wq, mp);
   } else if (type === c.M_IOCTL && mp.b_wptr - mp.b_rptr >= IocBlk.size) {
-    answerIoctl(settingsOf(unitOf(wq.instance)), mp);
+    if (!isInScenario || !obey(wq.instance, mp)) answerIoctl(settingsOf(unitOf(wq.instance)), mp);
     answer(wq.instance, mp);
   } else if (
     type === c.M_CTL && answerControl(settingsOf(unitOf(wq.instance)), mp, isPushing(wq))
@@ -290,7 +327,8 @@ function close({ instance }: Queue): void {
 }
 
 /** Makes the test driver. Every thread must do so at the same point in its loading. */
-export function createTestDriver(): Definition {
+export function createTestDriver(isForScenario: boolean = false): Definition {
+  isInScenario = isForScenario;
   const routine = <A extends unknown[]>(body: (...args: A) => void): (...args: A) => void =>
     utility(`${TEST_DRIVER}_${body.name}`, body);
   return driver({

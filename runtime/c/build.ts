@@ -31,6 +31,8 @@ export interface CBuildOptions extends CFlags, BuildListener, ArchWish {
   readonly stubMissing?: boolean;
   /** The platform whose macros are predefined; by default, that of the entry points. */
   readonly platform?: CPlatform;
+  /** Names of constants and types to look up, though the files may not mention them. */
+  readonly wantedNames?: readonly string[];
   /** Where builds are kept; by default `QSAFE_CACHE`, or the user's cache folder. */
   readonly cache?: string;
 }
@@ -46,8 +48,15 @@ export async function buildC(
   options: CBuildOptions = {},
 ): Promise<CBuild> {
   const { platform, onNote, signal, wantsWarnings = false, stubMissing = false } = options;
-  const { arch, isNative, cache = cacheFolder() } = options;
-  const settings = { platform, arch, isNative, wantsWarnings, stubsHeaders: stubMissing };
+  const { arch, isNative, wantedNames = [], cache = cacheFolder() } = options;
+  const settings = {
+    platform,
+    arch,
+    isNative,
+    wantedNames,
+    wantsWarnings,
+    stubsHeaders: stubMissing,
+  };
   const common = resolveFlags(options);
   const reader = new SourceReader();
   const inputs = files.map((file) => {
@@ -121,9 +130,12 @@ function sourceDigest(sources: readonly Source[], defines: readonly string[]): s
 /** The code that makes a build, so that no release uses what another one built. */
 function toolchain(): Uint8Array[] {
   const folder = new URL("./compile/", import.meta.url);
-  return [...Deno.readDirSync(folder)].map(({ name }) => name)
-    .filter((name) => !name.includes("_test.")).sort()
-    .concat("../../../cpu/arch.ts", "../../../cpu/words.ts", "../../../cpu/memory.ts").map((name) =>
-      Deno.readFileSync(new URL(name, folder))
-    );
+  const own = [...Deno.readDirSync(folder)].map(({ name }) => name)
+    .filter((name) => !name.includes("_test.")).sort().map((name) => new URL(name, folder));
+  return [
+    ...own,
+    new URL("../../cpu/arch.ts", import.meta.url),
+    new URL("../../cpu/words.ts", import.meta.url),
+    new URL("../../cpu/memory.ts", import.meta.url),
+  ].map((url) => Deno.readFileSync(url));
 }

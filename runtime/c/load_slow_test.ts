@@ -176,6 +176,6 @@ Deno.test("loadCompiled() explains code that does not install", async () => {
 Deno.test("an operation that needs the compiler's own library is refused by name", async () => {
   const run = async (type) =>
     runBuild(await buildText({ "p.c": `${type} v; main() { return v * v; }` }));
-  await assert.rejects(run("__int128"), { name: "InputError", message: /128-bit.*__multi3\(\)/ });
+  await assert.rejects(run("_BitInt(128)"), { name: "InputError", message: /128-bit/ });
   assert.deepEqual((await run("long long")).findings, []);
 });

@@ -146,3 +146,23 @@ export const I_CONSLOG = 0x4c03;
 export const LOOP_SET = 0x6c01;
 /** Routes an upper stream of tmx to the link whose id is the data, a 32-bit integer. */
 export const TMX_BIND = 0x7401;
+
+/** Makes the test driver a provider. The data is a 32-bit integer: one of the next four, with any of the flags after them. */
+export const QTEST_SET = 0x717401;
+export const QTEST_DLPI = 1;
+export const QTEST_COTS = 2;
+export const QTEST_CLTS = 3;
+export const QTEST_TERMINAL = 4;
+/** It is bound and connected from the start; returns data; refuses what it may; answers from a timer. */
+export const QTEST_READY = 0x10;
+export const QTEST_LOOP = 0x20;
+export const QTEST_FAILING = 0x40;
+export const QTEST_LATE = 0x80;
+/** Has that provider send an indication up. The data is one of the numbers below. */
+export const QTEST_INDICATE = 0x717402;
+export const QTEST_DATA = 0;
+export const QTEST_EXPEDITED = 1;
+export const QTEST_CALL = 2;
+export const QTEST_RELEASE = 3;
+export const QTEST_DISCONNECT = 4;
+export const QTEST_ERROR = 5;

@@ -9,7 +9,7 @@ const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 async function prepared(words: string[], platform?: "hpux"): Promise<string[]> {
   const args = words.map((word) => word.endsWith(".c") ? here(word) : word);
   const defines = args.filter((word) => word.startsWith("-D")).map((word) => word.slice(2));
-  await buildC(args.filter((word) => word.endsWith(".c")), { defines, platform });
+  await buildC(args.filter((word) => word.endsWith(".c")), { defines, platform, isNative: true });
   return args;
 }
 

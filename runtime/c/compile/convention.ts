@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { GIVES_POINTER } from "../wasm/image.ts";
+import { FRAME_LINK_BYTES, GIVES_POINTER } from "../wasm/image.ts";
 import { bitsOf, type DataLayout, isAggregate } from "./data_layout.ts";
 import type { Operand, Signature } from "./ir.ts";
 import { type Lowering, withConstants } from "./lowering.ts";
@@ -38,6 +38,9 @@ export class FunctionWriter {
   /** The type of a machine word. */
   readonly #word: string;
   #temporaries = 0;
+  /** How far below `%qs.out` each variable of a fixed size starts, and how far they go. */
+  readonly places: Map<string, number> = new Map();
+  #frameBytes = FRAME_LINK_BYTES;
   #argumentBytes = MIN_ARGUMENT_BYTES;
 
   constructor(signature: Signature, lowering: Lowering) {
@@ -55,6 +58,13 @@ export class FunctionWriter {
     const value = `%qs.${this.#temporaries++}`;
     this.add(`${value} = ${instruction}`);
     return value;
+  }
+
+  /** Gives a variable its place in the frame. */
+  allocate(target: string, size: number, alignment: number): void {
+    this.#frameBytes = Math.ceil((this.#frameBytes + size) / alignment) * alignment;
+    this.places.set(target, this.#frameBytes);
+    this.add(`${target} = getelementptr i8, ptr %qs.out, i32 ${-this.#frameBytes}`);
   }
 
   /** An integer as one of another width. */
@@ -82,7 +92,7 @@ export class FunctionWriter {
       const load = `load ${this.#carrier(type)}, ptr ${slot}`;
       if (struct) {
         const original = this.compute(load);
-        this.add(`${value} = alloca ${this.#layout.inMemory(struct)}, align 8`);
+        this.allocate(value, this.#layout.of(struct).size, 8);
         const copy = `ptr ${value}, ptr ${original}, i32 ${this.#layout.of(struct).size}`;
         this.add(`call void @qs.copy(${copy})`);
         this.add(`call void @llvm.memcpy.p0.p0.i32(${copy}, i1 false)`);
@@ -175,12 +185,14 @@ export class FunctionWriter {
     this.add(`ret i32 ${this.#resize(bits, integer, "i32", isSigned)}`);
   }
 
-  /** The whole function. What is allocated first lies highest, so `%qs.out` is where its locals end. */
+  /** The whole function. `%qs.out` is where its locals end. */
   finish(): string[] {
+    const below = Math.ceil(this.#frameBytes / 16) * 16;
     return [
       `define protected i32 ${this.#signature.callee}(ptr %qs.in, i32 %qs.site) #0 {`,
       "entry:",
-      `%qs.out = alloca [${this.#argumentBytes} x i8], align 16`,
+      `%qs.frame = alloca [${below + this.#argumentBytes} x i8], align 16`,
+      `%qs.out = getelementptr i8, ptr %qs.frame, i32 ${below}`,
       ...this.#lowering.take(),
       "}",
     ];

@@ -2,9 +2,11 @@ import { dirname, isAbsolute, posix } from "node:path";
 import { InputError } from "../../model/input_error.ts";
 import { typeFlags } from "./arch_choice.ts";
 import { runClang, type Target } from "./clang.ts";
+import { PROBE_FLAGS, type Probed, probeNames } from "./constants.ts";
 import { abridged, displayPath, errorsIn, readable, type Remark } from "./diagnostics.ts";
 import type { Files } from "./edits.ts";
 import { macroName } from "./flags.ts";
+import type { ToolResult } from "./llvm.ts";
 import { preprocess, type Preprocessed } from "./preprocess.ts";
 import type { HeaderChoice, Input, Source } from "./sources.ts";
 import { BUILT_IN, toolPath } from "./tool_paths.ts";
@@ -16,6 +18,8 @@ export interface Preferences {
   readonly wantsWarnings: boolean;
   /** A header that is not found is taken as empty. */
   readonly stubsHeaders: boolean;
+  /** The names of constants and types that the job's TypeScript may ask for. */
+  readonly wantedNames: readonly string[];
 }
 
 /** How one file is to be compiled. */
@@ -27,6 +31,8 @@ export interface FrontEndOptions extends Target, Preferences {
 /** A compiled file. */
 export interface Translation {
   readonly ir: string;
+  /** A program's are not asked for. */
+  readonly probed?: Probed;
   /** clang's warnings if they were wanted, and what qsafe has to say of the file. */
   readonly notes: readonly string[];
 }
@@ -107,7 +113,16 @@ export async function compileToIr(source: Source, options: FrontEndOptions): Pro
         ...uncheckedNotes(workarounds.unchecked, source),
         readable(diagnostics, source),
       ];
-      return { ir, notes: notes.filter(Boolean) };
+      const compile = (after: string): Promise<ToolResult> =>
+        runClang(
+          [...EMIT_IR, ...args, ...PROBE_FLAGS],
+          new Map(files).set(path, `${files.get(path)}\n\n${after}`),
+          options,
+        );
+      const names = options.isProgram
+        ? undefined
+        : await probeNames(source, options.wantedNames, compile);
+      return { ir, probed: names, notes: notes.filter(Boolean) };
     }
     const errors = errorsIn(diagnostics);
     if (errors.some(({ message }) => /^'.*' file not found/.test(message))) {

@@ -125,6 +125,7 @@ function generated(): [string, string][] {
     poll: (name) => name.startsWith("POLL"),
     sad: (name) => /^(SA[DP]_|MAXAPUSH)/.test(name),
     loop: (name) => name.startsWith("LOOP_"),
+    qtest: (name) => name.startsWith("QTEST_"),
     stropts: (name) => name in stropts || /^(FLUSH(R|W|RW|BAND)|FMNAMESZ)$/.test(name),
     constants: () => true,
   };

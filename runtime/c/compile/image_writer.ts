@@ -5,6 +5,7 @@ import {
   type CFileStart,
   type CFunction,
   type CImage,
+  type CLocal,
   type CSite,
   type CSymbol,
   type CTest,
@@ -13,6 +14,7 @@ import {
 } from "../wasm/image.ts";
 import { argumentWords } from "./convention.ts";
 import type { DataLayout } from "./data_layout.ts";
+import { DebugInfo } from "./debug_info.ts";
 import type { FoundEntry } from "./entry_points.ts";
 import type { FileBlock, FileFlow } from "./flow.ts";
 import { flatten } from "./initializers.ts";
@@ -23,6 +25,7 @@ import {
   globalsIn,
   type IrFunction,
   type IrVariable,
+  parseIr,
   parseSignature,
   replaceGlobals,
   sourceName,
@@ -59,8 +62,10 @@ export class ImageWriter {
 
   readonly #pointers: CImage["pointers"][number][] = [];
   readonly #alignment: number;
+  readonly #types: TypeTable;
 
-  constructor(symbols: Symbols, { alignment }: Arch) {
+  constructor(symbols: Symbols, { alignment, isBigEndian }: Arch) {
+    this.#types = new TypeTable(isBigEndian);
     [this.#symbols, this.#alignment] = [symbols, alignment];
   }
 
@@ -68,6 +73,7 @@ export class ImageWriter {
   rewrite(unit: Unit): string {
     const [functions, blocks, tests] = [this.#written.size, this.#blockCount, this.#tests.length];
     const number = this.#fileStarts.push({ functions, blocks, tests }) - 1;
+    this.#types.addAll(unit.debug);
     const flow: FileFlow = { blocks: [], tests: [] };
     const isCFunction = (name: string): boolean =>
       "body" in (this.#symbols.resolve(unit, name)?.item ?? {});
@@ -106,8 +112,13 @@ export class ImageWriter {
     entries: readonly FoundEntry[],
   ): Omit<CImage, "wasm" | "dataBytes" | "dataAlignment" | "tableSize"> {
     const { units } = this.#symbols;
-    const types = new TypeTable();
-    for (const { debug } of units) types.addAll(debug);
+    const types = this.#types;
+    for (const { probed } of units) {
+      if (probed?.ir) types.addAll(new DebugInfo(parseIr(probed.ir).metadata));
+    }
+    const constants = units.flatMap(({ probed }) => probed?.constants ?? []).sort((a, b) =>
+      +!a.isTested - +!b.isTested
+    );
     const written = [...this.#written.values()];
     return {
       files: units.map((unit) => unit.source.name),
@@ -119,6 +130,7 @@ export class ImageWriter {
         return { ...this.#symbol({ unit, item }), name, type: types.describe(unit.debug, type) };
       }),
       types: types.structs,
+      constants: [...Map.groupBy(constants, ({ name }) => name).values()].map(([first]) => first),
       pointers: this.#pointers,
       loads: partlyUsedLoads(units),
       blocks: written.flatMap((each) => each.blocks.map((block) => this.#block(each, block))),
@@ -156,16 +168,23 @@ export class ImageWriter {
     const start = this.#fileStarts.at(-1)!;
     const before = flow?.blocks.length ?? 0;
     const index = this.#written.size - start.functions;
-    const { lines, sites } = new Instrumenter(file, item).rewrite(index);
+    const { lines, sites, places } = new Instrumenter(file, item).rewrite(index);
     const symbol = this.#symbol({ unit, item });
     for (const site of sites.slice(1)) this.#sites.push(site);
     const parameters = item.signature.operands.map(({ type }) => type);
     const { debug } = unit;
     const pointees = debug.parameterTypes(item.debugId)
       .map((type) => debug.tag(debug.number(debug.underlying(type), "baseType")));
+    const locals = item.body.flatMap((line): CLocal[] => {
+      const [, value, id] = /#dbg_declare\(ptr (\S+), !(\d+)/.exec(line) ?? [];
+      const [name, below] = [debug.string(+id, "name"), places.get(value)];
+      if (name === undefined || below === undefined) return [];
+      const type = this.#types.describe(debug, debug.number(+id, "type"));
+      return [{ name, below, type, ...debug.number(+id, "arg") && { isArgument: true } }];
+    });
     this.#written.set(item, {
       unit,
-      function: { ...symbol, parameters, pointees, siteCount: sites.length },
+      function: { ...symbol, parameters, pointees, locals, siteCount: sites.length },
       fileBlock: start.blocks,
       firstBlock: start.blocks + before,
       blocks: flow?.blocks.slice(before) ?? [],

@@ -83,12 +83,18 @@ export class Instrumenter {
       new FlowProbes(file.flow, this.#blocks, this.#writer, this.#addresses);
   }
 
-  /** The new function, which has this number in its file, and its sites. */
-  rewrite(index: number): { lines: string[]; sites: readonly CSite[] } {
+  /** The new function, which has this number in its file, its sites, and the places of its variables. */
+  rewrite(
+    index: number,
+  ): { lines: string[]; sites: readonly CSite[]; places: ReadonlyMap<string, number> } {
     this.#writer.receive(index);
     for (const block of this.#blocks) this.#block(block);
     this.#probes?.end();
-    return { lines: this.#writer.finish(), sites: this.#sites?.sites ?? [] };
+    return {
+      lines: this.#writer.finish(),
+      sites: this.#sites?.sites ?? [],
+      places: this.#writer.places,
+    };
   }
 
   #block(block: BasicBlock): void {
@@ -188,9 +194,16 @@ export class Instrumenter {
     const top = count.length > 0 ? save() : undefined;
     const alignment = Math.max(alignmentIn(rest), this.#file.alignment);
     const hasGap = this.#file.flow && top === undefined && !this.#addresses.isRegister(target);
-    const own = this.#file.unit.layout.inMemory(type);
-    const padded = hasGap ? `<{ ${own}, [${LOCAL_GUARD_BYTES} x i8] }>` : own;
-    this.#writer.add(`${target} = alloca ${[padded, ...count]}, align ${alignment}`);
+    const { layout } = this.#file.unit;
+    if (top) {
+      this.#writer.add(
+        `${target} = alloca ${[layout.inMemory(type), ...count]}, align ${alignment}`,
+      );
+    } else {this.#writer.allocate(
+        target,
+        layout.of(type).size + (hasGap ? LOCAL_GUARD_BYTES : 0),
+        alignment,
+      );}
     if (hasGap) this.#writer.add(`call void @qs.gap(ptr ${target}, i32 ${this.#sizeOf(type)})`);
     // A function that falls off its end returns 0, as `main` must, whatever the stack held.
     if (target === "%retval") this.#writer.add(`store ${type} zeroinitializer, ptr ${target}`);

@@ -128,7 +128,7 @@ export class Translator {
       ...target,
       vendor: this.#vendors.get(key),
     };
-    const { ir, notes } = await compileToIr(source, options).catch((error) => {
+    const { ir, probed, notes } = await compileToIr(source, options).catch((error) => {
       // Only Sun's cc defines __STDC__ unasked, and prototypes that were never compiled may be wrong.
       const isTested = source.userFiles.some((path) =>
         source.files.get(path)!.includes("__STDC__")
@@ -137,7 +137,7 @@ export class Translator {
       const flags = combineFlags({ undefines: ["__STDC__"] }, source.flags);
       return otherwise(error, compileToIr({ ...source, flags }, options));
     });
-    return { units: [new Unit(source, ir)], notes: [...notes] };
+    return { units: [new Unit(source, ir, probed)], notes: [...notes] };
   }
 }
 

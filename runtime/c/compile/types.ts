@@ -5,6 +5,11 @@ import type { DebugInfo } from "./debug_info.ts";
 export class TypeTable {
   readonly structs: CStruct[] = [];
   readonly #indexes = new Map<string, number>();
+  readonly #isBigEndian: boolean;
+
+  constructor(isBigEndian: boolean) {
+    this.#isBigEndian = isBigEndian;
+  }
 
   /** Adds every structure and union that a file uses. */
   addAll(debug: DebugInfo): void {
@@ -24,8 +29,14 @@ export class TypeTable {
     const id = debug.underlying(declared);
     const size = debug.sizeBytes(id);
     if (debug.is(id, "pointer_type")) {
-      const target = this.#struct(debug, debug.number(id, "baseType"));
-      return target === undefined ? { kind: "address", size } : { kind: "pointer", size, target };
+      const base = debug.number(id, "baseType");
+      const target = this.#struct(debug, base);
+      if (target !== undefined) return { kind: "pointer", size, target };
+      return {
+        kind: "address",
+        size,
+        ...debug.sizeBytes(base) > 0 && { pointee: this.describe(debug, base) },
+      };
     }
     if (debug.is(id, "array_type")) {
       return { kind: "array", size, element: this.describe(debug, debug.number(id, "baseType")) };
@@ -56,12 +67,19 @@ export class TypeTable {
     const index = this.structs.push({ name, typedefs: [], size, fields }) - 1;
     this.#indexes.set(key, index);
     for (const member of members) {
-      const offset = Math.floor((debug.number(member, "offset") ?? 0) / 8);
-      // A bit-field shows as the byte that it starts in.
-      const type: CType = debug.isBitField(member)
-        ? { kind: "u8", size: 1 }
-        : this.describe(debug, debug.number(member, "baseType"));
-      fields.push({ name: debug.string(member, "name") ?? "", offset, type });
+      const start = debug.number(member, "offset") ?? 0;
+      let type = this.describe(debug, debug.number(member, "baseType"));
+      if (debug.isBitField(member)) {
+        const width = debug.number(member, "size") ?? 0;
+        const size = Math.ceil((start % 8 + width) / 8);
+        const shift = this.#isBigEndian ? 8 * size - start % 8 - width : start % 8;
+        type = { kind: type.kind, size, bits: { shift, width } };
+      }
+      fields.push({
+        name: debug.string(member, "name") ?? "",
+        offset: Math.floor(start / 8),
+        type,
+      });
     }
     return index;
   }

@@ -1,4 +1,5 @@
 import type { CSite } from "../wasm/image.ts";
+import type { Probed } from "./constants.ts";
 import { DataLayout } from "./data_layout.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { type IrFunction, type IrModule, parseIr } from "./ir.ts";
@@ -11,10 +12,12 @@ export class Unit {
   readonly ir: IrModule;
   readonly debug: DebugInfo;
   readonly layout: DataLayout;
+  readonly probed: Probed | undefined;
   readonly #sites = new Map<number | undefined, CSite | undefined>();
   readonly #paths = new Map<string, string>();
 
-  constructor(source: Source, irText: string) {
+  constructor(source: Source, irText: string, probed?: Probed) {
+    this.probed = probed;
     this.source = source;
     this.ir = parseIr(irText);
     this.debug = new DebugInfo(this.ir.metadata);

@@ -197,6 +197,7 @@ export class KernelCode {
 
   #mark(site: number): void {
     this.#site = site;
+    this.#watcher.mark(site);
     local.site = this.#tree.symbol(site);
   }
 

@@ -8,6 +8,7 @@ import type { CallTree } from "../wasm/call_tree.ts";
 import { type CImage, Gate, LOCAL_GUARD_BYTES } from "../wasm/image.ts";
 import type { LoadedImage, Watcher } from "../wasm/loaded_image.ts";
 import { isComparing, placeBlocks, probes } from "../wasm/probes.ts";
+import { markFrame, popLink, pushLink } from "./frames.ts";
 import { LoopWatch } from "./loops.ts";
 
 /** Follows the frames, tests and loops of the kernel's C code on this CPU. None of it is a step. */
@@ -16,6 +17,7 @@ export class KernelWatcher {
   readonly #image: CImage;
   readonly #tree: CallTree;
   readonly #loops: LoopWatch;
+  #isTracing = false;
   /** The numbers of the image's structures, by name. Files may disagree on what a name means. */
   readonly #structs: Map<string, number[]>;
 
@@ -29,10 +31,16 @@ export class KernelWatcher {
       gates,
       blocks: placeBlocks(image.blocks.length),
       begin: (start, end) => leaveUnset(start, end - start, Origin.Stack),
+      enter: (end, index, caller, first): void => {
+        if (!this.#isTracing) return;
+        this.mark(caller);
+        pushLink(end, index, tree.indexOf(first));
+      },
       gap: (address, size) => markGap(address + size, LOCAL_GUARD_BYTES),
-      leave(end): void {
+      leave: (end): void => {
         endLoans(instance().stackLimit, end);
-        if (!control.tracing) return;
+        if (!this.#isTracing) return;
+        popLink(end);
         const start = instance().stackPointer;
         dropPointers(start, end - start, Dropped.Returned);
       },
@@ -52,8 +60,15 @@ export class KernelWatcher {
   /** Starts a run. */
   reset(): void {
     this.#loops.reset();
+    this.#isTracing = control.tracing;
     mem.u8[this.hooks.gates + Gate.Comparing] = isComparing() ? 1 : 0;
     mem.u8[this.hooks.gates + Gate.Tracing] = control.tracing ? 1 : 0;
+  }
+
+  /** The code has come to a site. */
+  mark(site: number): void {
+    // The host calls a function from the site of its definition, which is no line of the caller's.
+    if (this.#isTracing && this.#tree.site(site).function) markFrame(this.#tree.indexOf(site));
   }
 
   /** The code has gone round the loop at a site. */

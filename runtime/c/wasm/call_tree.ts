@@ -58,6 +58,11 @@ export class CallTree {
     return this.#image.sites[this.#nodes[number].own];
   }
 
+  /** Its index in the image. */
+  indexOf(number: number): number {
+    return this.#nodes[number].own;
+  }
+
   /** How many callers a site is known to have. */
   depth(number: number): number {
     let depth = 0;

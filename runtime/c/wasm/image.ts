@@ -28,6 +28,9 @@ export const GUARD_BYTES = 128;
 /** The gap after each local variable of the kernel's whose address is taken. */
 export const LOCAL_GUARD_BYTES = 16;
 
+/** The room at the end of each frame that is left to the host. */
+export const FRAME_LINK_BYTES = 16;
+
 /** The bytes that compiled code tests before it calls a hook that is seldom wanted. */
 export enum Gate {
   Comparing,
@@ -88,8 +91,17 @@ export interface CFunction extends CSymbol {
   readonly parameters: readonly string[];
   /** The tag of the structure that each points to, if it does. */
   readonly pointees: readonly (string | undefined)[];
+  readonly locals: readonly CLocal[];
   /** How many sites are its own, from `site` on. Code from qsafe's headers takes its caller's. */
   readonly siteCount: number;
+}
+
+/** A parameter or a local variable, which starts so many bytes below the end of its frame. */
+export interface CLocal {
+  readonly name: string;
+  readonly below: number;
+  readonly type: CType;
+  readonly isArgument?: true;
 }
 
 /** A basic block of the user's kernel code. */
@@ -153,6 +165,18 @@ export interface CType {
   /** The structure that it is or points to, as an index into {@link CImage.types}. */
   readonly target?: number;
   readonly element?: CType;
+  /** What any other pointer points to, unless that is void or a function. */
+  readonly pointee?: CType;
+  /** It is a bit-field, within the integer that the rest describes. */
+  readonly bits?: { shift: number; width: number };
+}
+
+/** A macro or an enumerator. */
+export interface CConstant {
+  readonly name: string;
+  readonly value: number;
+  /** The code compares something with it. */
+  readonly isTested?: boolean;
 }
 
 /** A structure or union. Its name is its tag, or else its typedef. */
@@ -210,6 +234,7 @@ export interface CImage {
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
   readonly types: readonly CStruct[];
+  readonly constants: readonly CConstant[];
   /** Where its variables hold addresses, which the linker leaves as 32-bit little-endian words. */
   readonly pointers: readonly { symbol: string; offsets: readonly number[] }[];
   /** The loads that use less than all of their value. */

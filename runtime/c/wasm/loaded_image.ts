@@ -31,6 +31,8 @@ export interface Watcher {
   readonly blocks: number;
   /** Some bytes of the stack are about to hold local variables. */
   begin(start: number, end: number): void;
+  /** The function with this index has been called from one site, and starts at another. */
+  enter(end: number, index: number, caller: number, first: number): void;
   /** A local variable of this size is followed by a gap. */
   gap(address: number, size: number): void;
   /** A function, whose variables end at this address, returns. */
@@ -280,6 +282,7 @@ export class LoadedImage {
       "qs.enter": (start: number, end: number, index: number, caller: number): number => {
         const first = this.tree.enter(index, caller);
         grow(start, end, first);
+        watcher?.enter(end, index, caller, first);
         return first;
       },
       "qs.leave": (end: number, site: number): void => {
