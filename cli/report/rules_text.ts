@@ -79,10 +79,7 @@ function section({ name, severity, summary, explanation, ...rule }: Rule): strin
 
 /** The manual's page. */
 export function rulesPage(rules: readonly Rule[]): string {
-  const rows = rules.map(({ name, severity, summary }) =>
-    `| [\`${name}\`](#${name}) | ${severity} | ${summary} |`
-  );
-  const table = ["| Rule | Severity | Finds |", "| --- | --- | --- |", ...rows].join("\n");
-  const parts = [INTRODUCTION, table, ...rules.map(section), INVARIANTS];
+  const index = rules.map(({ name }) => `[\`${name}\`](#${name})`).join(", ");
+  const parts = [INTRODUCTION, index, ...rules.map(section), INVARIANTS];
   return `<!-- deno-fmt-ignore-file -->\n\n${parts.join("\n\n")}\n`;
 }

@@ -20,8 +20,8 @@ import { failed, type Verdict } from "./verdict.ts";
 
 /** The most schedules that one mutant gets, unless a budget is given. */
 const DEFAULT_SCHEDULES = 2000;
-/** It gets fewer if they take more steps than this on average. */
-const USUAL_STEPS = 600;
+/** It gets fewer if they take more steps than this on average, each with its branch from a witness. */
+const USUAL_STEPS = 2000;
 /** The most schedules, and the share of the time, that go to finding the safeguards again. */
 const [MOST_TO_SURVEY, SURVEY_SHARE] = [20_000, 1 / 3];
 

@@ -39,6 +39,21 @@ function errorsByFault(findings: readonly Finding[]): Map<string, Finding> {
   );
 }
 
+/** A run that is the same as another before a step, and goes its own way from there. */
+export function branching(
+  plan: Pick<Suspicion["plan"], "input" | "choices">,
+  until: number,
+  seed: number,
+): Plan {
+  return {
+    ...plan,
+    strategy: STRATEGIES[deriveSeed(seed, 1) % STRATEGIES.length],
+    seed,
+    choices: plan.choices.filter(([step]) => step < until),
+    scriptedUntil: until,
+  };
+}
+
 /**
  * The new error of a run that the absence explains, if there is one. It must never show with the
  * safeguard back, though that runs the very same steps, or though the mutant shows it again and again.
@@ -75,13 +90,7 @@ export async function explainedError(
   for (let tries = 1; suspects.size > 0 && tries <= MOST_CONTROLS; tries++) {
     const seed = deriveSeed(plan.seed, tries);
     const until = tries % 2 === 1 ? missedAt : seed % (missedAt + 1);
-    const other = {
-      ...plan,
-      strategy: STRATEGIES[deriveSeed(seed, 1) % STRATEGIES.length],
-      seed,
-      choices: plan.choices.filter(([step]) => step < until),
-      scriptedUntil: until,
-    };
+    const other = branching(plan, until, seed);
     await control(other);
     if (proven()) {
       if (tries >= FEWEST_CONTROLS) return proven();

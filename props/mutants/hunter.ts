@@ -17,7 +17,7 @@ import type { SearchSpec } from "../schedules/planner.ts";
 import { Sampler } from "../schedules/sampler.ts";
 import type { GuardWatcher } from "../sharing/watcher.ts";
 import { parseWorkload } from "../workload/workload.ts";
-import { type Evidence, explainedError } from "./controls.ts";
+import { branching, type Evidence, explainedError } from "./controls.ts";
 import type { Sighting } from "./witnesses.ts";
 
 /** What the plain search has left for the mutants. */
@@ -106,6 +106,12 @@ export class Hunter {
       const outcome = await run(plan, false);
       planner.learn(outcome);
       await consider(plan, outcome, this.#fuzzer.origin);
+      if (hunt.error) break;
+      // The faults and switches that led a witness to a rare line are kept, and the rest is drawn anew.
+      const draw = (salt: number): number => deriveSeed(deriveSeed(seed, hunt.schedules), salt);
+      const witness = witnesses[draw(0) % witnesses.length];
+      const branch = branching(witness, draw(1) % witness.steps, draw(2));
+      await consider(branch, await run(branch, false), "branch");
     }
     hunt.facts = hunt.facts.concat(this.#fuzzer.takeProgress().facts);
     return hunt;

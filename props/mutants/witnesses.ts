@@ -23,6 +23,7 @@ export interface Witness {
   input: string;
   seed: number;
   choices: Choice[];
+  steps: number;
   /** The lowest are kept. */
   rank: number;
 }
@@ -72,7 +73,7 @@ export class Witnesses implements Checker {
       const rank = (bits & IS_AWAITED ? cost / 30 : cost) ** 2 * (1 + deriveSeed(seed, 1) % 1000);
       if (bits === 0 || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
       choices ??= recordedChoices();
-      sighting.witnesses = best([...sighting.witnesses, { input, seed, choices, rank }]);
+      sighting.witnesses = best([...sighting.witnesses, { input, seed, choices, steps, rank }]);
     });
   }
 

@@ -64,7 +64,7 @@ export function serviceRoutines(space: AddressSpace, callBack: CallBack): Librar
     });
   return {
     ...consoleRoutines(space),
-    ...copyRoutines(space),
+    ...copyRoutines(),
     getmajor: (dev) => dev >>> 16,
     getemajor: (dev) => dev >>> 16,
     getminor: (dev) => dev & 0xffff,
@@ -161,7 +161,7 @@ function consoleRoutines(space: AddressSpace): Library {
   };
 }
 
-function copyRoutines(space: AddressSpace): Library {
+function copyRoutines(): Library {
   const kernelOr = (forUser: typeof ddi.copyin): Routine => (from, to, size, mode) =>
     mode & FKIOCTL ? ddi.bcopy(from, to, size) : forUser(from, to, size) && -1;
   return {

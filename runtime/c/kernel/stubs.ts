@@ -1,5 +1,5 @@
 import { mem, REGIONS } from "../../../cpu/memory.ts";
-import { bytesOfInteger, pointerFor, WORD_BYTES } from "../../../cpu/words.ts";
+import { bytesOfInteger, WORD_BYTES } from "../../../cpu/words.ts";
 import { isOnStack } from "../../guards/validate.ts";
 import { blockAt, BlockKind, contentsOf, headerOf } from "../../memory/heap.ts";
 import { reserveStatic } from "../../memory/statics.ts";
