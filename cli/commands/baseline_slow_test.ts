@@ -16,7 +16,10 @@ Deno.test("--baseline passes known findings after an edit, and fails on a new on
   const same = await scratch.qsafe(...check("--seed", "2", "--baseline", "known.json"));
   equal(same.code, 0);
   match(same.stdout, /^In the baseline:\n {2}seq\.ts:8: \[data-race\]/);
-  match(same.stdout, /^pass: no new error in 60 schedules; 1 finding in the baseline/m);
+  match(
+    same.stdout,
+    /^pass: no new error in 60 schedules, 7 of 7 lines run; 1 finding in the baseline/m,
+  );
 
   const worse = source.replace("flight: k.i32", "flight: k.i32, calls: k.i32")
     .replace("u.flight += n;", "u.flight += n;\n  u.calls++;");
