@@ -277,6 +277,7 @@ export class Actor {
     });
     for (const name of isBare ? step.push ?? [] : []) {
       const errno = await errnoOf(this.#sys.ioctl(fd, s.I_PUSH, name));
+      workloadState.beats++;
       if (errno !== 0) this.#refused(name, false, errno);
     }
     return isBare;

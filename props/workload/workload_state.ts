@@ -19,7 +19,7 @@ export enum Doing {
 }
 
 const WorkloadState = unwatchedStruct("check_board", {
-  /** Counts the steps that have begun. */
+  /** Counts the steps that have begun, and the pushes within one. */
   beats: i32,
   /** Counts the messages that have reached the test driver. */
   arrivals: i32,

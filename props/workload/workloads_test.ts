@@ -114,6 +114,21 @@ Deno.test("an open that waits for a carrier is interrupted, and counts as no ope
   assert.equal(coverage.refusal, q.EINTR);
 });
 
+Deno.test("the opens of one step are each interrupted, but one that ignores signals hangs", async () => {
+  const rulesWith = async (wait) => {
+    const open = async (rq: Queue) => {
+      q.qprocson(rq);
+      await wait(rq);
+      q.qprocsoff(rq);
+      return q.EINTR;
+    };
+    const rig = await bootRig([q.module({ name: "m", flags: q.D_MP | q.D_MTQPAIR, open })]);
+    const findings = await rig.perform([{ do: "open", driver: "qtest", push: Array(5).fill("m") }]);
+    return findings.map(({ rule }) => rule);
+  };
+  assert.deepEqual([await rulesWith(q.qwait_sig), await rulesWith(q.qwait)], [[], ["hang"]]);
+});
+
 Deno.test("a close that waits for a wakeup which never comes is a hang", async () => {
   const close = async (rq: Queue) => {
     while (await q.qwait_sig(rq));
