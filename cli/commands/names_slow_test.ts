@@ -81,6 +81,9 @@ Deno.test("a scenario in C uses the test driver as a TPI provider", async () => 
       #include <stropts.h>
       #include <sys/tihdr.h>
       #include <qsafe/qtest.h>
+      #ifdef _KERNEL
+      #error the flags of a module have reached a program
+      #endif
       int fd;
       int ask(int command, int word) {
         struct strioctl io = { command, -1, sizeof word, (char *)&word };
@@ -107,7 +110,7 @@ Deno.test("a scenario in C uses the test driver as a TPI provider", async () => 
       }`,
   });
   for (const arch of ["power", "alpha"]) {
-    equal((await scratch.qsafe("run", "p.c", "--arch", arch)).stdout, "0 1 1\n");
+    equal((await scratch.qsafe("run", "p.c", "-D_KERNEL", "--arch", arch)).stdout, "0 1 1\n");
   }
 });
 
@@ -130,4 +133,22 @@ Deno.test("a TypeScript module's lines are counted, in the report and for --lcov
   const { stdout, stderr } = await scratch.qsafe("check", "m.ts", "--lcov", "m.info", ...SEARCH);
   match(stdout + stderr, /not run +m\.ts:7\n/);
   match(Deno.readTextFileSync(`${scratch.path}/m.info`), /DA:6,1\nDA:7,0\nDA:9,1\n/);
+});
+
+Deno.test("a waiver names a routine that is at fault as a whole, and no other", async () => {
+  const dropping = "if (mp->b_datap->db_type == M_FLUSH) freemsg(mp); else putnext(q, mp);";
+  using scratch = new Scratch({
+    "tuner.c": TUNER.replaceAll("putnext(q, mp);", dropping),
+    "waivers": "flush tuner_rput # none comes up",
+  });
+  const { findings } = await scratch.report(
+    "check",
+    "tuner.c",
+    "--suppressions=waivers",
+    ...SEARCH,
+  );
+  deepEqual(findings.map(({ message, waived }) => [message.split("(")[0], waived]).sort(), [
+    ["tuner_rput", "none comes up"],
+    ["tuner_wput", undefined],
+  ]);
 });

@@ -24,8 +24,10 @@ function matches(pattern: string, name: string): boolean {
 
 /** The variables and routines of a finding that a suppressions file can name, however its run was traced. */
 function namesOf(finding: Finding): (string | undefined)[] {
-  const { harm, sites } = finding;
+  const { harm, sites, message } = finding;
   return [
+    // Where a whole routine is at fault, no line of it may be known.
+    /^(\w+)\(\)/.exec(message)?.[1],
     ...sites.map((site) => site.function),
     ...harm ? routinesOf(finding) : [sites[0]?.name, sites[0]?.stack?.at(-1)?.function],
   ];

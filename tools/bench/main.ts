@@ -1,7 +1,7 @@
 /**
  * The speed and memory of whole commands, each beside its baseline. Name parts to run only those:
  *
- *     deno task bench [faults] [complete] [rate] [check] [release] [messages] [pipe] [scale]
+ *     deno task bench [faults] [complete] [rate] [check] [machines] [release] [messages] [pipe] [scale]
  *
  * Any other operand is a list of command lines, as case_list.ts describes them:
  *
@@ -12,6 +12,7 @@
 import { join } from "node:path";
 import { flag, integer, readArguments, single, text } from "../../cli/options/option.ts";
 import { execute, ROOT, Scratch } from "../../cli/testing.ts";
+import { ARCH_NAMES } from "../../cpu/arch.ts";
 import { InputError } from "../../runtime/model/input_error.ts";
 import { readCases } from "../case_list.ts";
 import { runTool } from "../tool.ts";
@@ -36,6 +37,18 @@ async function check(): Promise<void> {
   row("2 CPUs, the baseline", `${two.toFixed(1)} s`);
   const four = await best(async () => (await measure([...args, "--cpus=4"])).wall);
   row("4 CPUs", `${four.toFixed(1)} s`, two, four);
+}
+
+async function machines(): Promise<void> {
+  console.log("check of gate.c, 3,000 schedules, build cached: the whole command");
+  let baseline: number | undefined;
+  for (const arch of ARCH_NAMES) {
+    const args = ["check", exampleAt("c/gate.c"), "--arch", arch];
+    await measure([...args, "--schedules=1"]);
+    const { wall } = await measure([...args, "--schedules=3000"]);
+    row(arch, `${wall.toFixed(1)} s`, baseline, wall);
+    baseline ??= wall;
+  }
 }
 
 async function throughTransforms(): Promise<void> {
@@ -129,6 +142,7 @@ async function main(args: string[]): Promise<number> {
   const parts: Record<string, () => Promise<void>> = {
     ...SEARCH_BENCHMARKS,
     check,
+    machines,
     release: () => release(against),
     messages,
     pipe,

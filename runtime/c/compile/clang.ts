@@ -91,6 +91,8 @@ export function runClang(
       ...TRIPLES_MACROS.map((macro) => `-U${macro}`),
       ...[...macros, ...isProgram ? [] : ["_KERNEL"]].map((macro) => `-D${macro}`),
       ...["-I", `${BUILT_IN}include`, ...args, "-I", `${BUILT_IN}fallback`],
+      // The module's flags serve for the whole command, but a program is no part of the kernel.
+      ...isProgram ? ["-U_KERNEL"] : [],
       ...TOLERATED.map((name) => `-Wno-error=${name}`),
     ],
     Object.fromEntries(bytes),
