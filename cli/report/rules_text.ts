@@ -52,16 +52,11 @@ const INVARIANTS = `## The kernel's invariants
 
 Every run also checks the simulated kernel itself. A broken invariant is a fault in qsafe, never in your module, and the exit status is 3.
 
-| Invariant | On every run | As a property of the kernel |
-| --- | --- | --- |
-| Counts equal contents | yes | yes |
-| Messages leave a queue in order | yes | yes |
-| QFULL agrees with the marks | only that an empty band is not full, and only a full one refuses | yes, for each platform |
-| Each refused \`canput()\` is back-enabled in the end | yes | yes |
-| A service procedure never overlaps itself | yes | on two CPUs |
-| No perimeter is entered against its level | yes | on two CPUs |
-| Every message is accounted for | yes | yes |
-| A stalled reader bounds memory, and a resumed one gets everything in order | no | yes |
+- Counts equal contents, every message is accounted for, and messages leave a queue in order.
+- An empty band is not full, only a full one refuses, and each refusal is back-enabled in the end.
+- A service procedure never overlaps itself, and no perimeter is entered against its level.
+
+Property tests also show that QFULL agrees with each platform's marks, and that a stalled reader bounds memory and then gets everything in order.
 
 \`deno task plant\` tests the tests: it plants one fault at a time in a temporary copy of the kernel, and names the test that catches each.`;
 

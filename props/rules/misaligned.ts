@@ -5,7 +5,7 @@ export default rule({
   severity: "warning",
   summary: "A load or store that traps on SPARC, PA-RISC or Itanium",
   explanation: [
-    "C code reads or writes 2 bytes at an odd address, or more at one that is not a multiple of 4. " +
+    "C code reads or writes 2 bytes at an odd address, or more at one that is not a multiple of its alignment on the machine. " +
     "Members of packed structures need no alignment.",
   ],
   example: code("mp->b_rptr++;", "length = *(uint32_t *)mp->b_rptr;"),
