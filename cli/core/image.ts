@@ -69,6 +69,11 @@ export class Image {
     return Number(this.integer(address, type));
   }
 
+  /** Whether all of so many bytes are memory in use. */
+  holds(address: number, size: number): boolean {
+    return this.bytes(address, size).length === size;
+  }
+
   /** An unsigned 32-bit word. */
   word(address: number): number {
     return this.number(address, { kind: "u32", size: 4 });

@@ -233,7 +233,7 @@ export class Debugger {
     const [schedule, value] = [this.#schedule(), evaluate(this.#read(), text)];
     if (
       !("address" in value) ||
-      this.#read().image.bytes(value.address, value.type.size).length < value.type.size
+      !this.#read().image.holds(value.address, value.type.size)
     ) {
       throw new Refusal("Only something in memory can be watched");
     }

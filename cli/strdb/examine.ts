@@ -5,7 +5,8 @@
  */
 import { hex } from "../../cpu/memory.ts";
 import { didYouMean } from "../options/suggest.ts";
-import { evaluate, isPointer, numberIn } from "./expression.ts";
+import { evaluate, numberIn } from "./expression.ts";
+import { isPointer } from "./fields.ts";
 import { globalsOf } from "./globals.ts";
 import { hexDump, type Order } from "./hex_dump.ts";
 import { addressOf, expect, numberOf } from "./operands.ts";

@@ -8,6 +8,7 @@ import { hex } from "../../cpu/memory.ts";
 import type { LayoutShape, TypeShape } from "../../props/job/inventory.ts";
 import { typeOf } from "../core/places.ts";
 import { didYouMean } from "../options/suggest.ts";
+import { isPointer } from "./fields.ts";
 import { globalsOf } from "./globals.ts";
 import { Refusal } from "./screen.ts";
 import type { Reading } from "./view.ts";
@@ -16,11 +17,6 @@ import type { Reading } from "./view.ts";
 export type Value = { type: TypeShape } & ({ address: number } | { number: number });
 
 const TOKEN = /->|0x[\da-f]+|[\w$]+|\S/gi;
-
-/** Whether a type is a pointer's. */
-export function isPointer({ kind }: TypeShape): boolean {
-  return kind === "pointer" || kind === "address";
-}
 
 /** Evaluates one expression. */
 class Evaluator {
@@ -165,7 +161,7 @@ export function numberIn({ image }: Reading, value: Value): number {
   if ("number" in value) return value.number;
   const { address, type } = value;
   if (type.kind === "struct" || type.element) return address;
-  if (image.bytes(address, type.size).length === type.size) return image.number(address, type);
+  if (image.holds(address, type.size)) return image.number(address, type);
   throw new Refusal(`Cannot read ${hex(address)}: that is not memory in use`);
 }
 

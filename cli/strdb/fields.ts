@@ -105,3 +105,8 @@ export function linesOf(image: Image, leaf: Leaf): string[] {
   const names = flags.words.filter(({ value }) => bits & value).map(({ name }) => `    ${name}`);
   return [`${leaf.path} = ${hex(bits)}`, ...names];
 }
+
+/** Whether a type is a pointer's. */
+export function isPointer({ kind }: TypeShape): boolean {
+  return kind === "pointer" || kind === "address";
+}

@@ -7,8 +7,8 @@ import { basename } from "node:path";
 import { hex } from "../../cpu/memory.ts";
 import type { VariableShape } from "../../props/job/inventory.ts";
 import type { Image } from "../core/image.ts";
-import { isPointer, type Value } from "./expression.ts";
-import { leavesOf, linesOf, valueOf } from "./fields.ts";
+import type { Value } from "./expression.ts";
+import { isPointer, leavesOf, linesOf, valueOf } from "./fields.ts";
 import type { Reading } from "./view.ts";
 
 const MOST_IN_A_LINE = 4;
@@ -18,7 +18,7 @@ const MOST_CHARACTERS = 60;
 export function shown({ image }: Reading, value: Value, text: string): string[] {
   if ("number" in value) return [`${text} = ${hex(value.number)}`];
   const { address, type } = value;
-  if (image.bytes(address, type.size).length < type.size) {
+  if (!image.holds(address, type.size)) {
     return [`${text} is at ${hex(address)}, which is not memory in use`];
   }
   const freed = image.blockAt(address)?.freed ? ["(this memory has been freed)"] : [];

@@ -9,7 +9,7 @@ import type { Manifest } from "../core/core.ts";
 import type { Image, Struct } from "../core/image.ts";
 import { placesAt, typeOf } from "../core/places.ts";
 import { counted } from "../io/terminal.ts";
-import { type Leaf, leavesOf, linesOf, wordFor } from "./fields.ts";
+import { isPointer, type Leaf, leavesOf, linesOf, wordFor } from "./fields.ts";
 import { hexDump, type Order, padded } from "./hex_dump.ts";
 import { Refusal } from "./screen.ts";
 import { LAST_PUBLIC, MESSAGE_DATA, PRIVATE_STATE, STRUCTURES } from "./structures.ts";
@@ -136,8 +136,8 @@ function plainView(
   const body = leavesOf(image, whole).flatMap((leaf) => {
     const [line, ...flags] = linesOf(image, leaf);
     const key = KEYS[exits.length];
-    const { kind, target } = leaf.type;
-    if (key === undefined || (kind !== "pointer" && kind !== "address")) return [line, ...flags];
+    const { target } = leaf.type;
+    if (key === undefined || !isPointer(leaf.type)) return [line, ...flags];
     const layout = image.target(leaf.type);
     const finds = layout?.name ?? "memory";
     const structure = layout ? target! : PRIVATE_STATE;
