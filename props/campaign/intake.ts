@@ -197,8 +197,9 @@ export class Intake implements Disposable {
       }
       const wanted = this.#wanted(found);
       const earlier = this.failures.map((each) => each.finding);
-      if (inheriting(finding, earlier).assumed) {
-        this.#assume(finding, inheriting(finding, earlier));
+      const inherited = inheriting(finding, earlier);
+      if (inherited.assumed) {
+        this.#assume(finding, inherited);
         continue;
       }
       const shrinks = hasError([finding]) && !sharesFlaw(finding, earlier);
