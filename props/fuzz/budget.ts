@@ -68,7 +68,8 @@ export class Budget {
     const sum = (of: keyof Yield): number => PRIOR[of] + spent[of] + (earlier?.[of] ?? 0);
     const isLesser = canWait || (queue === undefined && operator.propose !== undefined);
     const share = operator.share * (isLesser ? LESSER_SHARE : 1);
-    return share * (FLOOR + sum("finds") / sum("cost")) * sum("runs") / sum("cost");
+    return share * (FLOOR * (operator.credit ?? 1) + sum("finds") / sum("cost")) * sum("runs") /
+      sum("cost");
   }
 
   /** The arms that may have something to run, in an order that is drawn by their weights. */

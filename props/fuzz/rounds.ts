@@ -36,8 +36,11 @@ export interface Progress {
   counters: Counters;
 }
 
-/** With no budget given, a search goes on for this many schedules, or half as long again, after it last grew. */
-const PATIENCE = 800;
+/**
+ * With no budget given, a search goes on after it last grew for the first number of schedules, for up to
+ * the second while it still has aims to try, or for half as long again.
+ */
+const [LEAST_PATIENCE, MOST_PATIENCE] = [400, 800];
 /** It never runs more than this many. */
 const MOST_BY_DEFAULT = 20_000;
 const MOST_LANES = 64;
@@ -65,6 +68,8 @@ export class Rounds {
   readonly #blocks: { facts: Fact[]; isOver: boolean }[] = [];
   /** For each count of blocks from the first that are over: how many of them it took to reach all that they did. */
   readonly #growing = [0];
+  /** How many blocks it took to come to the last that tried some aim. */
+  #aiming = 0;
   readonly #seen = new Set<number>();
   /** How many blocks each machine has been told of. */
   readonly #told = new WeakMap<object, number>();
@@ -83,7 +88,8 @@ export class Rounds {
   get end(): number {
     if (!this.#isOpenEnded) return Infinity;
     const growing = this.#growing.at(-1)!;
-    const blocks = growing + Math.max(PATIENCE / BLOCK, growing >> 1);
+    const wanted = Math.min(this.#aiming + 1 - growing, MOST_PATIENCE / BLOCK);
+    const blocks = growing + Math.max(LEAST_PATIENCE / BLOCK, wanted, growing >> 1);
     return this.#origin + Math.min(MOST_BY_DEFAULT, blocks * BLOCK);
   }
 
@@ -125,6 +131,7 @@ export class Rounds {
       for (const fact of this.#blocks[over - 1].facts) {
         const found = "seen" in fact ? fact.seen : "met" in fact ? fact.met : [];
         for (const each of found) this.#seen.add(each);
+        if ("tried" in fact) this.#aiming = over;
       }
       this.#growing.push(this.#seen.size > size ? over : this.#growing.at(-1)!);
     }

@@ -7,17 +7,18 @@ function length(grows: (block: number) => boolean, kind = "seen") {
   const rounds = new Rounds({ from: 0, isOpenEnded: true });
   let from = 0;
   for (; rounds.isReady(from); from += BLOCK) {
-    rounds.enter(from, from + BLOCK, [{ [kind]: [grows(from / BLOCK) ? from : 0] }]);
+    rounds.enter(from, from + BLOCK, grows(from / BLOCK) ? [{ [kind]: [from] }] : []);
   }
   return from;
 }
 
 Deno.test("a search with no budget goes on while lines or pairs grow, up to its cap", () => {
-  assert.equal(length(() => false), 900);
-  assert.equal(length((block) => block === 7), 1600);
-  assert.equal(length((block) => block === 7, "met"), 1600);
-  assert.equal(length((block) => block === 7, "tried"), 800);
-  assert.equal(length((block) => block % 5 === 4 && block < 40), 6000);
+  assert.equal(length(() => false), 400);
+  assert.equal(length((block) => block === 3), 800);
+  assert.equal(length((block) => block === 3, "met"), 800);
+  assert.equal(length((block) => block < 5, "tried"), 600);
+  assert.equal(length(() => true, "tried"), 800);
+  assert.equal(length((block) => block % 4 === 3 && block < 40), 6000);
   assert.equal(length(() => true), 20_000);
 });
 

@@ -16,6 +16,8 @@ export interface Suspicion extends Pick<Outcome, "findings" | "steps"> {
   plan: Plan & { choices: Choice[] };
   /** The step at which the safeguard was first missed. Up to there, the code was as it is written. */
   missedAt: number;
+  /** Its errors are tried though the code has them too, which costs too much to do for every run. */
+  isThorough: boolean;
 }
 
 /** What the search of one mutant has learnt of errors. */
@@ -30,6 +32,8 @@ export interface Evidence {
 const [FEWEST_CONTROLS, MOST_CONTROLS] = [20, 50];
 /** A fault of the code's own comes so often in the mutant first about one time in a hundred, or less. */
 const REPEATS = 6;
+/** One that the code is known to have is tried many times over, so its odds must be one in a million. */
+const KNOWN_REPEATS = 20;
 const STRATEGIES = ["herd", "pos", "random", "window"];
 
 function errorsByFault(findings: readonly Finding[]): Map<string, Finding> {
@@ -55,12 +59,12 @@ export function branching(
 }
 
 /**
- * The new error of a run that the absence explains, if there is one. It must never show with the
+ * The error of a run that the absence explains, if there is one. It must never show with the
  * safeguard back, though that runs the very same steps, or though the mutant shows it again and again.
  * `faults` are those of the plain check.
  */
 export async function explainedError(
-  { plan, findings, steps, missedAt }: Suspicion,
+  { plan, findings, steps, missedAt, isThorough }: Suspicion,
   faults: ReadonlySet<string>,
   { known, repeats }: Evidence,
   run: (plan: Plan, isWhole: boolean) => Promise<Outcome>,
@@ -69,7 +73,7 @@ export async function explainedError(
   // Where a run does not tell the statement at fault, a known error may be another that looks the same.
   const suspects = new Map(
     [...errorsByFault(findings)].filter(([fault, { blames }]) =>
-      blames?.length === 0 || !isKnown(fault)
+      isThorough || blames?.length === 0 || !isKnown(fault)
     ),
   );
   async function control(plan: Plan): Promise<Outcome> {
@@ -84,9 +88,14 @@ export async function explainedError(
   if (suspects.size === 0) return undefined;
   const replayed = await control({ ...plan, strategy: "replay", scriptedUntil: undefined });
   const isSameRun = replayed.steps === steps && replayed.divergence === 0;
-  for (const fault of suspects.keys()) if (!isSameRun && isKnown(fault)) suspects.delete(fault);
+  for (const fault of suspects.keys().filter(isKnown)) {
+    if (isSameRun || isThorough) repeats.delete(fault);
+    else suspects.delete(fault);
+  }
   const proven = (): Finding | undefined =>
-    [...suspects].find(([fault]) => isSameRun || (repeats.get(fault) ?? 0) >= REPEATS)?.[1];
+    [...suspects].find(([fault]) =>
+      isSameRun || (repeats.get(fault) ?? 0) >= (isKnown(fault) ? KNOWN_REPEATS : REPEATS)
+    )?.[1];
   for (let tries = 1; suspects.size > 0 && tries <= MOST_CONTROLS; tries++) {
     const seed = deriveSeed(plan.seed, tries);
     const until = tries % 2 === 1 ? missedAt : seed % (missedAt + 1);

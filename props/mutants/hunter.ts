@@ -8,7 +8,7 @@ import { basename } from "node:path";
 import { recordedChoices } from "../../cpu/choices.ts";
 import { deriveSeed, hashOf } from "../../cpu/random.ts";
 import type { Finding } from "../../runtime/model/finding.ts";
-import { firstMissed, goWithout, safeguardsReached } from "../../runtime/os/safeguards.ts";
+import { firstMissed, goWithout } from "../../runtime/os/safeguards.ts";
 import { Corpus, type Fact } from "../fuzz/corpus/corpus.ts";
 import type { Fuzzer } from "../fuzz/fuzzer.ts";
 import { flattened } from "../fuzz/steps/scripts.ts";
@@ -91,9 +91,10 @@ export class Hunter {
       { findings, steps }: Outcome,
       operator: string,
     ): Promise<void> => {
-      if (safeguardsReached()[hunt.number] === 0 || !hasError(findings)) return;
-      const choices = recordedChoices();
-      const suspicion = { plan: { ...plan, choices }, findings, steps, missedAt: firstMissed() };
+      const missedAt = firstMissed();
+      if (missedAt === undefined || !hasError(findings)) return;
+      const [choices, isThorough] = [recordedChoices(), operator === "witness"];
+      const suspicion = { plan: { ...plan, choices }, findings, steps, missedAt, isThorough };
       const error = await explainedError(suspicion, faults, hunt, run);
       hunt.error = error && { rule: error.rule, message: error.message, operator };
     };

@@ -12,11 +12,13 @@ import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory
 import { M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
 import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import type { Blame, Finding, FindingSite } from "../../runtime/model/finding.ts";
-import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
+import { Context, kernel, type Module } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { settings } from "../../runtime/model/settings.ts";
 import { siteOf } from "../../runtime/model/site.ts";
 import { Message } from "../../runtime/model/structs.ts";
+import { isUnloading } from "../../runtime/streams/extension.ts";
+import { installed } from "../../runtime/streams/switch.ts";
 import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { hasFinished, lostBlocks } from "../observe/reachable.ts";
@@ -65,15 +67,29 @@ const UNANSWERED_COPY =
   "It left as the cq_private of a copy request, whose answer never came back to the module, as " +
   "after a pop or a close. The manuals advise keeping state there all the same.";
 
+/** The module that allocated a block, in one of its instances or as it was installed. */
+function ownerOf({ owner, addr, routine }: Block): Module | null {
+  const { compiled, owner: name } = findRoutine(routine) ?? {};
+  if (addr >= kernel.bootTop || compiled === undefined) return owner;
+  // What its unloading leaves behind is only a warning.
+  return [...installed(true), ...installed(false)].find((each) =>
+    isUsers(each) && !isUnloading(each) &&
+    (compiled
+      ? findRoutine(each.tab?.st_rdinit?.qi_qopen ?? 0)?.compiled
+      : moduleName(each) === name)
+  ) ?? null;
+}
+
 /** The pointer that goes last may be a copy, whose holder relied on a function that it called. */
 function reliedOn({ site, returnBefore }: Loss): string | undefined {
   const [callee, caller] = siteOf(returnBefore)?.stack ?? [];
   return caller && caller.function === siteOf(site)?.function ? callee.function : undefined;
 }
 
-function lossSites({ owner }: Block, loss: Loss): FindingSite[] {
+function lossSites(block: Block, loss: Loss): FindingSite[] {
   const { how, routine, site, returnBefore } = loss;
-  if (how === Dropped.Closed) return labelled(0, LOSSES[how], owner!.tab?.st_rdinit?.qi_qclose);
+  const close = ownerOf(block)!.tab?.st_rdinit?.qi_qclose;
+  if (how === Dropped.Closed) return labelled(0, LOSSES[how], close);
   const callee = reliedOn(loss);
   return [
     ...labelled(site, LOSSES[how], routine),
@@ -117,7 +133,7 @@ function describe(blocks: Block[], holder?: Holder, loss?: Loss): Finding {
   return {
     rule: "leak",
     severity: block.awaitsCopy ? "warning" : "error",
-    message: `${moduleName(block.owner)} never frees ${what}${
+    message: `${moduleName(ownerOf(block))} never frees ${what}${
       last ? `, last held by ${last}` : ""
     }`,
     sites: [
@@ -161,7 +177,7 @@ function helpersOf(routine: number, site: number): string[] {
 
 /** The key of a leak: who allocated the block, and who last had it. */
 function keyOf(block: Block, holder: Holder | undefined): string {
-  const { owner, routine, site, lastRoutine, lastSite } = block;
+  const { routine, site, lastRoutine, lastSite } = block;
   const kind = block.awaitsCopy
     ? "cq_private"
     : block.kind === BlockKind.Memory
@@ -172,7 +188,8 @@ function keyOf(block: Block, holder: Holder | undefined): string {
     ? []
     : [routineKey(lastRoutine), ...helpersOf(lastRoutine, lastSite)];
   const last = routineKey(holder?.routine ?? routine);
-  return ["leak", moduleName(owner), kind, last, ...helpersOf(routine, site), ...cutter].join("|");
+  return ["leak", moduleName(ownerOf(block)), kind, last, ...helpersOf(routine, site), ...cutter]
+    .join("|");
 }
 
 /** What tells leaks of one key apart in any run: the lines that allocated it and that its holder left by. */
@@ -189,7 +206,7 @@ function leak(report: Report, { runState }: Observers): Checker {
   const slots = new Int32Array(SLOT_WORDS * SLOTS);
   const losses = new Map<number, Loss>();
   let run = 0;
-  let bootBytes: number | undefined;
+  let boot: { bytes: number; lost: Set<number> } | undefined;
 
   function holderOf(message: number): Holder | undefined {
     const at = SLOT_WORDS * (message >> 4 & SLOTS - 1);
@@ -219,7 +236,7 @@ function leak(report: Report, { runState }: Observers): Checker {
     events: [KernelEvent.Enter, KernelEvent.Leave, KernelEvent.Dequeue, KernelEvent.Drop],
     begin(): void {
       // Before the first run, memory is as boot left it.
-      bootBytes ??= kernel.poolBytes;
+      boot ??= { bytes: kernel.poolBytes, lost: new Set(lostBlocks().map(({ addr }) => addr)) };
       run++;
       if (losses.size > 0) losses.clear();
     },
@@ -243,10 +260,10 @@ function leak(report: Report, { runState }: Observers): Checker {
       if (losses.size > 0) losses.delete(message);
     },
     end(ending: Ending): void {
-      if (kernel.poolBytes === bootBytes || !hasFinished(ending)) return;
-      // What a module allocates as it is installed is its to keep until it is unloaded.
-      const lost = lostBlocks().filter(({ owner, addr }) =>
-        isUsers(owner) && addr >= kernel.bootTop
+      if (kernel.poolBytes === boot!.bytes || !hasFinished(ending)) return;
+      // What a module allocates as it is installed, it may keep with no pointer.
+      const lost = lostBlocks().filter((block) =>
+        !boot!.lost.has(block.addr) && isUsers(ownerOf(block))
       );
       const groups = Map.groupBy(lost, (block) => {
         const holder = holderOf(contentsOf(block));

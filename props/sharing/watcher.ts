@@ -19,6 +19,7 @@ import type { Activation, Member } from "../observe/run_state.ts";
 import { actorName } from "../observe/words.ts";
 import {
   type Fact,
+  isPerimeter,
   keyOf,
   MEETINGS_TO_SETTLE,
   needsMeeting,
@@ -64,7 +65,7 @@ interface Known {
   readonly place: Place;
   readonly use: Use;
   readonly key: string;
-  /** A hash of the key and the variable. It is negative, and so unlike any feature. */
+  /** A hash of the key, the variable and the entry point. It is negative, and so unlike any feature. */
   readonly id: number;
   /** The last run that had it. */
   last: number;
@@ -145,7 +146,9 @@ export class GuardWatcher implements Checker {
   /** The lock and race facts that have been told, and the variables that are known to be shared. */
   readonly #told = new Set<unknown>();
   readonly #holds = new Map<Activation, Hold[]>();
-  readonly #allocators = new Map<number, Activation>();
+  /** By block: what allocated it, and every instance that has had one of its own from that site. */
+  readonly #allocations = new Map<number, { by: Activation; peers: Set<Member | undefined> }>();
+  readonly #peers = new Map<number, Set<Member | undefined>>();
   readonly #copies = new Map<number, Copy>();
   readonly #raced = new Set<Place>();
   readonly #facts: Fact[] = [];
@@ -171,7 +174,7 @@ export class GuardWatcher implements Checker {
     this.#run++;
     this.#atomicAt = -1;
     [this.touches, this.meetings] = [[], []];
-    for (const map of [this.#holds, this.#allocators, this.#copies, this.#raced]) {
+    for (const map of [this.#holds, this.#allocations, this.#peers, this.#copies, this.#raced]) {
       if (map.size > 0) map.clear();
     }
   }
@@ -205,8 +208,7 @@ export class GuardWatcher implements Checker {
       case KernelEvent.Atomic:
         return void (this.#atomicAt = event.step);
       case KernelEvent.Allocate:
-        if (event.blockKind === BlockKind.Memory) this.#allocators.set(event.address, top);
-        return;
+        return event.blockKind === BlockKind.Memory ? this.#allocate(event, top) : undefined;
       case KernelEvent.LockAcquire:
         return this.#take(top, this.#lockAt(event), event.lock, event.lockKind === LockKind.Reader);
       case KernelEvent.PerimeterEnter:
@@ -254,6 +256,12 @@ export class GuardWatcher implements Checker {
       );
     }
     return holds;
+  }
+
+  #allocate({ address, site }: Logged<"Allocate">, by: Activation): void {
+    const peers = this.#peers.getOrInsert(site, new Set());
+    if (by.context === Context.Open) peers.add(by.member);
+    this.#allocations.set(address, { by, peers });
   }
 
   #take(top: Activation, guard: Guard, address: number, isShared: boolean): void {
@@ -316,10 +324,15 @@ export class GuardWatcher implements Checker {
 
   #visit(copy: Copy, event: Logged<"Read" | "Write">, top: Activation): void {
     const { task, spl } = event;
-    const isNew = this.#allocators.get(event.block) === top;
+    const { by, peers } = this.#allocations.get(event.block) ?? {};
+    const isNew = by === top;
+    // A stream's perimeter does not guard the state of another, though it be the first to touch that.
+    const isPeers = by?.member !== top.member && peers?.has(top.member) && !by!.member?.closing;
     const isAtomic = event.step === this.#atomicAt;
     let held = this.#nothing;
     for (const hold of this.#holdsOf(top)) {
+      const { isSingle, isSerial, name } = hold.guard;
+      if (isPeers && !isSingle && (isSerial || isPerimeter(name))) continue;
       if (this.#isGuardOf(copy, hold)) held = withHold(held, hold);
     }
     if (isNew) held = withHold(held, AS_NEW);
@@ -377,7 +390,9 @@ export class GuardWatcher implements Checker {
       waived: !canRace || this.#observers.sites.of(site).isRacy || undefined,
     };
     const key = keyOf(use);
-    const known = this.#known.getOrInsertComputed(`${place.name}\n${key}`, (name) => {
+    // A helper's use may be safe from one entry point and not from another.
+    const id = `${place.name}\n${key}\n${actorName(routine)}`;
+    const known = this.#known.getOrInsertComputed(id, (name) => {
       this.#facts.push({ variable: place.name, use });
       return { place, use, key, id: hashOf(name) | 1 << 31, last: 0, meetings: new Map() };
     });

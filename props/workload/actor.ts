@@ -16,7 +16,7 @@ import { unload } from "../../runtime/streams/unload.ts";
 import { EAGAIN, EBADMSG, EBUSY, EINTR, ENOMEM, ENOSR, ETIME } from "../../runtime/model/errno.ts";
 import { emit } from "../../runtime/model/events.ts";
 import type { Link, Stream } from "../../runtime/model/head_structs.ts";
-import { type Instance, Trait } from "../../runtime/model/kernel_structs.ts";
+import { type Instance, kernel, Trait } from "../../runtime/model/kernel_structs.ts";
 import { currentProcess, postSignal, yieldCpu } from "../../runtime/os/process.ts";
 import { instances } from "../../runtime/streams/instance.ts";
 import type { Checks } from "./checks.ts";
@@ -210,6 +210,8 @@ export class Actor {
         return steer(() => orderFault(step.nth));
       case "litter":
         return steer(() => litter(step.word));
+      case "age":
+        return steer(() => void (kernel.isAged = true));
       case "unload":
         this.#doing(Doing.Closing);
         return inKernel(async () => {

@@ -186,6 +186,8 @@ function stepText(step: WorkloadStep, names?: Names): string {
         : `of the calls that can fail, number ${step.nth} from here does`;
     case "litter":
       return `fresh memory holds ${step.word} in each word`;
+    case "age":
+      return "the clock is about to wrap";
     case "provoke":
       return step.steps.length === 0
         ? "read until nothing moves"

@@ -185,6 +185,8 @@ export type WorkloadStep =
     | { do: "fail"; nth: number }
     /** From now on each word of fresh memory holds this, as if it were left from its last use. */
     | { do: "litter"; word: number }
+    /** Under the `clock` fault, the first to read the clock finds it one tick short of turning negative. */
+    | { do: "age" }
     /** Tries to unload the user's module or driver. */
     | { do: "unload"; name: string }
     /** "drain" resumes the driver, reads until nothing moves, and tests the invariants. */
@@ -267,7 +269,7 @@ export function withStep(workload: Workload, index: number, ...steps: WorkloadSt
 
 /** Whether a step does nothing unless its stream is open. */
 export function needsStream(step: WorkloadStep): boolean {
-  return !["open", "unload", "setuid", "fail", "litter", "call"].includes(step.do);
+  return !["open", "unload", "setuid", "fail", "litter", "age", "call"].includes(step.do);
 }
 
 /** The streams that some steps use. A process with none to take holds stream 0. */

@@ -379,6 +379,8 @@ export const Kernel = unwatchedStruct("kernel", {
   /** The tick at which the clock that modules read began, and whether one has read it. */
   clockStart: u32,
   clockWasRead: bool,
+  /** A workload has asked for it to start just short of its wrap. */
+  isAged: bool,
   credentials: address,
   /** The holds that modules have taken on credentials, newest first. */
   credentialHolds: address,

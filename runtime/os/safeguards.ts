@@ -91,8 +91,8 @@ export function goWithout(number: number = -1): void {
 }
 
 /** The step at which the last run first came to the absent safeguard, if it did. */
-export function firstMissed(): number {
-  return mem.i32[MISSED_AT];
+export function firstMissed(): number | undefined {
+  return safeguardsReached()[mem.i32[ABSENT] - 1] ? mem.i32[MISSED_AT] : undefined;
 }
 
 /** The line that is calling the kernel. A routine that runs as a callback is called by none. */

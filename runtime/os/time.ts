@@ -42,7 +42,8 @@ export function readClock(): number {
   }
   // A reading from load time is of a moment that is long past.
   kernel.clockWasRead = settings.booted;
-  const start = module !== null && isInjected("clock") ? chooseAmong(STARTS) : 0;
+  const mayWrap = module !== null && isInjected("clock");
+  const start = !mayWrap ? 0 : kernel.isAged ? 2 ** 31 - 1 : chooseAmong(STARTS);
   if (start !== 0) {
     logFault("clock");
     kernel.clockStart = start - control.now;

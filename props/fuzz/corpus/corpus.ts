@@ -42,6 +42,8 @@ export interface Entry {
   writes: Write[];
   /** It writes some field outside open and close. */
   changesState: boolean;
+  /** It is the first to leave some queue's messages, or an ioctl, held. */
+  isHolding: boolean;
 }
 
 /** How a workload is scheduled: as a strategy draws, with a task held at a place, or as an earlier run was. */

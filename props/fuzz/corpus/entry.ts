@@ -60,6 +60,7 @@ export function entryOf(steps: Steps, evidence: Evidence, code: Code, corpus: Co
     needs: needsOf(evidence, code, corpus),
     writes: writesOf(evidence, corpus),
     changesState: evidence.observations.changesState,
+    isHolding: evidence.holds.some((each) => !owned.has(each)),
   };
 }
 

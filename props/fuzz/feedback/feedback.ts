@@ -5,12 +5,14 @@
  */
 import { type Choice, recordedChoices } from "../../../cpu/choices.ts";
 import { eventCount } from "../../../cpu/event_log.ts";
-import { mix } from "../../../cpu/random.ts";
+import { hashOf, mix } from "../../../cpu/random.ts";
 import { control, Ending } from "../../../cpu/state.ts";
 import { chances } from "../../../cpu/strategies/fault_orders.ts";
 import { hasHeld } from "../../../cpu/strategies/hold.ts";
 import { setComparing } from "../../../runtime/c/wasm/probes.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
+import { kernel } from "../../../runtime/model/kernel_structs.ts";
+import { firstMissed } from "../../../runtime/os/safeguards.ts";
 import type { Outcome } from "../../judge/judge.ts";
 import type { Checker } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
@@ -43,6 +45,9 @@ export interface Evidence {
   chances: { site: number; step: number; nth: number }[];
   /** How many steps had begun when the test driver last made an answer. */
   answeredAfter: number;
+  readsClock: boolean;
+  /** The features that stand for messages or an ioctl being held, as though on purpose. */
+  holds: number[];
   touches: Touch[];
   windows: Window[];
 }
@@ -116,7 +121,7 @@ export class Feedback {
     return Math.max(0, this.#starts.findLastIndex((start) => start < step));
   }
 
-  #evidence(watcher: GuardWatcher): Evidence {
+  #evidence(watcher: GuardWatcher, holds: number[]): Evidence {
     const counts: number[] = [];
     const spot = (step: number): Omit<Spot, "id"> => ({
       place: placeFrom(step),
@@ -127,6 +132,12 @@ export class Feedback {
       this.#stepAt(at) >= leftOpen(steps).length
     )
       .map((step) => ({ feature: pathFeature(placeFrom(step + 1)), step, isDeferred: false }));
+    const { found } = this.#windows;
+    const firsts = Map.groupBy(found, ({ feature }) => feature).values().map(([first]) => first);
+    // In a mutant, the window that leads to the absent safeguard counts afresh in each script.
+    const missedAt = firstMissed() ?? -1;
+    const leading = found.filter(({ step }) => step <= missedAt).slice(-1)
+      .map((each) => ({ ...each, feature: pathFeature(hashOf(JSON.stringify(steps))) }));
     return {
       observations: this.#log.study(),
       features: this.#features,
@@ -136,8 +147,10 @@ export class Feedback {
         return { site, step, nth: counts[step] = (counts[step] ?? 0) + 1 };
       }),
       answeredAfter: workloadState.answeredAfter,
+      readsClock: kernel.clockWasRead,
+      holds,
       touches: watcher.touches.map(({ step, ...touch }) => ({ ...touch, ...spot(step) })),
-      windows: [...this.#windows.found.values(), ...teardowns].map((
+      windows: [...firsts, ...teardowns, ...leading].map((
         { feature, step, isDeferred },
       ) => ({
         ...spot(step + 1),
@@ -159,12 +172,15 @@ export class Feedback {
     this.#noteBlocks();
     const features = this.#features;
     for (const [feature, step] of this.#paths.found) features.set(feature, this.#stepAt(step));
-    for (const [feature, { step }] of this.#windows.found) {
-      features.set(feature, this.#stepAt(step));
+    for (const { feature, step } of this.#windows.found) {
+      if (!features.has(feature)) features.set(feature, this.#stepAt(step));
     }
     // Two commands may run the same code, and yet differ in what they lead to.
     const { accepted, step: lastStep } = workloadState;
     if (accepted !== 0 && isNamed(accepted)) features.set(pathFeature(mix(accepted, 1)), lastStep);
+    const doubts = findings.filter(({ held }) => held !== undefined);
+    const holds = doubts.map(({ held }) => pathFeature(hashOf(held!.name)));
+    for (const feature of holds) features.set(feature, lastStep);
     return {
       workload: currentWorkload(),
       features,
@@ -174,10 +190,10 @@ export class Feedback {
       isWhole: ending === Ending.Quiet,
       lastStep,
       isMadeUp,
-      doubts: findings.filter(({ held }) => held !== undefined),
+      doubts,
       released: [...this.#observers.released],
       choices: recordedChoices,
-      evidence: () => this.#evidence(watcher),
+      evidence: () => this.#evidence(watcher, holds),
       forEachComparison: (visit) => this.#log.forEach(visit),
     };
   }

@@ -69,8 +69,8 @@ export class Windows implements Checker {
     ],
     ...[KernelEvent.Cancel, KernelEvent.Enable, KernelEvent.Leave],
   ];
-  /** By feature. */
-  readonly found: Map<number, Opening> = new Map();
+  /** In order. */
+  readonly found: Opening[] = [];
   /** The machine's steps at which a put procedure or a qwriter function returned to the kernel. */
   readonly returns: number[] = [];
   readonly #runState: RunState;
@@ -83,8 +83,7 @@ export class Windows implements Checker {
 
   begin(): void {
     this.#open = undefined;
-    this.returns.length = 0;
-    if (this.found.size > 0) this.found.clear();
+    this.returns.length = this.found.length = 0;
   }
 
   #count(next: number): void {
@@ -93,7 +92,7 @@ export class Windows implements Checker {
     const feature = pathFeature(mix(mix(top.routine, from), to));
     let outermost = top;
     while (outermost.parent) outermost = outermost.parent;
-    this.found.getOrInsert(feature, {
+    this.found.push({
       feature,
       step,
       isDeferred: outermost.context >= Context.Service && outermost.context !== Context.Outside,

@@ -22,6 +22,7 @@ import {
   apartFrom,
   continuing,
   hasDevice,
+  isWait,
   lastStream,
   leftOpen,
   renumbered,
@@ -36,14 +37,11 @@ import { sequel, teardown } from "./mutate.ts";
 const [PAIR_TRIES, WINDOW_TRIES, RETRY_AFTER] = [10, 24, 1000];
 /** A module with few windows shares this many tries among them. */
 const FEWEST_AMBUSHES = 240;
+const FEW_PAIRS = 8;
 const FIRST_WORDS = [0, 4, 8];
 
 /** What is done first, and what the process that is to be held and its rival then do. */
 type Scene = [setup: Steps, held: Steps, rival: Steps];
-
-function isWait(step: WorkloadStep | undefined): boolean {
-  return step === undefined || ["drain", "sleep", "poll", "read"].includes(step.do);
-}
 
 /** The steps before a spot, and those that bring a task to it. */
 function split({ steps, step }: Placed, context: Context): [Steps, Steps] {
@@ -175,10 +173,15 @@ function revalued(workload: Workload, { vocabulary }: Context): Workload[] {
 export const collide: Operator = {
   name: "collide",
   share: 3,
+  credit: 3,
   *review({ meetings, hasHeld }: Result, { aim, trial }: Drawn, context: Context): Ideas {
     // Any other two that have met may have been ordered by luck.
     const meeting = hasHeld && meetings.find(({ pair }) => pair === aim);
     if (!meeting) return;
+    // So may these, so a few pairs get all their tries.
+    const { corpus } = context;
+    const canSpare = corpus.unsettled.size <= FEW_PAIRS && corpus.tries(aim!) < PAIR_TRIES;
+    if (!meeting.hasRaced && canSpare) return;
     yield { met: Array(meeting.hasRaced ? MEETINGS_TO_SETTLE : 1).fill(aim) };
     if (!meeting.hasRaced || !("workload" in trial)) return;
     const trials = revalued(trial.workload, context).map((workload) => ({ ...trial, workload }));

@@ -18,13 +18,22 @@ import {
 import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "./operator.ts";
-import { leftOpen, POP_ALL, renumbered, type Steps, withDevices } from "../steps/scripts.ts";
+import { INDICATING } from "../steps/protocols.ts";
+import {
+  isWait,
+  leftOpen,
+  POP_ALL,
+  renumbered,
+  requestOf,
+  type Steps,
+  withDevices,
+} from "../steps/scripts.ts";
 import { FLOODS } from "../steps/shapes.ts";
 
 /** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
 export const FLOOD_COUNT = 14;
-
-const WAITS: readonly WorkloadStep["do"][] = ["sleep", "drain", "read", "poll", "device"];
+/** So many block a tight stream, and leave room on the queue behind them. More would make the writer wait. */
+export const BLOCKING_COUNT = 2;
 
 /** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
 export function flooded(
@@ -80,6 +89,20 @@ function oddShapes(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
   return [[...before, ...odd]];
 }
 
+/** Data from below, as each provider would bring it. The seeds do this only to a module that nothing has set up. */
+function indicated(before: Steps, last: WorkloadStep): Proposal[] {
+  const isPlain = last.do === "receive" && last.message.type === M_DATA && !last.indication;
+  const requests = before.filter(({ do: what }) => what === "ioctl").map(requestOf);
+  if (!isPlain || requests.length === 0) return [];
+  const trials = INDICATING.flatMap(([device, all]) =>
+    [all, all.slice(-1)].map((steps) => [
+      ...withDevices(before, device),
+      ...renumbered(steps, () => last.stream ?? 0),
+    ])
+  );
+  return [{ aim: `indicated after ${requests.at(-1)}`, trials, lean: before.length }];
+}
+
 /** The same message before the last ioctl too, so that a setting changes while the module is at work. */
 function resettings(before: Steps, last: WorkloadStep): Steps[] {
   const at = before.findLastIndex((step) => step.do === "ioctl" && step.stream === last.stream);
@@ -92,7 +115,7 @@ function urgencies(steps: Steps, at: number, last: MessageStep & WorkloadStep): 
   if (!fails && last.message.type !== M_DATA) return [];
   const { message } = FLOODS.find(({ message }) => message.type === M_PCPROTO)!;
   const before = steps.slice(0, at).filter((step) => step.do !== "fail");
-  const flood = { ...last, message: { type: M_DATA, data: 200 }, count: FLOOD_COUNT };
+  const flood = { ...last, message: { type: M_DATA, data: 200 }, count: BLOCKING_COUNT };
   return [flooded(before, flood, "stall", [
     ...fails ? [{ do: "fail", nth: 1 } as const] : [],
     { ...last, message, count: 1 },
@@ -123,7 +146,6 @@ export const environment: Operator = {
   propose(entry: Entry, evidence: Evidence, { vocabulary: { own } }: Context): Proposal[] {
     const steps = leftOpen(entry.steps);
     // A message may have had its effect, or a request its answer, only as a later step waited.
-    const isWait = (step?: WorkloadStep): boolean => WAITS.includes(step?.do!);
     const at = isWait(steps.at(-1))
       ? steps.findLastIndex((step) => "message" in step)
       : steps.length - 1;
@@ -146,6 +168,6 @@ export const environment: Operator = {
       trials: narrowed,
       lean: steps.length,
       isNear: true,
-    }];
+    }, ...own.onlyMine ? [] : indicated(before, last)];
   },
 };

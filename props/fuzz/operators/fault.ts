@@ -24,11 +24,16 @@ const MOST_FAULTS = 3;
 /** After the failure the module is either given time to recover, or popped while it tries to. */
 const ENDINGS: Steps[] = [[{ do: "drain" }], [...POP_ALL, { do: "close" }]];
 
-/** Fails one call. */
+/** Fails one call, or has the clock wrap. */
 export const fault: Operator = {
   name: "fault",
   share: 2,
-  propose({ steps }: Entry, { chances }: Evidence): Ideas {
+  *propose({ steps }: Entry, { chances, readsClock }: Evidence): Ideas {
+    const endings = ENDINGS.map((ending) => renumbered(ending, () => lastStream(steps)));
+    if (readsClock && steps[0].do !== "age") {
+      const aged: Steps = [{ do: "age" }, ...leftOpen(steps), ...endings[0]];
+      yield { trials: [aged], lean: aged.length - 1 };
+    }
     const last = steps.findLastIndex((step) => step.do === "fail");
     const earlier = steps.filter((step) => step.do === "fail").length;
     // TypeScript has no sites. Of the chances at one site, the last has got furthest.
@@ -39,12 +44,12 @@ export const fault: Operator = {
         chance,
       ]),
     );
-    return places.entries().map(([place, { step, nth }]) => {
+    yield* places.entries().map(([place, { step, nth }]) => {
       const failing = steps.toSpliced(step, 0, { do: "fail", nth });
       const start = step < leftOpen(steps).length ? leftOpen(failing) : failing;
       return {
         aim: `fail ${place} after ${earlier}`,
-        trials: ENDINGS.map((ending) => [...start, ...renumbered(ending, () => lastStream(steps))]),
+        trials: endings.map((ending) => [...start, ...ending]),
         most: SCRIPTS_FOR_A_PLACE * ENDINGS.length,
         lean: start.length,
       };

@@ -4,8 +4,10 @@
  * @module
  */
 import { soloWorkload } from "../../workload/workload.ts";
+import type { Trial } from "../corpus/corpus.ts";
 import { anyEntry, type Context, type Drawn, FIRST, type Operator } from "./operator.ts";
 import { opening } from "../steps/protocols.ts";
+import type { Steps } from "../steps/scripts.ts";
 
 /** How often a script is repeated, to use up what a close keeps. It fills a table of 64 or 256. */
 const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
@@ -13,15 +15,8 @@ const [FEW_REPEATS, MANY_REPEATS] = [70, 260];
 const FIRST_REPETITION = 200;
 const FIRST_SAMPLES = 16;
 
-function repetition(context: Context): Drawn | undefined {
-  const { corpus, dice, before, vocabulary: { subjects } } = context;
-  const subject = before < FIRST_REPETITION ? undefined : subjects[corpus.tries("repeat")];
-  const steps = subject
-    ? opening(subject)
-    : dice.oneIn(150) && anyEntry(context)?.steps.slice(0, 4);
-  if (!steps) return undefined;
-  const workload = soloWorkload(steps, subject ? MANY_REPEATS : FEW_REPEATS);
-  return { trial: { workload, schedule: "sequential" }, aim: subject && "repeat" };
+function repeated(steps: Steps, times: number): Trial {
+  return { workload: soloWorkload(steps, times), schedule: "sequential" };
 }
 
 function anyWorkload({ dice, generators, corpus }: Context): Drawn {
@@ -32,16 +27,20 @@ function anyWorkload({ dice, generators, corpus }: Context): Drawn {
 export const sample: Operator = {
   name: "sample",
   share: FIRST / 10,
-  draw: (context: Context): Drawn | undefined =>
-    context.corpus.tries("sample") < FIRST_SAMPLES
-      ? { ...anyWorkload(context), aim: "sample" }
-      : undefined,
+  draw(context: Context): Drawn | undefined {
+    const { corpus, before, vocabulary: { subjects } } = context;
+    if (corpus.tries("sample") < FIRST_SAMPLES) return { ...anyWorkload(context), aim: "sample" };
+    const subject = before < FIRST_REPETITION ? undefined : subjects[corpus.tries("repeat")];
+    return subject && { trial: repeated(opening(subject), MANY_REPEATS), aim: "repeat" };
+  },
 };
 
 /** It always has something to run. */
 export const generate: Operator = {
   name: "generate",
   share: 1,
-  draw: (context: Context): Drawn =>
-    (context.corpus.entries.length > 0 && repetition(context)) || anyWorkload(context),
+  draw(context: Context): Drawn {
+    const steps = context.dice.oneIn(150) && anyEntry(context)?.steps.slice(0, 4);
+    return steps ? { trial: repeated(steps, FEW_REPEATS) } : anyWorkload(context);
+  },
 };

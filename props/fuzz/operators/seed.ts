@@ -7,11 +7,12 @@
 import * as c from "../../../runtime/model/constants.ts";
 import { wordBytes } from "../../workload/messages.ts";
 import type { Subject, Vocabulary } from "../../workload/subjects.ts";
-import { ACCEPTANCE, COTS_SESSION, rendezvous } from "../../workload/tpi.ts";
-import type { Device, Indication, Shape, WorkloadStep } from "../../workload/workload.ts";
+import { ACCEPTANCE, rendezvous } from "../../workload/tpi.ts";
+import type { Device, Shape, WorkloadStep } from "../../workload/workload.ts";
 import { type Context, type Drawn, FIRST, type Operator } from "./operator.ts";
 import { mayBeCommand, UNKNOWN_COMMAND } from "../steps/parts.ts";
 import {
+  INDICATING,
   ioctl,
   opening,
   outsideSteps,
@@ -28,10 +29,6 @@ const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 
 /** A transport's address is most often a sockaddr_in, or one word. */
 const ADDRESS_LENGTHS = [16, 4];
 
-function indications(...kinds: Indication[]): Steps {
-  return kinds.map((indication) => ({ ...receive(TEXT), indication }));
-}
-
 /** The seeds for a module or driver. `constants` are numbers that its TypeScript compares with. */
 function seedsFor(
   subject: Subject,
@@ -45,17 +42,17 @@ function seedsFor(
     isDriver && !isMultiplexor ? [] : [[...opening(subject, device), ...steps]];
   const unload: WorkloadStep = { do: "unload", name };
   const commands = constants.filter(mayBeCommand);
+  const reopened = above().map((open) => ({ ...open, minor: 0 }));
   const general = [
     above(ioctl(UNKNOWN_COMMAND)),
     ...commands.map((command) => above(ioctl(command))),
     above({ do: "flush", how: c.FLUSHRW }),
     ...isDriver ? [above({ do: "interrupt", driver: name })] : [],
-    ...isDriver ? [above().map((open) => ({ ...open, minor: 0 }))] : [],
+    [...reopened, ...apartFrom(reopened, reopened.map((open) => ({ ...open, push: [] })))],
     ...outsideSteps(vocabulary).map((call) => above(call)),
     ...canUnload ? [[unload], above({ do: "close" }, unload)] : [],
   ];
   if (own.onlyMine) return general;
-  const [info, bind] = COTS_SESSION.map(write);
   return [
     general[0],
     above(write(TEXT)),
@@ -80,14 +77,7 @@ function seedsFor(
     ...below({ reply: { value: 0 } }, ioctl(UNKNOWN_COMMAND)),
     ...below({ reply: { value: 0, data: [0, 0, 0, 0] } }, receive(TEXT)),
     ...below({ provider: "terminal" }, receive(TEXT)),
-    ...below({ provider: "dlpi", ready: true }, ...indications("data", "error")),
-    ...below({ provider: "clts", ready: true }, info, ...indications("data", "error")),
-    // Any of these may leave the module deaf to the next.
-    ...(["expedited", "release", "disconnect"] as const).flatMap((last) =>
-      below({ provider: "cots", ready: true }, ...indications("data", last))
-    ),
-    ...below({ provider: "cots", ready: true }, info, ...indications("data", "release")),
-    ...below({ provider: "cots" }, bind, ...indications("call"), write(ACCEPTANCE)),
+    ...INDICATING.flatMap(([device, steps]) => below(device, ...steps)),
   ];
 }
 

@@ -25,6 +25,7 @@ import {
   type Steps,
 } from "../steps/scripts.ts";
 import { DOWN_CONTROLS, UP_CONTROLS } from "../steps/shapes.ts";
+import { BLOCKING_COUNT } from "./environment.ts";
 import { generatorOf, provided } from "./mutate.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
@@ -124,8 +125,8 @@ function moves(steps: Steps, { needs }: Entry, context: Context): Proposal[] {
   ].map((each) => ({ ...each, isNear: true }));
 }
 
-function isNewState({ writes, changesState }: Entry): boolean {
-  return changesState && writes.some(({ isFirst }) => isFirst);
+function isNewState({ writes, changesState, isHolding }: Entry): boolean {
+  return isHolding || (changesState && writes.some(({ isFirst }) => isFirst));
 }
 
 /** Its last request, in the states that others have reached. */
@@ -153,10 +154,9 @@ function beforeOthers(steps: Steps, entry: Entry, context: Context): Proposal[] 
       .map(({ steps }) => steps.at(-1)!).filter((step) => REQUESTS.includes(step.do));
     return [...new Map(lasts.map((each) => [requestOf(each), each])).values()];
   });
-  // Two messages block a tight stream, and leave room on the queue behind them.
   const start = steps.slice(0, steps.at(-1)!.do === "drain" ? -1 : undefined)
     .map((step) =>
-      isBlocked && "count" in step ? { ...step, count: Math.min(step.count, 2) } : step
+      isBlocked && "count" in step ? { ...step, count: Math.min(step.count, BLOCKING_COUNT) } : step
     );
   const streams = streamsOf(steps).slice(-2);
   const drains = streams.map((stream): WorkloadStep => ({ do: "drain", stream }));

@@ -38,7 +38,7 @@ export function contextWith(more: Partial<Context> = {}): Context {
 /** The entry of some steps. */
 export function entryWith(steps: Steps, more: Partial<Entry> = {}): Entry {
   const nothing = { features: [], touches: [], windows: [], needs: [], writes: [] };
-  return { steps, ...nothing, changesState: false, ...more };
+  return { steps, ...nothing, changesState: false, isHolding: false, ...more };
 }
 
 /** The trials among some ideas. */
@@ -67,6 +67,8 @@ export function proposed(
     serials: entry.steps.map(() => 0),
     chances: seen.chances ?? [],
     answeredAfter: 0,
+    readsClock: false,
+    holds: [],
     touches: [],
     windows: [],
   }, context));

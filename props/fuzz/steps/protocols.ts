@@ -7,9 +7,10 @@ import { M_DATA } from "../../../runtime/model/constants.ts";
 import { DLPI_SESSION } from "../../workload/dlpi.ts";
 import { wordBytes } from "../../workload/messages.ts";
 import type { Subject, Vocabulary } from "../../workload/subjects.ts";
-import { CLTS_SESSION, COTS_SESSION } from "../../workload/tpi.ts";
+import { ACCEPTANCE, CLTS_SESSION, COTS_SESSION } from "../../workload/tpi.ts";
 import {
   type Device,
+  type Indication,
   type MessageStep,
   type OpenStep,
   type Shape,
@@ -39,6 +40,25 @@ export function receive(message: Shape): MessageStep {
 
 /** Plain data, each way. */
 export const TRAFFIC: Steps = [write(TEXT), receive(TEXT)];
+
+function indications(...kinds: Indication[]): Steps {
+  return kinds.map((indication) => ({ ...receive(TEXT), indication }));
+}
+
+const [INFO, BIND] = COTS_SESSION.map(write);
+
+/** Each kind of provider, with steps in which it makes its indications. */
+export const INDICATING: readonly [Device, Steps][] = [
+  [{ provider: "dlpi", ready: true }, indications("data", "error")],
+  [{ provider: "clts", ready: true }, [INFO, ...indications("data", "error")]],
+  // Any of these may leave the module deaf to the next.
+  ...(["expedited", "release", "disconnect"] as const).map((last): [Device, Steps] => [
+    { provider: "cots", ready: true },
+    indications("data", last),
+  ]),
+  [{ provider: "cots", ready: true }, [INFO, ...indications("data", "release")]],
+  [{ provider: "cots" }, [BIND, ...indications("call"), write(ACCEPTANCE)]],
+];
 
 /** The step that sends a command, with room for any argument. */
 export function ioctl(command: number): WorkloadStep {

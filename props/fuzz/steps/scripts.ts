@@ -38,6 +38,11 @@ export function isRequest(step: WorkloadStep): boolean {
   return step.do === "ioctl" || (step.do === "write" && step.message.control !== undefined);
 }
 
+/** Whether a step only lets earlier ones have their effect, as does the exit after the last. */
+export function isWait(step: WorkloadStep | undefined): boolean {
+  return step === undefined || ["sleep", "drain", "read", "poll", "device"].includes(step.do);
+}
+
 /** A script with other settings for the test driver, on every stream. */
 export function withDevices(steps: Steps, settings: Device): Steps {
   return steps.map((step) => hasDevice(step) ? { ...step, ...settings } : step);
@@ -63,11 +68,14 @@ export function hasIndication(steps: Steps): boolean {
   return steps.some((step) => step.do === "receive" && step.indication !== undefined);
 }
 
-/** What a step asks for, as far as its first word tells. */
+/** What a step asks for, as far as its type and first word tell. */
 export function requestOf(step: WorkloadStep): string {
-  const control = "message" in step ? step.message.control?.slice(0, 4) : undefined;
+  if ("message" in step) {
+    const { type, control } = step.message;
+    return `${step.do} ${step.indication ?? type} ${control?.slice(0, 4)}`;
+  }
   if (step.do === "call") return `${step.what} ${step.command} ${JSON.stringify(step.answers)}`;
-  return `${step.do} ${step.do === "ioctl" ? step.command : control ?? ""}`;
+  return `${step.do} ${step.do === "ioctl" ? step.command : ""}`;
 }
 
 /** Some steps, each moved to the stream that `move` gives for its own. */
