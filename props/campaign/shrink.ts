@@ -20,6 +20,8 @@ export interface Runner {
 
 /** Effort is counted in steps, so that a seed gives the same result on any host. */
 const WORKLOAD_STEPS = 1_200_000;
+/** The pass with the most tries seldom gains anything, so it has only enough for the boldest cuts. */
+const LAST_PASS_STEPS = 150_000;
 const SCHEDULE_STEPS = 500_000;
 /** What a run costs beside its steps. */
 const STEPS_PER_RUN = 500;
@@ -121,7 +123,10 @@ class Shrinker {
     ]);
     this.#allow(WORKLOAD_STEPS);
     for (const tries of TRIES) {
-      if (tries === TRIES.at(-1) && await this.#isEasy()) break;
+      if (tries === TRIES.at(-1)) {
+        if (await this.#isEasy()) break;
+        this.#allow(Math.min(this.#stepsLeft, LAST_PASS_STEPS));
+      }
       // fast-check would take a fault in qsafe for one more failure of the property.
       let trouble: Promise<boolean> | undefined;
       const start = parseWorkload(this.input!);

@@ -25,8 +25,8 @@ const EVENTS_FOR_A_UNIT = 400;
 const PRIOR: Yield = { runs: 3, cost: 6, finds: 0.5 };
 /** The finds for a unit of cost that any arm is credited with. */
 const FLOOR = 0.01;
-/** The share of the proposals that can wait, and of draws, beside their operator's other proposals. */
-const LESSER_SHARE = 0.5;
+/** The share of the proposals that can wait; and that of draws, while there is any that cannot. */
+const [WAITING_SHARE, DRAWN_SHARE] = [0.5, 0.2];
 
 /** The arms of one block. */
 export class Budget {
@@ -63,22 +63,21 @@ export class Budget {
   }
 
   /** The odds of an arm's having the next run. */
-  #weightOf({ name, operator, queue, canWait, spent }: Arm): number {
+  #weightOf({ name, operator, queue, canWait, spent }: Arm, queued: readonly Arm[]): number {
     const earlier = this.#corpus.yields.get(name);
     const sum = (of: keyof Yield): number => PRIOR[of] + spent[of] + (earlier?.[of] ?? 0);
-    const isLesser = canWait || (queue === undefined && operator.propose !== undefined);
-    const share = operator.share * (isLesser ? LESSER_SHARE : 1);
-    return share * (FLOOR * (operator.credit ?? 1) + sum("finds") / sum("cost")) * sum("runs") /
+    const givesWay = queue === undefined && queued.some(({ canWait }) => !canWait);
+    const share = operator.share * (canWait ? WAITING_SHARE : givesWay ? DRAWN_SHARE : 1);
+    const floor = FLOOR * (queued.length > 0 ? 1 : operator.credit ?? 1);
+    return share * (floor + sum("finds") / sum("cost")) * sum("runs") /
       sum("cost");
   }
 
   /** The arms that may have something to run, in an order that is drawn by their weights. */
   *lots(dice: Dice): Generator<Arm> {
-    const weights = new Map(
-      this.#arms.filter(({ queue }) => queue?.length !== 0).map((
-        arm,
-      ) => [arm, this.#weightOf(arm)]),
-    );
+    const arms = this.#arms.filter(({ queue }) => queue?.length !== 0);
+    const queued = arms.filter(({ queue }) => queue !== undefined);
+    const weights = new Map(arms.map((arm) => [arm, this.#weightOf(arm, queued)]));
     while (weights.size > 0) {
       let lot = dice.fraction() * weights.values().reduce((sum, weight) => sum + weight);
       const [arm] = weights.entries().find(([, weight]) => (lot -= weight) <= 0) ?? [...weights][0];

@@ -77,7 +77,7 @@ export function listSafeguards(calls: readonly KernelCall[]): void {
   lines.clear();
 }
 
-/** A run has come to a safeguard; and it has done so while a task or a message waited for its subject. */
+/** A run has come to a safeguard; and it had something to free, or a task or a message waited for its subject. */
 export const [IS_REACHED, IS_AWAITED] = [1, 2];
 
 /** A byte of those bits for each safeguard. */
@@ -105,8 +105,8 @@ function callingLine(): Site | null | undefined {
   return lines.get(local.site);
 }
 
-function isAwaited(subject: number): boolean {
-  if (subject === 0) return false;
+function isAwaited({ kind }: Safeguard, subject: number): boolean {
+  if (subject === 0 || kind === "free") return subject !== 0;
   // A read through a view would be a step, which a run with no mutants does not take.
   if (blockAt(subject)?.kind === BlockKind.Queues) {
     return loadPointer(mem.i32, subject + Queue.offsetOf("q_first")) !== 0;
@@ -129,7 +129,8 @@ function isAbsent(routine: string, subject: number): boolean {
   );
   if (number === undefined) return false;
   if (number === absent && mem.u8[REACHED + number] === 0) mem.i32[MISSED_AT] = control.step;
-  mem.u8[REACHED + number] |= IS_REACHED | (isAwaited(subject) ? IS_AWAITED : 0);
+  mem.u8[REACHED + number] |= IS_REACHED |
+    (isAwaited(safeguards[number], subject) ? IS_AWAITED : 0);
   return number === absent;
 }
 

@@ -79,12 +79,13 @@ function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps
   ]];
 }
 
-/** The same data again: in several blocks, shared, and empty. */
+/** The same data again: in several blocks, shared, empty, and left out. */
 function oddShapes(before: Steps, last: MessageStep & WorkloadStep): Steps[] {
   // The data of a protocol's message from below may have to match its control part.
   const isFree = last.do === "write" ? isTraffic(last.message.type) : last.message.type === M_DATA;
   if (last.message.data === undefined || !isFree) return [];
-  const odd = [{ blocks: 3 }, { shared: true }, { data: 0 }]
+  const bare = last.message.control ? [{ data: undefined }] : [];
+  const odd = [{ blocks: 3 }, { shared: true }, { data: 0 }, ...bare]
     .map((each) => ({ ...last, message: { ...last.message, ...each } }));
   return [[...before, ...odd]];
 }

@@ -1,4 +1,5 @@
 import { FIRST, type Operator, triage } from "./operator.ts";
+import { block } from "./block.ts";
 import { collide } from "./collide.ts";
 import { environment } from "./environment.ts";
 import { fault } from "./fault.ts";
@@ -26,6 +27,7 @@ export const OPERATORS: readonly Operator[] = [
   values,
   splice,
   environment,
+  block,
   fault,
   outside,
   mutate,

@@ -7,7 +7,7 @@
 import { arch } from "../../../cpu/arch.ts";
 import { integerIn, WORD_BYTES } from "../../../cpu/words.ts";
 import type { CTest } from "../../../runtime/c/wasm/image.ts";
-import { TRANSPARENT } from "../../../runtime/model/constants.ts";
+import { FLUSHBAND, FLUSHRW, TRANSPARENT } from "../../../runtime/model/constants.ts";
 import { IocBlk } from "../../../runtime/model/structs.ts";
 import type { Device, WorkloadStep } from "../../workload/workload.ts";
 import { LONGEST_PART, mayBeCommand, type Part } from "../steps/parts.ts";
@@ -172,6 +172,12 @@ function numberSources({ index, step }: Input, value: number, reads: readonly Re
   }
   if (step.do === "ioctl" && step.transparent && !step.data && (step.argument ?? 0) === value) {
     return source((argument) => ({ ...step, argument }));
+  }
+  if (step.do === "flush" && step.how === (value & FLUSHRW) && reads[0]?.offset === 0) {
+    return source((how) => {
+      const band = how & FLUSHBAND ? step.band ?? 1 : undefined;
+      return how & FLUSHRW ? { ...step, how: how & FLUSHRW, band } : undefined;
+    });
   }
   return step.do === "open" && step.minor === value
     ? source((minor) => minor >= 0 && minor <= LAST_MINOR ? { ...step, minor } : undefined)

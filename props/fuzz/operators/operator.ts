@@ -56,7 +56,7 @@ export interface Operator {
   readonly name: string;
   /** Its claim on the budget, beside another with the same yield. */
   readonly share: number;
-  /** It looks for faults in known code, so it is credited with this many times the least yield. */
+  /** It looks for faults in known code, so once no proposal waits it is credited with this many times the least yield. */
   readonly credit?: number;
   /** What a newly kept entry suggests. */
   propose?(entry: Entry, evidence: Evidence, context: Context): Ideas;

@@ -15,6 +15,7 @@ import {
   apartFrom,
   barrages,
   continuing,
+  isBlocked,
   isRequest,
   lastStream,
   leftOpen,
@@ -25,7 +26,7 @@ import {
   type Steps,
 } from "../steps/scripts.ts";
 import { DOWN_CONTROLS, UP_CONTROLS } from "../steps/shapes.ts";
-import { BLOCKING_COUNT } from "./environment.ts";
+import { BLOCKING_COUNT, overtaken } from "./environment.ts";
 import { generatorOf, provided } from "./mutate.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
@@ -44,6 +45,10 @@ function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
   const [streams, open] = [streamsOf(first).reverse(), streamsOf(blocked.slice(0, step))];
   const writing = (some: number[]): Steps =>
     blocked.toSpliced(step, 0, ...some.flatMap((each) => continuing(each, first)));
+  // What an ioctl writes may last only until it is answered.
+  const pending = first.at(-1)?.do === "ioctl" && streams.length === 1
+    ? [overtaken(first, first.length - 1, continuing(streams[0], [blocked[step]]))]
+    : [];
   return [
     ...streams.length > 1
       ? streams.map((each) => [...first, ...continuing(each, own)])
@@ -51,6 +56,7 @@ function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
       ? [open, ...open.map((each) => [each])].map(writing)
       : [writing([stream])],
     [...first, ...apartFrom(first, blocked)],
+    ...pending,
   ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
 }
 
@@ -84,7 +90,13 @@ function unblockings(entry: Entry, { corpus }: Context): Proposal[] {
     ),
   );
   const writers = new Map<string, Steps[]>();
-  return [...blocked.values()].flatMap(({ each, need }) => {
+  // A word of flags has more writers than a target has tries, so each also gets one run with many blocked steps.
+  const requests = blocked.values().filter(({ each }) => each !== entry)
+    .map(({ each, need }) => each.steps[need.step]).filter((step) => REQUESTS.includes(step?.do));
+  const distinct = [...new Map(requests.map((step) => [requestOf(step), step])).values()];
+  const state = leftOpen(entry.steps);
+  const trials = barrages(state, continuing(lastStream(state), distinct));
+  const joined = [...blocked.values()].flatMap(({ each, need }) => {
     const { target, field, size } = need;
     const [aim, most] = [`unblock ${target} ${each === entry && field}`, FEWEST_TRIES + size];
     if (corpus.tries(aim) >= most) return [];
@@ -94,6 +106,7 @@ function unblockings(entry: Entry, { corpus }: Context): Proposal[] {
     const trials = scripts.slice(0, most).flatMap((writer) => joinings(writer, each.steps, need));
     return [{ aim, trials, most, target, isNear: true }];
   });
+  return [{ trials, lean: state.length }, ...joined];
 }
 
 /** Its last request where it may fare better: on a stream of its own, or in another module or driver. */
@@ -102,17 +115,17 @@ function moves(steps: Steps, { needs }: Entry, context: Context): Proposal[] {
   if (!isRequest(last)) return [];
   const [open, ...earlier] = before.filter(({ stream }) => stream === last.stream);
   // What one stream has made may be for another to join.
-  const isBlocked = open?.do === "open" && earlier.length > 0 &&
+  const isRefused = open?.do === "open" && earlier.length > 0 &&
     needs.some(({ step }) => step === before.length);
   const minor = open?.do === "open" && open.minor !== undefined ? open.minor + 1 : undefined;
-  const second = isBlocked ? renumbered([{ ...open, minor }, last], () => nextStream(before)) : [];
+  const second = isRefused ? renumbered([{ ...open, minor }, last], () => nextStream(before)) : [];
   const own = generatorOf(context, steps, last.stream ?? 0);
   const others = context.dice.some(context.generators.filter((each) => each !== own), 2)
     .map(({ subject }) => opening(subject));
   return [
     {
       aim: `${requestOf(last)} elsewhere`,
-      trials: isBlocked ? [[...before, ...second]] : [],
+      trials: isRefused ? [[...before, ...second]] : [],
       most: 3,
     },
     {
@@ -142,8 +155,7 @@ function afterOthers(steps: Steps, entry: Entry, { dice, corpus }: Context): Ste
 /** If its state is new or blocked, other requests in that. Those that change the state have a run each. */
 function beforeOthers(steps: Steps, entry: Entry, context: Context): Proposal[] {
   const { dice, corpus: { entries }, vocabulary } = context;
-  const isBlocked = steps.some((step) => "tight" in step && step.tight);
-  if (!isNewState(entry) && !isBlocked) return [];
+  if (!isNewState(entry) && !isBlocked(steps)) return [];
   const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
   const plain = PLAIN.filter((step) =>
     !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
@@ -156,7 +168,9 @@ function beforeOthers(steps: Steps, entry: Entry, context: Context): Proposal[] 
   });
   const start = steps.slice(0, steps.at(-1)!.do === "drain" ? -1 : undefined)
     .map((step) =>
-      isBlocked && "count" in step ? { ...step, count: Math.min(step.count, BLOCKING_COUNT) } : step
+      isBlocked(steps) && "count" in step
+        ? { ...step, count: Math.min(step.count, BLOCKING_COUNT) }
+        : step
     );
   const streams = streamsOf(steps).slice(-2);
   const drains = streams.map((stream): WorkloadStep => ({ do: "drain", stream }));

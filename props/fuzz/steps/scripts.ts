@@ -53,6 +53,11 @@ export function hasDevice(step: WorkloadStep): step is WorkloadStep & { do: "ope
   return (step.do === "open" || step.do === "link") && (step.driver ?? TEST_DRIVER) === TEST_DRIVER;
 }
 
+/** Whether some steps have a stream that is soon full. */
+export function isBlocked(steps: Steps): boolean {
+  return steps.some((step) => "tight" in step && step.tight);
+}
+
 /** Whether the test driver returns what some steps send down. */
 export function loopsBack(steps: Steps): boolean {
   return steps.some((step) => "mode" in step && (step.mode === "loop" || step.mode === "dup"));

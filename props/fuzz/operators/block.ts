@@ -1,0 +1,52 @@
+/**
+ * Flow control. A test of `canput` that has never failed is tried again with the way blocked, and what
+ * waits behind a blockage gets an ioctl for company.
+ *
+ * @module
+ */
+import { M_DATA } from "../../../runtime/model/constants.ts";
+import { streamsOf, type WorkloadStep } from "../../workload/workload.ts";
+import type { Entry } from "../corpus/corpus.ts";
+import type { Evidence } from "../feedback/feedback.ts";
+import { UNKNOWN_COMMAND } from "../steps/parts.ts";
+import { receive, write } from "../steps/protocols.ts";
+import { isBlocked, type Steps } from "../steps/scripts.ts";
+import { BLOCKING_COUNT, FLOOD_COUNT, flooded } from "./environment.ts";
+import type { Context, Ideas, Operator } from "./operator.ts";
+
+const MOST_TRIES = 8;
+const FILLING = { type: M_DATA, data: 200 };
+const FILLS = [
+  { ...write(FILLING), count: BLOCKING_COUNT },
+  { ...receive(FILLING), count: FLOOD_COUNT },
+];
+
+/** A script in which one of its streams fills, in either direction, just before a step. */
+function blockedAt(steps: Steps, at: number): Steps[] {
+  const [before, rest] = [steps.slice(0, at), steps.slice(at)];
+  return streamsOf(before).slice(-2).flatMap((stream) =>
+    FILLS.map((fill) => flooded(before, { ...fill, stream }, "stall", rest))
+  );
+}
+
+/** Blocks the way of a newly kept script. */
+export const block: Operator = {
+  name: "block",
+  share: 2,
+  *propose({ steps }: Entry, { observations }: Evidence, context: Context): Ideas {
+    const { code: { blocks, tests }, corpus: { owned }, vocabulary: { own } } = context;
+    if (own.onlyMine) return;
+    const lasts = new Map(observations.comparisons.map(({ test, step }) => [test, step]));
+    for (const [test, step] of lasts) {
+      const { externals, successors } = blocks[tests[test].block];
+      const target = successors.find((each) => !owned.has(each));
+      if (target === undefined || !externals?.some((name) => /^b?canput/.test(name))) continue;
+      yield { aim: `block ${target}`, trials: blockedAt(steps, step), most: MOST_TRIES, target };
+    }
+    const at = steps.findLastIndex((step) => step.do === "write");
+    if (at < 0 || !isBlocked(steps) || steps.some((step) => "interrupted" in step)) return;
+    const { stream } = steps[at];
+    const left: WorkloadStep = { do: "ioctl", command: UNKNOWN_COMMAND, interrupted: true, stream };
+    yield { trials: [steps.toSpliced(at + 1, 0, left)], lean: steps.length + 1 };
+  },
+};
