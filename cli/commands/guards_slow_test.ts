@@ -99,3 +99,14 @@ Deno.test("--advise names what would need a lock at each weaker level", async ()
   ]);
   ok(advice.cells.every(({ verdict, needLocks }) => verdict === "fail" || !needLocks));
 });
+
+Deno.test("memory from install is a leak once its last pointer goes, but not if it never had one", async () => {
+  const source = read("peer.c");
+  using scratch = new Scratch({ "peer.c": source });
+  const errors = async (...flags) =>
+    (await scratch.report("check", "peer.c", ...flags, ...BUDGET)).findings
+      .filter(({ severity }) => severity === "error")
+      .map(({ rule, sites }) => [rule, sites[0].line]);
+  deepEqual(await errors(), []);
+  deepEqual(await errors("-DLOSE_TABLE"), [["leak", lineOf(source, "kmem_zalloc(2")]]);
+});

@@ -42,3 +42,20 @@ Deno.test("first attempts go before later ones, and of those that can wait the n
     ) => [name, queue.toReversed().map(({ aim, attempt }) => aim + attempt).join()]);
   assert.deepEqual(Object.fromEntries(orders), { "a": "x0,y0,x1", "a later": "y0,x1,x0" });
 });
+
+Deno.test("draws give way to a proposal that cannot wait, and get their credit once none is left", () => {
+  const firsts = (...candidates) => {
+    const operators = [{ name: "a", credit: 30 }, { name: "b" }, { name: "c", draw: undefined }]
+      .map((each) => ({ share: 1, draw() {}, ...each }));
+    const [budget, dice] = [new Budget(operators, new Corpus()), new Dice(1)];
+    for (const each of candidates) budget.add({ operator: "c", attempt: 0, ...each });
+    const names = Array.from({ length: 1000 }, () => budget.lots(dice).next().value.name);
+    return (name) => names.filter((each) => each === name).length;
+  };
+  const [urgent, waiting, idle] = [firsts({}), firsts({ canWait: true }), firsts()];
+  assert.ok(urgent("c") > 3 * urgent("a drawn"));
+  assert.ok(
+    waiting("c later") < waiting("a drawn") && waiting("a drawn") < 1.3 * waiting("b drawn"),
+  );
+  assert.ok(idle("a drawn") > 3 * idle("b drawn"));
+});

@@ -9,11 +9,15 @@ const STALL = { rule: "stall", severity: "error", key: "stall", sites: [], event
 const LEAK = { ...STALL, rule: "leak", key: "leak", blames: [] };
 
 /** Judges a mutant's run that had `error`. `shows` says whether a later run has it too. */
-async function judge(error, shows, { isSameRun = false, isKnown = false, seed = 1 } = {}) {
+async function judge(
+  error,
+  shows,
+  { isSameRun = false, isKnown = false, isThorough = false, seed = 1 } = {},
+) {
   const evidence = { known: [], repeats: new Map() };
   const plan = { strategy: "pos", seed, choices: [] };
   const explained = await explainedError(
-    { plan, findings: [error], steps: STEPS, missedAt: 10 },
+    { plan, findings: [error], steps: STEPS, missedAt: 10, isThorough },
     new Set(isKnown ? faultsOf(error) : []),
     evidence,
     (plan, isWhole) =>
@@ -56,4 +60,13 @@ Deno.test("a known error notices nothing, but a known leak hides no other of its
   assert.deepEqual(await judge(LEAK, inMutant, options), ["leak", 0]);
   assert.deepEqual(await judge(LEAK, () => true, options), [undefined, 0]);
   assert.deepEqual(await judge(LEAK, inMutant, { isKnown: true }), [undefined, 0]);
+});
+
+Deno.test("a known error counts for a workload that has it only in the mutant, and not by chance", async () => {
+  const options = { isKnown: true, isThorough: true };
+  assert.deepEqual(await judge(STALL, inMutant, options), ["stall", 0]);
+  for (let seed = 0; seed < 300; seed++) {
+    const shows = (isWhole, plan) => deriveSeed(plan.seed, isWhole ? 7 : 8) % 2 === 0;
+    assert.equal((await judge(STALL, shows, { ...options, seed }))[0], undefined);
+  }
 });

@@ -8,7 +8,8 @@ import { type Choice, recordedChoices } from "../../cpu/choices.ts";
 import type { Plan } from "../../cpu/machine.ts";
 import { deriveSeed } from "../../cpu/random.ts";
 import { Ending } from "../../cpu/state.ts";
-import { KernelEvent } from "../../runtime/model/events.ts";
+import { Cancelled, KernelEvent, type Logged } from "../../runtime/model/events.ts";
+import { siteOf } from "../../runtime/model/site.ts";
 import {
   IS_AWAITED,
   type Safeguard,
@@ -45,8 +46,10 @@ function best(witnesses: readonly Witness[]): Witness[] {
 
 /** Gathers witnesses on the leader, as the summary "sightings". Make it just after boot. */
 export class Witnesses implements Checker {
-  readonly events: readonly number[] = [KernelEvent.Fault];
+  readonly events: readonly number[] = [KernelEvent.Fault, KernelEvent.Cancel];
   #faults = 0;
+  /** The sites that have cancelled a callout which was yet to fire. */
+  #cancels: number[] = [];
   readonly #sightings: Sighting[] = safeguards.map((safeguard, number) => ({
     safeguard,
     witnesses: [],
@@ -54,11 +57,12 @@ export class Witnesses implements Checker {
   }));
 
   begin(): void {
-    this.#faults = 0;
+    [this.#faults, this.#cancels] = [0, []];
   }
 
-  event(): void {
-    this.#faults++;
+  event(event: Logged<"Fault" | "Cancel">): void {
+    if (event.kind === KernelEvent.Fault) this.#faults++;
+    else if (event.found === Cancelled.Pending) this.#cancels.push(event.site);
   }
 
   /**
@@ -68,9 +72,13 @@ export class Witnesses implements Checker {
   consider({ seed, input = "" }: Plan, { steps, ending }: Outcome): void {
     const cost = steps * (1 + this.#faults) * (ending === Ending.Quiet ? 1 : 10);
     let choices: Choice[] | undefined;
+    const cancels = this.#cancels.map(siteOf);
     safeguardsReached().forEach((bits, number) => {
       const sighting = this.#sightings[number];
-      const rank = (bits & IS_AWAITED ? cost / 30 : cost) ** 2 * (1 + deriveSeed(seed, 1) % 1000);
+      const { file, line } = sighting.safeguard;
+      const isNeeded = bits & IS_AWAITED ||
+        cancels.some((each) => each?.line === line && each.file === file);
+      const rank = (isNeeded ? cost / 30 : cost) ** 2 * (1 + deriveSeed(seed, 1) % 1000);
       if (bits === 0 || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
       choices ??= recordedChoices();
       sighting.witnesses = best([...sighting.witnesses, { input, seed, choices, steps, rank }]);

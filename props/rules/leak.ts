@@ -283,7 +283,7 @@ export default rule({
   summary: "A message or allocation that is never freed",
   explanation: [
     "Once every process has exited, a message or allocation that no global or kernel structure " +
-    "leads to is reported, with where the last pointer to it went. Memory left by an unloaded " +
+    "leads to any more is reported, with where the last pointer to it went. Memory left by an unloaded " +
     "module is a warning. So are a `crhold()` with no `crfree()`, and a `cq_private` that never " +
     "comes back.",
   ],

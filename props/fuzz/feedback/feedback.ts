@@ -12,7 +12,6 @@ import { hasHeld } from "../../../cpu/strategies/hold.ts";
 import { setComparing } from "../../../runtime/c/wasm/probes.ts";
 import type { Finding } from "../../../runtime/model/finding.ts";
 import { kernel } from "../../../runtime/model/kernel_structs.ts";
-import { firstMissed } from "../../../runtime/os/safeguards.ts";
 import type { Outcome } from "../../judge/judge.ts";
 import type { Checker } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
@@ -132,12 +131,6 @@ export class Feedback {
       this.#stepAt(at) >= leftOpen(steps).length
     )
       .map((step) => ({ feature: pathFeature(placeFrom(step + 1)), step, isDeferred: false }));
-    const { found } = this.#windows;
-    const firsts = Map.groupBy(found, ({ feature }) => feature).values().map(([first]) => first);
-    // In a mutant, the window that leads to the absent safeguard counts afresh in each script.
-    const missedAt = firstMissed() ?? -1;
-    const leading = found.filter(({ step }) => step <= missedAt).slice(-1)
-      .map((each) => ({ ...each, feature: pathFeature(hashOf(JSON.stringify(steps))) }));
     return {
       observations: this.#log.study(),
       features: this.#features,
@@ -150,7 +143,7 @@ export class Feedback {
       readsClock: kernel.clockWasRead,
       holds,
       touches: watcher.touches.map(({ step, ...touch }) => ({ ...touch, ...spot(step) })),
-      windows: [...firsts, ...teardowns, ...leading].map((
+      windows: [...this.#windows.found.values(), ...teardowns].map((
         { feature, step, isDeferred },
       ) => ({
         ...spot(step + 1),
@@ -172,8 +165,8 @@ export class Feedback {
     this.#noteBlocks();
     const features = this.#features;
     for (const [feature, step] of this.#paths.found) features.set(feature, this.#stepAt(step));
-    for (const { feature, step } of this.#windows.found) {
-      if (!features.has(feature)) features.set(feature, this.#stepAt(step));
+    for (const [feature, { step }] of this.#windows.found) {
+      features.set(feature, this.#stepAt(step));
     }
     // Two commands may run the same code, and yet differ in what they lead to.
     const { accepted, step: lastStep } = workloadState;

@@ -69,8 +69,8 @@ export class Windows implements Checker {
     ],
     ...[KernelEvent.Cancel, KernelEvent.Enable, KernelEvent.Leave],
   ];
-  /** In order. */
-  readonly found: Opening[] = [];
+  /** By feature. */
+  readonly found: Map<number, Opening> = new Map();
   /** The machine's steps at which a put procedure or a qwriter function returned to the kernel. */
   readonly returns: number[] = [];
   readonly #runState: RunState;
@@ -83,7 +83,8 @@ export class Windows implements Checker {
 
   begin(): void {
     this.#open = undefined;
-    this.returns.length = this.found.length = 0;
+    this.returns.length = 0;
+    if (this.found.size > 0) this.found.clear();
   }
 
   #count(next: number): void {
@@ -92,7 +93,7 @@ export class Windows implements Checker {
     const feature = pathFeature(mix(mix(top.routine, from), to));
     let outermost = top;
     while (outermost.parent) outermost = outermost.parent;
-    this.found.push({
+    this.found.getOrInsert(feature, {
       feature,
       step,
       isDeferred: outermost.context >= Context.Service && outermost.context !== Context.Outside,

@@ -6,14 +6,7 @@
  * @module
  */
 import { conflict, MEETINGS_TO_SETTLE } from "../../sharing/guard_map.ts";
-import {
-  stepsOf,
-  streamsOf,
-  TEST_DRIVER,
-  withStep,
-  type Workload,
-  type WorkloadStep,
-} from "../../workload/workload.ts";
+import { stepsOf, streamsOf, withStep, type Workload } from "../../workload/workload.ts";
 import type { Placed } from "../corpus/corpus.ts";
 import type { Result } from "../feedback/feedback.ts";
 import type { Window } from "../feedback/spots.ts";
@@ -25,6 +18,7 @@ import {
   isWait,
   lastStream,
   leftOpen,
+  pushedLater,
   renumbered,
   sideBySide,
   type Steps,
@@ -52,22 +46,10 @@ function split({ steps, step }: Placed, context: Context): [Steps, Steps] {
     : [...steps, ...teardown(context, steps)];
   const cut = Math.max(0, step - +dice.oneIn(isWait(steps[step]) ? 2 : 6) * (1 + dice.below(2)));
   const [first, ...rest] = all.slice(cut);
-  if (
-    first.do !== "open" || first.driver !== TEST_DRIVER || first.push.length === 0 ||
-    step === steps.length || dice.oneIn(4)
-  ) {
-    return [all.slice(0, cut), [first, ...rest]];
-  }
-  // Traffic meets an open routine only if the stream is there before the push.
-  const pushes = first.push.map((module): WorkloadStep => ({
-    do: "push",
-    module,
-    stream: first.stream,
-  }));
-  return [[...all.slice(0, cut), { ...first, push: [], late: dice.oneIn(2) || undefined }], [
-    ...pushes,
-    ...rest,
-  ]];
+  const [open, pushes = []] = pushedLater(first) ?? [];
+  if (!open || step === steps.length || dice.oneIn(4)) return [all.slice(0, cut), [first, ...rest]];
+  const late = dice.oneIn(2) || undefined;
+  return [[...all.slice(0, cut), { ...open, late }], [...pushes, ...rest]];
 }
 
 /** The end of a guest's script beside that of its host's, and mostly on the host's streams. */

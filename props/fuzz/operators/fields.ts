@@ -89,7 +89,10 @@ const repeats: Variation = (step, { bytes, isControl, with: withBytes }, reads) 
   });
 };
 
-/** A command in its other form; and with room for a large structure, since a utility that tests for that shows no comparison. */
+/**
+ * A command in its other form; with an address at which a copy fails; and with room for a large
+ * structure, since a utility that tests for that shows no comparison.
+ */
 const forms: Variation = (step, part, reads) => {
   if (step.do !== "ioctl" || !step.known) return [];
   const data = resized(part.bytes, Math.max(part.bytes.length, ARGUMENT.length));
@@ -98,9 +101,12 @@ const forms: Variation = (step, part, reads) => {
     transparent: !step.transparent || undefined,
     data,
   }];
-  return reads.length > 0
-    ? [other]
-    : [other, ["long", { ...step, transparent: undefined, data: resized(data, LARGE_STRUCTURE) }]];
+  const long = { ...step, transparent: undefined, data: resized(data, LARGE_STRUCTURE) };
+  return [
+    other,
+    ...step.transparent ? [["bad address", { ...step, data: undefined }] as Variant] : [],
+    ...reads.length > 0 ? [] : [["long", long] as Variant],
+  ];
 };
 
 /** If a request's first word is read as data, a field of 0 that was read just before may be an offset. */

@@ -71,3 +71,8 @@ Deno.test("text that starts with a special byte is tried with that byte at its e
   assert.ok(!has(dataOf([0x61, 0x62]), [0x61, 0x62, 0x61]));
   assert.ok(has(dataOf([0x7e, 0x62]), [0x7e, 0x62, 0x7e]));
 });
+
+Deno.test("a transparent command is tried at an address where its copy fails", () => {
+  const bad = { do: "ioctl", command: 1, known: true, transparent: true };
+  assert.ok(has(variants(ioctl({ known: true, transparent: true })), bad));
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { M_PROTO } from "../../../runtime/model/constants.ts";
+import { FLUSHBAND, FLUSHR, FLUSHW, M_PROTO } from "../../../runtime/model/constants.ts";
 import { contextWith, entryWith, proposed } from "./testing.ts";
 import { hints } from "./hints.ts";
 import { flips } from "./operands.ts";
@@ -92,4 +92,16 @@ Deno.test("an answer from outside that was tested is tried with the bits that tu
     operands,
   );
   assert.deepEqual(step.answers, { status: [5] });
+});
+
+Deno.test("a flush gets the side or the band that the code tests for, and always some side", () => {
+  const flushes = (mask, how) =>
+    tried(hints, { do: "flush", how }, { isConstant: true, mask }, {
+      left: how,
+      right: 0,
+      reads: [{ offset: 0, size: 1 }],
+    }).map(([{ how, band }]) => [how, band]);
+  assert.deepEqual(flushes(FLUSHBAND, FLUSHW), [[FLUSHW, 1]]);
+  assert.deepEqual(flushes(FLUSHR, FLUSHR | FLUSHW), [[FLUSHW, undefined]]);
+  assert.deepEqual(flushes(FLUSHW, FLUSHW), []);
 });

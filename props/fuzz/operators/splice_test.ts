@@ -37,3 +37,22 @@ Deno.test("a writer is put before the step that needs it, on each of that script
     assert.ok(scripts.includes(`0:open 1:open ${writes} 0:2`), writes);
   }
 });
+
+Deno.test("a new writer of a field has one run with all the steps that the field has blocked", () => {
+  const blocked = [2, 3].map((command) =>
+    entryWith([OPEN, ioctl(command)], {
+      needs: [{ target: command, size: 1, field: "flags", step: 1 }],
+    })
+  );
+  const writes = [{ field: "flags", step: 1, isFirst: true }];
+  const scripts = spliced(...blocked, entryWith([OPEN, ioctl(1)], { writes }));
+  assert.equal(scripts[0], "0:open 0:1 0:2 0:3");
+});
+
+Deno.test("the first script to leave messages held is followed by each request that changes state", () => {
+  const writes = [{ field: "shut", step: 1 }];
+  const opener = entryWith([OPEN, ioctl(2)], { writes, changesState: true });
+  const follows = (isHolding) =>
+    spliced(opener, entryWith([OPEN, ioctl(1)], { isHolding })).includes("0:open 0:1 0:2 0:drain");
+  assert.deepEqual([follows(true), follows(false)], [true, false]);
+});

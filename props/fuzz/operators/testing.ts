@@ -50,7 +50,7 @@ export function trialsIn(ideas: Ideas): Trial[] {
 export function proposed(
   operator: Operator,
   entry: Entry,
-  seen: Partial<Observations> & Partial<Pick<Evidence, "chances">> = {},
+  seen: Partial<Observations> & Partial<Pick<Evidence, "chances" | "readsClock">> = {},
   context: Context = contextWith(),
 ): Trial[] {
   return trialsIn(operator.propose!(entry, {
@@ -67,7 +67,7 @@ export function proposed(
     serials: entry.steps.map(() => 0),
     chances: seen.chances ?? [],
     answeredAfter: 0,
-    readsClock: false,
+    readsClock: seen.readsClock ?? false,
     holds: [],
     touches: [],
     windows: [],

@@ -7,6 +7,7 @@ import {
   type Device,
   MAX_STREAMS,
   needsStream,
+  type OpenStep,
   streamsOf,
   TEST_DRIVER,
   type Workload,
@@ -51,6 +52,15 @@ export function withDevices(steps: Steps, settings: Device): Steps {
 /** Whether a step sets up a stream on the test driver. */
 export function hasDevice(step: WorkloadStep): step is WorkloadStep & { do: "open" | "link" } {
   return (step.do === "open" || step.do === "link") && (step.driver ?? TEST_DRIVER) === TEST_DRIVER;
+}
+
+/** An open on the test driver, and then its pushes. Traffic meets an open routine only if the stream is there first. */
+export function pushedLater(
+  step: WorkloadStep | undefined,
+): [OpenStep & WorkloadStep, Steps] | undefined {
+  if (step?.do !== "open" || !hasDevice(step) || step.push.length === 0) return undefined;
+  const { push, stream } = step;
+  return [{ ...step, push: [] }, push.map((module) => ({ do: "push", module, stream }))];
 }
 
 /** Whether some steps have a stream that is soon full. */
