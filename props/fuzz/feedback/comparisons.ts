@@ -31,7 +31,7 @@ import { KernelEvent, type Logged } from "../../../runtime/model/events.ts";
 import { running } from "../../../runtime/model/frame.ts";
 import { Context } from "../../../runtime/model/kernel_structs.ts";
 import { siteOf } from "../../../runtime/model/site.ts";
-import { DataBlock } from "../../../runtime/model/structs.ts";
+import { DataBlock, Queue } from "../../../runtime/model/structs.ts";
 import { steer } from "../../workload/in_kernel.ts";
 import { wordBytes } from "../../workload/messages.ts";
 import { workloadState } from "../../workload/workload_state.ts";
@@ -109,6 +109,8 @@ export interface Comparison {
   freshAnswers: number;
   /** The last read was of a message's type. */
   isOfHeader: boolean;
+  /** It was of a queue's first message. */
+  isOfQueue: boolean;
 }
 
 /** One comparison of two strings. */
@@ -169,6 +171,12 @@ function offsetInMessage(address: number): number | undefined {
   return block?.kind === BlockKind.Data ? address - contentsOf(block) - BUFFER_OFFSET : undefined;
 }
 
+function isQueueHead(address: number): boolean {
+  const block = blockAt(address);
+  return block?.kind === BlockKind.Queues &&
+    (address - contentsOf(block)) % Queue.size === Queue.offsetOf("q_first");
+}
+
 /** The name of the field that an access to the module's own memory touches. */
 function fieldName(block: Block, address: number, site: number): string {
   const isNamed = ({ address: start, size }: CompiledGlobal): boolean =>
@@ -198,6 +206,7 @@ class Study {
   #field: string | undefined;
   #fields: string[] = [];
   #isOfHeader = false;
+  #isOfQueue = false;
   #freshAnswers = 0;
   /** What each source has answered in each step. */
   readonly #given = new Map<string, number[]>();
@@ -207,6 +216,7 @@ class Study {
   read(address: number, size: number, site: number, field: string | undefined): void {
     const offset = field === undefined ? offsetInMessage(address) : undefined;
     this.#isOfHeader = offset !== undefined && offset < 0 && size === 1;
+    this.#isOfQueue = field === undefined && isQueueHead(address);
     this.#field = field ?? this.#field;
     if (field !== undefined && field !== this.#fields[0]) {
       this.#fields = [field, ...this.#fields.filter((each) => each !== field)].slice(
@@ -275,9 +285,10 @@ class Study {
       answers: this.seen.answers[0]?.step === step ? this.seen.answers : [],
       freshAnswers: this.#freshAnswers,
       isOfHeader: this.#isOfHeader,
+      isOfQueue: this.#isOfQueue,
     });
     this.#freshAnswers = 0;
-    [this.#fresh, this.#field, this.#isOfHeader] = [0, undefined, false];
+    [this.#fresh, this.#field, this.#isOfHeader, this.#isOfQueue] = [0, undefined, false, false];
   }
 }
 

@@ -15,6 +15,7 @@ import { kernel } from "../../../runtime/model/kernel_structs.ts";
 import type { Outcome } from "../../judge/judge.ts";
 import type { Checker } from "../../observe/checker.ts";
 import type { Observers } from "../../observe/observers.ts";
+import { changesNothing } from "../../rules/races/race_key.ts";
 import type { GuardWatcher, Meeting } from "../../sharing/watcher.ts";
 import { currentWorkload } from "../../workload/current.ts";
 import type { Workload } from "../../workload/workload.ts";
@@ -58,6 +59,8 @@ export interface Result {
   /** Each with the index of the step in which a script first reached it. Its exit counts as a step. */
   features: ReadonlyMap<number, number>;
   meetings: readonly Meeting[];
+  /** Some race changed nothing, with the values that this run had. */
+  hasIdleRace: boolean;
   /** If it was to hold a task, it did. */
   hasHeld: boolean;
   /** How many events it logged, which is a measure of its cost. */
@@ -178,6 +181,7 @@ export class Feedback {
       workload: currentWorkload(),
       features,
       meetings: watcher.meetings.splice(0),
+      hasIdleRace: findings.some(changesNothing),
       hasHeld: hasHeld(),
       events: eventCount(),
       isWhole: ending === Ending.Quiet,

@@ -1,6 +1,6 @@
 /**
- * Flow control. A test of `canput` that has never failed is tried again with the way blocked, and what
- * waits behind a blockage gets an ioctl for company.
+ * Flow control. A test that has never found a queue full, or holding anything, is tried again with the
+ * way blocked. And what waits behind a blockage gets an ioctl for company.
  *
  * @module
  */
@@ -36,11 +36,12 @@ export const block: Operator = {
   *propose({ steps }: Entry, { observations }: Evidence, context: Context): Ideas {
     const { code: { blocks, tests }, corpus: { owned }, vocabulary: { own } } = context;
     if (own.onlyMine) return;
-    const lasts = new Map(observations.comparisons.map(({ test, step }) => [test, step]));
-    for (const [test, step] of lasts) {
+    const lasts = new Map(observations.comparisons.map((each) => [each.test, each]));
+    for (const { test, step, isOfQueue } of lasts.values()) {
       const { externals, successors } = blocks[tests[test].block];
       const target = successors.find((each) => !owned.has(each));
-      if (target === undefined || !externals?.some((name) => /^b?canput/.test(name))) continue;
+      const isOfFlow = isOfQueue || externals?.some((name) => /^(b?canput|getq)/.test(name));
+      if (target === undefined || !isOfFlow) continue;
       yield { aim: `block ${target}`, trials: blockedAt(steps, step), most: MOST_TRIES, target };
     }
     const at = steps.findLastIndex((step) => step.do === "write");

@@ -9,7 +9,7 @@ import { conflict, MEETINGS_TO_SETTLE } from "../../sharing/guard_map.ts";
 import { stepsOf, streamsOf, withStep, type Workload } from "../../workload/workload.ts";
 import type { Placed } from "../corpus/corpus.ts";
 import type { Result } from "../feedback/feedback.ts";
-import type { Window } from "../feedback/spots.ts";
+import type { Touch, Window } from "../feedback/spots.ts";
 import type { Context, Drawn, Ideas, Operator } from "./operator.ts";
 import {
   apartFrom,
@@ -88,6 +88,12 @@ function meeting(held: Placed, other: Placed, context: Context): Scene {
   return [setup, own, rival];
 }
 
+/** A pair, mostly with the use that has fewer guards first. A task that is held with a lock may keep its rival out. */
+function heldFirst(pair: Placed<Touch>[], { dice }: Context): Placed[] {
+  const drawn = dice.some(pair, 2);
+  return dice.oneIn(6) ? drawn : drawn.sort((a, b) => a.use.guards.length - b.use.guards.length);
+}
+
 /** A teardown that begins just after a step which may defer some work. That work is then its only rival. */
 function forestalled(window: Placed, deferring: Steps, context: Context): Scene {
   const all = split(window, context).flat();
@@ -156,7 +162,11 @@ export const collide: Operator = {
   name: "collide",
   share: 3,
   credit: 3,
-  *review({ meetings, hasHeld }: Result, { aim, trial }: Drawn, context: Context): Ideas {
+  *review(
+    { meetings, hasHeld, hasIdleRace }: Result,
+    { aim, trial }: Drawn,
+    context: Context,
+  ): Ideas {
     // Any other two that have met may have been ordered by luck.
     const meeting = hasHeld && meetings.find(({ pair }) => pair === aim);
     if (!meeting) return;
@@ -164,10 +174,10 @@ export const collide: Operator = {
     const { corpus } = context;
     const canSpare = corpus.unsettled.size <= FEW_PAIRS && corpus.tries(aim!) < PAIR_TRIES;
     if (!meeting.hasRaced && canSpare) return;
-    yield { met: Array(meeting.hasRaced ? MEETINGS_TO_SETTLE : 1).fill(aim) };
-    if (!meeting.hasRaced || !("workload" in trial)) return;
+    yield { met: Array(meeting.hasRaced && !hasIdleRace ? MEETINGS_TO_SETTLE : 1).fill(aim) };
+    if (!meeting.hasRaced || !hasIdleRace || !("workload" in trial)) return;
     const trials = revalued(trial.workload, context).map((workload) => ({ ...trial, workload }));
-    yield { aim: `revalue ${aim}`, trials };
+    yield { trials };
   },
   draw(context: Context): Drawn | undefined {
     const { corpus, dice, before, firstEntry } = context;
@@ -184,7 +194,7 @@ export const collide: Operator = {
     const aim = dice.of(aims.filter((id) => corpus.tries(id) === fewest));
     if (aim === undefined) return undefined;
     const window = corpus.windows.get(aim);
-    const [spot, other] = window ? [window] : dice.some(corpus.unsettled.get(aim)!, 2);
+    const [spot, other] = window ? [window] : heldFirst(corpus.unsettled.get(aim)!, context);
     const [setup, held, rival] = window ? ambush(window, context) : meeting(spot, other, context);
     const workload = sideBySide(setup, rival.length > 0 ? [held, rival] : [held]);
     return { aim, trial: { workload, schedule: { hold: spot.place } } };

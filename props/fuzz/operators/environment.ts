@@ -34,6 +34,7 @@ import { FLOODS } from "../steps/shapes.ts";
 export const FLOOD_COUNT = 14;
 /** So many block a tight stream, and leave room on the queue behind them. More would make the writer wait. */
 export const BLOCKING_COUNT = 2;
+const MOST_SETTINGS = 3;
 
 /** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
 export function flooded(
@@ -104,10 +105,13 @@ function indicated(before: Steps, last: WorkloadStep): Proposal[] {
   return [{ aim: `indicated after ${requests.at(-1)}`, trials, lean: before.length }];
 }
 
-/** The same message before the last ioctl too, so that a setting changes while the module is at work. */
+/** The same message before one of the last ioctls too, so that a setting changes while the module is at work. */
 function resettings(before: Steps, last: WorkloadStep): Steps[] {
-  const at = before.findLastIndex((step) => step.do === "ioctl" && step.stream === last.stream);
-  return at < 0 ? [] : [[...before.toSpliced(at, 0, last), last]];
+  return before.flatMap((step, at) =>
+    step.do === "ioctl" && step.stream === last.stream
+      ? [[...before.toSpliced(at, 0, last), last]]
+      : []
+  ).slice(-MOST_SETTINGS);
 }
 
 /** An urgent message, which cannot wait, while the way stays blocked. If a call has failed, one fails on that too. */

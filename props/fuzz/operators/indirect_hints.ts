@@ -35,7 +35,8 @@ export function endChanges(test: CTest, { left, right }: Comparison, input: Inpu
 /** A bound on a number that is in no field may be met by changing one that it was worked out from. */
 export function termChanges(test: CTest, comparison: Comparison, input: Input): Change[] {
   const { left, right, fresh, field } = comparison;
-  if (test.kind !== "order" || test.isPointer || fresh > 0 || field !== undefined) return [];
+  const isBound = test.kind === "order" || (test.constant === 0 && left > 1 && !test.mask);
+  if (!isBound || test.isPointer || fresh > 0 || field !== undefined) return [];
   const sides = test.isConstant ? [[left, right]] : [[left, right], [right, left]];
   return sides.flatMap(([value, other]) =>
     flips(test, value, other).slice(0, value === other ? 2 : 1).reverse()
