@@ -6,9 +6,10 @@
  */
 import { mem, REGIONS } from "../../cpu/memory.ts";
 import { control, local } from "../../cpu/state.ts";
-import { loadPointer } from "../../cpu/words.ts";
+import { inOrder, loadPointer } from "../../cpu/words.ts";
 import { findHold } from "../guards/context_rules.ts";
 import { blockAt, BlockKind } from "../memory/heap.ts";
+import { QENAB } from "../model/constants.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
 import { running } from "../model/frame.ts";
 import { listFrom } from "../model/head_structs.ts";
@@ -109,7 +110,8 @@ function isAwaited({ kind }: Safeguard, subject: number): boolean {
   if (subject === 0 || kind === "free") return subject !== 0;
   // A read through a view would be a step, which a run with no mutants does not take.
   if (blockAt(subject)?.kind === BlockKind.Queues) {
-    return loadPointer(mem.i32, subject + Queue.offsetOf("q_first")) !== 0;
+    const isEnabled = inOrder(mem.i32[subject + Queue.offsetOf("q_flag") >> 2]) & QENAB;
+    return !isEnabled && loadPointer(mem.i32, subject + Queue.offsetOf("q_first")) !== 0;
   }
   return listFrom(control.tasks).some(({ channel }) =>
     channel === subject || channel === channelOf(subject)

@@ -4,7 +4,13 @@ import { local } from "../../cpu/state.ts";
 import { callsIn } from "../../props/mutants/script_calls.ts";
 import { rulesOf, runInline } from "../../props/testing.ts";
 import { Effect, hasEffect } from "../model/effects.ts";
-import { goWithout, listSafeguards, safeguards, safeguardsReached } from "./safeguards.ts";
+import {
+  goWithout,
+  IS_AWAITED,
+  listSafeguards,
+  safeguards,
+  safeguardsReached,
+} from "./safeguards.ts";
 
 const FILE = import.meta.filename;
 const SOURCE = Deno.readTextFileSync(FILE);
@@ -25,7 +31,7 @@ async function errorsWithout(mark, open, declaration = {}) {
       await sys.write(fd, "x");
       await sys.sleep(5);
     }, { modules });
-    assert.equal(safeguardsReached()[number], 1);
+    assert.ok(safeguardsReached()[number] > 0);
     return rulesOf(outcome);
   } finally {
     listSafeguards([]);
@@ -151,4 +157,36 @@ Deno.test("the safeguards are the calls with their effects, one for each line an
     "tstop cancel",
   ]);
   assert.ok(hasEffect("cv_wait", Effect.MaySleep) && !hasEffect("my_lock", ~0));
+});
+
+Deno.test("a wakeup is awaited by messages on a queue that is not enabled, and a free by a block", async () => {
+  const seen = [];
+  const note = (routine) => {
+    const number = safeguards.findLastIndex((each) => each.routine === routine);
+    seen.push((safeguardsReached()[number] & IS_AWAITED) !== 0);
+    safeguardsReached().fill(0);
+  };
+  const wake = (q) => (k.qenable(q), note("qenable"));
+  const free = (mp) => (k.freemsg(mp), note("freemsg"));
+  const put = (q, mp) => {
+    k.noenable(q);
+    k.putq(q, mp);
+    [q, q, k.RD(q)].forEach(wake);
+    [null, k.getq(q)].forEach(free);
+  };
+  const idle = { service() {} };
+  const modules = [
+    k.module({ name: "m", write: { put, ...idle }, read: { put: k.putnext, ...idle } }),
+  ];
+  listSafeguards(CALLS);
+  try {
+    await runInline(async (sys) => {
+      const fd = await sys.open("/dev/lo");
+      await sys.ioctl(fd, k.I_PUSH, "m");
+      await sys.write(fd, "x");
+    }, { modules });
+  } finally {
+    listSafeguards([]);
+  }
+  assert.deepEqual(seen, [true, false, false, false, true]);
 });
