@@ -18,7 +18,7 @@ import {
 import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "./operator.ts";
-import { INDICATING } from "../steps/protocols.ts";
+import { INDICATING, receive, write } from "../steps/protocols.ts";
 import {
   isWait,
   leftOpen,
@@ -35,6 +35,13 @@ export const FLOOD_COUNT = 14;
 /** So many block a tight stream, and leave room on the queue behind them. More would make the writer wait. */
 export const BLOCKING_COUNT = 2;
 const MOST_SETTINGS = 3;
+const FILLING = { type: M_DATA, data: 200 };
+
+/** The step that blocks a tight stream, in each direction. */
+export const FILLS: Record<MessageStep["do"], MessageStep> = {
+  write: { ...write(FILLING), count: BLOCKING_COUNT },
+  receive: { ...receive(FILLING), count: FLOOD_COUNT },
+};
 
 /** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
 export function flooded(
@@ -120,8 +127,7 @@ function urgencies(steps: Steps, at: number, last: MessageStep & WorkloadStep): 
   if (!fails && last.message.type !== M_DATA) return [];
   const { message } = FLOODS.find(({ message }) => message.type === M_PCPROTO)!;
   const before = steps.slice(0, at).filter((step) => step.do !== "fail");
-  const flood = { ...last, message: { type: M_DATA, data: 200 }, count: BLOCKING_COUNT };
-  return [flooded(before, flood, "stall", [
+  return [flooded(before, { ...FILLS[last.do], stream: last.stream }, "stall", [
     ...fails ? [{ do: "fail", nth: 1 } as const] : [],
     { ...last, message, count: 1 },
     { do: "sleep", ticks: 5, stream: last.stream },

@@ -22,8 +22,9 @@ Deno.test("data is left out of a message only if that has a control part", () =>
   assert.deepEqual([isBare({ type: M_PROTO, control: [1], data: 9 }), isBare(TEXT)], [true, false]);
 });
 
-Deno.test("an urgent message follows too few writes to make the writer wait", () => {
-  const urgent = stressed(write(TEXT))
-    .find((steps) => steps.some((step) => step.message?.type === M_PCPROTO));
-  assert.deepEqual(urgent.flatMap((step) => step.count ?? []), [2, 1]);
+Deno.test("an urgent message follows too few writes to make the writer wait, or enough to fill the head", () => {
+  const counts = (step) =>
+    stressed(step).find((steps) => steps.some((step) => step.message?.type === M_PCPROTO))
+      .flatMap((step) => step.count ?? []);
+  assert.deepEqual([counts(write(TEXT)), counts(receive(TEXT))], [[2, 1], [14, 1]]);
 });
