@@ -327,7 +327,7 @@ export class GuardWatcher implements Checker {
     const { by, peers } = this.#allocations.get(event.block) ?? {};
     const isNew = by === top;
     // A stream's perimeter does not guard the state of another, though it be the first to touch that.
-    const isPeers = by?.member !== top.member && peers?.has(top.member) && !by!.member?.closing;
+    const isPeers = by?.member !== top.member && peers?.has(top.member);
     const isAtomic = event.step === this.#atomicAt;
     let held = this.#nothing;
     for (const hold of this.#holdsOf(top)) {

@@ -28,8 +28,8 @@ const LARGE: Shape = { type: c.M_DATA, data: 1531 };
 const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 92), data: 59 };
 /** A transport's address is most often a sockaddr_in, or one word. */
 const ADDRESS_LENGTHS = [16, 4];
-/** So many streams at once outgrow a table that starts with 16 or 32 slots. */
-const CLONES = 33;
+/** Enough clones to outgrow a table of 16 or 32 slots, and the minors that are just past the usual tables. */
+const CROWDS = [Array(33).fill(null), [2, 4, 8, 10, 16, 32, 64, 128, 256]];
 
 /** The seeds for a module or driver. `constants` are numbers that its TypeScript compares with. */
 function seedsFor(
@@ -51,7 +51,7 @@ function seedsFor(
     above({ do: "flush", how: c.FLUSHRW }),
     ...isDriver ? [above({ do: "interrupt", driver: name })] : [],
     [...reopened, ...apartFrom(reopened, reopened.map((open) => ({ ...open, push: [] })))],
-    ...isDriver ? [above({ do: "exhaust", driver: name, minors: Array(CLONES).fill(null) })] : [],
+    ...(isDriver ? CROWDS : []).map((minors) => above({ do: "exhaust", driver: name, minors })),
     ...outsideSteps(vocabulary).map((call) => above(call)),
     ...canUnload ? [[unload], above({ do: "close" }, unload)] : [],
   ];
