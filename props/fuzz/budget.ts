@@ -69,8 +69,7 @@ export class Budget {
     const givesWay = queue === undefined && queued.some(({ canWait }) => !canWait);
     const share = operator.share * (canWait ? WAITING_SHARE : givesWay ? DRAWN_SHARE : 1);
     const floor = FLOOR * (queued.length > 0 ? 1 : operator.credit ?? 1);
-    return share * (floor + sum("finds") / sum("cost")) * sum("runs") /
-      sum("cost");
+    return share * (floor + sum("finds") / sum("cost")) * sum("runs") / sum("cost");
   }
 
   /** The arms that may have something to run, in an order that is drawn by their weights. */

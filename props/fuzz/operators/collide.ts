@@ -31,6 +31,7 @@ import { sequel, teardown } from "./mutate.ts";
 const [PAIR_TRIES, WINDOW_TRIES, RETRY_AFTER] = [10, 24, 1000];
 /** A module with few windows shares this many tries among them. */
 const FEWEST_AMBUSHES = 240;
+/** So few unsettled pairs can each have all their tries, though they meet with no race. */
 const FEW_PAIRS = 8;
 const FIRST_WORDS = [0, 4, 8];
 
@@ -170,7 +171,6 @@ export const collide: Operator = {
     // Any other two that have met may have been ordered by luck.
     const meeting = hasHeld && meetings.find(({ pair }) => pair === aim);
     if (!meeting) return;
-    // So may these, so a few pairs get all their tries.
     const { corpus } = context;
     const canSpare = corpus.unsettled.size <= FEW_PAIRS && corpus.tries(aim!) < PAIR_TRIES;
     if (!meeting.hasRaced && canSpare) return;

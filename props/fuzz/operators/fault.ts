@@ -45,7 +45,7 @@ export const fault: Operator = {
   share: 2,
   *propose({ steps }: Entry, { chances, readsClock }: Evidence): Ideas {
     const endings = ENDINGS.map((ending) => renumbered(ending, () => lastStream(steps)));
-    if (readsClock && steps[0].do !== "age") {
+    if (readsClock && steps[0]?.do !== "age") {
       const aged: Steps = [{ do: "age" }, ...leftOpen(steps), ...endings[0]];
       yield { trials: [aged], lean: aged.length - 1 };
     }
