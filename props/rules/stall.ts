@@ -36,6 +36,12 @@ interface Doubt {
   isOnTrial?: boolean;
 }
 
+/** A queue that is being enabled as a test, and what it will mean if its messages move. */
+interface Wakeup {
+  readonly finding: Finding;
+  hasSent?: boolean;
+}
+
 /** Whether a process waits for ever at a stream head. */
 function isAnyoneLeftWaiting(ending: Ending): boolean {
   return stuckTasks(ending, TaskState.Asleep)
@@ -47,8 +53,7 @@ function stall(report: Report, { runState, backlogs, released }: Observers): Che
   /** The queues that have been reported in this run. */
   const told = new Set<Backlog>();
   const doubts = new Map<Backlog, Doubt>();
-  /** For each queue that is being enabled as a test, what it will mean if its messages move. */
-  const wakeups = new Map<Backlog, Finding>();
+  const wakeups = new Map<Backlog, Wakeup>();
   /** For each module, when its last few callouts were armed. */
   const armings = new Map<Module, number[]>();
   /** The last event that queued a message. An Enable straight after it is the doing of putq. */
@@ -110,11 +115,22 @@ function stall(report: Report, { runState, backlogs, released }: Observers): Che
     const { queue, index } = event;
     const backlog = backlogs.queues.get(queue)!;
     if (event.kind === KernelEvent.Nudge) {
-      return void wakeups.set(backlog, lostWakeup(backlog, index));
+      return void wakeups.set(backlog, { finding: lostWakeup(backlog, index) });
     }
-    const finding = wakeups.get(backlog);
+    const finding = wakeups.get(backlog)?.finding;
     if (finding && event.hasMoved) report({ ...finding, events: [finding.events[0], index] });
     wakeups.delete(backlog);
+  }
+
+  /**
+   * A getq can back-enable a neighbour though its message is put back. What that neighbour sends may be
+   * what the module waits for, so the test is void unless the service procedure has sent something first.
+   */
+  function followPut({ module, parent }: Activation): void {
+    for (const [backlog, wakeup] of wakeups) {
+      wakeup.hasSent ||= parent?.queue === backlog.queue;
+      if (!wakeup.hasSent && module === backlog.member.module) wakeups.delete(backlog);
+    }
   }
 
   function followTrial(event: Logged<"Trial" | "TrialOver">): void {
@@ -165,6 +181,7 @@ function stall(report: Report, { runState, backlogs, released }: Observers): Che
       switch (event.kind) {
         case KernelEvent.Enter:
           if (event.context === Context.Close) judge(index, runState.running(task));
+          if (event.context === Context.Put && wakeups.size > 0) followPut(runState.running(task)!);
           return;
         case KernelEvent.Arm: {
           const { module } = runState.callouts.get(event.id)!;

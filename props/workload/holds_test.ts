@@ -76,3 +76,55 @@ Deno.test("stall: a trial proves nothing if a neighbour may have kept its messag
   ]);
   assert.deepEqual(found.map(({ severity }) => severity), ["warning"]);
 });
+
+/** Holds data until a protocol message comes, or the ioctl GO, for which it forgets qenable. */
+const valve = k.module({
+  name: "valve",
+  state: State,
+  write: {
+    put(q: Q, mp) {
+      if (k.DB_TYPE(mp) === k.M_DATA) return k.putq(q, mp);
+      q.state.open = true;
+      if (k.DB_TYPE(mp) === k.M_PROTO) k.qenable(q);
+      k.putnext(q, mp);
+    },
+    service(q: Q) {
+      for (let mp = k.getq(q); mp !== null; mp = k.getq(q)) {
+        if (!q.state.open) return k.putbq(q, mp);
+        k.putnext(q, mp);
+      }
+    },
+  },
+});
+
+/** Keeps a protocol message that meets a full queue, until it is back-enabled. */
+const feeder = k.module({
+  name: "feeder",
+  state: State,
+  write: {
+    put(q: Q, mp) {
+      if (k.DB_TYPE(mp) === k.M_PROTO && !k.canputnext(q)) q.state.request = mp;
+      else k.putnext(q, mp);
+    },
+    service(q: Q) {
+      const { request } = q.state;
+      q.state.request = null;
+      if (request !== null) k.putnext(q, request);
+    },
+  },
+});
+
+Deno.test("stall: enabling a queue proves nothing if that lets in what it was waiting for", async () => {
+  const rig = await bootRig([valve, feeder]);
+  const errorsWith = async (...meanwhile: WorkloadStep[]) =>
+    (await rig.perform([
+      { do: "open", driver: "qtest", push: ["valve", "feeder"] },
+      { do: "write", message: { type: k.M_DATA, data: 4000 }, count: 1 },
+      { do: "sleep", ticks: 1 },
+      ...meanwhile,
+      { do: "write", message: { type: k.M_PROTO, control: [1] }, count: 1 },
+      { do: "drain" },
+    ])).filter(({ severity }) => severity === "error").map(({ rule }) => rule);
+  assert.deepEqual(await errorsWith(), []);
+  assert.deepEqual(await errorsWith({ do: "ioctl", command: GO }), ["stall"]);
+});
