@@ -116,3 +116,27 @@ for (
     { schedules: 1 },
   );
 }
+
+const TABLE_WORDS = 50_000;
+const table = k.shared("table", { words: k.array(k.i32, TABLE_WORDS) });
+
+twins(
+  "the last of six instances reads a table for ever, where its twin reads it once like the others",
+  ["livelock", /wput\(\) ran without returning/],
+  (faulty) =>
+    k.module({
+      ...SAFE,
+      write: {
+        put(q, mp) {
+          const isEndless = faulty && ++mp.b_band === 6;
+          do for (let at = 0; at < TABLE_WORDS; at++) table.words.get(at); while (isEndless);
+          k.putnext(q, mp);
+        },
+      },
+    }),
+  async (sys, fd) => {
+    for (let more = 0; more < 5; more++) await sys.ioctl(fd, k.I_PUSH, "m");
+    await writes(1)(sys, fd);
+  },
+  { schedules: 1 },
+);

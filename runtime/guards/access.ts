@@ -32,7 +32,7 @@ import { DataBlock, Message, Queue } from "../model/structs.ts";
 import { explainBadPointer, touchStub } from "./bad_pointers.ts";
 import { checkForeignQueue } from "./context_rules.ts";
 import { placeName, queueName } from "./describe.ts";
-import { weighAccess } from "./headway.ts";
+import { resetHeadway, weighAccess } from "./headway.ts";
 import {
   checkOwner,
   checkRange,
@@ -65,6 +65,7 @@ let dataAccesses = 0;
 /** Starts a run. */
 export function resetAccesses(): void {
   dataAccesses = store.size = 0;
+  resetHeadway();
 }
 
 /**

@@ -1,6 +1,6 @@
 /**
  * Telling long work from endless work. When no system call has finished for a long while, the run
- * still goes on for as long as some line touches memory that it had not touched before.
+ * still goes on for as long as some line touches memory that it had not touched before for that queue.
  *
  * @module
  */
@@ -20,9 +20,14 @@ const STEPS_PER_BYTE = 256;
 const MOST_EARNED_STEPS = 1_200_000;
 const WORD_BYTES = 4;
 
-/** What this thread has seen since the run last made progress. */
-const seen = { run: 0, since: 0, heapTop: 0, ground: new Set<number>() };
+/** What this thread has seen since the run last made progress. Each queue that a message passes may read it anew. */
+const seen = { since: -1, heapTop: 0, ground: new Map<number, Set<number>>() };
 const lines = new Map<number, number>();
+
+/** Starts a run. */
+export function resetHeadway(): void {
+  seen.since = -1;
+}
 
 /** Whether the run has gone so long without progress that it may be a livelock. */
 export function isNearLivelock(): boolean {
@@ -42,15 +47,16 @@ function currentLine(): number {
 }
 
 function isNewGround(address: number): boolean {
-  if (seen.run !== control.run || seen.since !== control.progressStep) {
-    Object.assign(seen, { run: control.run, since: control.progressStep, heapTop: kernel.heapTop });
+  if (seen.since !== control.progressStep) {
+    [seen.since, seen.heapTop] = [control.progressStep, kernel.heapTop];
     seen.ground.clear();
     lines.clear();
   }
   // An endless loop can allocate for ever, so all blocks that are newer than the watch count as one.
   const place = address < seen.heapTop ? address : address - (blockAt(address)?.addr ?? 0);
-  const before = seen.ground.size;
-  return seen.ground.add(currentLine() * 2 ** 32 + place).size > before;
+  const ground = seen.ground.getOrInsertComputed(running.frame?.queue?.addr ?? 0, () => new Set());
+  const before = ground.size;
+  return ground.add(currentLine() * 2 ** 32 + place).size > before;
 }
 
 /** Looks for headway in an access that has passed its checks. */
