@@ -62,21 +62,21 @@ export class Budget {
     queue.splice(low, 0, candidate);
   }
 
-  /** The odds of an arm's having the next run. */
-  #weightOf({ name, operator, queue, canWait, spent }: Arm, queued: readonly Arm[]): number {
+  /** The odds of an arm's having the next run. `next` is the most urgent arm that has a proposal. */
+  #weightOf({ name, operator, queue, canWait, spent }: Arm, next: Arm | undefined): number {
     const earlier = this.#corpus.yields.get(name);
     const sum = (of: keyof Yield): number => PRIOR[of] + spent[of] + (earlier?.[of] ?? 0);
-    const givesWay = queue === undefined && queued.some(({ canWait }) => !canWait);
+    const givesWay = queue === undefined && next !== undefined && !next.canWait;
     const share = operator.share * (canWait ? WAITING_SHARE : givesWay ? DRAWN_SHARE : 1);
-    const floor = FLOOR * (queued.length > 0 ? 1 : operator.credit ?? 1);
+    const floor = FLOOR * (next ? 1 : operator.credit ?? 1);
     return share * (floor + sum("finds") / sum("cost")) * sum("runs") / sum("cost");
   }
 
   /** The arms that may have something to run, in an order that is drawn by their weights. */
   *lots(dice: Dice): Generator<Arm> {
     const arms = this.#arms.filter(({ queue }) => queue?.length !== 0);
-    const queued = arms.filter(({ queue }) => queue !== undefined);
-    const weights = new Map(arms.map((arm) => [arm, this.#weightOf(arm, queued)]));
+    const next = arms.find((arm) => arm.queue && !arm.canWait) ?? arms.find((arm) => arm.queue);
+    const weights = new Map(arms.map((arm) => [arm, this.#weightOf(arm, next)]));
     while (weights.size > 0) {
       let lot = dice.fraction() * weights.values().reduce((sum, weight) => sum + weight);
       const [arm] = weights.entries().find(([, weight]) => (lot -= weight) <= 0) ?? [...weights][0];

@@ -74,12 +74,13 @@ export class Witnesses implements Checker {
     let choices: Choice[] | undefined;
     const cancels = this.#cancels.map(siteOf);
     safeguardsReached().forEach((bits, number) => {
+      if (bits === 0) return;
       const sighting = this.#sightings[number];
       const { file, line } = sighting.safeguard;
       const isNeeded = bits & IS_AWAITED ||
         cancels.some((each) => each?.line === line && each.file === file);
       const rank = (isNeeded ? cost / 30 : cost) ** 2 * (1 + deriveSeed(seed, 1) % 1000);
-      if (bits === 0 || rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
+      if (rank > sighting.witnesses[MOST_WITNESSES - 1]?.rank) return;
       choices ??= recordedChoices();
       sighting.witnesses = best([...sighting.witnesses, { input, seed, choices, steps, rank }]);
     });

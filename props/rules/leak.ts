@@ -12,13 +12,12 @@ import { type Block, BlockKind, contentsOf, Dropped } from "../../runtime/memory
 import { M_PCPROTO, M_PROTO } from "../../runtime/model/constants.ts";
 import { KernelEvent, type Logged } from "../../runtime/model/events.ts";
 import type { Blame, Finding, FindingSite } from "../../runtime/model/finding.ts";
-import { Context, kernel, type Module } from "../../runtime/model/kernel_structs.ts";
+import { Context, kernel } from "../../runtime/model/kernel_structs.ts";
 import { findRoutine } from "../../runtime/model/routine.ts";
 import { settings } from "../../runtime/model/settings.ts";
 import { siteOf } from "../../runtime/model/site.ts";
 import { Message } from "../../runtime/model/structs.ts";
 import { isUnloading } from "../../runtime/streams/extension.ts";
-import { installed } from "../../runtime/streams/switch.ts";
 import { blameOf, type Checker, labelled, type Report, routineKey } from "../observe/checker.ts";
 import type { Observers } from "../observe/observers.ts";
 import { hasFinished, lostBlocks } from "../observe/reachable.ts";
@@ -67,17 +66,9 @@ const UNANSWERED_COPY =
   "It left as the cq_private of a copy request, whose answer never came back to the module, as " +
   "after a pop or a close. The manuals advise keeping state there all the same.";
 
-/** The module that allocated a block, in one of its instances or as it was installed. */
-function ownerOf({ owner, addr, routine }: Block): Module | null {
-  const { compiled, owner: name } = findRoutine(routine) ?? {};
-  if (addr >= kernel.bootTop || compiled === undefined) return owner;
-  // What its unloading leaves behind is only a warning.
-  return [...installed(true), ...installed(false)].find((each) =>
-    isUsers(each) && !isUnloading(each) &&
-    (compiled
-      ? findRoutine(each.tab?.st_rdinit?.qi_qopen ?? 0)?.compiled
-      : moduleName(each) === name)
-  ) ?? null;
+/** Whether the user is to blame for a lost block. What an unloading leaves from install is only a warning. */
+function isUsersLoss({ owner, addr }: Block): boolean {
+  return isUsers(owner) && !(addr < kernel.bootTop && isUnloading(owner));
 }
 
 /** The pointer that goes last may be a copy, whose holder relied on a function that it called. */
@@ -88,7 +79,7 @@ function reliedOn({ site, returnBefore }: Loss): string | undefined {
 
 function lossSites(block: Block, loss: Loss): FindingSite[] {
   const { how, routine, site, returnBefore } = loss;
-  const close = ownerOf(block)!.tab?.st_rdinit?.qi_qclose;
+  const close = block.owner!.tab?.st_rdinit?.qi_qclose;
   if (how === Dropped.Closed) return labelled(0, LOSSES[how], close);
   const callee = reliedOn(loss);
   return [
@@ -133,7 +124,7 @@ function describe(blocks: Block[], holder?: Holder, loss?: Loss): Finding {
   return {
     rule: "leak",
     severity: block.awaitsCopy ? "warning" : "error",
-    message: `${moduleName(ownerOf(block))} never frees ${what}${
+    message: `${moduleName(block.owner)} never frees ${what}${
       last ? `, last held by ${last}` : ""
     }`,
     sites: [
@@ -188,7 +179,7 @@ function keyOf(block: Block, holder: Holder | undefined): string {
     ? []
     : [routineKey(lastRoutine), ...helpersOf(lastRoutine, lastSite)];
   const last = routineKey(holder?.routine ?? routine);
-  return ["leak", moduleName(ownerOf(block)), kind, last, ...helpersOf(routine, site), ...cutter]
+  return ["leak", moduleName(block.owner), kind, last, ...helpersOf(routine, site), ...cutter]
     .join("|");
 }
 
@@ -263,7 +254,7 @@ function leak(report: Report, { runState }: Observers): Checker {
       if (kernel.poolBytes === boot!.bytes || !hasFinished(ending)) return;
       // What a module allocates as it is installed, it may keep with no pointer.
       const lost = lostBlocks().filter((block) =>
-        !boot!.lost.has(block.addr) && isUsers(ownerOf(block))
+        !boot!.lost.has(block.addr) && isUsersLoss(block)
       );
       const groups = Map.groupBy(lost, (block) => {
         const holder = holderOf(contentsOf(block));

@@ -259,7 +259,7 @@ export class GuardWatcher implements Checker {
   }
 
   #allocate({ address, site }: Logged<"Allocate">, by: Activation): void {
-    const peers = this.#peers.getOrInsert(site, new Set());
+    const peers = this.#peers.getOrInsertComputed(site, () => new Set());
     if (by.context === Context.Open) peers.add(by.member);
     this.#allocations.set(address, { by, peers });
   }
@@ -309,9 +309,12 @@ export class GuardWatcher implements Checker {
   }
 
   /** Whether a hold is of the guard that goes with a copy, and not of another stream's. */
-  #isGuardOf({ place, homes }: Copy, hold: Hold): boolean {
-    if (hold.guard.isSingle) return true;
-    if (place.isSingle) return hold.address < kernel.bootTop && !hold.guard.isSerial;
+  #isGuardOf({ place, homes }: Copy, hold: Hold, isPeers: boolean): boolean {
+    const { isSingle, isSerial, name } = hold.guard;
+    if (isSingle) return true;
+    // A stream's perimeter does not guard the state of another, though it be the first to touch that.
+    if (isPeers && (isSerial || isPerimeter(name))) return false;
+    if (place.isSingle) return hold.address < kernel.bootTop && !isSerial;
     const at = homes.findIndex(({ guard }) => guard === hold.guard);
     if (at < 0) homes.push(hold);
     else if (homes[at].address !== hold.address) {
@@ -326,14 +329,11 @@ export class GuardWatcher implements Checker {
     const { task, spl } = event;
     const { by, peers } = this.#allocations.get(event.block) ?? {};
     const isNew = by === top;
-    // A stream's perimeter does not guard the state of another, though it be the first to touch that.
-    const isPeers = by?.member !== top.member && peers?.has(top.member);
+    const isPeers = by?.member !== top.member && peers?.has(top.member) === true;
     const isAtomic = event.step === this.#atomicAt;
     let held = this.#nothing;
     for (const hold of this.#holdsOf(top)) {
-      const { isSingle, isSerial, name } = hold.guard;
-      if (isPeers && !isSingle && (isSerial || isPerimeter(name))) continue;
-      if (this.#isGuardOf(copy, hold)) held = withHold(held, hold);
+      if (this.#isGuardOf(copy, hold, isPeers)) held = withHold(held, hold);
     }
     if (isNew) held = withHold(held, AS_NEW);
     if (isAtomic) held = withHold(held, AS_ATOMIC);

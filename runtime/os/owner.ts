@@ -39,12 +39,11 @@ export function moduleFor(id: number): Module | null {
   return running.frame?.module ?? ownerOf(id);
 }
 
-/** Gives each callout, handler and message that an install routine left to its module. */
+/** Gives each callout, handler, message and allocation that an install routine left to its module. */
 export function adoptStrays(): void {
   for (const each of [...callouts(), ...registrations()]) each.module ??= ownerOf(each.routine);
   for (const module of usersModules()) noteHandlers(module);
   for (const block of allBlocks()) {
-    const isMessage = block.kind === BlockKind.Message || block.kind === BlockKind.Data;
-    if (isMessage && !block.freed) block.owner ??= ownerOf(block.routine);
+    if (block.kind >= BlockKind.Message && !block.freed) block.owner ??= ownerOf(block.routine);
   }
 }
