@@ -105,9 +105,10 @@ export class Engine {
     }
     for (let candidate; (candidate = queue.pop());) {
       const { trial, target, keep, isNear } = candidate;
+      this.#learn({ taken: idOf(candidate) });
+      if ("schedule" in trial && trial.schedule === "drawn") return candidate;
       // Many aims suggest the same script.
       const run = hashOf(JSON.stringify([trial, keep, isNear && target, operator === triage]));
-      this.#learn({ taken: idOf(candidate) });
       if (corpus.tries(run) > 0 || (corpus.owned.has(target!) && !keep)) continue;
       this.#learn({ tried: [run] });
       return candidate;

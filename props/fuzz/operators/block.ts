@@ -9,7 +9,7 @@ import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import { UNKNOWN_COMMAND } from "../steps/parts.ts";
 import { isBlocked, type Steps } from "../steps/scripts.ts";
-import { FILLS, flooded } from "./environment.ts";
+import { FILLS, flooded } from "../steps/hindrances.ts";
 import type { Context, Ideas, Operator } from "./operator.ts";
 
 const MOST_TRIES = 8;

@@ -7,18 +7,12 @@
 import { WORD_BYTES } from "../../../cpu/words.ts";
 import { M_DATA, M_HANGUP, M_PCPROTO } from "../../../runtime/model/constants.ts";
 import { isTraffic } from "../../workload/messages.ts";
-import {
-  type Device,
-  type DeviceMode,
-  type IoctlStep,
-  type MessageStep,
-  streamsOf,
-  type WorkloadStep,
-} from "../../workload/workload.ts";
+import type { Device, MessageStep, WorkloadStep } from "../../workload/workload.ts";
 import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "./operator.ts";
-import { INDICATING, receive, write } from "../steps/protocols.ts";
+import { FILLS, FLOOD_COUNT, flooded, overtaken } from "../steps/hindrances.ts";
+import { INDICATING } from "../steps/protocols.ts";
 import {
   isWait,
   leftOpen,
@@ -30,41 +24,7 @@ import {
 } from "../steps/scripts.ts";
 import { FLOODS } from "../steps/shapes.ts";
 
-/** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
-export const FLOOD_COUNT = 14;
-/** So many block a tight stream, and leave room on the queue behind them. More would make the writer wait. */
-export const BLOCKING_COUNT = 2;
 const MOST_SETTINGS = 3;
-const FILLING = { type: M_DATA, data: 200 };
-
-/** The step that blocks a tight stream, in each direction. */
-export const FILLS: Record<MessageStep["do"], MessageStep> = {
-  write: { ...write(FILLING), count: BLOCKING_COUNT },
-  receive: { ...receive(FILLING), count: FLOOD_COUNT },
-};
-
-/** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
-export function flooded(
-  steps: Steps,
-  flood: WorkloadStep,
-  mode: DeviceMode,
-  meanwhile: Steps = [],
-): Steps {
-  const tight = steps.map((step) =>
-    step.do === "open" || step.do === "link" ? { ...step, tight: true } : step
-  );
-  // The driver takes what sets the stream up.
-  const stalls = streamsOf(steps).map((stream): WorkloadStep => ({ do: "device", mode, stream }));
-  return [...tight, ...stalls, flood, ...meanwhile, { do: "drain", stream: flood.stream }];
-}
-
-/** A script whose caller gives up on the ioctl at an index, and takes other steps before the answer comes. */
-export function overtaken(steps: Steps, at: number, meanwhile: Steps): Steps {
-  const rests = streamsOf(steps).map((stream): WorkloadStep => ({ do: "sleep", ticks: 5, stream }));
-  const drain: WorkloadStep = { do: "drain", stream: steps[at].stream };
-  const ioctl = { ...steps[at] as IoctlStep, interrupted: true };
-  return withDevices(steps, { late: true }).toSpliced(at, 1, ioctl, ...meanwhile, ...rests, drain);
-}
 
 /** Floods of a message; and, if it comes up, a hangup straight behind it. */
 function messageStresses(before: Steps, last: MessageStep & WorkloadStep): Steps[] {

@@ -20,7 +20,7 @@ import {
   withDevices,
 } from "../steps/scripts.ts";
 import { FLOODS } from "../steps/shapes.ts";
-import { FLOOD_COUNT, flooded, overtaken } from "./environment.ts";
+import { FLOOD_COUNT, flooded, overtaken } from "../steps/hindrances.ts";
 import { tweak } from "./tweaks.ts";
 
 const FLOOD_COUNTS = [4, FLOOD_COUNT, FLOOD_COUNT, 30];

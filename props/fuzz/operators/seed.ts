@@ -10,6 +10,7 @@ import type { Subject, Vocabulary } from "../../workload/subjects.ts";
 import { ACCEPTANCE, rendezvous } from "../../workload/tpi.ts";
 import type { Device, Shape, WorkloadStep } from "../../workload/workload.ts";
 import { type Context, type Drawn, FIRST, type Operator } from "./operator.ts";
+import { FLOOD_COUNT, flooded } from "../steps/hindrances.ts";
 import { mayBeCommand, UNKNOWN_COMMAND } from "../steps/parts.ts";
 import {
   INDICATING,
@@ -22,14 +23,25 @@ import {
   write,
 } from "../steps/protocols.ts";
 import { apartFrom, POP_ALL, type Steps } from "../steps/scripts.ts";
-import { DOWN_CONTROLS, FAILURES, STOPS, UP_CONTROLS, UP_FLUSHES } from "../steps/shapes.ts";
+import {
+  CROWDS,
+  DOWN_CONTROLS,
+  FAILURES,
+  FLOODS,
+  STOPS,
+  UP_CONTROLS,
+  UP_FLUSHES,
+} from "../steps/shapes.ts";
 
 const LARGE: Shape = { type: c.M_DATA, data: 1531 };
 const REQUEST: Shape = { type: c.M_PROTO, control: wordBytes([UNKNOWN_COMMAND], 92), data: 59 };
 /** A transport's address is most often a sockaddr_in, or one word. */
 const ADDRESS_LENGTHS = [16, 4];
-/** Enough clones to outgrow a table of 16 or 32 slots, and the minors that are just past the usual tables. */
-const CROWDS = [Array(33).fill(null), [2, 4, 8, 10, 16, 32, 64, 128, 256]];
+/** A type that the code has no test for is in no kept script, so nothing else would flood it with that. */
+const PROTOCOL_FLOODS = (["write", "receive"] as const).map((way) => ({
+  ...FLOODS.find((step) => step.do === way && step.message.type === c.M_PROTO)!,
+  count: FLOOD_COUNT,
+}));
 
 /** The seeds for a module or driver. `constants` are numbers that its TypeScript compares with. */
 function seedsFor(
@@ -81,6 +93,9 @@ function seedsFor(
     ...below({ reply: { value: 0, data: [0, 0, 0, 0] } }, receive(TEXT)),
     ...below({ provider: "terminal" }, receive(TEXT)),
     ...INDICATING.flatMap(([device, steps]) => below(device, ...steps)),
+    ...PROTOCOL_FLOODS.map((flood) =>
+      flooded(opening(subject, isMultiplexor ? {} : undefined), flood, "stall")
+    ),
   ];
 }
 

@@ -26,7 +26,7 @@ import {
   type Steps,
 } from "../steps/scripts.ts";
 import { DOWN_CONTROLS, UP_CONTROLS } from "../steps/shapes.ts";
-import { BLOCKING_COUNT, overtaken } from "./environment.ts";
+import { BLOCKING_COUNT, overtaken } from "../steps/hindrances.ts";
 import { generatorOf, provided } from "./mutate.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
@@ -35,7 +35,7 @@ const FEWEST_TRIES = 3;
 const [MOST_STATES, MOST_CHANGES, MOST_REQUESTS] = [4, 8, 40];
 
 const REQUESTS = ["ioctl", "write", "receive", "link", "flush", "interrupt", "call"];
-const PLAIN = [...TRAFFIC, ...TRAFFIC, ...DOWN_CONTROLS.map(write), ...UP_CONTROLS.map(receive)];
+const CONTROLS = [...DOWN_CONTROLS.map(write), ...UP_CONTROLS.map(receive)];
 
 /** The ways to put a writer before the step that needs it: on that step's stream, on all its script's, and on others. */
 function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
@@ -157,8 +157,10 @@ function beforeOthers(steps: Steps, entry: Entry, context: Context): Proposal[] 
   const { dice, corpus: { entries }, vocabulary } = context;
   if (!isNewState(entry) && !isBlocked(steps)) return [];
   const { isDriver, isMultiplexor } = generatorOf(context, steps, lastStream(steps)).subject;
-  const plain = PLAIN.filter((step) =>
-    !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
+  const [data, controls] = [TRAFFIC, CONTROLS].map((all) =>
+    all.filter((step) =>
+      !vocabulary.own.onlyMine && (step.do === "write" || !isDriver || isMultiplexor)
+    )
   );
   // The last of each kind has got furthest.
   const [idle, changing] = [true, false].map((isIdle) => {
@@ -176,7 +178,14 @@ function beforeOthers(steps: Steps, entry: Entry, context: Context): Proposal[] 
   const drains = streams.map((stream): WorkloadStep => ({ do: "drain", stream }));
   const scripts = streams.flatMap((stream) => [
     ...continuing(stream, dice.some(changing, MOST_CHANGES)).map((step) => [...start, step]),
-    ...barrages(start, continuing(stream, dice.some([...idle, ...plain], MOST_REQUESTS))),
+    // Data goes first, since a request that is refused may break the stream.
+    ...barrages(
+      start,
+      continuing(stream, [
+        ...data,
+        ...dice.some([...idle, ...controls], MOST_REQUESTS - data.length),
+      ]),
+    ),
   ]);
   return [{
     trials: scripts.map((script) => provided(context, [...script, ...drains])),

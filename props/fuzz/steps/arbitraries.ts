@@ -30,13 +30,7 @@ const NEIGHBOUR = "qmod";
 const MODES = fc.constantFrom<DeviceMode>("loop", "loop", "loop", "dup", "sink", "stall", "stall");
 const FEW = fc.constantFrom(1, 1, 1, 2, 2, 3, 5);
 const MANY = fc.constantFrom(3, 4, 6, 6, 9, 14);
-/** Minors at and beyond the usual sizes of a driver's table, or enough clone opens to fill one. */
-const MINORS = fc.constantFrom<(number | null)[]>(
-  [2, 3, 4, 5, 6, 7, 8],
-  [10, 12, 16, 20, 32, 64, 128, 255, 256],
-  Array(9).fill(null),
-  Array(20).fill(null),
-);
+const MINORS = fc.constantFrom(...shapes.CROWDS);
 
 /** The settings of the test driver. */
 const DEVICE = {

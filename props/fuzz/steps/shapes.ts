@@ -199,3 +199,9 @@ export function ioctlSteps(own: ChecksDeclaration["ioctls"] = []): fc.Arbitrary<
     ? steps
     : fc.tuple(steps, sometimes(4, true)).map(([step, ilp32]) => ({ ...step, ilp32 }));
 }
+
+/** Enough clones to outgrow a table of 16 or 32 slots, and the minors that are just past the usual tables. */
+export const CROWDS: (number | null)[][] = [
+  Array(33).fill(null),
+  [2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 32, 64, 128, 255, 256],
+];
