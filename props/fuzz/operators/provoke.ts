@@ -25,7 +25,7 @@ import type { Steps } from "../steps/scripts.ts";
 
 /** By this schedule, enough has been learnt to warn of a hold that none of it ends. */
 const FIRST_WARNING = 300;
-/** After this many thorough trials of a doubt, its stream is only drained. */
+/** If this many thorough trials of a doubt have come to nothing, a last one can only warn. */
 const MOST_THOROUGH = 4;
 /** The utilities that take messages from a queue, or may have it enabled. */
 const SERVING = ["putq", "getq", "rmvq", "mi_bufcall"];
@@ -49,11 +49,15 @@ function provocations({ entries, commands, ioctls }: Corpus, { own }: Vocabulary
     ...TRAFFIC.toReversed().map((step) => ({ ...step, count: FLOOD_COUNT })),
   ];
   const top: WorkloadStep = { do: "push", module: UPPER_MODULE };
-  const all = [...entries.flatMap(({ steps }) => steps), ...untried.map(ioctl), ...plain]
-    .filter(mightRelease).map((step) => ({ ...step, stream: undefined }));
-  // Data goes last, since it may fill the way for the rest.
+  // Data goes last, and is all that comes in floods, since that may fill the way for the rest.
   const isData = (step: WorkloadStep): number =>
     +("message" in step && step.message.type === c.M_DATA);
+  const all = [...entries.flatMap(({ steps }) => steps), ...untried.map(ioctl), ...plain]
+    .filter(mightRelease).map((step) => ({
+      ...step,
+      ..."count" in step && !isData(step) && { count: 1 },
+      stream: undefined,
+    }));
   return [top, ...new Map(all.map((step) => [JSON.stringify(step), step])).values()]
     .sort((a, b) => isData(a) - isData(b));
 }
@@ -110,17 +114,16 @@ export const provoke: Operator = {
     const isRetry = "schedule" in trial && Object.hasOwn(Object(trial.schedule), "choices");
     for (const doubt of isRetry || workload.processes[0].repeat ? [] : doubts) {
       const name = `doubt ${doubt.held!.name} ${doubt.particular}`;
-      const thorough = isThorough(doubt, code, corpus);
+      const thorough = corpus.tries(`${name} true`) < MOST_THOROUGH &&
+        isThorough(doubt, code, corpus);
       const aim = `${name} ${thorough} ${before}`;
       if (corpus.tries(aim) > 0) continue;
       const full = `${name} ${thorough}`;
-      const isDue = thorough
-        ? corpus.tries(full) < MOST_THOROUGH
-        : before >= FIRST_WARNING && corpus.tries(full) === 0;
+      const isDue = thorough || (before >= FIRST_WARNING && corpus.tries(full) === 0);
       if (isDue) yield { tried: [full] };
       const steps = isDue ? provocations(corpus, vocabulary) : [];
       const schedule = { choices: choices() };
-      yield { aim, trials: [{ workload: provoked(workload, steps, thorough && isDue), schedule }] };
+      yield { aim, trials: [{ workload: provoked(workload, steps, thorough), schedule }] };
     }
   },
 };
