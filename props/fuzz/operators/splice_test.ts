@@ -56,3 +56,9 @@ Deno.test("the first script to leave messages held is followed by each request t
     spliced(opener, entryWith([OPEN, ioctl(1)], { isHolding })).includes("0:open 0:1 0:2 0:drain");
   assert.deepEqual([follows(true), follows(false)], [true, false]);
 });
+
+Deno.test("a new state gets data before any request that could break the stream", () => {
+  const writes = [{ field: "peer", step: 1, isFirst: true }];
+  const scripts = spliced(entryWith([OPEN, ioctl(1)], { writes, changesState: true }));
+  assert.ok(scripts.some((script) => script.startsWith("0:open 0:1 0:write 0:receive")));
+});
