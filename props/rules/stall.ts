@@ -115,7 +115,8 @@ function stall(report: Report, { runState, backlogs, released }: Observers): Che
     const { queue, index } = event;
     const backlog = backlogs.queues.get(queue)!;
     if (event.kind === KernelEvent.Nudge) {
-      return void wakeups.set(backlog, { finding: lostWakeup(backlog, index) });
+      if (backlog.stoppedAt === 0) wakeups.set(backlog, { finding: lostWakeup(backlog, index) });
+      return;
     }
     const finding = wakeups.get(backlog)?.finding;
     if (finding && event.hasMoved) report({ ...finding, events: [finding.events[0], index] });

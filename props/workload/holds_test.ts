@@ -128,3 +128,17 @@ Deno.test("stall: enabling a queue proves nothing if that lets in what it was wa
   assert.deepEqual(await errorsWith(), []);
   assert.deepEqual(await errorsWith({ do: "ioctl", command: GO }), ["stall"]);
 });
+
+Deno.test("stall: a queue that could move is not blamed until M_START has followed M_STOP", async () => {
+  const rig = await bootRig([valve]);
+  const errorsWith = async (...types: number[]) =>
+    (await rig.perform([
+      { do: "open", driver: "qtest", push: ["valve", "qtop"] },
+      { do: "write", message: { type: k.M_DATA, data: 4 }, count: 1 },
+      { do: "sleep", ticks: 1 },
+      ...types.map((type) => ({ do: "write" as const, message: { type }, count: 1 })),
+      { do: "drain" },
+    ])).filter(({ severity }) => severity === "error").map(({ rule }) => rule);
+  assert.deepEqual(await errorsWith(k.M_STOP), []);
+  assert.deepEqual(await errorsWith(k.M_STOP, k.M_START), ["stall"]);
+});
