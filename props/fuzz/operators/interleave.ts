@@ -5,20 +5,21 @@
  */
 import type { Workload } from "../../workload/workload.ts";
 import type { Entry, Trial } from "../corpus/corpus.ts";
+import type { Evidence } from "../feedback/feedback.ts";
 import { anyEntry, type Context, type Drawn, type Ideas, type Operator } from "./operator.ts";
 import {
   apartFrom,
   leftOpen,
   MOST_STEPS,
-  requestOf,
   sideBySide,
   type Steps,
   withDevices,
 } from "../steps/scripts.ts";
+import { TEXT, write } from "../steps/protocols.ts";
 import { ending, mutated, sequel, teardown } from "./mutate.ts";
 
-/** How many schedules one script has beside an unlink, and how many all those with the same last request have. */
-const [UNLINKS, MOST_UNLINKS] = [16, 48];
+/** How many schedules one way of linking has for its unlink, and how many all have. */
+const [UNLINKS, MOST_UNLINKS] = [50, 150];
 
 /** A script to run beside `tail`, once `setup` is done. It may add to the setup. */
 function rival(context: Context, setup: Steps, tail: Steps): Steps {
@@ -61,13 +62,13 @@ export const interleave: Operator = {
   name: "interleave",
   share: 1.5,
   // Nothing comes up during an unlink unless something has gone down since it began, so one hold is too few.
-  *propose({ steps }: Entry): Ideas {
-    const [link, last] = [steps.findLast((step) => step.do === "link"), steps.at(-1)];
-    if (link === undefined || last?.do !== "write") return;
-    const setup = withDevices(steps.slice(0, -1), { mode: "loop" });
-    const workload = sideBySide(setup, [[{ do: "unlink", stream: link.stream }], [last]]);
+  *propose({ steps, changesState }: Entry, _: Evidence, { vocabulary: { own } }: Context): Ideas {
+    const { do: what, stream } = leftOpen(steps).at(-1) ?? {};
+    if (what !== "link" || !changesState || own.onlyMine) return;
+    const setup = withDevices(leftOpen(steps), { mode: "loop" });
+    const workload = sideBySide(setup, [[{ do: "unlink", stream }], [{ ...write(TEXT), stream }]]);
     const trials = Array<Trial>(UNLINKS).fill({ workload, schedule: "drawn" });
-    yield { aim: `unlink beside ${requestOf(last)}`, trials, most: MOST_UNLINKS, canWait: true };
+    yield { aim: "unlink", trials, most: MOST_UNLINKS, canWait: true };
   },
   draw(context: Context): Drawn | undefined {
     const { dice, corpus: { racy } } = context;
