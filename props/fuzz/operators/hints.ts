@@ -225,16 +225,6 @@ class Hinter {
     this.hints.proposals.push({ aim: `${id} littered ${word}`, trials, most: 3, keep: [id, word] });
   }
 
-  /** Code that was reached with every flag set is kept with its own flag alone too, since the others may hide a fault. */
-  #tryAlone(comparison: Comparison, mask: number): void {
-    const [source] = sourcesOf(this.#inputs, comparison, -1, true);
-    if (source?.kind !== "value" || source.isTrusted) return;
-    this.suggest(`${comparison.test} alone`, changesTo(mask, [source]), {
-      keep: true,
-      canWait: false,
-    });
-  }
-
   #tryOperands(comparison: Comparison, beyond?: number): void {
     const { test: id, left, right } = comparison;
     const test = this.#code.tests[id];
@@ -271,7 +261,6 @@ class Hinter {
     if (isFiller(comparison.left) || !(isSettled && test.kind === "equal" && test.isConstant)) {
       this.#tryOperands(comparison);
     }
-    if (comparison.left === -1 && test.mask !== undefined) this.#tryAlone(comparison, test.mask);
     if (target === undefined) return;
     const [id, input] = [comparison.test, this.#inputs[comparison.step]];
     this.suggest(`${id} ends`, endChanges(test, comparison, input), { target });

@@ -105,13 +105,3 @@ Deno.test("a flush gets the side or the band that the code tests for, and always
   assert.deepEqual(flushes(FLUSHR, FLUSHR | FLUSHW), [[FLUSHW, undefined]]);
   assert.deepEqual(flushes(FLUSHW, FLUSHW), []);
 });
-
-Deno.test("a flag that was set with all the others is tried alone", () => {
-  const alone = (byte, left) =>
-    controls(tried(hints, request(Array(4).fill(byte)), { isConstant: true, mask: 2 }, {
-      left,
-      right: 0,
-      reads: [{ offset: 0, size: 4 }],
-    })).some((control) => String(control) === "2,0,0,0");
-  assert.deepEqual([alone(255, -1), alone(3, 0x03030303)], [true, false]);
-});

@@ -26,7 +26,7 @@ import {
   type Steps,
 } from "../steps/scripts.ts";
 import { DOWN_CONTROLS, UP_CONTROLS } from "../steps/shapes.ts";
-import { BLOCKING_COUNT, overtaken } from "../steps/hindrances.ts";
+import { BLOCKING_COUNT } from "../steps/hindrances.ts";
 import { generatorOf, provided } from "./mutate.ts";
 
 /** A target gets this many tries, and one more for each block behind it. */
@@ -45,10 +45,6 @@ function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
   const [streams, open] = [streamsOf(first).reverse(), streamsOf(blocked.slice(0, step))];
   const writing = (some: number[]): Steps =>
     blocked.toSpliced(step, 0, ...some.flatMap((each) => continuing(each, first)));
-  // What an ioctl writes may last only until it is answered.
-  const pending = first.at(-1)?.do === "ioctl" && streams.length === 1
-    ? [overtaken(first, first.length - 1, continuing(streams[0], [blocked[step]]))]
-    : [];
   return [
     ...streams.length > 1
       ? streams.map((each) => [...first, ...continuing(each, own)])
@@ -56,7 +52,6 @@ function joinings(writer: Steps, blocked: Steps, { step }: Need): Steps[] {
       ? [open, ...open.map((each) => [each])].map(writing)
       : [writing([stream])],
     [...first, ...apartFrom(first, blocked)],
-    ...pending,
   ].filter((steps) => steps.length > 0 && steps.length <= MOST_STEPS);
 }
 
