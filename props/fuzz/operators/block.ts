@@ -4,29 +4,21 @@
  *
  * @module
  */
-import { M_DATA } from "../../../runtime/model/constants.ts";
 import { streamsOf, type WorkloadStep } from "../../workload/workload.ts";
 import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import { UNKNOWN_COMMAND } from "../steps/parts.ts";
 import { isBlocked, type Steps } from "../steps/scripts.ts";
-import { receive, write } from "../steps/protocols.ts";
-import { BLOCKING_COUNT, FLOOD_COUNT, flooded } from "../steps/hindrances.ts";
+import { FILLS, flooded } from "../steps/hindrances.ts";
 import type { Context, Ideas, Operator } from "./operator.ts";
 
 const MOST_TRIES = 8;
-const FILLING = { type: M_DATA, data: 200 };
-/** The step that blocks a tight stream, in each direction. */
-const FILLS = [
-  { ...write(FILLING), count: BLOCKING_COUNT },
-  { ...receive(FILLING), count: FLOOD_COUNT },
-];
 
 /** A script in which one of its streams fills, in either direction, just before a step. */
 function blockedAt(steps: Steps, at: number): Steps[] {
   const [before, rest] = [steps.slice(0, at), steps.slice(at)];
   return streamsOf(before).slice(-2).flatMap((stream) =>
-    FILLS.map((fill) => flooded(before, { ...fill, stream }, "stall", rest))
+    Object.values(FILLS).map((fill) => flooded(before, { ...fill, stream }, "stall", rest))
   );
 }
 

@@ -5,13 +5,13 @@
  * @module
  */
 import { WORD_BYTES } from "../../../cpu/words.ts";
-import { M_DATA, M_HANGUP } from "../../../runtime/model/constants.ts";
+import { M_DATA, M_HANGUP, M_PCPROTO } from "../../../runtime/model/constants.ts";
 import { isTraffic } from "../../workload/messages.ts";
 import type { Device, MessageStep, WorkloadStep } from "../../workload/workload.ts";
 import type { Entry } from "../corpus/corpus.ts";
 import type { Evidence } from "../feedback/feedback.ts";
 import type { Context, Operator, Proposal } from "./operator.ts";
-import { FLOOD_COUNT, flooded, overtaken } from "../steps/hindrances.ts";
+import { FILLS, FLOOD_COUNT, flooded, overtaken } from "../steps/hindrances.ts";
 import { INDICATING } from "../steps/protocols.ts";
 import {
   isWait,
@@ -22,6 +22,7 @@ import {
   type Steps,
   withDevices,
 } from "../steps/scripts.ts";
+import { FLOODS } from "../steps/shapes.ts";
 
 const MOST_SETTINGS = 3;
 
@@ -80,6 +81,19 @@ function resettings(before: Steps, last: WorkloadStep): Steps[] {
   ).slice(-MOST_SETTINGS);
 }
 
+/** An urgent message, which cannot wait, while the way stays blocked. If a call has failed, one fails on that too. */
+function urgencies(steps: Steps, at: number, last: MessageStep & WorkloadStep): Steps[] {
+  const fails = steps.some((step) => step.do === "fail");
+  if (!fails && last.message.type !== M_DATA) return [];
+  const { message } = FLOODS.find(({ message }) => message.type === M_PCPROTO)!;
+  const before = steps.slice(0, at).filter((step) => step.do !== "fail");
+  return [flooded(before, { ...FILLS[last.do], stream: last.stream }, "stall", [
+    ...fails ? [{ do: "fail", nth: 1 } as const] : [],
+    { ...last, message, count: 1 },
+    { do: "sleep", ticks: 5, stream: last.stream },
+  ])];
+}
+
 /** Every other way in which the driver could answer what a script has asked it. */
 function answerStresses(steps: Steps): Steps[] {
   const [at, last] = [steps.length - 1, steps.at(-1)!];
@@ -112,7 +126,9 @@ export const environment: Operator = {
     if (last === undefined) return [];
     const trials = [
       ..."message" in last ? [...messageStresses(before, last), ...resettings(before, last)] : [],
-      ..."message" in last && !own.onlyMine ? oddShapes(before, last) : [],
+      ..."message" in last && !own.onlyMine
+        ? [...oddShapes(before, last), ...urgencies(steps, at, last)]
+        : [],
       ...last.do === "open" ? [[{ do: "setuid" } as const, ...steps]] : [],
       ...asked < 0 ? [] : answerStresses(steps.slice(0, asked + 1)),
     ];

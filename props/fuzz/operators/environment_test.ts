@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { M_PROTO } from "../../../runtime/model/constants.ts";
+import { M_PCPROTO, M_PROTO } from "../../../runtime/model/constants.ts";
 import { receive, TEXT, write } from "../steps/protocols.ts";
 import { environment } from "./environment.ts";
 import { entryWith, proposed } from "./testing.ts";
@@ -20,4 +20,11 @@ Deno.test("data is left out of a message only if that has a control part", () =>
       step.message?.type === message.type && step.message.data === undefined
     );
   assert.deepEqual([isBare({ type: M_PROTO, control: [1], data: 9 }), isBare(TEXT)], [true, false]);
+});
+
+Deno.test("an urgent message follows too few writes to make the writer wait, or enough to fill the head", () => {
+  const counts = (step) =>
+    stressed(step).find((steps) => steps.some((step) => step.message?.type === M_PCPROTO))
+      .flatMap((step) => step.count ?? []);
+  assert.deepEqual([counts(write(TEXT)), counts(receive(TEXT))], [[2, 1], [14, 1]]);
 });

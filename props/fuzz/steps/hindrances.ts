@@ -3,18 +3,28 @@
  *
  * @module
  */
+import { M_DATA } from "../../../runtime/model/constants.ts";
 import {
   type DeviceMode,
   type IoctlStep,
+  type MessageStep,
   streamsOf,
   type WorkloadStep,
 } from "../../workload/workload.ts";
+import { receive, write } from "./protocols.ts";
 import { type Steps, withDevices } from "./scripts.ts";
 
 /** Enough messages to fill a tight queue, and then to show that nothing holds them back. */
 export const FLOOD_COUNT = 14;
 /** So many block a tight stream, and leave room on the queue behind them. More would make the writer wait. */
 export const BLOCKING_COUNT = 2;
+const FILLING = { type: M_DATA, data: 200 };
+
+/** The step that blocks a tight stream, in each direction. */
+export const FILLS: Record<MessageStep["do"], MessageStep> = {
+  write: { ...write(FILLING), count: BLOCKING_COUNT },
+  receive: { ...receive(FILLING), count: FLOOD_COUNT },
+};
 
 /** A script followed by a flood, in which both ends of each stream fill at once, and then drain. */
 export function flooded(
